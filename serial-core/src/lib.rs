@@ -1,0 +1,1 @@
+//! Binary serialization for games.
