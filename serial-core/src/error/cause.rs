@@ -1,0 +1,107 @@
+use core::fmt::{self, Display};
+
+use super::{ErrorKind, Text};
+
+/// Why a call failed, kept as data so that no text is made unless someone prints it.
+pub(crate) enum Cause {
+    Truncated,
+    TrailingBytes {
+        count: usize,
+    },
+    Invalid(&'static str),
+    UnknownTag {
+        tag: u32,
+    },
+    TooLong {
+        len: usize,
+        max: usize,
+    },
+    MemoryLimit {
+        limit: usize,
+    },
+    NestingLimit {
+        limit: u32,
+    },
+    SizeLimit {
+        size: u64,
+        limit: usize,
+    },
+    BufferFull {
+        needed: usize,
+        capacity: usize,
+    },
+    OutOfMemory {
+        bytes: usize,
+    },
+    Misaligned {
+        align: usize,
+    },
+    NeedsArena,
+    Message(ErrorKind, Text),
+    #[cfg(feature = "std")]
+    Io(std::io::Error),
+}
+
+impl Cause {
+    pub(super) fn kind(&self) -> ErrorKind {
+        match self {
+            Self::Truncated => ErrorKind::Truncated,
+            Self::TrailingBytes { .. } => ErrorKind::TrailingBytes,
+            Self::Invalid(_) | Self::UnknownTag { .. } => ErrorKind::InvalidValue,
+            Self::TooLong { .. }
+            | Self::MemoryLimit { .. }
+            | Self::NestingLimit { .. }
+            | Self::SizeLimit { .. } => ErrorKind::LimitExceeded,
+            Self::BufferFull { .. } => ErrorKind::BufferFull,
+            Self::OutOfMemory { .. } => ErrorKind::OutOfMemory,
+            Self::Misaligned { .. } => ErrorKind::Misaligned,
+            Self::NeedsArena => ErrorKind::NeedsArena,
+            Self::Message(kind, _) => *kind,
+            #[cfg(feature = "std")]
+            Self::Io(_) => ErrorKind::Io,
+        }
+    }
+
+    pub(super) fn advice(&self) -> Option<&'static str> {
+        Some(match self {
+            Self::TrailingBytes { .. } => "use `take_from_bytes` if other data follows",
+            Self::MemoryLimit { .. } => "raise it with `Limits::with_memory`",
+            Self::NestingLimit { .. } => "raise it with `Limits::with_nesting`",
+            Self::SizeLimit { .. } => "raise it with `Limits::with_size`",
+            Self::Misaligned { .. } => {
+                "hold the input in a `mem::Buffer`, or pass an arena with `from_bytes_in`"
+            }
+            Self::NeedsArena => "pass an arena with `from_bytes_in`",
+            _ => return None,
+        })
+    }
+}
+
+impl Display for Cause {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Truncated => f.write_str("unexpected end of input"),
+            Self::TrailingBytes { count: 1 } => f.write_str("1 byte left over"),
+            Self::TrailingBytes { count } => write!(f, "{count} bytes left over"),
+            Self::Invalid(what) => f.write_str(what),
+            Self::UnknownTag { tag } => write!(f, "unknown enum tag {tag}"),
+            Self::TooLong { len, max } => write!(f, "length {len} is over the maximum of {max}"),
+            Self::MemoryLimit { limit } => write!(f, "memory limit of {limit} bytes exceeded"),
+            Self::NestingLimit { limit } => write!(f, "nesting limit of {limit} exceeded"),
+            Self::SizeLimit { size, limit } => {
+                write!(f, "{size} bytes are over the size limit of {limit}")
+            }
+            Self::BufferFull { needed, capacity } => {
+                write!(f, "the encoding takes {needed} bytes and the buffer holds {capacity}")
+            }
+            Self::OutOfMemory { bytes } => write!(f, "out of memory for {bytes} bytes"),
+            Self::Misaligned { align } => {
+                write!(f, "cannot borrow data that is not aligned to {align} bytes")
+            }
+            Self::NeedsArena => f.write_str("this reference cannot borrow from the input"),
+            Self::Message(_, text) => f.write_str(text.as_str()),
+            #[cfg(feature = "std")]
+            Self::Io(error) => Display::fmt(error, f),
+        }
+    }
+}

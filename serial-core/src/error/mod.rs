@@ -1,0 +1,141 @@
+//! What went wrong, where, and what to do about it.
+
+mod cause;
+mod kind;
+mod path;
+mod text;
+
+use core::fmt::{self, Debug, Display};
+
+pub(crate) use cause::Cause;
+pub use kind::ErrorKind;
+use path::Path;
+use text::Text;
+
+/// The result of this library's calls.
+pub type Result<T, E = Error> = core::result::Result<T, E>;
+
+/// A failure, with its [kind](Self::kind), [byte offset](Self::offset) and
+/// [field path](Self::path).
+///
+/// It prints as `World.players[3].name: invalid UTF-8 at byte 212`. Without the `alloc` feature
+/// only the start of a custom message and the innermost part of a path are kept.
+pub struct Error {
+    cause: Cause,
+    offset: Option<usize>,
+    path: Path,
+}
+
+/// The sign that a [`Reader`](crate::Reader) or [`Writer`](crate::Writer) has failed.
+///
+/// It has no size, so passing it up with `?` is free. The reader or writer holds the details, and
+/// the call that started the work returns them as an [`Error`].
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Failed;
+
+impl Error {
+    /// The kind of failure, for a program to act on.
+    pub fn kind(&self) -> ErrorKind {
+        self.cause.kind()
+    }
+
+    /// The offset of the offending bytes from the start of the message, if input is at fault.
+    pub fn offset(&self) -> Option<usize> {
+        self.offset
+    }
+
+    /// The way to the offending value, such as `World.players[3].name`. Empty for the root.
+    pub fn path(&self) -> &str {
+        self.path.as_str()
+    }
+
+    /// An error with a message of its own. Frequent failures have a [`Cause`], which needs no heap.
+    #[cold]
+    pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {
+        Cause::Message(kind, Text::of(&message)).into()
+    }
+
+    pub(crate) fn at(mut self, offset: usize) -> Self {
+        self.offset = Some(offset);
+        self
+    }
+
+    /// Puts a field or variant at the front of the path.
+    pub(crate) fn in_member(&mut self, name: &str) {
+        self.path.prepend(format_args!(".{}", name.escape_debug()));
+    }
+
+    /// Puts a position in a collection at the front of the path.
+    pub(crate) fn in_item(&mut self, index: usize) {
+        self.path.prepend(format_args!("[{index}]"));
+    }
+
+    /// Names the type that the path starts from, until a further step is put before it.
+    pub(crate) fn in_type(&mut self, name: &str) {
+        self.path.set_root(name);
+    }
+}
+
+impl From<Cause> for Error {
+    #[cold]
+    fn from(cause: Cause) -> Self {
+        Self { cause, offset: None, path: Path::default() }
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if !self.path().is_empty() {
+            write!(f, "{}: ", self.path)?;
+        }
+        write!(f, "{}", self.cause)?;
+        if let Some(offset) = self.offset {
+            write!(f, " at byte {offset}")?;
+        }
+        match self.cause.advice() {
+            Some(advice) => write!(f, "; {advice}"),
+            None => Ok(()),
+        }
+    }
+}
+
+// `unwrap` and `main` print this form, so it shows the message and not the fields.
+impl Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {self}", self.kind())
+    }
+}
+
+impl core::error::Error for Error {
+    fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
+        match &self.cause {
+            #[cfg(feature = "std")]
+            Cause::Io(error) => Some(error),
+            _ => None,
+        }
+    }
+}
+
+#[cfg(feature = "std")]
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        // One of ours that went through `io::Write` comes back as it was.
+        error.downcast().unwrap_or_else(|error| Cause::Io(error).into())
+    }
+}
+
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        use std::io::ErrorKind as Io;
+        let kind = match (&error.cause, error.kind()) {
+            (Cause::Io(inner), _) => inner.kind(),
+            (_, ErrorKind::Truncated) => Io::UnexpectedEof,
+            (_, ErrorKind::BufferFull) => Io::WriteZero,
+            (_, ErrorKind::OutOfMemory) => Io::OutOfMemory,
+            _ => Io::InvalidData,
+        };
+        Self::new(kind, error)
+    }
+}

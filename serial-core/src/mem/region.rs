@@ -1,0 +1,41 @@
+//! The memory that decoded references may point to.
+
+#![allow(unsafe_code)]
+
+use core::alloc::Layout;
+use core::ptr::NonNull;
+
+/// Memory that is handed out piece by piece and taken back all at once.
+///
+/// Decoding never frees what it places in a region. So an allocator that needs each block returned,
+/// such as the global one, would leak, and does not implement this trait.
+///
+/// # Safety
+///
+/// A block from [`place`](Self::place) must fit the layout, overlap no other block, and stay valid
+/// for as long as the shared borrow of the region that it came through.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not an arena, so values decoded into it would leak",
+    note = "pass a `serial::mem::Arena`, a `serial::mem::FixedArena` or a `bumpalo::Bump`"
+)]
+pub unsafe trait Region {
+    /// A block for `layout`, or `None` when the region is full.
+    fn place(&self, layout: Layout) -> Option<NonNull<u8>>;
+}
+
+// SAFETY: the inner borrow outlives the outer one.
+unsafe impl<R: Region + ?Sized> Region for &R {
+    #[inline]
+    fn place(&self, layout: Layout) -> Option<NonNull<u8>> {
+        R::place(self, layout)
+    }
+}
+
+// SAFETY: a `Bump` releases its blocks only through `&mut self` or when it is dropped.
+#[cfg(feature = "alloc")]
+unsafe impl<const MIN_ALIGN: usize> Region for bumpalo::Bump<MIN_ALIGN> {
+    #[inline]
+    fn place(&self, layout: Layout) -> Option<NonNull<u8>> {
+        self.try_alloc_layout(layout).ok()
+    }
+}
