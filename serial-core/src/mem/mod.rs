@@ -1,5 +1,35 @@
 //! Arenas and buffers, for encoding and decoding with no heap.
+//!
+//! A [`Buffer`] holds encoded bytes, aligned so that decoding can borrow from them. An arena holds
+//! what decoding cannot borrow, and takes it all back at once: `Arena` grows on the heap, and
+//! [`FixedArena`] lives in storage that you supply.
 
+mod aligned;
+#[cfg(feature = "alloc")]
+mod arena;
+mod buffer;
+mod chunk;
+mod fixed;
+#[cfg(feature = "std")]
+mod io;
 mod region;
+#[cfg(target_has_atomic = "ptr")]
+mod shared;
 
+pub use aligned::Aligned;
+#[cfg(feature = "alloc")]
+pub use allocator_api2::alloc::Global;
+pub use allocator_api2::alloc::{AllocError, Allocator};
+#[cfg(feature = "alloc")]
+pub use arena::Arena;
+pub use buffer::Buffer;
+pub use fixed::FixedArena;
 pub use region::Region;
+#[cfg(target_has_atomic = "ptr")]
+pub use shared::SharedBuffer;
+
+#[doc(inline)]
+pub use crate::include_aligned;
+
+/// The alignment at which every block of plain data in a message can be borrowed.
+const ALIGN: usize = align_of::<Aligned<()>>();

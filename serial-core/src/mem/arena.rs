@@ -1,0 +1,174 @@
+//! An arena that grows on the heap.
+
+#![allow(unsafe_code)]
+
+use core::alloc::Layout;
+use core::cell::Cell;
+use core::fmt::{self, Debug};
+use core::ptr::NonNull;
+
+use bumpalo::Bump;
+
+use super::chunk::{Chunk, impl_allocator};
+use super::{ALIGN, Allocator, Region};
+
+/// The size of the first chunk, and the spare room that merged chunks get for shifts in padding.
+const MIN_CHUNK: usize = 1024;
+
+/// Beyond this fraction of its cap an arena takes all the rest, so that little is split off.
+const CAP_FRACTION: usize = 16;
+
+/// Memory for one frame: quick to hand out, and taken back all at once by [`reset`](Self::reset).
+///
+/// A reference to it is an [`Allocator`] whose last block grows, shrinks and is freed in place.
+///
+/// ```
+/// use serial::mem::{Arena, Buffer};
+///
+/// let mut arena = Arena::new().with_cap(1 << 20);
+/// for frame in 0..3 {
+///     Buffer::new_in(&arena).resize(5000, frame)?;
+///     arena.reset();
+/// }
+/// assert_eq!((arena.used(), arena.high_water()), (0, 5000));
+/// # Ok::<(), serial::Error>(())
+/// ```
+pub struct Arena {
+    /// The newest of the heap's chunks. Bumpalo fills downwards, where no block can grow in place.
+    chunk: Chunk,
+    heap: Bump,
+    reserved: Cell<usize>,
+    cap: Option<usize>,
+}
+
+impl Arena {
+    /// An arena that allocates nothing until it is used.
+    pub fn new() -> Self {
+        // SAFETY: there are no bytes to vouch for.
+        let chunk = unsafe { Chunk::new(NonNull::dangling(), 0) };
+        Self { chunk, heap: Bump::new(), reserved: Cell::new(0), cap: None }
+    }
+
+    /// An arena with `bytes` reserved. If the heap refuses that, it starts empty.
+    pub fn with_capacity(bytes: usize) -> Self {
+        let mut arena = Self::new();
+        arena.start_over(bytes);
+        arena
+    }
+
+    /// Sets the most that the arena may [reserve](Self::reserved), and resets it.
+    ///
+    /// An arena that outgrows a sixteenth of its cap reserves all the rest in one piece, so that
+    /// large blocks fit too. The heap's own rounding, about a page a chunk, is not counted.
+    #[must_use]
+    pub fn with_cap(mut self, bytes: usize) -> Self {
+        self.cap = Some(bytes);
+        self.start_over(self.round_to_cap(self.reserved()));
+        self
+    }
+
+    /// Takes back every block and keeps the memory. Debug builds overwrite it with `0xDD`.
+    ///
+    /// If the arena has grown since the last reset, its chunks are traded for a single one, so the
+    /// same work never allocates again.
+    pub fn reset(&mut self) {
+        if self.reserved() > self.chunk.len() {
+            self.start_over(self.round_to_cap(self.reserved() + MIN_CHUNK));
+        } else {
+            self.chunk.reset();
+        }
+    }
+
+    /// Resets the arena and returns to the heap all but at most `bytes`.
+    pub fn shrink_to(&mut self, bytes: usize) {
+        self.reset();
+        if bytes < self.reserved() {
+            self.start_over(self.cap.map_or(bytes, |cap| bytes.min(cap / CAP_FRACTION)));
+        }
+    }
+
+    /// The bytes handed out since the last reset, with the padding between them.
+    pub fn used(&self) -> usize {
+        self.chunk.used()
+    }
+
+    /// The bytes held from the heap, used or not.
+    pub fn reserved(&self) -> usize {
+        self.reserved.get()
+    }
+
+    /// The most that [`used`](Self::used) has ever been.
+    pub fn high_water(&self) -> usize {
+        self.chunk.high_water()
+    }
+
+    fn round_to_cap(&self, total: usize) -> usize {
+        self.cap.filter(|cap| total > cap / CAP_FRACTION).unwrap_or(total)
+    }
+
+    /// Frees every chunk and takes one of `bytes`, if the heap has it.
+    fn start_over(&mut self, bytes: usize) {
+        self.chunk.reset();
+        // SAFETY: there are no bytes to vouch for, and `&mut self` shows that no block is in use.
+        unsafe { self.chunk.move_to(NonNull::dangling(), 0) };
+        self.heap = Bump::new();
+        self.reserved.set(0);
+        if bytes > 0 {
+            self.add_chunk(bytes, bytes);
+        }
+    }
+
+    /// Moves on to a chunk of `min` bytes, or up to `max` where the heap rounds up.
+    fn add_chunk(&self, min: usize, max: usize) -> Option<()> {
+        // Only once bumpalo holds the chunk does it tell how large that is.
+        let probe = Layout::from_size_align(min, ALIGN).ok()?.pad_to_align();
+        let block = self.heap.try_alloc_layout(probe).ok()?;
+        // SAFETY: the block was just allocated with this layout.
+        unsafe { (&self.heap).deallocate(block, probe) };
+
+        let len = self.heap.chunk_capacity().min(max);
+        let start = self.heap.try_alloc_layout(Layout::from_size_align(len, ALIGN).ok()?).ok()?;
+        // SAFETY: the block is new, and `heap` keeps it until `start_over` has left it.
+        unsafe { self.chunk.move_to(start, len) };
+        self.reserved.set(self.reserved() + len);
+        Some(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn place_in_new_chunk(&self, layout: Layout) -> Option<NonNull<u8>> {
+        let reserved = self.reserved();
+        let room = self.cap.unwrap_or(usize::MAX) - reserved;
+        let needed = layout.size() + layout.align().saturating_sub(ALIGN);
+        if needed > room {
+            return None;
+        }
+        let doubled = reserved.saturating_add(needed.max(reserved).max(MIN_CHUNK));
+        let wanted = self.round_to_cap(doubled) - reserved;
+        self.add_chunk(wanted, room).or_else(|| self.add_chunk(needed, room))?;
+        self.chunk.place(layout)
+    }
+}
+
+// SAFETY: the chunks hand out disjoint blocks. They are freed, and a block that its holder has not
+// freed is taken back, only through `&mut self` or when the arena is dropped.
+unsafe impl Region for Arena {
+    #[inline]
+    fn place(&self, layout: Layout) -> Option<NonNull<u8>> {
+        self.chunk.place(layout).or_else(|| self.place_in_new_chunk(layout))
+    }
+}
+
+impl_allocator!(Arena);
+
+impl Default for Arena {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Debug for Arena {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.chunk.describe(f, "Arena", self.reserved())
+    }
+}
