@@ -1,15 +1,57 @@
 //! Binary serialization for games.
+//!
+//! ```
+//! use serial::{Deserialize, Serialize};
+//!
+//! #[derive(Serialize, Deserialize, PartialEq, Debug)]
+//! struct Player {
+//!     name: String,
+//!     position: [f32; 3],
+//! }
+//!
+//! let player = Player { name: "scout".into(), position: [1.0, 0.0, -4.5] };
+//! let bytes = serial::to_vec(&player)?;
+//! assert_eq!(serial::from_bytes::<Player>(&bytes)?, player);
+//! # Ok::<(), serial::Error>(())
+//! ```
+//!
+//! The bytes carry no field names, so they are about as fast as a copy. The derive also records a
+//! [`schema`], which a save stores once and a connection compares once.
 
 #![no_std]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+mod decode;
+mod encode;
 mod error;
 mod limits;
 pub mod mem;
+pub mod schema;
+mod traits;
+mod types;
+mod wire;
+pub mod with;
 
+#[doc(hidden)]
+#[path = "private.rs"]
+pub mod __private;
+
+pub use decode::{Decoder, from_bytes, from_bytes_in, from_bytes_into, take_from_bytes};
+#[cfg(feature = "alloc")]
+pub use encode::to_vec;
+#[cfg(feature = "std")]
+pub use encode::to_writer;
+pub use encode::{encoded_len, max_len, to_buffer, to_slice};
 pub use error::{Error, ErrorKind, Failed, Result};
+#[cfg(feature = "derive")]
+pub use game_serial_derive::{Deserialize, Schema, Serialize};
 pub use limits::Limits;
+pub use schema::Schema;
+pub use schema::fingerprint::fingerprint;
+pub use traits::{Deserialize, DeserializeOwned, Serialize};
+pub use wire::{Reader, Writer};

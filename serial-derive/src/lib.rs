@@ -1,1 +1,49 @@
-//! The derive macros of `game-serial`.
+//! The derive macros of `game-serial`. Use them through that crate, which documents them.
+//!
+//! Input goes through four stages: `attr` parses the attributes, `model` joins them with the
+//! type, `check` applies the rules that span several, and `expand` writes the impls.
+
+mod attr;
+mod check;
+mod errors;
+mod expand;
+mod model;
+mod tokens;
+
+use proc_macro::TokenStream;
+use syn::{DeriveInput, parse_macro_input};
+
+use errors::Errors;
+use expand::Derive;
+use model::Container;
+
+/// Implements `Serialize` and `Schema`.
+#[proc_macro_derive(Serialize, attributes(serial))]
+pub fn derive_serialize(input: TokenStream) -> TokenStream {
+    derive(Derive::Serialize, input)
+}
+
+/// Implements `Deserialize`. The type also needs `Schema`, from that derive or from `Serialize`.
+#[proc_macro_derive(Deserialize, attributes(serial))]
+pub fn derive_deserialize(input: TokenStream) -> TokenStream {
+    derive(Derive::Deserialize, input)
+}
+
+/// Implements `Schema` alone, for a type that is only read.
+#[proc_macro_derive(Schema, attributes(serial))]
+pub fn derive_schema(input: TokenStream) -> TokenStream {
+    derive(Derive::Schema, input)
+}
+
+fn derive(derive: Derive, input: TokenStream) -> TokenStream {
+    let input = parse_macro_input!(input as DeriveInput);
+    let mut errors = Errors::default();
+    let container = Container::new(&input, &mut errors);
+    check::all(&container, &mut errors);
+    match errors.into_tokens() {
+        None => expand::impls(derive, &container),
+        // With stubs in place, the code that uses the type adds no errors of its own.
+        Some(errors) => [errors, expand::stubs(derive, &container)].into_iter().collect(),
+    }
+    .into()
+}

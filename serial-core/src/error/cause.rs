@@ -10,7 +10,7 @@ pub(crate) enum Cause {
     },
     Invalid(&'static str),
     UnknownTag {
-        tag: u32,
+        tag: u64,
     },
     TooLong {
         len: usize,

@@ -1,0 +1,144 @@
+//! The calls that decode a value.
+
+use core::fmt;
+
+use crate::error::{Cause, Failed, Result};
+use crate::limits::Limits;
+use crate::mem::Region;
+use crate::traits::Deserialize;
+use crate::wire::{Context, Reader};
+
+/// Decodes a value that takes all of `bytes`. Its `&str` and `&[T]` fields borrow from them.
+///
+/// ```
+/// let (id, name): (u8, &str) = serial::from_bytes(b"\x07\x02hi")?;
+/// assert_eq!((id, name), (7, "hi"));
+/// # Ok::<(), serial::Error>(())
+/// ```
+#[inline]
+pub fn from_bytes<'de, T: Deserialize<'de>>(bytes: &'de [u8]) -> Result<T> {
+    Decoder::new().from_bytes(bytes)
+}
+
+/// As [`from_bytes`], and a reference that cannot borrow from `bytes` points into `arena`.
+///
+/// So `&T` and `&[T]` work for any `T` that needs no dropping, nested to any depth.
+#[inline]
+pub fn from_bytes_in<'de, T: Deserialize<'de>>(
+    bytes: &'de [u8],
+    arena: &'de impl Region,
+) -> Result<T> {
+    Decoder::new().arena(arena).from_bytes(bytes)
+}
+
+/// Decodes over `value`, and reuses its strings, vectors, boxes and maps.
+///
+/// The result is what [`from_bytes`] would give. After an error `value` is valid, with a mix of
+/// old and new content.
+#[inline]
+pub fn from_bytes_into<'de, T: Deserialize<'de>>(value: &mut T, bytes: &'de [u8]) -> Result<()> {
+    Decoder::new().from_bytes_into(value, bytes)
+}
+
+/// Decodes a value from the start of `bytes`, and returns it with the rest.
+#[inline]
+pub fn take_from_bytes<'de, T: Deserialize<'de>>(bytes: &'de [u8]) -> Result<(T, &'de [u8])> {
+    Decoder::new().take_from_bytes(bytes)
+}
+
+/// The decoding calls, with limits and an arena of your choice.
+///
+/// ```
+/// use serial::{Decoder, ErrorKind, Limits};
+///
+/// let flat = Decoder::new().limits(Limits::DEFAULT.with_nesting(0));
+/// assert_eq!(flat.from_bytes::<&[u8]>(&[1, 9]).unwrap_err().kind(), ErrorKind::LimitExceeded);
+/// ```
+#[derive(Clone, Copy, Default)]
+#[must_use]
+pub struct Decoder<'a> {
+    pub(crate) limits: Limits,
+    arena: Option<&'a dyn Region>,
+}
+
+#[expect(clippy::wrong_self_convention, reason = "the methods are named after the free functions")]
+impl<'a> Decoder<'a> {
+    /// A decoder with [`Limits::DEFAULT`] and no arena.
+    #[inline]
+    pub const fn new() -> Self {
+        Self { limits: Limits::DEFAULT, arena: None }
+    }
+
+    /// Sets the limits of each decode.
+    #[inline]
+    pub const fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// Sets the arena for references that cannot borrow from the input.
+    #[inline]
+    pub const fn arena(mut self, arena: &'a impl Region) -> Self {
+        self.arena = Some(arena);
+        self
+    }
+
+    /// See [`from_bytes`].
+    #[inline]
+    pub fn from_bytes<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
+        self.run_whole(bytes, |reader| reader.read())
+    }
+
+    /// See [`from_bytes_into`].
+    #[inline]
+    pub fn from_bytes_into<T: Deserialize<'a>>(
+        &self,
+        value: &mut T,
+        bytes: &'a [u8],
+    ) -> Result<()> {
+        self.run_whole(bytes, |reader| reader.read_into(value))
+    }
+
+    /// See [`take_from_bytes`]. The limits take all of `bytes` as the input.
+    #[inline]
+    pub fn take_from_bytes<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<(T, &'a [u8])> {
+        self.run(bytes, |reader| reader.read().map(|value| (value, reader.remaining())))
+    }
+
+    /// Runs `read`, which must take all of `bytes`.
+    #[inline(always)]
+    pub(crate) fn run_whole<T>(
+        &self,
+        bytes: &'a [u8],
+        read: impl FnOnce(&mut Reader<'a, '_>) -> Result<T, Failed>,
+    ) -> Result<T> {
+        self.run(bytes, |reader| {
+            let outcome = read(reader);
+            if let (Ok(_), count @ 1..) = (&outcome, reader.remaining().len()) {
+                return Err(reader.fail_at(reader.position(), Cause::TrailingBytes { count }));
+            }
+            outcome
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn run<T>(
+        &self,
+        bytes: &'a [u8],
+        read: impl FnOnce(&mut Reader<'a, '_>) -> Result<T, Failed>,
+    ) -> Result<T> {
+        self.limits.check_size(bytes.len() as u64)?;
+        let mut context = Context::new(bytes.len(), &self.limits, self.arena);
+        let outcome = read(&mut Reader::new(bytes, &mut context));
+        context.finish(outcome)
+    }
+}
+
+impl fmt::Debug for Decoder<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Decoder")
+            .field("limits", &self.limits)
+            .field("has_arena", &self.arena.is_some())
+            .finish()
+    }
+}

@@ -1,0 +1,121 @@
+//! What the derives' code calls. None of it is public API, and it may change in any release.
+
+use core::fmt::Display;
+pub use core::mem::{ManuallyDrop, forget, needs_drop, offset_of};
+pub use core::option::Option::{self, None, Some};
+pub use core::primitive::{bool, f64, i128, u32, usize};
+pub use core::result::Result::{Err, Ok};
+pub use core::{convert::TryFrom, default::Default, marker::Copy};
+
+pub use crate::schema::bound::{Counted, of_variants as max_of_variants, sum as max_of_members};
+pub use crate::schema::definition::{Conversion, Definition, Entry, Rules, Type};
+pub use crate::traits::place::{Placed, on_stack};
+pub use crate::traits::put::tag as put_tag;
+pub use crate::traits::{Decoding, Encoding, Put, Take};
+pub use crate::wire::{Cursor, Shape, Site};
+use crate::{DeserializeOwned, Failed, Reader, Writer};
+
+/// The result of an encoder or decoder.
+pub type Result<T> = core::result::Result<T, Failed>;
+
+/// Fails the build for `#[serial(plain)]`, except on targets where no number can be copied.
+#[track_caller]
+pub const fn require_plain(is_plain: bool, complaint: &str) {
+    assert!(is_plain || cfg!(target_endian = "big"), "{}", complaint);
+}
+
+/// Fails the build for a tag that does not fit `u32` or is among `others`.
+#[track_caller]
+pub const fn checked_tag(tag: i128, mut others: &[u32], complaint: &str) -> u32 {
+    assert!(tag as u32 as i128 == tag, "{}", complaint);
+    while let [other, rest @ ..] = others {
+        assert!(*other != tag as u32, "{}", complaint);
+        others = rest;
+    }
+    tag as u32
+}
+
+/// What a `validate` function may return.
+#[diagnostic::on_unimplemented(
+    message = "a `validate` function cannot return `{Self}`",
+    note = "return `bool`, or `Result<(), E>` with an `E` that implements `Display`"
+)]
+pub trait Verdict {
+    /// Why the value is refused, if it is.
+    fn objection(self) -> Option<impl Display>;
+}
+
+impl Verdict for bool {
+    fn objection(self) -> Option<impl Display> {
+        (!self).then_some("the value failed its `validate` check")
+    }
+}
+
+impl<E: Display> Verdict for core::result::Result<(), E> {
+    fn objection(self) -> Option<impl Display> {
+        self.err()
+    }
+}
+
+/// Validates a value that was read from `start`.
+#[inline]
+pub fn validate_read<T, V: Verdict>(
+    value: &T,
+    check: impl FnOnce(&T) -> V,
+    start: usize,
+    site: Site,
+    reader: &mut Reader<'_, '_>,
+) -> Result<()> {
+    check(value).objection().map_or(Ok(()), |objection| {
+        reader.invalid_at(start, objection);
+        Err(reader.__trace(site, Site::WHOLE))
+    })
+}
+
+/// Validates a value that is going into a save, which could not be loaded otherwise.
+#[inline]
+pub fn validate_written<T, V: Verdict>(
+    value: &T,
+    check: impl FnOnce(&T) -> V,
+    site: Site,
+    writer: &mut Writer<'_>,
+) -> Result<()> {
+    if writer.is_auditing()
+        && let Some(objection) = check(value).objection()
+    {
+        writer.invalid(objection);
+        return Err(writer.__trace(site, Site::WHOLE));
+    }
+    Ok(())
+}
+
+/// What a `migrate` function may return. `Form` only keeps the two impls apart.
+#[diagnostic::on_unimplemented(
+    message = "a `migrate` function for a `{T}` cannot return `{Self}`",
+    note = "return `{T}`, or `Result<{T}, E>` with an `E` that implements `Display`"
+)]
+pub trait Converted<T, Form> {
+    /// The new value, or why there is none.
+    fn into_result(self) -> core::result::Result<T, impl Display>;
+}
+
+impl<T> Converted<T, [(); 0]> for T {
+    fn into_result(self) -> core::result::Result<T, impl Display> {
+        Ok::<_, core::convert::Infallible>(self)
+    }
+}
+
+impl<T, E: Display> Converted<T, [(); 1]> for core::result::Result<T, E> {
+    fn into_result(self) -> core::result::Result<T, impl Display> {
+        self
+    }
+}
+
+/// Reads a field's former type and passes it through the user's `migrate` function.
+pub fn convert<Old: DeserializeOwned, New, R: Converted<New, Form>, Form>(
+    reader: &mut Reader<'_, '_>,
+    with: impl FnOnce(Old) -> R,
+) -> Result<New> {
+    let start = reader.position();
+    with(reader.read()?).into_result().map_err(|why| reader.invalid_at(start, why))
+}

@@ -1,0 +1,231 @@
+use alloc::borrow::Cow;
+use alloc::collections::BTreeMap;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::fmt;
+
+use super::definition::{Rules, Type};
+use super::fingerprint::{ROUNDS, combine, kind_seed, member_seed};
+use super::{Kind, Schema};
+use crate::wire::Shape;
+
+/// A schema as a value: the nodes that a root type reaches, with cycles where it is recursive.
+///
+/// It prints as Rust-like text.
+///
+/// ```
+/// use serial::schema::{Graph, Kind};
+///
+/// let graph = Graph::of::<Vec<(u8, String)>>();
+/// assert_eq!(graph.root().kind(), Kind::Seq);
+/// assert_eq!(graph.root().to_string(), "Vec<(u8, String)>");
+/// ```
+#[derive(Clone)]
+pub struct Graph {
+    /// The root comes first.
+    pub(super) nodes: Vec<NodeData>,
+    pub(super) members: Vec<MemberData>,
+}
+
+#[derive(Clone)]
+pub(super) struct NodeData {
+    pub(super) name: Cow<'static, str>,
+    pub(super) kind: Kind,
+    /// Variants are in order of their tags.
+    pub(super) members: core::ops::Range<usize>,
+    pub(super) shape: Shape,
+    pub(super) removed: &'static [&'static str],
+}
+
+#[derive(Clone)]
+pub(super) struct MemberData {
+    pub(super) name: Cow<'static, str>,
+    pub(super) key: u32,
+    pub(super) node: usize,
+    pub(super) rules: &'static Rules,
+}
+
+impl Graph {
+    /// The schema of `T`.
+    pub fn of<T: Schema + ?Sized>() -> Self {
+        Self::of_type(T::__type())
+    }
+
+    pub(crate) fn of_type(root: Type) -> Self {
+        let mut graph = Self { nodes: Vec::new(), members: Vec::new() };
+        let mut found = vec![root];
+        let mut indices = BTreeMap::from([(root.id, 0)]);
+        while let Some(&ty) = found.get(graph.nodes.len()) {
+            let (definition, first) = (ty.definition, graph.members.len());
+            for (entry, ty) in definition.members.iter().zip(ty.member_types()) {
+                let node = *indices.entry(ty.id).or_insert_with(|| {
+                    found.push(ty);
+                    found.len() - 1
+                });
+                let key = definition.kind.member_key(graph.members.len() - first, entry.tag);
+                let name = entry.name.into();
+                graph.members.push(MemberData { name, key, node, rules: entry.rules });
+            }
+            graph.members[first..].sort_unstable_by_key(|member| member.key);
+            graph.nodes.push(NodeData {
+                name: definition.name.into(),
+                kind: definition.kind,
+                members: first..graph.members.len(),
+                shape: Shape::VARIABLE,
+                removed: definition.removed,
+            });
+        }
+        graph
+    }
+
+    /// The node of the type itself.
+    pub fn root(&self) -> Node<'_> {
+        self.node(0)
+    }
+
+    pub(crate) fn node(&self, index: usize) -> Node<'_> {
+        Node { graph: self, index }
+    }
+
+    pub(crate) fn nodes(&self) -> impl ExactSizeIterator<Item = Node<'_>> + Clone {
+        (0..self.nodes.len()).map(|index| self.node(index))
+    }
+
+    /// The same number as [`fingerprint`](crate::fingerprint) gives for the type.
+    pub fn fingerprint(&self) -> u64 {
+        let kinds: Vec<_> = self.nodes.iter().map(|node| kind_seed(node.kind)).collect();
+        let members: Vec<_> = (self.members.iter())
+            .map(|member| (member_seed(member.key, &member.name), member.node))
+            .collect();
+        let mut hashes = vec![0; kinds.len()];
+        let mut last = hashes.clone();
+        for _ in 0..ROUNDS {
+            core::mem::swap(&mut hashes, &mut last);
+            for ((hash, node), kind) in hashes.iter_mut().zip(&self.nodes).zip(&kinds) {
+                let members = members[node.members.clone()].iter();
+                *hash = combine(*kind, members.map(|&(seed, node)| (seed, last[node])));
+            }
+            if hashes == last {
+                break;
+            }
+        }
+        hashes[0]
+    }
+}
+
+impl fmt::Debug for Graph {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// One type in a [`Graph`]. It prints as a Rust-like type expression.
+#[derive(Clone, Copy)]
+pub struct Node<'g> {
+    graph: &'g Graph,
+    index: usize,
+}
+
+impl<'g> Node<'g> {
+    #[inline]
+    fn data(self) -> &'g NodeData {
+        &self.graph.nodes[self.index]
+    }
+
+    /// A number that tells this node from the others of its graph. They count up from 0.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.index
+    }
+
+    /// What it is.
+    #[inline]
+    pub fn kind(self) -> Kind {
+        self.data().kind
+    }
+
+    /// The name of the Rust type, without its generics. Empty for built-in types.
+    pub fn name(self) -> &'g str {
+        &self.data().name
+    }
+
+    /// Its fields, its variants in order of their tags, or its element types.
+    #[inline]
+    pub fn members(
+        self,
+    ) -> impl ExactSizeIterator<Item = Member<'g>> + DoubleEndedIterator + Clone {
+        let graph = self.graph;
+        graph.members[self.data().members.clone()].iter().map(move |data| Member { graph, data })
+    }
+
+    /// The member at `position` among [`members`](Self::members).
+    #[inline]
+    pub fn member(self, position: usize) -> Option<Member<'g>> {
+        let data = self.graph.members[self.data().members.clone()].get(position)?;
+        Some(Member { graph: self.graph, data })
+    }
+
+    /// The position among [`members`](Self::members) of the variant with `tag`.
+    #[inline]
+    pub(crate) fn position_of_tag(self, tag: u64) -> Option<usize> {
+        let members = &self.graph.members[self.data().members.clone()];
+        members.binary_search_by_key(&tag, |member| member.key.into()).ok()
+    }
+
+    /// The type of a member that this kind of node always has.
+    #[inline]
+    pub(crate) fn child(self, position: usize) -> Self {
+        self.graph.node(self.graph.members[self.data().members.clone()][position].node)
+    }
+
+    #[inline]
+    pub(crate) fn shape(self) -> Shape {
+        self.data().shape
+    }
+
+    pub(crate) fn removed(self) -> &'static [&'static str] {
+        self.data().removed
+    }
+}
+
+impl fmt::Debug for Node<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// A field, a variant, or the element type of a container.
+#[derive(Clone, Copy)]
+pub struct Member<'g> {
+    graph: &'g Graph,
+    data: &'g MemberData,
+}
+
+impl<'g> Member<'g> {
+    /// The name of a field or variant. Empty in tuples and containers.
+    pub fn name(self) -> &'g str {
+        &self.data.name
+    }
+
+    /// The tag of a variant, or the position of any other member.
+    #[inline]
+    pub fn tag(self) -> u32 {
+        self.data.key
+    }
+
+    /// Its type. A variant's is a tuple or struct of its fields, or its one unnamed field.
+    #[inline]
+    pub fn node(self) -> Node<'g> {
+        self.graph.node(self.data.node)
+    }
+
+    pub(crate) fn rules(self) -> &'static Rules {
+        self.data.rules
+    }
+}
+
+impl fmt::Debug for Member<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}: {}", self.name(), self.node())
+    }
+}

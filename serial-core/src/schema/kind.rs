@@ -1,0 +1,126 @@
+use core::fmt;
+
+/// What a node of a schema is. `docs/format.md` gives the bytes of each.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Kind {
+    /// `bool`.
+    Bool,
+    /// `char`.
+    Char,
+    /// A fixed-width integer.
+    Int(Integer),
+    /// An integer as LEB128, zigzagged if it is signed.
+    Varint(Integer),
+    /// `f32`.
+    F32,
+    /// `f64`.
+    F64,
+    /// UTF-8 text.
+    String,
+    /// Nothing, or its one member.
+    Option,
+    /// Its one member, this many times.
+    Array(u64),
+    /// Its one member, any number of times.
+    Seq,
+    /// A sequence with no duplicates.
+    Set,
+    /// Keys of its first member with values of its second.
+    Map,
+    /// Unnamed members in order.
+    Tuple,
+    /// Named members in order.
+    Struct,
+    /// One of its members, chosen by a tag.
+    Enum,
+}
+
+/// A type of integer. `usize` and `isize` are stored as 64 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+#[expect(missing_docs, reason = "each is the Rust type of its name")]
+pub enum Integer {
+    U8,
+    U16,
+    U32,
+    U64,
+    U128,
+    I8,
+    I16,
+    I32,
+    I64,
+    I128,
+}
+
+impl Integer {
+    /// Each stands at the index that is its code in a stored schema.
+    pub(crate) const ALL: [Self; 10] = {
+        use Integer::*;
+        [U8, U16, U32, U64, U128, I8, I16, I32, I64, I128]
+    };
+
+    /// The width in bytes.
+    pub const fn size(self) -> usize {
+        1 << (self as u8 % 5)
+    }
+
+    /// Whether it has negative values.
+    pub const fn is_signed(self) -> bool {
+        self as u8 >= Self::I8 as u8
+    }
+}
+
+impl fmt::Display for Integer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", if self.is_signed() { 'i' } else { 'u' }, self.size() * 8)
+    }
+}
+
+/// A kind as it is stored and hashed: a code, then its parameters.
+pub(crate) struct Label {
+    bytes: [u8; 33],
+    len: usize,
+}
+
+impl Label {
+    fn new(code: u8, parameters: &[&[u8]]) -> Self {
+        let mut label = Self { bytes: [code; 33], len: 1 };
+        for parameter in parameters {
+            label.bytes[label.len..][..parameter.len()].copy_from_slice(parameter);
+            label.len += parameter.len();
+        }
+        label
+    }
+
+    pub(crate) fn as_bytes(&self) -> &[u8] {
+        &self.bytes[..self.len]
+    }
+}
+
+impl Kind {
+    pub(crate) fn label(self) -> Label {
+        match self {
+            Self::Bool => Label::new(1, &[]),
+            Self::Char => Label::new(2, &[]),
+            Self::Int(integer) => Label::new(3, &[&[integer as u8]]),
+            Self::Varint(integer) => Label::new(4, &[&[integer as u8]]),
+            Self::F32 => Label::new(5, &[]),
+            Self::F64 => Label::new(6, &[]),
+            Self::String => Label::new(7, &[]),
+            Self::Option => Label::new(8, &[]),
+            Self::Array(len) => Label::new(9, &[&len.to_le_bytes()]),
+            Self::Seq => Label::new(10, &[]),
+            Self::Set => Label::new(11, &[]),
+            Self::Map => Label::new(12, &[]),
+            Self::Tuple => Label::new(13, &[]),
+            Self::Struct => Label::new(14, &[]),
+            Self::Enum => Label::new(15, &[]),
+        }
+    }
+
+    /// The number that tells a member from its siblings: a variant's tag, else its position.
+    pub(crate) fn member_key(self, position: usize, tag: u32) -> u32 {
+        if self == Self::Enum { tag } else { position as u32 }
+    }
+}

@@ -1,0 +1,89 @@
+//! What a type's bytes mean: its fields, their names and their types.
+//!
+//! Every serializable type has a [`Schema`]. A save stores it, as a [`Graph`], and a connection
+//! compares its [`fingerprint`](crate::fingerprint).
+
+pub(crate) mod bound;
+pub(crate) mod definition;
+pub(crate) mod fingerprint;
+#[cfg(feature = "alloc")]
+mod graph;
+mod kind;
+#[cfg(feature = "alloc")]
+mod text;
+
+use bound::Counted;
+use definition::Type;
+#[cfg(feature = "alloc")]
+pub use graph::{Graph, Member, Node};
+pub use kind::{Integer, Kind};
+
+use crate::wire::Shape;
+
+/// A type whose encoding is described in a schema.
+///
+/// `#[derive(Serialize)]` implements it, and so does `#[derive(Schema)]` for a type that is only
+/// read. By hand, name a type that has the same bytes:
+///
+/// ```
+/// use serial::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
+///
+/// struct Percent(u8);
+///
+/// impl Schema for Percent {
+///     type Wire = u8;
+/// }
+///
+/// impl Serialize for Percent {
+///     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+///         writer.write(&self.0)
+///     }
+/// }
+///
+/// impl<'de> Deserialize<'de> for Percent {
+///     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+///         match reader.read()? {
+///             share @ 0..=100 => Ok(Self(share)),
+///             share => Err(reader.invalid(format_args!("{share} is over 100%"))),
+///         }
+///     }
+/// }
+///
+/// assert_eq!(serial::fingerprint::<Percent>(), serial::fingerprint::<u8>());
+/// assert!(serial::from_bytes::<Percent>(&[101]).is_err());
+/// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be serialized or deserialized by `serial`",
+    label = "no `serial::Schema` for this type",
+    note = "for your own type, add `#[derive(Serialize, Deserialize)]`, or `#[derive(Schema, Deserialize)]` if it is only read",
+    note = "for another crate's type, enable its feature, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+)]
+pub trait Schema {
+    /// The type whose bytes and schema this one shares. Only derived and built-in types name
+    /// themselves.
+    type Wire: Schema + ?Sized;
+
+    /// Whether every float in the value is finite, for `#[serial(finite)]`.
+    ///
+    /// A hand-written type that holds floats should override it.
+    #[inline]
+    fn all_finite(&self) -> bool {
+        true
+    }
+
+    #[doc(hidden)]
+    const __SHAPE: Shape = <Self::Wire>::__SHAPE;
+
+    #[doc(hidden)]
+    const __MAX_LEN: Option<usize> = <Self::Wire>::__MAX_LEN;
+
+    /// Evaluated only for a field with `max_len`, so that it forms no cycle in other types.
+    #[doc(hidden)]
+    const __COUNTED: Option<Counted> = <Self::Wire>::__COUNTED;
+
+    #[doc(hidden)]
+    #[inline]
+    fn __type() -> Type {
+        <Self::Wire>::__type()
+    }
+}

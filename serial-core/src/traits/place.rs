@@ -1,0 +1,216 @@
+//! Decoding values straight into the memory where they will stay.
+//!
+//! A large array then never passes through the stack. Every `out` here must be aligned and valid
+//! for writes. On success it holds a value, and on failure or a panic nothing that needs dropping.
+
+#![allow(unsafe_code)]
+
+use core::mem::{self, MaybeUninit};
+use core::ptr;
+
+use super::{CopyIn, Deserialize, put};
+use crate::error::Failed;
+use crate::wire::{Reader, copy, scan};
+
+impl<'de> Reader<'de, '_> {
+    /// Decodes a value.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn read<T: Deserialize<'de>>(&mut self) -> Result<T, Failed> {
+        T::deserialize(self)
+    }
+
+    /// Decodes over `value`, and reuses its allocations.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn read_into<T: Deserialize<'de>>(&mut self, value: &mut T) -> Result<(), Failed> {
+        if const { T::__DECODING.copies() && !mem::needs_drop::<T>() } {
+            // SAFETY: the old value needs no drop, and such a copy happens whole or not at all.
+            unsafe { self::value(value, self) }
+        } else {
+            value.deserialize_into(self)
+        }
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) unsafe fn value<'de, T: Deserialize<'de>>(
+    out: *mut T,
+    reader: &mut Reader<'de, '_>,
+) -> Result<(), Failed> {
+    // SAFETY: each arm relies on what the type's `Decoding` promises.
+    unsafe {
+        if const { T::__DECODING.copies() } {
+            let bytes = reader.read_bytes(size_of::<T>())?;
+            ptr::copy_nonoverlapping(bytes.as_ptr(), out.cast(), size_of::<T>());
+            Ok(())
+        } else if const { T::__DECODING.placed } {
+            T::__place(out, reader)
+        } else {
+            returned(out, reader)
+        }
+    }
+}
+
+/// Apart from [`value`], whose frame in a debug build would otherwise always hold a `T`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn returned<'de, T: Deserialize<'de>>(
+    out: *mut T,
+    reader: &mut Reader<'de, '_>,
+) -> Result<(), Failed> {
+    let value = T::deserialize(reader)?;
+    // SAFETY: the caller's promise.
+    unsafe { out.write(value) };
+    Ok(())
+}
+
+/// The `deserialize` of a type that is placed.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn on_stack<'de, T: Deserialize<'de>>(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
+    let mut slot = MaybeUninit::<T>::uninit();
+    // SAFETY: the slot is aligned and writable, and success fills it.
+    unsafe {
+        value(slot.as_mut_ptr(), reader)?;
+        Ok(slot.as_ptr().read())
+    }
+}
+
+/// Drops a value that has been placed, unless it is forgotten.
+pub struct Placed<T: ?Sized>(*mut T);
+
+impl<T: ?Sized> Placed<T> {
+    /// # Safety
+    ///
+    /// `value` is initialised, and nothing else will drop it unless this is forgotten.
+    #[inline(always)]
+    pub unsafe fn new(value: *mut T) -> Self {
+        Self(value)
+    }
+}
+
+impl<T> Placed<T> {
+    /// Places a value that is not decoded.
+    ///
+    /// # Safety
+    ///
+    /// See the module. Forget the result once the whole struct is there.
+    #[inline(always)]
+    pub unsafe fn write(out: *mut T, value: T) -> Self {
+        // SAFETY: the caller's promise.
+        unsafe { out.write(value) };
+        Self(out)
+    }
+}
+
+impl<T: ?Sized> Drop for Placed<T> {
+    #[inline]
+    fn drop(&mut self) {
+        // SAFETY: the promise made to `new`.
+        unsafe { self.0.drop_in_place() }
+    }
+}
+
+/// Places a field of a struct.
+///
+/// # Safety
+///
+/// See the module. Forget the result once the whole struct is there.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) unsafe fn field<'de, T: Deserialize<'de>>(
+    out: *mut T,
+    reader: &mut Reader<'de, '_>,
+) -> Result<Placed<T>, Failed> {
+    // SAFETY: the caller's promise.
+    unsafe {
+        value(out, reader)?;
+        Ok(Placed::new(out))
+    }
+}
+
+/// The next `count` values as bytes, if those are valid memory for them. They are not consumed.
+#[inline(always)]
+pub(super) fn peek_copyable<'de, T: Deserialize<'de>>(
+    count: usize,
+    reader: &Reader<'de, '_>,
+) -> Option<&'de [u8]> {
+    let (input, len) = (reader.remaining(), count.checked_mul(size_of::<T>())?);
+    match const { T::__DECODING.copy_in } {
+        CopyIn::Any => input.get(..len),
+        CopyIn::AtMost(max) if scan::all_at_most(input, len, max) => input.get(..len),
+        _ => None,
+    }
+}
+
+/// Places `count` values side by side. An error calls the first of them `first_index`.
+#[inline]
+pub(crate) unsafe fn run<'de, T: Deserialize<'de>>(
+    out: *mut T,
+    count: usize,
+    first_index: usize,
+    reader: &mut Reader<'de, '_>,
+) -> Result<(), Failed> {
+    if const { T::__DECODING.may_copy() } {
+        let Some(bytes) = peek_copyable::<T>(count, reader) else {
+            return Err(reader.locally(|reader| blame::<T>(count, first_index, reader)));
+        };
+        // SAFETY: these bytes are `count` valid values.
+        unsafe { copy::any(bytes.as_ptr(), out.cast(), bytes.len()) };
+        return reader.read_bytes(bytes.len()).map(drop);
+    }
+    reader.locally(|reader| {
+        let mut done = Placed(ptr::slice_from_raw_parts_mut(out, 0));
+        for index in 0..count {
+            // SAFETY: the caller gave room for `count`.
+            if unsafe { value(out.add(index), reader) }.is_err() {
+                return Err(reader.trace_item(first_index + index));
+            }
+            done.0 = ptr::slice_from_raw_parts_mut(out, index + 1);
+        }
+        mem::forget(done);
+        Ok(())
+    })
+}
+
+/// Finds the element for which a copy was refused, and lets its decoder say why.
+#[cold]
+pub(super) fn blame<'de, T: Deserialize<'de>>(
+    count: usize,
+    first_index: usize,
+    reader: &mut Reader<'de, '_>,
+) -> Failed {
+    if const { T::__DECODING.copies() } {
+        return Failed;
+    }
+    match (0..count).find(|_| reader.read::<T>().is_err()) {
+        Some(index) => reader.trace_item(first_index + index),
+        None => Failed,
+    }
+}
+
+/// Decodes over each of `items`.
+#[inline]
+pub(crate) fn run_into<'de, T: Deserialize<'de>>(
+    items: &mut [T],
+    reader: &mut Reader<'de, '_>,
+) -> Result<(), Failed> {
+    if const { T::__DECODING.may_copy() && !mem::needs_drop::<T>() } {
+        // SAFETY: the old values need no drop, and the copy happens whole or not at all.
+        return unsafe { run(items.as_mut_ptr(), items.len(), 0, reader) };
+    }
+    reader.locally(|reader| {
+        for (index, item) in items.iter_mut().enumerate() {
+            if reader.read_into(item).is_err() {
+                return Err(reader.trace_item(index));
+            }
+        }
+        Ok(())
+    })
+}
+
+#[inline]
+pub(super) fn skip_same_bytes<'de, T: Deserialize<'de>>(
+    value: &T,
+    reader: &mut Reader<'de, '_>,
+) -> bool {
+    // SAFETY: a type that copies in has no padding and no `Cell`.
+    let same = |bytes: &[u8]| bytes == unsafe { put::memory_of(value) };
+    T::__DECODING.may_copy() && reader.read_bytes(size_of::<T>()).is_ok_and(same)
+}

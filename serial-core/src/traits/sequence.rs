@@ -1,0 +1,153 @@
+//! Sequences, sets and maps that are walked one element at a time.
+
+use super::{Deserialize, Serialize};
+use crate::error::Failed;
+use crate::schema::Schema;
+use crate::wire::{Footprint, Reader, Shape, Writer};
+
+/// The entries of a map, which are never padded.
+pub(crate) const fn entry_shape<K: Schema + ?Sized, V: Schema + ?Sized>() -> Shape {
+    Shape { plain: false, ..Shape::of_members(&[K::__SHAPE, V::__SHAPE]) }
+}
+
+impl Writer<'_> {
+    /// Encodes `items` as a sequence or set: with the bytes of a `Vec<T>`.
+    pub fn write_seq<'a, T: Serialize + 'a>(
+        &mut self,
+        items: impl IntoIterator<Item = &'a T, IntoIter: ExactSizeIterator>,
+    ) -> Result<(), Failed> {
+        self.write_items(items.into_iter(), Footprint::dense::<T>())
+    }
+
+    /// Encodes `entries` as a map: with the bytes of a `BTreeMap<K, V>`.
+    pub fn write_map<'a, K: Serialize + 'a, V: Serialize + 'a>(
+        &mut self,
+        entries: impl IntoIterator<Item = (&'a K, &'a V), IntoIter: ExactSizeIterator>,
+    ) -> Result<(), Failed> {
+        let footprint = Footprint::sparse::<(K, V)>();
+        self.write_each(entries.into_iter(), 1, footprint, |writer, (key, value)| {
+            writer.write(key)?;
+            writer.write(value)
+        })
+    }
+
+    #[inline]
+    pub(crate) fn write_items<'a, T: Serialize + 'a>(
+        &mut self,
+        items: impl ExactSizeIterator<Item = &'a T>,
+        footprint: Footprint,
+    ) -> Result<(), Failed> {
+        self.write_each(items, T::__SHAPE.alignment(), footprint, Self::write)
+    }
+
+    #[inline]
+    fn write_each<I: ExactSizeIterator>(
+        &mut self,
+        mut items: I,
+        alignment: usize,
+        footprint: Footprint,
+        mut write: impl FnMut(&mut Self, I::Item) -> Result<(), Failed>,
+    ) -> Result<(), Failed> {
+        let count = items.len();
+        self.enter(footprint.of(count))?;
+        self.write_count(count as u64, alignment);
+        let mut written = 0;
+        for item in items.by_ref().take(count) {
+            write(self, item).map_err(|Failed| self.trace_item(written))?;
+            written += 1;
+        }
+        if written != count || items.next().is_some() {
+            return Err(self.invalid("an iterator gave more or fewer items than its length"));
+        }
+        self.leave();
+        Ok(())
+    }
+}
+
+impl<'de> Reader<'de, '_> {
+    /// Decodes a sequence or set of `T` into the collection that `create` makes from the count.
+    ///
+    /// The count is checked against the input and the memory limit first. An `Err` from either
+    /// closure fails the decode with that message.
+    ///
+    /// ```
+    /// # use serial::{Deserialize, Failed, Reader, Schema};
+    /// struct Total(u64);
+    /// # impl Schema for Total { type Wire = [u8]; }
+    ///
+    /// impl<'de> Deserialize<'de> for Total {
+    ///     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+    ///         reader.read_seq(|_count| Ok(Total(0)), |total, item: u8| Ok(total.0 += u64::from(item)))
+    ///     }
+    /// }
+    /// assert_eq!(serial::from_bytes::<Total>(&[2, 10, 20])?.0, 30);
+    /// # Ok::<(), serial::Error>(())
+    /// ```
+    pub fn read_seq<T: Deserialize<'de>, C>(
+        &mut self,
+        create: impl FnOnce(usize) -> Result<C, &'static str>,
+        add: impl FnMut(&mut C, T) -> Result<(), &'static str>,
+    ) -> Result<C, Failed> {
+        let create = |reader: &mut Self, count| create(count).map_err(|why| reader.reject(0, why));
+        self.collect(T::__SHAPE, Footprint::dense::<T>(), create, add)
+    }
+
+    /// As [`read_seq`](Self::read_seq), for a map. `add` should refuse a duplicate key.
+    pub fn read_map<K: Deserialize<'de>, V: Deserialize<'de>, C>(
+        &mut self,
+        create: impl FnOnce(usize) -> Result<C, &'static str>,
+        mut add: impl FnMut(&mut C, K, V) -> Result<(), &'static str>,
+    ) -> Result<C, Failed> {
+        let create = |reader: &mut Self, count| create(count).map_err(|why| reader.reject(0, why));
+        self.collect_entries(create, |map, key, value| add(map, key, value))
+    }
+
+    #[inline]
+    pub(crate) fn collect<T: Deserialize<'de>, C>(
+        &mut self,
+        shape: Shape,
+        footprint: Footprint,
+        create: impl FnOnce(&mut Self, usize) -> Result<C, Failed>,
+        mut add: impl FnMut(&mut C, T) -> Result<(), &'static str>,
+    ) -> Result<C, Failed> {
+        self.read_each(shape, footprint, create, |reader, collection| {
+            let start = reader.position();
+            let item = reader.read()?;
+            add(collection, item).map_err(|why| reader.reject(reader.position() - start, why))
+        })
+    }
+
+    #[inline]
+    pub(crate) fn collect_entries<K: Deserialize<'de>, V: Deserialize<'de>, C>(
+        &mut self,
+        create: impl FnOnce(&mut Self, usize) -> Result<C, Failed>,
+        mut add: impl FnMut(&mut C, K, V) -> Result<(), &'static str>,
+    ) -> Result<C, Failed> {
+        let (shape, footprint) = (entry_shape::<K, V>(), Footprint::sparse::<(K, V)>());
+        self.read_each(shape, footprint, create, |reader, map| {
+            let start = reader.position();
+            let (key, value) = (reader.read()?, reader.read()?);
+            add(map, key, value).map_err(|why| reader.reject(reader.position() - start, why))
+        })
+    }
+
+    /// Reads a count, makes a collection for it, and calls `read` once for each element.
+    #[inline]
+    pub(crate) fn read_each<C>(
+        &mut self,
+        shape: Shape,
+        footprint: Footprint,
+        create: impl FnOnce(&mut Self, usize) -> Result<C, Failed>,
+        mut read: impl FnMut(&mut Self, &mut C) -> Result<(), Failed>,
+    ) -> Result<C, Failed> {
+        let count = self.read_count(shape)?;
+        self.charge(footprint.of(count))?;
+        self.nested(|reader| {
+            let mut collection = create(reader, count)?;
+            for index in 0..count {
+                read(reader, &mut collection).map_err(|Failed| reader.trace_item(index))?;
+            }
+            Ok(collection)
+        })
+    }
+}

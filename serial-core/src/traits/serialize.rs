@@ -1,0 +1,33 @@
+#![allow(unsafe_code)]
+
+use super::Encoding;
+use crate::error::Failed;
+use crate::schema::Schema;
+use crate::wire::{Cursor, Writer};
+
+/// A type that can be encoded.
+///
+/// Derive it, or see [`Schema`] for an example by hand.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be serialized by `serial`",
+    label = "no `serial::Serialize` for this type",
+    note = "for your own type, add `#[derive(Serialize)]`",
+    note = "for another crate's type, enable its feature, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+)]
+pub trait Serialize: Schema {
+    /// Writes the bytes that [`Schema::Wire`] describes.
+    fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed>;
+
+    #[doc(hidden)]
+    const __ENCODING: Encoding<Self> = Encoding::OPAQUE;
+
+    /// Writes the value and returns a current cursor.
+    ///
+    /// # Safety
+    ///
+    /// `__ENCODING` is not opaque, and `at` is a current cursor of `writer` with its room.
+    #[doc(hidden)]
+    unsafe fn __encode(&self, at: Cursor, _writer: &mut Writer<'_>) -> Result<Cursor, Failed> {
+        Ok(at)
+    }
+}

@@ -1,0 +1,107 @@
+//! `BTreeMap` and `BTreeSet`. They accept entries in any order, so they read hash tables' bytes.
+
+use alloc::collections::{BTreeMap, BTreeSet};
+use core::mem;
+
+use super::macros::{items_schema, map_schema};
+use super::table::DUPLICATE;
+use crate::traits::sequence::entry_shape;
+use crate::wire::Footprint;
+use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
+
+impl<K: Schema, V: Schema> Schema for BTreeMap<K, V> {
+    map_schema!(K, V);
+}
+
+impl<K: Serialize, V: Serialize> Serialize for BTreeMap<K, V> {
+    fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        writer.write_map(self)
+    }
+}
+
+/// Reads on if `key` comes next.
+fn skip_key<'de, K: Deserialize<'de>>(key: &K, reader: &mut Reader<'de, '_>) -> bool {
+    let start = reader.remaining();
+    key.__skip_same(reader) || {
+        reader.seek(start);
+        false
+    }
+}
+
+impl<'de, K: Deserialize<'de> + Ord, V: Deserialize<'de>> Deserialize<'de> for BTreeMap<K, V> {
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        let mut map = Self::new();
+        map.deserialize_into(reader)?;
+        Ok(map)
+    }
+
+    /// While the keys are the same the tree is left as it is. From the first difference on it is
+    /// built again, with the old values of keys that remain.
+    fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        let count = reader.read_count(entry_shape::<K, V>())?;
+        reader.charge(Footprint::sparse::<(K, V)>().of(count))?;
+        reader.nested(|reader| {
+            let mut same = 0;
+            for (key, value) in self.iter_mut().take(count) {
+                if !skip_key(key, reader) {
+                    break;
+                }
+                reader.read_into(value).map_err(|Failed| reader.trace_item(same))?;
+                same += 1;
+            }
+            let mut old = Self::new();
+            while self.len() > same {
+                old.extend(self.pop_last().filter(|_| mem::needs_drop::<V>() && same < count));
+            }
+            (same..count).try_for_each(|index| {
+                add_entry(self, &mut old, reader).map_err(|Failed| reader.trace_item(index))
+            })
+        })
+    }
+}
+
+fn add_entry<'de, K: Deserialize<'de> + Ord, V: Deserialize<'de>>(
+    map: &mut BTreeMap<K, V>,
+    old: &mut BTreeMap<K, V>,
+    reader: &mut Reader<'de, '_>,
+) -> Result<(), Failed> {
+    let start = reader.position();
+    let key = reader.read()?;
+    let value = match old.remove(&key) {
+        Some(mut value) => reader.read_into(&mut value).map(|()| value)?,
+        None => reader.read()?,
+    };
+    match map.insert(key, value) {
+        None => Ok(()),
+        Some(_) => Err(reader.reject(reader.position() - start, DUPLICATE)),
+    }
+}
+
+impl<T: Schema> Schema for BTreeSet<T> {
+    items_schema!(Set<T>);
+}
+
+impl<T: Serialize> Serialize for BTreeSet<T> {
+    fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        writer.write_items(self.iter(), Footprint::sparse::<T>())
+    }
+}
+
+impl<'de, T: Deserialize<'de> + Ord> Deserialize<'de> for BTreeSet<T> {
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        let add = |set: &mut Self, member| if set.insert(member) { Ok(()) } else { Err(DUPLICATE) };
+        reader.collect(T::__SHAPE, Footprint::sparse::<T>(), |_, _| Ok(Self::new()), add)
+    }
+
+    fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        let start = reader.remaining();
+        reader.check_nesting()?;
+        let unchanged = reader.read_count(T::__SHAPE)? == self.len()
+            && self.iter().all(|member| member.__skip_same(reader));
+        if !unchanged {
+            reader.seek(start);
+            *self = reader.read()?;
+        }
+        Ok(())
+    }
+}

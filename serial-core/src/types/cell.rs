@@ -1,0 +1,67 @@
+//! Cells and locks. Their memory can change while it is shared, so it is never copied or borrowed.
+
+use core::cell::{Cell, RefCell};
+#[cfg(feature = "std")]
+use std::sync::{Mutex, RwLock};
+
+use crate::traits::put::serialize_via;
+use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
+
+impl<T: Schema + Copy> Schema for Cell<T> {
+    type Wire = T;
+
+    fn all_finite(&self) -> bool {
+        self.get().all_finite()
+    }
+}
+
+impl<T: Serialize + Copy> Serialize for Cell<T> {
+    serialize_via!(|cell| -> T { &cell.get() });
+}
+
+impl<'de, T: Deserialize<'de> + Copy> Deserialize<'de> for Cell<T> {
+    #[inline]
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        reader.read().map(Self::new)
+    }
+}
+
+macro_rules! guarded {
+    ($cell:ident, $open:ident or $complaint:literal, |$unique:ident| $inner:expr) => {
+        impl<T: Schema> Schema for $cell<T> {
+            type Wire = T;
+
+            fn all_finite(&self) -> bool {
+                // One that cannot be opened fails to encode anyway.
+                self.$open().ok().is_none_or(|value| value.all_finite())
+            }
+        }
+
+        impl<T: Serialize> Serialize for $cell<T> {
+            fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+                let value = self.$open().map_err(|_| writer.invalid($complaint))?;
+                writer.write(&*value)
+            }
+        }
+
+        impl<'de, T: Deserialize<'de>> Deserialize<'de> for $cell<T> {
+            fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+                reader.read().map(Self::new)
+            }
+
+            fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+                let $unique = &mut *self;
+                match $inner {
+                    Some(value) => reader.read_into(value),
+                    None => reader.read().map(|fresh| *self = fresh),
+                }
+            }
+        }
+    };
+}
+
+guarded!(RefCell, try_borrow or "a `RefCell` is mutably borrowed", |cell| Some(cell.get_mut()));
+#[cfg(feature = "std")]
+guarded!(Mutex, lock or "a `Mutex` is poisoned", |lock| lock.get_mut().ok());
+#[cfg(feature = "std")]
+guarded!(RwLock, read or "an `RwLock` is poisoned", |lock| lock.get_mut().ok());

@@ -1,0 +1,60 @@
+//! `Cow` borrows from the input where it can, and owns otherwise.
+
+use alloc::borrow::{Cow, ToOwned};
+
+use super::macros::pointer_schema;
+use crate::traits::put::serialize_pointer;
+use crate::traits::{heap, reference};
+use crate::{Deserialize, Failed, Reader, Schema, Serialize};
+
+impl<T: Schema + ToOwned + ?Sized> Schema for Cow<'_, T> {
+    pointer_schema!(T);
+}
+
+impl<T: Serialize + ToOwned + ?Sized> Serialize for Cow<'_, T> {
+    serialize_pointer!();
+}
+
+impl<'de: 'a, 'a> Deserialize<'de> for Cow<'a, str> {
+    #[inline]
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        reader.read_str().map(Cow::Borrowed)
+    }
+}
+
+impl<'de: 'a, 'a, T: Deserialize<'de> + Clone> Deserialize<'de> for Cow<'a, [T]> {
+    #[inline]
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        let mut items = Cow::Borrowed(&[][..]);
+        items.deserialize_into(reader)?;
+        Ok(items)
+    }
+
+    #[inline]
+    fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        let count = reader.read_count(T::__SHAPE)?;
+        reader.check_nesting()?;
+        match (reference::borrow(count, reader), &mut *self) {
+            (Some(items), _) => *self = Cow::Borrowed(items),
+            (None, Cow::Owned(items)) => heap::vec_into(items, count, reader)?,
+            (None, Cow::Borrowed(_)) => *self = Cow::Owned(heap::vec(count, reader)?),
+        }
+        Ok(())
+    }
+}
+
+impl<'de: 'a, 'a, T: Deserialize<'de> + Clone> Deserialize<'de> for Cow<'a, T> {
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        reader.nested(|reader| match reference::borrow(1, reader) {
+            Some([value]) => Ok(Cow::Borrowed(value)),
+            _ => reader.read().map(Cow::Owned),
+        })
+    }
+
+    fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        match self {
+            Cow::Owned(value) => reader.nested(|reader| reader.read_into(value)),
+            Cow::Borrowed(_) => reader.read().map(|fresh| *self = fresh),
+        }
+    }
+}

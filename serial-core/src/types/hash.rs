@@ -1,0 +1,3 @@
+use std::collections::{HashMap, HashSet};
+
+super::table::hash_tables!(HashMap, HashSet);

@@ -1,0 +1,111 @@
+//! `Vec` and the other collections with its bytes.
+
+use alloc::collections::{BinaryHeap, LinkedList, VecDeque};
+use alloc::vec::Vec;
+use core::mem;
+
+use crate::traits::heap;
+use crate::traits::put::serialize_via;
+use crate::wire::Footprint;
+use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
+
+macro_rules! like_slice {
+    ($($collection:ident),+) => {$(
+        impl<T: Schema> Schema for $collection<T> {
+            type Wire = [T];
+
+            fn all_finite(&self) -> bool {
+                self.iter().all(T::all_finite)
+            }
+        }
+    )+};
+}
+
+like_slice!(Vec, VecDeque, BinaryHeap, LinkedList);
+
+impl<T: Serialize> Serialize for Vec<T> {
+    serialize_via!(|items| -> [T] { items });
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Vec<T> {
+    #[inline]
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        heap::vec(reader.read_count(T::__SHAPE)?, reader)
+    }
+
+    #[inline]
+    fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        heap::vec_into(self, reader.read_count(T::__SHAPE)?, reader)
+    }
+}
+
+/// The items of a [`Deserialize`] impl for a type that turns into a `Vec<T>` and back for free.
+macro_rules! deserialize_through_vec {
+    () => {
+        fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+            reader.read::<Vec<T>>().map(Self::from)
+        }
+
+        fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+            let mut items = Vec::from(mem::take(self));
+            let outcome = reader.read_into(&mut items);
+            *self = items.into();
+            outcome
+        }
+    };
+}
+
+impl<T: Serialize> Serialize for VecDeque<T> {
+    fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        match self.as_slices() {
+            (items, []) => writer.write(items),
+            _ => writer.write_seq(self),
+        }
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for VecDeque<T> {
+    deserialize_through_vec!();
+}
+
+impl<T: Serialize> Serialize for BinaryHeap<T> {
+    serialize_via!(|items| -> [T] { items.as_slice() });
+}
+
+impl<'de, T: Deserialize<'de> + Ord> Deserialize<'de> for BinaryHeap<T> {
+    deserialize_through_vec!();
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for alloc::boxed::Box<[T]> {
+    deserialize_through_vec!();
+}
+
+impl<T: Serialize> Serialize for LinkedList<T> {
+    fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        writer.write_items(self.iter(), Footprint::linked::<T>())
+    }
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for LinkedList<T> {
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        let mut list = Self::new();
+        list.deserialize_into(reader)?;
+        Ok(list)
+    }
+
+    fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        let mut old = mem::take(self);
+        let read_node = |reader: &mut Reader<'de, '_>, list: &mut Self| {
+            let Some(first) = old.front_mut() else {
+                return reader.read().map(|item| list.push_back(item));
+            };
+            reader.read_into(first)?;
+            let rest = old.split_off(1);
+            list.append(&mut mem::replace(&mut old, rest));
+            Ok(())
+        };
+        let footprint = Footprint::linked::<T>();
+        *self = reader.read_each(T::__SHAPE, footprint, |_, _| Ok(Self::new()), read_node)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,114 @@
+//! The items of [`Schema`](crate::Schema) impls that many types have in common.
+
+/// A node with no members that always takes the same room.
+macro_rules! leaf_schema {
+    ($kind:expr, $shape:expr) => {
+        type Wire = Self;
+        const __SHAPE: $crate::wire::Shape = $shape;
+        const __MAX_LEN: Option<usize> = Some($shape.min);
+
+        fn __type() -> $crate::schema::definition::Type {
+            $crate::schema::definition::definition!($kind)
+        }
+    };
+}
+
+/// A struct with named fields.
+macro_rules! record_schema {
+    ($name:literal { $($field:ident: $ty:ty),+ }) => {
+        type Wire = ($($ty,)+);
+
+        fn __type() -> $crate::schema::definition::Type {
+            $crate::schema::definition::definition!(
+                $name,
+                $crate::schema::Kind::Struct,
+                [$($crate::schema::definition::Entry::of::<$ty>(stringify!($field))),+]
+            )
+        }
+    };
+}
+
+/// An enum whose variants each hold one type.
+macro_rules! variants_schema {
+    ($name:literal { $($variant:ident($ty:ty) = $tag:literal),+ }) => {
+        type Wire = Self;
+        const __SHAPE: $crate::wire::Shape = $crate::wire::Shape::VARIABLE;
+        const __MAX_LEN: Option<usize> =
+            $crate::schema::bound::of_variants(&[$(($tag, &[<$ty as $crate::Schema>::__MAX_LEN])),+]);
+
+        fn __type() -> $crate::schema::definition::Type {
+            use $crate::schema::definition::Entry;
+            $crate::schema::definition::definition!(
+                $name,
+                $crate::schema::Kind::Enum,
+                [$(Entry::of::<$ty>(stringify!($variant)).tagged($tag)),+]
+            )
+        }
+    };
+}
+
+/// A string or collection: a count, then items.
+macro_rules! counted_schema {
+    ($kind:expr, [$($member:ty),*], item = $item:expr, alignment = $alignment:expr) => {
+        type Wire = Self;
+        const __SHAPE: $crate::wire::Shape = $crate::wire::Shape::VARIABLE;
+        const __MAX_LEN: Option<usize> = None;
+        const __COUNTED: Option<$crate::schema::bound::Counted> =
+            $crate::schema::bound::Counted::new($item, $alignment);
+
+        fn __type() -> $crate::schema::definition::Type {
+            $crate::schema::definition::definition!($kind $(, $member)*)
+        }
+    };
+}
+
+/// A sequence or set of `$item`, which `self.iter()` walks.
+macro_rules! items_schema {
+    ($kind:ident<$item:ty>) => {
+        $crate::types::macros::counted_schema!(
+            $crate::schema::Kind::$kind,
+            [$item],
+            item = <$item>::__MAX_LEN,
+            alignment = <$item>::__SHAPE.alignment()
+        );
+
+        fn all_finite(&self) -> bool {
+            self.iter().all(<$item>::all_finite)
+        }
+    };
+}
+
+/// A map, which `self.iter()` walks.
+#[cfg(feature = "alloc")]
+macro_rules! map_schema {
+    ($key:ty, $value:ty) => {
+        $crate::types::macros::counted_schema!(
+            $crate::schema::Kind::Map,
+            [$key, $value],
+            item = $crate::schema::bound::sum(&[<$key>::__MAX_LEN, <$value>::__MAX_LEN]),
+            alignment = 1
+        );
+
+        fn all_finite(&self) -> bool {
+            self.iter().all(|(key, value)| key.all_finite() && value.all_finite())
+        }
+    };
+}
+
+/// A pointer to `$target`.
+macro_rules! pointer_schema {
+    ($target:ty) => {
+        type Wire = $target;
+        const __MAX_LEN: Option<usize> = $crate::schema::bound::behind_pointer(<$target>::__SHAPE);
+
+        fn all_finite(&self) -> bool {
+            <$target>::all_finite(self)
+        }
+    };
+}
+
+#[cfg(feature = "alloc")]
+pub(crate) use map_schema;
+pub(crate) use {
+    counted_schema, items_schema, leaf_schema, pointer_schema, record_schema, variants_schema,
+};

@@ -1,0 +1,32 @@
+//! The traits for the standard library's types.
+
+mod array;
+#[cfg(feature = "alloc")]
+mod btree;
+mod cell;
+#[cfg(feature = "alloc")]
+mod cow;
+#[cfg(feature = "std")]
+mod hash;
+#[cfg(feature = "alloc")]
+mod list;
+pub(crate) mod macros;
+mod net;
+mod number;
+mod option;
+#[cfg(feature = "std")]
+mod path;
+#[cfg(feature = "alloc")]
+mod pointer;
+mod primitive;
+mod range;
+mod reference;
+mod result;
+#[cfg(feature = "alloc")]
+pub(crate) mod scratch;
+#[cfg(feature = "alloc")]
+mod string;
+#[cfg(feature = "alloc")]
+pub(crate) mod table;
+mod time;
+mod tuple;

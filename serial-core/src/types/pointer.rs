@@ -1,0 +1,112 @@
+//! `Box`, `Rc` and `Arc`. A shared target is stored once for each pointer to it.
+
+use alloc::boxed::Box;
+use alloc::rc::Rc;
+use alloc::string::String;
+#[cfg(target_has_atomic = "ptr")]
+use alloc::sync::Arc;
+use alloc::vec::Vec;
+
+use super::macros::pointer_schema;
+use crate::traits::put::serialize_pointer;
+use crate::traits::{heap, place};
+use crate::wire::Footprint;
+use crate::{Deserialize, Failed, Reader, Schema, Serialize};
+
+impl<T: Schema + ?Sized> Schema for Box<T> {
+    pointer_schema!(T);
+}
+
+impl<T: Serialize + ?Sized> Serialize for Box<T> {
+    serialize_pointer!();
+}
+
+impl<'de, T: Deserialize<'de>> Deserialize<'de> for Box<T> {
+    #[inline]
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        heap::boxed(reader)
+    }
+
+    #[inline]
+    fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        reader.nested(|reader| reader.read_into(&mut **self))
+    }
+}
+
+impl<'de> Deserialize<'de> for Box<str> {
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        reader.read().map(String::into_boxed_str)
+    }
+
+    fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        let text = reader.read_str()?;
+        let mut string = String::from(core::mem::take(self));
+        heap::string_into(&mut string, text, reader)?;
+        *self = string.into();
+        Ok(())
+    }
+}
+
+macro_rules! shared {
+    ($pointer:ident, $decode:path) => {
+        impl<T: Schema + ?Sized> Schema for $pointer<T> {
+            pointer_schema!(T);
+        }
+
+        impl<T: Serialize + ?Sized> Serialize for $pointer<T> {
+            serialize_pointer!();
+        }
+
+        impl<'de, T: Deserialize<'de>> Deserialize<'de> for $pointer<T> {
+            fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+                $decode(reader)
+            }
+
+            fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+                match Self::get_mut(self) {
+                    Some(unshared) => reader.nested(|reader| reader.read_into(unshared)),
+                    None => reader.read().map(|fresh| *self = fresh),
+                }
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $pointer<str> {
+            fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+                let text = reader.read_str()?;
+                reader.charge(Footprint::POINTER_HEADER + text.len())?;
+                Ok(text.into())
+            }
+
+            fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+                let start = reader.remaining();
+                if reader.read_str()? != &**self {
+                    reader.seek(start);
+                    *self = reader.read()?;
+                }
+                Ok(())
+            }
+        }
+
+        impl<'de, T: Deserialize<'de>> Deserialize<'de> for $pointer<[T]> {
+            fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+                let items: Vec<T> = reader.read()?;
+                reader.charge(Footprint::POINTER_HEADER)?;
+                Ok(items.into())
+            }
+
+            fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+                let start = reader.remaining();
+                let count = reader.read_count(T::__SHAPE)?;
+                if let Some(items) = Self::get_mut(self).filter(|items| items.len() == count) {
+                    return reader.nested(|reader| place::run_into(items, reader));
+                }
+                reader.seek(start);
+                reader.read().map(|fresh| *self = fresh)
+            }
+        }
+    };
+}
+
+shared!(Rc, heap::rc);
+#[cfg(target_has_atomic = "ptr")]
+shared!(Arc, heap::arc);

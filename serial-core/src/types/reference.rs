@@ -1,0 +1,41 @@
+use super::macros::pointer_schema;
+use crate::traits::put::serialize_pointer;
+use crate::traits::reference;
+use crate::{Deserialize, Failed, Reader, Schema, Serialize};
+
+impl<T: Schema + ?Sized> Schema for &T {
+    pointer_schema!(T);
+}
+
+impl<T: Serialize + ?Sized> Serialize for &T {
+    serialize_pointer!();
+}
+
+impl<T: Schema + ?Sized> Schema for &mut T {
+    pointer_schema!(T);
+}
+
+impl<T: Serialize + ?Sized> Serialize for &mut T {
+    serialize_pointer!();
+}
+
+impl<'de: 'a, 'a> Deserialize<'de> for &'a str {
+    #[inline]
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        reader.read_str()
+    }
+}
+
+impl<'de: 'a, 'a, T: Deserialize<'de>> Deserialize<'de> for &'a [T] {
+    #[inline]
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        reference::slice(reader.read_count(T::__SHAPE)?, reader)
+    }
+}
+
+impl<'de: 'a, 'a, T: Deserialize<'de>> Deserialize<'de> for &'a T {
+    #[inline]
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        reference::single(reader)
+    }
+}

@@ -1,0 +1,45 @@
+use super::macros::variants_schema;
+use crate::wire::Site;
+use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
+
+const SITE: Site = Site("Result\0Ok\0Err");
+
+impl<T: Schema, E: Schema> Schema for Result<T, E> {
+    variants_schema!("Result" { Ok(T) = 0, Err(E) = 1 });
+
+    fn all_finite(&self) -> bool {
+        self.as_ref().map_or_else(E::all_finite, T::all_finite)
+    }
+}
+
+impl<T: Serialize, E: Serialize> Serialize for Result<T, E> {
+    fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        writer.write(&self.is_err())?;
+        match self {
+            Ok(value) => writer.write(value),
+            Err(error) => writer.write(error),
+        }
+        .map_err(|_| writer.__trace(SITE, self.is_err().into()))
+    }
+}
+
+impl<'de, T: Deserialize<'de>, E: Deserialize<'de>> Deserialize<'de> for Result<T, E> {
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        match reader.read_varint()? {
+            0 => reader.read().map(Ok).map_err(|_| reader.__trace(SITE, 0)),
+            1 => reader.read().map(Err).map_err(|_| reader.__trace(SITE, 1)),
+            tag => Err(reader.unknown_tag(tag)),
+        }
+    }
+
+    fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        if !reader.__skip_tag(self.is_err().into()) {
+            return reader.read().map(|fresh| *self = fresh);
+        }
+        match self {
+            Ok(value) => reader.read_into(value),
+            Err(error) => reader.read_into(error),
+        }
+        .map_err(|_| reader.__trace(SITE, self.is_err().into()))
+    }
+}

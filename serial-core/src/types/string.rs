@@ -1,0 +1,29 @@
+use alloc::string::String;
+
+use crate::traits::heap;
+use crate::traits::put::serialize_via;
+use crate::{Deserialize, Failed, Reader, Schema, Serialize};
+
+impl Schema for String {
+    type Wire = str;
+}
+
+impl Serialize for String {
+    serialize_via!(|string| -> str { string });
+}
+
+impl<'de> Deserialize<'de> for String {
+    // Not inlined: beside the allocation a call costs little, and each field would repeat it.
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        heap::string(reader.read_str()?, reader)
+    }
+
+    #[inline]
+    fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        heap::string_into(self, reader.read_str()?, reader)
+    }
+
+    fn __skip_same(&self, reader: &mut Reader<'de, '_>) -> bool {
+        reader.read_str().is_ok_and(|text| text == self)
+    }
+}

@@ -1,0 +1,257 @@
+//! Decoding hash maps and sets. A set is a table whose values are `()`.
+
+use core::mem::needs_drop;
+
+use super::scratch::{self, List};
+use crate::wire::{Footprint, Shape};
+use crate::{Deserialize, Failed, Reader};
+
+pub(crate) const DUPLICATE: &str = "duplicate key or set member";
+
+/// What decoding needs of a hash table.
+pub(crate) trait Table {
+    type Key;
+    type Value;
+
+    /// Makes room for `count` entries in an empty table, or returns `false`.
+    fn make_room(&mut self, count: usize) -> bool;
+
+    /// Returns `false` if the key was there already.
+    fn add(&mut self, key: Self::Key, value: Self::Value) -> bool;
+
+    fn take_entry(&mut self, key: &Self::Key) -> Option<(Self::Key, Self::Value)>;
+
+    fn take_any(&mut self) -> Option<(Self::Key, Self::Value)>;
+
+    /// Drops the entries and keeps the memory.
+    fn empty(&mut self);
+}
+
+/// Decodes over `table`. `entry` is the shape of a set's member or of a map's entry.
+pub(crate) fn refill<'de, T>(
+    table: &mut T,
+    entry: Shape,
+    reader: &mut Reader<'de, '_>,
+) -> Result<(), Failed>
+where
+    T: Table<Key: Deserialize<'de>, Value: Deserialize<'de>>,
+{
+    let count = reader.read_count(entry)?;
+    reader.charge(Footprint::sparse::<(T::Key, T::Value)>().of(count))?;
+    reader.nested(|reader| {
+        if needs_drop::<(T::Key, T::Value)>()
+            && let Some(spare) = table.take_any()
+        {
+            return scratch::with(|arena| reuse(table, spare, count, List::new_in(arena), reader));
+        }
+        clear_for(table, count, reader)?;
+        (0..count).try_for_each(|index| {
+            let start = reader.position();
+            read_entry(reader)
+                .and_then(|(key, value)| add(table, key, value, start, reader))
+                .map_err(|Failed| reader.trace_item(index))
+        })
+    })
+}
+
+fn read_entry<'de, K: Deserialize<'de>, V: Deserialize<'de>>(
+    reader: &mut Reader<'de, '_>,
+) -> Result<(K, V), Failed> {
+    Ok((reader.read()?, reader.read()?))
+}
+
+fn clear_for<T: Table>(
+    table: &mut T,
+    count: usize,
+    reader: &mut Reader<'_, '_>,
+) -> Result<(), Failed> {
+    table.empty();
+    let bytes = Footprint::sparse::<(T::Key, T::Value)>().of(count);
+    if table.make_room(count) { Ok(()) } else { Err(reader.out_of_memory(bytes)) }
+}
+
+fn add<T: Table>(
+    table: &mut T,
+    key: T::Key,
+    value: T::Value,
+    start: usize,
+    reader: &mut Reader<'_, '_>,
+) -> Result<(), Failed> {
+    if table.add(key, value) { Ok(()) } else { Err(reader.reject(reader.position() - start, DUPLICATE)) }
+}
+
+/// Decodes each entry over the old one with the same key, so that its allocations fit.
+///
+/// Looking a key up needs a key to decode into. `spare`, an entry taken out of the table, lends
+/// its own, and at the end becomes the first entry that matched no other: as a rule, itself.
+fn reuse<'de, T>(
+    table: &mut T,
+    (mut probe, spare_value): (T::Key, T::Value),
+    count: usize,
+    mut entries: List<'_, (usize, T::Key, T::Value)>,
+    reader: &mut Reader<'de, '_>,
+) -> Result<(), Failed>
+where
+    T: Table<Key: Deserialize<'de>, Value: Deserialize<'de>>,
+{
+    if entries.try_reserve_exact(count).is_err() {
+        return Err(reader.out_of_memory(count.saturating_mul(size_of::<(T::Key, T::Value)>())));
+    }
+    let mut spare_value = Some(spare_value);
+    let mut postponed = None;
+    for index in 0..count {
+        let (start, key_bytes) = (reader.position(), reader.remaining());
+        let mut read_one = || {
+            reader.read_into(&mut probe)?;
+            if let Some((mut key, mut value)) = table.take_entry(&probe) {
+                // Keys can be equal and yet differ, so the old one is decoded over as well.
+                reader.seek(key_bytes);
+                reader.read_into(&mut key)?;
+                reader.read_into(&mut value)?;
+                entries.push((start, key, value));
+            } else if let Some(mut value) = spare_value.take() {
+                reader.read_into(&mut value)?;
+                postponed = Some((index, start, key_bytes, value));
+            } else {
+                reader.seek(key_bytes);
+                let (key, value) = read_entry(reader)?;
+                entries.push((start, key, value));
+            }
+            Ok(())
+        };
+        read_one().map_err(|Failed| reader.trace_item(index))?;
+    }
+    if let Some((index, start, key_bytes, value)) = postponed {
+        let end = reader.remaining();
+        reader.seek(key_bytes);
+        reader.read_into(&mut probe)?;
+        reader.seek(end);
+        entries.insert(index, (start, probe, value));
+    }
+    clear_for(table, count, reader)?;
+    entries.into_iter().enumerate().try_for_each(|(index, (start, key, value))| {
+        add(table, key, value, start, reader).map_err(|Failed| reader.trace_item(index))
+    })
+}
+
+/// Implements the traits for a map and a set with the methods of the standard library's.
+#[cfg_attr(not(feature = "std"), allow(unused_macros))]
+macro_rules! hash_tables {
+    ($map:ident, $set:ident) => {
+        const _: () = {
+            use core::hash::{BuildHasher, Hash};
+
+            use $crate::traits::sequence::entry_shape;
+            use $crate::types::macros::{items_schema, map_schema};
+            use $crate::types::table::{Table, refill};
+            use $crate::wire::Footprint;
+            use $crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
+
+            impl<K: Schema, V: Schema, S> Schema for $map<K, V, S> {
+                map_schema!(K, V);
+            }
+
+            impl<K: Serialize, V: Serialize, S> Serialize for $map<K, V, S> {
+                fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+                    writer.write_map(self)
+                }
+            }
+
+            impl<K: Hash + Eq, V, S: BuildHasher> Table for $map<K, V, S> {
+                type Key = K;
+                type Value = V;
+
+                fn make_room(&mut self, count: usize) -> bool {
+                    self.try_reserve(count).is_ok()
+                }
+
+                fn add(&mut self, key: K, value: V) -> bool {
+                    self.insert(key, value).is_none()
+                }
+
+                fn take_entry(&mut self, key: &K) -> Option<(K, V)> {
+                    self.remove_entry(key)
+                }
+
+                fn take_any(&mut self) -> Option<(K, V)> {
+                    self.extract_if(|_, _| true).next()
+                }
+
+                fn empty(&mut self) {
+                    self.clear();
+                }
+            }
+
+            impl<'de, K, V, S> Deserialize<'de> for $map<K, V, S>
+            where
+                K: Deserialize<'de> + Hash + Eq,
+                V: Deserialize<'de>,
+                S: BuildHasher + Default,
+            {
+                $crate::types::table::deserialize_by_refill!(entry_shape::<K, V>());
+            }
+
+            impl<T: Schema, S> Schema for $set<T, S> {
+                items_schema!(Set<T>);
+            }
+
+            impl<T: Serialize, S> Serialize for $set<T, S> {
+                fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+                    writer.write_items(self.iter(), Footprint::sparse::<T>())
+                }
+            }
+
+            impl<T: Hash + Eq, S: BuildHasher> Table for $set<T, S> {
+                type Key = T;
+                type Value = ();
+
+                fn make_room(&mut self, count: usize) -> bool {
+                    self.try_reserve(count).is_ok()
+                }
+
+                fn add(&mut self, member: T, (): ()) -> bool {
+                    self.insert(member)
+                }
+
+                fn take_entry(&mut self, member: &T) -> Option<(T, ())> {
+                    self.take(member).map(|member| (member, ()))
+                }
+
+                fn take_any(&mut self) -> Option<(T, ())> {
+                    self.extract_if(|_| true).next().map(|member| (member, ()))
+                }
+
+                fn empty(&mut self) {
+                    self.clear();
+                }
+            }
+
+            impl<'de, T, S> Deserialize<'de> for $set<T, S>
+            where
+                T: Deserialize<'de> + Hash + Eq,
+                S: BuildHasher + Default,
+            {
+                $crate::types::table::deserialize_by_refill!(T::__SHAPE);
+            }
+        };
+    };
+}
+
+/// The items of a [`Deserialize`] impl for a [`Table`].
+#[cfg_attr(not(feature = "std"), allow(unused_macros))]
+macro_rules! deserialize_by_refill {
+    ($entry:expr) => {
+        fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+            let mut table = Self::default();
+            table.deserialize_into(reader)?;
+            Ok(table)
+        }
+
+        fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+            refill(self, $entry, reader)
+        }
+    };
+}
+
+#[cfg_attr(not(feature = "std"), allow(unused_imports))]
+pub(crate) use {deserialize_by_refill, hash_tables};

@@ -1,0 +1,127 @@
+//! The state of one decode that is seldom touched, and its slow paths.
+//!
+//! No method here sees the [`Reader`](super::Reader), which can therefore stay in registers.
+
+use core::num::NonZeroUsize;
+
+use super::Site;
+use super::varint::{self, Flaw};
+use crate::error::{Cause, Error, Failed, Result};
+use crate::limits::Limits;
+use crate::mem::Region;
+
+pub(crate) struct Context<'de> {
+    /// The length of the whole message.
+    pub(super) len: usize,
+    /// The bytes that may still be allocated.
+    pub(super) memory: usize,
+    /// How much deeper values may nest.
+    pub(super) levels: u32,
+    pub(super) arena: Option<&'de dyn Region>,
+    memory_limit: usize,
+    nesting_limit: u32,
+    /// A failure with nothing here is the end of the input, so that bounds checks need no call.
+    error: Option<Error>,
+}
+
+impl<'de> Context<'de> {
+    #[inline(always)]
+    pub(crate) fn new(len: usize, limits: &Limits, arena: Option<&'de dyn Region>) -> Self {
+        let (memory, levels) = (limits.memory_for(len), limits.nesting());
+        Self { len, memory, levels, arena, memory_limit: memory, nesting_limit: levels, error: None }
+    }
+
+    /// Ends the decode. A failure that some decoder ignored still counts.
+    #[inline(always)]
+    pub(crate) fn finish<T>(&mut self, outcome: Result<T, Failed>) -> Result<T> {
+        match outcome {
+            Ok(value) if self.error.is_none() => Ok(value),
+            _ => Err(self.take_error()),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn take_error(&mut self) -> Error {
+        self.error.take().unwrap_or_else(|| Error::from(Cause::Truncated).at(self.len))
+    }
+
+    #[cold]
+    pub(super) fn error_so_far(&mut self) -> &mut Error {
+        let error = self.take_error();
+        self.error.insert(error)
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn fail(&mut self, offset: usize, error: impl Into<Error>) -> Failed {
+        self.error.get_or_insert_with(|| error.into().at(offset));
+        Failed
+    }
+
+    /// Fails at the place from which `remaining` bytes are left.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn reject(&mut self, remaining: usize, what: &'static str) -> Failed {
+        self.fail(self.len - remaining, Cause::Invalid(what))
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn trace(&mut self, site: Site, index: usize) -> Failed {
+        site.extend(self.error_so_far(), index);
+        Failed
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn trace_item(&mut self, index: usize) -> Failed {
+        self.error_so_far().in_item(index);
+        Failed
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn over_memory_limit(&mut self, remaining: usize) -> Failed {
+        self.fail(self.len - remaining, Cause::MemoryLimit { limit: self.memory_limit })
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn too_deep(&mut self, remaining: usize) -> Failed {
+        self.fail(self.len - remaining, Cause::NestingLimit { limit: self.nesting_limit })
+    }
+
+    /// Fails for a tag that has just been read.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn unknown_tag(&mut self, remaining: usize, tag: u64) -> Failed {
+        let offset = (self.len - remaining).saturating_sub(varint::len(tag.into()));
+        self.fail(offset, Cause::UnknownTag { tag })
+    }
+
+    /// Fails for a string of `len` bytes at the front of `input` that is cut short or not UTF-8.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn bad_text(&mut self, input: &[u8], len: usize) -> Failed {
+        match input.get(..len).map(core::str::from_utf8) {
+            Some(Err(flaw)) => self.reject(input.len() - flaw.valid_up_to(), "invalid UTF-8"),
+            _ => Failed,
+        }
+    }
+
+    #[inline(never)]
+    pub(super) fn long_varint(&mut self, input: &[u8]) -> Result<(u64, NonZeroUsize), Failed> {
+        let (value, len) = varint::decode(input).map_err(|flaw| self.bad_varint(input, flaw))?;
+        Ok((value, NonZeroUsize::new(len).ok_or(Failed)?))
+    }
+
+    #[cold]
+    pub(super) fn bad_varint(&mut self, input: &[u8], flaw: Flaw) -> Failed {
+        match flaw {
+            Flaw::Truncated => Failed,
+            Flaw::Overlong => self.reject(input.len(), "varint is not in its shortest form"),
+            Flaw::Overflow => self.reject(input.len(), "varint is too large"),
+        }
+    }
+}

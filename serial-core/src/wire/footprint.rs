@@ -1,0 +1,36 @@
+/// An upper estimate of the heap that a collection takes, for the memory limit.
+///
+/// The reader charges it before allocating. The writer adds it up, so that a save too large to
+/// load is refused.
+#[derive(Clone, Copy)]
+pub(crate) struct Footprint {
+    base: usize,
+    each: usize,
+}
+
+impl Footprint {
+    /// The counts of an `Rc`. Every pointer is charged for them, so that all kinds agree.
+    pub(crate) const POINTER_HEADER: usize = 2 * size_of::<usize>();
+
+    /// Elements side by side. One of no size still costs a byte, since it takes time.
+    pub(crate) const fn dense<T>() -> Self {
+        Self { base: 0, each: if size_of::<T>() == 0 { 1 } else { size_of::<T>() } }
+    }
+
+    /// An allocation for each element, with two words beside it.
+    #[cfg(feature = "alloc")]
+    pub(crate) const fn linked<T>() -> Self {
+        Self { base: 0, each: size_of::<(T, [usize; 2])>() }
+    }
+
+    /// A hash table or B-tree: as little as two fifths full, with a smallest size.
+    pub(crate) const fn sparse<T>() -> Self {
+        let slot = size_of::<T>() + 4;
+        Self { base: slot.saturating_mul(12), each: slot.saturating_mul(5) / 2 }
+    }
+
+    #[inline]
+    pub(crate) const fn of(self, count: usize) -> usize {
+        if count == 0 { 0 } else { self.each.saturating_mul(count).saturating_add(self.base) }
+    }
+}

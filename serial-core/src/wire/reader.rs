@@ -1,0 +1,292 @@
+//! The position of one decode, and the reads that every type is made of.
+
+use core::alloc::Layout;
+use core::fmt::{self, Display};
+use core::ptr::NonNull;
+
+use super::{Context, Shape, Site, scan, shape, varint};
+use crate::error::{Cause, Error, ErrorKind, Failed};
+
+/// Where [`Deserialize`](crate::Deserialize) takes its bytes from.
+///
+/// References with the lifetime `'de` point into the input or the arena.
+pub struct Reader<'de, 'r> {
+    input: &'de [u8],
+    context: &'r mut Context<'de>,
+}
+
+impl<'de, 'r> Reader<'de, 'r> {
+    /// `input` is the end of the message that `context` was made for.
+    #[inline(always)]
+    pub(crate) fn new(input: &'de [u8], context: &'r mut Context<'de>) -> Self {
+        debug_assert!(input.len() <= context.len);
+        Self { input, context }
+    }
+
+    /// The bytes read so far.
+    #[inline]
+    pub fn position(&self) -> usize {
+        self.context.len - self.input.len()
+    }
+
+    /// The bytes not yet read.
+    #[inline]
+    pub fn remaining(&self) -> &'de [u8] {
+        self.input
+    }
+
+    /// Goes to where [`remaining`](Self::remaining) gave `input`.
+    #[inline(always)]
+    pub(crate) fn seek(&mut self, input: &'de [u8]) {
+        self.input = input;
+    }
+
+    /// Runs `read` on a copy of this reader, which a loop can keep in registers.
+    #[inline(always)]
+    pub(crate) fn locally<T>(&mut self, read: impl FnOnce(&mut Reader<'de, '_>) -> T) -> T {
+        let mut local = Reader { input: self.input, context: self.context };
+        let outcome = read(&mut local);
+        self.input = local.input;
+        outcome
+    }
+
+    /// Reads `len` bytes as they are.
+    #[inline]
+    pub fn read_bytes(&mut self, len: usize) -> Result<&'de [u8], Failed> {
+        let Some((bytes, rest)) = self.input.split_at_checked(len) else { return Err(Failed) };
+        self.input = rest;
+        Ok(bytes)
+    }
+
+    #[inline(always)]
+    pub(crate) fn read_array<const N: usize>(&mut self) -> Result<[u8; N], Failed> {
+        let Some((bytes, rest)) = self.input.split_first_chunk() else { return Err(Failed) };
+        self.input = rest;
+        Ok(*bytes)
+    }
+
+    /// Reads a length, a tag or another unsigned number as LEB128.
+    #[inline]
+    pub fn read_varint(&mut self) -> Result<u64, Failed> {
+        if let [byte @ 0..0x80, rest @ ..] = self.input {
+            self.input = rest;
+            return Ok((*byte).into());
+        }
+        let (value, len) = self.context.long_varint(self.input)?;
+        self.read_bytes(len.get())?;
+        Ok(value)
+    }
+
+    pub(crate) fn read_wide_varint(&mut self) -> Result<u128, Failed> {
+        let (value, len) = varint::decode_wide(self.input)
+            .map_err(|flaw| self.context.bad_varint(self.input, flaw))?;
+        self.read_bytes(len)?;
+        Ok(value)
+    }
+
+    /// A length too large for `usize` becomes the largest, which no input or limit allows.
+    #[inline(always)]
+    pub(crate) fn read_len(&mut self) -> Result<usize, Failed> {
+        Ok(usize::try_from(self.read_varint()?).unwrap_or(usize::MAX))
+    }
+
+    /// Reads a byte that must be 0 or 1, and fails with `complaint` otherwise.
+    #[inline(always)]
+    pub(crate) fn read_flag(&mut self, complaint: &'static str) -> Result<bool, Failed> {
+        match self.read_array()? {
+            [byte @ 0..=1] => Ok(byte == 1),
+            _ => Err(self.reject(1, complaint)),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn read_bool(&mut self) -> Result<bool, Failed> {
+        self.read_flag("a bool must be 0 or 1")
+    }
+
+    /// Reads the first byte of an option: whether a value follows.
+    #[inline(always)]
+    pub(crate) fn read_presence(&mut self) -> Result<bool, Failed> {
+        self.read_flag("an option must start with 0 or 1")
+    }
+
+    #[inline]
+    pub(crate) fn read_char(&mut self) -> Result<char, Failed> {
+        let code = u32::from_le_bytes(self.read_array()?);
+        char::from_u32(code).ok_or_else(|| self.reject(4, "a char must be a Unicode scalar value"))
+    }
+
+    #[inline(always)]
+    pub(crate) fn read_str(&mut self) -> Result<&'de str, Failed> {
+        let len = self.read_len()?;
+        let Some(text) = scan::text(self.input, len) else {
+            return Err(self.context.bad_text(self.input, len));
+        };
+        self.read_bytes(len)?;
+        Ok(text)
+    }
+
+    /// Reads the count of a sequence and its padding, and checks that so many elements can follow.
+    #[inline(always)]
+    pub(crate) fn read_count(&mut self, element: Shape) -> Result<usize, Failed> {
+        let count = self.read_len()?;
+        if element.alignment() > 1 && count > 0 {
+            self.skip_padding(element.alignment())?;
+        }
+        if count.saturating_mul(element.min) > self.input.len() {
+            return Err(Failed);
+        }
+        Ok(count)
+    }
+
+    /// An element follows the padding, so `alignment` bytes can be tested with one load.
+    #[inline(always)]
+    fn skip_padding(&mut self, alignment: usize) -> Result<(), Failed> {
+        let len = shape::padding(self.position(), alignment);
+        let mut word = [0; 16];
+        word[..alignment].copy_from_slice(self.input.get(..alignment).ok_or(Failed)?);
+        let zeros = u128::from_le_bytes(word).trailing_zeros() as usize / 8;
+        if zeros < len {
+            return Err(self.context.reject(self.input.len() - zeros, "padding must be zero"));
+        }
+        self.read_bytes(len).map(drop)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __read_tag(&mut self) -> Result<u32, Failed> {
+        let tag = self.read_varint()?;
+        u32::try_from(tag).map_err(|_| self.unknown_tag(tag))
+    }
+
+    /// Reads the next tag only if it is `tag`.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __skip_tag(&mut self, tag: u32) -> bool {
+        let rest = match self.input {
+            [byte, rest @ ..] if tag < 0x80 => (u32::from(*byte) == tag).then_some(rest),
+            [] => None,
+            input => input.strip_prefix(varint::encode(tag.into(), &mut [0; varint::MAX_WIDE_LEN])),
+        };
+        self.input = rest.unwrap_or(self.input);
+        rest.is_some()
+    }
+
+    /// Checks once for a value of fixed size, which lets the compiler drop its fields' checks.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __expect(&self, shape: Shape) -> Result<(), Failed> {
+        if shape.fixed && self.input.len() < shape.min { Err(Failed) } else { Ok(()) }
+    }
+}
+
+/// Limits and memory.
+impl<'de> Reader<'de, '_> {
+    /// Counts `bytes` against the memory limit. Call it before allocating them.
+    #[inline]
+    pub fn charge(&mut self, bytes: usize) -> Result<(), Failed> {
+        match self.context.memory.checked_sub(bytes) {
+            Some(left) => self.context.memory = left,
+            None => return Err(self.context.over_memory_limit(self.input.len())),
+        }
+        Ok(())
+    }
+
+    /// Runs `read` one level deeper. A decoder that can reach itself again, other than through
+    /// this library's pointers and collections, must do so in here.
+    #[inline(always)]
+    pub fn nested<T>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<T, Failed>,
+    ) -> Result<T, Failed> {
+        self.check_nesting()?;
+        self.context.levels -= 1;
+        let outcome = read(self);
+        self.context.levels += 1;
+        outcome
+    }
+
+    /// Stands for [`nested`](Self::nested) around bytes that nest no further.
+    #[inline(always)]
+    pub(crate) fn check_nesting(&mut self) -> Result<(), Failed> {
+        if self.context.levels == 0 { Err(self.context.too_deep(self.input.len())) } else { Ok(()) }
+    }
+
+    #[inline]
+    pub(crate) fn has_arena(&self) -> bool {
+        self.context.arena.is_some()
+    }
+
+    /// A block of the arena, valid for `'de`.
+    #[inline]
+    pub(crate) fn place_in_arena(&mut self, layout: Layout) -> Result<NonNull<u8>, Failed> {
+        let block = self.context.arena.and_then(|arena| arena.place(layout));
+        block.ok_or_else(|| self.out_of_memory(layout.size()))
+    }
+
+    #[inline(always)]
+    pub(crate) fn out_of_memory(&mut self, bytes: usize) -> Failed {
+        self.fail_at(self.position(), Cause::OutOfMemory { bytes })
+    }
+}
+
+/// Failures.
+impl Reader<'_, '_> {
+    /// Fails the decode with [`ErrorKind::InvalidValue`] and this message, at the current position.
+    #[inline]
+    pub fn invalid(&mut self, message: impl Display) -> Failed {
+        self.invalid_at(self.position(), message)
+    }
+
+    /// As [`invalid`](Self::invalid), for a value that started at an earlier
+    /// [`position`](Self::position).
+    #[inline]
+    pub fn invalid_at(&mut self, position: usize, message: impl Display) -> Failed {
+        self.fail_at(position, Error::new(ErrorKind::InvalidValue, message))
+    }
+
+    #[inline(always)]
+    pub(crate) fn fail_at(&mut self, position: usize, error: impl Into<Error>) -> Failed {
+        self.context.fail(position, error)
+    }
+
+    /// Fails for the `len` bytes that have just been read.
+    #[inline(always)]
+    pub(crate) fn reject(&mut self, len: usize, what: &'static str) -> Failed {
+        self.context.reject(self.input.len() + len, what)
+    }
+
+    /// Fails for a tag that has just been read.
+    #[inline(always)]
+    pub(crate) fn unknown_tag(&mut self, tag: u64) -> Failed {
+        self.context.unknown_tag(self.input.len(), tag)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __unknown_variant(&mut self, tag: u32, site: Site) -> Failed {
+        self.unknown_tag(tag.into());
+        self.__trace(site, Site::WHOLE)
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __trace(&mut self, site: Site, index: usize) -> Failed {
+        self.context.trace(site, index)
+    }
+
+    #[inline(always)]
+    pub(crate) fn trace_item(&mut self, index: usize) -> Failed {
+        self.context.trace_item(index)
+    }
+
+    pub(crate) fn error_so_far(&mut self) -> &mut Error {
+        self.context.error_so_far()
+    }
+}
+
+impl fmt::Debug for Reader<'_, '_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reader").field("position", &self.position()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,65 @@
+//! LEB128 in its shortest form, and the zigzag mapping of signed numbers.
+
+/// The most bytes that a `u64` takes.
+pub(crate) const MAX_LEN: usize = 10;
+
+/// The most bytes that a `u128` takes.
+pub(crate) const MAX_WIDE_LEN: usize = 19;
+
+/// Why some bytes are not a varint.
+pub(crate) enum Flaw {
+    Truncated,
+    Overlong,
+    Overflow,
+}
+
+/// The bytes that `value` takes.
+pub(crate) const fn len(value: u128) -> usize {
+    (value | 1).ilog2() as usize / 7 + 1
+}
+
+#[inline]
+pub(crate) const fn zigzag(value: i128) -> u128 {
+    ((value << 1) ^ (value >> 127)) as u128
+}
+
+#[inline]
+pub(crate) const fn unzigzag(value: u128) -> i128 {
+    (value >> 1) as i128 ^ -((value & 1) as i128)
+}
+
+macro_rules! decoder {
+    ($name:ident, $uint:ty) => {
+        /// The value at the front of `input` and the bytes that it takes.
+        #[inline]
+        pub(crate) fn $name(input: &[u8]) -> Result<($uint, usize), Flaw> {
+            let mut value = 0;
+            for (index, shift) in (0..<$uint>::BITS).step_by(7).enumerate() {
+                let byte = *input.get(index).ok_or(Flaw::Truncated)?;
+                let group = <$uint>::from(byte & 0x7f);
+                value |= group << shift;
+                match byte {
+                    0x80.. => {}
+                    0 if index > 0 => return Err(Flaw::Overlong),
+                    _ if group.leading_zeros() < shift => return Err(Flaw::Overflow),
+                    _ => return Ok((value, index + 1)),
+                }
+            }
+            Err(Flaw::Overflow)
+        }
+    };
+}
+
+decoder!(decode, u64);
+decoder!(decode_wide, u128);
+
+/// Encodes `value` into `buffer` and returns the part used.
+pub(crate) fn encode(mut value: u128, buffer: &mut [u8; MAX_WIDE_LEN]) -> &[u8] {
+    let used = &mut buffer[..len(value)];
+    for byte in used.iter_mut() {
+        let more = if value < 0x80 { 0 } else { 0x80 };
+        *byte = value as u8 | more;
+        value >>= 7;
+    }
+    used
+}

@@ -1,0 +1,281 @@
+//! The memory that a writer writes to next, and where it goes from there.
+//!
+//! Encoders reserve an upper bound and not the exact size. So that an exact buffer is enough, the
+//! window moves to scratch space on the stack whenever the destination lacks the room, and only
+//! the bytes really written are carried over. A stream is the case of no room at all.
+
+#![allow(unsafe_code)]
+
+use core::marker::PhantomData;
+use core::mem::MaybeUninit;
+use core::ptr::{self, NonNull};
+
+use allocator_api2::alloc::Allocator;
+
+use super::MAX_ROOM;
+use crate::error::{Cause, Error, Result};
+use crate::mem::Buffer;
+
+/// Stack space for a window.
+pub(crate) struct Scratch<const N: usize = { 2 * MAX_ROOM }>(MaybeUninit<[u8; N]>);
+
+impl<const N: usize> Scratch<N> {
+    #[inline(always)]
+    pub(crate) fn new() -> Self {
+        const { assert!(N >= MAX_ROOM) };
+        Self(MaybeUninit::uninit())
+    }
+}
+
+/// Storage that can grow.
+///
+/// # Safety
+///
+/// `storage` gives writable memory that stays in place until the next call of another method.
+/// `grow` keeps the first `used` bytes, and on success the storage holds `needed`.
+pub(crate) unsafe trait Growable {
+    fn storage(&mut self) -> NonNull<[u8]>;
+
+    /// # Safety
+    ///
+    /// The first `used` bytes of the storage are written, and `needed` is more.
+    unsafe fn grow(&mut self, used: usize, needed: usize) -> Result<()>;
+
+    /// # Safety
+    ///
+    /// The first `used` bytes of the storage are written.
+    unsafe fn keep(&mut self, used: usize);
+}
+
+// SAFETY: a buffer moves only when it reserves, which keeps the bytes below its length.
+unsafe impl<A: Allocator> Growable for Buffer<A> {
+    #[inline]
+    fn storage(&mut self) -> NonNull<[u8]> {
+        storage_at(self.as_mut_ptr(), self.capacity())
+    }
+
+    unsafe fn grow(&mut self, used: usize, needed: usize) -> Result<()> {
+        // SAFETY: the caller's promise.
+        unsafe { self.set_len(used) };
+        // With this much to spare, the next message of the same size needs no scratch.
+        let missing = needed - used;
+        self.reserve(missing.saturating_add(MAX_ROOM)).or_else(|_| self.reserve(missing))
+    }
+
+    #[inline]
+    unsafe fn keep(&mut self, used: usize) {
+        // SAFETY: the caller's promise.
+        unsafe { self.set_len(used) }
+    }
+}
+
+// SAFETY: a vector moves only when it reserves, which keeps the bytes below its length.
+#[cfg(feature = "alloc")]
+unsafe impl Growable for alloc::vec::Vec<u8> {
+    #[inline]
+    fn storage(&mut self) -> NonNull<[u8]> {
+        storage_at(self.as_mut_ptr(), self.capacity())
+    }
+
+    unsafe fn grow(&mut self, used: usize, needed: usize) -> Result<()> {
+        // SAFETY: the caller's promise.
+        unsafe { self.set_len(used) };
+        self.try_reserve(needed - used)
+            .or_else(|_| self.try_reserve_exact(needed - used))
+            .map_err(|_| Cause::OutOfMemory { bytes: needed }.into())
+    }
+
+    #[inline]
+    unsafe fn keep(&mut self, used: usize) {
+        // SAFETY: the caller's promise.
+        unsafe { self.set_len(used) }
+    }
+}
+
+#[inline]
+fn storage_at(start: *mut u8, capacity: usize) -> NonNull<[u8]> {
+    // SAFETY: the pointers of slices, vectors and buffers are never null.
+    NonNull::slice_from_raw_parts(unsafe { NonNull::new_unchecked(start) }, capacity)
+}
+
+/// What becomes of bytes that the storage cannot hold.
+enum Overflow<'w> {
+    /// They are counted, so that the error can give the size needed.
+    Refuse,
+    Count,
+    Grow(&'w mut dyn Growable),
+    #[cfg(feature = "std")]
+    Stream(&'w mut dyn std::io::Write),
+}
+
+/// At all times, even after a panic, `start..end` is writable, `next` lies in it, the bytes from
+/// `start` to `next` are written, and so are the first `settled` of the storage if it holds as many.
+pub(crate) struct Window<'w> {
+    pub(super) next: NonNull<u8>,
+    pub(super) end: NonNull<u8>,
+    start: NonNull<u8>,
+    /// The bytes of the message that come before `start`.
+    settled: usize,
+    storage: NonNull<[u8]>,
+    scratch: NonNull<[u8]>,
+    overflow: Overflow<'w>,
+    borrows: PhantomData<&'w mut [u8]>,
+}
+
+impl<'w> Window<'w> {
+    #[inline(always)]
+    fn new<const N: usize>(
+        storage: NonNull<[u8]>,
+        overflow: Overflow<'w>,
+        scratch: &'w mut Scratch<N>,
+    ) -> Self {
+        let start = storage.cast();
+        Self {
+            next: start,
+            // SAFETY: the end of the storage.
+            end: unsafe { start.add(storage.len()) },
+            start,
+            settled: 0,
+            storage,
+            scratch: storage_at(scratch.0.as_mut_ptr().cast(), N),
+            overflow,
+            borrows: PhantomData,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn fixed(buffer: &'w mut [u8], scratch: &'w mut Scratch) -> Self {
+        Self::new(buffer.into(), Overflow::Refuse, scratch)
+    }
+
+    /// Writes over `target` from its start.
+    #[inline(always)]
+    pub(crate) fn growing(target: &'w mut impl Growable, scratch: &'w mut Scratch) -> Self {
+        Self::new(target.storage(), Overflow::Grow(target), scratch)
+    }
+
+    pub(crate) fn counting(scratch: &'w mut Scratch) -> Self {
+        Self::new((&mut [][..]).into(), Overflow::Count, scratch)
+    }
+
+    #[cfg(feature = "std")]
+    pub(crate) fn streaming<const N: usize>(
+        stream: &'w mut dyn std::io::Write,
+        scratch: &'w mut Scratch<N>,
+    ) -> Self {
+        Self::new((&mut [][..]).into(), Overflow::Stream(stream), scratch)
+    }
+
+    /// The offset in the message of `place`, which is in the window.
+    #[inline(always)]
+    pub(super) fn position_of(&self, place: NonNull<u8>) -> usize {
+        self.settled.wrapping_add(place.addr().get() - self.start.addr().get())
+    }
+
+    #[inline(always)]
+    fn is_staged(&self) -> bool {
+        // An empty storage may share the address. Nothing has been written then, so either answer
+        // is right.
+        self.start == self.scratch.cast()
+    }
+
+    /// Passes on what is written, then `bytes`, and leaves `room` in the window.
+    ///
+    /// A failure is kept in `error` and later bytes are only counted, so this never fails.
+    pub(super) fn advance(&mut self, bytes: &[u8], room: usize, error: &mut Option<Error>) {
+        assert!(room <= MAX_ROOM);
+        self.settle(error);
+        self.pass_on(bytes, error);
+        if let Some(left) = self.storage.len().checked_sub(self.settled)
+            && left >= room.max(1)
+        {
+            // SAFETY: `settled` is inside the storage.
+            let start = unsafe { self.storage.cast().add(self.settled) };
+            self.open(NonNull::slice_from_raw_parts(start, left));
+        }
+    }
+
+    /// Passes on what is written and leaves an empty window on the scratch.
+    fn settle(&mut self, error: &mut Option<Error>) {
+        let (start, staged) = (self.start, self.is_staged());
+        let len = self.next.addr().get() - start.addr().get();
+        self.open(self.scratch);
+        if staged {
+            // SAFETY: these bytes are written, and nothing writes to the scratch during the call.
+            self.pass_on(unsafe { core::slice::from_raw_parts(start.as_ptr(), len) }, error);
+        } else {
+            self.settled += len;
+        }
+    }
+
+    fn open(&mut self, window: NonNull<[u8]>) {
+        self.start = window.cast();
+        self.next = self.start;
+        // SAFETY: the end of the slice.
+        self.end = unsafe { self.start.add(window.len()) };
+    }
+
+    /// Adds `bytes` to the settled ones. The window is on the scratch, so the storage may move.
+    fn pass_on(&mut self, bytes: &[u8], error: &mut Option<Error>) {
+        if bytes.is_empty() {
+            return;
+        }
+        let total = self.settled.saturating_add(bytes.len());
+        if total > self.storage.len()
+            && let Err(failure) = self.overflow_with(bytes, total)
+        {
+            self.overflow = Overflow::Count;
+            error.get_or_insert(failure);
+        }
+        if total <= self.storage.len() {
+            // SAFETY: the storage holds `total` bytes, and is borrowed uniquely.
+            unsafe {
+                let to = self.storage.cast::<u8>().add(self.settled);
+                ptr::copy_nonoverlapping(bytes.as_ptr(), to.as_ptr(), bytes.len());
+            }
+        }
+        self.settled = total;
+    }
+
+    #[cfg_attr(not(feature = "std"), expect(unused_variables))]
+    fn overflow_with(&mut self, bytes: &[u8], total: usize) -> Result<()> {
+        match &mut self.overflow {
+            Overflow::Refuse | Overflow::Count => {}
+            Overflow::Grow(target) => {
+                // SAFETY: growth has not failed yet, so all settled bytes are in the storage.
+                unsafe { target.grow(self.settled, total)? };
+                self.storage = target.storage();
+            }
+            #[cfg(feature = "std")]
+            Overflow::Stream(stream) => stream.write_all(bytes)?,
+        }
+        Ok(())
+    }
+
+    /// Passes on the last bytes and returns the length of the message.
+    #[inline(always)]
+    pub(super) fn close(&mut self, error: &mut Option<Error>) -> usize {
+        let len = if self.is_staged() || error.is_some() {
+            self.close_staged(error)
+        } else {
+            self.position_of(self.next)
+        };
+        if let Overflow::Grow(target) = &mut self.overflow {
+            // SAFETY: growth never failed, so the whole message is in the storage.
+            unsafe { target.keep(if error.is_none() { len } else { 0 }) };
+        }
+        len
+    }
+
+    #[inline(never)]
+    fn close_staged(&mut self, error: &mut Option<Error>) -> usize {
+        if error.is_none() {
+            self.settle(error);
+        }
+        let (needed, capacity) = (self.settled, self.storage.len());
+        if matches!(self.overflow, Overflow::Refuse) && needed > capacity {
+            error.get_or_insert_with(|| Cause::BufferFull { needed, capacity }.into());
+        }
+        needed
+    }
+}

@@ -1,0 +1,247 @@
+//! The state of one encode.
+
+#![allow(unsafe_code)]
+
+use core::fmt::{self, Display};
+use core::ptr::NonNull;
+
+use super::{Cursor, Site, Window, copy, shape, varint};
+use crate::error::{Cause, Error, ErrorKind, Failed, Result};
+use crate::limits::Limits;
+
+/// Where [`Serialize`](crate::Serialize) puts its bytes.
+///
+/// Writing bytes never fails on the spot. A full buffer or a broken stream is reported when the
+/// encoding call returns.
+pub struct Writer<'w> {
+    window: Window<'w>,
+    error: Option<Error>,
+    /// How much deeper values may nest.
+    levels: u32,
+    /// The heap that decoding will take, apart from strings and other copies of the input.
+    footprint: usize,
+    /// The limits under which the bytes must decode, if that is to be checked.
+    audit: Option<&'w Limits>,
+}
+
+impl<'w> Writer<'w> {
+    #[inline(always)]
+    pub(crate) fn new(window: Window<'w>) -> Self {
+        Self { window, error: None, levels: u32::MAX, footprint: 0, audit: None }
+    }
+
+    /// A writer that refuses a value which would not decode under `limits` or pass its `validate`.
+    pub(crate) fn auditing(window: Window<'w>, limits: &'w Limits) -> Self {
+        Self { levels: limits.nesting(), audit: Some(limits), ..Self::new(window) }
+    }
+
+    /// Ends the encode whose outcome was `outcome`, and returns the length of the message.
+    #[inline(always)]
+    pub(crate) fn finish(&mut self, outcome: Result<(), Failed>) -> Result<usize> {
+        if outcome.is_err() {
+            self.error_so_far();
+        }
+        let len = self.window.close(&mut self.error);
+        match (self.error.take(), self.audit) {
+            (None, None) => Ok(len),
+            (None, Some(limits)) => self.pass_audit(len, limits),
+            (Some(error), _) => Err(error),
+        }
+    }
+
+    fn pass_audit(&self, len: usize, limits: &Limits) -> Result<usize> {
+        let limit = limits.memory_for(limits.check_size(len as u64)?);
+        if self.footprint.saturating_add(len) > limit {
+            return Err(Cause::MemoryLimit { limit }.into());
+        }
+        Ok(len)
+    }
+
+    /// The bytes written so far.
+    #[inline]
+    pub fn position(&self) -> usize {
+        self.window.position_of(self.window.next)
+    }
+
+    /// Writes `bytes` as they are, with no length.
+    #[inline]
+    pub fn write_bytes(&mut self, bytes: &[u8]) {
+        // SAFETY: each cursor is used at once.
+        unsafe {
+            let at = self.append(self.cursor(), bytes);
+            self.park(at);
+        }
+    }
+
+    /// Writes a length, a tag or another unsigned number as LEB128.
+    #[inline]
+    pub fn write_varint(&mut self, value: u64) {
+        self.write_count(value, 1);
+    }
+
+    pub(crate) fn write_wide_varint(&mut self, value: u128) {
+        self.write_bytes(varint::encode(value, &mut [0; varint::MAX_WIDE_LEN]));
+    }
+
+    /// Writes the count of a sequence and the padding for its `alignment`.
+    #[inline]
+    pub(crate) fn write_count(&mut self, count: u64, alignment: usize) {
+        // SAFETY: each cursor is used at once.
+        unsafe {
+            let at = self.put_count(self.cursor(), count, alignment);
+            self.park(at);
+        }
+    }
+
+    /// Fails the encode with [`ErrorKind::InvalidValue`] and this message.
+    #[cold]
+    pub fn invalid(&mut self, message: impl Display) -> Failed {
+        self.fail(Error::new(ErrorKind::InvalidValue, message))
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn fail(&mut self, error: impl Into<Error>) -> Failed {
+        self.error.get_or_insert_with(|| error.into());
+        Failed
+    }
+
+    #[cold]
+    pub(crate) fn error_so_far(&mut self) -> &mut Error {
+        self.error.get_or_insert_with(|| Cause::Invalid("an encoder failed with no reason").into())
+    }
+
+    pub(crate) fn take_error(&mut self) -> Option<Error> {
+        self.error.take()
+    }
+
+    #[doc(hidden)]
+    #[cold]
+    #[inline(never)]
+    pub fn __trace(&mut self, site: Site, index: usize) -> Failed {
+        site.extend(self.error_so_far(), index);
+        Failed
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn trace_item(&mut self, index: usize) -> Failed {
+        self.error_so_far().in_item(index);
+        Failed
+    }
+
+    #[inline]
+    pub(crate) fn is_auditing(&self) -> bool {
+        self.audit.is_some()
+    }
+
+    /// Goes into a pointer or collection that decoding will allocate `footprint` bytes for.
+    #[inline]
+    pub(crate) fn enter(&mut self, footprint: usize) -> Result<(), Failed> {
+        self.check_nesting()?;
+        self.levels -= 1;
+        self.footprint = self.footprint.saturating_add(footprint);
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn leave(&mut self) {
+        self.levels += 1;
+    }
+
+    /// Stands for `enter` and `leave` around bytes that nest no further.
+    #[inline]
+    pub(crate) fn check_nesting(&mut self) -> Result<(), Failed> {
+        if self.levels == 0 { Err(self.too_deep()) } else { Ok(()) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn too_deep(&mut self) -> Failed {
+        self.fail(Cause::NestingLimit { limit: self.audit.map_or(u32::MAX, Limits::nesting) })
+    }
+}
+
+/// Every `at` here must be a current [`Cursor`] of this writer.
+impl Writer<'_> {
+    /// A current cursor with no room.
+    #[inline(always)]
+    pub(crate) fn cursor(&self) -> Cursor {
+        Cursor { next: self.window.next, room: 0 }
+    }
+
+    /// Hands the position back, so that the safe methods go on from there.
+    #[inline(always)]
+    pub(crate) unsafe fn park(&mut self, at: Cursor) {
+        self.window.next = at.next;
+    }
+
+    /// The bytes from `at` to the end of the window.
+    #[inline(always)]
+    pub(crate) fn space_after(&self, at: Cursor) -> usize {
+        self.window.end.addr().get() - at.next.addr().get()
+    }
+
+    /// A cursor with `room`, which is at most [`MAX_ROOM`](super::MAX_ROOM).
+    #[inline(always)]
+    pub(crate) unsafe fn reserve(&mut self, at: Cursor, room: usize) -> Cursor {
+        let next = if self.space_after(at) >= room { at.next } else { self.refill(at.next, room) };
+        Cursor { next, room }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn refill(&mut self, next: NonNull<u8>, room: usize) -> NonNull<u8> {
+        self.spill(next, &[], room)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn spill(&mut self, next: NonNull<u8>, bytes: &[u8], room: usize) -> NonNull<u8> {
+        self.window.next = next;
+        self.window.advance(bytes, room, &mut self.error);
+        self.window.next
+    }
+
+    /// Writes any number of bytes. The cursor returned has no room.
+    #[inline]
+    pub(crate) unsafe fn append(&mut self, at: Cursor, bytes: &[u8]) -> Cursor {
+        let next = if self.space_after(at) >= bytes.len() {
+            // SAFETY: they fit the window, which is borrowed uniquely, so they are not in it.
+            unsafe {
+                copy::any(bytes.as_ptr(), at.next.as_ptr(), bytes.len());
+                at.next.add(bytes.len())
+            }
+        } else {
+            self.spill(at.next, bytes, 0)
+        };
+        Cursor { next, room: 0 }
+    }
+
+    /// Writes the count of a sequence and the padding for its `alignment`, at most 16.
+    #[inline(always)]
+    pub(crate) unsafe fn put_count(&mut self, at: Cursor, count: u64, alignment: usize) -> Cursor {
+        // SAFETY: the room is reserved first.
+        unsafe {
+            let at = self.reserve(at, varint::MAX_LEN + alignment).put_varint(count);
+            if count == 0 { at } else { self.put_padding(at, alignment) }
+        }
+    }
+
+    /// Pads to `alignment`, for which `at` has room.
+    #[inline(always)]
+    pub(crate) unsafe fn put_padding(&self, at: Cursor, alignment: usize) -> Cursor {
+        if alignment == 1 {
+            return at;
+        }
+        let len = shape::padding(self.window.position_of(at.next), alignment);
+        // SAFETY: the caller's promise, and padding is shorter than its alignment.
+        unsafe { at.put_zeros(len, alignment) }
+    }
+}
+
+impl fmt::Debug for Writer<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Writer").field("position", &self.position()).finish_non_exhaustive()
+    }
+}

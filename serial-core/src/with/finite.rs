@@ -1,0 +1,47 @@
+use core::marker::PhantomData;
+
+use super::{Adapter, DeserializeWith, Native, SerializeWith};
+use crate::{Failed, Reader, Schema, Writer};
+
+const COMPLAINT: &str = "a float is NaN or infinite";
+
+/// `#[serial(finite)]`: refuses NaN and infinities anywhere in a value, when encoding and when
+/// decoding. The bytes are those of `A`.
+#[derive(Debug)]
+pub struct Finite<A = Native>(PhantomData<A>);
+
+impl<A: Adapter<T>, T: Schema> Adapter<T> for Finite<A> {
+    type Wire = A::Wire;
+}
+
+impl<A: SerializeWith<T>, T: Schema> SerializeWith<T> for Finite<A> {
+    #[inline]
+    fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        if value.all_finite() { A::serialize(value, writer) } else { Err(writer.invalid(COMPLAINT)) }
+    }
+}
+
+impl<'de, A: DeserializeWith<'de, T>, T: Schema> DeserializeWith<'de, T> for Finite<A> {
+    #[inline]
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
+        let start = reader.position();
+        let value = A::deserialize(reader)?;
+        check(&value, start, reader).map(|()| value)
+    }
+
+    #[inline]
+    fn deserialize_into(value: &mut T, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        // With no allocation to reuse, a refused float need never be stored.
+        if !core::mem::needs_drop::<T>() {
+            return Self::deserialize(reader).map(|fresh| *value = fresh);
+        }
+        let start = reader.position();
+        A::deserialize_into(value, reader)?;
+        check(value, start, reader)
+    }
+}
+
+#[inline]
+fn check<T: Schema>(value: &T, start: usize, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
+    if value.all_finite() { Ok(()) } else { Err(reader.reject(reader.position() - start, COMPLAINT)) }
+}

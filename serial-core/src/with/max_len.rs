@@ -1,0 +1,143 @@
+use core::marker::PhantomData;
+
+use super::{Adapter, DeserializeWith, Native, SerializeWith};
+use crate::error::Cause;
+use crate::schema::bound::Counted;
+use crate::{Failed, Reader, Schema, Writer};
+
+/// `#[serial(max_len = N)]`: refuses a string of more than `N` bytes, or a collection of more than
+/// `N` elements, when encoding and before decoding. The bytes are those of `A`.
+///
+/// It gives the field a bound in [`max_len`](crate::max_len).
+#[derive(Debug)]
+pub struct MaxLen<const N: usize, A = Native>(PhantomData<A>);
+
+/// A type whose encoding starts with its length, so that [`MaxLen`] applies to it.
+#[diagnostic::on_unimplemented(
+    message = "`max_len` does not apply to `{Self}`",
+    note = "it takes strings and collections, also inside an `Option` or behind a pointer"
+)]
+pub trait Length {
+    /// The length that is encoded: bytes of a string, or elements of a collection.
+    fn length(&self) -> usize;
+
+    /// The options around the collection, whose first bytes come before its length.
+    #[doc(hidden)]
+    const __OPTIONS: usize = 0;
+}
+
+/// The schema of `W`, with the bound that a length of at most `N` gives.
+pub struct Bounded<const N: usize, W: ?Sized>(PhantomData<W>);
+
+impl<const N: usize, W: Schema + ?Sized> Schema for Bounded<N, W> {
+    type Wire = W;
+    const __MAX_LEN: Option<usize> = Counted::bound(W::__COUNTED, N);
+}
+
+impl<const N: usize, A: Adapter<T>, T: Length> Adapter<T> for MaxLen<N, A> {
+    type Wire = Bounded<N, A::Wire>;
+}
+
+impl<const N: usize, A: SerializeWith<T>, T: Length> SerializeWith<T> for MaxLen<N, A> {
+    #[inline]
+    fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        match value.length() {
+            len if len > N => Err(writer.fail(Cause::TooLong { len, max: N })),
+            _ => A::serialize(value, writer),
+        }
+    }
+}
+
+impl<'de, const N: usize, A, T> DeserializeWith<'de, T> for MaxLen<N, A>
+where
+    A: DeserializeWith<'de, T>,
+    T: Length,
+{
+    #[inline]
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
+        check_next(T::__OPTIONS, N, reader)?;
+        A::deserialize(reader)
+    }
+
+    #[inline]
+    fn deserialize_into(value: &mut T, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        check_next(T::__OPTIONS, N, reader)?;
+        A::deserialize_into(value, reader)
+    }
+}
+
+/// Looks at the length that comes next, and leaves it unread.
+#[inline]
+pub(crate) fn check_next(
+    options: usize,
+    max: usize,
+    reader: &mut Reader<'_, '_>,
+) -> Result<(), Failed> {
+    let start = reader.remaining();
+    if (0..options).all(|_| reader.__skip_tag(1)) {
+        let position = reader.position();
+        let len = reader.read_len()?;
+        if len > max {
+            return Err(reader.fail_at(position, Cause::TooLong { len, max }));
+        }
+    }
+    reader.seek(start);
+    Ok(())
+}
+
+impl<T: Length> Length for Option<T> {
+    const __OPTIONS: usize = T::__OPTIONS + 1;
+
+    fn length(&self) -> usize {
+        self.as_ref().map_or(0, T::length)
+    }
+}
+
+macro_rules! by_len {
+    ($(<$($param:ident),*> $ty:ty),+ $(,)?) => {$(
+        impl<$($param),*> Length for $ty {
+            #[inline]
+            fn length(&self) -> usize {
+                self.len()
+            }
+        }
+    )+};
+}
+
+macro_rules! by_target {
+    ($($pointer:ty $(where T: $bound:path)?),+) => {$(
+        impl<T: Length + ?Sized $(+ $bound)?> Length for $pointer {
+            const __OPTIONS: usize = T::__OPTIONS;
+
+            #[inline]
+            fn length(&self) -> usize {
+                T::length(self)
+            }
+        }
+    )+};
+}
+
+by_len!(<> str, <T> [T]);
+by_target!(&T);
+
+#[cfg(feature = "alloc")]
+const _: () = {
+    use alloc::borrow::{Cow, ToOwned};
+    use alloc::collections::{BTreeMap, BTreeSet, BinaryHeap, LinkedList, VecDeque};
+
+    by_len!(<> alloc::string::String, <T> alloc::vec::Vec<T>, <T> VecDeque<T>, <T> LinkedList<T>);
+    by_len!(<T> BinaryHeap<T>, <T> BTreeSet<T>, <K, V> BTreeMap<K, V>);
+    by_target!(alloc::boxed::Box<T>, alloc::rc::Rc<T>, Cow<'_, T> where T: ToOwned);
+    #[cfg(target_has_atomic = "ptr")]
+    by_target!(alloc::sync::Arc<T>);
+};
+
+#[cfg(feature = "std")]
+by_len!(<T, S> std::collections::HashSet<T, S>, <K, V, S> std::collections::HashMap<K, V, S>);
+
+#[cfg(feature = "std")]
+impl Length for std::path::PathBuf {
+    fn length(&self) -> usize {
+        self.as_os_str().len()
+    }
+}

@@ -1,0 +1,125 @@
+//! Adapters: other ways to encode a field's type.
+//!
+//! `#[serial(with = A)]` encodes a field through the adapter `A`. The other attributes that change
+//! an encoding are spellings of the adapters here.
+//!
+//! ```
+//! use serial::with::{Adapter, DeserializeWith, Elementwise, SerializeWith};
+//! use serial::{Deserialize, Failed, Reader, Serialize, Writer};
+//! use std::time::Duration;
+//!
+//! /// Stores a duration as whole milliseconds.
+//! struct Millis;
+//!
+//! impl Adapter<Duration> for Millis {
+//!     type Wire = u32;
+//! }
+//!
+//! impl SerializeWith<Duration> for Millis {
+//!     fn serialize(value: &Duration, writer: &mut Writer<'_>) -> Result<(), Failed> {
+//!         let millis = u32::try_from(value.as_millis()).map_err(|why| writer.invalid(why))?;
+//!         writer.write(&millis)
+//!     }
+//! }
+//!
+//! impl<'de> DeserializeWith<'de, Duration> for Millis {
+//!     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Duration, Failed> {
+//!         reader.read::<u32>().map(|millis| Duration::from_millis(millis.into()))
+//!     }
+//! }
+//!
+//! // Lets it reach inside options, vectors and arrays.
+//! impl Elementwise for Millis {}
+//!
+//! #[derive(Serialize, Deserialize)]
+//! struct Race {
+//!     #[serial(with = Millis)]
+//!     laps: Vec<Duration>,
+//! }
+//!
+//! let race = Race { laps: vec![Duration::from_millis(258)] };
+//! assert_eq!(serial::to_vec(&race)?, [1, 0, 0, 0, 2, 1, 0, 0]);
+//! # Ok::<(), serial::Error>(())
+//! ```
+
+mod adapted;
+mod each;
+mod finite;
+pub(crate) mod max_len;
+#[cfg(feature = "alloc")]
+mod owned;
+#[cfg(feature = "alloc")]
+pub(crate) mod sorted;
+mod varint;
+
+pub use adapted::With;
+pub use each::{Each, Elementwise};
+pub use finite::Finite;
+pub use max_len::{Length, MaxLen};
+#[cfg(feature = "alloc")]
+pub use owned::Owned;
+#[cfg(feature = "alloc")]
+pub use sorted::Sorted;
+pub use varint::Varint;
+
+use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
+
+/// A way to encode `T`: the counterpart of [`Schema`].
+#[diagnostic::on_unimplemented(
+    message = "the adapter `{Self}` does not apply to `{T}`",
+    note = "`varint` and `range` take integers, `quantize` floats, `sorted` hash maps and sets, and `max_len` strings and collections",
+    note = "to reach inside an `Option`, `Vec`, array or map, write `with = serial::with::Each<..>`"
+)]
+pub trait Adapter<T> {
+    /// The type whose bytes and schema the adapter produces.
+    type Wire: Schema + ?Sized;
+}
+
+/// The counterpart of [`Serialize`].
+#[diagnostic::on_unimplemented(message = "the adapter `{Self}` cannot serialize `{T}`")]
+pub trait SerializeWith<T>: Adapter<T> {
+    /// Writes the bytes that [`Adapter::Wire`] describes.
+    fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed>;
+}
+
+/// The counterpart of [`Deserialize`].
+#[diagnostic::on_unimplemented(message = "the adapter `{Self}` cannot deserialize `{T}`")]
+pub trait DeserializeWith<'de, T>: Adapter<T> {
+    /// Reads the bytes that [`Adapter::Wire`] describes.
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed>;
+
+    /// Reads over `value`. Override it to reuse allocations.
+    #[inline]
+    fn deserialize_into(value: &mut T, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        *value = Self::deserialize(reader)?;
+        Ok(())
+    }
+}
+
+/// A type's own encoding: the default inside adapters that wrap another.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Native;
+
+impl<T: Schema> Adapter<T> for Native {
+    type Wire = T;
+}
+
+impl<T: Serialize> SerializeWith<T> for Native {
+    #[inline]
+    fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        writer.write(value)
+    }
+}
+
+impl<'de, T: Deserialize<'de>> DeserializeWith<'de, T> for Native {
+    #[inline]
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
+        reader.read()
+    }
+
+    #[inline]
+    fn deserialize_into(value: &mut T, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        reader.read_into(value)
+    }
+}

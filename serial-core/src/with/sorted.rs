@@ -1,0 +1,84 @@
+use super::Elementwise;
+use crate::error::Cause;
+use crate::types::scratch::{self, List};
+use crate::{Failed, Writer};
+
+/// `#[serial(sorted)]`: writes a hash map or set in the order of its keys, so that equal ones give
+/// equal bytes. Decoding takes any order.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Sorted;
+
+impl Elementwise for Sorted {}
+
+/// Calls `write` with `items` in the order of `key`.
+#[cfg_attr(not(feature = "std"), allow(dead_code))]
+pub(crate) fn in_order<'w, I, K: Ord>(
+    items: impl ExactSizeIterator<Item = I>,
+    key: impl FnMut(&I) -> K,
+    writer: &mut Writer<'w>,
+    write: impl FnOnce(&mut Writer<'w>, &[I]) -> Result<(), Failed>,
+) -> Result<(), Failed> {
+    scratch::with(|arena| {
+        let mut sorted = List::new_in(arena);
+        if sorted.try_reserve_exact(items.len()).is_err() {
+            return Err(writer.fail(Cause::OutOfMemory { bytes: items.len() * size_of::<I>() }));
+        }
+        sorted.extend(items);
+        sorted.sort_unstable_by_key(key);
+        write(writer, &sorted)
+    })
+}
+
+/// Implements [`Sorted`] for a map and a set with the methods of the standard library's.
+#[cfg_attr(not(feature = "std"), allow(unused_macros))]
+macro_rules! sorted_tables {
+    ($map:ident, $set:ident) => {
+        $crate::with::sorted::sorted_tables!(<K, V> $map<K, V, S>, |map, writer| {
+            $crate::with::sorted::in_order(map.iter(), |entry| entry.0, writer, |writer, entries| {
+                writer.write_map(entries.iter().copied())
+            })
+        });
+        $crate::with::sorted::sorted_tables!(<K> $set<K, S>, |set, writer| {
+            $crate::with::sorted::in_order(set.iter(), |key| *key, writer, |writer, keys| {
+                writer.write_items(keys.iter().copied(), $crate::wire::Footprint::sparse::<K>())
+            })
+        });
+    };
+    (<K $(, $v:ident)?> $table:ty, |$value:ident, $writer:ident| $write:block) => {
+        const _: () = {
+            use $crate::with::{Adapter, DeserializeWith, SerializeWith, Sorted};
+            use $crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
+
+            impl<K: Schema, $($v: Schema,)? S> Adapter<$table> for Sorted {
+                type Wire = $table;
+            }
+
+            impl<K: Serialize + Ord, $($v: Serialize,)? S> SerializeWith<$table> for Sorted {
+                fn serialize($value: &$table, $writer: &mut Writer<'_>) -> Result<(), Failed> $write
+            }
+
+            impl<'de, K: Schema, $($v: Schema,)? S> DeserializeWith<'de, $table> for Sorted
+            where
+                $table: Deserialize<'de>,
+            {
+                fn deserialize(reader: &mut Reader<'de, '_>) -> Result<$table, Failed> {
+                    reader.read()
+                }
+
+                fn deserialize_into(value: &mut $table, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+                    reader.read_into(value)
+                }
+            }
+        };
+    };
+}
+
+#[cfg_attr(not(feature = "std"), allow(unused_imports))]
+pub(crate) use sorted_tables;
+
+#[cfg(feature = "std")]
+const _: () = {
+    use std::collections::{HashMap, HashSet};
+    sorted_tables!(HashMap, HashSet);
+};

@@ -1,0 +1,37 @@
+use proc_macro2::TokenStream;
+use syn::punctuated::Punctuated;
+use syn::{Attribute, LitStr, Path, Token, WherePredicate};
+
+use super::advice::Place;
+use super::parse::{Given, each_item};
+use crate::errors::Errors;
+
+#[derive(Default)]
+pub struct ContainerAttrs {
+    pub crate_path: Option<Given<Path>>,
+    pub bound: Option<Given<Punctuated<WherePredicate, Token![,]>>>,
+    pub plain: Option<Given>,
+    pub validate: Option<Given<TokenStream>>,
+    pub removed: Vec<LitStr>,
+}
+
+impl ContainerAttrs {
+    pub fn parse(attrs: &[Attribute], errors: &mut Errors) -> Self {
+        let mut this = Self::default();
+        each_item(attrs, Place::Type, errors, |item| {
+            match item.key.to_string().as_str() {
+                "crate" => item.set(&mut this.crate_path, item.parsed("engine::serial")?)?,
+                "bound" => {
+                    let text = item.string("\"T: Serialize + Deserialize<'de>\"")?;
+                    item.set(&mut this.bound, text.parse_with(Punctuated::parse_terminated)?)?;
+                }
+                "plain" => item.set(&mut this.plain, ())?,
+                "validate" => item.set(&mut this.validate, item.code("Self::check")?)?,
+                "removed" => this.removed.extend(item.names()?),
+                _ => return Ok(false),
+            }
+            Ok(true)
+        });
+        this
+    }
+}

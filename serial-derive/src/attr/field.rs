@@ -1,0 +1,114 @@
+use proc_macro2::{Span, TokenStream};
+use syn::{Attribute, Ident, LitStr, Type};
+
+use super::advice::Place;
+use super::parse::{Given, Item, each_item};
+use crate::errors::Errors;
+
+#[derive(Default)]
+pub struct FieldAttrs {
+    pub skip: Option<Given>,
+    /// With no expression, `Default::default()`.
+    pub default: Option<Given<Option<TokenStream>>>,
+    pub rename: Option<Given<LitStr>>,
+    pub aliases: Vec<LitStr>,
+    pub encoding: Option<Given<Encoding>>,
+    pub max_len: Option<Given<TokenStream>>,
+    pub finite: Option<Given>,
+    pub migrations: Vec<Migration>,
+    /// Every key that was given, in order.
+    pub keys: Vec<Ident>,
+}
+
+/// The attributes that choose a field's bytes, of which it can have one.
+pub enum Encoding {
+    With(Box<Type>),
+    Varint,
+    Sorted,
+    Serde,
+    Range { min: TokenStream, max: TokenStream },
+    Quantize { min: TokenStream, max: TokenStream, bits: TokenStream },
+}
+
+pub struct Migration {
+    pub from: Type,
+    /// With none, `TryFrom`.
+    pub with: Option<TokenStream>,
+    pub span: Span,
+}
+
+impl FieldAttrs {
+    pub fn parse(attrs: &[Attribute], errors: &mut Errors) -> Self {
+        let mut this = Self::default();
+        each_item(attrs, Place::Field, errors, |item| {
+            match item.key.to_string().as_str() {
+                "skip" => item.set(&mut this.skip, ())?,
+                "default" => {
+                    let value = item.has_value().then(|| item.expression()).transpose()?;
+                    item.set(&mut this.default, value)?;
+                }
+                "rename" => item.set(&mut this.rename, item.name()?)?,
+                "alias" => this.aliases.push(item.name()?),
+                "with" => this.encode(item, Encoding::With(item.parsed("Adapter")?))?,
+                "varint" => this.encode(item, Encoding::Varint)?,
+                "sorted" => this.encode(item, Encoding::Sorted)?,
+                "serde" => this.encode(item, Encoding::Serde)?,
+                "range" => {
+                    let [min, max] = numbers(item, ["min", "max"], "(min = 0, max = 100)")?;
+                    this.encode(item, Encoding::Range { min, max })?;
+                }
+                "quantize" => {
+                    let example = "(min = -1.0, max = 1.0, bits = 12)";
+                    let [min, max, bits] = numbers(item, ["min", "max", "bits"], example)?;
+                    this.encode(item, Encoding::Quantize { min, max, bits })?;
+                }
+                "max_len" => item.set(&mut this.max_len, item.code("32")?)?,
+                "finite" => item.set(&mut this.finite, ())?,
+                "migrate" => this.migrations.push(migration(item)?),
+                _ => return Ok(false),
+            }
+            this.keys.push(item.key.clone());
+            Ok(true)
+        });
+        this
+    }
+
+    fn encode(&mut self, item: &Item<'_>, encoding: Encoding) -> syn::Result<()> {
+        item.set(&mut self.encoding, encoding).map_err(|_| {
+            item.error(format!(
+                "this field already has an encoding, so it cannot take `{}` too; keep one",
+                item.key
+            ))
+        })
+    }
+}
+
+/// `(key = number, ..)` with each of `keys`, in any order.
+fn numbers<const N: usize>(
+    item: &Item<'_>,
+    keys: [&str; N],
+    example: &str,
+) -> syn::Result<[TokenStream; N]> {
+    let mut slots = [const { None }; N];
+    item.nested(example, |inner| {
+        let Some(position) = keys.iter().position(|key| inner.key == key) else { return Ok(false) };
+        inner.set(&mut slots[position], inner.code("1")?).map(|()| true)
+    })?;
+    let mut values = [(); N].map(|()| TokenStream::new());
+    for (value, slot) in values.iter_mut().zip(slots) {
+        *value = item.required(slot, example)?;
+    }
+    Ok(values)
+}
+
+fn migration(item: &Item<'_>) -> syn::Result<Migration> {
+    let example = "(from = OldType, with = convert)";
+    let (mut from, mut with) = (None, None);
+    item.nested(example, |inner| match inner.key.to_string().as_str() {
+        "from" => inner.set(&mut from, inner.parsed("OldType")?).map(|()| true),
+        "with" => inner.set(&mut with, inner.code("convert")?).map(|()| true),
+        _ => Ok(false),
+    })?;
+    let with = with.map(|with| with.value);
+    Ok(Migration { from: item.required(from, example)?, with, span: item.key.span() })
+}

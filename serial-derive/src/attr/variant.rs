@@ -1,0 +1,33 @@
+use proc_macro2::TokenStream;
+use syn::{Attribute, LitStr};
+
+use super::advice::Place;
+use super::parse::{Given, each_item};
+use crate::errors::Errors;
+
+#[derive(Default)]
+pub struct VariantAttrs {
+    pub tag: Option<Given<TokenStream>>,
+    pub rename: Option<Given<LitStr>>,
+    pub aliases: Vec<LitStr>,
+    pub other: Option<Given>,
+    pub removed: Vec<LitStr>,
+}
+
+impl VariantAttrs {
+    pub fn parse(attrs: &[Attribute], errors: &mut Errors) -> Self {
+        let mut this = Self::default();
+        each_item(attrs, Place::Variant, errors, |item| {
+            match item.key.to_string().as_str() {
+                "tag" => item.set(&mut this.tag, item.code("7")?)?,
+                "rename" => item.set(&mut this.rename, item.name()?)?,
+                "alias" => this.aliases.push(item.name()?),
+                "other" => item.set(&mut this.other, ())?,
+                "removed" => this.removed.extend(item.names()?),
+                _ => return Ok(false),
+            }
+            Ok(true)
+        });
+        this
+    }
+}

@@ -1,0 +1,131 @@
+//! The rules that span several attributes, fields or variants.
+
+use std::collections::{HashMap, HashSet};
+
+use syn::LitStr;
+
+use crate::errors::Errors;
+use crate::model::{Body, Container, Field, Fields, Tag, Variant};
+
+pub fn all(container: &Container<'_>, errors: &mut Errors) {
+    plain_has_plain_fields(container, errors);
+    for field in container.fields() {
+        skipped_field_has_no_encoding(field, errors);
+        only_named_field_is_renamed(field, errors);
+    }
+    match &container.body {
+        Body::Struct(fields) => {
+            newtype_has_no_rules(fields, errors);
+            removed_needs_names(fields.named, &container.attrs.removed, errors);
+            field_names_differ(fields, &container.attrs.removed, errors);
+        }
+        Body::Enum(variants) => {
+            removed_is_on_variant(&container.attrs.removed, errors);
+            tags_fit_and_differ(variants, errors);
+            one_empty_variant_is_other(variants, errors);
+            let names = variants.iter().map(Variant::name);
+            let aliases = variants.iter().flat_map(|variant| variant.attrs.aliases.clone());
+            names_differ(names.chain(aliases), errors);
+            for variant in variants {
+                removed_needs_names(variant.fields.named, &variant.attrs.removed, errors);
+                field_names_differ(&variant.fields, &variant.attrs.removed, errors);
+            }
+        }
+    }
+}
+
+fn plain_has_plain_fields(container: &Container<'_>, errors: &mut Errors) {
+    let Some(plain) = &container.attrs.plain else { return };
+    if let Body::Enum(_) = container.body {
+        errors.add(plain.span, "an enum cannot be `plain`: not all bytes are a variant");
+    } else if container.attrs.validate.is_some() {
+        errors.add(plain.span, "a `plain` type is copied unchecked; remove `plain` or `validate`");
+    }
+}
+
+fn skipped_field_has_no_encoding(field: &Field<'_>, errors: &mut Errors) {
+    let needless = field.attrs.keys.iter().filter(|key| *key != "skip" && *key != "default");
+    for key in needless.filter(|_| field.is_skipped()) {
+        errors.add(key.span(), format!("a skipped field is not stored; remove `{key}` or `skip`"));
+    }
+}
+
+fn only_named_field_is_renamed(field: &Field<'_>, errors: &mut Errors) {
+    let naming = field.attrs.keys.iter().filter(|key| *key == "rename" || *key == "alias");
+    for key in naming.filter(|_| field.name().is_none() && !field.is_skipped()) {
+        errors.add(key.span(), format!("a tuple field goes by its position; remove `{key}`"));
+    }
+}
+
+fn newtype_has_no_rules(fields: &Fields<'_>, errors: &mut Errors) {
+    let keys = fields.newtype().into_iter().flat_map(|field| &field.attrs.keys);
+    for key in keys.filter(|key| *key == "default" || *key == "migrate") {
+        let message = format!(
+            "a tuple struct of one field is stored as that field; \
+             put `{key}` on the fields that hold this type"
+        );
+        errors.add(key.span(), message);
+    }
+}
+
+fn removed_needs_names(named: bool, removed: &[LitStr], errors: &mut Errors) {
+    for name in removed.iter().filter(|name| !named && name.value().parse::<usize>().is_ok()) {
+        let message = "a tuple field cannot be removed by position; use `migrate` where it is held";
+        errors.add(name.span(), message);
+    }
+}
+
+fn removed_is_on_variant(removed: &[LitStr], errors: &mut Errors) {
+    if let Some(name) = removed.first() {
+        let message = "put `removed` on the variant that lost the field; \
+                       a removed variant needs no attribute, and `other` can stand in for it";
+        errors.add(name.span(), message);
+    }
+}
+
+fn field_names_differ(fields: &Fields<'_>, removed: &[LitStr], errors: &mut Errors) {
+    let names = fields.stored().filter_map(Field::name);
+    let aliases = fields.stored().flat_map(|field| field.attrs.aliases.clone());
+    names_differ(names.chain(aliases).chain(removed.iter().cloned()), errors);
+}
+
+fn names_differ(names: impl Iterator<Item = LitStr>, errors: &mut Errors) {
+    let mut seen = HashSet::new();
+    for name in names.filter(|name| !seen.insert(name.value())) {
+        let message = format!(
+            "the name `{}` is used twice, so a save that has it would be ambiguous; \
+             store the newer one under another name with `rename`",
+            name.value()
+        );
+        errors.add(name.span(), message);
+    }
+}
+
+/// Tags that only the compiler can work out are checked by constants in the expansion.
+fn tags_fit_and_differ(variants: &[Variant<'_>], errors: &mut Errors) {
+    let mut owners = HashMap::new();
+    for variant in variants {
+        let Tag::Known(tag) = variant.tag else { continue };
+        let flaw = if u32::try_from(tag).is_err() {
+            "does not fit `u32`".to_owned()
+        } else if let Some(owner) = owners.insert(tag, variant.ident) {
+            format!("is also that of `{owner}`")
+        } else {
+            continue;
+        };
+        let ident = variant.ident;
+        let message = format!("the tag {tag} of `{ident}` {flaw}; set one with `#[serial(tag = N)]`");
+        errors.add(variant.tag_span, message);
+    }
+}
+
+fn one_empty_variant_is_other(variants: &[Variant<'_>], errors: &mut Errors) {
+    let marked = variants.iter().filter_map(|variant| Some((variant, variant.attrs.other.as_ref()?)));
+    for (earlier, (variant, other)) in marked.enumerate() {
+        if earlier > 0 {
+            errors.add(other.span, "only one variant can be `other`; remove this one");
+        } else if variant.fields.stored().next().is_some() {
+            errors.add(other.span, "nothing could fill these fields; put `other` on a unit variant");
+        }
+    }
+}

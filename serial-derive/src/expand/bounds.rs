@@ -1,0 +1,170 @@
+//! The first line of each impl, with the bounds that its fields need.
+//!
+//! Bounds go on the type parameters that the fields use. Bounds on the fields' whole types would
+//! be exact, but the compiler cannot prove those for recursive types.
+
+use proc_macro2::{Ident, Span, TokenStream};
+use quote::{ToTokens, quote};
+use syn::{GenericArgument, Generics, PathArguments, Type, WherePredicate, parse_quote};
+
+use super::Derive;
+use crate::model::{Container, Field};
+use crate::tokens;
+
+impl Derive {
+    fn trait_path(self) -> TokenStream {
+        match self {
+            Self::Schema => quote!(__serial::Schema),
+            Self::Serialize => quote!(__serial::Serialize),
+            Self::Deserialize => quote!(__serial::Deserialize<'__de>),
+        }
+    }
+
+    fn adapter_path(self, ty: &Type) -> TokenStream {
+        match self {
+            Self::Schema => quote!(__serial::with::Adapter<#ty>),
+            Self::Serialize => quote!(__serial::with::SerializeWith<#ty>),
+            Self::Deserialize => quote!(__serial::with::DeserializeWith<'__de, #ty>),
+        }
+    }
+}
+
+/// `impl<..> Trait for Type<..> where ..`
+pub fn header(container: &Container<'_>, derive: Derive) -> TokenStream {
+    let mut predicates = match &container.attrs.bound {
+        Some(bound) => bound.value.iter().map(|predicate| given(predicate, derive)).collect(),
+        None => container.fields().flat_map(|field| inferred(container, field, derive)).collect(),
+    };
+    if derive != Derive::Schema && container.generics.type_params().next().is_some() {
+        Vec::push(&mut predicates, quote!(Self: __serial::Schema));
+    }
+    header_with(container, derive, &predicates)
+}
+
+pub fn unbounded_header(container: &Container<'_>, derive: Derive) -> TokenStream {
+    header_with(container, derive, &[])
+}
+
+/// `impl<..> Type<..> where ..`, for helpers that hold the user's expressions. Those must not stand
+/// in the unsafe functions, where they could do anything.
+pub fn inherent_header(container: &Container<'_>) -> TokenStream {
+    let ident = container.ident;
+    let (parameters, arguments, clause) = container.generics.split_for_impl();
+    quote!(impl #parameters #ident #arguments #clause)
+}
+
+fn header_with(container: &Container<'_>, derive: Derive, predicates: &[TokenStream]) -> TokenStream {
+    let mut generics = container.generics.clone();
+    if derive == Derive::Deserialize {
+        let borrowed = container.generics.lifetimes().map(|param| &param.lifetime).filter(|lifetime| {
+            let mut stored = container.fields().filter(|field| !field.is_skipped());
+            stored.any(|field| tokens::mentions(field.ty, |ident| *ident == lifetime.ident))
+        });
+        generics.params.insert(0, parse_quote!('__de: #(#borrowed)+*));
+    }
+    let (ident, path) = (container.ident, derive.trait_path());
+    let (parameters, _, _) = generics.split_for_impl();
+    let (_, arguments, clause) = container.generics.split_for_impl();
+    let declared = clause.into_iter().flat_map(|clause| &clause.predicates);
+    quote! {
+        #[automatically_derived]
+        impl #parameters #path for #ident #arguments where #(#declared,)* #(#predicates,)*
+    }
+}
+
+/// A predicate of `bound = ".."`, in which `'de` is the lifetime of the input.
+fn given(predicate: &WherePredicate, derive: Derive) -> TokenStream {
+    let needs_input = |bound: &TokenStream| {
+        tokens::mentions(bound, |ident| ident == "de")
+            && !tokens::mentions(bound, |ident| ident == "for")
+    };
+    let whole = predicate.to_token_stream();
+    match predicate {
+        _ if !needs_input(&whole) => whole,
+        _ if derive == Derive::Deserialize => {
+            tokens::rename(whole, "de", &Ident::new("__de", Span::call_site()))
+        }
+        WherePredicate::Type(predicate) => {
+            let ty = &predicate.bounded_ty;
+            let bounds = predicate.bounds.iter().map(ToTokens::to_token_stream);
+            let kept = bounds.filter(|bound| !needs_input(bound));
+            quote!(#ty: __serial::Schema #(+ #kept)*)
+        }
+        _ => quote!('static: 'static),
+    }
+}
+
+fn inferred(container: &Container<'_>, field: &Field<'_>, derive: Derive) -> Vec<TokenStream> {
+    let (ty, attrs) = (field.ty, &field.attrs);
+    let mut predicates = Vec::new();
+    if !tokens::mentions(ty, |ident| is_parameter(container.generics, ident)) {
+        return predicates;
+    }
+    let fills_default = match derive {
+        Derive::Schema => !field.is_skipped() && attrs.default.is_some(),
+        Derive::Serialize => false,
+        Derive::Deserialize => field.is_skipped(),
+    };
+    if fills_default && attrs.default.as_ref().is_none_or(|default| default.value.is_none()) {
+        predicates.push(quote!(#ty: __private::Default));
+    }
+    if field.is_skipped() {
+        return predicates;
+    }
+    // The schema's rules write this field when they migrate it.
+    let writes = derive == Derive::Schema && (fills_default || !attrs.migrations.is_empty());
+    let needed = if writes { Derive::Serialize } else { derive };
+    match field.encoder() {
+        Some(adapter) => {
+            let path = needed.adapter_path(ty);
+            predicates.push(quote!(#adapter: #path));
+            predicates.extend(attrs.finite.as_ref().map(|_| quote!(#ty: __serial::Schema)));
+        }
+        None => {
+            let path = needed.trait_path();
+            let used = used_parameters(container.generics, ty);
+            predicates.extend(used.iter().map(|parameter| quote!(#parameter: #path)));
+        }
+    }
+    if writes {
+        let former = attrs.migrations.iter().map(|migration| &migration.from);
+        let used = former.flat_map(|from| used_parameters(container.generics, from));
+        predicates.extend(used.map(|parameter| quote!(#parameter: __serial::DeserializeOwned)));
+    }
+    predicates.extend(attrs.max_len.as_ref().map(|_| quote!(#ty: __serial::with::Length)));
+    predicates.extend(container.is_unaligned().then(|| quote!(#ty: __private::Copy)));
+    predicates
+}
+
+fn is_parameter(generics: &Generics, ident: &Ident) -> bool {
+    generics.type_params().any(|parameter| parameter.ident == *ident)
+}
+
+/// The type parameters, and their associated types, whose values `ty` holds.
+fn used_parameters<'a>(generics: &Generics, ty: &'a Type) -> Vec<&'a Type> {
+    let inside = |inner: &'a Type| used_parameters(generics, inner);
+    let path = match ty {
+        Type::Array(array) => return inside(&array.elem),
+        Type::Group(group) => return inside(&group.elem),
+        Type::Paren(paren) => return inside(&paren.elem),
+        Type::Reference(reference) => return inside(&reference.elem),
+        Type::Slice(slice) => return inside(&slice.elem),
+        Type::Tuple(tuple) => return tuple.elems.iter().flat_map(inside).collect(),
+        Type::Path(path) if path.qself.is_none() => &path.path,
+        _ if tokens::mentions(ty, |ident| is_parameter(generics, ident)) => return vec![ty],
+        _ => return Vec::new(),
+    };
+    if path.leading_colon.is_none() && is_parameter(generics, &path.segments[0].ident) {
+        return vec![ty];
+    }
+    let mut used = Vec::new();
+    for segment in path.segments.iter().filter(|segment| segment.ident != "PhantomData") {
+        let PathArguments::AngleBracketed(angled) = &segment.arguments else { continue };
+        for argument in &angled.args {
+            if let GenericArgument::Type(argument) = argument {
+                used.extend(inside(argument));
+            }
+        }
+    }
+    used
+}

@@ -1,0 +1,99 @@
+//! The code for one field, seen through its adapter if it has one.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+
+use crate::attr::Encoding;
+use crate::model::{Field, Fields};
+
+impl Field<'_> {
+    /// The adapter that chooses its bytes.
+    pub fn encoder(&self) -> Option<TokenStream> {
+        let Some(encoding) = &self.attrs.encoding else {
+            return self.needs_owning().then(|| quote!(__serial::with::Owned));
+        };
+        let span = encoding.span;
+        Some(match &encoding.value {
+            Encoding::With(adapter) => adapter.to_token_stream(),
+            Encoding::Varint => quote_spanned!(span=> __serial::with::Varint),
+            Encoding::Sorted => quote_spanned!(span=> __serial::with::Sorted),
+            Encoding::Serde => quote_spanned!(span=> __serial::with::Serde),
+            Encoding::Range { min, max } => {
+                let [min, max] = [min, max].map(|end| quote!({ 0i128 + (#end) as __private::i128 }));
+                quote_spanned!(span=> __serial::with::Range<#min, #max>)
+            }
+            Encoding::Quantize { min, max, bits } => {
+                let [min, max] = [min, max].map(|end| quote!({ ((#end) as __private::f64).to_bits() }));
+                let bits = quote!({ #bits });
+                quote_spanned!(span=> __serial::with::Quantize<#min, #max, #bits>)
+            }
+        })
+    }
+
+    /// Its encoder inside the adapters that check it.
+    fn adapter(&self) -> Option<TokenStream> {
+        let mut adapter = self.encoder();
+        if let Some(finite) = &self.attrs.finite {
+            adapter = Some(quote_spanned!(finite.span=> __serial::with::Finite<#adapter>));
+        }
+        if let Some(max_len) = &self.attrs.max_len {
+            let max = &max_len.value;
+            let max = quote!({ #max });
+            adapter = Some(quote_spanned!(max_len.span=> __serial::with::MaxLen<#max, #adapter>));
+        }
+        adapter
+    }
+
+    /// The type whose impls encode and decode it.
+    pub fn wire_type(&self) -> TokenStream {
+        let ty = self.ty;
+        match self.adapter() {
+            None => ty.to_token_stream(),
+            Some(adapter) => quote_spanned!(ty.span()=> __serial::with::With<#adapter, #ty>),
+        }
+    }
+
+    /// Turns `value` into the wire type, or back, with the method of `With` called `method`.
+    pub fn adapt(&self, method: &str, value: impl ToTokens) -> TokenStream {
+        if self.adapter().is_none() {
+            return value.to_token_stream();
+        }
+        let (wire, method) = (self.wire_type(), format_ident!("{method}"));
+        quote!(<#wire>::#method(#value))
+    }
+
+    /// The local variable for it.
+    pub fn binding(&self) -> Ident {
+        format_ident!("__field{}", self.number)
+    }
+
+    /// The value that it takes when it is skipped, or missing from an older save.
+    pub fn default_value(&self) -> TokenStream {
+        let ty = self.ty;
+        match self.attrs.default.as_ref().and_then(|default| default.value.as_ref()) {
+            Some(value) => value.clone(),
+            None => quote!(<#ty as __private::Default>::default()),
+        }
+    }
+}
+
+impl Fields<'_> {
+    /// `{ a: __field0, b: __field1 }`, which serves as a pattern and as a literal of any style.
+    pub fn braced(&self) -> TokenStream {
+        let members = self.all.iter().map(|field| &field.member);
+        let bindings = self.all.iter().map(Field::binding);
+        quote!({ #(#members: #bindings),* })
+    }
+
+    /// Statements that bind each field of `self` by reference. Unaligned fields are copied first.
+    pub fn bind_self(&self, unaligned: bool) -> TokenStream {
+        let braced = self.braced();
+        if !unaligned {
+            return quote!(let Self #braced = self;);
+        }
+        let members = self.stored().map(|field| &field.member);
+        let bindings = self.stored().map(Field::binding);
+        quote!(#(let #bindings = &{ self.#members };)*)
+    }
+}

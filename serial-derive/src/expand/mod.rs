@@ -1,0 +1,73 @@
+//! The impls. They list the fields and call the library, which holds the logic.
+//!
+//! Generated names start with two underscores, and paths start at `__serial` or `__private`, so
+//! that nothing in the user's scope can change their meaning.
+
+mod bounds;
+mod deserialize;
+mod field;
+mod schema;
+mod serialize;
+mod tags;
+mod trace;
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::model::Container;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Derive {
+    Schema,
+    Serialize,
+    Deserialize,
+}
+
+pub fn impls(derive: Derive, container: &Container<'_>) -> TokenStream {
+    let tags = tags::constants(container);
+    let impls = match derive {
+        Derive::Schema => schema::expand(container, derive),
+        Derive::Serialize => {
+            [schema::expand(container, derive), serialize::expand(container)].into_iter().collect()
+        }
+        Derive::Deserialize => deserialize::expand(container),
+    };
+    scoped(container, &quote!(#tags #impls))
+}
+
+/// Impls that satisfy the type's users when the real ones cannot be written.
+pub fn stubs(derive: Derive, container: &Container<'_>) -> TokenStream {
+    let header = |of| bounds::unbounded_header(container, of);
+    let (schema, this) = (header(Derive::Schema), header(derive));
+    let schema = quote!(#schema { type Wire = (); });
+    let impls = match derive {
+        Derive::Schema => schema,
+        Derive::Serialize => quote! {
+            #schema
+            #this {
+                fn serialize(&self, _: &mut __serial::Writer<'_>) -> __private::Result<()> { loop {} }
+            }
+        },
+        Derive::Deserialize => quote! {
+            #this {
+                fn deserialize(_: &mut __serial::Reader<'__de, '_>) -> __private::Result<Self> { loop {} }
+            }
+        },
+    };
+    scoped(container, &impls)
+}
+
+fn scoped(container: &Container<'_>, items: &TokenStream) -> TokenStream {
+    let library = match &container.attrs.crate_path {
+        Some(path) => &path.value,
+        None => &syn::parse_quote!(::serial),
+    };
+    quote! {
+        #[allow(deprecated)]
+        const _: () = {
+            use #library as __serial;
+            use __serial::__private;
+            #items
+        };
+    }
+}

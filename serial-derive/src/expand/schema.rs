@@ -1,0 +1,206 @@
+//! `impl Schema`.
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::LitStr;
+
+use super::{Derive, bounds, tags};
+use crate::attr::{Encoding, Migration};
+use crate::model::{Body, Container, Field, Fields, Variant};
+use crate::tokens;
+
+pub fn expand(container: &Container<'_>, derive: Derive) -> TokenStream {
+    let through_put = derive == Derive::Serialize && container.generics.params.is_empty();
+    let schema = Schema { container, through_put };
+    let (constants, ty, all_finite) = match &container.body {
+        Body::Struct(fields) => schema.of_struct(fields),
+        Body::Enum(variants) => schema.of_enum(variants),
+    };
+    let header = bounds::header(container, Derive::Schema);
+    quote! {
+        #header {
+            type Wire = Self;
+            #constants
+
+            #[inline]
+            fn __type() -> __private::Type { #ty }
+
+            #[inline]
+            fn all_finite(&self) -> __private::bool { #all_finite }
+        }
+    }
+}
+
+struct Schema<'a> {
+    container: &'a Container<'a>,
+    /// Whether to reach fields' schemas as `impl Serialize` does, so a missing impl is one error.
+    through_put: bool,
+}
+
+/// The constants, and the bodies of `__type` and `all_finite`.
+type Items = (TokenStream, TokenStream, TokenStream);
+
+impl Schema<'_> {
+    fn of_struct(&self, fields: &Fields<'_>) -> Items {
+        let shapes = fields.stored().map(|field| self.item(field, &quote!(__SHAPE)));
+        let bounds = self.max_lens(fields);
+        let mut constants = quote! {
+            const __SHAPE: __private::Shape = __private::Shape::of_members(&[#(#shapes),*]);
+            const __MAX_LEN: __private::Option<__private::usize> = __private::max_of_members(#bounds);
+        };
+        let ty = if let Some(inner) = fields.newtype() {
+            self.item(inner, &quote!(__type()))
+        } else {
+            let name = self.container.name();
+            own_type(&self.record(&name, fields, &self.container.attrs.removed))
+        };
+        if let Some(inner) = fields.newtype().filter(|inner| !self.is_recursive(inner)) {
+            let counted = self.item(inner, &quote!(__COUNTED));
+            constants.extend(quote!(const __COUNTED: __private::Option<__private::Counted> = #counted;));
+        }
+        let (bind, finite) = (fields.bind_self(self.container.is_unaligned()), self.finite(fields));
+        (constants, ty, quote!(#bind #finite))
+    }
+
+    fn of_enum(&self, variants: &[Variant<'_>]) -> Items {
+        let tags = tags::expressions(variants);
+        let shape = match self.container.fields().all(Field::is_skipped) {
+            true => quote!(__private::Shape::of_tags(&[#(#tags),*])),
+            false => quote!(__private::Shape::VARIABLE),
+        };
+        let bounds = variants.iter().map(|variant| self.max_lens(&variant.fields));
+        let constants = quote! {
+            const __SHAPE: __private::Shape = #shape;
+            const __MAX_LEN: __private::Option<__private::usize> =
+                __private::max_of_variants(&[#((#tags, #bounds)),*]);
+        };
+        let entries = variants.iter().zip(&tags).map(|(variant, tag)| self.variant(variant, tag));
+        let ty = own_type(&definition(&self.container.name(), &quote!(Enum), entries));
+        let arms = variants.iter().filter(|variant| !variant.fields.all.is_empty()).map(|variant| {
+            let (ident, braced) = (variant.ident, variant.fields.braced());
+            let finite = self.finite(&variant.fields);
+            quote!(if let Self::#ident #braced = self { return #finite; })
+        });
+        (constants, ty, quote!(#(#arms)* true))
+    }
+
+    /// An associated item of the `Schema` of `ty`.
+    fn item_of(&self, ty: &TokenStream, item: &TokenStream) -> TokenStream {
+        match self.through_put {
+            true => quote!(<<#ty as __private::Put>::Itself as __serial::Schema>::#item),
+            false => quote!(<#ty as __serial::Schema>::#item),
+        }
+    }
+
+    fn item(&self, field: &Field<'_>, item: &TokenStream) -> TokenStream {
+        self.item_of(&field.wire_type(), item)
+    }
+
+    fn is_recursive(&self, field: &Field<'_>) -> bool {
+        tokens::mentions(field.ty, |ident| ident == "Self" || ident == self.container.ident)
+    }
+
+    fn max_lens(&self, fields: &Fields<'_>) -> TokenStream {
+        // `max_len` looks inside its collection, which for a recursive type would be a cycle.
+        let bounds = fields.stored().map(|field| match field.attrs.max_len {
+            Some(_) if self.is_recursive(field) => quote!(__private::None),
+            _ => self.item(field, &quote!(__MAX_LEN)),
+        });
+        quote!(&[#(#bounds),*])
+    }
+
+    /// A field with an encoding of its own may be of a type with no `Schema` to ask.
+    fn finite(&self, fields: &Fields<'_>) -> TokenStream {
+        let checks = fields.stored().filter_map(|field| {
+            let (ty, binding) = (field.ty, field.binding());
+            let encoding = field.attrs.encoding.as_ref().map(|encoding| &encoding.value);
+            matches!(encoding, None | Some(Encoding::Sorted))
+                .then(|| self.item_of(&quote!(#ty), &quote!(all_finite(#binding))))
+        });
+        quote!(true #(&& #checks)*)
+    }
+
+    fn record(&self, name: &str, fields: &Fields<'_>, removed: &[LitStr]) -> TokenStream {
+        let entries = fields.stored().map(|field| {
+            let name = field.name().map(|name| name.value()).unwrap_or_default();
+            let (ty, rules) = (self.item(field, &quote!(__type)), rules(&field.attrs.aliases, Some(field), false));
+            quote!(__private::Entry::new(#name, #ty) #rules)
+        });
+        let kind = if fields.named { quote!(Struct) } else { quote!(Tuple) };
+        let definition = definition(name, &kind, entries);
+        match removed {
+            [] => definition,
+            _ => quote!(#definition.removing(&[#(#removed),*])),
+        }
+    }
+
+    fn variant(&self, variant: &Variant<'_>, tag: &TokenStream) -> TokenStream {
+        let (name, inner) = (variant.name(), variant.fields.newtype());
+        let entry = match inner {
+            Some(inner) => {
+                let ty = self.item(inner, &quote!(__type));
+                quote!(new(#name, #ty))
+            }
+            None if variant.fields.all.is_empty() && !variant.fields.named && variant.attrs.removed.is_empty() => {
+                quote!(new(#name, <() as __serial::Schema>::__type))
+            }
+            None => {
+                let fields = self.record("", &variant.fields, &variant.attrs.removed);
+                quote!(payload(#name, const { &#fields }))
+            }
+        };
+        let rules = rules(&variant.attrs.aliases, inner, variant.attrs.other.is_some());
+        quote!(__private::Entry::#entry.tagged(#tag) #rules)
+    }
+}
+
+fn own_type(definition: &TokenStream) -> TokenStream {
+    quote!(__private::Type::new::<Self>(const { &#definition }))
+}
+
+fn definition(name: &str, kind: &TokenStream, entries: impl Iterator<Item = TokenStream>) -> TokenStream {
+    quote!(__private::Definition::new(#name, __serial::schema::Kind::#kind, const { &[#(#entries),*] }))
+}
+
+/// `.ruled(..)`, if migration has anything to go by.
+fn rules(aliases: &[LitStr], field: Option<&Field<'_>>, other: bool) -> Option<TokenStream> {
+    let default = field.filter(|field| field.attrs.default.is_some()).map(|field| {
+        let write = write(field, &field.default_value());
+        quote!(default: __private::Some(|__writer| { #write }),)
+    });
+    let conversions: Vec<_> = (field.iter())
+        .flat_map(|field| field.attrs.migrations.iter().map(|migration| conversion(field, migration)))
+        .collect();
+    (!aliases.is_empty() || default.is_some() || !conversions.is_empty() || other).then(|| {
+        quote!(.ruled(const {
+            &__private::Rules {
+                aliases: &[#(#aliases),*],
+                conversions: const { &[#(#conversions),*] },
+                other: #other,
+                #default
+                ..__private::Rules::NONE
+            }
+        }))
+    })
+}
+
+fn conversion(field: &Field<'_>, Migration { from, with, span }: &Migration) -> TokenStream {
+    let ty = field.ty;
+    let with = with.clone().unwrap_or_else(|| quote!(<#ty as __private::TryFrom<#from>>::try_from));
+    let (reader, convert) = (quote!(__reader), quote_spanned!(*span=> __private::convert));
+    let write = write(field, &quote!(#convert::<#from, #ty, _, _>(#reader, #with)?));
+    quote! {
+        __private::Conversion {
+            from: <#from as __serial::Schema>::__type,
+            convert: |#reader, __writer| { #write },
+        }
+    }
+}
+
+fn write(field: &Field<'_>, value: &TokenStream) -> TokenStream {
+    let (ty, adapted) = (field.ty, field.adapt("from_ref", quote!(&__value)));
+    quote! {
+        let __value: #ty = #value;
+        __writer.write(#adapted)
+    }
+}

@@ -1,0 +1,129 @@
+//! `impl Serialize`.
+//!
+//! The unsafe code is sound because `__ENCODING` and `__encode` come from the same list of fields.
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+
+use super::{Derive, bounds, tags, trace};
+use crate::model::{Body, Container, Field, Fields, Variant};
+
+pub fn expand(container: &Container<'_>) -> TokenStream {
+    let (mut encoding, steps) = match &container.body {
+        Body::Struct(fields) => of_struct(container, fields),
+        Body::Enum(variants) => of_enum(variants),
+    };
+    let (mut helper, mut validate) = (None, None);
+    if let Some(check) = &container.attrs.validate {
+        let (header, site, check) = (bounds::inherent_header(container), trace::site(container), &check.value);
+        encoding.extend(quote!(.without_copy()));
+        validate = Some(quote!(self.__serial_validate_written(__writer)?;));
+        helper = Some(quote! {
+            #header {
+                #[inline]
+                fn __serial_validate_written(&self, __writer: &mut __serial::Writer<'_>) -> __private::Result<()> {
+                    __private::validate_written(self, #check, #site, __writer)
+                }
+            }
+        });
+    }
+    let (encoding, plain) = checked_plain(container, &quote!(unsafe { #encoding }), Derive::Serialize);
+    let body = trace::traced(container, &quote!(__writer), &steps);
+    let header = bounds::header(container, Derive::Serialize);
+    quote! {
+        #helper
+        #plain
+        #header {
+            #[inline]
+            fn serialize(&self, __writer: &mut __serial::Writer<'_>) -> __private::Result<()> {
+                __writer.write(self)
+            }
+
+            const __ENCODING: __private::Encoding<Self> = #encoding;
+
+            #[inline]
+            unsafe fn __encode(
+                &self,
+                __at: __private::Cursor,
+                __writer: &mut __serial::Writer<'_>,
+            ) -> __private::Result<__private::Cursor> {
+                let __split = const { <Self as __serial::Serialize>::__ENCODING.is_split() };
+                #validate
+                #body
+            }
+        }
+    }
+}
+
+/// Applies `#[serial(plain)]` to the value of `__ENCODING` or `__DECODING`. The second part makes
+/// the check run at once, which for a generic type it can only at each use.
+pub fn checked_plain(
+    container: &Container<'_>,
+    proof: &TokenStream,
+    derive: Derive,
+) -> (TokenStream, Option<TokenStream>) {
+    let Some(plain) = &container.attrs.plain else { return (proof.clone(), None) };
+    let ident = container.ident;
+    let complaint = format!(
+        "`{ident}` is not plain: it needs `#[repr(C)]`, no padding, \
+         and only fields that are integers, floats or plain types, with no `skip` or adapter"
+    );
+    let arguments = quote!(__proof.copies() && <Self as __serial::Schema>::__SHAPE.is_plain(), #complaint);
+    let require = quote_spanned!(plain.span=> __private::require_plain(#arguments));
+    let (ty, constant) = match derive {
+        Derive::Deserialize => (quote!(Decoding), quote!(Deserialize>::__DECODING)),
+        _ => (quote!(Encoding), quote!(Serialize>::__ENCODING)),
+    };
+    let at_once = (container.generics.params.is_empty())
+        .then(|| quote!(const _: __private::#ty<#ident> = <#ident as __serial::#constant;));
+    (quote!({ let __proof: __private::#ty<Self> = #proof; #require; __proof }), at_once)
+}
+
+fn part(field: &Field<'_>) -> TokenStream {
+    let wire = field.wire_type();
+    quote!(<#wire as __private::Put>::PART)
+}
+
+/// Puts the fields, which are bound by reference.
+fn put_fields(fields: &Fields<'_>) -> TokenStream {
+    let puts = fields.stored().map(|field| {
+        let (wire, value) = (field.wire_type(), field.adapt("from_ref", field.binding()));
+        let put = quote!(unsafe { <#wire as __private::Put>::put(#value, __at, __writer, __split) });
+        trace::or_blame(field, &quote!(__at), &put)
+    });
+    quote!(#(#puts)* __private::Ok(__at))
+}
+
+fn of_struct(container: &Container<'_>, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
+    let (parts, members) = (fields.stored().map(part), fields.stored().map(|field| &field.member));
+    let encoding =
+        quote!(__private::Encoding::of_struct(&[#(#parts.at(__private::offset_of!(Self, #members))),*]));
+    let (bind, puts) = (fields.bind_self(container.is_unaligned()), put_fields(fields));
+    (encoding, quote!(#bind #puts))
+}
+
+fn of_enum(variants: &[Variant<'_>]) -> (TokenStream, TokenStream) {
+    let tags = tags::expressions(variants);
+    let idents = variants.iter().map(|variant| variant.ident);
+    let put_tag = |tag: &TokenStream| quote!(unsafe { __private::put_tag(#tag, __at, __writer, __split) });
+    if let Some(values) = tags::with_values(variants) {
+        let put = put_tag(&quote!(__tag));
+        let steps = match variants {
+            [] => quote!(match *self {}),
+            _ => quote!(let __tag = match self { #(Self::#idents {} => #tags,)* }; __private::Ok(#put)),
+        };
+        return (quote!(__private::Encoding::of_tags(#values)), steps);
+    }
+    let parts = variants.iter().map(|variant| {
+        let parts = variant.fields.stored().map(part);
+        quote!(&[#(#parts),*])
+    });
+    let arms = variants.iter().zip(&tags).map(|(variant, tag)| {
+        let (braced, tag, puts) = (variant.fields.braced(), put_tag(tag), put_fields(&variant.fields));
+        quote!(#braced => { let __at = #tag; #puts })
+    });
+    (
+        quote!(__private::Encoding::of_enum(&[#((#tags, #parts)),*])),
+        quote!(match self { #(Self::#idents #arms)* }),
+    )
+}

@@ -1,0 +1,53 @@
+//! How a failure gets the name of its field.
+
+use proc_macro2::TokenStream;
+use quote::quote;
+
+use crate::model::{Body, Container, Field, Fields};
+
+/// The `Site` of the type, with a step for each [`Field::number`].
+pub fn site(container: &Container<'_>) -> TokenStream {
+    let mut names = vec![container.name()];
+    match &container.body {
+        Body::Struct(fields) => names.extend(steps(fields)),
+        Body::Enum(variants) => {
+            for variant in variants {
+                let name = variant.name().value();
+                names.extend(steps(&variant.fields).map(|step| match step.as_str() {
+                    "" => name.clone(),
+                    step => format!("{name}.{step}"),
+                }));
+            }
+        }
+    }
+    let names = names.join("\0");
+    quote!(__private::Site(#names))
+}
+
+fn steps(fields: &Fields<'_>) -> impl Iterator<Item = String> {
+    let mut stored = 0..;
+    fields.all.iter().map(move |field| match field.name() {
+        _ if field.is_skipped() || fields.newtype().is_some() => String::new(),
+        Some(name) => name.value(),
+        None => stored.next().unwrap_or(0usize).to_string(),
+    })
+}
+
+/// Binds the result of `attempt` to `pattern`, or leaves the block of [`traced`].
+pub fn or_blame(field: &Field<'_>, pattern: &TokenStream, attempt: &TokenStream) -> TokenStream {
+    let number = field.number;
+    quote!(let __private::Ok(#pattern) = (#attempt) else { break '__fields #number };)
+}
+
+/// The body of a function that returns the value of `steps`. All the failures of its fields share
+/// one call to the `tracer`, which keeps the code small.
+pub fn traced(container: &Container<'_>, tracer: &TokenStream, steps: &TokenStream) -> TokenStream {
+    if container.fields().all(Field::is_skipped) {
+        return steps.clone();
+    }
+    let site = site(container);
+    quote! {
+        let __number = '__fields: { return { #steps } };
+        __private::Err(#tracer.__trace(#site, __number))
+    }
+}
