@@ -114,18 +114,21 @@ fn tags_fit_and_differ(variants: &[Variant<'_>], errors: &mut Errors) {
             continue;
         };
         let ident = variant.ident;
-        let message = format!("the tag {tag} of `{ident}` {flaw}; set one with `#[serial(tag = N)]`");
+        let message =
+            format!("the tag {tag} of `{ident}` {flaw}; set one with `#[serial(tag = N)]`");
         errors.add(variant.tag_span, message);
     }
 }
 
 fn one_empty_variant_is_other(variants: &[Variant<'_>], errors: &mut Errors) {
-    let marked = variants.iter().filter_map(|variant| Some((variant, variant.attrs.other.as_ref()?)));
+    let marked =
+        variants.iter().filter_map(|variant| Some((variant, variant.attrs.other.as_ref()?)));
     for (earlier, (variant, other)) in marked.enumerate() {
         if earlier > 0 {
             errors.add(other.span, "only one variant can be `other`; remove this one");
         } else if variant.fields.stored().next().is_some() {
-            errors.add(other.span, "nothing could fill these fields; put `other` on a unit variant");
+            errors
+                .add(other.span, "nothing could fill these fields; put `other` on a unit variant");
         }
     }
 }

@@ -22,7 +22,9 @@ pub fn mentions(tokens: &impl ToTokens, test: impl Fn(&Ident) -> bool) -> bool {
 pub fn rename(tokens: TokenStream, from: &str, to: &Ident) -> TokenStream {
     let replace = |token| match token {
         TokenTree::Ident(ident) if ident == from => to.clone().into(),
-        TokenTree::Group(group) => Group::new(group.delimiter(), rename(group.stream(), from, to)).into(),
+        TokenTree::Group(group) => {
+            Group::new(group.delimiter(), rename(group.stream(), from, to)).into()
+        }
         token => token,
     };
     tokens.into_iter().map::<TokenTree, _>(replace).collect()

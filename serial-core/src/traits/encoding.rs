@@ -156,7 +156,8 @@ impl<T> Encoding<T> {
         }
         // SAFETY: the caller's promise. A byte that is its own one-byte tag is its wire form.
         unsafe {
-            Self::new(varint::len(highest as u128), Mode::Fixed).copying_if(are_their_tags(variants))
+            Self::new(varint::len(highest as u128), Mode::Fixed)
+                .copying_if(are_their_tags(variants))
         }
     }
 }

@@ -25,7 +25,12 @@ pub trait Put: Serialize + Sized {
     ///
     /// `split` is what the owner's encoding says, and this is one of its parts.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn put(&self, at: Cursor, writer: &mut Writer<'_>, split: bool) -> Result<Cursor, Failed> {
+    unsafe fn put(
+        &self,
+        at: Cursor,
+        writer: &mut Writer<'_>,
+        split: bool,
+    ) -> Result<Cursor, Failed> {
         // SAFETY: the caller's promise.
         unsafe { put::field(self, at, writer, split) }
     }

@@ -77,7 +77,11 @@ fn add<T: Table>(
     start: usize,
     reader: &mut Reader<'_, '_>,
 ) -> Result<(), Failed> {
-    if table.add(key, value) { Ok(()) } else { Err(reader.reject(reader.position() - start, DUPLICATE)) }
+    if table.add(key, value) {
+        Ok(())
+    } else {
+        Err(reader.reject(reader.position() - start, DUPLICATE))
+    }
 }
 
 /// Decodes each entry over the old one with the same key, so that its allocations fit.

@@ -28,7 +28,15 @@ impl<'de> Context<'de> {
     #[inline(always)]
     pub(crate) fn new(len: usize, limits: &Limits, arena: Option<&'de dyn Region>) -> Self {
         let (memory, levels) = (limits.memory_for(len), limits.nesting());
-        Self { len, memory, levels, arena, memory_limit: memory, nesting_limit: levels, error: None }
+        Self {
+            len,
+            memory,
+            levels,
+            arena,
+            memory_limit: memory,
+            nesting_limit: levels,
+            error: None,
+        }
     }
 
     /// Ends the decode. A failure that some decoder ignored still counts.

@@ -17,7 +17,11 @@ impl<A: Adapter<T>, T: Schema> Adapter<T> for Finite<A> {
 impl<A: SerializeWith<T>, T: Schema> SerializeWith<T> for Finite<A> {
     #[inline]
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
-        if value.all_finite() { A::serialize(value, writer) } else { Err(writer.invalid(COMPLAINT)) }
+        if value.all_finite() {
+            A::serialize(value, writer)
+        } else {
+            Err(writer.invalid(COMPLAINT))
+        }
     }
 }
 
@@ -43,5 +47,9 @@ impl<'de, A: DeserializeWith<'de, T>, T: Schema> DeserializeWith<'de, T> for Fin
 
 #[inline]
 fn check<T: Schema>(value: &T, start: usize, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
-    if value.all_finite() { Ok(()) } else { Err(reader.reject(reader.position() - start, COMPLAINT)) }
+    if value.all_finite() {
+        Ok(())
+    } else {
+        Err(reader.reject(reader.position() - start, COMPLAINT))
+    }
 }

@@ -82,7 +82,8 @@ fn distance(from: &str, to: &str) -> usize {
     for (done, old) in from.bytes().enumerate() {
         let mut diagonal = std::mem::replace(&mut row[0], done + 1);
         for (column, new) in to.bytes().enumerate() {
-            let best = (diagonal + usize::from(old != new)).min(row[column].min(row[column + 1]) + 1);
+            let best =
+                (diagonal + usize::from(old != new)).min(row[column].min(row[column + 1]) + 1);
             diagonal = std::mem::replace(&mut row[column + 1], best);
         }
     }

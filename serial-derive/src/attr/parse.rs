@@ -115,7 +115,8 @@ impl Item<'_> {
         match self.input.parse::<Option<LitStr>>()? {
             None => Ok(()),
             Some(quoted) => {
-                let message = format!("write this without quotes: `{} = {}`", self.key, quoted.value());
+                let message =
+                    format!("write this without quotes: `{} = {}`", self.key, quoted.value());
                 Err(syn::Error::new(quoted.span(), message))
             }
         }
@@ -167,7 +168,10 @@ impl Item<'_> {
     ) -> syn::Result<()> {
         self.in_parentheses(example, |input| {
             while !input.is_empty() {
-                let item = Item { key: Ident::parse_any(input).map_err(|_| self.expected(example))?, input };
+                let item = Item {
+                    key: Ident::parse_any(input).map_err(|_| self.expected(example))?,
+                    input,
+                };
                 if !parse(&item)? {
                     return Err(item.error(format!("write this as `{}{example}`", self.key)));
                 }

@@ -53,13 +53,18 @@ pub fn inherent_header(container: &Container<'_>) -> TokenStream {
     quote!(impl #parameters #ident #arguments #clause)
 }
 
-fn header_with(container: &Container<'_>, derive: Derive, predicates: &[TokenStream]) -> TokenStream {
+fn header_with(
+    container: &Container<'_>,
+    derive: Derive,
+    predicates: &[TokenStream],
+) -> TokenStream {
     let mut generics = container.generics.clone();
     if derive == Derive::Deserialize {
-        let borrowed = container.generics.lifetimes().map(|param| &param.lifetime).filter(|lifetime| {
-            let mut stored = container.fields().filter(|field| !field.is_skipped());
-            stored.any(|field| tokens::mentions(field.ty, |ident| *ident == lifetime.ident))
-        });
+        let borrowed =
+            container.generics.lifetimes().map(|param| &param.lifetime).filter(|lifetime| {
+                let mut stored = container.fields().filter(|field| !field.is_skipped());
+                stored.any(|field| tokens::mentions(field.ty, |ident| *ident == lifetime.ident))
+            });
         generics.params.insert(0, parse_quote!('__de: #(#borrowed)+*));
     }
     let (ident, path) = (container.ident, derive.trait_path());

@@ -165,7 +165,10 @@ impl Decoder<'_> {
     }
 
     fn of_unaligned(&self, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
-        (or_opaque(self.struct_decoding(fields)), self.deserialize(&by_value(&quote!(Self), fields)))
+        (
+            or_opaque(self.struct_decoding(fields)),
+            self.deserialize(&by_value(&quote!(Self), fields)),
+        )
     }
 
     fn of_struct(&self, fields: &Fields<'_>) -> (TokenStream, TokenStream) {

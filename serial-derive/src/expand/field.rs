@@ -20,11 +20,13 @@ impl Field<'_> {
             Encoding::Sorted => quote_spanned!(span=> __serial::with::Sorted),
             Encoding::Serde => quote_spanned!(span=> __serial::with::Serde),
             Encoding::Range { min, max } => {
-                let [min, max] = [min, max].map(|end| quote!({ 0i128 + (#end) as __private::i128 }));
+                let [min, max] =
+                    [min, max].map(|end| quote!({ 0i128 + (#end) as __private::i128 }));
                 quote_spanned!(span=> __serial::with::Range<#min, #max>)
             }
             Encoding::Quantize { min, max, bits } => {
-                let [min, max] = [min, max].map(|end| quote!({ ((#end) as __private::f64).to_bits() }));
+                let [min, max] =
+                    [min, max].map(|end| quote!({ ((#end) as __private::f64).to_bits() }));
                 let bits = quote!({ #bits });
                 quote_spanned!(span=> __serial::with::Quantize<#min, #max, #bits>)
             }

@@ -56,7 +56,8 @@ impl Schema<'_> {
         };
         if let Some(inner) = fields.newtype().filter(|inner| !self.is_recursive(inner)) {
             let counted = self.item(inner, &quote!(__COUNTED));
-            constants.extend(quote!(const __COUNTED: __private::Option<__private::Counted> = #counted;));
+            constants
+                .extend(quote!(const __COUNTED: __private::Option<__private::Counted> = #counted;));
         }
         let (bind, finite) = (fields.bind_self(self.container.is_unaligned()), self.finite(fields));
         (constants, ty, quote!(#bind #finite))
@@ -76,11 +77,12 @@ impl Schema<'_> {
         };
         let entries = variants.iter().zip(&tags).map(|(variant, tag)| self.variant(variant, tag));
         let ty = own_type(&definition(&self.container.name(), &quote!(Enum), entries));
-        let arms = variants.iter().filter(|variant| !variant.fields.all.is_empty()).map(|variant| {
-            let (ident, braced) = (variant.ident, variant.fields.braced());
-            let finite = self.finite(&variant.fields);
-            quote!(if let Self::#ident #braced = self { return #finite; })
-        });
+        let arms =
+            variants.iter().filter(|variant| !variant.fields.all.is_empty()).map(|variant| {
+                let (ident, braced) = (variant.ident, variant.fields.braced());
+                let finite = self.finite(&variant.fields);
+                quote!(if let Self::#ident #braced = self { return #finite; })
+            });
         (constants, ty, quote!(#(#arms)* true))
     }
 
@@ -123,7 +125,10 @@ impl Schema<'_> {
     fn record(&self, name: &str, fields: &Fields<'_>, removed: &[LitStr]) -> TokenStream {
         let entries = fields.stored().map(|field| {
             let name = field.name().map(|name| name.value()).unwrap_or_default();
-            let (ty, rules) = (self.item(field, &quote!(__type)), rules(&field.attrs.aliases, Some(field), false));
+            let (ty, rules) = (
+                self.item(field, &quote!(__type)),
+                rules(&field.attrs.aliases, Some(field), false),
+            );
             quote!(__private::Entry::new(#name, #ty) #rules)
         });
         let kind = if fields.named { quote!(Struct) } else { quote!(Tuple) };
@@ -141,7 +146,10 @@ impl Schema<'_> {
                 let ty = self.item(inner, &quote!(__type));
                 quote!(new(#name, #ty))
             }
-            None if variant.fields.all.is_empty() && !variant.fields.named && variant.attrs.removed.is_empty() => {
+            None if variant.fields.all.is_empty()
+                && !variant.fields.named
+                && variant.attrs.removed.is_empty() =>
+            {
                 quote!(new(#name, <() as __serial::Schema>::__type))
             }
             None => {
@@ -158,7 +166,11 @@ fn own_type(definition: &TokenStream) -> TokenStream {
     quote!(__private::Type::new::<Self>(const { &#definition }))
 }
 
-fn definition(name: &str, kind: &TokenStream, entries: impl Iterator<Item = TokenStream>) -> TokenStream {
+fn definition(
+    name: &str,
+    kind: &TokenStream,
+    entries: impl Iterator<Item = TokenStream>,
+) -> TokenStream {
     quote!(__private::Definition::new(#name, __serial::schema::Kind::#kind, const { &[#(#entries),*] }))
 }
 
@@ -169,7 +181,9 @@ fn rules(aliases: &[LitStr], field: Option<&Field<'_>>, other: bool) -> Option<T
         quote!(default: __private::Some(|__writer| { #write }),)
     });
     let conversions: Vec<_> = (field.iter())
-        .flat_map(|field| field.attrs.migrations.iter().map(|migration| conversion(field, migration)))
+        .flat_map(|field| {
+            field.attrs.migrations.iter().map(|migration| conversion(field, migration))
+        })
         .collect();
     (!aliases.is_empty() || default.is_some() || !conversions.is_empty() || other).then(|| {
         quote!(.ruled(const {

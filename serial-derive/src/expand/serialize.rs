@@ -15,7 +15,8 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
     };
     let (mut helper, mut validate) = (None, None);
     if let Some(check) = &container.attrs.validate {
-        let (header, site, check) = (bounds::inherent_header(container), trace::site(container), &check.value);
+        let (header, site, check) =
+            (bounds::inherent_header(container), trace::site(container), &check.value);
         encoding.extend(quote!(.without_copy()));
         validate = Some(quote!(self.__serial_validate_written(__writer)?;));
         helper = Some(quote! {
@@ -27,7 +28,8 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
             }
         });
     }
-    let (encoding, plain) = checked_plain(container, &quote!(unsafe { #encoding }), Derive::Serialize);
+    let (encoding, plain) =
+        checked_plain(container, &quote!(unsafe { #encoding }), Derive::Serialize);
     let body = trace::traced(container, &quote!(__writer), &steps);
     let header = bounds::header(container, Derive::Serialize);
     quote! {
@@ -68,11 +70,12 @@ pub fn checked_plain(
         "`{ident}` is not plain: it needs `#[repr(C)]`, no padding, \
          and only fields that are integers, floats or plain types, with no `skip` or adapter"
     );
-    let arguments = quote!(__proof.copies() && <Self as __serial::Schema>::__SHAPE.is_plain(), #complaint);
+    let arguments =
+        quote!(__proof.copies() && <Self as __serial::Schema>::__SHAPE.is_plain(), #complaint);
     let require = quote_spanned!(plain.span=> __private::require_plain(#arguments));
     let (ty, constant) = match derive {
-        Derive::Deserialize => (quote!(Decoding), quote!(Deserialize>::__DECODING)),
-        _ => (quote!(Encoding), quote!(Serialize>::__ENCODING)),
+        Derive::Deserialize => (quote!(Decoding), quote!(Deserialize > ::__DECODING)),
+        _ => (quote!(Encoding), quote!(Serialize > ::__ENCODING)),
     };
     let at_once = (container.generics.params.is_empty())
         .then(|| quote!(const _: __private::#ty<#ident> = <#ident as __serial::#constant;));
@@ -88,7 +91,8 @@ fn part(field: &Field<'_>) -> TokenStream {
 fn put_fields(fields: &Fields<'_>) -> TokenStream {
     let puts = fields.stored().map(|field| {
         let (wire, value) = (field.wire_type(), field.adapt("from_ref", field.binding()));
-        let put = quote!(unsafe { <#wire as __private::Put>::put(#value, __at, __writer, __split) });
+        let put =
+            quote!(unsafe { <#wire as __private::Put>::put(#value, __at, __writer, __split) });
         trace::or_blame(field, &quote!(__at), &put)
     });
     quote!(#(#puts)* __private::Ok(__at))
@@ -96,8 +100,7 @@ fn put_fields(fields: &Fields<'_>) -> TokenStream {
 
 fn of_struct(container: &Container<'_>, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
     let (parts, members) = (fields.stored().map(part), fields.stored().map(|field| &field.member));
-    let encoding =
-        quote!(__private::Encoding::of_struct(&[#(#parts.at(__private::offset_of!(Self, #members))),*]));
+    let encoding = quote!(__private::Encoding::of_struct(&[#(#parts.at(__private::offset_of!(Self, #members))),*]));
     let (bind, puts) = (fields.bind_self(container.is_unaligned()), put_fields(fields));
     (encoding, quote!(#bind #puts))
 }
@@ -105,12 +108,15 @@ fn of_struct(container: &Container<'_>, fields: &Fields<'_>) -> (TokenStream, To
 fn of_enum(variants: &[Variant<'_>]) -> (TokenStream, TokenStream) {
     let tags = tags::expressions(variants);
     let idents = variants.iter().map(|variant| variant.ident);
-    let put_tag = |tag: &TokenStream| quote!(unsafe { __private::put_tag(#tag, __at, __writer, __split) });
+    let put_tag =
+        |tag: &TokenStream| quote!(unsafe { __private::put_tag(#tag, __at, __writer, __split) });
     if let Some(values) = tags::with_values(variants) {
         let put = put_tag(&quote!(__tag));
         let steps = match variants {
             [] => quote!(match *self {}),
-            _ => quote!(let __tag = match self { #(Self::#idents {} => #tags,)* }; __private::Ok(#put)),
+            _ => {
+                quote!(let __tag = match self { #(Self::#idents {} => #tags,)* }; __private::Ok(#put))
+            }
         };
         return (quote!(__private::Encoding::of_tags(#values)), steps);
     }
@@ -119,7 +125,8 @@ fn of_enum(variants: &[Variant<'_>]) -> (TokenStream, TokenStream) {
         quote!(&[#(#parts),*])
     });
     let arms = variants.iter().zip(&tags).map(|(variant, tag)| {
-        let (braced, tag, puts) = (variant.fields.braced(), put_tag(tag), put_fields(&variant.fields));
+        let (braced, tag, puts) =
+            (variant.fields.braced(), put_tag(tag), put_fields(&variant.fields));
         quote!(#braced => { let __at = #tag; #puts })
     });
     (
