@@ -77,7 +77,7 @@ pub trait Schema {
     #[doc(hidden)]
     const __MAX_LEN: Option<usize> = <Self::Wire>::__MAX_LEN;
 
-    /// Evaluated only for a field with `max_len`, so that it forms no cycle in other types.
+    /// Read by `max_len` fields and newtypes. A type that is its own `Wire` must set it.
     #[doc(hidden)]
     const __COUNTED: Option<Counted> = <Self::Wire>::__COUNTED;
 

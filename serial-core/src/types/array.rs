@@ -13,6 +13,7 @@ impl<T: Schema, const N: usize> Schema for [T; N] {
     type Wire = Self;
     const __SHAPE: Shape = T::__SHAPE.repeated(N);
     const __MAX_LEN: Option<usize> = bound::times(T::__MAX_LEN, N);
+    const __COUNTED: Option<bound::Counted> = None;
 
     fn __type() -> Type {
         definition!(Kind::Array(N as u64), T)

@@ -6,6 +6,7 @@ macro_rules! leaf_schema {
         type Wire = Self;
         const __SHAPE: $crate::wire::Shape = $shape;
         const __MAX_LEN: Option<usize> = Some($shape.min);
+        const __COUNTED: Option<$crate::schema::bound::Counted> = None;
 
         fn __type() -> $crate::schema::definition::Type {
             $crate::schema::definition::definition!($kind)
@@ -35,6 +36,7 @@ macro_rules! variants_schema {
         const __SHAPE: $crate::wire::Shape = $crate::wire::Shape::VARIABLE;
         const __MAX_LEN: Option<usize> =
             $crate::schema::bound::of_variants(&[$(($tag, &[<$ty as $crate::Schema>::__MAX_LEN])),+]);
+        const __COUNTED: Option<$crate::schema::bound::Counted> = None;
 
         fn __type() -> $crate::schema::definition::Type {
             use $crate::schema::definition::Entry;

@@ -21,6 +21,7 @@ macro_rules! tuple {
             type Wire = Self;
             const __SHAPE: Shape = Shape::of_members(&[$($T::__SHAPE),+]);
             const __MAX_LEN: Option<usize> = bound::sum(&[$($T::__MAX_LEN),+]);
+            const __COUNTED: Option<crate::schema::bound::Counted> = None;
 
             fn __type() -> Type {
                 definition!(Kind::Tuple $(, $T)+)

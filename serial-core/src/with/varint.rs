@@ -25,6 +25,7 @@ macro_rules! schemas {
             type Wire = Self;
             const __SHAPE: Shape = Shape::VARIABLE;
             const __MAX_LEN: Option<usize> = Some(varint::len(u128::MAX >> (128 - <$int>::BITS)));
+            const __COUNTED: Option<crate::schema::bound::Counted> = None;
 
             fn __type() -> Type {
                 definition!(Kind::Varint(Integer::$integer))

@@ -54,11 +54,10 @@ impl Schema<'_> {
             let name = self.container.name();
             own_type(&self.record(&name, fields, &self.container.attrs.removed))
         };
-        if let Some(inner) = fields.newtype().filter(|inner| !self.is_recursive(inner)) {
-            let counted = self.item(inner, &quote!(__COUNTED));
-            constants
-                .extend(quote!(const __COUNTED: __private::Option<__private::Counted> = #counted;));
-        }
+        let counted = (fields.newtype().filter(|inner| !self.is_recursive(inner)))
+            .map_or(quote!(__private::None), |inner| self.item(inner, &quote!(__COUNTED)));
+        constants
+            .extend(quote!(const __COUNTED: __private::Option<__private::Counted> = #counted;));
         let (bind, finite) = (fields.bind_self(self.container.is_unaligned()), self.finite(fields));
         (constants, ty, quote!(#bind #finite))
     }
@@ -74,6 +73,7 @@ impl Schema<'_> {
             const __SHAPE: __private::Shape = #shape;
             const __MAX_LEN: __private::Option<__private::usize> =
                 __private::max_of_variants(&[#((#tags, #bounds)),*]);
+            const __COUNTED: __private::Option<__private::Counted> = __private::None;
         };
         let entries = variants.iter().zip(&tags).map(|(variant, tag)| self.variant(variant, tag));
         let ty = own_type(&definition(&self.container.name(), &quote!(Enum), entries));
