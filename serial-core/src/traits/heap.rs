@@ -48,6 +48,19 @@ pub(crate) fn vec<'de, T: Deserialize<'de>>(
     })
 }
 
+/// As `Vec::into_boxed_slice`, which aborts if the allocator refuses to shrink the block.
+pub(crate) fn fitted<T>(
+    mut items: Vec<T>,
+    reader: &mut Reader<'_, '_>,
+) -> Result<Box<[T]>, Failed> {
+    if items.len() == items.capacity() {
+        return Ok(items.into());
+    }
+    let mut exact = with_capacity(items.len(), reader)?;
+    exact.append(&mut items);
+    Ok(exact.into())
+}
+
 /// Decodes over a vector, whose count has been read.
 #[inline]
 pub(crate) fn vec_into<'de, T: Deserialize<'de>>(
@@ -106,10 +119,7 @@ fn behind_pointer<'de, T: Deserialize<'de>, P>(
     allocate: impl FnOnce(&mut Reader<'de, '_>) -> Result<P, Failed>,
     slot: impl FnOnce(&mut P) -> Option<&mut MaybeUninit<T>>,
 ) -> Result<P, Failed> {
-    reader.nested(|reader| {
-        if reader.remaining().len() < T::__SHAPE.min {
-            return Err(Failed);
-        }
+    reader.pointee::<T, _>(|reader| {
         reader.charge(Footprint::POINTER_HEADER + size_of::<T>())?;
         let mut pointer = allocate(reader)?;
         // SAFETY: the slot is aligned and writable.

@@ -29,6 +29,17 @@ impl<'de> Reader<'de, '_> {
             value.deserialize_into(self)
         }
     }
+
+    /// Runs `read` for the target of a pointer, unless the input is too short to hold a `T`.
+    #[inline(always)]
+    pub(crate) fn pointee<T: Deserialize<'de>, R>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<R, Failed>,
+    ) -> Result<R, Failed> {
+        self.nested(|reader| {
+            if reader.remaining().len() < T::__SHAPE.min { Err(Failed) } else { read(reader) }
+        })
+    }
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]

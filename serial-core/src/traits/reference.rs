@@ -60,7 +60,7 @@ fn slice_in_arena<'de: 'a, 'a, T: Deserialize<'de>>(
 pub(crate) fn single<'de: 'a, 'a, T: Deserialize<'de>>(
     reader: &mut Reader<'de, '_>,
 ) -> Result<&'a T, Failed> {
-    reader.nested(|reader| {
+    reader.pointee::<T, _>(|reader| {
         if let Some([value]) = borrow(1, reader) {
             return Ok(value);
         }

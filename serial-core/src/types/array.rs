@@ -59,6 +59,7 @@ impl<'de, T: Deserialize<'de>, const N: usize> Deserialize<'de> for [T; N] {
 
     #[inline]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        reader.__expect(Self::__SHAPE)?;
         place::run_into(self, reader)
     }
 

@@ -77,7 +77,16 @@ impl<'de, T: Deserialize<'de> + Ord> Deserialize<'de> for BinaryHeap<T> {
 }
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for alloc::boxed::Box<[T]> {
-    deserialize_through_vec!();
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+        reader.read::<Vec<T>>().map(Self::from)
+    }
+
+    fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        let mut items = Vec::from(mem::take(self));
+        reader.read_into(&mut items)?;
+        *self = heap::fitted(items, reader)?;
+        Ok(())
+    }
 }
 
 impl<T: Serialize> Serialize for LinkedList<T> {

@@ -29,7 +29,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Box<T> {
 
     #[inline]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        reader.nested(|reader| reader.read_into(&mut **self))
+        reader.pointee::<T, _>(|reader| reader.read_into(&mut **self))
     }
 }
 
@@ -40,7 +40,9 @@ impl<'de> Deserialize<'de> for Box<str> {
 
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         let text = reader.read_str()?;
-        let mut string = String::from(core::mem::take(self));
+        // A box has no spare capacity, and shrinking one aborts if the allocator refuses.
+        let kept = if text.len() == self.len() { core::mem::take(self) } else { Self::default() };
+        let mut string = String::from(kept);
         heap::string_into(&mut string, text, reader)?;
         *self = string.into();
         Ok(())
@@ -64,7 +66,7 @@ macro_rules! shared {
 
             fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
                 match Self::get_mut(self) {
-                    Some(unshared) => reader.nested(|reader| reader.read_into(unshared)),
+                    Some(unshared) => reader.pointee::<T, _>(|reader| reader.read_into(unshared)),
                     None => reader.read().map(|fresh| *self = fresh),
                 }
             }

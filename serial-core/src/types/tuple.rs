@@ -63,6 +63,7 @@ macro_rules! tuple {
 
             #[inline]
             fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+                reader.__expect(Self::__SHAPE)?;
                 $(if reader.read_into(&mut self.$index).is_err() {
                     return Err(reader.__trace(SITE, $index));
                 })+

@@ -243,7 +243,8 @@ impl<'w> Window<'w> {
             Overflow::Refuse | Overflow::Count => {}
             Overflow::Grow(target) => {
                 // SAFETY: growth has not failed yet, so all settled bytes are in the storage.
-                unsafe { target.grow(self.settled, total)? };
+                // After a failure `close` no longer sees the target, so it is emptied here.
+                unsafe { target.grow(self.settled, total).inspect_err(|_| target.keep(0))? };
                 self.storage = target.storage();
             }
             #[cfg(feature = "std")]
