@@ -23,6 +23,40 @@ pub fn from_bytes<'de, T: Deserialize<'de>>(bytes: &'de [u8]) -> Result<T> {
 /// As [`from_bytes`], and a reference that cannot borrow from `bytes` points into `arena`.
 ///
 /// So `&T` and `&[T]` work for any `T` that needs no dropping, nested to any depth.
+///
+/// ```
+/// let arena = serial::mem::Arena::new();
+/// let names: &[&str] = serial::from_bytes_in(b"\x02\x01a\x01b", &arena)?;
+/// assert_eq!(names, ["a", "b"]);
+/// # Ok::<(), serial::Error>(())
+/// ```
+///
+/// Nothing in the arena is ever freed or dropped on its own. So what would leak does not compile:
+/// an allocator that is no arena,
+///
+/// ```compile_fail,E0277
+/// let arena = serial::mem::Global;
+/// let names: &[&str] = serial::from_bytes_in(b"\x02\x01a\x01b", &arena)?;
+/// # Ok::<(), serial::Error>(())
+/// ```
+///
+/// or a reference to a type that needs dropping.
+///
+/// ```compile_fail,E0080
+/// let arena = serial::mem::Arena::new();
+/// let names: &[String] = serial::from_bytes_in(b"\x02\x01a\x01b", &arena)?;
+/// # Ok::<(), serial::Error>(())
+/// ```
+///
+/// Nor can a value be used after its arena is reset.
+///
+/// ```compile_fail,E0502
+/// let mut arena = serial::mem::Arena::new();
+/// let names: &[&str] = serial::from_bytes_in(b"\x02\x01a\x01b", &arena)?;
+/// arena.reset();
+/// assert_eq!(names, ["a", "b"]);
+/// # Ok::<(), serial::Error>(())
+/// ```
 #[inline]
 pub fn from_bytes_in<'de, T: Deserialize<'de>>(
     bytes: &'de [u8],
@@ -35,6 +69,13 @@ pub fn from_bytes_in<'de, T: Deserialize<'de>>(
 ///
 /// The result is what [`from_bytes`] would give. After an error `value` is valid, with a mix of
 /// old and new content.
+///
+/// ```
+/// let mut name = String::with_capacity(64);
+/// serial::from_bytes_into(&mut name, b"\x02hi")?;
+/// assert_eq!((name.as_str(), name.capacity()), ("hi", 64));
+/// # Ok::<(), serial::Error>(())
+/// ```
 #[inline]
 pub fn from_bytes_into<'de, T: Deserialize<'de>>(value: &mut T, bytes: &'de [u8]) -> Result<()> {
     Decoder::new().from_bytes_into(value, bytes)

@@ -4,12 +4,12 @@ use std::io::Write;
 use std::mem::MaybeUninit;
 
 use proptest::prelude::*;
-use proptest::test_runner::TestRunner;
 use serial::ErrorKind;
 use serial::mem::{Allocator, Arena, Buffer, FixedArena, Global};
 
 use crate::allocators::Audited;
-use crate::pattern;
+use crate::level::Level;
+use crate::{pattern, seeded};
 
 const ROOM: usize = 4 << 20;
 
@@ -56,6 +56,15 @@ fn takes_from_writers_and_readers(allocator: impl Allocator) {
     assert_eq!(*buffer, [&b"tick 12"[..], &pattern(30_000)].concat());
 }
 
+fn holds_each_encoding_in_turn(allocator: impl Allocator) {
+    let mut buffer = Buffer::new_in(allocator);
+    for level in [2, 300, 0, 40].map(Level::of_size) {
+        serial::to_buffer(&level, &mut buffer).unwrap();
+        assert!(is_aligned(&buffer));
+        assert_eq!(*buffer, serial::to_vec(&level).unwrap());
+    }
+}
+
 fn freezes_without_a_copy(allocator: impl Allocator + Clone) {
     let mut buffer = Buffer::from_slice_in(&pattern(100), allocator).unwrap();
     let start = buffer.as_ptr();
@@ -69,9 +78,7 @@ fn freezes_without_a_copy(allocator: impl Allocator + Clone) {
 /// Three buffers take turns, so that blocks other than an arena's last one change too.
 fn behaves_as_vectors_do(allocator: impl Allocator + Clone) {
     let steps = prop::collection::vec((0..3usize, 0..6u8, 0..700usize), 0..40);
-    let config = ProptestConfig { cases: 48, failure_persistence: None, ..Default::default() };
-    let rng = prop::test_runner::TestRng::deterministic_rng(config.rng_algorithm);
-    let run = TestRunner::new_with_rng(config, rng).run(&steps, |steps| {
+    let run = seeded(48).run(&steps, |steps| {
         let mut pairs = [(); 3].map(|()| (Buffer::new_in(allocator.clone()), Vec::new()));
         for (which, action, size) in steps {
             let (buffer, model) = &mut pairs[which];
@@ -127,6 +134,7 @@ macro_rules! suite {
                 keeps_its_memory_when_cleared
                 survives_an_impossible_request
                 takes_from_writers_and_readers
+                holds_each_encoding_in_turn
                 freezes_without_a_copy
                 behaves_as_vectors_do
                 serves_other_collections
