@@ -6,6 +6,7 @@ mod btree;
 mod cell;
 #[cfg(feature = "alloc")]
 mod cow;
+mod external;
 #[cfg(feature = "std")]
 mod hash;
 #[cfg(feature = "alloc")]
