@@ -1,3 +1,7 @@
 //! What the test binaries share.
 
 pub mod heap;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/memory.md")]
+mod memory {}

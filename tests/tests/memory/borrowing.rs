@@ -67,6 +67,26 @@ fn an_included_asset_is_borrowed() {
     assert!(points_into(numbers, ASSET) && ASSET.as_ptr().addr().is_multiple_of(16));
 }
 
+#[test]
+fn bools_and_simple_enums_are_checked_and_borrowed() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    enum Tile {
+        Floor,
+        Wall,
+    }
+
+    type Map<'a> = (&'a [bool], &'a [Tile]);
+    let bytes = [2, 1, 0, 2, 1, 0];
+    let (flags, tiles): Map = serial::from_bytes(&bytes).unwrap();
+    assert_eq!((flags, tiles), (&[true, false][..], &[Tile::Wall, Tile::Floor][..]));
+    assert!(points_into(flags, &bytes) && points_into(tiles, &bytes));
+
+    for (bytes, offset) in [([2, 1, 2, 2, 1, 0], 2), ([2, 1, 0, 2, 1, 2], 5)] {
+        let error = serial::from_bytes::<Map>(&bytes).unwrap_err();
+        assert_eq!((error.kind(), error.offset()), (ErrorKind::InvalidValue, Some(offset)));
+    }
+}
+
 fn holds_nested_references(region: &impl Region) {
     let bytes = encode(&Level::of_size(12));
     let level: LevelView = serial::from_bytes_in(&bytes, region).unwrap();

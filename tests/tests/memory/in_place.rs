@@ -112,10 +112,17 @@ fn damaged_input_fails_as_in_a_fresh_decode_and_leaves_a_valid_value() {
             for start in [&old, &new] {
                 let mut target: State = serial::from_bytes(&encode(start))?;
                 let result = serial::from_bytes_into(&mut target, &bytes);
-                prop_assert_eq!(
-                    result.map(|()| target.clone()).map_err(|error| error.to_string()),
-                    serial::from_bytes::<State>(&bytes).map_err(|error| error.to_string())
-                );
+                match (result, serial::from_bytes::<State>(&bytes)) {
+                    (Ok(()), Ok(fresh)) => prop_assert_eq!(&target, &fresh),
+                    // A reused hash table finds a duplicate only once all its entries are read.
+                    (Err(error), Err(fresh)) if fresh.to_string().contains("duplicate key") => {
+                        prop_assert!(error.offset() >= fresh.offset(), "{error} before {fresh}");
+                    }
+                    (Err(error), Err(fresh)) => {
+                        prop_assert_eq!(error.to_string(), fresh.to_string())
+                    }
+                    differing => prop_assert!(false, "{differing:?}"),
+                }
                 // Broken text, flags or map order would not come through a round trip.
                 prop_assert_eq!(&serial::from_bytes::<State>(&encode(&target))?, &target);
                 serial::from_bytes_into(&mut target, &encode(&new))?;
@@ -209,4 +216,25 @@ fn other_owners_of_a_shared_value_see_no_change() {
     let mut target = Rc::clone(&kept);
     serial::from_bytes_into(&mut target, &encode(&"new")).unwrap();
     assert_eq!((kept.as_str(), target.as_str()), ("old", "new"));
+}
+
+#[test]
+fn a_value_that_fails_validation_never_replaces_the_old_one() {
+    #[derive(Debug, PartialEq, Serialize, Deserialize)]
+    #[serial(validate = Self::is_ordered)]
+    struct Span {
+        start: u8,
+        end: u8,
+    }
+
+    impl Span {
+        fn is_ordered(&self) -> Result<(), &'static str> {
+            if self.start <= self.end { Ok(()) } else { Err("it ends before it starts") }
+        }
+    }
+
+    let mut target = Span { start: 1, end: 2 };
+    let error = serial::from_bytes_into(&mut target, &[9, 3]).unwrap_err();
+    assert!(error.to_string().contains("it ends before it starts"), "{error}");
+    assert_eq!(target, Span { start: 1, end: 2 });
 }
