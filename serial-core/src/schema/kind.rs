@@ -34,6 +34,31 @@ pub enum Kind {
     Struct,
     /// One of its members, chosen by a tag.
     Enum,
+    /// An integer as its distance from `min`.
+    Range {
+        /// The lowest value.
+        min: i128,
+        /// The highest value.
+        max: i128,
+    },
+    /// A float as the nearest of evenly spaced points.
+    Quantize {
+        /// The lowest point.
+        min: f64,
+        /// The highest point.
+        max: f64,
+        /// The width of a point's number.
+        bits: u8,
+    },
+    /// A unit quaternion as its three smallest components.
+    Rotation {
+        /// The width of each component.
+        bits: u8,
+    },
+    /// Its one member, stored as bits.
+    Packed,
+    /// A length, then that many bytes of CBOR.
+    Cbor,
 }
 
 /// A type of integer. `usize` and `isize` are stored as 64 bits.
@@ -116,6 +141,13 @@ impl Kind {
             Self::Tuple => Label::new(13, &[]),
             Self::Struct => Label::new(14, &[]),
             Self::Enum => Label::new(15, &[]),
+            Self::Range { min, max } => Label::new(16, &[&min.to_le_bytes(), &max.to_le_bytes()]),
+            Self::Quantize { min, max, bits } => {
+                Label::new(17, &[&min.to_le_bytes(), &max.to_le_bytes(), &[bits]])
+            }
+            Self::Rotation { bits } => Label::new(18, &[&[bits]]),
+            Self::Packed => Label::new(19, &[]),
+            Self::Cbor => Label::new(20, &[]),
         }
     }
 

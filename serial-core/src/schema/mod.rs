@@ -10,6 +10,8 @@ pub(crate) mod fingerprint;
 mod graph;
 mod kind;
 #[cfg(feature = "alloc")]
+pub(crate) mod packed;
+#[cfg(feature = "alloc")]
 mod text;
 
 use bound::Counted;

@@ -52,6 +52,13 @@ impl Expression<'_, '_> {
             Kind::Tuple if node.members().len() == 1 => self.list("(", node, ",)"),
             Kind::Tuple => self.list("(", node, ")"),
             Kind::Struct | Kind::Enum => self.list("{ ", node, " }"),
+            Kind::Range { min, max } => write!(self.out, "Range<{min}, {max}>"),
+            Kind::Quantize { min, max, bits } => {
+                write!(self.out, "Quantize<{min:?}, {max:?}, {bits}>")
+            }
+            Kind::Rotation { bits } => write!(self.out, "Rotation<{bits}>"),
+            Kind::Packed => self.list("Packed<", node, ">"),
+            Kind::Cbor => self.out.write_str("Cbor"),
         }
     }
 

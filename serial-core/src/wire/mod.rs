@@ -1,23 +1,36 @@
 //! Bytes in and out: varints, padding, and the reader and writer. Nothing here knows of types.
 
+mod bit_reader;
+mod bit_writer;
+mod code;
 mod context;
 pub(crate) mod copy;
 mod cursor;
 mod footprint;
+mod grid;
 mod reader;
+mod rotation;
 pub(crate) mod scan;
 mod shape;
 mod site;
+mod span;
+mod sqrt;
 pub(crate) mod varint;
 mod window;
 mod writer;
 
+pub use bit_reader::BitReader;
+pub use bit_writer::BitWriter;
+pub(crate) use code::{index_bits, width_of};
 pub(crate) use context::Context;
 pub use cursor::Cursor;
 pub(crate) use cursor::MAX_ROOM;
 pub(crate) use footprint::Footprint;
+pub(crate) use grid::Grid;
 pub use reader::Reader;
+pub(crate) use rotation::Rotation;
 pub use shape::Shape;
 pub use site::Site;
+pub(crate) use span::Span;
 pub(crate) use window::{Scratch, Window};
 pub use writer::Writer;
