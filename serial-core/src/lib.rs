@@ -31,6 +31,7 @@ mod encode;
 mod error;
 mod limits;
 pub mod mem;
+pub mod packet;
 pub mod schema;
 mod traits;
 mod types;

@@ -30,6 +30,11 @@ pub(crate) enum Cause {
         needed: usize,
         capacity: usize,
     },
+    OverDatagram {
+        len: usize,
+        capacity: usize,
+    },
+    BadChecksum,
     OutOfMemory {
         bytes: usize,
     },
@@ -49,10 +54,12 @@ impl Cause {
             Self::TrailingBytes { .. } => ErrorKind::TrailingBytes,
             Self::Invalid(_) | Self::UnknownTag { .. } => ErrorKind::InvalidValue,
             Self::TooLong { .. }
+            | Self::OverDatagram { .. }
             | Self::MemoryLimit { .. }
             | Self::NestingLimit { .. }
             | Self::SizeLimit { .. } => ErrorKind::LimitExceeded,
             Self::BufferFull { .. } => ErrorKind::BufferFull,
+            Self::BadChecksum => ErrorKind::Corrupt,
             Self::OutOfMemory { .. } => ErrorKind::OutOfMemory,
             Self::Misaligned { .. } => ErrorKind::Misaligned,
             Self::NeedsArena => ErrorKind::NeedsArena,
@@ -68,6 +75,7 @@ impl Cause {
             Self::MemoryLimit { .. } => "raise it with `Limits::with_memory`",
             Self::NestingLimit { .. } => "raise it with `Limits::with_nesting`",
             Self::SizeLimit { .. } => "raise it with `Limits::with_size`",
+            Self::OverDatagram { .. } => "split it, or send it as a stream frame",
             Self::Misaligned { .. } => {
                 "hold the input in a `mem::Buffer`, or pass an arena with `from_bytes_in`"
             }
@@ -93,6 +101,12 @@ impl Display for Cause {
             }
             Self::BufferFull { needed, capacity } => {
                 write!(f, "the encoding takes {needed} bytes and the buffer holds {capacity}")
+            }
+            Self::OverDatagram { len, capacity } => {
+                write!(f, "the message takes {len} bytes and an empty datagram holds {capacity}")
+            }
+            Self::BadChecksum => {
+                f.write_str("wrong checksum: the datagram is damaged or comes from another build")
             }
             Self::OutOfMemory { bytes } => write!(f, "out of memory for {bytes} bytes"),
             Self::Misaligned { align } => {

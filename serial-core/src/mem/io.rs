@@ -70,7 +70,7 @@ impl<A: Allocator> Buffer<A> {
     }
 }
 
-fn read_some(reader: &mut dyn Read, room: &mut [u8]) -> io::Result<usize> {
+pub(crate) fn read_some(reader: &mut dyn Read, room: &mut [u8]) -> io::Result<usize> {
     loop {
         match reader.read(room) {
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}

@@ -24,6 +24,8 @@ pub use allocator_api2::alloc::{AllocError, Allocator};
 pub use arena::Arena;
 pub use buffer::Buffer;
 pub use fixed::FixedArena;
+#[cfg(feature = "std")]
+pub(crate) use io::read_some;
 pub use region::Region;
 #[cfg(target_has_atomic = "ptr")]
 pub use shared::SharedBuffer;

@@ -148,6 +148,15 @@ impl<'w> Window<'w> {
         Self::new(buffer.into(), Overflow::Refuse, scratch)
     }
 
+    /// Takes the first `len` bytes of a [`fixed`](Self::fixed) window as written.
+    #[inline(always)]
+    pub(crate) fn after(self, len: usize) -> Self {
+        assert!(matches!(self.overflow, Overflow::Refuse) && !self.is_staged() || len == 0);
+        assert!(len <= self.end.addr().get() - self.start.addr().get());
+        // SAFETY: that place is in the storage, which is a slice and so initialised.
+        Self { next: unsafe { self.start.add(len) }, ..self }
+    }
+
     /// Writes over `target` from its start.
     #[inline(always)]
     pub(crate) fn growing(target: &'w mut impl Growable, scratch: &'w mut Scratch) -> Self {

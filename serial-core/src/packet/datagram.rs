@@ -1,0 +1,250 @@
+//! Many messages in one packet: back to back, as in a tuple, then perhaps a checksum.
+
+use core::fmt;
+use core::iter::FusedIterator;
+use core::marker::PhantomData;
+
+use super::Handshake;
+use crate::error::{Cause, Error, ErrorKind, Failed, Result};
+use crate::mem::Region;
+use crate::wire::{Context, Scratch, Window};
+use crate::{Deserialize, Limits, Reader, Serialize, Writer, encode, encoded_len};
+
+const CHECKSUM_LEN: usize = size_of::<u32>();
+
+/// Nothing in a datagram would show how many such messages it holds.
+const NO_BYTES: &str = "a message in a datagram must take at least one byte";
+
+/// Covers the handshake too, so that a datagram from another build fails even if none was seen.
+fn checksum(handshake: &Handshake, messages: &[u8]) -> [u8; CHECKSUM_LEN] {
+    let mut crc = crc32fast::Hasher::new();
+    crc.update(&handshake.to_bytes());
+    crc.update(messages);
+    crc.finalize().to_le_bytes()
+}
+
+/// Packs messages into a buffer of yours, whose length is the size limit. It needs no heap.
+///
+/// ```
+/// use serial::ErrorKind;
+/// use serial::packet::DatagramWriter;
+///
+/// let mut buffer = [0; 8];
+/// let mut packet = DatagramWriter::new(&mut buffer);
+/// packet.push("abc")?;
+/// assert_eq!(packet.push("defg").unwrap_err().kind(), ErrorKind::BufferFull);
+/// assert_eq!(packet.finish(), b"\x03abc");
+/// packet.push("defg")?;
+/// assert_eq!(packet.finish(), b"\x04defg");
+/// # Ok::<(), serial::Error>(())
+/// ```
+pub struct DatagramWriter<'b> {
+    buffer: &'b mut [u8],
+    /// The bytes that the messages take.
+    used: usize,
+    checked_with: Option<Handshake>,
+}
+
+impl<'b> DatagramWriter<'b> {
+    /// Writes datagrams of at most `buffer.len()` bytes.
+    pub fn new(buffer: &'b mut [u8]) -> Self {
+        Self { buffer, used: 0, checked_with: None }
+    }
+
+    /// As [`new`](Self::new), and the last four bytes of each datagram are a checksum of it and of
+    /// `handshake`. Read them with [`DatagramReader::with_checksum`].
+    pub fn with_checksum(buffer: &'b mut [u8], handshake: &Handshake) -> Self {
+        Self { buffer, used: 0, checked_with: Some(*handshake) }
+    }
+
+    /// Adds a message. After any error the datagram is as it was.
+    ///
+    /// [`BufferFull`](ErrorKind::BufferFull) means that the message will fit the next datagram, and
+    /// [`LimitExceeded`](ErrorKind::LimitExceeded) that it will fit none.
+    #[inline]
+    pub fn push<T: Serialize + ?Sized>(&mut self, message: &T) -> Result<()> {
+        let (capacity, mut scratch) = (self.capacity(), Scratch::new());
+        let window = Window::fixed(&mut self.buffer[..capacity], &mut scratch).after(self.used);
+        match encode::run(message, Writer::new(window)) {
+            Ok(used) if used == self.used => Err(Cause::Invalid(NO_BYTES).into()),
+            Ok(used) => {
+                self.used = used;
+                Ok(())
+            }
+            // Padding depends on the position, so only a count from the start tells.
+            Err(error) if error.kind() == ErrorKind::BufferFull => match encoded_len(message)? {
+                len if len > capacity => Err(Cause::OverDatagram { len, capacity }.into()),
+                _ => Err(error),
+            },
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Whether the datagram holds no message yet.
+    pub fn is_empty(&self) -> bool {
+        self.used == 0
+    }
+
+    /// The bytes that are left for messages.
+    pub fn remaining(&self) -> usize {
+        self.capacity() - self.used
+    }
+
+    /// Returns the datagram to send, and starts the next one in the same buffer.
+    ///
+    /// With no messages it returns no bytes, which are not a datagram.
+    pub fn finish(&mut self) -> &[u8] {
+        let mut len = core::mem::take(&mut self.used);
+        if let Some(handshake) = self.checked_with.filter(|_| len > 0) {
+            let (messages, rest) = self.buffer.split_at_mut(len);
+            rest[..CHECKSUM_LEN].copy_from_slice(&checksum(&handshake, messages));
+            len += CHECKSUM_LEN;
+        }
+        &self.buffer[..len]
+    }
+
+    #[inline]
+    fn capacity(&self) -> usize {
+        self.buffer.len().saturating_sub(self.checked_with.map_or(0, |_| CHECKSUM_LEN))
+    }
+}
+
+impl fmt::Debug for DatagramWriter<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("DatagramWriter").field("remaining", &self.remaining()).finish()
+    }
+}
+
+/// Takes the messages out of one received datagram. They may borrow from it.
+///
+/// The limits cover the datagram as a whole. An error ends it, since nothing shows where the next
+/// message starts. Receive into [`Aligned`](crate::mem::Aligned) bytes to borrow slices of numbers.
+///
+/// ```
+/// use serial::packet::DatagramReader;
+///
+/// let mut packet = DatagramReader::new(b"\x09\x02hi\x03you")?;
+/// let tick: u8 = packet.read()?;
+/// let lines = packet.messages::<&str>().collect::<serial::Result<Vec<_>>>()?;
+/// assert_eq!((tick, lines), (9, vec!["hi", "you"]));
+/// # Ok::<(), serial::Error>(())
+/// ```
+#[must_use]
+pub struct DatagramReader<'de> {
+    /// The bytes that all the messages take.
+    len: usize,
+    unread: &'de [u8],
+    limits: Limits,
+    arena: Option<&'de dyn Region>,
+    /// Made at the first read, and kept so that the messages share one memory limit.
+    context: Option<Context<'de>>,
+}
+
+impl<'de> DatagramReader<'de> {
+    /// Opens a datagram that has no checksum. An empty one is an error.
+    #[inline]
+    pub fn new(datagram: &'de [u8]) -> Result<Self> {
+        let len = datagram.len();
+        if len == 0 {
+            return Err(Error::from(Cause::Truncated).at(0));
+        }
+        Ok(Self { len, unread: datagram, limits: Limits::PACKET, arena: None, context: None })
+    }
+
+    /// Opens a datagram from [`DatagramWriter::with_checksum`].
+    ///
+    /// One that is damaged, or was written with another handshake, is
+    /// [`Corrupt`](ErrorKind::Corrupt).
+    pub fn with_checksum(datagram: &'de [u8], handshake: &Handshake) -> Result<Self> {
+        match datagram.split_last_chunk() {
+            Some((messages, stored)) if *stored == checksum(handshake, messages) => {
+                Self::new(messages)
+            }
+            Some(_) => Err(Cause::BadChecksum.into()),
+            None => Err(Error::from(Cause::Truncated).at(datagram.len())),
+        }
+    }
+
+    /// Replaces [`Limits::PACKET`] for the messages that are still unread.
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, context: None, ..self }
+    }
+
+    /// Sets the arena for references that cannot borrow from the datagram.
+    pub fn arena(self, arena: &'de impl Region) -> Self {
+        Self { arena: Some(arena), context: None, ..self }
+    }
+
+    /// Decodes the next message.
+    #[inline]
+    pub fn read<T: Deserialize<'de>>(&mut self) -> Result<T> {
+        self.run(|reader| reader.read())
+    }
+
+    /// Decodes the next message over `value`, as [`from_bytes_into`](crate::from_bytes_into) does.
+    #[inline]
+    pub fn read_into<T: Deserialize<'de>>(&mut self, value: &mut T) -> Result<()> {
+        self.run(|reader| reader.read_into(value))
+    }
+
+    /// Iterates over all the messages that are left. The first error is the last item.
+    pub fn messages<T: Deserialize<'de>>(self) -> Messages<'de, T> {
+        Messages { datagram: self, item: PhantomData }
+    }
+
+    /// Whether no message is left.
+    pub fn is_empty(&self) -> bool {
+        self.unread.is_empty()
+    }
+
+    /// Ends a datagram whose messages should all have been read, and refuses any further bytes.
+    pub fn finish(self) -> Result<()> {
+        match self.unread.len() {
+            0 => Ok(()),
+            count => Err(Error::from(Cause::TrailingBytes { count }).at(self.len - count)),
+        }
+    }
+
+    #[inline]
+    fn run<T>(
+        &mut self,
+        read: impl FnOnce(&mut Reader<'de, '_>) -> Result<T, Failed>,
+    ) -> Result<T> {
+        let input = core::mem::take(&mut self.unread);
+        self.limits.check_size(self.len as u64)?;
+        let context =
+            self.context.get_or_insert_with(|| Context::new(self.len, &self.limits, self.arena));
+        let mut reader = Reader::new(input, context);
+        let mut outcome = read(&mut reader);
+        let rest = reader.remaining();
+        if outcome.is_ok() && rest.len() == input.len() {
+            outcome = Err(reader.reject(0, NO_BYTES));
+        }
+        context.finish(outcome).inspect(|_| self.unread = rest)
+    }
+}
+
+impl fmt::Debug for DatagramReader<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("DatagramReader").field("unread", &self.unread.len()).finish()
+    }
+}
+
+/// The iterator of [`DatagramReader::messages`].
+#[derive(Debug)]
+#[must_use]
+pub struct Messages<'de, T> {
+    datagram: DatagramReader<'de>,
+    item: PhantomData<fn() -> T>,
+}
+
+impl<'de, T: Deserialize<'de>> Iterator for Messages<'de, T> {
+    type Item = Result<T>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Result<T>> {
+        (!self.datagram.is_empty()).then(|| self.datagram.read())
+    }
+}
+
+impl<'de, T: Deserialize<'de>> FusedIterator for Messages<'de, T> {}

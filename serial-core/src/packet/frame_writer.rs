@@ -1,0 +1,136 @@
+//! Frames that wait to be sent.
+
+use core::fmt;
+
+use super::frame::PREFIX_LEN;
+use crate::error::{ErrorKind, Result};
+#[cfg(feature = "alloc")]
+use crate::mem::Global;
+use crate::mem::{Allocator, Buffer};
+use crate::{Limits, Serialize, encoded_len, to_slice};
+
+/// Encodes messages as frames, and holds them until the stream has taken them.
+///
+/// ```
+/// use serial::packet::FrameWriter;
+///
+/// let mut frames = FrameWriter::new();
+/// frames.push("hi")?;
+/// frames.push(&7u8)?;
+///
+/// let mut stream = Vec::new();
+/// frames.write_to(&mut stream)?;
+/// assert_eq!(stream, b"\x03\0\0\0\x02hi\x01\0\0\0\x07");
+/// # Ok::<(), serial::Error>(())
+/// ```
+pub struct FrameWriter<
+    #[cfg(feature = "alloc")] A: Allocator = Global,
+    #[cfg(not(feature = "alloc"))] A: Allocator,
+> {
+    /// Bytes that were sent, from `start` those that wait, and from `end` room for more.
+    buffer: Buffer<A>,
+    start: usize,
+    end: usize,
+    limits: Limits,
+}
+
+#[cfg(feature = "alloc")]
+impl FrameWriter {
+    /// A writer that keeps its frames on the heap.
+    pub const fn new() -> Self {
+        Self::new_in(Global)
+    }
+}
+
+impl<A: Allocator> FrameWriter<A> {
+    /// A writer that keeps its frames in memory from `allocator`.
+    pub const fn new_in(allocator: A) -> Self {
+        Self { buffer: Buffer::new_in(allocator), start: 0, end: 0, limits: Limits::PACKET }
+    }
+
+    /// Replaces [`Limits::PACKET`], whose size limit a reader would hold each frame to.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Adds a frame that holds `message`. An error adds nothing.
+    pub fn push<T: Serialize + ?Sized>(&mut self, message: &T) -> Result<()> {
+        let len = match self.encode(message) {
+            Some(Err(error)) if error.kind() != ErrorKind::BufferFull => return Err(error),
+            Some(Ok(len)) => len,
+            _ => {
+                self.make_room(encoded_len(message)?)?;
+                to_slice(message, &mut self.buffer[self.end + PREFIX_LEN..])?.len()
+            }
+        };
+        let prefix = self.prefix(len)?;
+        self.buffer[self.end..][..PREFIX_LEN].copy_from_slice(&prefix);
+        self.end += PREFIX_LEN + len;
+        Ok(())
+    }
+
+    /// The bytes that wait to be sent.
+    pub fn pending(&self) -> &[u8] {
+        &self.buffer[self.start..self.end]
+    }
+
+    /// Drops the first `count` of the [`pending`](Self::pending) bytes, or all if there are fewer.
+    pub fn consume(&mut self, count: usize) {
+        self.start = self.start.saturating_add(count);
+        if self.start >= self.end {
+            (self.start, self.end) = (0, 0);
+        }
+    }
+
+    /// Writes all the pending bytes to `stream`. It does not flush.
+    ///
+    /// After an error such as `WouldBlock`, what the stream did not take is still pending.
+    #[cfg(feature = "std")]
+    pub fn write_to(&mut self, mut stream: impl std::io::Write) -> Result<()> {
+        use std::io;
+
+        while !self.pending().is_empty() {
+            match stream.write(self.pending()) {
+                Ok(0) => return Err(io::Error::from(io::ErrorKind::WriteZero).into()),
+                Ok(count) => self.consume(count),
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error.into()),
+            }
+        }
+        Ok(())
+    }
+
+    /// Encodes into the room that there is, if a prefix fits it.
+    fn encode<T: Serialize + ?Sized>(&mut self, message: &T) -> Option<Result<usize>> {
+        let room = self.buffer.get_mut(self.end + PREFIX_LEN..)?;
+        Some(to_slice(message, room).map(|bytes| bytes.len()))
+    }
+
+    fn prefix(&self, len: usize) -> Result<[u8; PREFIX_LEN]> {
+        let limits = self.limits.with_size(self.limits.size().min(u32::MAX as usize));
+        limits.check_size(len as u64).map(|len| (len as u32).to_le_bytes())
+    }
+
+    /// Makes room for a message of `len` bytes, unless it is over the limit.
+    fn make_room(&mut self, len: usize) -> Result<()> {
+        self.prefix(len)?;
+        self.buffer.copy_within(self.start..self.end, 0);
+        (self.start, self.end) = (0, self.end - self.start);
+        let needed = (self.end + PREFIX_LEN).saturating_add(len);
+        self.buffer.reserve(needed.saturating_sub(self.buffer.len()))?;
+        self.buffer.resize(self.buffer.capacity(), 0)
+    }
+}
+
+impl<A: Allocator + Default> Default for FrameWriter<A> {
+    fn default() -> Self {
+        Self::new_in(A::default())
+    }
+}
+
+impl<A: Allocator> fmt::Debug for FrameWriter<A> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("FrameWriter").field("pending", &self.pending().len()).finish()
+    }
+}

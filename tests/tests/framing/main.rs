@@ -1,0 +1,35 @@
+//! Handshakes, datagrams and stream frames.
+
+#[cfg(feature = "tokio")]
+mod codec;
+mod datagram;
+mod handshake;
+mod stream;
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use serial::{Deserialize, Serialize};
+use serial_tests::heap::Heap;
+
+#[global_allocator]
+static HEAP: Heap = Heap;
+
+#[derive(Serialize, Deserialize, Clone, Debug, PartialEq)]
+enum Message {
+    Ping,
+    Chat(String),
+    Path(Vec<u32>),
+}
+
+fn messages() -> impl Strategy<Value = Vec<Message>> {
+    let message = prop_oneof![
+        Just(Message::Ping),
+        ".{0,8}".prop_map(Message::Chat),
+        prop::collection::vec(any::<u32>(), 0..8).prop_map(Message::Path),
+    ];
+    prop::collection::vec(message, 0..30)
+}
+
+fn seeded() -> ProptestConfig {
+    ProptestConfig { rng_seed: RngSeed::Fixed(5), failure_persistence: None, ..Default::default() }
+}
