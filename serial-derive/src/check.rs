@@ -6,6 +6,7 @@ use syn::LitStr;
 
 use crate::errors::Errors;
 use crate::model::{Body, Container, Field, Fields, Tag, Variant};
+use crate::tokens;
 
 pub fn all(container: &Container<'_>, errors: &mut Errors) {
     plain_has_plain_fields(container, errors);
@@ -31,6 +32,18 @@ pub fn all(container: &Container<'_>, errors: &mut Errors) {
                 field_names_differ(&variant.fields, &variant.attrs.removed, errors);
             }
         }
+    }
+}
+
+/// A rule for `Deserialize` alone. `bound` turns it off, for a type that holds no such value.
+pub fn static_cows_can_be_owned(container: &Container<'_>, errors: &mut Errors) {
+    let unreached = (container.fields().filter(|_| container.attrs.bound.is_none()))
+        .filter(|field| field.is_native() && tokens::static_cow_depth(field.ty).is_none())
+        .filter_map(|field| tokens::find_held(field.ty, tokens::is_static_cow));
+    for cow in unreached {
+        let message = "here a `Cow<'static, _>` would have to borrow from the input; \
+                       wrap it in a tuple struct of one field, which has the same bytes and owns it";
+        errors.push(syn::Error::new_spanned(cow, message));
     }
 }
 

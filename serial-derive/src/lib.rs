@@ -40,6 +40,9 @@ fn derive(derive: Derive, input: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let container = Container::new(&input, &mut errors);
     check::all(&container, &mut errors);
+    if derive == Derive::Deserialize {
+        check::static_cows_can_be_owned(&container, &mut errors);
+    }
     match errors.into_tokens() {
         None => expand::impls(derive, &container),
         // With stubs in place, the code that uses the type adds no errors of its own.

@@ -98,6 +98,11 @@ impl<'a> Container<'a> {
         self.field_lists().into_iter().flat_map(|fields| &fields.all)
     }
 
+    /// Whether the type of `field` names this one, which is then recursive.
+    pub fn is_held_by(&self, field: &Field<'_>) -> bool {
+        tokens::mentions(field.ty, |ident| ident == "Self" || ident == self.ident)
+    }
+
     /// Whether it is `repr(packed)`, so that its fields cannot be borrowed.
     pub fn is_unaligned(&self) -> bool {
         self.reprs.iter().any(|repr| repr == "packed")
@@ -200,8 +205,13 @@ impl Field<'_> {
         }
     }
 
-    /// Whether it would tie the decoded value to a `'static` input, unless decoded as owned.
-    pub fn needs_owning(&self) -> bool {
-        self.attrs.encoding.is_none() && tokens::is_static_cow(self.ty)
+    /// Whether it is decoded by its type's own impl.
+    pub fn is_native(&self) -> bool {
+        !self.is_skipped() && self.attrs.encoding.is_none()
+    }
+
+    /// Whether it can be decoded only from a `'static` input.
+    pub fn borrows_for_ever(&self) -> bool {
+        self.is_native() && tokens::find_held(self.ty, tokens::is_static_reference).is_some()
     }
 }

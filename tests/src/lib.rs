@@ -1,5 +1,6 @@
 //! What the test binaries share.
 
+pub mod codec;
 pub mod heap;
 
 #[cfg(doctest)]

@@ -1,10 +1,11 @@
 //! The pieces that attributes are made of.
 
 use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Ident, LitStr, Token, parenthesized};
+use syn::{Attribute, Ident, LitStr, ReturnType, Token, parenthesized};
 
 use super::advice::{self, Place};
 use crate::errors::Errors;
@@ -58,7 +59,7 @@ fn at_item_end(input: ParseStream<'_>) -> bool {
 
 /// An expression is kept as tokens: parsing all of Rust would double the build time of `syn`.
 fn tokens_to_comma(input: ParseStream<'_>) -> syn::Result<TokenStream> {
-    let mut tokens = Vec::new();
+    let mut tokens = closure_head(input)?;
     let (mut open_generics, mut previous) = (0usize, None);
     while !(input.is_empty() || open_generics == 0 && input.peek(Token![,])) {
         let token: TokenTree = input.parse()?;
@@ -74,6 +75,20 @@ fn tokens_to_comma(input: ParseStream<'_>) -> syn::Result<TokenStream> {
         tokens.push(token);
     }
     Ok(tokens.into_iter().collect())
+}
+
+/// `|parameters| -> Type`, if that comes next. Its commas do not end the item.
+fn closure_head(input: ParseStream<'_>) -> syn::Result<Vec<TokenTree>> {
+    let mut tokens = Vec::new();
+    let mut bars_left = if input.peek(Token![|]) { 2 } else { 0 };
+    while bars_left > 0 {
+        bars_left -= usize::from(input.peek(Token![|]));
+        tokens.push(input.parse()?);
+    }
+    if input.peek(Token![->]) {
+        tokens.extend(input.parse::<ReturnType>()?.into_token_stream());
+    }
+    Ok(tokens)
 }
 
 impl Item<'_> {

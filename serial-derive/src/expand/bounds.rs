@@ -5,11 +5,11 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
-use syn::{GenericArgument, Generics, PathArguments, Type, WherePredicate, parse_quote};
+use syn::{Type, WherePredicate, parse_quote};
 
 use super::Derive;
 use crate::model::{Container, Field};
-use crate::tokens;
+use crate::tokens::{self, is_parameter, used_parameters};
 
 impl Derive {
     fn trait_path(self) -> TokenStream {
@@ -65,7 +65,8 @@ fn header_with(
                 let mut stored = container.fields().filter(|field| !field.is_skipped());
                 stored.any(|field| tokens::mentions(field.ty, |ident| *ident == lifetime.ident))
             });
-        generics.params.insert(0, parse_quote!('__de: #(#borrowed)+*));
+        let forever = container.fields().any(Field::borrows_for_ever).then(|| quote!('static+));
+        generics.params.insert(0, parse_quote!('__de: #forever #(#borrowed)+*));
     }
     let (ident, path) = (container.ident, derive.trait_path());
     let (parameters, _, _) = generics.split_for_impl();
@@ -119,7 +120,7 @@ fn inferred(container: &Container<'_>, field: &Field<'_>, derive: Derive) -> Vec
     // The schema's rules write this field when they migrate it.
     let writes = derive == Derive::Schema && (fills_default || !attrs.migrations.is_empty());
     let needed = if writes { Derive::Serialize } else { derive };
-    match field.encoder() {
+    match field.encoder().filter(|_| !container.is_held_by(field)) {
         Some(adapter) => {
             let path = needed.adapter_path(ty);
             predicates.push(quote!(#adapter: #path));
@@ -139,37 +140,4 @@ fn inferred(container: &Container<'_>, field: &Field<'_>, derive: Derive) -> Vec
     predicates.extend(attrs.max_len.as_ref().map(|_| quote!(#ty: __serial::with::Length)));
     predicates.extend(container.is_unaligned().then(|| quote!(#ty: __private::Copy)));
     predicates
-}
-
-fn is_parameter(generics: &Generics, ident: &Ident) -> bool {
-    generics.type_params().any(|parameter| parameter.ident == *ident)
-}
-
-/// The type parameters, and their associated types, whose values `ty` holds.
-fn used_parameters<'a>(generics: &Generics, ty: &'a Type) -> Vec<&'a Type> {
-    let inside = |inner: &'a Type| used_parameters(generics, inner);
-    let path = match ty {
-        Type::Array(array) => return inside(&array.elem),
-        Type::Group(group) => return inside(&group.elem),
-        Type::Paren(paren) => return inside(&paren.elem),
-        Type::Reference(reference) => return inside(&reference.elem),
-        Type::Slice(slice) => return inside(&slice.elem),
-        Type::Tuple(tuple) => return tuple.elems.iter().flat_map(inside).collect(),
-        Type::Path(path) if path.qself.is_none() => &path.path,
-        _ if tokens::mentions(ty, |ident| is_parameter(generics, ident)) => return vec![ty],
-        _ => return Vec::new(),
-    };
-    if path.leading_colon.is_none() && is_parameter(generics, &path.segments[0].ident) {
-        return vec![ty];
-    }
-    let mut used = Vec::new();
-    for segment in path.segments.iter().filter(|segment| segment.ident != "PhantomData") {
-        let PathArguments::AngleBracketed(angled) = &segment.arguments else { continue };
-        for argument in &angled.args {
-            if let GenericArgument::Type(argument) = argument {
-                used.extend(inside(argument));
-            }
-        }
-    }
-    used
 }

@@ -6,12 +6,16 @@ use syn::spanned::Spanned;
 
 use crate::attr::Encoding;
 use crate::model::{Field, Fields};
+use crate::tokens;
 
 impl Field<'_> {
     /// The adapter that chooses its bytes.
     pub fn encoder(&self) -> Option<TokenStream> {
         let Some(encoding) = &self.attrs.encoding else {
-            return self.needs_owning().then(|| quote!(__serial::with::Owned));
+            // Left to itself, a `Cow<'static, _>` would ask for a `'static` input.
+            let each = |inner, _| quote!(__serial::with::Each<#inner>);
+            return tokens::static_cow_depth(self.ty)
+                .map(|depth| (0..depth).fold(quote!(__serial::with::Owned), each));
         };
         let span = encoding.span;
         Some(match &encoding.value {

@@ -7,7 +7,6 @@ use syn::LitStr;
 use super::{Derive, bounds, tags};
 use crate::attr::{Encoding, Migration};
 use crate::model::{Body, Container, Field, Fields, Variant};
-use crate::tokens;
 
 pub fn expand(container: &Container<'_>, derive: Derive) -> TokenStream {
     let through_put = derive == Derive::Serialize && container.generics.params.is_empty();
@@ -54,7 +53,7 @@ impl Schema<'_> {
             let name = self.container.name();
             own_type(&self.record(&name, fields, &self.container.attrs.removed))
         };
-        let counted = (fields.newtype().filter(|inner| !self.is_recursive(inner)))
+        let counted = (fields.newtype().filter(|inner| !self.container.is_held_by(inner)))
             .map_or(quote!(__private::None), |inner| self.item(inner, &quote!(__COUNTED)));
         constants
             .extend(quote!(const __COUNTED: __private::Option<__private::Counted> = #counted;));
@@ -98,14 +97,10 @@ impl Schema<'_> {
         self.item_of(&field.wire_type(), item)
     }
 
-    fn is_recursive(&self, field: &Field<'_>) -> bool {
-        tokens::mentions(field.ty, |ident| ident == "Self" || ident == self.container.ident)
-    }
-
     fn max_lens(&self, fields: &Fields<'_>) -> TokenStream {
         // `max_len` looks inside its collection, which for a recursive type would be a cycle.
         let bounds = fields.stored().map(|field| match field.attrs.max_len {
-            Some(_) if self.is_recursive(field) => quote!(__private::None),
+            Some(_) if self.container.is_held_by(field) => quote!(__private::None),
             _ => self.item(field, &quote!(__MAX_LEN)),
         });
         quote!(&[#(#bounds),*])

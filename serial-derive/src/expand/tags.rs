@@ -33,7 +33,7 @@ pub fn constants(container: &Container<'_>) -> TokenStream {
         let value = match &variant.tag {
             Tag::Known(_) => continue,
             Tag::Attribute(value) => quote!(let __value = #value;),
-            Tag::Discriminant(value) => quote!(let __value: #repr = #value;),
+            Tag::Discriminant(value) => quote!(let __value: ::core::primitive::#repr = #value;),
             Tag::Next => {
                 let previous = &tags[position - 1];
                 quote!(let __value = #previous as __private::i128 + 1;)
