@@ -92,12 +92,15 @@ impl Entry {
     }
 }
 
-/// How a member may be filled from older data. None of it is stored or fingerprinted.
+pub(crate) type Fill = fn(&mut Writer<'_>) -> Result<(), Failed>;
+pub(crate) type Convert = fn(&mut Reader<'_, '_>, &mut Writer<'_>) -> Result<(), Failed>;
+
+/// How a member may be filled from older data. None of it is fingerprinted.
 pub struct Rules {
     /// Former names.
     pub aliases: &'static [&'static str],
     /// Writes the value of a field that the older data lacks.
-    pub default: Option<fn(&mut Writer<'_>) -> Result<(), Failed>>,
+    pub default: Option<Fill>,
     /// Former types.
     pub conversions: &'static [Conversion],
     /// Whether this variant stands in for removed ones.
@@ -114,7 +117,7 @@ pub struct Conversion {
     /// The former type.
     pub from: fn() -> Type,
     /// Reads the former type and writes today's.
-    pub convert: fn(&mut Reader<'_, '_>, &mut Writer<'_>) -> Result<(), Failed>,
+    pub convert: Convert,
 }
 
 /// The [`Type`] of `Self`, from a name, a kind and entries, or from a kind and member types.

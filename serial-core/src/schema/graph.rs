@@ -4,9 +4,12 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::definition::{Rules, Type};
+use super::definition::Type;
 use super::fingerprint::{ROUNDS, combine, kind_seed, member_seed};
+use super::hints::Hints;
+use super::measure::{self, Measure};
 use super::{Kind, Schema};
+use crate::error::{Cause, Result};
 use crate::wire::Shape;
 
 /// A schema as a value: the nodes that a root type reaches, with cycles where it is recursive.
@@ -25,6 +28,8 @@ pub struct Graph {
     /// The root comes first.
     pub(super) nodes: Vec<NodeData>,
     pub(super) members: Vec<MemberData>,
+    /// Why it cannot be walked. Only an extreme Rust type gives one: a stored schema is refused.
+    pub(super) flaw: Option<&'static str>,
 }
 
 #[derive(Clone)]
@@ -33,8 +38,8 @@ pub(super) struct NodeData {
     pub(super) kind: Kind,
     /// Variants are in order of their tags.
     pub(super) members: core::ops::Range<usize>,
-    pub(super) shape: Shape,
-    pub(super) removed: &'static [&'static str],
+    pub(super) measure: Measure,
+    pub(super) removed: Vec<Cow<'static, str>>,
 }
 
 #[derive(Clone)]
@@ -42,7 +47,7 @@ pub(super) struct MemberData {
     pub(super) name: Cow<'static, str>,
     pub(super) key: u32,
     pub(super) node: usize,
-    pub(super) rules: &'static Rules,
+    pub(super) hints: Hints,
 }
 
 impl Graph {
@@ -51,31 +56,39 @@ impl Graph {
         Self::of_type(T::__type())
     }
 
-    pub(crate) fn of_type(root: Type) -> Self {
-        let mut graph = Self { nodes: Vec::new(), members: Vec::new() };
+    fn of_type(root: Type) -> Self {
+        let mut graph = Self { nodes: Vec::new(), members: Vec::new(), flaw: None };
         let mut found = vec![root];
         let mut indices = BTreeMap::from([(root.id, 0)]);
         while let Some(&ty) = found.get(graph.nodes.len()) {
-            let (definition, first) = (ty.definition, graph.members.len());
-            for (entry, ty) in definition.members.iter().zip(ty.member_types()) {
-                let node = *indices.entry(ty.id).or_insert_with(|| {
+            let mut node_of = |ty: Type| {
+                *indices.entry(ty.id).or_insert_with(|| {
                     found.push(ty);
                     found.len() - 1
-                });
+                })
+            };
+            let (definition, first) = (ty.definition, graph.members.len());
+            for (entry, ty) in definition.members.iter().zip(ty.member_types()) {
                 let key = definition.kind.member_key(graph.members.len() - first, entry.tag);
-                let name = entry.name.into();
-                graph.members.push(MemberData { name, key, node, rules: entry.rules });
+                let (node, hints) = (node_of(ty), Hints::new(entry.rules, &mut node_of));
+                graph.members.push(MemberData { name: entry.name.into(), key, node, hints });
             }
             graph.members[first..].sort_unstable_by_key(|member| member.key);
             graph.nodes.push(NodeData {
                 name: definition.name.into(),
                 kind: definition.kind,
                 members: first..graph.members.len(),
-                shape: Shape::VARIABLE,
-                removed: definition.removed,
+                measure: Measure::UNKNOWN,
+                removed: definition.removed.iter().map(|&name| name.into()).collect(),
             });
         }
+        graph.flaw = measure::all(&mut graph).err();
         graph
+    }
+
+    /// Fails unless every walk of a value with this schema is bounded.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.flaw.map_or(Ok(()), |flaw| Err(Cause::Invalid(flaw).into()))
     }
 
     /// The node of the type itself.
@@ -178,13 +191,41 @@ impl<'g> Node<'g> {
         self.graph.node(self.graph.members[self.data().members.clone()][position].node)
     }
 
+    /// The length of an array. One too large for `usize` becomes the largest, which no input holds.
     #[inline]
-    pub(crate) fn shape(self) -> Shape {
-        self.data().shape
+    pub(crate) fn array_len(self) -> Option<usize> {
+        let Kind::Array(len) = self.kind() else { return None };
+        Some(usize::try_from(len).unwrap_or(usize::MAX))
     }
 
-    pub(crate) fn removed(self) -> &'static [&'static str] {
-        self.data().removed
+    /// The shape of each element of an array, sequence or set, or of each entry of a map.
+    pub(crate) fn item_shape(self) -> Shape {
+        match self.kind() {
+            Kind::Map => {
+                let entry = Shape::of_members(&[self.child(0).shape(), self.child(1).shape()]);
+                Shape { plain: false, ..entry }
+            }
+            _ => self.child(0).shape(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn measure(self) -> Measure {
+        self.data().measure
+    }
+
+    #[inline]
+    pub(crate) fn shape(self) -> Shape {
+        self.measure().shape
+    }
+
+    #[inline]
+    pub(crate) fn graph(self) -> &'g Graph {
+        self.graph
+    }
+
+    pub(crate) fn removed(self) -> &'g [Cow<'static, str>] {
+        &self.data().removed
     }
 }
 
@@ -219,8 +260,8 @@ impl<'g> Member<'g> {
         self.graph.node(self.data.node)
     }
 
-    pub(crate) fn rules(self) -> &'static Rules {
-        self.data.rules
+    pub(crate) fn hints(self) -> &'g Hints {
+        &self.data.hints
     }
 }
 

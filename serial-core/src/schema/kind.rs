@@ -80,7 +80,8 @@ pub enum Integer {
 
 impl Integer {
     /// Each stands at the index that is its code in a stored schema.
-    pub(crate) const ALL: [Self; 10] = {
+    #[cfg(feature = "alloc")]
+    const ALL: [Self; 10] = {
         use Integer::*;
         [U8, U16, U32, U64, U128, I8, I16, I32, I64, I128]
     };
@@ -148,6 +149,52 @@ impl Kind {
             Self::Rotation { bits } => Label::new(18, &[&[bits]]),
             Self::Packed => Label::new(19, &[]),
             Self::Cbor => Label::new(20, &[]),
+        }
+    }
+
+    /// The kind with this [`label`](Self::label), if this release knows one.
+    #[cfg(feature = "alloc")]
+    pub(super) fn from_label(code: u8, parameters: &[u8]) -> Option<Self> {
+        let integer = |index: &u8| Integer::ALL.get(usize::from(*index)).copied();
+        let wide = |bytes: &[u8]| bytes.try_into().ok().map(i128::from_le_bytes);
+        let word = |bytes: &[u8]| bytes.try_into().ok().map(u64::from_le_bytes);
+        Some(match (code, parameters) {
+            (1, []) => Self::Bool,
+            (2, []) => Self::Char,
+            (3, [index]) => Self::Int(integer(index)?),
+            (4, [index]) => Self::Varint(integer(index)?),
+            (5, []) => Self::F32,
+            (6, []) => Self::F64,
+            (7, []) => Self::String,
+            (8, []) => Self::Option,
+            (9, len) => Self::Array(word(len)?),
+            (10, []) => Self::Seq,
+            (11, []) => Self::Set,
+            (12, []) => Self::Map,
+            (13, []) => Self::Tuple,
+            (14, []) => Self::Struct,
+            (15, []) => Self::Enum,
+            (16, ends) => Self::Range { min: wide(ends.get(..16)?)?, max: wide(&ends[16..])? },
+            (17, [ends @ .., bits]) => Self::Quantize {
+                min: f64::from_bits(word(ends.get(..8)?)?),
+                max: f64::from_bits(word(&ends[8..])?),
+                bits: *bits,
+            },
+            (18, [bits]) => Self::Rotation { bits: *bits },
+            (19, []) => Self::Packed,
+            (20, []) => Self::Cbor,
+            _ => return None,
+        })
+    }
+
+    /// How many members every node of this kind has, if the kind decides it.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn member_count(self) -> Option<usize> {
+        match self {
+            Self::Tuple | Self::Struct | Self::Enum => None,
+            Self::Map => Some(2),
+            Self::Option | Self::Array(_) | Self::Seq | Self::Set | Self::Packed => Some(1),
+            _ => Some(0),
         }
     }
 

@@ -8,9 +8,17 @@ pub(crate) mod definition;
 pub(crate) mod fingerprint;
 #[cfg(feature = "alloc")]
 mod graph;
+#[cfg(feature = "alloc")]
+pub(crate) mod hints;
 mod kind;
 #[cfg(feature = "alloc")]
+mod measure;
+#[cfg(feature = "alloc")]
+pub(crate) mod order;
+#[cfg(feature = "alloc")]
 pub(crate) mod packed;
+#[cfg(feature = "alloc")]
+mod stored;
 #[cfg(feature = "alloc")]
 mod text;
 

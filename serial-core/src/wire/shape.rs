@@ -51,8 +51,14 @@ impl Shape {
         self.plain
     }
 
+    /// Whether no value takes a byte.
+    #[cfg(feature = "alloc")]
+    pub(crate) const fn is_empty(self) -> bool {
+        self.fixed && self.min == 0
+    }
+
     pub(crate) const fn repeated(self, count: usize) -> Self {
-        Self { min: self.min.saturating_mul(count), ..self }
+        Self { min: self.min.saturating_mul(count), fixed: self.fixed || count == 0, ..self }
     }
 
     /// The multiple of bytes at which a non-empty sequence of this shape starts.

@@ -1,0 +1,115 @@
+//! The sizes that follow from a graph, and the bounds that make it safe to walk.
+
+use alloc::vec;
+
+use super::order::PostOrder;
+use super::packed::is_packable;
+use super::{Graph, Kind, Node};
+use crate::wire::{Grid, Rotation, Shape, Span};
+
+/// How deep structs, tuples and arrays may hold each other with no other node between.
+const MAX_INLINE_DEPTH: usize = 256;
+const MAX_PACKED_DEPTH: usize = 64;
+const MAX_PACKED_NODES: usize = 1 << 16;
+
+/// What is known of a node without looking at a value.
+#[derive(Clone, Copy)]
+pub(crate) struct Measure {
+    pub(crate) shape: Shape,
+    /// For a node that takes no bytes, the nodes that a walk of it visits. They take time all the
+    /// same, so they are charged to the memory limit.
+    pub(crate) toll: usize,
+}
+
+impl Measure {
+    pub(super) const UNKNOWN: Self = Self { shape: Shape::VARIABLE, toll: 0 };
+}
+
+/// Fills in each node's measure, or says why no walk of the graph would be bounded.
+pub(super) fn all(graph: &mut Graph) -> Result<(), &'static str> {
+    let count = graph.nodes.len();
+    let order = PostOrder::new(count, 0..count, |index| inline_children(graph.node(index)));
+    if order.has_cycle {
+        return Err("a type contains itself");
+    }
+    let mut depths = vec![0; count];
+    for index in order.nodes {
+        let node = graph.node(index);
+        depths[index] = 1 + inline_children(node).map(|child| depths[child]).max().unwrap_or(0);
+        if depths[index] > MAX_INLINE_DEPTH {
+            return Err("structs, tuples and arrays nest too deep");
+        }
+        let shape = shape(node).ok_or("a range, grid or rotation has impossible parameters")?;
+        let toll = if shape.is_empty() { unfolded(node, |child| child.measure().toll) } else { 0 };
+        graph.nodes[index].measure = Measure { shape, toll };
+    }
+    check_packed(graph)
+}
+
+/// The members whose bytes are always part of the node's.
+fn inline_children(node: Node<'_>) -> impl Iterator<Item = usize> {
+    let inline = matches!(node.kind(), Kind::Struct | Kind::Tuple | Kind::Array(_));
+    children(node).take(if inline { usize::MAX } else { 0 })
+}
+
+fn children(node: Node<'_>) -> impl Iterator<Item = usize> {
+    node.members().map(|member| member.node().index())
+}
+
+/// One for the node, and `weight` for each time that it holds a member.
+fn unfolded(node: Node<'_>, weight: impl Fn(Node<'_>) -> usize) -> usize {
+    let once = node.members().map(|member| weight(member.node())).fold(0, usize::saturating_add);
+    once.saturating_mul(node.array_len().unwrap_or(1)).saturating_add(1)
+}
+
+/// The same as the `Schema` of a Rust type says, from the shapes of the inline members.
+fn shape(node: Node<'_>) -> Option<Shape> {
+    let of_bits = |bits: u32| Shape::fixed(bits.div_ceil(8) as usize);
+    Some(match node.kind() {
+        Kind::Bool => Shape::fixed(1),
+        Kind::Char => Shape::fixed(4),
+        Kind::Int(integer) => Shape::number(integer.size()),
+        Kind::F32 => Shape::number(4),
+        Kind::F64 => Shape::number(8),
+        Kind::Range { min, max } => of_bits(Span::new(min, max)?.bits()),
+        Kind::Quantize { min, max, bits } => of_bits(Grid::new(min, max, bits)?.bits()),
+        Kind::Rotation { bits } => of_bits(Rotation::new(bits)?.bits()),
+        Kind::Array(_) => node.child(0).shape().repeated(node.array_len()?),
+        Kind::Struct | Kind::Tuple => (node.members())
+            .fold(Shape::number(0), |sum, member| Shape::of_members(&[sum, member.node().shape()])),
+        Kind::Packed => Shape { min: 0, ..Shape::VARIABLE },
+        Kind::Varint(_) | Kind::String | Kind::Cbor | Kind::Option | Kind::Enum => Shape::VARIABLE,
+        Kind::Seq | Kind::Set | Kind::Map => Shape::VARIABLE,
+    })
+}
+
+/// Bounds what lies inside packed nodes, which are unpacked whole and by recursion.
+fn check_packed(graph: &Graph) -> Result<(), &'static str> {
+    #[derive(Clone, Copy, Default)]
+    struct Tally {
+        depth: usize,
+        nodes: usize,
+    }
+
+    let count = graph.nodes.len();
+    let roots = (0..count).filter(|&index| graph.nodes[index].kind == Kind::Packed);
+    let order = PostOrder::new(count, roots, |index| children(graph.node(index)));
+    if order.has_cycle {
+        return Err("a bit-packed type contains itself");
+    }
+    let mut tallies = vec![Tally::default(); count];
+    for index in order.nodes {
+        let node = graph.node(index);
+        let tally = Tally {
+            depth: 1 + children(node).map(|child| tallies[child].depth).max().unwrap_or(0),
+            nodes: unfolded(node, |child| tallies[child.index()].nodes),
+        };
+        if !is_packable(node.kind()) {
+            return Err("a bit-packed type holds one that cannot be packed");
+        } else if tally.depth > MAX_PACKED_DEPTH + 1 || tally.nodes > MAX_PACKED_NODES + 1 {
+            return Err("a bit-packed type is too large");
+        }
+        tallies[index] = tally;
+    }
+    Ok(())
+}

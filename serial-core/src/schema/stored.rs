@@ -1,0 +1,224 @@
+//! A schema as bytes, as `docs/format-schema.md` specifies them.
+
+use alloc::borrow::Cow;
+use alloc::collections::BTreeSet;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::graph::{MemberData, NodeData};
+use super::hints::{Hints, Hook};
+use super::measure::{self, Measure};
+use super::{Graph, Kind};
+use crate::error::{Error, ErrorKind, Failed, Result};
+use crate::limits::Limits;
+use crate::wire::{Context, Reader, varint};
+
+const MAX_NAME_LEN: usize = 1024;
+
+/// The codes of hints.
+const ALIAS: u8 = 1;
+const DEFAULT: u8 = 2;
+const FORMER: u8 = 3;
+const OTHER: u8 = 4;
+const REMOVED: u8 = 5;
+
+#[derive(Default)]
+struct Bytes(Vec<u8>);
+
+impl Bytes {
+    fn number(&mut self, number: usize) {
+        self.0.extend(varint::encode(number as u128, &mut [0; varint::MAX_WIDE_LEN]));
+    }
+
+    fn counted(&mut self, bytes: &[u8]) {
+        self.number(bytes.len());
+        self.0.extend(bytes);
+    }
+}
+
+impl Graph {
+    /// The schema in its stable binary form, which [`from_bytes`](Self::from_bytes) reads in this
+    /// and every later release.
+    ///
+    /// Store it beside data that must outlive changes to its types.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut out = Bytes::default();
+        out.number(self.nodes.len());
+        for node in self.nodes() {
+            let label = node.kind().label();
+            let (code, parameters) = label.as_bytes().split_at(1);
+            out.0.extend(code);
+            out.counted(parameters);
+            out.counted(node.name().as_bytes());
+            out.number(node.members().len());
+            for member in node.members() {
+                out.counted(member.name().as_bytes());
+                if node.kind() == Kind::Enum {
+                    out.number(member.tag() as usize);
+                }
+                out.number(member.node().index());
+            }
+        }
+        self.write_hints(&mut out);
+        out.0
+    }
+
+    fn write_hints(&self, out: &mut Bytes) {
+        let (mut count, mut list) = (0, Bytes::default());
+        let mut add = |code: u8, owner: usize, content: &[u8]| {
+            count += 1;
+            list.0.push(code);
+            list.number(owner);
+            list.counted(content);
+        };
+        for (owner, MemberData { hints, .. }) in self.members.iter().enumerate() {
+            hints.aliases.iter().for_each(|alias| add(ALIAS, owner, alias.as_bytes()));
+            hints.default.iter().for_each(|_| add(DEFAULT, owner, &[]));
+            for &(node, _) in &hints.former {
+                add(FORMER, owner, varint::encode(node as u128, &mut [0; varint::MAX_WIDE_LEN]));
+            }
+            if hints.other {
+                add(OTHER, owner, &[]);
+            }
+        }
+        for (owner, node) in self.nodes.iter().enumerate() {
+            node.removed.iter().for_each(|name| add(REMOVED, owner, name.as_bytes()));
+        }
+        out.number(count);
+        out.0.append(&mut list.0);
+    }
+
+    /// Reads a schema that [`to_bytes`](Self::to_bytes) wrote. The bytes need not be trusted.
+    ///
+    /// A kind of node that this release does not know gives [`ErrorKind::TooNew`].
+    ///
+    /// ```
+    /// use serial::schema::Graph;
+    ///
+    /// let stored = Graph::of::<Vec<u16>>().to_bytes();
+    /// assert_eq!(Graph::from_bytes(&stored)?.fingerprint(), serial::fingerprint::<[u16]>());
+    /// # Ok::<(), serial::Error>(())
+    /// ```
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
+        let mut context = Context::new(bytes.len(), &Limits::DEFAULT, None);
+        let reader = &mut Reader::new(bytes, &mut context);
+        let outcome = read_graph(reader);
+        context.finish(outcome).map_err(|mut error| {
+            error.in_type("schema");
+            error
+        })
+    }
+}
+
+fn read_graph(reader: &mut Reader<'_, '_>) -> Result<Graph, Failed> {
+    let mut graph = Graph { nodes: Vec::new(), members: Vec::new(), flaw: None };
+    let count = reader.read_len()?;
+    if count == 0 {
+        return Err(reader.reject(1, "a schema needs a root"));
+    }
+    for _ in 0..count {
+        read_node(&mut graph, count, reader)?;
+    }
+    for _ in 0..reader.read_len()? {
+        read_hint(&mut graph, reader)?;
+    }
+    if !reader.remaining().is_empty() {
+        return Err(reader.reject(0, "bytes follow the schema"));
+    }
+    measure::all(&mut graph).map_err(|flaw| reader.invalid_at(0, flaw))?;
+    Ok(graph)
+}
+
+fn read_node(graph: &mut Graph, nodes: usize, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
+    let (start, first) = (reader.position(), graph.members.len());
+    reader.charge(size_of::<NodeData>())?;
+    let (kind, name) = (read_kind(reader)?, read_name(reader)?);
+    let count = reader.read_len()?;
+    if kind.member_count().is_some_and(|expected| expected != count) {
+        return Err(reader.invalid_at(start, "a node has the wrong number of members for its kind"));
+    }
+    let mut names = BTreeSet::new();
+    for position in 0..count {
+        reader.charge(size_of::<MemberData>())?;
+        let (start, name) = (reader.position(), read_name(reader)?);
+        let key = if kind == Kind::Enum { reader.__read_tag()? } else { position as u32 };
+        let needs_name = matches!(kind, Kind::Struct | Kind::Enum);
+        if name.is_empty() == needs_name || needs_name && !names.insert(name) {
+            return Err(
+                reader.invalid_at(start, "just fields and variants have names, each its own")
+            );
+        } else if graph.members[first..].last().is_some_and(|previous| previous.key >= key) {
+            return Err(reader.invalid_at(start, "tags must ascend"));
+        }
+        let node = read_index(nodes, reader)?;
+        graph.members.push(MemberData { name: owned(name), key, node, hints: Hints::default() });
+    }
+    let (name, members) = (owned(name), first..graph.members.len());
+    graph.nodes.push(NodeData {
+        name,
+        kind,
+        members,
+        measure: Measure::UNKNOWN,
+        removed: Vec::new(),
+    });
+    Ok(())
+}
+
+fn read_kind(reader: &mut Reader<'_, '_>) -> Result<Kind, Failed> {
+    let (start, [code]) = (reader.position(), reader.read_array()?);
+    let len = reader.read_len()?;
+    Kind::from_label(code, reader.read_bytes(len)?).ok_or_else(|| {
+        let message =
+            format_args!("node kind {code} in this form needs a newer release of `serial`");
+        reader.fail_at(start, Error::new(ErrorKind::TooNew, message))
+    })
+}
+
+fn read_hint(graph: &mut Graph, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
+    let (nodes, [code]) = (graph.nodes.len(), reader.read_array()?);
+    if code == REMOVED {
+        let owner = read_index(nodes, reader)?;
+        graph.nodes[owner].removed.push(owned(read_name(reader)?));
+        return Ok(());
+    } else if !(ALIAS..=OTHER).contains(&code) {
+        // Hints never decide what stored bytes mean, so a newer one can be passed over.
+        let (_owner, len) = (reader.read_len()?, reader.read_len()?);
+        return reader.read_bytes(len).map(drop);
+    }
+    let owner = read_index(graph.members.len(), reader)?;
+    let hints = &mut graph.members[owner].hints;
+    if code == ALIAS {
+        hints.aliases.push(owned(read_name(reader)?));
+        return Ok(());
+    }
+    let (len, start) = (reader.read_len()?, reader.position());
+    match code {
+        DEFAULT => hints.default = Some(Hook::Elsewhere),
+        FORMER => hints.former.push((read_index(nodes, reader)?, Hook::Elsewhere)),
+        _ => hints.other = true,
+    }
+    if reader.position() - start != len {
+        return Err(reader.invalid_at(start, "a hint has the wrong length"));
+    }
+    Ok(())
+}
+
+fn read_index(count: usize, reader: &mut Reader<'_, '_>) -> Result<usize, Failed> {
+    let (start, index) = (reader.position(), reader.read_len()?);
+    if index < count {
+        Ok(index)
+    } else {
+        Err(reader.invalid_at(start, "an index is out of range"))
+    }
+}
+
+fn read_name<'de>(reader: &mut Reader<'de, '_>) -> Result<&'de str, Failed> {
+    match reader.read_str()? {
+        name if name.len() > MAX_NAME_LEN => Err(reader.reject(name.len(), "a name is too long")),
+        name => Ok(name),
+    }
+}
+
+fn owned(name: &str) -> Cow<'static, str> {
+    String::from(name).into()
+}
