@@ -1,0 +1,33 @@
+//! The benchmark's timing, tables and peers.
+//!
+//! Nothing here depends on serial, so an edit to serial rebuilds none of it.
+
+extern crate self as harness;
+
+#[macro_use]
+mod derives;
+
+mod build_cost;
+mod cli;
+mod codec;
+mod contender;
+mod data;
+mod heap;
+pub mod peers;
+mod race;
+mod random;
+mod report;
+pub mod rivals;
+mod suite;
+#[path = "../../workloads/mod.rs"]
+mod workloads;
+
+pub use cli::run;
+pub use codec::{Decode, Encode, Library, ToVec, decoder, encoded, encoder, vec_encoder};
+pub use contender::{Contender, Role};
+pub use data::{Generated, Scale, Unavailable, read_data};
+pub use random::Random;
+pub use serde_json::Value as Json;
+pub use suite::{Panel, Row, SizeRow, Suite};
+
+use derives::List;

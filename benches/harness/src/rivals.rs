@@ -1,0 +1,153 @@
+//! The peers' contenders on each workload, compiled here once.
+
+use std::hint::black_box;
+
+use crate::peers::{
+    Bitcode, Postcard, Rkyv, RkyvSlice, Savefile, Speedy, Wincode, Wincode64, access,
+};
+use crate::workloads::geometry::{Vec2, Vec3};
+use crate::workloads::{
+    blocks, chat, commands, events, maps, mesh, packet, snapshots, spot, tiles, tree, world,
+};
+use crate::{
+    Contender, Decode, Encode, Generated, Library, Role, Scale, decoder, encoded, encoder,
+};
+
+/// Which of the peers' calls a row wants.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Calls {
+    /// Encoding.
+    Encode,
+    /// Owned decoding.
+    Decode,
+    /// Owned decoding, borrowed decoding and rkyv's access.
+    DecodeAndBorrow,
+}
+
+/// The peers' contenders on one workload.
+pub type Rivals = fn(Calls, Scale) -> Generated<Vec<Contender>>;
+
+/// An owned type with a form that the peers can borrow.
+trait Borrowable {
+    type View<'a>;
+}
+
+/// Makes a `$contender` of `$value` for each peer that takes any type, and for the `$more`.
+macro_rules! each_peer {
+    ($contender:ident($value:expr) $(, $more:ty)*) => {
+        vec![
+            $contender::<Wincode, _>($value),
+            $contender::<Wincode64, _>($value),
+            $contender::<Speedy, _>($value),
+            $contender::<Rkyv, _>($value),
+            $contender::<Savefile, _>($value),
+            $contender::<Postcard, _>($value),
+            $($contender::<$more, _>($value),)*
+        ]
+    };
+}
+
+/// Defines the [`Rivals`] of a workload.
+macro_rules! rivals {
+    (
+        $name:ident
+        $(, $owned:ty => $view:ty, borrowed by [$($borrower:ty),*])?
+        $(; corrected by $correct:ident)?
+    ) => {
+        $(impl Borrowable for $owned {
+            type View<'a> = $view;
+        })?
+
+        #[doc = concat!("The peers on `", stringify!($name), "`.")]
+        pub fn $name(calls: Calls, scale: Scale) -> Generated<Vec<Contender>> {
+            let value = scale.generate($name::generate)?;
+            if calls == Calls::Encode {
+                return Ok(each_peer!(encoder(&value), RkyvSlice, Bitcode));
+            }
+            let value = &*value;
+            let mut contenders = each_peer!(decoder(value), Bitcode);
+            $(contenders = $correct(contenders);)?
+            if calls == Calls::DecodeAndBorrow {
+                contenders.push(access(value));
+                $($(contenders.push(borrower::<$borrower, $owned>(value));)*)?
+            }
+            Ok(contenders)
+        }
+    };
+    ($name:ident, $owned:ty => $view:ty) => {
+        rivals!($name, $owned => $view, borrowed by [Wincode, Wincode64, Bitcode, Speedy, Postcard]);
+    };
+}
+
+rivals!(events, Vec<events::Event> => Vec<events::EventView<'a>>);
+rivals!(world, Vec<world::Player> => Vec<world::PlayerView<'a>>);
+rivals!(blocks, Vec<blocks::Block> => Vec<blocks::BlockView<'a>>);
+rivals!(chat, Vec<chat::Message> => Vec<chat::MessageView<'a>>);
+rivals!(mesh, Vec<mesh::Triangle> => &'a [mesh::Triangle], borrowed by [Wincode]);
+rivals!(spot, spot::Model => ModelView<'a>, borrowed by [Wincode]);
+rivals!(snapshots; corrected by set_savefile_aside);
+rivals!(tiles; corrected by set_savefile_aside);
+rivals!(packet);
+rivals!(maps);
+rivals!(commands);
+
+/// The peers on `tree`, but for bitcode, which has no recursive types. Nothing borrows a tree.
+pub fn tree(calls: Calls, scale: Scale) -> Generated<Vec<Contender>> {
+    let value = scale.generate(tree::generate)?;
+    Ok(match calls {
+        Calls::Encode => each_peer!(encoder(&value), RkyvSlice),
+        Calls::Decode | Calls::DecodeAndBorrow => each_peer!(decoder(&*value)),
+    })
+}
+
+/// The peers' contenders for encoding one workload into a new vector.
+pub type ToVecRivals = fn(Scale) -> Generated<Vec<Contender>>;
+
+/// The [`ToVecRivals`] of some workloads.
+pub mod to_vec {
+    use super::*;
+    use crate::vec_encoder;
+
+    macro_rules! define {
+        ($($name:ident),*) => {$(
+            #[doc = concat!("The peers on `", stringify!($name), "`.")]
+            pub fn $name(scale: Scale) -> Generated<Vec<Contender>> {
+                let value = scale.generate(crate::workloads::$name::generate)?;
+                Ok(each_peer!(vec_encoder(&value), Bitcode))
+            }
+        )*};
+    }
+
+    define!(events, world, snapshots, packet, mesh);
+}
+
+#[derive(wincode::SchemaWrite, wincode::SchemaRead)]
+struct ModelView<'a> {
+    positions: &'a [Vec3],
+    uvs: &'a [Vec2],
+    faces: &'a [spot::Face],
+}
+
+/// Times decoding the view of `value`, having checked that it encodes back to the same bytes.
+fn borrower<L, T: Borrowable>(value: &T) -> Contender
+where
+    L: Encode<T> + for<'a> Decode<'a, T::View<'a>> + for<'a> Encode<T::View<'a>>,
+{
+    let name = format!("{}-borrow", L::NAME);
+    let mut library = L::default();
+    let bytes = encoded::<L, T>(value);
+    let again = library.decode(&bytes).map(|view| encoded::<L, T::View<'_>>(&view));
+    assert!(again.as_deref() == Some(&*bytes), "{name} fails its round trip");
+    Contender::reading(&name, Role::Borrowing, &bytes, move |bytes| {
+        assert!(black_box(&library.decode(bytes)).is_some());
+    })
+}
+
+/// savefile would take any byte for a `bool` or a tag in this value: see [`Savefile`].
+fn set_savefile_aside(decoders: Vec<Contender>) -> Vec<Contender> {
+    let correct = |decoder: Contender| match decoder.name.as_str() {
+        Savefile::NAME => decoder.recast("savefile-unchecked", Role::Unchecked),
+        _ => decoder,
+    };
+    decoders.into_iter().map(correct).collect()
+}

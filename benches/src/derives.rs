@@ -1,0 +1,34 @@
+//! What the workloads' types derive in this crate: serial, with no attribute.
+
+pub type List<'a, T> = &'a [T];
+
+macro_rules! view {
+    ($($item:tt)*) => {
+        #[derive(serial::Serialize, serial::Deserialize)]
+        $($item)*
+    };
+}
+
+macro_rules! record {
+    ($($item:tt)*) => {
+        view! { #[derive(Clone, PartialEq)] $($item)* }
+    };
+}
+
+macro_rules! choice {
+    ($($item:tt)*) => {
+        record! { $($item)* }
+    };
+}
+
+macro_rules! recursive {
+    ($($item:tt)*) => {
+        record! { $($item)* }
+    };
+}
+
+macro_rules! arena_view {
+    ($($item:tt)*) => {
+        view! { $($item)* }
+    };
+}

@@ -1,0 +1,19 @@
+//! The rows, a file to a group.
+//!
+//! A group is a `pub fn add(suite: &mut Suite)` and its two lines here. For each row it hands
+//! `Suite::time` a closure that makes the data, checks the round trips and returns a `Row`.
+//! `harness::encoder` and `harness::decoder` do that for a library in `harness::peers` or for
+//! `subject::Serial`; `Contender::writing` and `Contender::reading` time any other call.
+//! `workload!(world).time(..)` gives the closure a workload's value and puts `clone()` beside it.
+
+mod everyday;
+mod formats;
+
+use harness::Suite;
+
+pub fn suite() -> Suite {
+    let mut suite = Suite::default();
+    formats::add(&mut suite);
+    everyday::add(&mut suite);
+    suite
+}

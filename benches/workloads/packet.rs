@@ -1,0 +1,43 @@
+//! One frame of a player's input, where the cost of a call is all there is.
+
+use harness::{Generated, Random, Scale};
+use macro_rules_attribute::apply;
+
+use super::geometry::Vec3;
+
+#[apply(choice!)]
+pub enum Action {
+    Idle,
+    Fire { weapon: u8, charge: f32 },
+    Use(u16),
+}
+
+#[apply(record!)]
+pub struct Input {
+    sequence: u32,
+    acknowledged: u32,
+    time: u64,
+    position: Vec3,
+    yaw: f32,
+    pitch: f32,
+    buttons: u16,
+    crouching: bool,
+    target: Option<u32>,
+    action: Action,
+}
+
+pub fn generate(_: Scale) -> Generated<Input> {
+    let random = &mut Random::seeded(7);
+    Ok(Input {
+        sequence: random.u32(..100_000),
+        acknowledged: random.u32(..100_000),
+        time: random.timestamp(),
+        position: Vec3::within(500.0, random),
+        yaw: random.within(180.0),
+        pitch: random.within(90.0),
+        buttons: random.u16(..),
+        crouching: random.bool(),
+        target: Some(random.u32(..5_000)),
+        action: Action::Fire { weapon: random.u8(..10), charge: random.f32() },
+    })
+}
