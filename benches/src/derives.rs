@@ -22,8 +22,8 @@ macro_rules! choice {
 }
 
 macro_rules! recursive {
-    ($($item:tt)*) => {
-        record! { $($item)* }
+    (pub struct $name:ident { $($fields:tt)* } children { $($child:ident),* }) => {
+        record! { pub struct $name { $($fields)* $($child: Option<Box<$name>>,)* } }
     };
 }
 

@@ -70,14 +70,16 @@ impl<T: Owned> Sample<T> {
     }
 
     pub fn decode(&self) -> Generated<Row> {
-        self.decoding(decoder::<Serial, T>(&self.value), Calls::Decode)
+        Ok(Row::new(decoder::<Serial, T>(&self.value))
+            .beside((self.workload.rivals)(Calls::Decode, self.scale)?)
+            .beside([Contender::memcpy_out_to_vec(&self.bytes())]))
     }
 
     pub fn in_place(&self) -> Generated<Row> {
         self.decoding(subject::in_place(&*self.value, self.tenth()?), Calls::Decode)
     }
 
-    /// One of serial's ways to decode, beside the peers' `calls`.
+    /// One of serial's ways to decode into memory that it reuses, beside the peers' `calls`.
     pub fn decoding(&self, serial: Contender, calls: Calls) -> Generated<Row> {
         Ok(Row::new(serial)
             .beside((self.workload.rivals)(calls, self.scale)?)

@@ -7,9 +7,8 @@ recursive! {
         axis: u8,
         offset: f32,
         object: Option<u32>,
-        near: Option<Box<Node>>,
-        far: Option<Box<Node>>,
     }
+    children { near, far }
 }
 
 pub fn generate(scale: Scale) -> Generated<Node> {

@@ -39,7 +39,7 @@ pub fn encoded<L: Encode<T>, T>(value: &T) -> impl Deref<Target = [u8]> + use<L,
     let mut library = L::default();
     let mut bytes = AlignedVec::<16>::new();
     // Not every library tells the size beforehand, or why it failed.
-    let fits = [16, 24, 27, 30].into_iter().any(|bits| {
+    let fits = [16, 21, 23, 25, 27, 30].into_iter().any(|bits| {
         let mut buffer = vec![0; 1 << bits];
         let written = library.encode(value, &mut buffer);
         written.map(|written| bytes.extend_from_slice(written)).is_some()

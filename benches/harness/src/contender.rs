@@ -97,7 +97,15 @@ impl Contender {
         })
     }
 
-    /// The limit of decoding: a copy of `bytes` out of the shared buffer.
+    /// The limit of owned decoding: a copy of `bytes` from the shared buffer into a new vector, and
+    /// its drop. The allocator hands it the block that the decoders get.
+    pub fn memcpy_out_to_vec(bytes: &[u8]) -> Self {
+        Self::reading("memcpy", Role::Memcpy, bytes, |input| {
+            black_box(&input.to_vec());
+        })
+    }
+
+    /// The limit of decoding in place: a copy of `bytes` out of the shared buffer.
     pub fn memcpy_out(bytes: &[u8]) -> Self {
         let mut target = bytes.to_vec();
         Self::reading("memcpy", Role::Memcpy, bytes, move |input| {

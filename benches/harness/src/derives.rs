@@ -37,8 +37,9 @@ macro_rules! view {
 }
 
 /// bitcode cannot derive for a type that holds itself, and rkyv needs its bounds spelled out.
+/// Its `Niche` saves an optional box the tag.
 macro_rules! recursive {
-    (pub struct $name:ident { $($field:ident: $type:ty,)* }) => {
+    (pub struct $name:ident { $($field:ident: $type:ty,)* } children { $($child:ident),* }) => {
         #[derive(Clone, PartialEq)]
         #[derive(rkyv::Archive, rkyv::Serialize, rkyv::Deserialize)]
         #[derive(savefile::prelude::SavefileNoIntrospect)]
@@ -50,7 +51,10 @@ macro_rules! recursive {
             deserialize_bounds(__D::Error: rkyv::rancor::Source),
             bytecheck(bounds(__C: rkyv::validation::ArchiveContext, __C::Error: rkyv::rancor::Source)),
         )]
-        pub struct $name { $(#[rkyv(omit_bounds)] $field: $type,)* }
+        pub struct $name {
+            $($field: $type,)*
+            $(#[rkyv(omit_bounds, with = rkyv::with::Niche)] $child: Option<Box<$name>>,)*
+        }
     };
 }
 

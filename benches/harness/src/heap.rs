@@ -40,6 +40,13 @@ pub fn settle() {
     drop(black_box(Vec::<u8>::with_capacity(31 << 20)));
 }
 
+/// Has glibc merge its small free blocks, which it does on a large request.
+///
+/// Otherwise one contender's order of freeing scatters the next one's allocations.
+pub fn merge_free_blocks() {
+    drop(black_box(Vec::<u8>::with_capacity(128 << 10)));
+}
+
 #[inline]
 fn note(old_size: usize, new_size: usize) {
     #[cold]

@@ -5,7 +5,10 @@ use std::time::{Duration, Instant};
 use crate::{Contender, Random, Role, heap};
 
 /// Calls are repeated for at least this long, so that the clock's cost and grain do not show.
-const SAMPLE: Duration = Duration::from_millis(1);
+const SAMPLE: Duration = Duration::from_micros(250);
+/// A message this long outgrows a core's own caches, and the shared one takes some passes to fill.
+const LARGE: usize = 4 << 20;
+const LARGE_WARM_UP: Duration = Duration::from_millis(3);
 const PAGE: usize = 4096;
 const ALIGNMENT: usize = 16;
 
@@ -104,8 +107,12 @@ impl<'a> Entry<'a> {
 
     fn take_turn(&mut self, track: &mut Track, shift: usize) {
         let buffer = track.load(self.contender, shift);
-        // An untimed call, so that the caches and the heap are not as the last contender left them.
-        (self.contender.repeat)(buffer, 1);
+        // Untimed calls, so that the caches and the heap are not as the last contender left them.
+        heap::merge_free_blocks();
+        let mut spent = time(self.contender, buffer, 1);
+        while self.contender.len >= LARGE && spent < LARGE_WARM_UP {
+            spent += time(self.contender, buffer, self.calls);
+        }
         let elapsed = time(self.contender, buffer, self.calls);
         self.samples.push(elapsed.as_secs_f64() / self.calls as f64);
     }
