@@ -76,14 +76,17 @@ impl<T: Owned> Sample<T> {
     }
 
     pub fn in_place(&self) -> Generated<Row> {
-        self.decoding(subject::in_place(&*self.value, self.tenth()?), Calls::Decode)
+        let serial = subject::in_place(&*self.value, self.tenth()?);
+        self.decoding(serial, Calls::Decode)
     }
 
-    /// One of serial's ways to decode into memory that it reuses, beside the peers' `calls`.
+    /// One of serial's ways to decode into memory that it reuses, beside the peers' `calls`. It must
+    /// not allocate.
     pub fn decoding(&self, serial: Contender, calls: Calls) -> Generated<Row> {
         Ok(Row::new(serial)
             .beside((self.workload.rivals)(calls, self.scale)?)
-            .beside([Contender::memcpy_out(&self.bytes())]))
+            .beside([Contender::memcpy_out(&self.bytes())])
+            .allocation_free())
     }
 
     /// The workload's value at a tenth of this scale.

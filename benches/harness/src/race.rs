@@ -6,9 +6,13 @@ use crate::{Contender, Random, Role, heap};
 
 /// Calls are repeated for at least this long, so that the clock's cost and grain do not show.
 const SAMPLE: Duration = Duration::from_micros(250);
-/// A message this long outgrows a core's own caches, and the shared one takes some passes to fill.
+/// A message this long outgrows a core's own caches, and the shared cache takes it in only
+/// over many passes: a copy's sixteenth can be several times as fast as its second.
 const LARGE: usize = 4 << 20;
-const LARGE_WARM_UP: Duration = Duration::from_millis(3);
+const LARGE_PASSES: usize = 16;
+const LARGE_WARM_UP: Duration = Duration::from_millis(10);
+/// A call that is slower than this on a large message gains little from more passes.
+const MEMORY_BOUND: Duration = Duration::from_millis(2);
 const PAGE: usize = 4096;
 const ALIGNMENT: usize = 16;
 
@@ -107,14 +111,23 @@ impl<'a> Entry<'a> {
 
     fn take_turn(&mut self, track: &mut Track, shift: usize) {
         let buffer = track.load(self.contender, shift);
-        // Untimed calls, so that the caches and the heap are not as the last contender left them.
-        heap::merge_free_blocks();
-        let mut spent = time(self.contender, buffer, 1);
-        while self.contender.len >= LARGE && spent < LARGE_WARM_UP {
-            spent += time(self.contender, buffer, self.calls);
-        }
+        self.settle_in(buffer);
         let elapsed = time(self.contender, buffer, self.calls);
         self.samples.push(elapsed.as_secs_f64() / self.calls as f64);
+    }
+
+    /// Makes untimed calls, so that the caches and the heap are not as the last contender left them.
+    fn settle_in(&mut self, buffer: &mut [u8]) {
+        heap::merge_free_blocks();
+        let passes = if buffer.len() >= LARGE { LARGE_PASSES } else { 1 };
+        let start = Instant::now();
+        for pass in 0..passes {
+            (self.contender.repeat)(buffer, 1);
+            let elapsed = start.elapsed();
+            if elapsed > LARGE_WARM_UP || (pass == 0 && elapsed > MEMORY_BOUND) {
+                break;
+            }
+        }
     }
 
     fn finish(mut self, track: &mut Track) -> Outcome {

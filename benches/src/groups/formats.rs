@@ -119,7 +119,7 @@ impl Targets {
             Ok(row.compare(Role::Unchecked, None).headline(DECODE))
         });
         workload.time(suite, "in-place", move |sample| {
-            Ok(self.judge(sample.in_place()?, self.in_place).allocation_free().headline(IN_PLACE))
+            Ok(self.judge(sample.in_place()?, self.in_place).headline(IN_PLACE))
         });
         workload.time(suite, "arena", move |sample| self.arena(sample));
         workload.size(suite, move |sizes| self.ceilings(sizes));
@@ -144,7 +144,6 @@ impl Targets {
         Ok(row
             .compare(Role::Access, self.arena_over_access)
             .compare(Role::Borrowing, None)
-            .allocation_free()
             .headline(ARENA)
             .headline(ARENA_OVER_VIEWS))
     }
