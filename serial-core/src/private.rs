@@ -9,11 +9,13 @@ pub use core::{convert::TryFrom, default::Default, marker::Copy};
 
 pub use crate::schema::bound::{Counted, of_variants as max_of_variants, sum as max_of_members};
 pub use crate::schema::definition::{Conversion, Definition, Entry, Rules, Type};
+pub use crate::schema::extent::Extent;
+pub use crate::traits::bits::{Bits, Packed, put_packed, take_packed};
 pub use crate::traits::place::{Placed, on_stack};
 pub use crate::traits::put::tag as put_tag;
 pub use crate::traits::{Decoding, Encoding, Put, Take};
-pub use crate::wire::{Cursor, Shape, Site};
-use crate::{DeserializeOwned, Failed, Reader, Writer};
+pub use crate::wire::{BitReader, BitWriter, Cursor, Shape, Site};
+use crate::{DeserializeOwned, Error, ErrorKind, Failed, Reader, Schema, Writer};
 
 /// The result of an encoder or decoder.
 pub type Result<T> = core::result::Result<T, Failed>;
@@ -33,6 +35,21 @@ pub const fn checked_tag(tag: i128, mut others: &[u32], complaint: &str) -> u32 
         others = rest;
     }
     tag as u32
+}
+
+/// How many of `tags` are lower than `tag`.
+pub const fn tags_below(tag: u32, mut tags: &[u32]) -> usize {
+    let mut count = 0;
+    while let [other, rest @ ..] = tags {
+        count += (*other < tag) as usize;
+        tags = rest;
+    }
+    count
+}
+
+/// Has the compiler work out the sizes of `T`, which checks the parameters of its adapters.
+pub const fn evaluate<T: Schema>() {
+    let _ = (T::__MAX_LEN, T::__COUNTED);
 }
 
 /// What a `validate` function may return.
@@ -85,6 +102,40 @@ pub fn validate_written<T, V: Verdict>(
     {
         writer.invalid(objection);
         return Err(writer.__trace(site, Site::WHOLE));
+    }
+    Ok(())
+}
+
+/// As [`validate_read`], for bits that were taken from `start`.
+#[inline]
+pub fn validate_taken<T, V: Verdict>(
+    value: T,
+    check: impl FnOnce(&T) -> V,
+    start: usize,
+    site: Site,
+    bits: &mut BitReader<'_, '_, '_>,
+) -> Result<T> {
+    bits.check_end()?;
+    if let Some(objection) = check(&value).objection() {
+        bits.fail_at(start, Error::new(ErrorKind::InvalidValue, objection));
+        return Err(bits.__trace(site, Site::WHOLE));
+    }
+    Ok(value)
+}
+
+/// As [`validate_written`], for bits.
+#[inline]
+pub fn validate_put<T, V: Verdict>(
+    value: &T,
+    check: impl FnOnce(&T) -> V,
+    site: Site,
+    bits: &mut BitWriter<'_, '_>,
+) -> Result<()> {
+    if bits.is_auditing()
+        && let Some(objection) = check(value).objection()
+    {
+        bits.fail(Error::new(ErrorKind::InvalidValue, objection));
+        return Err(bits.__trace(site, Site::WHOLE));
     }
     Ok(())
 }

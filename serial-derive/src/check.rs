@@ -10,6 +10,7 @@ use crate::tokens;
 
 pub fn all(container: &Container<'_>, errors: &mut Errors) {
     plain_has_plain_fields(container, errors);
+    bit_packed_has_fixed_widths(container, errors);
     for field in container.fields() {
         skipped_field_has_no_encoding(field, errors);
         only_named_field_is_renamed(field, errors);
@@ -53,6 +54,24 @@ fn plain_has_plain_fields(container: &Container<'_>, errors: &mut Errors) {
         errors.add(plain.span, "an enum cannot be `plain`: not all bytes are a variant");
     } else if container.attrs.validate.is_some() {
         errors.add(plain.span, "a `plain` type is copied unchecked; remove `plain` or `validate`");
+    }
+}
+
+fn bit_packed_has_fixed_widths(container: &Container<'_>, errors: &mut Errors) {
+    let Some(packed) = &container.attrs.bit_packed else { return };
+    if container.attrs.plain.is_some() {
+        errors
+            .add(packed.span, "a `plain` type is copied as it is; remove `plain` or `bit_packed`");
+    }
+    for field in container.fields().filter(|field| !field.is_skipped()) {
+        for key in &field.attrs.keys {
+            let fix = match key.to_string().as_str() {
+                "varint" => "use `range(min = .., max = ..)`",
+                "max_len" | "sorted" | "serde" => "move this field to an ordinary struct around it",
+                _ => continue,
+            };
+            errors.add(key.span(), format!("`{key}` has no place in a `bit_packed` type; {fix}"));
+        }
     }
 }
 

@@ -5,6 +5,7 @@
 
 pub(crate) mod bound;
 pub(crate) mod definition;
+pub(crate) mod extent;
 pub(crate) mod fingerprint;
 #[cfg(feature = "alloc")]
 mod graph;
@@ -24,6 +25,7 @@ mod text;
 
 use bound::Counted;
 use definition::Type;
+pub(crate) use extent::Extent;
 #[cfg(feature = "alloc")]
 pub use graph::{Graph, Member, Node};
 pub use kind::{Integer, Kind};

@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use super::{Kind, Node};
 use crate::error::Failed;
 use crate::wire::{BitReader, BitWriter, Grid, Reader, Rotation, Span, Writer};
-use crate::wire::{index_bits, varint, width_of};
+use crate::wire::{CHAR_BITS, varint};
 
 /// Whether a node of this kind may stand below a packed one.
 pub(crate) fn is_packable(kind: Kind) -> bool {
@@ -65,7 +65,7 @@ impl Leaf {
     fn bits(self) -> u32 {
         match self {
             Self::Flag => 1,
-            Self::Char => width_of(char::MAX as u128),
+            Self::Char => CHAR_BITS,
             Self::Whole(bits) => bits,
             Self::Span(span) => span.bits(),
             Self::Grid(grid) => grid.bits(),
@@ -180,13 +180,13 @@ impl<'de, 'r> Crossing<'de, 'r> for Unpacker<'_, '_, 'de, 'r> {
     }
 
     fn variant(&mut self, of: Node<'_>) -> Result<usize, Failed> {
-        let position = self.bits.take_variant(of.members().len())?;
+        let position = self.bits.__take_variant(of.members().len())?;
         let tag = of.member(position).map_or(0, |variant| variant.tag());
         self.push(varint::encode(tag.into(), &mut [0; varint::MAX_WIDE_LEN])).map(|()| position)
     }
 
     fn progress(&self) -> usize {
-        self.bits.position()
+        self.bits.__position()
     }
 
     fn reader(&mut self) -> &mut Reader<'de, 'r> {
@@ -210,7 +210,7 @@ impl<'de, 'r> Crossing<'de, 'r> for Packer<'_, '_, '_, 'de, 'r> {
     fn variant(&mut self, of: Node<'_>) -> Result<usize, Failed> {
         let tag = self.reader.read_varint()?;
         let position = of.position_of_tag(tag).ok_or_else(|| self.reader.unknown_tag(tag))?;
-        self.bits.put(position as u64, index_bits(of.members().len()));
+        self.bits.__put_variant(position, of.members().len());
         Ok(position)
     }
 

@@ -4,6 +4,7 @@
 //! type also has unchecked methods, which are called only if its [`Encoding`] or [`Decoding`] says
 //! so. Those constants take unsafe code to make and fit no other type, so safe code cannot fake one.
 
+pub(crate) mod bits;
 mod decoding;
 mod deserialize;
 mod encoding;
@@ -16,6 +17,7 @@ pub(crate) mod reference;
 pub(crate) mod sequence;
 mod serialize;
 
+pub use bits::Bits;
 pub(crate) use decoding::CopyIn;
 pub use decoding::{Decoding, Piece};
 pub use deserialize::{Deserialize, DeserializeOwned};

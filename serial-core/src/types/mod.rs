@@ -1,6 +1,7 @@
 //! The traits for the standard library's types.
 
 mod array;
+mod bits;
 #[cfg(feature = "alloc")]
 mod btree;
 mod cell;

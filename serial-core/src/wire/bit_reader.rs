@@ -46,7 +46,7 @@ impl<'a, 'de, 'r> BitReader<'a, 'de, 'r> {
 
     /// The bits taken so far.
     #[inline(always)]
-    pub(crate) fn position(&self) -> usize {
+    pub fn __position(&self) -> usize {
         self.taken
     }
 
@@ -90,7 +90,7 @@ impl<'a, 'de, 'r> BitReader<'a, 'de, 'r> {
 
     /// Takes the position of a variant among `count`.
     #[inline(always)]
-    pub(crate) fn take_variant(&mut self, count: usize) -> Result<usize, Failed> {
+    pub fn __take_variant(&mut self, count: usize) -> Result<usize, Failed> {
         let known = |position| usize::try_from(position).ok().filter(|position| *position < count);
         self.take_code(super::index_bits(count), "unknown enum variant", known)
     }

@@ -86,6 +86,12 @@ impl<'a, 'w> BitWriter<'a, 'w> {
         }
     }
 
+    /// Adds the position of a variant among `count`.
+    #[inline(always)]
+    pub fn __put_variant(&mut self, position: usize, count: usize) {
+        self.put(position as u64, super::index_bits(count));
+    }
+
     #[inline(always)]
     fn make_room(&mut self, len: usize) {
         if self.at.room < len {

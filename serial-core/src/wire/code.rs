@@ -3,6 +3,8 @@
 use super::{Reader, Writer};
 use crate::error::Failed;
 
+pub(crate) const CHAR_BITS: u32 = width_of(char::MAX as u128);
+
 /// The bits that the numbers up to `highest` need.
 pub(crate) const fn width_of(highest: u128) -> u32 {
     u128::BITS - highest.leading_zeros()

@@ -21,7 +21,7 @@ mod writer;
 
 pub use bit_reader::BitReader;
 pub use bit_writer::BitWriter;
-pub(crate) use code::{index_bits, width_of};
+pub(crate) use code::{CHAR_BITS, index_bits, width_of};
 pub(crate) use context::Context;
 pub use cursor::Cursor;
 pub(crate) use cursor::MAX_ROOM;

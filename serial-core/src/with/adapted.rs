@@ -56,6 +56,10 @@ impl<A, T> With<A, T> {
         value.cast()
     }
 
+    pub(super) const fn inner(&self) -> &T {
+        &self.0
+    }
+
     pub(super) fn wrap_slice(items: &[T]) -> &[Self] {
         // SAFETY: see the module.
         unsafe { &*(ptr::from_ref(items) as *const [Self]) }

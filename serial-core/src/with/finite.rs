@@ -3,7 +3,7 @@ use core::marker::PhantomData;
 use super::{Adapter, DeserializeWith, Native, SerializeWith};
 use crate::{Failed, Reader, Schema, Writer};
 
-const COMPLAINT: &str = "a float is NaN or infinite";
+pub(super) const COMPLAINT: &str = "a float is NaN or infinite";
 
 /// `#[serial(finite)]`: refuses NaN and infinities anywhere in a value, when encoding and when
 /// decoding. The bytes are those of `A`.

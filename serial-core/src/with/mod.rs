@@ -43,21 +43,31 @@
 //! ```
 
 mod adapted;
+mod bits;
 mod each;
 mod finite;
 pub(crate) mod max_len;
 #[cfg(feature = "alloc")]
 mod owned;
+mod quantize;
+mod range;
+mod rotation;
 #[cfg(feature = "alloc")]
 pub(crate) mod sorted;
 mod varint;
 
 pub use adapted::With;
+pub(crate) use bits::BitsWith;
+#[allow(unused_imports, reason = "only some features use it")]
+pub(crate) use bits::bits_with_via;
 pub use each::{Each, Elementwise};
 pub use finite::Finite;
 pub use max_len::{Length, MaxLen};
 #[cfg(feature = "alloc")]
 pub use owned::Owned;
+pub use quantize::Quantize;
+pub use range::Range;
+pub use rotation::Rotation;
 #[cfg(feature = "alloc")]
 pub use sorted::Sorted;
 pub use varint::Varint;

@@ -11,6 +11,7 @@ pub struct ContainerAttrs {
     pub crate_path: Option<Given<Path>>,
     pub bound: Option<Given<Punctuated<WherePredicate, Token![,]>>>,
     pub plain: Option<Given>,
+    pub bit_packed: Option<Given>,
     pub validate: Option<Given<TokenStream>>,
     pub removed: Vec<LitStr>,
 }
@@ -26,6 +27,7 @@ impl ContainerAttrs {
                     item.set(&mut this.bound, text.parse_with(Punctuated::parse_terminated)?)?;
                 }
                 "plain" => item.set(&mut this.plain, ())?,
+                "bit_packed" => item.set(&mut this.bit_packed, ())?,
                 "validate" => item.set(&mut this.validate, item.code("Self::check")?)?,
                 "removed" => this.removed.extend(item.names()?),
                 _ => return Ok(false),

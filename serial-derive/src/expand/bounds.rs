@@ -5,7 +5,7 @@
 
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
-use syn::{Type, WherePredicate, parse_quote};
+use syn::{Generics, Type, WherePredicate, parse_quote};
 
 use super::Derive;
 use crate::model::{Container, Field};
@@ -38,7 +38,42 @@ pub fn header(container: &Container<'_>, derive: Derive) -> TokenStream {
     if derive != Derive::Schema && container.generics.type_params().next().is_some() {
         Vec::push(&mut predicates, quote!(Self: __serial::Schema));
     }
+    if container.attrs.bit_packed.is_some() {
+        predicates.extend(bit_forms(container));
+    }
     header_with(container, derive, &predicates)
+}
+
+/// `impl<..> Bits for Type<..> where ..`
+pub fn bits_header(container: &Container<'_>) -> TokenStream {
+    header_of(container, &quote!(__private::Bits), &bit_forms(container))
+}
+
+/// What `impl Bits` needs. A type with a bit form is not recursive, so the bounds can be exact.
+fn bit_forms(container: &Container<'_>) -> Vec<TokenStream> {
+    let is_generic = |ty| tokens::mentions(ty, |ident| is_parameter(container.generics, ident));
+    let mut predicates = Vec::new();
+    for field in container.fields().filter(|field| is_generic(field.ty)) {
+        let (ty, wire) = (field.ty, field.wire_type());
+        if !field.is_skipped() {
+            predicates.push(quote!(#wire: __private::Bits));
+            predicates.extend(container.is_unaligned().then(|| quote!(#ty: __private::Copy)));
+        } else if field.attrs.default.as_ref().is_none_or(|default| default.value.is_none()) {
+            predicates.push(quote!(#ty: __private::Default));
+        }
+    }
+    let given = container.attrs.bound.iter().flat_map(|bound| &bound.value);
+    predicates.extend(given.map(|predicate| self::given(predicate, Derive::Schema)));
+    predicates
+}
+
+/// The first line of an impl of a trait with no parameters.
+pub fn header_of(
+    container: &Container<'_>,
+    path: &TokenStream,
+    predicates: &[TokenStream],
+) -> TokenStream {
+    header_over(container, container.generics, path, predicates)
 }
 
 pub fn unbounded_header(container: &Container<'_>, derive: Derive) -> TokenStream {
@@ -68,7 +103,16 @@ fn header_with(
         let forever = container.fields().any(Field::borrows_for_ever).then(|| quote!('static+));
         generics.params.insert(0, parse_quote!('__de: #forever #(#borrowed)+*));
     }
-    let (ident, path) = (container.ident, derive.trait_path());
+    header_over(container, &generics, &derive.trait_path(), predicates)
+}
+
+fn header_over(
+    container: &Container<'_>,
+    generics: &Generics,
+    path: &TokenStream,
+    predicates: &[TokenStream],
+) -> TokenStream {
+    let ident = container.ident;
     let (parameters, _, _) = generics.split_for_impl();
     let (_, arguments, clause) = container.generics.split_for_impl();
     let declared = clause.into_iter().flat_map(|clause| &clause.predicates);

@@ -57,16 +57,7 @@ fn skipped_value(field: &Field<'_>) -> TokenStream {
 
 /// Decodes the fields and gives `Ok(path { .. })`.
 fn by_value(path: &TokenStream, fields: &Fields<'_>) -> TokenStream {
-    let reads = fields.stored().map(|field| {
-        let binding = field.binding();
-        trace::or_blame(field, &quote!(#binding), &take(field, &quote!(take(__reader))))
-    });
-    let members = fields.all.iter().map(|field| &field.member);
-    let values = fields.all.iter().map(|field| match field.is_skipped() {
-        true => skipped_value(field),
-        false => field.adapt("into_inner", field.binding()),
-    });
-    quote!(#(#reads)* __private::Ok(#path { #(#members: #values),* }))
+    fields.build(path, |field| take(field, &quote!(take(__reader))), skipped_value)
 }
 
 /// Decodes over the fields, which are bound by mutable reference.

@@ -4,6 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
+use super::trace;
 use crate::attr::Encoding;
 use crate::model::{Field, Fields};
 use crate::tokens;
@@ -90,6 +91,24 @@ impl Fields<'_> {
         let members = self.all.iter().map(|field| &field.member);
         let bindings = self.all.iter().map(Field::binding);
         quote!({ #(#members: #bindings),* })
+    }
+
+    /// Gets each stored field's wire type from `attempt`, and gives `Ok(path { .. })`.
+    pub fn build(
+        &self,
+        path: &TokenStream,
+        attempt: impl Fn(&Field<'_>) -> TokenStream,
+        skipped: impl Fn(&Field<'_>) -> TokenStream,
+    ) -> TokenStream {
+        let reads = (self.stored()).map(|field| {
+            trace::or_blame(field, &field.binding().to_token_stream(), &attempt(field))
+        });
+        let members = self.all.iter().map(|field| &field.member);
+        let values = self.all.iter().map(|field| match field.is_skipped() {
+            true => skipped(field),
+            false => field.adapt("into_inner", field.binding()),
+        });
+        quote!(#(#reads)* __private::Ok(#path { #(#members: #values),* }))
     }
 
     /// Statements that bind each field of `self` by reference. Unaligned fields are copied first.

@@ -3,6 +3,7 @@
 //! Generated names start with two underscores, and paths start at `__serial` or `__private`, so
 //! that nothing in the user's scope can change their meaning.
 
+mod bits;
 mod bounds;
 mod deserialize;
 mod field;
@@ -25,8 +26,13 @@ pub enum Derive {
 
 pub fn impls(derive: Derive, container: &Container<'_>) -> TokenStream {
     let tags = tags::constants(container);
+    let is_packed = container.attrs.bit_packed.is_some();
     let impls = match derive {
         Derive::Schema => schema::expand(container, derive),
+        Derive::Serialize if is_packed => {
+            [schema::expand(container, derive), bits::serialize(container)].into_iter().collect()
+        }
+        Derive::Deserialize if is_packed => bits::deserialize(container),
         Derive::Serialize => {
             [schema::expand(container, derive), serialize::expand(container)].into_iter().collect()
         }
@@ -39,7 +45,8 @@ pub fn impls(derive: Derive, container: &Container<'_>) -> TokenStream {
 pub fn stubs(derive: Derive, container: &Container<'_>) -> TokenStream {
     let header = |of| bounds::unbounded_header(container, of);
     let (schema, this) = (header(Derive::Schema), header(derive));
-    let schema = quote!(#schema { type Wire = (); });
+    let bits = bits::stub(container);
+    let schema = quote!(#schema { type Wire = (); } #bits);
     let impls = match derive {
         Derive::Schema => schema,
         Derive::Serialize => quote! {

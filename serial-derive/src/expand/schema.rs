@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::LitStr;
 
-use super::{Derive, bounds, tags};
+use super::{Derive, bits, bounds, tags};
 use crate::attr::{Encoding, Migration};
 use crate::model::{Body, Container, Field, Fields, Variant};
 
@@ -15,8 +15,13 @@ pub fn expand(container: &Container<'_>, derive: Derive) -> TokenStream {
         Body::Struct(fields) => schema.of_struct(fields),
         Body::Enum(variants) => schema.of_enum(variants),
     };
+    let (constants, ty) =
+        if container.attrs.bit_packed.is_some() { bits::schema(&ty) } else { (constants, ty) };
+    let (bits, checks) = (bits::expand(container), bits::checks(container));
     let header = bounds::header(container, Derive::Schema);
     quote! {
+        #bits
+        #checks
         #header {
             type Wire = Self;
             #constants

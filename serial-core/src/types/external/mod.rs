@@ -7,4 +7,6 @@ mod mint;
 
 // Which of the shared parts are used depends on the features.
 #[allow(unused)]
+mod packing;
+#[allow(unused)]
 mod plain;

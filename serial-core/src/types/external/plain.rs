@@ -50,6 +50,10 @@ macro_rules! stored_as {
             }
         }
 
+        $crate::types::external::packing::packed_as!(
+            impl$(<$item $(: $bound)?>)? for $ty as $wire, |$value| $view, $($rest)+
+        );
+
         $crate::types::external::plain::convert!(
             impl$(<$item $(: $bound)?>)? for $ty as $wire, |$value| $view, $($rest)+
         );

@@ -1,0 +1,94 @@
+//! The bit form of a type, which it has inside a `#[serial(bit_packed)]` one.
+
+#![allow(unsafe_code)]
+
+use core::marker::PhantomData;
+
+use super::{Encoding, Mode, Serialize};
+use crate::error::Failed;
+use crate::schema::Extent;
+use crate::wire::{BitReader, BitWriter, Cursor, Reader, Writer};
+
+/// A type that can be a field of a bit-packed one.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be part of a `bit_packed` type",
+    label = "this type has no bit form",
+    note = "bools, numbers, enums with no fields, and options, arrays and tuples of them have one",
+    note = "mark a struct or enum of your own `#[serial(bit_packed)]` too",
+    note = "keep strings, collections and pointers in an ordinary struct around the packed one"
+)]
+pub trait Bits: Sized {
+    /// How large the bit form is.
+    const EXTENT: Extent;
+
+    /// Adds the value's bits.
+    fn put_bits(&self, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed>;
+
+    /// Takes a value's bits.
+    fn take_bits(bits: &mut BitReader<'_, '_, '_>) -> Result<Self, Failed>;
+}
+
+/// The identity of the packed node around `T`.
+pub struct Packed<T>(PhantomData<T>);
+
+impl<T: Bits> Encoding<T> {
+    /// # Safety
+    ///
+    /// `T::__encode` only calls [`put_packed`].
+    pub const unsafe fn of_bits() -> Self {
+        // SAFETY: `put_packed` restores the room, whatever the type says of its extent.
+        unsafe { Self::new(T::EXTENT.max_bytes(), Mode::Tight) }
+    }
+}
+
+/// The `__encode` of a bit-packed type.
+///
+/// # Safety
+///
+/// `at` is a current cursor of `writer`, with the room of `T`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub unsafe fn put_packed<T: Bits + Serialize>(
+    value: &T,
+    at: Cursor,
+    writer: &mut Writer<'_>,
+) -> Result<Cursor, Failed> {
+    let left = at.room - const { T::__ENCODING.room };
+    // SAFETY: each cursor is current, and `left` is no more than was reserved before.
+    unsafe {
+        let mut bits = BitWriter::new(at, writer);
+        value.put_bits(&mut bits)?;
+        let at = bits.finish();
+        Ok(if at.room < left { writer.reserve(at, left) } else { at })
+    }
+}
+
+/// The `deserialize` of a bit-packed type.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn take_packed<T: Bits>(reader: &mut Reader<'_, '_>) -> Result<T, Failed> {
+    // Bits are loaded a word at a time. With a constant length that covers the last of those words,
+    // no load needs a check.
+    let len = const { T::EXTENT.max_bytes().saturating_add(size_of::<u64>()) };
+    let input = reader.remaining();
+    let padded;
+    let bytes = match input.get(..len) {
+        Some(bytes) => bytes,
+        None if len <= PADDED => {
+            padded = pad(input);
+            &padded[..len]
+        }
+        None => input,
+    };
+    let mut bits = BitReader::new(bytes, reader);
+    let value = T::take_bits(&mut bits)?;
+    bits.finish().map(|()| value)
+}
+
+const PADDED: usize = 64;
+
+/// Fewer than [`PADDED`] bytes, with zeros after them.
+#[inline(never)]
+fn pad(bytes: &[u8]) -> [u8; PADDED] {
+    let mut padded = [0; PADDED];
+    padded[..bytes.len()].copy_from_slice(bytes);
+    padded
+}

@@ -1,0 +1,70 @@
+use core::marker::PhantomData;
+
+use super::Elementwise;
+use super::bits::{Refusal, coded};
+
+use crate::schema::Kind;
+use crate::wire::Grid;
+
+/// `#[serial(quantize(min = .., max = .., bits = BITS))]`: a float as the nearest of evenly spaced
+/// points from `min` to `max`.
+///
+/// A value comes back within half a step, which is `(max - min) / (2^BITS - 1)`. If `min` is `-max`
+/// there is one step fewer, so that zero is a point. The ends and that zero come back exactly, and
+/// a decoded value encodes to the same bytes again.
+///
+/// A value out of range, even an infinite one, becomes the nearer end. NaN is an error.
+///
+/// `MIN` and `MAX` are the bits of an `f64`, since a float cannot be a const parameter.
+///
+/// ```
+/// use serial::with::{Quantize, With};
+///
+/// type Share = With<Quantize<{ 0f64.to_bits() }, { 1f64.to_bits() }, 8>, f32>;
+/// assert_eq!(serial::to_vec(&Share::new(0.2))?, [51]);
+/// assert_eq!(serial::from_bytes::<Share>(&[255])?.into_inner(), 1.0);
+/// # Ok::<(), serial::Error>(())
+/// ```
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Quantize<const MIN: u64, const MAX: u64, const BITS: u8>;
+
+impl<const MIN: u64, const MAX: u64, const BITS: u8> Elementwise for Quantize<MIN, MAX, BITS> {}
+
+/// The schema of a quantized `T`.
+pub struct Quantized<T, const MIN: u64, const MAX: u64, const BITS: u8>(PhantomData<T>);
+
+const fn grid(min: f64, max: f64, bits: u8, is_f32: bool) -> Grid {
+    assert!((max - min).is_finite(), "`quantize` needs a finite range");
+    assert!(min < max, "`quantize` needs `min` to be below `max`");
+    assert!(matches!(bits, 1..=Grid::MAX_BITS), "`quantize` takes from 1 to 48 `bits`");
+    assert!(bits > 1 || min != -max, "`quantize` needs 2 `bits` to hold both ends and zero");
+    let grid = Grid::new(min, max, bits)
+        .expect("`quantize` has steps too fine for an `f64` in this range; use fewer `bits`");
+    assert!(
+        !is_f32 || grid.suits_f32(),
+        "`quantize` has steps too fine for an `f32` in this range; use fewer `bits`, or `f64`"
+    );
+    grid
+}
+
+macro_rules! floats {
+    ($($float:ty),+) => {$(
+        impl<const MIN: u64, const MAX: u64, const BITS: u8> Quantized<$float, MIN, MAX, BITS> {
+            const GRID: Grid =
+                grid(f64::from_bits(MIN), f64::from_bits(MAX), BITS, size_of::<$float>() == 4);
+        }
+
+        coded!(
+            [const MIN: u64, const MAX: u64, const BITS: u8]
+            Quantize<MIN, MAX, BITS>: $float as Quantized<$float, MIN, MAX, BITS>
+                = Kind::Quantize { min: f64::from_bits(MIN), max: f64::from_bits(MAX), bits: BITS },
+            Quantized::<$float, MIN, MAX, BITS>::GRID,
+            Grid::BAD_CODE,
+            |value| Quantized::<$float, MIN, MAX, BITS>::GRID.code(value.into()).ok_or(Refusal("NaN cannot be quantized")),
+            |code| Quantized::<$float, MIN, MAX, BITS>::GRID.value(code as u64).map(|value| value as $float)
+        );
+    )+};
+}
+
+floats!(f32, f64);

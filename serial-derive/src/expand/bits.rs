@@ -1,0 +1,237 @@
+//! `#[serial(bit_packed)]`, and the bit form that an enum with no fields has without it.
+//!
+//! `impl Bits` goes with `impl Schema`, and holds both directions. The other impls only call it.
+
+use proc_macro2::{Literal, TokenStream};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+
+use super::{Derive, bounds, tags, trace};
+use crate::attr::Encoding;
+use crate::model::{Body, Container, Field, Fields, Tag, Variant};
+use crate::tokens;
+
+/// `impl Bits`, if the type has a bit form.
+pub fn expand(container: &Container<'_>) -> Option<TokenStream> {
+    let is_packed = container.attrs.bit_packed.is_some();
+    let form = match &container.body {
+        Body::Struct(fields) if is_packed => of_struct(container, fields),
+        Body::Enum(variants) if is_packed || container.fields().next().is_none() => {
+            of_enum(container, variants)
+        }
+        _ => return None,
+    };
+    let Form { constants, mut extent, mut put, mut take } = form;
+    if let Some(packed) = &container.attrs.bit_packed {
+        extent.extend(quote_spanned!(packed.span=> .packed()));
+    }
+    if let Some(check) = &container.attrs.validate {
+        let (site, check) = (trace::site(container), &check.value);
+        put = quote!(__private::validate_put(self, #check, #site, __bits)?; #put);
+        take = quote! {
+            let __start = __bits.__position();
+            let __value: __private::Result<Self> = { #take };
+            __private::validate_taken(__value?, #check, __start, #site, __bits)
+        };
+    }
+    let [put, take] = [put, take].map(|steps| trace::traced(container, &quote!(__bits), &steps));
+    let header = bounds::bits_header(container);
+    Some(quote! {
+        #constants
+        #header {
+            const EXTENT: __private::Extent = #extent;
+
+            #[inline(always)]
+            fn put_bits(&self, __bits: &mut __private::BitWriter<'_, '_>) -> __private::Result<()> { #put }
+
+            #[inline(always)]
+            fn take_bits(__bits: &mut __private::BitReader<'_, '_, '_>) -> __private::Result<Self> { #take }
+        }
+    })
+}
+
+/// An `impl Bits` for the users of a type whose real one cannot be written.
+pub fn stub(container: &Container<'_>) -> TokenStream {
+    let header = bounds::header_of(container, &quote!(__private::Bits), &[]);
+    quote! {
+        #header {
+            const EXTENT: __private::Extent = __private::Extent::of_members(&[]);
+            fn put_bits(&self, _: &mut __private::BitWriter<'_, '_>) -> __private::Result<()> { loop {} }
+            fn take_bits(_: &mut __private::BitReader<'_, '_, '_>) -> __private::Result<Self> { loop {} }
+        }
+    }
+}
+
+/// The constants and the `__type` of a packed type's schema, from the `__type` of its member.
+pub fn schema(member: &TokenStream) -> (TokenStream, TokenStream) {
+    let extent = quote!(<Self as __private::Bits>::EXTENT);
+    let constants = quote! {
+        const __SHAPE: __private::Shape = #extent.shape();
+        const __MAX_LEN: __private::Option<__private::usize> = __private::Some(#extent.max_bytes());
+        const __COUNTED: __private::Option<__private::Counted> = __private::None;
+    };
+    let ty = quote! {
+        __private::Type::new::<__private::Packed<Self>>(const {
+            &__private::Definition::new(
+                "",
+                __serial::schema::Kind::Packed,
+                const { &[__private::Entry::new("", || #member)] },
+            )
+        })
+    };
+    (constants, ty)
+}
+
+pub fn serialize(container: &Container<'_>) -> TokenStream {
+    let header = bounds::header(container, Derive::Serialize);
+    quote! {
+        #header {
+            #[inline]
+            fn serialize(&self, __writer: &mut __serial::Writer<'_>) -> __private::Result<()> {
+                __writer.write(self)
+            }
+
+            const __ENCODING: __private::Encoding<Self> = unsafe { __private::Encoding::of_bits() };
+
+            #[inline]
+            unsafe fn __encode(
+                &self,
+                __at: __private::Cursor,
+                __writer: &mut __serial::Writer<'_>,
+            ) -> __private::Result<__private::Cursor> {
+                unsafe { __private::put_packed(self, __at, __writer) }
+            }
+        }
+    }
+}
+
+pub fn deserialize(container: &Container<'_>) -> TokenStream {
+    let header = bounds::header(container, Derive::Deserialize);
+    quote! {
+        #header {
+            #[inline]
+            fn deserialize(__reader: &mut __serial::Reader<'__de, '_>) -> __private::Result<Self> {
+                __private::take_packed(__reader)
+            }
+        }
+    }
+}
+
+/// Constants that have the compiler check ranges and sizes at once. In a generic type it can only
+/// do so at each use.
+pub fn checks(container: &Container<'_>) -> TokenStream {
+    if !container.generics.params.is_empty() {
+        return TokenStream::new();
+    }
+    let has_parameters = |field: &&Field<'_>| match field.attrs.encoding.as_ref() {
+        Some(encoding) => match &encoding.value {
+            Encoding::With(adapter) => tokens::mentions(adapter, |ident| ident == "Rotation"),
+            other => matches!(other, Encoding::Range { .. } | Encoding::Quantize { .. }),
+        },
+        None => false,
+    };
+    let ident = container.ident;
+    let whole = container.attrs.bit_packed.as_ref().map(|packed| (packed.span, quote!(#ident)));
+    let fields = (container.fields().filter(has_parameters).filter(|_| whole.is_none()))
+        .map(|field| (field.ty.span(), tokens::rename(field.wire_type(), "Self", ident)));
+    let check = |(span, ty)| quote_spanned!(span=> const _: () = __private::evaluate::<#ty>(););
+    fields.chain(whole.clone()).map(check).collect()
+}
+
+/// The parts of `impl Bits`.
+struct Form {
+    constants: TokenStream,
+    extent: TokenStream,
+    put: TokenStream,
+    take: TokenStream,
+}
+
+/// An associated item of `Bits` for the field.
+fn item(field: &Field<'_>, item: &TokenStream) -> TokenStream {
+    let wire = field.wire_type();
+    quote!(<#wire as __private::Bits>::#item)
+}
+
+fn extent(fields: &Fields<'_>) -> TokenStream {
+    let extent = |field| item(field, &quote!(EXTENT));
+    let members = fields.stored().map(extent);
+    fields.newtype().map_or(quote!(__private::Extent::of_members(&[#(#members),*])), extent)
+}
+
+/// Puts the fields, which are bound by reference.
+fn put(fields: &Fields<'_>) -> TokenStream {
+    let puts = fields.stored().map(|field| {
+        let value = field.adapt("from_ref", field.binding());
+        trace::or_blame(field, &quote!(()), &item(field, &quote!(put_bits(#value, __bits))))
+    });
+    quote!(#(#puts)* __private::Ok(()))
+}
+
+/// Takes the fields and gives `Ok(path { .. })`.
+fn take(path: &TokenStream, fields: &Fields<'_>) -> TokenStream {
+    fields.build(
+        path,
+        |field| item(field, &quote!(take_bits(__bits))),
+        |field| field.default_value(),
+    )
+}
+
+fn of_struct(container: &Container<'_>, fields: &Fields<'_>) -> Form {
+    let (bind, puts) = (fields.bind_self(container.is_unaligned()), put(fields));
+    Form {
+        constants: TokenStream::new(),
+        extent: extent(fields),
+        put: quote!(#bind #puts),
+        take: take(&quote!(Self), fields),
+    }
+}
+
+fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Form {
+    let (count, site) = (variants.len(), trace::site(container));
+    let (constants, positions) = positions(variants);
+    let idents = variants.iter().map(|variant| variant.ident);
+    let (extent, put) = if variants.is_empty() {
+        (quote!(of_variants(&[])), quote!(match *self {}))
+    } else if container.fields().next().is_none() {
+        let position = quote!(match self { #(Self::#idents {} => #positions,)* });
+        (
+            quote!(of_tags(#count)),
+            quote!(__bits.__put_variant(#position, #count); __private::Ok(())),
+        )
+    } else {
+        let extents = variants.iter().map(|variant| extent(&variant.fields));
+        let arms = variants.iter().zip(&positions).map(|(variant, position)| {
+            let (braced, puts) = (variant.fields.braced(), put(&variant.fields));
+            quote!(#braced => { __bits.__put_variant(#position, #count); #puts })
+        });
+        (quote!(of_variants(&[#(#extents),*])), quote!(match self { #(Self::#idents #arms)* }))
+    };
+    let arms =
+        variants.iter().map(|Variant { ident, fields, .. }| take(&quote!(Self::#ident), fields));
+    let take = quote! {
+        match __bits.__take_variant(#count) {
+            #(__private::Ok(#positions) => { #arms })*
+            _ => __private::Err(__bits.__trace(#site, __private::Site::WHOLE)),
+        }
+    };
+    Form { constants, extent: quote!(__private::Extent::#extent), put, take }
+}
+
+/// Each variant's position in order of the tags, and the constants that those need.
+fn positions(variants: &[Variant<'_>]) -> (TokenStream, Vec<TokenStream>) {
+    let known =
+        |variant: &Variant<'_>| if let Tag::Known(tag) = variant.tag { Some(tag) } else { None };
+    if let Some(tags) = variants.iter().map(known).collect::<Option<Vec<_>>>() {
+        let position = |tag| tags.iter().filter(|other| *other < tag).count();
+        let literal = |tag| Literal::usize_unsuffixed(position(tag)).into_token_stream();
+        return (TokenStream::new(), tags.iter().map(literal).collect());
+    }
+    let tags = tags::expressions(variants);
+    let names: Vec<_> =
+        (0..tags.len()).map(|at| format_ident!("__POSITION{at}").into_token_stream()).collect();
+    let constants = quote! {
+        const __TAGS: &[__private::u32] = &[#(#tags),*];
+        #(const #names: __private::usize = __private::tags_below(#tags, __TAGS);)*
+    };
+    (constants, names)
+}
