@@ -102,7 +102,6 @@ pub struct Decoder<'a> {
     arena: Option<&'a dyn Region>,
 }
 
-#[expect(clippy::wrong_self_convention, reason = "the methods are named after the free functions")]
 impl<'a> Decoder<'a> {
     /// A decoder with [`Limits::DEFAULT`] and no arena.
     #[inline]

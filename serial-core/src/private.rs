@@ -20,6 +20,11 @@ use crate::{DeserializeOwned, Error, ErrorKind, Failed, Reader, Schema, Writer};
 /// The result of an encoder or decoder.
 pub type Result<T> = core::result::Result<T, Failed>;
 
+/// Behind a call, which the compiler evaluates only on demand, newtypes can hold each other.
+pub const fn counted<T: crate::Schema + ?Sized>() -> Option<Counted> {
+    T::__COUNTED
+}
+
 /// Fails the build for `#[serial(plain)]`, except on targets where no number can be copied.
 #[track_caller]
 pub const fn require_plain(is_plain: bool, complaint: &str) {

@@ -6,7 +6,7 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Generics, Ident, LitInt, LitStr, Member, Type};
 
-use crate::attr::{ContainerAttrs, FieldAttrs, Given, VariantAttrs};
+use crate::attr::{ContainerAttrs, Encoding, FieldAttrs, Given, VariantAttrs};
 use crate::errors::Errors;
 use crate::tokens;
 
@@ -208,6 +208,12 @@ impl Field<'_> {
     /// Whether it is decoded by its type's own impl.
     pub fn is_native(&self) -> bool {
         !self.is_skipped() && self.attrs.encoding.is_none()
+    }
+
+    /// Whether its type says if it is finite. One with another encoding may have no `Schema`.
+    pub fn has_own_floats(&self) -> bool {
+        let encoding = self.attrs.encoding.as_ref().map(|encoding| &encoding.value);
+        matches!(encoding, None | Some(Encoding::Sorted))
     }
 
     /// Whether it can be decoded only from a `'static` input.

@@ -276,8 +276,8 @@ macro_rules! serialize_pointer {
         }
 
         #[allow(unsafe_code)]
-        // SAFETY: `put::target` reserves for itself. Asking for no room ends recursion here.
         const __ENCODING: $crate::traits::Encoding<Self> =
+            // SAFETY: `put::target` reserves for itself. Asking for no room ends recursion here.
             unsafe { $crate::traits::Encoding::new(0, $crate::traits::Mode::Loose) };
 
         #[allow(unsafe_code)]

@@ -2,9 +2,12 @@
 
 use alloc::borrow::Cow;
 use alloc::boxed::Box;
+use alloc::rc::Rc;
+use alloc::sync::Arc;
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use crate::traits::put::serialize_via;
+use crate::wire::Footprint;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// The stored form of a path from a system with this separator.
@@ -70,6 +73,19 @@ impl<'de> Deserialize<'de> for Box<Path> {
         reader.read().map(PathBuf::into_boxed_path)
     }
 }
+
+macro_rules! shared {
+    ($($pointer:ident),+) => {$(
+        impl<'de> Deserialize<'de> for $pointer<Path> {
+            fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+                reader.charge(Footprint::POINTER_HEADER)?;
+                reader.read::<PathBuf>().map(Self::from)
+            }
+        }
+    )+};
+}
+
+shared!(Rc, Arc);
 
 impl<'de> Deserialize<'de> for Cow<'_, Path> {
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {

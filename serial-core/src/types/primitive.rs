@@ -98,8 +98,8 @@ macro_rules! word_sized {
                 Self::try_from(reader.read::<$wire>()?).map_err(|_| reader.reject(8, complaint))
             }
 
-            // SAFETY: it is a number.
             const __DECODING: Decoding<Self> =
+                // SAFETY: it is a number.
                 unsafe { number_decoding(is_little_endian::<Self>() && size_of::<Self>() == 8) };
         }
     )+};

@@ -38,8 +38,8 @@ macro_rules! tuple {
                 writer.write(self)
             }
 
-            // SAFETY: these are the members that `__encode` puts.
             const __ENCODING: Encoding<Self> =
+                // SAFETY: these are the members that `__encode` puts.
                 unsafe { Encoding::of_struct(&[$(Part::of::<$T>(offset_of!(Self, $index))),+]) };
 
             #[inline]

@@ -70,7 +70,7 @@ fn scoped(container: &Container<'_>, items: &TokenStream) -> TokenStream {
         None => &syn::parse_quote!(::serial),
     };
     quote! {
-        #[allow(deprecated)]
+        #[allow(deprecated, single_use_lifetimes, clippy::diverging_sub_expression)]
         const _: () = {
             use #library as __serial;
             use __serial::__private;

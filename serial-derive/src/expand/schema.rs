@@ -5,7 +5,7 @@ use quote::{quote, quote_spanned};
 use syn::LitStr;
 
 use super::{Derive, bits, bounds, tags};
-use crate::attr::{Encoding, Migration};
+use crate::attr::Migration;
 use crate::model::{Body, Container, Field, Fields, Variant};
 
 pub fn expand(container: &Container<'_>, derive: Derive) -> TokenStream {
@@ -59,7 +59,8 @@ impl Schema<'_> {
             own_type(&self.record(&name, fields, &self.container.attrs.removed))
         };
         let counted = (fields.newtype().filter(|inner| !self.container.is_held_by(inner)))
-            .map_or(quote!(__private::None), |inner| self.item(inner, &quote!(__COUNTED)));
+            .map(|inner| self.holder(&inner.wire_type()))
+            .map_or(quote!(__private::None), |inner| quote!(__private::counted::<#inner>()));
         constants
             .extend(quote!(const __COUNTED: __private::Option<__private::Counted> = #counted;));
         let (bind, finite) = (fields.bind_self(self.container.is_unaligned()), self.finite(fields));
@@ -90,12 +91,15 @@ impl Schema<'_> {
         (constants, ty, quote!(#(#arms)* true))
     }
 
+    /// The type whose `Schema` speaks for `ty`.
+    fn holder(&self, ty: &TokenStream) -> TokenStream {
+        if self.through_put { quote!(<#ty as __private::Put>::Itself) } else { ty.clone() }
+    }
+
     /// An associated item of the `Schema` of `ty`.
     fn item_of(&self, ty: &TokenStream, item: &TokenStream) -> TokenStream {
-        match self.through_put {
-            true => quote!(<<#ty as __private::Put>::Itself as __serial::Schema>::#item),
-            false => quote!(<#ty as __serial::Schema>::#item),
-        }
+        let holder = self.holder(ty);
+        quote!(<#holder as __serial::Schema>::#item)
     }
 
     fn item(&self, field: &Field<'_>, item: &TokenStream) -> TokenStream {
@@ -111,13 +115,10 @@ impl Schema<'_> {
         quote!(&[#(#bounds),*])
     }
 
-    /// A field with an encoding of its own may be of a type with no `Schema` to ask.
     fn finite(&self, fields: &Fields<'_>) -> TokenStream {
-        let checks = fields.stored().filter_map(|field| {
+        let checks = fields.stored().filter(|field| field.has_own_floats()).map(|field| {
             let (ty, binding) = (field.ty, field.binding());
-            let encoding = field.attrs.encoding.as_ref().map(|encoding| &encoding.value);
-            matches!(encoding, None | Some(Encoding::Sorted))
-                .then(|| self.item_of(&quote!(#ty), &quote!(all_finite(#binding))))
+            self.item_of(&quote!(#ty), &quote!(all_finite(#binding)))
         });
         quote!(true #(&& #checks)*)
     }
@@ -178,7 +179,7 @@ fn definition(
 fn rules(aliases: &[LitStr], field: Option<&Field<'_>>, other: bool) -> Option<TokenStream> {
     let default = field.filter(|field| field.attrs.default.is_some()).map(|field| {
         let write = write(field, &field.default_value());
-        quote!(default: __private::Some(|__writer| { #write }),)
+        quote!(__private::Some(|__writer| { #write }))
     });
     let conversions: Vec<_> = (field.iter())
         .flat_map(|field| {
@@ -186,13 +187,13 @@ fn rules(aliases: &[LitStr], field: Option<&Field<'_>>, other: bool) -> Option<T
         })
         .collect();
     (!aliases.is_empty() || default.is_some() || !conversions.is_empty() || other).then(|| {
+        let default = default.unwrap_or(quote!(__private::None));
         quote!(.ruled(const {
             &__private::Rules {
                 aliases: &[#(#aliases),*],
                 conversions: const { &[#(#conversions),*] },
                 other: #other,
-                #default
-                ..__private::Rules::NONE
+                default: #default,
             }
         }))
     })

@@ -36,6 +36,16 @@ fn two_types_may_hold_each_other() {
 }
 
 #[test]
+fn two_newtypes_may_hold_each_other() {
+    #[derive(Serialize, Deserialize, PartialEq, Debug)]
+    struct Ping(Option<Box<Pong>>);
+    #[derive(Serialize, Deserialize, PartialEq, Debug)]
+    struct Pong(Option<Box<Ping>>);
+
+    golden(Ping(Some(Box::new(Pong(None)))), "01 00");
+}
+
+#[test]
 fn a_cycle_has_one_fingerprint_through_whichever_types_it_runs() {
     #[derive(Serialize)]
     struct Even {
