@@ -10,6 +10,7 @@ use core::ptr::NonNull;
 use bumpalo::Bump;
 
 use super::chunk::{Chunk, impl_allocator};
+use super::region::Concrete;
 use super::{ALIGN, Allocator, Region};
 
 /// The size of the first chunk, and the spare room that merged chunks get for shifts in padding.
@@ -156,6 +157,10 @@ unsafe impl Region for Arena {
     #[inline]
     fn place(&self, layout: Layout) -> Option<NonNull<u8>> {
         self.chunk.place(layout).or_else(|| self.place_in_new_chunk(layout))
+    }
+
+    fn __concrete(&self) -> Concrete<'_> {
+        Concrete::Owning(self)
     }
 }
 

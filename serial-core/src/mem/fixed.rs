@@ -10,6 +10,7 @@ use core::ptr::NonNull;
 
 use super::Region;
 use super::chunk::{Chunk, impl_allocator};
+use super::region::Concrete;
 
 /// An arena in a stack array or a static. It never touches the heap.
 ///
@@ -94,6 +95,10 @@ unsafe impl Region for FixedArena<'_> {
     #[inline]
     fn place(&self, layout: Layout) -> Option<NonNull<u8>> {
         self.chunk.place(layout)
+    }
+
+    fn __concrete(&self) -> Concrete<'_> {
+        Concrete::Fixed(self)
     }
 }
 

@@ -26,6 +26,8 @@ pub use buffer::Buffer;
 pub use fixed::FixedArena;
 #[cfg(feature = "std")]
 pub(crate) use io::read_some;
+#[cfg(feature = "allocator-api2")]
+pub(crate) use region::Concrete;
 pub use region::Region;
 #[cfg(target_has_atomic = "ptr")]
 pub use shared::SharedBuffer;

@@ -3,7 +3,10 @@
 #![allow(unsafe_code)]
 
 use core::alloc::Layout;
+use core::any::Any;
 use core::ptr::NonNull;
+
+use super::FixedArena;
 
 /// Memory that is handed out piece by piece and taken back all at once.
 ///
@@ -21,6 +24,19 @@ use core::ptr::NonNull;
 pub unsafe trait Region {
     /// A block for `layout`, or `None` when the region is full.
     fn place(&self, layout: Layout) -> Option<NonNull<u8>>;
+
+    /// The region as its own type, for containers that keep a reference to their allocator.
+    #[doc(hidden)]
+    fn __concrete(&self) -> Concrete<'_> {
+        Concrete::Unknown
+    }
+}
+
+/// A region behind a `dyn Region`. One that borrows its storage cannot be an `Any`.
+pub enum Concrete<'a> {
+    Unknown,
+    Owning(&'a dyn Any),
+    Fixed(&'a FixedArena<'a>),
 }
 
 // SAFETY: the inner borrow outlives the outer one.
@@ -28,6 +44,10 @@ unsafe impl<R: Region + ?Sized> Region for &R {
     #[inline]
     fn place(&self, layout: Layout) -> Option<NonNull<u8>> {
         R::place(self, layout)
+    }
+
+    fn __concrete(&self) -> Concrete<'_> {
+        R::__concrete(self)
     }
 }
 
@@ -37,5 +57,9 @@ unsafe impl<const MIN_ALIGN: usize> Region for bumpalo::Bump<MIN_ALIGN> {
     #[inline]
     fn place(&self, layout: Layout) -> Option<NonNull<u8>> {
         self.try_alloc_layout(layout).ok()
+    }
+
+    fn __concrete(&self) -> Concrete<'_> {
+        Concrete::Owning(self)
     }
 }

@@ -114,7 +114,7 @@ fn lengthen<'de, T: Deserialize<'de>>(
 ///
 /// The caller may assume that the slot is filled when this succeeds.
 #[inline(always)]
-fn behind_pointer<'de, T: Deserialize<'de>, P>(
+pub(crate) fn behind_pointer<'de, T: Deserialize<'de>, P>(
     reader: &mut Reader<'de, '_>,
     allocate: impl FnOnce(&mut Reader<'de, '_>) -> Result<P, Failed>,
     slot: impl FnOnce(&mut P) -> Option<&mut MaybeUninit<T>>,

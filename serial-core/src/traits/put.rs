@@ -236,7 +236,7 @@ pub(crate) unsafe fn target<T: Serialize + ?Sized>(
 /// The items of a [`Serialize`] impl for a type that is written as a `$proxy`, at its speed.
 macro_rules! serialize_via {
     (|$value:pat_param| -> $proxy:ty $view:block) => {
-        serialize_via!(|$value| -> $proxy $view, copy_out = false);
+        $crate::traits::put::serialize_via!(|$value| -> $proxy $view, copy_out = false);
     };
     // Only for a type whose memory is that of the proxy, where `$same_memory` holds.
     (|$value:pat_param| -> $proxy:ty $view:block, copy_out = $same_memory:expr) => {

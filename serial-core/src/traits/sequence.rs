@@ -5,6 +5,9 @@ use crate::error::Failed;
 use crate::schema::Schema;
 use crate::wire::{Footprint, Reader, Shape, Writer};
 
+#[cfg(any(feature = "alloc", feature = "heapless"))]
+pub(crate) const DUPLICATE: &str = "duplicate key or set member";
+
 /// The entries of a map, which are never padded.
 pub(crate) const fn entry_shape<K: Schema + ?Sized, V: Schema + ?Sized>() -> Shape {
     Shape { plain: false, ..Shape::of_members(&[K::__SHAPE, V::__SHAPE]) }
@@ -24,8 +27,16 @@ impl Writer<'_> {
         &mut self,
         entries: impl IntoIterator<Item = (&'a K, &'a V), IntoIter: ExactSizeIterator>,
     ) -> Result<(), Failed> {
-        let footprint = Footprint::sparse::<(K, V)>();
-        self.write_each(entries.into_iter(), 1, footprint, |writer, (key, value)| {
+        self.write_entries(entries.into_iter(), Footprint::sparse::<(K, V)>())
+    }
+
+    #[inline]
+    pub(crate) fn write_entries<'a, K: Serialize + 'a, V: Serialize + 'a>(
+        &mut self,
+        entries: impl ExactSizeIterator<Item = (&'a K, &'a V)>,
+        footprint: Footprint,
+    ) -> Result<(), Failed> {
+        self.write_each(entries, 1, footprint, |writer, (key, value)| {
             writer.write(key)?;
             writer.write(value)
         })

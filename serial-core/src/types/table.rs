@@ -3,15 +3,16 @@
 use core::mem::needs_drop;
 
 use super::scratch::{self, List};
+pub(crate) use crate::traits::sequence::DUPLICATE;
 use crate::wire::{Footprint, Shape};
 use crate::{Deserialize, Failed, Reader};
-
-pub(crate) const DUPLICATE: &str = "duplicate key or set member";
 
 /// What decoding needs of a hash table.
 pub(crate) trait Table {
     type Key;
     type Value;
+
+    const FOOTPRINT: Footprint;
 
     /// Makes room for `count` entries in an empty table, or returns `false`.
     fn make_room(&mut self, count: usize) -> bool;
@@ -37,7 +38,7 @@ where
     T: Table<Key: Deserialize<'de>, Value: Deserialize<'de>>,
 {
     let count = reader.read_count(entry)?;
-    reader.charge(Footprint::sparse::<(T::Key, T::Value)>().of(count))?;
+    reader.charge(T::FOOTPRINT.of(count))?;
     reader.nested(|reader| {
         if needs_drop::<(T::Key, T::Value)>()
             && let Some(spare) = table.take_any()
@@ -66,7 +67,7 @@ fn clear_for<T: Table>(
     reader: &mut Reader<'_, '_>,
 ) -> Result<(), Failed> {
     table.empty();
-    let bytes = Footprint::sparse::<(T::Key, T::Value)>().of(count);
+    let bytes = T::FOOTPRINT.of(count);
     if table.make_room(count) { Ok(()) } else { Err(reader.out_of_memory(bytes)) }
 }
 
@@ -142,6 +143,22 @@ where
 #[cfg_attr(not(feature = "std"), allow(unused_macros))]
 macro_rules! hash_tables {
     ($map:ident, $set:ident) => {
+        $crate::types::table::hash_tables!(
+            $map,
+            $set,
+            sparse,
+            try_reserve,
+            remove_entry,
+            |map| map.extract_if(|_, _| true).next(),
+            take,
+            |set| set.extract_if(|_| true).next()
+        );
+    };
+    (
+        $map:ident, $set:ident, $footprint:ident, $reserve:ident,
+        $take_entry:ident, |$entries:ident| $any_entry:expr,
+        $take_member:ident, |$members:ident| $any_member:expr
+    ) => {
         const _: () = {
             use core::hash::{BuildHasher, Hash};
 
@@ -157,7 +174,7 @@ macro_rules! hash_tables {
 
             impl<K: Serialize, V: Serialize, S> Serialize for $map<K, V, S> {
                 fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                    writer.write_map(self)
+                    writer.write_entries(self.iter(), Footprint::$footprint::<(K, V)>())
                 }
             }
 
@@ -165,8 +182,10 @@ macro_rules! hash_tables {
                 type Key = K;
                 type Value = V;
 
+                const FOOTPRINT: Footprint = Footprint::$footprint::<(K, V)>();
+
                 fn make_room(&mut self, count: usize) -> bool {
-                    self.try_reserve(count).is_ok()
+                    self.$reserve(count).is_ok()
                 }
 
                 fn add(&mut self, key: K, value: V) -> bool {
@@ -174,11 +193,12 @@ macro_rules! hash_tables {
                 }
 
                 fn take_entry(&mut self, key: &K) -> Option<(K, V)> {
-                    self.remove_entry(key)
+                    self.$take_entry(key)
                 }
 
                 fn take_any(&mut self) -> Option<(K, V)> {
-                    self.extract_if(|_, _| true).next()
+                    let $entries = self;
+                    $any_entry
                 }
 
                 fn empty(&mut self) {
@@ -201,7 +221,7 @@ macro_rules! hash_tables {
 
             impl<T: Serialize, S> Serialize for $set<T, S> {
                 fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                    writer.write_items(self.iter(), Footprint::sparse::<T>())
+                    writer.write_items(self.iter(), Footprint::$footprint::<T>())
                 }
             }
 
@@ -209,8 +229,10 @@ macro_rules! hash_tables {
                 type Key = T;
                 type Value = ();
 
+                const FOOTPRINT: Footprint = Footprint::$footprint::<T>();
+
                 fn make_room(&mut self, count: usize) -> bool {
-                    self.try_reserve(count).is_ok()
+                    self.$reserve(count).is_ok()
                 }
 
                 fn add(&mut self, member: T, (): ()) -> bool {
@@ -218,11 +240,12 @@ macro_rules! hash_tables {
                 }
 
                 fn take_entry(&mut self, member: &T) -> Option<(T, ())> {
-                    self.take(member).map(|member| (member, ()))
+                    self.$take_member(member).map(|member| (member, ()))
                 }
 
                 fn take_any(&mut self) -> Option<(T, ())> {
-                    self.extract_if(|_| true).next().map(|member| (member, ()))
+                    let $members = self;
+                    $any_member.map(|member| (member, ()))
                 }
 
                 fn empty(&mut self) {

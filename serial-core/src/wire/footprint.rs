@@ -29,6 +29,19 @@ impl Footprint {
         Self { base: slot.saturating_mul(12), each: slot.saturating_mul(5) / 2 }
     }
 
+    /// Entries side by side, each with its hash, and a hash table of their positions.
+    #[cfg(feature = "indexmap")]
+    pub(crate) const fn indexed<T>() -> Self {
+        let (table, entry) = (Self::sparse::<usize>(), size_of::<(usize, T)>());
+        Self { base: table.base, each: table.each.saturating_add(entry) }
+    }
+
+    /// Elements inside the collection itself, which cost only if they have no size.
+    #[allow(dead_code, reason = "only integrations use it")]
+    pub(crate) const fn inline<T>() -> Self {
+        Self { base: 0, each: (size_of::<T>() == 0) as usize }
+    }
+
     #[inline]
     pub(crate) const fn of(self, count: usize) -> usize {
         if count == 0 { 0 } else { self.each.saturating_mul(count).saturating_add(self.base) }

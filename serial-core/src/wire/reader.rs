@@ -217,6 +217,11 @@ impl<'de> Reader<'de, '_> {
         self.context.arena.is_some()
     }
 
+    #[cfg(feature = "allocator-api2")]
+    pub(crate) fn arena(&self) -> Option<&'de dyn crate::mem::Region> {
+        self.context.arena
+    }
+
     /// A block of the arena, valid for `'de`.
     #[inline]
     pub(crate) fn place_in_arena(&mut self, layout: Layout) -> Result<NonNull<u8>, Failed> {

@@ -60,7 +60,7 @@ impl<A, T> With<A, T> {
         &self.0
     }
 
-    pub(super) fn wrap_slice(items: &[T]) -> &[Self] {
+    pub(crate) fn wrap_slice(items: &[T]) -> &[Self] {
         // SAFETY: see the module.
         unsafe { &*(ptr::from_ref(items) as *const [Self]) }
     }

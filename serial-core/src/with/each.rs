@@ -1,18 +1,12 @@
 //! Adapters inside containers.
 
 #[cfg(feature = "alloc")]
-use alloc::{
-    boxed::Box,
-    collections::{BTreeMap, VecDeque},
-    vec::Vec,
-};
+use alloc::{boxed::Box, collections::VecDeque, vec::Vec};
 use core::marker::PhantomData;
 #[cfg(feature = "std")]
 use std::collections::HashMap;
 
 use super::{Adapter, DeserializeWith, SerializeWith, With};
-#[cfg(feature = "alloc")]
-use crate::{Deserialize, Schema, Serialize, types::table::DUPLICATE};
 use crate::{Failed, Reader, Writer};
 
 /// Applies `A` to what an `Option`, array, slice, `Box`, `Vec` or `VecDeque` holds, or to the
@@ -25,26 +19,28 @@ pub struct Each<A>(PhantomData<A>);
 pub trait Elementwise {}
 
 /// Implements `Each<A>` for a container of `T`, and hands every [`Elementwise`] adapter on to it.
+///
+/// The `where` clause applies to decoding alone.
 macro_rules! container {
     (
-        <$($life:lifetime,)? T $(, const $n:ident)?> $container:ty as $wire:ty;
+        [$($generics:tt)+] $container:ty as $wire:ty $(where [$($reading:tt)*])?;
         |$value:ident, $writer:ident| $write:expr;
         |$reader:ident| $read:expr;
         $(|$old:ident| $read_into:expr;)?
     ) => {
-        impl<$($life,)? A: Adapter<T>, T $(, const $n: usize)?> Adapter<$container> for Each<A> {
+        impl<$($generics)+, A: Adapter<T>> Adapter<$container> for Each<A> {
             type Wire = $wire;
         }
 
-        impl<$($life,)? A: SerializeWith<T>, T $(, const $n: usize)?> SerializeWith<$container> for Each<A> {
+        impl<$($generics)+, A: SerializeWith<T>> SerializeWith<$container> for Each<A> {
             #[inline]
             fn serialize($value: &$container, $writer: &mut Writer<'_>) -> Result<(), Failed> {
                 $write
             }
         }
 
-        impl<'de $(: $life, $life)?, A: DeserializeWith<'de, T> $(+ $life)?, T $(, const $n: usize)?>
-            DeserializeWith<'de, $container> for Each<A>
+        impl<'de, $($generics)+, A: DeserializeWith<'de, T>> DeserializeWith<'de, $container> for Each<A>
+        $(where $($reading)*)?
         {
             #[inline]
             fn deserialize($reader: &mut Reader<'de, '_>) -> Result<$container, Failed> {
@@ -57,12 +53,12 @@ macro_rules! container {
             })?
         }
 
-        impl<$($life,)? A: Elementwise + Adapter<T>, T $(, const $n: usize)?> Adapter<$container> for A {
+        impl<$($generics)+, A: Elementwise + Adapter<T>> Adapter<$container> for A {
             type Wire = $wire;
         }
 
         #[diagnostic::do_not_recommend]
-        impl<$($life,)? A: Elementwise + SerializeWith<T>, T $(, const $n: usize)?> SerializeWith<$container> for A {
+        impl<$($generics)+, A: Elementwise + SerializeWith<T>> SerializeWith<$container> for A {
             #[inline]
             fn serialize(value: &$container, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 <Each<A> as SerializeWith<$container>>::serialize(value, writer)
@@ -70,8 +66,8 @@ macro_rules! container {
         }
 
         #[diagnostic::do_not_recommend]
-        impl<'de $(: $life, $life)?, A: Elementwise + DeserializeWith<'de, T> $(+ $life)?, T $(, const $n: usize)?>
-            DeserializeWith<'de, $container> for A
+        impl<'de, $($generics)+, A: Elementwise + DeserializeWith<'de, T>> DeserializeWith<'de, $container> for A
+        $(where $($reading)*)?
         {
             #[inline]
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<$container, Failed> {
@@ -86,8 +82,11 @@ macro_rules! container {
     };
 }
 
+#[allow(unused_imports, reason = "the integrations use it")]
+pub(crate) use container;
+
 container! {
-    <T> Option<T> as Option<With<A, T>>;
+    [T] Option<T> as Option<With<A, T>>;
     |option, writer| {
         writer.write(&option.is_some())?;
         option.as_ref().map_or(Ok(()), |value| A::serialize(value, writer))
@@ -102,21 +101,21 @@ container! {
 }
 
 container! {
-    <T, const N> [T; N] as [With<A, T>; N];
+    [T, const N: usize] [T; N] as [With<A, T>; N];
     |items, writer| writer.write(With::<A, T>::wrap_array(items));
     |reader| Ok(reader.read::<[With<A, T>; N]>()?.map(With::into_inner));
     |items| reader.read_into(With::<A, T>::wrap_array_mut(items));
 }
 
 container! {
-    <'a, T> &'a [T] as [With<A, T>];
+    ['a, T] &'a [T] as [With<A, T>] where ['de: 'a, A: 'a];
     |items, writer| writer.write(With::<A, T>::wrap_slice(items));
     |reader| reader.read().map(With::<A, T>::unwrap_slice);
 }
 
 #[cfg(feature = "alloc")]
 container! {
-    <T> Box<T> as Box<With<A, T>>;
+    [T] Box<T> as Box<With<A, T>>;
     |value, writer| writer.write(&With::<A, T>::from_ref(value));
     |reader| reader.read().map(With::<A, T>::unwrap_box);
     |value| reader.nested(|reader| A::deserialize_into(value, reader));
@@ -124,7 +123,7 @@ container! {
 
 #[cfg(feature = "alloc")]
 container! {
-    <T> Vec<T> as [With<A, T>];
+    [T] Vec<T> as [With<A, T>];
     |items, writer| writer.write(With::<A, T>::wrap_slice(items));
     |reader| reader.read().map(With::<A, T>::unwrap_vec);
     |items| refill_vec::<A, T, _>(items, reader);
@@ -132,7 +131,7 @@ container! {
 
 #[cfg(feature = "alloc")]
 container! {
-    <T> Box<[T]> as [With<A, T>];
+    [T] Box<[T]> as [With<A, T>];
     |items, writer| writer.write(With::<A, T>::wrap_slice(items));
     |reader| Ok(With::<A, T>::unwrap_vec(reader.read()?).into());
     |items| refill_vec::<A, T, _>(items, reader);
@@ -140,7 +139,7 @@ container! {
 
 #[cfg(feature = "alloc")]
 container! {
-    <T> VecDeque<T> as [With<A, T>];
+    [T] VecDeque<T> as [With<A, T>];
     |items, writer| writer.write_seq(items.iter().map(With::<A, T>::from_ref));
     |reader| Ok(With::<A, T>::unwrap_vec(reader.read()?).into());
     |items| refill_vec::<A, T, _>(items, reader);
@@ -157,34 +156,47 @@ fn refill_vec<'de, A: DeserializeWith<'de, T>, T, C: Default + From<Vec<T>> + In
     outcome
 }
 
+/// Implements `Each<A>` for the values of a map.
 #[cfg(feature = "alloc")]
 macro_rules! map_values {
     ($map:ident<K: [$($key:tt)+], V $(, $s:ident: [$($hasher:tt)+])?>) => {
-        impl<A: Adapter<V>, K: Schema, V $(, $s)?> Adapter<$map<K, V $(, $s)?>> for Each<A> {
-            type Wire = BTreeMap<K, With<A, V>>;
-        }
+        const _: () = {
+            use alloc::collections::BTreeMap;
 
-        impl<A: SerializeWith<V>, K: Serialize, V $(, $s)?> SerializeWith<$map<K, V $(, $s)?>> for Each<A> {
-            fn serialize(map: &$map<K, V $(, $s)?>, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                writer.write_map(map.iter().map(|(key, value)| (key, With::<A, V>::from_ref(value))))
-            }
-        }
+            use $crate::types::table::DUPLICATE;
+            use $crate::with::{Adapter, DeserializeWith, Each, SerializeWith, With};
+            use $crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
-        impl<'de, A: DeserializeWith<'de, V>, K: Deserialize<'de> + $($key)+, V $(, $s: $($hasher)+)?>
-            DeserializeWith<'de, $map<K, V $(, $s)?>> for Each<A>
-        {
-            fn deserialize(reader: &mut Reader<'de, '_>) -> Result<$map<K, V $(, $s)?>, Failed> {
-                reader.read_map(
-                    |_| Ok(<$map<K, V $(, $s)?>>::default()),
-                    |map, key, value: With<A, V>| match map.insert(key, value.into_inner()) {
-                        None => Ok(()),
-                        Some(_) => Err(DUPLICATE),
-                    },
-                )
+            impl<A: Adapter<V>, K: Schema, V $(, $s)?> Adapter<$map<K, V $(, $s)?>> for Each<A> {
+                type Wire = BTreeMap<K, With<A, V>>;
             }
-        }
+
+            impl<A: SerializeWith<V>, K: Serialize, V $(, $s)?> SerializeWith<$map<K, V $(, $s)?>> for Each<A> {
+                fn serialize(map: &$map<K, V $(, $s)?>, writer: &mut Writer<'_>) -> Result<(), Failed> {
+                    writer.write_map(map.iter().map(|(key, value)| (key, With::<A, V>::from_ref(value))))
+                }
+            }
+
+            impl<'de, A: DeserializeWith<'de, V>, K: Deserialize<'de> + $($key)+, V $(, $s: $($hasher)+)?>
+                DeserializeWith<'de, $map<K, V $(, $s)?>> for Each<A>
+            {
+                fn deserialize(reader: &mut Reader<'de, '_>) -> Result<$map<K, V $(, $s)?>, Failed> {
+                    reader.read_map(
+                        |_| Ok(<$map<K, V $(, $s)?>>::default()),
+                        |map, key, value: With<A, V>| match map.insert(key, value.into_inner()) {
+                            None => Ok(()),
+                            Some(_) => Err(DUPLICATE),
+                        },
+                    )
+                }
+            }
+        };
     };
 }
+
+#[cfg(feature = "alloc")]
+#[allow(unused_imports, reason = "the integrations use it")]
+pub(crate) use map_values;
 
 #[cfg(feature = "alloc")]
 map_values!(BTreeMap<K: [Ord], V>);

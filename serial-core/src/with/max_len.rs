@@ -95,14 +95,19 @@ impl<T: Length> Length for Option<T> {
 
 macro_rules! by_len {
     ($(<$($param:ident),*> $ty:ty),+ $(,)?) => {$(
-        impl<$($param),*> Length for $ty {
+        $crate::with::max_len::by_len!([$($param),*] $ty);
+    )+};
+    ([$($generics:tt)*] $ty:ty) => {
+        impl<$($generics)*> $crate::with::Length for $ty {
             #[inline]
             fn length(&self) -> usize {
                 self.len()
             }
         }
-    )+};
+    };
 }
+
+pub(crate) use by_len;
 
 macro_rules! by_target {
     ($($pointer:ty $(where T: $bound:path)?),+) => {$(

@@ -43,8 +43,12 @@
 //! ```
 
 mod adapted;
+#[cfg(feature = "bitflags")]
+mod bitflags;
 mod bits;
-mod each;
+#[cfg(feature = "bytemuck")]
+mod bytemuck;
+pub(crate) mod each;
 mod finite;
 pub(crate) mod max_len;
 #[cfg(feature = "alloc")]
@@ -55,6 +59,7 @@ mod rotation;
 #[cfg(feature = "alloc")]
 pub(crate) mod sorted;
 mod varint;
+mod via;
 
 pub use adapted::With;
 pub(crate) use bits::BitsWith;
@@ -71,6 +76,12 @@ pub use rotation::Rotation;
 #[cfg(feature = "alloc")]
 pub use sorted::Sorted;
 pub use varint::Varint;
+pub use via::{Via, ViaRef};
+
+#[cfg(feature = "bitflags")]
+pub use self::bitflags::Flags;
+#[cfg(feature = "bytemuck")]
+pub use self::bytemuck::Pod;
 
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 

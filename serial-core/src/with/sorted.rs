@@ -33,32 +33,39 @@ pub(crate) fn in_order<'w, I, K: Ord>(
 /// Implements [`Sorted`] for a map and a set with the methods of the standard library's.
 #[cfg_attr(not(feature = "std"), allow(unused_macros))]
 macro_rules! sorted_tables {
-    ($map:ident, $set:ident) => {
-        $crate::with::sorted::sorted_tables!(<K, V> $map<K, V, S>, |map, writer| {
-            $crate::with::sorted::in_order(map.iter(), |entry| entry.0, writer, |writer, entries| {
-                writer.write_map(entries.iter().copied())
-            })
-        });
-        $crate::with::sorted::sorted_tables!(<K> $set<K, S>, |set, writer| {
-            $crate::with::sorted::in_order(set.iter(), |key| *key, writer, |writer, keys| {
-                writer.write_items(keys.iter().copied(), $crate::wire::Footprint::sparse::<K>())
+    ($map:ident, $set:ident, $footprint:ident) => {
+        $crate::with::sorted::sorted_tables!(map [S] $map<K, V, S>, $footprint, |map| map.iter());
+        $crate::with::sorted::sorted_tables!(set [S] $set<K, S>, $footprint, |set| set.iter());
+    };
+    (map $others:tt $table:ty, $footprint:ident, |$map:ident| $entries:expr) => {
+        $crate::with::sorted::sorted_tables!(<K, V> $others $table, |$map, writer| {
+            $crate::with::sorted::in_order($entries, |entry| entry.0, writer, |writer, entries| {
+                let footprint = $crate::wire::Footprint::$footprint::<(K, V)>();
+                writer.write_entries(entries.iter().copied(), footprint)
             })
         });
     };
-    (<K $(, $v:ident)?> $table:ty, |$value:ident, $writer:ident| $write:block) => {
+    (set $others:tt $table:ty, $footprint:ident, |$set:ident| $keys:expr) => {
+        $crate::with::sorted::sorted_tables!(<K> $others $table, |$set, writer| {
+            $crate::with::sorted::in_order($keys, |key| *key, writer, |writer, keys| {
+                writer.write_items(keys.iter().copied(), $crate::wire::Footprint::$footprint::<K>())
+            })
+        });
+    };
+    (<K $(, $v:ident)?> [$($others:tt)+] $table:ty, |$value:ident, $writer:ident| $write:block) => {
         const _: () = {
             use $crate::with::{Adapter, DeserializeWith, SerializeWith, Sorted};
             use $crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
-            impl<K: Schema, $($v: Schema,)? S> Adapter<$table> for Sorted {
+            impl<K: Schema, $($v: Schema,)? $($others)+> Adapter<$table> for Sorted {
                 type Wire = $table;
             }
 
-            impl<K: Serialize + Ord, $($v: Serialize,)? S> SerializeWith<$table> for Sorted {
+            impl<K: Serialize + Ord, $($v: Serialize,)? $($others)+> SerializeWith<$table> for Sorted {
                 fn serialize($value: &$table, $writer: &mut Writer<'_>) -> Result<(), Failed> $write
             }
 
-            impl<'de, K: Schema, $($v: Schema,)? S> DeserializeWith<'de, $table> for Sorted
+            impl<'de, K: Schema, $($v: Schema,)? $($others)+> DeserializeWith<'de, $table> for Sorted
             where
                 $table: Deserialize<'de>,
             {
@@ -80,5 +87,5 @@ pub(crate) use sorted_tables;
 #[cfg(feature = "std")]
 const _: () = {
     use std::collections::{HashMap, HashSet};
-    sorted_tables!(HashMap, HashSet);
+    sorted_tables!(HashMap, HashSet, sparse);
 };

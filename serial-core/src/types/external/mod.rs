@@ -1,12 +1,39 @@
 //! The traits for other crates' types: one file and one feature for each crate.
 
+#[cfg(feature = "allocator-api2")]
+mod allocator_api2;
+#[cfg(feature = "arrayvec")]
+mod arrayvec;
+#[cfg(feature = "bytes")]
+mod bytes;
 #[cfg(any(feature = "glam-0_33", feature = "glam-0_34"))]
 mod glam;
+#[cfg(feature = "half")]
+mod half;
+#[cfg(feature = "hashbrown")]
+mod hashbrown;
+#[cfg(feature = "heapless")]
+mod heapless;
+#[cfg(feature = "indexmap")]
+mod indexmap;
 #[cfg(feature = "mint")]
 mod mint;
+#[cfg(feature = "smallvec")]
+mod smallvec;
+#[cfg(feature = "uuid")]
+mod uuid;
 
-// Which of the shared parts are used depends on the features.
-#[allow(unused)]
+// What those files share.
+#[cfg(any(
+    feature = "allocator-api2",
+    feature = "arrayvec",
+    feature = "heapless",
+    feature = "smallvec"
+))]
+mod list;
+#[allow(unused, reason = "several features each use a part")]
 mod packing;
-#[allow(unused)]
+#[allow(unused, reason = "several features each use a part")]
 mod plain;
+#[cfg(any(feature = "arrayvec", feature = "heapless"))]
+mod text;
