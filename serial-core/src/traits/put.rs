@@ -42,7 +42,8 @@ pub(crate) unsafe fn value<T: Serialize + ?Sized>(
         } else if const { matches!(T::__ENCODING.mode, Mode::Loose) } {
             let at = value.__encode(at, writer)?;
             Ok(writer.reserve(at, left))
-        } else if const { T::__ENCODING.copy_out } {
+        } else if const { T::__ENCODING.copy_out && matches!(T::__ENCODING.mode, Mode::Fixed) } {
+            // Only a fixed type has room for all of itself: a large array brings none to its owner.
             Ok(at.put(memory_of(value)).with_room(left))
         } else {
             Ok(value.__encode(at, writer)?.with_room(left))
