@@ -32,6 +32,8 @@ mod error;
 mod limits;
 pub mod mem;
 pub mod packet;
+#[cfg(feature = "save")]
+pub mod save;
 pub mod schema;
 mod traits;
 mod types;

@@ -45,6 +45,11 @@ pub(crate) enum Cause {
     Message(ErrorKind, Text),
     #[cfg(feature = "std")]
     Io(std::io::Error),
+    #[cfg(all(feature = "save", feature = "std"))]
+    File {
+        action: &'static str,
+        error: std::io::Error,
+    },
 }
 
 impl Cause {
@@ -66,6 +71,8 @@ impl Cause {
             Self::Message(kind, _) => *kind,
             #[cfg(feature = "std")]
             Self::Io(_) => ErrorKind::Io,
+            #[cfg(all(feature = "save", feature = "std"))]
+            Self::File { .. } => ErrorKind::Io,
         }
     }
 
@@ -116,6 +123,8 @@ impl Display for Cause {
             Self::Message(_, text) => f.write_str(text.as_str()),
             #[cfg(feature = "std")]
             Self::Io(error) => Display::fmt(error, f),
+            #[cfg(all(feature = "save", feature = "std"))]
+            Self::File { action, error } => write!(f, "cannot {action}: {error}"),
         }
     }
 }

@@ -21,12 +21,16 @@ pub enum ErrorKind {
     NeedsArena,
     /// The data was written for types that cannot be turned into today's.
     Incompatible,
+    /// There is no save at the path or in the slot.
+    NotFound,
     /// The bytes are not a save file.
     NotASave,
     /// A save or packet is damaged.
     Corrupt,
     /// The data comes from a newer build than this one.
     TooNew,
+    /// The data needs a feature that this build was made without.
+    Unsupported,
     /// A file, reader or writer failed. The error's `source` has the details.
     Io,
 }

@@ -1,6 +1,8 @@
 //! What went wrong, where, and what to do about it.
 
 mod cause;
+#[cfg(all(feature = "save", feature = "std"))]
+mod file;
 mod kind;
 mod path;
 mod text;
@@ -24,6 +26,8 @@ pub struct Error {
     cause: Cause,
     offset: Option<usize>,
     path: Path,
+    #[cfg(all(feature = "save", feature = "std"))]
+    file: Option<file::File>,
 }
 
 /// The sign that a [`Reader`](crate::Reader) or [`Writer`](crate::Writer) has failed.
@@ -80,12 +84,22 @@ impl Error {
 impl From<Cause> for Error {
     #[cold]
     fn from(cause: Cause) -> Self {
-        Self { cause, offset: None, path: Path::default() }
+        Self {
+            cause,
+            offset: None,
+            path: Path::default(),
+            #[cfg(all(feature = "save", feature = "std"))]
+            file: None,
+        }
     }
 }
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        #[cfg(all(feature = "save", feature = "std"))]
+        if let Some(file) = &self.file {
+            write!(f, "{file}: ")?;
+        }
         if !self.path().is_empty() {
             write!(f, "{}: ", self.path)?;
         }
@@ -112,6 +126,8 @@ impl core::error::Error for Error {
         match &self.cause {
             #[cfg(feature = "std")]
             Cause::Io(error) => Some(error),
+            #[cfg(all(feature = "save", feature = "std"))]
+            Cause::File { error, .. } => Some(error),
             _ => None,
         }
     }
@@ -131,6 +147,10 @@ impl From<Error> for std::io::Error {
         use std::io::ErrorKind as Io;
         let kind = match (&error.cause, error.kind()) {
             (Cause::Io(inner), _) => inner.kind(),
+            #[cfg(feature = "save")]
+            (Cause::File { error, .. }, _) => error.kind(),
+            (_, ErrorKind::NotFound) => Io::NotFound,
+            (_, ErrorKind::Unsupported) => Io::Unsupported,
             (_, ErrorKind::Truncated) => Io::UnexpectedEof,
             (_, ErrorKind::BufferFull) => Io::WriteZero,
             (_, ErrorKind::OutOfMemory) => Io::OutOfMemory,

@@ -29,6 +29,8 @@ pub(crate) use io::read_some;
 #[cfg(feature = "allocator-api2")]
 pub(crate) use region::Concrete;
 pub use region::Region;
+#[cfg(feature = "save")]
+pub(crate) use region::copy_into;
 #[cfg(target_has_atomic = "ptr")]
 pub use shared::SharedBuffer;
 

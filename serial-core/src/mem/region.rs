@@ -63,3 +63,17 @@ unsafe impl<const MIN_ALIGN: usize> Region for bumpalo::Bump<MIN_ALIGN> {
         Concrete::Owning(self)
     }
 }
+
+/// A copy of `bytes` in `region`, aligned so that decoding can borrow from it.
+#[cfg(feature = "save")]
+pub(crate) fn copy_into<'r>(region: &'r impl Region, bytes: &[u8]) -> crate::Result<&'r [u8]> {
+    let block = Layout::from_size_align(bytes.len(), super::ALIGN)
+        .ok()
+        .and_then(|layout| region.place(layout))
+        .ok_or(crate::error::Cause::OutOfMemory { bytes: bytes.len() })?;
+    // SAFETY: the block holds that many bytes, overlaps no other and is valid for `'r`.
+    unsafe {
+        block.as_ptr().copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
+        Ok(core::slice::from_raw_parts(block.as_ptr(), bytes.len()))
+    }
+}

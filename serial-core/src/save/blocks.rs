@@ -1,0 +1,66 @@
+//! A compressed payload: independent blocks, so that a load never holds both forms whole.
+
+use alloc::vec::Vec;
+
+use super::compression::Codec;
+use super::corrupt;
+use super::input::{Stored, grow};
+use crate::error::{Cause, Result};
+use crate::mem::Buffer;
+
+/// The payload bytes in each block but the last.
+pub(super) const BLOCK_LEN: usize = 256 << 10;
+
+const PREFIX_LEN: usize = size_of::<u32>();
+
+/// Appends the blocks of `payload` to `out`.
+pub(super) fn compress(payload: &[u8], codec: &mut dyn Codec, out: &mut Vec<u8>) -> Result<()> {
+    reserve(out, payload.len() + payload.len().div_ceil(BLOCK_LEN) * PREFIX_LEN)?;
+    let mut scratch = Buffer::new();
+    scratch.resize(codec.room_for(payload.len().min(BLOCK_LEN)), 0)?;
+    for block in payload.chunks(BLOCK_LEN) {
+        let stored = match codec.compress(block, &mut scratch) {
+            Some(len) if len < block.len() => &scratch[..len],
+            _ => block,
+        };
+        out.extend_from_slice(&(stored.len() as u32).to_le_bytes());
+        out.extend_from_slice(stored);
+    }
+    out.shrink_to_fit();
+    Ok(())
+}
+
+/// Reads the blocks of a payload of `len` bytes.
+pub(super) fn decompress(
+    stored: &mut Stored<'_, '_>,
+    codec: &mut dyn Codec,
+    len: usize,
+) -> Result<Buffer> {
+    let mut payload = Buffer::new();
+    while payload.len() < len {
+        let start = payload.len();
+        let block_len = BLOCK_LEN.min(len - start);
+        let prefix = stored.take(PREFIX_LEN)?;
+        let stored_len = u32::from_le_bytes(core::array::from_fn(|index| prefix[index])) as usize;
+        if stored_len > block_len {
+            return Err(corrupt("a block of its payload is too long"));
+        }
+        let block = stored.take(stored_len)?;
+        if payload.capacity() - start < block_len {
+            grow(&mut payload, len, stored.known_len())?;
+        }
+        if stored_len == block_len {
+            payload.extend_from_slice(&block)?;
+        } else {
+            payload.resize(start + block_len, 0)?;
+            if codec.decompress(&block, &mut payload[start..]) != Some(block_len) {
+                return Err(corrupt("a block of its payload does not decompress"));
+            }
+        }
+    }
+    Ok(payload)
+}
+
+pub(super) fn reserve(bytes: &mut Vec<u8>, additional: usize) -> Result<()> {
+    bytes.try_reserve_exact(additional).map_err(|_| Cause::OutOfMemory { bytes: additional }.into())
+}

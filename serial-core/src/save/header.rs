@@ -1,0 +1,148 @@
+//! All of a save that comes before its payload.
+
+use core::fmt;
+#[cfg(feature = "std")]
+use std::path::PathBuf;
+
+use super::input::{Bytes, Input};
+use super::layout::{FORMAT_VERSION, Layout};
+use super::section::Current;
+use super::{Compression, Options, corrupt, magic};
+use crate::decode::Decoder;
+use crate::error::{Error, ErrorKind, Result};
+use crate::mem::Buffer;
+use crate::schema::Graph;
+use crate::traits::DeserializeOwned;
+
+/// What a save says about itself: versions, sizes, schema and metadata.
+///
+/// Reading it takes the same time for any size of payload. It has passed its own checksums, which
+/// say nothing about the payload.
+pub struct Header {
+    pub(super) layout: Layout,
+    front: Buffer,
+    /// Those that the save was opened with.
+    pub(super) options: Options,
+    #[cfg(feature = "std")]
+    pub(super) file: Option<PathBuf>,
+}
+
+impl Header {
+    pub(super) fn read(input: &mut Input<'_>, options: &Options) -> Result<Self> {
+        let layout = Self::read_layout(input)?;
+        input.check_len(&layout)?;
+        let front = input.take(options.limits.check_size(layout.front_len())?, &layout)?;
+        if crc32fast::hash(&front) != layout.front_checksum {
+            return Err(corrupt("its schema and metadata fail their checksum"));
+        }
+        if front[layout.front_content_len() as usize..].iter().any(|&byte| byte != 0) {
+            return Err(corrupt("its padding is not zero"));
+        }
+        Ok(Self {
+            layout,
+            front: front.into_buffer()?,
+            options: *options,
+            #[cfg(feature = "std")]
+            file: None,
+        })
+    }
+
+    pub(super) fn read_layout(input: &mut Input<'_>) -> Result<Layout> {
+        let start = input.take_up_to(Layout::LEN)?;
+        magic::check(&start)?;
+        match (start.first_chunk(), start.len()) {
+            (Some(bytes), _) => Layout::from_bytes(bytes),
+            (None, 0) => Err(Error::new(ErrorKind::Truncated, "the save is empty")),
+            (None, len) => Err(Error::new(
+                ErrorKind::Truncated,
+                format_args!("the save is cut short: it ends in its header, at byte {len}"),
+            )),
+        }
+    }
+
+    /// The game's own number, from [`Options::version`].
+    pub fn version(&self) -> u32 {
+        self.layout.version
+    }
+
+    /// The version of the file format.
+    pub fn format_version(&self) -> u16 {
+        FORMAT_VERSION
+    }
+
+    /// How the payload is stored.
+    pub fn compression(&self) -> Compression {
+        self.layout.compression
+    }
+
+    /// The bytes of the encoded value, before compression.
+    pub fn payload_len(&self) -> u64 {
+        self.layout.payload_len
+    }
+
+    /// The bytes that the payload takes in the save.
+    pub fn stored_len(&self) -> u64 {
+        self.layout.stored_len
+    }
+
+    /// The bytes of the whole save.
+    pub fn file_len(&self) -> u64 {
+        self.layout.file_len()
+    }
+
+    /// The options that the save was opened with, set to its own version and compression.
+    pub fn options(&self) -> Options {
+        self.options.version(self.version()).compression(self.compression())
+    }
+
+    /// The schema of the payload.
+    pub fn schema(&self) -> Result<Graph> {
+        let [schema, ..] = self.sections();
+        self.naming_file(Graph::from_bytes(schema))
+    }
+
+    /// The metadata, migrated to `M` if need be, or `None` if the save has none.
+    pub fn metadata<M: DeserializeOwned>(&self) -> Result<Option<M>> {
+        let Some((schema, bytes)) = self.metadata_section() else { return Ok(None) };
+        let decoder = Decoder::new().limits(self.options.limits);
+        let migrated = Current::of::<M>().accept(schema, Bytes::Borrowed(bytes));
+        self.naming_file(migrated.and_then(|bytes| decoder.from_bytes(&bytes)).map(Some))
+    }
+
+    /// The schema and the encoded bytes of the metadata, for tools that lack the Rust type.
+    pub fn metadata_untyped(&self) -> Result<Option<(Graph, &[u8])>> {
+        let Some((schema, bytes)) = self.metadata_section() else { return Ok(None) };
+        self.naming_file(Graph::from_bytes(schema).map(|schema| Some((schema, bytes))))
+    }
+
+    fn metadata_section(&self) -> Option<(&[u8], &[u8])> {
+        let [_, schema, bytes] = self.sections();
+        (!schema.is_empty()).then_some((schema, bytes))
+    }
+
+    /// The payload's schema, the metadata's schema and the metadata.
+    pub(super) fn sections(&self) -> [&[u8]; 3] {
+        let (schema, rest) = self.front.split_at(self.layout.schema_len as usize);
+        let (metadata_schema, rest) = rest.split_at(self.layout.metadata_schema_len as usize);
+        [schema, metadata_schema, &rest[..self.layout.metadata_len as usize]]
+    }
+
+    #[inline]
+    pub(super) fn naming_file<T>(&self, result: Result<T>) -> Result<T> {
+        #[cfg(feature = "std")]
+        if let Some(file) = &self.file {
+            return result.map_err(|error| error.in_file(file));
+        }
+        result
+    }
+}
+
+impl fmt::Debug for Header {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Header")
+            .field("version", &self.version())
+            .field("compression", &self.compression())
+            .field("payload_len", &self.payload_len())
+            .finish_non_exhaustive()
+    }
+}

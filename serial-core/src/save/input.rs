@@ -1,0 +1,178 @@
+//! The bytes of a save, taken in order from memory or from a stream.
+
+use core::ops::Deref;
+#[cfg(feature = "std")]
+use {alloc::boxed::Box, std::io::Read};
+
+use super::blocks::BLOCK_LEN;
+use super::corrupt;
+use super::layout::Layout;
+use crate::error::{Error, ErrorKind, Result};
+use crate::mem::Buffer;
+
+/// Bytes that were copied only if they had to be.
+pub(super) enum Bytes<'a> {
+    Borrowed(&'a [u8]),
+    Owned(Buffer),
+}
+
+impl Bytes<'_> {
+    pub(super) fn into_buffer(self) -> Result<Buffer> {
+        match self {
+            Self::Borrowed(bytes) => Buffer::from_slice(bytes),
+            Self::Owned(buffer) => Ok(buffer),
+        }
+    }
+}
+
+impl Deref for Bytes<'_> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        match self {
+            Self::Borrowed(bytes) => bytes,
+            Self::Owned(buffer) => buffer,
+        }
+    }
+}
+
+enum Source<'a> {
+    Memory(&'a [u8]),
+    #[cfg(feature = "std")]
+    Stream(Box<dyn Read + 'a>),
+}
+
+pub(super) struct Input<'a> {
+    source: Source<'a>,
+    position: u64,
+    /// The length of the whole input, which only some streams can tell.
+    len: Option<u64>,
+}
+
+impl<'a> Input<'a> {
+    pub(super) fn memory(bytes: &'a [u8]) -> Self {
+        Self { source: Source::Memory(bytes), position: 0, len: Some(bytes.len() as u64) }
+    }
+
+    #[cfg(feature = "std")]
+    pub(super) fn stream(reader: impl Read + 'a, len: Option<u64>) -> Self {
+        Self { source: Source::Stream(Box::new(reader)), position: 0, len }
+    }
+
+    /// The next `len` bytes, or fewer at the end of the input.
+    pub(super) fn take_up_to(&mut self, len: usize) -> Result<Bytes<'a>> {
+        #[cfg(feature = "std")]
+        let known_len = self.known_len();
+        let bytes = match &mut self.source {
+            Source::Memory(rest) => {
+                let taken;
+                (taken, *rest) = rest.split_at(len.min(rest.len()));
+                Bytes::Borrowed(taken)
+            }
+            #[cfg(feature = "std")]
+            Source::Stream(reader) => Bytes::Owned(read_up_to(reader, len, known_len)?),
+        };
+        self.position += bytes.len() as u64;
+        Ok(bytes)
+    }
+
+    /// The next `len` bytes of the save that `layout` describes.
+    pub(super) fn take(&mut self, len: usize, layout: &Layout) -> Result<Bytes<'a>> {
+        match self.take_up_to(len)? {
+            bytes if bytes.len() == len => Ok(bytes),
+            _ => Err(cut_short(self.position, layout)),
+        }
+    }
+
+    /// Checks that the input is as long as the save, where that can be told without reading it.
+    pub(super) fn check_len(&self, layout: &Layout) -> Result<()> {
+        match (self.len, layout.file_len()) {
+            (Some(len), wanted) if len < wanted => Err(cut_short(len, layout)),
+            (Some(len), wanted) if len > wanted => {
+                Err(corrupt(format_args!("it should end after {wanted} bytes, and has {len}")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// How many bytes of input are known to exist.
+    fn known_len(&self) -> u64 {
+        self.len.unwrap_or(self.position)
+    }
+}
+
+/// The payload as it is stored, with the checksum of what has been taken.
+pub(super) struct Stored<'i, 'a> {
+    input: &'i mut Input<'a>,
+    layout: &'i Layout,
+    remaining: u64,
+    checksum: crc32fast::Hasher,
+}
+
+impl<'i, 'a> Stored<'i, 'a> {
+    pub(super) fn new(input: &'i mut Input<'a>, layout: &'i Layout) -> Self {
+        Self { input, layout, remaining: layout.stored_len, checksum: crc32fast::Hasher::new() }
+    }
+
+    pub(super) fn known_len(&self) -> u64 {
+        self.input.known_len()
+    }
+
+    pub(super) fn take(&mut self, len: usize) -> Result<Bytes<'a>> {
+        self.remaining = (self.remaining.checked_sub(len as u64))
+            .ok_or_else(|| corrupt("a block runs past the end of its payload"))?;
+        let bytes = self.input.take(len, self.layout)?;
+        self.checksum.update(&bytes);
+        Ok(bytes)
+    }
+
+    /// Takes the rest only for its checksum.
+    #[cfg(feature = "std")]
+    pub(super) fn skip(&mut self) -> Result<()> {
+        while self.remaining > 0 {
+            self.take(self.remaining.min(BLOCK_LEN as u64) as usize)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(self) -> Result<()> {
+        if self.remaining > 0 {
+            Err(corrupt("its payload goes on after the last block"))
+        } else if self.checksum.finalize() != self.layout.stored_checksum {
+            Err(corrupt("its payload fails its checksum"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// Gives `buffer` room for a further block, on its way to the `claimed` length.
+///
+/// A claim is believed only up to a multiple of the bytes that are known to exist. The multiple is
+/// above the usual ratio of compression, so most saves need one allocation.
+pub(super) fn grow(buffer: &mut Buffer, claimed: usize, known_len: u64) -> Result<()> {
+    const TRUST: usize = 8;
+    let known_len = usize::try_from(known_len).unwrap_or(usize::MAX).max(buffer.len());
+    let believed = known_len.saturating_mul(TRUST).max(buffer.len() + BLOCK_LEN);
+    buffer.reserve_exact(claimed.min(believed) - buffer.len())
+}
+
+#[cfg(feature = "std")]
+fn read_up_to(reader: &mut dyn Read, len: usize, known_len: u64) -> Result<Buffer> {
+    let mut buffer = Buffer::new();
+    while buffer.len() < len {
+        grow(&mut buffer, len, known_len)?;
+        let room = buffer.capacity().min(len) - buffer.len();
+        if buffer.read_up_to(reader, room)? < room {
+            break;
+        }
+    }
+    Ok(buffer)
+}
+
+#[cold]
+fn cut_short(len: u64, layout: &Layout) -> Error {
+    let wanted = layout.file_len();
+    let message = format_args!("the save is cut short: it has {len} of its {wanted} bytes");
+    Error::new(ErrorKind::Truncated, message)
+}

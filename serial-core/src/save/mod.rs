@@ -1,0 +1,81 @@
+//! Save files that survive crashes and changes to the types.
+//!
+//! A save holds a value with its schema, under checksums.
+//!
+//! The functions here use the default [`Options`]. Metadata goes on a [`Draft`] and comes back from
+//! a [`Header`]. `Slots` manages a folder of named saves. Paths, readers and writers need `std`.
+
+mod blocks;
+mod compression;
+mod draft;
+#[cfg(feature = "std")]
+mod file;
+mod header;
+mod input;
+mod layout;
+mod magic;
+mod opened;
+mod options;
+mod section;
+#[cfg(feature = "std")]
+mod slot_name;
+#[cfg(feature = "std")]
+mod slots;
+
+use alloc::vec::Vec;
+#[cfg(feature = "std")]
+use std::{io, path::Path};
+
+pub use compression::Compression;
+pub use draft::Draft;
+#[cfg(feature = "std")]
+pub use file::Recovery;
+pub use header::Header;
+pub use opened::{Loaded, Opened};
+pub use options::Options;
+#[cfg(feature = "std")]
+pub use slots::{Slot, Slots};
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::traits::{DeserializeOwned, Serialize};
+
+/// Saves `value` at `path`, so that a crash at any moment leaves the old save or the new one.
+///
+/// See [`Draft::write`] for the details.
+#[cfg(feature = "std")]
+pub fn write<T: Serialize + ?Sized>(path: impl AsRef<Path>, value: &T) -> Result<()> {
+    Options::new().write(path, value)
+}
+
+/// Loads the save at `path`. If there is none, the error is [`NotFound`](ErrorKind::NotFound).
+#[cfg(feature = "std")]
+pub fn read<T: DeserializeOwned>(path: impl AsRef<Path>) -> Result<T> {
+    Options::new().read(path).map(|loaded| loaded.value)
+}
+
+/// The bytes of a save of `value`.
+pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
+    Options::new().to_vec(value)
+}
+
+/// Loads the save that takes all of `bytes`. For a type that borrows, see [`Opened::load_in`].
+pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
+    Options::new().from_bytes(bytes).map(|loaded| loaded.value)
+}
+
+/// Writes a save of `value` to `writer`, and flushes it.
+#[cfg(feature = "std")]
+pub fn to_writer<T: Serialize + ?Sized>(value: &T, writer: impl io::Write) -> Result<()> {
+    Options::new().to_writer(value, writer)
+}
+
+/// Loads a save from `reader`, and reads no further than its end.
+#[cfg(feature = "std")]
+pub fn from_reader<T: DeserializeOwned>(reader: impl io::Read) -> Result<T> {
+    Options::new().from_reader(reader).map(|loaded| loaded.value)
+}
+
+#[cold]
+fn corrupt(what: impl core::fmt::Display) -> Error {
+    Error::new(ErrorKind::Corrupt, format_args!("the save is damaged: {what}"))
+}

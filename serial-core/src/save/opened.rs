@@ -1,0 +1,150 @@
+//! A save on its way in: first the header, then the verified payload, then the value.
+
+use core::fmt;
+
+#[cfg(feature = "std")]
+use super::Recovery;
+use super::input::{Bytes, Input, Stored};
+use super::section::Current;
+use super::{Header, Options, blocks};
+use crate::decode::Decoder;
+use crate::error::Result;
+use crate::mem::{self, Buffer, Region};
+use crate::traits::{Deserialize, DeserializeOwned};
+
+/// A value from a save, with what there is to know about how it was loaded.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Loaded<T> {
+    /// What was saved.
+    pub value: T,
+    /// The version and metadata of the save that the value came from.
+    pub header: Header,
+    /// Set if the save was damaged and the value comes from a backup. Tell the player.
+    #[cfg(feature = "std")]
+    pub recovery: Option<Recovery>,
+}
+
+/// A save of which only the header has been read, from [`Options::open_bytes`] and its relatives.
+pub struct Opened<'a> {
+    pub(super) header: Header,
+    input: Input<'a>,
+}
+
+impl<'a> Opened<'a> {
+    pub(super) fn new(mut input: Input<'a>, options: &Options) -> Result<Self> {
+        Ok(Self { header: Header::read(&mut input, options)?, input })
+    }
+
+    /// The versions, sizes, schema and metadata.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// Closes the save and keeps its header.
+    pub fn into_header(self) -> Header {
+        self.header
+    }
+
+    /// Reads the payload and decodes it, after migrating it if the type has changed.
+    pub fn load<T: DeserializeOwned>(self) -> Result<Loaded<T>> {
+        self.verify()?.decode()
+    }
+
+    /// As [`load`](Self::load), for a type that holds references.
+    ///
+    /// They point into the bytes that were opened if the payload is uncompressed and needs no
+    /// migration. Otherwise the payload is put in `arena`, as is whatever cannot be borrowed.
+    ///
+    /// ```
+    /// use serial::mem::{Arena, Buffer};
+    /// use serial::save::{Compression, Options};
+    ///
+    /// let options = Options::new().compression(Compression::None);
+    /// let file = Buffer::from_slice(&options.to_vec(&vec![0.5f32; 1000])?)?;
+    ///
+    /// let arena = Arena::new();
+    /// let heights: &[f32] = options.open_bytes(&file)?.load_in(&arena)?.value;
+    /// # #[cfg(target_endian = "little")]
+    /// assert!(file.as_ptr_range().contains(&heights.as_ptr().cast()));
+    /// # Ok::<(), serial::Error>(())
+    /// ```
+    pub fn load_in<T: Deserialize<'a>>(self, arena: &'a impl Region) -> Result<Loaded<T>> {
+        self.verify()?.decode_with(|payload, decoder| {
+            let payload = match payload {
+                Bytes::Borrowed(bytes) => bytes,
+                Bytes::Owned(buffer) => mem::copy_into(arena, &buffer)?,
+            };
+            decoder.arena(arena).from_bytes(payload)
+        })
+    }
+
+    /// The header and the verified, decompressed payload, for tools that lack the Rust type.
+    ///
+    /// It takes a save of any [`version`](Options::version), and under 1 MiB beyond the payload.
+    pub fn load_untyped(mut self) -> Result<(Header, Buffer)> {
+        let payload = self.read_payload().and_then(Bytes::into_buffer);
+        self.header.naming_file(payload).map(|payload| (self.header, payload))
+    }
+
+    /// Does all of a load that can find damage.
+    pub(super) fn verify(mut self) -> Result<Verified<'a>> {
+        let version = self.header.options.check_version(self.header.version());
+        let payload = version.and_then(|()| self.read_payload());
+        self.header.naming_file(payload).map(|payload| Verified { header: self.header, payload })
+    }
+
+    /// Checks the payload's checksum, with no codec and little memory.
+    #[cfg(feature = "std")]
+    pub(super) fn check(mut self) -> Result<()> {
+        let mut stored = Stored::new(&mut self.input, &self.header.layout);
+        stored.skip()?;
+        stored.finish()
+    }
+
+    fn read_payload(&mut self) -> Result<Bytes<'a>> {
+        let Header { layout, options, .. } = &self.header;
+        let len = options.limits.check_size(layout.payload_len)?;
+        let mut stored = Stored::new(&mut self.input, layout);
+        let payload = match layout.compression.codec()? {
+            Some(mut codec) => Bytes::Owned(blocks::decompress(&mut stored, &mut *codec, len)?),
+            None => stored.take(len)?,
+        };
+        stored.finish().map(|()| payload)
+    }
+}
+
+impl fmt::Debug for Opened<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Opened").field("header", &self.header).finish_non_exhaustive()
+    }
+}
+
+/// A save that is known to be as it was written.
+pub(super) struct Verified<'a> {
+    header: Header,
+    payload: Bytes<'a>,
+}
+
+impl<'a> Verified<'a> {
+    pub(super) fn decode<T: DeserializeOwned>(self) -> Result<Loaded<T>> {
+        self.decode_with(|payload, decoder| decoder.from_bytes(&payload))
+    }
+
+    fn decode_with<T: Deserialize<'a>>(
+        self,
+        decode: impl FnOnce(Bytes<'a>, Decoder<'a>) -> Result<T>,
+    ) -> Result<Loaded<T>> {
+        let Self { header, payload } = self;
+        let [schema, ..] = header.sections();
+        let migrated = Current::of::<T>().accept(schema, payload);
+        let payload = header.naming_file(migrated)?;
+        let decoder = Decoder::new().limits(header.options.limits);
+        Ok(Loaded {
+            value: header.naming_file(decode(payload, decoder))?,
+            header,
+            #[cfg(feature = "std")]
+            recovery: None,
+        })
+    }
+}

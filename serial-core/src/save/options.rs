@@ -1,0 +1,189 @@
+//! The settings for writing and loading saves.
+
+use alloc::vec::Vec;
+#[cfg(feature = "std")]
+use std::{io, path::Path};
+
+#[cfg(feature = "std")]
+use super::file::{self, System};
+use super::input::Input;
+use super::section::Section;
+use super::{Compression, Draft, Loaded, Opened};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
+use crate::schema::Graph;
+use crate::traits::{DeserializeOwned, Serialize};
+
+/// How saves are written and loaded. Keep one constant and use it for both.
+///
+/// ```
+/// use serial::save::{Compression, Options};
+///
+/// const SAVES: Options = Options::new().version(3).compression(Compression::None);
+///
+/// let bytes = SAVES.to_vec(&[1u8, 2])?;
+/// let loaded = SAVES.from_bytes::<[u8; 2]>(&bytes)?;
+/// assert_eq!((loaded.value, loaded.header.version()), ([1, 2], 3));
+/// # Ok::<(), serial::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Options {
+    pub(super) version: u32,
+    pub(super) compression: Compression,
+    pub(super) limits: Limits,
+    #[cfg(feature = "std")]
+    pub(super) backups: u8,
+    #[cfg(feature = "std")]
+    pub(super) replace_newer: bool,
+}
+
+impl Options {
+    /// Version 0, LZ4 if the build has it, [`Limits::SAVE`] and no backups.
+    pub const fn new() -> Self {
+        Self {
+            version: 0,
+            compression: Compression::DEFAULT,
+            limits: Limits::SAVE,
+            #[cfg(feature = "std")]
+            backups: 0,
+            #[cfg(feature = "std")]
+            replace_newer: false,
+        }
+    }
+
+    /// Sets the game's own version number, which each save records.
+    ///
+    /// To load or replace a save with a higher number is a [`TooNew`](ErrorKind::TooNew) error.
+    /// Raise it with each release, and an older build cannot destroy a newer one's progress.
+    pub const fn version(mut self, version: u32) -> Self {
+        self.version = version;
+        self
+    }
+
+    /// Sets how payloads are written. Loading takes the method from the save.
+    pub const fn compression(mut self, compression: Compression) -> Self {
+        self.compression = compression;
+        self
+    }
+
+    /// Sets what a load may cost. A value that would not load under them is not saved.
+    pub const fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// Keeps the last `count` saves of a path beside it, as `NAME.bak1` (the newest) and so on.
+    ///
+    /// [`read`](Self::read) falls back to them when the save is damaged.
+    #[cfg(feature = "std")]
+    pub const fn backups(mut self, count: u8) -> Self {
+        self.backups = count;
+        self
+    }
+
+    /// Lets a write replace a save from a newer build, as when the player has confirmed it.
+    #[cfg(feature = "std")]
+    pub const fn replace_newer(mut self, replace: bool) -> Self {
+        self.replace_newer = replace;
+        self
+    }
+
+    pub(super) fn check_version(&self, stored: u32) -> Result<()> {
+        let current = self.version;
+        if stored <= current {
+            return Ok(());
+        }
+        let message = format_args!(
+            "the save is from version {stored} of the game, and `Options::version` is {current}"
+        );
+        Err(Error::new(ErrorKind::TooNew, message))
+    }
+}
+
+/// Writing.
+#[expect(clippy::wrong_self_convention, reason = "the methods are named after the free functions")]
+impl Options {
+    /// Saves `value` at `path`. See [`Draft::write`].
+    #[cfg(feature = "std")]
+    pub fn write<T: Serialize + ?Sized>(&self, path: impl AsRef<Path>, value: &T) -> Result<()> {
+        let path = path.as_ref();
+        self.draft(value).map_err(|error| error.in_file(path))?.write(path)
+    }
+
+    /// The bytes of a save of `value`.
+    pub fn to_vec<T: Serialize + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
+        self.draft(value)?.to_vec()
+    }
+
+    /// Writes a save of `value` to `writer`, and flushes it.
+    #[cfg(feature = "std")]
+    pub fn to_writer<T: Serialize + ?Sized>(
+        &self,
+        value: &T,
+        writer: impl io::Write,
+    ) -> Result<()> {
+        self.draft(value)?.to_writer(writer)
+    }
+
+    /// Encodes `value`, to be given metadata or to be written later or by another thread.
+    pub fn draft<T: Serialize + ?Sized>(&self, value: &T) -> Result<Draft> {
+        Ok(Draft::new(*self, Section::of(value, &self.limits)?))
+    }
+
+    /// A draft of a `payload` that is already encoded, for tools that lack the Rust type.
+    ///
+    /// Only its size is checked. It must be an encoding of `schema`, or the save will not load.
+    pub fn draft_untyped(&self, schema: &Graph, payload: Vec<u8>) -> Result<Draft> {
+        self.limits.check_size(payload.len() as u64)?;
+        Ok(Draft::new(*self, Section { schema: schema.to_bytes(), bytes: payload }))
+    }
+}
+
+/// Loading.
+#[expect(clippy::wrong_self_convention, reason = "the methods are named after the free functions")]
+impl Options {
+    /// Loads the save at `path`.
+    ///
+    /// If it is damaged, and for no other reason, this loads the newest sound one of its
+    /// [`backups`](Self::backups) and sets [`Loaded::recovery`]. It changes no file.
+    #[cfg(feature = "std")]
+    pub fn read<T: DeserializeOwned>(&self, path: impl AsRef<Path>) -> Result<Loaded<T>> {
+        let (verified, recovery) = file::read(&System, path.as_ref(), self)?;
+        Ok(Loaded { recovery, ..verified.decode()? })
+    }
+
+    /// Loads the save that takes all of `bytes`.
+    pub fn from_bytes<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<Loaded<T>> {
+        self.open_bytes(bytes)?.load()
+    }
+
+    /// Loads a save from `reader`, and reads no further than its end.
+    #[cfg(feature = "std")]
+    pub fn from_reader<T: DeserializeOwned>(&self, reader: impl io::Read) -> Result<Loaded<T>> {
+        self.open_reader(reader)?.load()
+    }
+
+    /// Reads the header of the save at `path`, and none of its payload.
+    #[cfg(feature = "std")]
+    pub fn open(&self, path: impl AsRef<Path>) -> Result<Opened<'static>> {
+        file::open(&System, path.as_ref(), self)
+    }
+
+    /// Reads the header of the save that takes all of `bytes`.
+    pub fn open_bytes<'a>(&self, bytes: &'a [u8]) -> Result<Opened<'a>> {
+        Opened::new(Input::memory(bytes), self)
+    }
+
+    /// Reads the header of a save from `reader`, and none of its payload.
+    #[cfg(feature = "std")]
+    pub fn open_reader<'a>(&self, reader: impl io::Read + 'a) -> Result<Opened<'a>> {
+        Opened::new(Input::stream(reader, None), self)
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}

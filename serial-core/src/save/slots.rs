@@ -1,0 +1,122 @@
+//! A folder of named saves.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use std::path::PathBuf;
+use std::time::SystemTime;
+use std::{fs, io};
+
+use super::file::{self, Disk, System};
+use super::{Header, Loaded, Opened, Options, slot_name};
+use crate::error::{Error, ErrorKind, Result};
+use crate::traits::{DeserializeOwned, Serialize};
+
+/// A folder of saves under names that players may type.
+///
+/// A name is any text of 1 to 150 bytes. No name leads out of the folder, and two that differ at
+/// all, if only in case, are two slots on every system.
+///
+/// ```no_run
+/// use serial::save::{Options, Slots};
+///
+/// let slots = Slots::new("saves", Options::new().backups(2));
+/// slots.save_with_metadata("Before the boss", &[3u32, 14], "Chapter 2")?;
+/// for slot in slots.list()? {
+///     match slot.header.and_then(|header| header.metadata::<String>()) {
+///         Ok(title) => println!("{:?}: {title:?}", slot.name),
+///         Err(error) => println!("{:?} cannot be read: {error}", slot.name),
+///     }
+/// }
+/// let position: [u32; 2] = slots.load("Before the boss")?.value;
+/// # Ok::<(), serial::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Slots {
+    folder: PathBuf,
+    options: Options,
+}
+
+/// An entry of [`Slots::list`].
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Slot {
+    /// The name that it was saved under.
+    pub name: String,
+    /// When its file was written, if the system can tell.
+    pub modified: Option<SystemTime>,
+    /// Its version and metadata, or why they cannot be read. A damaged slot may have a backup that
+    /// [`Slots::load`] can still use.
+    pub header: Result<Header>,
+}
+
+impl Slots {
+    /// The slots in `folder`, which the first save creates.
+    pub fn new(folder: impl Into<PathBuf>, options: Options) -> Self {
+        Self { folder: folder.into(), options }
+    }
+
+    /// The file of the slot `name`, whether it exists or not. A [`Draft`](super::Draft) can be
+    /// written there.
+    pub fn path(&self, name: &str) -> Result<PathBuf> {
+        Ok(self.folder.join(slot_name::to_file_name(name)?))
+    }
+
+    /// Saves `value` in the slot `name`, in place of what it held.
+    pub fn save<T: Serialize + ?Sized>(&self, name: &str, value: &T) -> Result<()> {
+        self.options.write(self.path(name)?, value)
+    }
+
+    /// As [`save`](Self::save), with `metadata` for [`list`](Self::list) to show.
+    pub fn save_with_metadata<T, M>(&self, name: &str, value: &T, metadata: &M) -> Result<()>
+    where
+        T: Serialize + ?Sized,
+        M: Serialize + ?Sized,
+    {
+        let path = self.path(name)?;
+        let draft = self.options.draft(value).and_then(|draft| draft.metadata(metadata));
+        draft.map_err(|error| error.in_file(&path))?.write(&path)
+    }
+
+    /// Loads the slot `name`, or a backup if it is damaged, as [`Options::read`] does.
+    pub fn load<T: DeserializeOwned>(&self, name: &str) -> Result<Loaded<T>> {
+        self.options.read(self.path(name)?)
+    }
+
+    /// Deletes the slot `name` and its backups. If there is no such slot, the error is
+    /// [`NotFound`](ErrorKind::NotFound).
+    pub fn delete(&self, name: &str) -> Result<()> {
+        let path = self.path(name)?;
+        file::delete(&System, &path).map_err(|error| error.in_file(&path))
+    }
+
+    /// All slots, in the order of their names. Other files in the folder are left out.
+    ///
+    /// It reads no payload. So it sees that a file is cut short or its header is damaged, and only
+    /// loading sees damage inside a payload.
+    pub fn list(&self) -> Result<Vec<Slot>> {
+        let file_names = match System.list(file::or_current(&self.folder)) {
+            Ok(file_names) => file_names,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
+            Err(error) => return Err(Error::io("list the folder", error).in_file(&self.folder)),
+        };
+        let mut slots: Vec<_> =
+            file_names.iter().filter_map(|file_name| self.slot(file_name.to_str()?)).collect();
+        slots.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        Ok(slots)
+    }
+
+    fn slot(&self, file_name: &str) -> Option<Slot> {
+        let name = slot_name::from_file_name(file_name)?;
+        let path = self.folder.join(file_name);
+        let status = fs::metadata(&path).ok();
+        // To open a pipe would wait for ever.
+        if status.as_ref().is_some_and(|status| !status.is_file()) {
+            return None;
+        }
+        let modified = status.and_then(|status| status.modified().ok());
+        match self.options.open(path).map(Opened::into_header) {
+            Err(error) if error.kind() == ErrorKind::NotFound => None,
+            header => Some(Slot { name, modified, header }),
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! Saves at paths.
+
+use std::error::Error;
+use std::{fs, io, thread};
+
+use serial::save::{self, Options};
+use serial::{Deserialize, ErrorKind, Limits, Serialize};
+
+use crate::support::*;
+
+#[test]
+fn a_write_creates_its_folders_and_leaves_one_file() {
+    let folder = Folder::new();
+    let path = folder.join("profile/мир/a.sav");
+    for turn in 1..=2 {
+        save::write(&path, &game(turn)).unwrap();
+        assert_eq!(save::read::<Game>(&path).unwrap(), game(turn));
+    }
+    assert_eq!(fs::read(&path).unwrap(), save::to_vec(&game(2)).unwrap());
+    assert_eq!(fs::read_dir(path.parent().unwrap()).unwrap().count(), 1);
+}
+
+#[test]
+fn a_name_may_be_as_long_as_the_system_allows() {
+    let folder = Folder::new();
+    let path = folder.join(&"n".repeat(255));
+    for turn in 1..=2 {
+        save::write(&path, &game(turn)).unwrap();
+    }
+    assert_eq!(save::read::<Game>(&path).unwrap(), game(2));
+}
+
+#[test]
+fn six_failures_have_six_kinds_and_name_the_file() {
+    let folder = Folder::new();
+    let good = save::to_vec(&game(1)).unwrap();
+    for (content, kind) in [
+        (None, ErrorKind::NotFound),
+        (Some(b"[settings]".to_vec()), ErrorKind::NotASave),
+        (Some(good[..100].to_vec()), ErrorKind::Truncated),
+        (Some([&good[..70], b"?", &good[71..]].concat()), ErrorKind::Corrupt),
+        (Options::new().version(1).to_vec(&game(1)).ok(), ErrorKind::TooNew),
+        (save::to_vec("another type").ok(), ErrorKind::Incompatible),
+    ] {
+        let path = folder.join("slot.sav");
+        content.inspect(|content| fs::write(&path, content).unwrap());
+        let error = save::read::<Game>(&path).unwrap_err();
+        assert_eq!((error.kind(), error.file()), (kind, Some(&*path)));
+        assert!(error.to_string().starts_with(&format!("{}: ", path.display())), "{error}");
+    }
+}
+
+#[test]
+fn a_file_name_in_a_message_is_escaped() {
+    let error = save::read::<Game>("no\x1b[2J\nsuch.sav").unwrap_err();
+    assert!(error.to_string().starts_with(r"no\u{1b}[2J\nsuch.sav: "), "{error}");
+}
+
+#[test]
+fn errors_keep_their_kind_as_io_errors() {
+    let folder = Folder::new();
+    let missing = save::read::<Game>(folder.join("a.sav")).unwrap_err();
+    assert_eq!(io::Error::from(missing).kind(), io::ErrorKind::NotFound);
+
+    fs::write(folder.join("file"), "").unwrap();
+    let error = save::write(folder.join("file/a.sav"), &1u8).unwrap_err();
+    assert!(error.source().unwrap().is::<io::Error>());
+    assert_fails::<()>(Err(error), ErrorKind::Io, "cannot create the folder");
+}
+
+#[test]
+fn a_folder_is_never_replaced() {
+    let folder = Folder::new();
+    fs::create_dir(folder.join("a.sav")).unwrap();
+    assert_fails(save::write(folder.join("a.sav"), &1u8), ErrorKind::Io, "not a regular file");
+    for path in ["".into(), folder.join("b/"), folder.join("b/..")] {
+        assert_fails(save::write(path, &1u8), ErrorKind::Io, "names no file");
+    }
+    assert_eq!(folder.names(), ["a.sav"]);
+}
+
+#[derive(Serialize, Deserialize, Debug)]
+#[serial(validate = Health::check)]
+struct Health {
+    points: u8,
+}
+
+impl Health {
+    fn check(&self) -> Result<(), &'static str> {
+        if self.points <= 100 { Ok(()) } else { Err("over 100") }
+    }
+}
+
+#[test]
+fn a_save_that_would_not_load_is_refused_before_the_disk_is_touched() {
+    let folder = Folder::new();
+    let path = folder.join("new/a.sav");
+    assert_fails(save::write(&path, &Health { points: 101 }), ErrorKind::InvalidValue, "a.sav");
+    let shallow = Options::new().limits(Limits::SAVE.with_nesting(0));
+    assert_fails(shallow.write(&path, &game(1)), ErrorKind::LimitExceeded, "a.sav");
+    assert!(folder.names().is_empty());
+}
+
+#[test]
+fn a_draft_is_written_by_another_thread() {
+    let folder = Folder::new();
+    let (path, draft) = (folder.join("a.sav"), Options::new().draft(&game(1)).unwrap());
+    thread::spawn(move || draft.write(path)).join().unwrap().unwrap();
+    assert_eq!(save::read::<Game>(folder.join("a.sav")).unwrap(), game(1));
+}
+
+#[test]
+fn writers_of_one_path_take_turns_and_a_reader_always_finds_a_whole_save() {
+    let folder = Folder::new();
+    let (path, options) = (&folder.join("a.sav"), Options::new().backups(2));
+    options.write(path, &game(0)).unwrap();
+    thread::scope(|scope| {
+        let write = move || (0..10).for_each(|turn| options.write(path, &game(turn)).unwrap());
+        let writers = [(); 4].map(|()| scope.spawn(write));
+        while !writers.iter().all(|writer| writer.is_finished()) {
+            let loaded: Game = save::read(path).unwrap();
+            assert_eq!(loaded, game(loaded.turn));
+        }
+    });
+    assert_eq!(folder.names(), ["a.sav", "a.sav.bak1", "a.sav.bak2"]);
+}
+
+#[test]
+#[cfg(unix)]
+fn links_and_permissions_survive_a_write() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
+    let folder = Folder::new();
+    let (link, real) = (folder.join("a.sav"), folder.join("cloud/b.sav"));
+    let options = Options::new().backups(1);
+    symlink("cloud/b.sav", &link).unwrap();
+    options.write(&link, &game(1)).unwrap();
+    fs::set_permissions(&real, fs::Permissions::from_mode(0o600)).unwrap();
+    options.write(&link, &game(2)).unwrap();
+
+    assert!(link.is_symlink());
+    assert_eq!(save::read::<Game>(&real).unwrap(), game(2));
+    assert_eq!(fs::metadata(&real).unwrap().permissions().mode() & 0o777, 0o600);
+    flip_last_byte(&real);
+    assert_eq!(options.read::<Game>(&link).unwrap().value, game(1));
+}

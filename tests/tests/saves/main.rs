@@ -1,0 +1,16 @@
+//! Save files. Faults at each file operation are tested beside the code, in `save/file/tests.rs`.
+
+mod backups;
+mod damage;
+mod files;
+mod forged;
+mod golden;
+mod killed;
+mod memory;
+mod round_trip;
+mod slots;
+mod support;
+mod versions;
+
+#[global_allocator]
+static HEAP: serial_tests::heap::Heap = serial_tests::heap::Heap;
