@@ -23,7 +23,7 @@ pub(crate) fn run<T: Serialize + ?Sized>(value: &T, mut writer: Writer<'_>) -> R
 #[cfg(feature = "alloc")]
 pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<alloc::vec::Vec<u8>> {
     let mut bytes = alloc::vec::Vec::new();
-    run(value, Writer::new(Window::growing(&mut bytes, &mut Scratch::new())))?;
+    Writer::fill(&mut bytes, |writer| writer.write(value))?;
     Ok(bytes)
 }
 
@@ -54,7 +54,7 @@ pub fn to_buffer<T: Serialize + ?Sized, A: Allocator>(
     value: &T,
     buffer: &mut Buffer<A>,
 ) -> Result<()> {
-    run(value, Writer::new(Window::growing(buffer, &mut Scratch::new()))).map(drop)
+    Writer::fill(buffer, |writer| writer.write(value))
 }
 
 /// Encodes `value` into `stream`, in pieces of some kilobytes and with no heap. It does not flush.

@@ -31,12 +31,16 @@ mod encode;
 mod error;
 mod limits;
 pub mod mem;
+#[cfg(feature = "alloc")]
+pub mod migrate;
 pub mod packet;
 #[cfg(feature = "save")]
 pub mod save;
 pub mod schema;
 mod traits;
 mod types;
+#[cfg(feature = "alloc")]
+pub mod value;
 mod wire;
 pub mod with;
 

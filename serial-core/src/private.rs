@@ -173,5 +173,7 @@ pub fn convert<Old: DeserializeOwned, New, R: Converted<New, Form>, Form>(
     with: impl FnOnce(Old) -> R,
 ) -> Result<New> {
     let start = reader.position();
-    with(reader.read()?).into_result().map_err(|why| reader.invalid_at(start, why))
+    with(reader.read()?)
+        .into_result()
+        .map_err(|why| reader.fail_at(start, Error::new(ErrorKind::Incompatible, why)))
 }

@@ -70,6 +70,12 @@ impl Error {
         self.path.prepend(format_args!(".{}", name.escape_debug()));
     }
 
+    /// Puts steps that are already escaped at the front of the path.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn in_path(&mut self, steps: &str) {
+        self.path.prepend(format_args!("{steps}"));
+    }
+
     /// Puts a position in a collection at the front of the path.
     pub(crate) fn in_item(&mut self, index: usize) {
         self.path.prepend(format_args!("[{index}]"));

@@ -10,6 +10,7 @@ use super::hints::Hints;
 use super::measure::{self, Measure};
 use super::{Kind, Schema};
 use crate::error::{Cause, Result};
+use crate::limits::Limits;
 use crate::wire::Shape;
 
 /// A schema as a value: the nodes that a root type reaches, with cycles where it is recursive.
@@ -89,6 +90,12 @@ impl Graph {
     /// Fails unless every walk of a value with this schema is bounded.
     pub(crate) fn check(&self) -> Result<()> {
         self.flaw.map_or(Ok(()), |flaw| Err(Cause::Invalid(flaw).into()))
+    }
+
+    /// How many containers a walk may be inside, if each level of nesting takes up to `per_level`.
+    pub(crate) fn most_open(&self, limits: &Limits, per_level: usize) -> usize {
+        let recursive = (limits.nesting() as usize).saturating_mul(self.nodes.len().min(per_level));
+        recursive.saturating_add(self.nodes.len().min(256))
     }
 
     /// The node of the type itself.

@@ -4,6 +4,7 @@ use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
 use super::definition::{Convert, Fill, Rules, Type};
+use crate::error::Failed;
 
 /// The attributes of a field or variant. A stored schema has them without their code.
 #[derive(Clone, Default)]
@@ -21,6 +22,12 @@ pub(crate) enum Hook<F> {
     Here(F),
     /// It is in the program that stored the schema.
     Elsewhere,
+}
+
+impl<F> Hook<F> {
+    pub(crate) fn get(self) -> Result<F, Failed> {
+        if let Self::Here(function) = self { Ok(function) } else { Err(Failed) }
+    }
 }
 
 impl Hints {

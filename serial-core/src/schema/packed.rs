@@ -7,8 +7,19 @@ use alloc::vec::Vec;
 
 use super::{Kind, Node};
 use crate::error::Failed;
+use crate::limits::Limits;
+use crate::wire::Context;
 use crate::wire::{BitReader, BitWriter, Grid, Reader, Rotation, Span, Writer};
 use crate::wire::{CHAR_BITS, varint};
+
+/// How the packed nodes in some bytes are written.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Form {
+    /// As bits.
+    Stored,
+    /// As their members, which is the form that [`unpack`] gives.
+    Unpacked,
+}
 
 /// Whether a node of this kind may stand below a packed one.
 pub(crate) fn is_packable(kind: Kind) -> bool {
@@ -32,6 +43,20 @@ pub(crate) fn pack(
     writer: &mut Writer<'_>,
 ) -> Result<(), Failed> {
     writer.write_bits(|bits| walk(packed, &mut Packer { reader, bits }))
+}
+
+/// Writes `packed`, whose member `write` gives in the unpacked form.
+pub(crate) fn pack_with(
+    packed: Node<'_>,
+    write: impl FnOnce(&mut Writer<'_>) -> Result<(), Failed>,
+    writer: &mut Writer<'_>,
+) -> Result<(), Failed> {
+    let mut bytes = Vec::new();
+    let outcome = Writer::fill(&mut bytes, write).and_then(|()| {
+        let context = Context::new(bytes.len(), &Limits::DEFAULT, None);
+        context.run(&bytes, |reader| pack(packed, reader, writer))
+    });
+    outcome.map_err(|error| writer.fail(error))
 }
 
 /// A node that is the same number in both forms.

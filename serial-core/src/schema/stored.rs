@@ -100,13 +100,12 @@ impl Graph {
     /// # Ok::<(), serial::Error>(())
     /// ```
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        let mut context = Context::new(bytes.len(), &Limits::DEFAULT, None);
-        let reader = &mut Reader::new(bytes, &mut context);
-        let outcome = read_graph(reader);
-        context.finish(outcome).map_err(|mut error| {
-            error.in_type("schema");
-            error
-        })
+        Context::new(bytes.len(), &Limits::DEFAULT, None).run(bytes, read_graph).map_err(
+            |mut error| {
+                error.in_type("schema");
+                error
+            },
+        )
     }
 }
 

@@ -1,11 +1,11 @@
 //! The state of one decode that is seldom touched, and its slow paths.
 //!
-//! No method here sees the [`Reader`](super::Reader), which can therefore stay in registers.
+//! No slow path sees the [`Reader`], which can therefore stay in registers.
 
 use core::num::NonZeroUsize;
 
-use super::Site;
 use super::varint::{self, Flaw};
+use super::{Reader, Site};
 use crate::error::{Cause, Error, Failed, Result};
 use crate::limits::Limits;
 use crate::mem::Region;
@@ -37,6 +37,17 @@ impl<'de> Context<'de> {
             nesting_limit: levels,
             error: None,
         }
+    }
+
+    /// Runs `read` on a reader of all of `bytes`.
+    #[inline(always)]
+    pub(crate) fn run<T>(
+        mut self,
+        bytes: &'de [u8],
+        read: impl FnOnce(&mut Reader<'de, '_>) -> Result<T, Failed>,
+    ) -> Result<T> {
+        let outcome = read(&mut Reader::new(bytes, &mut self));
+        self.finish(outcome)
     }
 
     /// Ends the decode. A failure that some decoder ignored still counts.

@@ -30,7 +30,9 @@ pub(crate) use grid::Grid;
 pub use reader::Reader;
 pub(crate) use rotation::Rotation;
 pub use shape::Shape;
+#[cfg(feature = "alloc")]
+pub(crate) use shape::padding;
 pub use site::Site;
 pub(crate) use span::Span;
-pub(crate) use window::{Scratch, Window};
+pub(crate) use window::{Growable, Scratch, Window};
 pub use writer::Writer;

@@ -172,6 +172,15 @@ impl<'de, 'r> Reader<'de, 'r> {
         rest.is_some()
     }
 
+    /// Fails unless all the input has been read.
+    #[inline(always)]
+    pub(crate) fn expect_end(&mut self) -> Result<(), Failed> {
+        match self.input.len() {
+            0 => Ok(()),
+            count => Err(self.fail_at(self.position(), Cause::TrailingBytes { count })),
+        }
+    }
+
     /// Checks once for a value of fixed size, which lets the compiler drop its fields' checks.
     #[doc(hidden)]
     #[inline(always)]

@@ -69,6 +69,6 @@ impl Shape {
 
 /// The zero bytes that bring `position` to a multiple of `alignment`, a power of two.
 #[inline]
-pub(super) const fn padding(position: usize, alignment: usize) -> usize {
+pub(crate) const fn padding(position: usize, alignment: usize) -> usize {
     position.wrapping_neg() & (alignment - 1)
 }

@@ -5,7 +5,7 @@
 use core::fmt::{self, Display};
 use core::ptr::NonNull;
 
-use super::{Cursor, Site, Window, copy, shape, varint};
+use super::{Cursor, Growable, Scratch, Site, Window, copy, shape, varint};
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
 
@@ -33,6 +33,18 @@ impl<'w> Writer<'w> {
     /// A writer that refuses a value which would not decode under `limits` or pass its `validate`.
     pub(crate) fn auditing(window: Window<'w>, limits: &'w Limits) -> Self {
         Self { levels: limits.nesting(), audit: Some(limits), ..Self::new(window) }
+    }
+
+    /// Replaces the content of `target` with what `write` writes.
+    #[inline(always)]
+    pub(crate) fn fill(
+        target: &mut impl Growable,
+        write: impl FnOnce(&mut Writer<'_>) -> Result<(), Failed>,
+    ) -> Result<()> {
+        let scratch = &mut Scratch::new();
+        let writer = &mut Writer::new(Window::growing(target, scratch));
+        let outcome = write(writer);
+        writer.finish(outcome).map(drop)
     }
 
     /// Ends the encode whose outcome was `outcome`, and returns the length of the message.
@@ -111,8 +123,12 @@ impl<'w> Writer<'w> {
         self.error.get_or_insert_with(|| Cause::Invalid("an encoder failed with no reason").into())
     }
 
-    pub(crate) fn take_error(&mut self) -> Option<Error> {
-        self.error.take()
+    /// The failure that has just been signalled.
+    #[cfg(feature = "alloc")]
+    #[cold]
+    pub(crate) fn take_error(&mut self) -> Error {
+        // An error stays behind, since bytes may have been lost to this one.
+        core::mem::replace(self.error_so_far(), Cause::Invalid("an encoder failed").into())
     }
 
     #[doc(hidden)]

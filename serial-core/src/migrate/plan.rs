@@ -1,0 +1,128 @@
+use alloc::vec::Vec;
+use core::fmt;
+
+use allocator_api2::alloc::Allocator;
+
+use super::planner::Planner;
+use super::program::{Program, Rewrite, Step};
+use super::run::Run;
+use super::{Change, Effect, Options, link, review};
+use crate::error::{Error, ErrorKind, Failed, Result};
+use crate::limits::Limits;
+use crate::mem::Buffer;
+use crate::schema::Graph;
+use crate::schema::hints::Hook;
+use crate::schema::packed::Form;
+use crate::wire::{Context, Writer};
+
+/// The way from the bytes of a stored schema to those of the current one.
+///
+/// Make it once and apply it to any number of messages, on any thread.
+#[derive(Clone)]
+pub struct Plan {
+    pub(super) stored: Graph,
+    pub(super) current: Graph,
+    pub(super) program: Program,
+    changes: Vec<Change>,
+    is_identity: bool,
+}
+
+/// Every difference between two schemas, those that rule out a [`Plan`] included.
+///
+/// It runs none of the types' code, so `current` may be a stored schema too. It fails only for
+/// schemas that are too large to compare.
+pub fn compare(stored: &Graph, current: &Graph, options: Options) -> Result<Vec<Change>> {
+    draft(stored, current, options).map(|(_, changes)| changes)
+}
+
+fn draft<'g>(
+    stored: &'g Graph,
+    current: &'g Graph,
+    options: Options,
+) -> Result<(Planner<'g>, Vec<Change>)> {
+    let mut planner = Planner::run(stored, current, options)?;
+    planner.check_effort()?;
+    review::settle(&mut planner.drafts);
+    let changes = review::changes(&planner.drafts, current.root().name());
+    Ok((planner, changes))
+}
+
+impl Plan {
+    /// Works out the plan, or gives [`ErrorKind::Incompatible`] with the path, both types and the
+    /// attribute that would make one possible.
+    pub fn new(stored: &Graph, current: &Graph, options: Options) -> Result<Self> {
+        let (Planner { drafts, mut program, .. }, changes) = draft(stored, current, options)?;
+        if let Some(change) = changes.iter().find(|change| change.effect == Effect::Incompatible) {
+            return Err(change.to_error());
+        }
+        link::link(&drafts, &mut program);
+        if link::reachable_steps(&program).any(|step| lacks_code(step, &program)) {
+            let message = "a stored schema lacks the code of its `default` and `migrate` attributes; \
+                           take the current one from `Graph::of`";
+            return Err(Error::new(ErrorKind::Incompatible, message));
+        }
+        let is_identity = link::reachable_steps(&program).all(|step| program.only_passes(step));
+        Ok(Self { stored: stored.clone(), current: current.clone(), program, changes, is_identity })
+    }
+
+    /// Whether the stored bytes decode as they are, as after a rename or a new last variant.
+    pub fn is_identity(&self) -> bool {
+        self.is_identity
+    }
+
+    /// What differs between the two schemas, nearest to the root first.
+    pub fn changes(&self) -> &[Change] {
+        &self.changes
+    }
+
+    /// Replaces the content of `out` with `old` in the current layout. An error leaves it empty.
+    ///
+    /// The bytes need not be trusted. What is only copied is not checked: decoding does that.
+    /// The output counts against the memory limit.
+    pub fn apply<A: Allocator>(
+        &self,
+        old: &[u8],
+        out: &mut Buffer<A>,
+        limits: &Limits,
+    ) -> Result<()> {
+        out.clear();
+        limits.check_size(old.len() as u64)?;
+        // Most changes add little. If there is no such room, the exact size may still fit.
+        let _ = out.reserve_exact(
+            old.len().saturating_add(old.len() / 4).min(limits.memory_for(old.len())),
+        );
+        let (capacity, mut run) = (out.capacity(), Run::new(self, limits));
+        let mut failure = None;
+        let written = Writer::fill(out, |writer| {
+            let outcome = Context::new(old.len(), limits, None).run(old, |reader| {
+                reader.charge(old.len())?;
+                run.routine(0, reader, writer).and_then(|()| reader.expect_end())
+            });
+            failure = outcome.err();
+            if failure.is_some() { Err(Failed) } else { Ok(()) }
+        });
+        failure.map_or(written, |error| {
+            Err(run.locate(error, self.stored.root(), Form::Stored, old))
+        })?;
+        if out.capacity() > capacity {
+            // Doubling would hold too much while the value is decoded.
+            out.shrink_to(out.len() + out.len() / 8);
+        }
+        Ok(())
+    }
+}
+
+fn lacks_code(step: Step, program: &Program) -> bool {
+    let Step::Rewrite(index) = step else { return false };
+    matches!(
+        program.rewrites[index],
+        Rewrite::Fill { hook: Hook::Elsewhere, .. }
+            | Rewrite::Convert { hook: Hook::Elsewhere, .. }
+    )
+}
+
+impl fmt::Debug for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Plan").field("changes", &self.changes).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,147 @@
+//! The instructions of a plan.
+//!
+//! Input that is passed over joins a pending run, which is copied to the output as one block when
+//! a step has something else to write.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
+use crate::schema::definition::{Convert, Fill};
+use crate::schema::hints::Hook;
+use crate::schema::packed::Form;
+use crate::wire::Shape;
+
+/// The index of a routine. The first is that of the root.
+pub(super) type Id = usize;
+
+#[derive(Clone, Default)]
+pub(super) struct Program {
+    pub(super) routines: Vec<Box<[Step]>>,
+    pub(super) loops: Vec<Loop>,
+    /// The arms of each, in order of their tags.
+    pub(super) switches: Vec<Box<[Arm]>>,
+    pub(super) rewrites: Vec<Rewrite>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Step {
+    /// Passes over this many bytes.
+    Pass(usize),
+    /// Passes over a length and that many bytes.
+    PassCounted,
+    PassVarint,
+    /// Passes over the first byte of an option, and this many more if it has a value.
+    PassOptional(usize),
+    /// Passes over this stored node, which is bit-packed.
+    PassPacked(usize),
+    /// Copies the pending run.
+    Flush,
+    /// Forgets the pending run.
+    Drop,
+    Emit(u8),
+    /// Writes the `default` of a field.
+    Fill(Fill),
+    Call(Id),
+    /// Passes over the first byte of an option, and calls the routine if it has a value.
+    Optional(Id),
+    Loop(usize),
+    Switch(usize),
+    Rewrite(usize),
+    /// Makes room for this many marks, which are numbered from the latest.
+    OpenMarks(usize),
+    CloseMarks(usize),
+    /// Remembers the position in the input.
+    Mark(usize),
+    /// Copies the pending run and goes to a mark.
+    Seek(usize),
+    /// Charges for a routine that may read nothing, so that the limits bound the time.
+    Toll,
+}
+
+/// The elements of an array or collection.
+#[derive(Clone, Copy)]
+pub(super) struct Loop {
+    /// The stored node.
+    pub(super) node: usize,
+    pub(super) item: Shape,
+    pub(super) from: Count,
+    /// `None` while skipping.
+    pub(super) to: Option<Count>,
+    pub(super) body: Id,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Count {
+    /// It is in the schema.
+    Fixed(usize),
+    /// It is in the bytes, and padding follows it.
+    Written { alignment: usize },
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Arm {
+    pub(super) tag: u32,
+    /// `None` for a variant that is gone.
+    pub(super) new_tag: Option<u32>,
+    pub(super) body: Id,
+}
+
+/// A value that is read whole and written anew.
+#[derive(Clone, Copy)]
+pub(super) enum Rewrite {
+    /// From a stored node to a current one. An array is the four floats of a rotation.
+    Number { from: usize, to: usize },
+    /// Runs `body`, with bits at the ends where a stored or a current node is given.
+    Repack { from: Option<usize>, to: Option<usize>, body: Id },
+    /// Writes the `default` of a field.
+    Fill { hook: Hook<Fill>, to: Target },
+    /// Runs `body`, which gives the bytes of a former type, and passes them through `hook`.
+    Convert { from: usize, body: Id, hook: Hook<Convert>, to: Target },
+}
+
+/// The current node that a function of the user's writes, and the form that it is wanted in.
+#[derive(Clone, Copy)]
+pub(super) struct Target {
+    pub(super) node: usize,
+    pub(super) form: Form,
+}
+
+impl Program {
+    /// The routines that `step` may call.
+    pub(super) fn callees(&self, step: Step) -> impl Iterator<Item = Id> {
+        let (one, arms): (_, &[Arm]) = match step {
+            Step::Call(body) | Step::Optional(body) => (Some(body), &[]),
+            Step::Loop(index) => (Some(self.loops[index].body), &[]),
+            Step::Switch(index) => (None, &self.switches[index]),
+            Step::Rewrite(index) => match self.rewrites[index] {
+                Rewrite::Repack { body, .. } | Rewrite::Convert { body, .. } => (Some(body), &[]),
+                Rewrite::Number { .. } | Rewrite::Fill { .. } => (None, &[]),
+            },
+            _ => (None, &[]),
+        };
+        one.into_iter().chain(arms.iter().map(|arm| arm.body))
+    }
+
+    /// Whether `step` itself leaves the bytes as they are.
+    pub(super) fn only_passes(&self, step: Step) -> bool {
+        match step {
+            Step::Pass(_) | Step::PassCounted | Step::PassVarint | Step::PassOptional(_) => true,
+            Step::PassPacked(_) | Step::Call(_) | Step::Optional(_) | Step::Toll => true,
+            Step::Loop(index) => Some(self.loops[index].from) == self.loops[index].to,
+            Step::Switch(index) => {
+                self.switches[index].iter().all(|arm| arm.new_tag == Some(arm.tag))
+            }
+            _ => false,
+        }
+    }
+}
+
+/// The bytes that `routine` passes over, if that is all that it does.
+#[inline]
+pub(super) fn size_of_pass(routine: &[Step]) -> Option<usize> {
+    match *routine {
+        [] => Some(0),
+        [Step::Pass(size)] => Some(size),
+        _ => None,
+    }
+}

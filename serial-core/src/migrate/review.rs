@@ -1,0 +1,141 @@
+//! Settles the choices among the drafts, and lists what the chosen ones change.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use alloc::{format, vec};
+
+use super::draft::{Choice, Draft, Fit, Label};
+use super::program::{Id, Step};
+use super::{Change, Effect};
+
+pub(super) fn settle(drafts: &mut [Draft<'_>]) {
+    spread_fits(drafts);
+    for id in 0..drafts.len() {
+        if let Some(choice) = drafts[id].choice.take() {
+            let picked = pick(&choice, |id| drafts[id].fit);
+            follow(&choice, picked, &mut drafts[id]);
+        }
+    }
+}
+
+/// Makes each draft's fit the worst of its parts', and a choice's the best of its candidates'.
+fn spread_fits(drafts: &mut [Draft<'_>]) {
+    let mut users = vec![Vec::new(); drafts.len()];
+    for (user, draft) in drafts.iter().enumerate() {
+        let candidates =
+            draft.choice.iter().flat_map(|choice| candidates(choice).map(|(id, _)| id));
+        draft.parts.iter().map(|part| part.1).chain(candidates).for_each(|id| users[id].push(user));
+    }
+    let mut worsened: Vec<Id> =
+        (0..drafts.len()).filter(|&id| drafts[id].fit > Fit::Exact).collect();
+    while let Some(id) = worsened.pop() {
+        for &user in &users[id] {
+            let fit = drafts[user].choice.as_ref().map_or(drafts[id].fit, |choice| {
+                let converted = choice.former.iter().map(|&(id, _)| drafts[id].fit.max(Fit::Close));
+                converted.fold(drafts[choice.direct].fit, Fit::min)
+            });
+            if fit > drafts[user].fit {
+                drafts[user].fit = fit;
+                worsened.push(user);
+            }
+        }
+    }
+}
+
+/// A routine from the stored type, and the conversion that follows it, if any.
+type Candidate = (Id, Option<Step>);
+
+fn candidates(choice: &Choice) -> impl Iterator<Item = Candidate> {
+    let former = choice.former.iter().map(|&(id, convert)| (id, Some(convert)));
+    [(choice.direct, None)].into_iter().chain(former)
+}
+
+/// The candidate that fits best. A guess could misread a save, so a tie picks none.
+fn pick(choice: &Choice, fit: impl Fn(Id) -> Fit) -> Option<Candidate> {
+    let best = candidates(choice).map(|(id, _)| fit(id)).min()?;
+    let mut tied = candidates(choice).filter(|&(id, _)| fit(id) == best);
+    match (best, tied.next()?, tied.next()) {
+        // The types are the same, so only a former name can say that the data is old.
+        (Fit::Exact, (_, None), Some(former)) if choice.renamed => Some(former),
+        (Fit::Exact, direct @ (_, None), _) | (Fit::None, direct, _) => Some(direct),
+        (_, only, None) => Some(only),
+        (_, _, Some(_)) => None,
+    }
+}
+
+fn follow(choice: &Choice, picked: Option<Candidate>, draft: &mut Draft<'_>) {
+    let stored = &choice.stored_type;
+    match picked {
+        Some((direct, None)) => draft.call(Label::Here, direct),
+        Some((former, Some(convert))) => {
+            draft.note(Label::Here, Effect::Converted, format_args!("converted from `{stored}`"));
+            draft.part(Label::Here, former);
+            draft.steps.push(convert);
+        }
+        None => {
+            let text = format_args!(
+                "stored as `{stored}`, which could be read in more than one way; give the field \
+                 just one `#[serial(migrate(from = .., with = ..))]` from exactly that type"
+            );
+            draft.note(Label::Here, Effect::Incompatible, text);
+        }
+    }
+}
+
+/// A draft as it is reached from the root.
+struct Place<'g> {
+    id: Id,
+    label: Label<'g>,
+    parent: Option<usize>,
+}
+
+/// The changes, nearest to the root first.
+pub(super) fn changes(drafts: &[Draft<'_>], root_name: &str) -> Vec<Change> {
+    /// Many fields may share a `u16` that became a `u32`, and each is worth a line. Only a hostile
+    /// schema has more places than this, and still each draft is visited once.
+    const MOST_PLACES: usize = 1 << 14;
+
+    let mut places = vec![Place { id: 0, label: Label::Here, parent: None }];
+    let mut is_reached = vec![false; drafts.len()];
+    is_reached[0] = true;
+    let (mut changes, mut next) = (Vec::new(), 0);
+    while let Some(draft) = places.get(next).map(|place| &drafts[place.id]) {
+        for note in &draft.notes {
+            let path = path(&places, next, note.label, root_name);
+            changes.push(Change { path, effect: note.effect, text: note.text.clone() });
+        }
+        for &(label, id) in draft.parts.iter().filter(|part| drafts[part.1].fit > Fit::Exact) {
+            let is_small = drafts[id].parts.len() + drafts[id].notes.len() <= 16;
+            let may_repeat = !drafts[id].is_record && is_small && places.len() < MOST_PLACES;
+            if !is_reached[id] || may_repeat && lineage(&places, next).all(|place| place.id != id) {
+                is_reached[id] = true;
+                places.push(Place { id, label, parent: Some(next) });
+            }
+        }
+        next += 1;
+    }
+    changes
+}
+
+/// The place at `index` and the nearest of those that lead to it.
+fn lineage<'p, 'g>(places: &'p [Place<'g>], index: usize) -> impl Iterator<Item = &'p Place<'g>> {
+    core::iter::successors(places.get(index), |place| places.get(place.parent?)).take(128)
+}
+
+fn path(places: &[Place<'_>], index: usize, last: Label<'_>, root_name: &str) -> String {
+    const LONGEST: usize = 512;
+
+    let mut path = format!("{last}");
+    for place in lineage(places, index) {
+        if place.parent.is_none() {
+            let mut whole = format!("{}", root_name.escape_debug());
+            let path = if whole.is_empty() { path.trim_start_matches('.') } else { &path };
+            whole.push_str(path);
+            return whole;
+        } else if path.len() > LONGEST {
+            break;
+        }
+        path.insert_str(0, &format!("{}", place.label));
+    }
+    format!("…{path}")
+}

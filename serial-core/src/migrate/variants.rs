@@ -1,0 +1,103 @@
+//! Matches the variants of an enum by name, whatever their tags.
+
+use alloc::boxed::Box;
+use alloc::collections::{BTreeMap, BTreeSet};
+
+use super::Effect;
+use super::draft::{Draft, Fit, Label};
+use super::fields::can_be_filled;
+use super::planner::{Planner, Side};
+use super::program::{Arm, Id, Step};
+use crate::schema::{Kind, Member, Node};
+
+impl<'g> Planner<'g> {
+    fn switch(&mut self, arms: Box<[Arm]>) -> Step {
+        self.program.switches.push(arms);
+        Step::Switch(self.program.switches.len() - 1)
+    }
+
+    pub(super) fn skip_variants(&mut self, from: Side<'g>) -> Step {
+        let arm = |old: Member<'g>| Arm {
+            tag: old.tag(),
+            new_tag: Some(old.tag()),
+            body: self.skip(from.of(old)),
+        };
+        let arms = from.node.members().map(arm).collect();
+        self.switch(arms)
+    }
+
+    pub(super) fn carry_variants(&mut self, from: Side<'g>, to: Side<'g>, draft: &mut Draft<'g>) {
+        draft.is_record = true;
+        let mut by_name = BTreeMap::new();
+        for new in to.node.members() {
+            self.spend(new.hints().aliases.len());
+            by_name.extend(new.hints().aliases.iter().map(|alias| (&**alias, new)));
+        }
+        by_name.extend(to.node.members().map(|new| (new.name(), new)));
+        let other = to.node.members().find(|new| new.hints().other && is_unit(new.node()));
+        let mut matched = BTreeSet::new();
+        let arms = (from.node.members())
+            .map(|old| match by_name.get(old.name()) {
+                Some(&new) => {
+                    matched.insert(new.tag());
+                    let body = self.carry_variant(from.of(old), old, to, new, draft);
+                    Arm { tag: old.tag(), new_tag: Some(new.tag()), body }
+                }
+                None => self.drop_variant(from.of(old), old, other, draft),
+            })
+            .collect();
+        for new in to.node.members().filter(|new| !matched.contains(&new.tag())) {
+            draft.note(Label::Member(new), Effect::Kept, "a new variant");
+        }
+        draft.steps.push(self.switch(arms));
+    }
+
+    fn carry_variant(
+        &mut self,
+        from: Side<'g>,
+        old: Member<'g>,
+        owner: Side<'g>,
+        new: Member<'g>,
+        draft: &mut Draft<'g>,
+    ) -> Id {
+        if old.tag() != new.tag() {
+            let text = format_args!("tag changed from {} to {}", old.tag(), new.tag());
+            draft.note(Label::Member(new), Effect::Kept, text);
+        }
+        // One unnamed field is stored as the payload itself, so adding it is a case of its own.
+        let payload = new.node();
+        let holds_unit =
+            is_unit(payload) || payload.kind() == Kind::Option && is_unit(payload.child(0));
+        if is_unit(from.node) && !holds_unit && can_be_filled(new) {
+            let steps = self.fill(owner, new, draft).into_iter().collect();
+            return self.add(Draft { steps, ..Draft::default() });
+        }
+        self.carry_member(from, old.name(), owner, new, draft)
+    }
+
+    fn drop_variant(
+        &mut self,
+        from: Side<'g>,
+        old: Member<'g>,
+        other: Option<Member<'g>>,
+        draft: &mut Draft<'g>,
+    ) -> Arm {
+        let (label, mut body) = (Label::Member(old), Draft::default());
+        match other {
+            Some(other) => {
+                let text = format_args!("removed, and loads as `{}`", other.name().escape_debug());
+                draft.note(label, Effect::Dropped, text);
+                body.omit(self.skip(from));
+            }
+            None => {
+                draft.note(label, Effect::Checked, "removed, so data that holds it does not load")
+            }
+        }
+        draft.fit = draft.fit.max(Fit::Loose);
+        Arm { tag: old.tag(), new_tag: other.map(Member::tag), body: self.add(body) }
+    }
+}
+
+fn is_unit(node: Node<'_>) -> bool {
+    matches!(node.kind(), Kind::Tuple | Kind::Struct) && node.members().len() == 0
+}

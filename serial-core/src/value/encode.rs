@@ -1,0 +1,123 @@
+use alloc::vec::Vec;
+
+use super::scalar::{self, Brief};
+use super::trail::Level;
+use super::{Events, Value};
+use crate::error::{Failed, Result};
+use crate::limits::Limits;
+use crate::schema::packed::{self, Form};
+use crate::schema::{Kind, Node};
+use crate::wire::Writer;
+
+impl Value<'_> {
+    /// Encodes the value as the type `root`, or says where it does not fit that type.
+    ///
+    /// Fields may be in any order. A number may be of any kind that converts exactly, and is
+    /// rounded only for a quantized float or a rotation.
+    pub fn to_vec(&self, root: Node<'_>) -> Result<Vec<u8>> {
+        root.graph().check()?;
+        let mut bytes = Vec::new();
+        Writer::fill(&mut bytes, |writer| write(root, self, Form::Stored, writer))?;
+        // Only bytes can show whether two keys are the same.
+        let unlimited = Limits::DEFAULT.with_memory(usize::MAX, 0).with_nesting(u32::MAX);
+        Events::new(root, &bytes, &unlimited)?.try_for_each(|event| event.map(drop))?;
+        Ok(bytes)
+    }
+}
+
+pub(crate) fn write(
+    root: Node<'_>,
+    value: &Value<'_>,
+    form: Form,
+    writer: &mut Writer<'_>,
+) -> Result<(), Failed> {
+    let mut open = Vec::new();
+    let mut next = Some((root, value));
+    let outcome = loop {
+        if let Some((node, value)) = next.take() {
+            match start(node, value, form, writer) {
+                Ok(level) => open.extend(level.map(|level| (level, value))),
+                Err(Failed) => break Err(Failed),
+            }
+        }
+        let Some((level, owner)) = open.last_mut() else { break Ok(()) };
+        match level.advance().map(|node| (node, latest(level, owner))) {
+            Some((node, Some(value))) => next = Some((node, value)),
+            Some((_, None)) => break Err(writer.invalid("this field is missing")),
+            None => drop(open.pop()),
+        }
+    };
+    open.iter().rev().for_each(|(level, _)| level.trace(writer.error_so_far()));
+    outcome
+}
+
+/// Writes a scalar, or what comes before the items of a container.
+fn start<'g>(
+    mut node: Node<'g>,
+    value: &Value<'_>,
+    form: Form,
+    writer: &mut Writer<'_>,
+) -> Result<Option<Level<'g>>, Failed> {
+    while node.kind() == Kind::Packed && form == Form::Unpacked {
+        node = node.child(0);
+    }
+    let len = match (node.kind(), value) {
+        (Kind::Packed, _) => {
+            let member =
+                |writer: &mut Writer<'_>| write(node.child(0), value, Form::Unpacked, writer);
+            return packed::pack_with(node, member, writer).map(|()| None);
+        }
+        (Kind::Option, Value::Option(inner)) => {
+            writer.write_bytes(&[inner.is_some().into()]);
+            inner.is_some().into()
+        }
+        (Kind::Seq | Kind::Set, Value::List(items)) => {
+            writer.write_count(items.len() as u64, node.item_shape().alignment());
+            items.len()
+        }
+        (Kind::Map, Value::Map(entries)) => {
+            writer.write_varint(entries.len() as u64);
+            2 * entries.len()
+        }
+        (Kind::Array(_), Value::List(items)) if node.array_len() == Some(items.len()) => {
+            items.len()
+        }
+        (Kind::Tuple, Value::List(items)) if node.members().len() == items.len() => items.len(),
+        (Kind::Struct, Value::Struct(fields)) if node.members().len() >= fields.len() => {
+            node.members().len()
+        }
+        (Kind::Enum, Value::Variant(name, _)) => {
+            let named = node.members().enumerate().find(|(_, variant)| variant.name() == name);
+            let (position, variant) = named.ok_or_else(|| misfit(node, value, writer))?;
+            writer.write_varint(variant.tag().into());
+            return Ok(Some(Level::of_variant(node, position)));
+        }
+        (kind, _) => {
+            let written = scalar::write(kind, value, writer);
+            return written.map(|()| None).ok_or_else(|| misfit(node, value, writer));
+        }
+    };
+    Ok(Some(Level::new(node, len)))
+}
+
+fn misfit(node: Node<'_>, value: &Value<'_>, writer: &mut Writer<'_>) -> Failed {
+    writer.invalid(format_args!("{} does not fit `{node}`", Brief(value)))
+}
+
+/// The item of `owner` that `level` has just started.
+fn latest<'v, 'a>(level: &Level<'_>, owner: &'v Value<'a>) -> Option<&'v Value<'a>> {
+    let index = level.started - 1;
+    match owner {
+        Value::Option(inner) => inner.as_deref(),
+        Value::Variant(_, payload) => Some(payload),
+        Value::List(items) => items.get(index),
+        Value::Map(entries) => entries.get(index / 2).map(|entry| [&entry.0, &entry.1][index % 2]),
+        Value::Struct(fields) => {
+            let name = level.node.member(index)?.name();
+            // Looking at its own position first keeps fields that are in order quick.
+            let mut candidates = fields.get(index).into_iter().chain(fields);
+            candidates.find(|field| field.0 == name).map(|field| &field.1)
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,57 @@
+//! The containers that a walk is inside.
+
+use crate::error::Error;
+use crate::schema::{Kind, Node};
+
+/// A container, and how far a walk has come in it.
+#[derive(Clone, Copy)]
+pub(super) struct Level<'a> {
+    pub(super) node: Node<'a>,
+    /// The values that it holds. A map's entry is two.
+    pub(super) len: usize,
+    /// The values that have been started.
+    pub(super) started: usize,
+    /// For an enum, the position of its variant.
+    pub(super) variant: usize,
+}
+
+impl<'a> Level<'a> {
+    pub(super) fn new(node: Node<'a>, len: usize) -> Self {
+        Self { node, len, started: 0, variant: 0 }
+    }
+
+    pub(super) fn of_variant(node: Node<'a>, variant: usize) -> Self {
+        Self { variant, ..Self::new(node, 1) }
+    }
+
+    /// Starts the next value, if there is one, and gives its type.
+    #[inline]
+    pub(super) fn advance(&mut self) -> Option<Node<'a>> {
+        let index = Some(self.started).filter(|&index| index < self.len)?;
+        self.started += 1;
+        Some(self.node.child(self.position_of(index)))
+    }
+
+    /// The member that is the type of the value at `index`.
+    #[inline]
+    fn position_of(&self, index: usize) -> usize {
+        match self.node.kind() {
+            Kind::Struct | Kind::Tuple => index,
+            Kind::Map => index % 2,
+            _ => self.variant,
+        }
+    }
+
+    /// Puts the way to the latest value at the front of the error's path.
+    pub(super) fn trace(&self, error: &mut Error) {
+        let Some(index) = self.started.checked_sub(1) else { return };
+        match (self.node.kind(), self.node.member(self.position_of(index))) {
+            (Kind::Struct | Kind::Enum, Some(member)) => error.in_member(member.name()),
+            (Kind::Tuple, _) => error.in_member(&alloc::format!("{index}")),
+            (Kind::Map, _) => error.in_item(index / 2),
+            (Kind::Option, _) => return,
+            _ => error.in_item(index),
+        }
+        error.in_type(self.node.name());
+    }
+}
