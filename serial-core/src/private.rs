@@ -25,6 +25,36 @@ pub const fn counted<T: crate::Schema + ?Sized>() -> Option<Counted> {
     T::__COUNTED
 }
 
+/// A field with an adapter, whose type may have no `Schema` to ask for its floats.
+///
+/// If it has none, a call of `all_finite` goes through `Deref` to [`UnknownFloats`].
+pub struct FloatsOf<'a, T>(pub &'a T);
+
+impl<T: crate::Schema> FloatsOf<'_, T> {
+    /// What the type says.
+    pub fn all_finite(&self) -> bool {
+        self.0.all_finite()
+    }
+}
+
+impl<T> core::ops::Deref for FloatsOf<'_, T> {
+    type Target = UnknownFloats;
+
+    fn deref(&self) -> &UnknownFloats {
+        &UnknownFloats
+    }
+}
+
+/// See [`FloatsOf`].
+pub struct UnknownFloats;
+
+impl UnknownFloats {
+    /// Nothing speaks against it.
+    pub fn all_finite(&self) -> bool {
+        true
+    }
+}
+
 /// Fails the build for `#[serial(plain)]`, except on targets where no number can be copied.
 #[track_caller]
 pub const fn require_plain(is_plain: bool, complaint: &str) {

@@ -210,10 +210,10 @@ impl Field<'_> {
         !self.is_skipped() && self.attrs.encoding.is_none()
     }
 
-    /// Whether its type says if it is finite. One with another encoding may have no `Schema`.
-    pub fn has_own_floats(&self) -> bool {
+    /// Whether its type must have a `Schema`, which one behind an adapter need not.
+    pub fn needs_schema(&self) -> bool {
         let encoding = self.attrs.encoding.as_ref().map(|encoding| &encoding.value);
-        matches!(encoding, None | Some(Encoding::Sorted))
+        self.attrs.finite.is_some() || matches!(encoding, None | Some(Encoding::Sorted))
     }
 
     /// Whether it can be decoded only from a `'static` input.

@@ -168,8 +168,7 @@ fn inferred(container: &Container<'_>, field: &Field<'_>, derive: Derive) -> Vec
         Some(adapter) => {
             let path = needed.adapter_path(ty);
             predicates.push(quote!(#adapter: #path));
-            let asks_type = attrs.finite.is_some() || field.has_own_floats();
-            predicates.extend(asks_type.then(|| quote!(#ty: __serial::Schema)));
+            predicates.extend(field.needs_schema().then(|| quote!(#ty: __serial::Schema)));
         }
         None => {
             let path = needed.trait_path();

@@ -116,9 +116,12 @@ impl Schema<'_> {
     }
 
     fn finite(&self, fields: &Fields<'_>) -> TokenStream {
-        let checks = fields.stored().filter(|field| field.has_own_floats()).map(|field| {
+        let checks = fields.stored().map(|field| {
             let (ty, binding) = (field.ty, field.binding());
-            self.item_of(&quote!(#ty), &quote!(all_finite(#binding)))
+            match field.needs_schema() {
+                true => self.item_of(&quote!(#ty), &quote!(all_finite(#binding))),
+                false => quote!(__private::FloatsOf(#binding).all_finite()),
+            }
         });
         quote!(true #(&& #checks)*)
     }
