@@ -6,3 +6,7 @@ pub mod heap;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/memory.md")]
 mod memory {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/saves.md")]
+mod saves {}
