@@ -151,6 +151,25 @@ impl<'w> Writer<'w> {
         self.audit.is_some()
     }
 
+    /// When auditing, decodes `bytes` with `read` to learn what only their decoder knows: whether
+    /// they load from this depth, and the memory that takes.
+    #[cfg(feature = "serde")]
+    pub(crate) fn rehearse(
+        &mut self,
+        bytes: &[u8],
+        read: impl FnOnce(&mut super::Reader<'_, '_>) -> Result<(), Failed>,
+    ) -> Result<(), Failed> {
+        let Some(limits) = self.audit else { return Ok(()) };
+        let mut context =
+            super::Context::new(bytes.len(), &limits.with_memory(usize::MAX, 0), None);
+        context.levels = self.levels;
+        let outcome = read(&mut super::Reader::new(bytes, &mut context));
+        self.footprint = self.footprint.saturating_add(usize::MAX - context.memory);
+        context.finish(outcome).map_err(|why| {
+            self.fail(Error::new(why.kind(), format_args!("this value would not load: {why}")))
+        })
+    }
+
     /// Goes into a pointer or collection that decoding will allocate `footprint` bytes for.
     #[inline]
     pub(crate) fn enter(&mut self, footprint: usize) -> Result<(), Failed> {

@@ -56,6 +56,8 @@ mod owned;
 mod quantize;
 mod range;
 mod rotation;
+#[cfg(feature = "serde")]
+mod serde;
 #[cfg(feature = "alloc")]
 pub(crate) mod sorted;
 mod varint;
@@ -82,6 +84,8 @@ pub use via::{Via, ViaRef};
 pub use self::bitflags::Flags;
 #[cfg(feature = "bytemuck")]
 pub use self::bytemuck::Pod;
+#[cfg(feature = "serde")]
+pub use self::serde::Serde;
 
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 

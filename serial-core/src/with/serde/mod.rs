@@ -1,0 +1,158 @@
+//! The bridge to serde. cbor4ii handles the format, inside two wrappers that hold it to our rules.
+
+mod decode;
+mod encode;
+
+use alloc::string::{String, ToString};
+use core::convert::Infallible;
+use core::fmt::{self, Display, Write};
+
+use cbor4ii::core::{dec, enc};
+use cbor4ii::serde::{DecodeError, Deserializer, EncodeError, Serializer};
+use serde::de::DeserializeOwned;
+
+use super::{Adapter, DeserializeWith, SerializeWith};
+use crate::error::{Cause, Error};
+use crate::schema::Kind;
+use crate::schema::bound::Counted;
+use crate::schema::definition::{Type, definition};
+use crate::types::scratch::{self, List};
+use crate::wire::Shape;
+use crate::{Failed, Reader, Schema, Writer};
+
+/// `#[serial(serde)]`: stores a value through its serde impls, as a length and then CBOR.
+///
+/// The content describes itself, so `flatten`, `untagged`, `default` and `alias` work, and they
+/// take the place of migration inside the field. It is far slower and larger than a derived type.
+///
+/// The type must implement both of serde's traits, and own its data: before a save is written, the
+/// field is decoded once to prove that it will load.
+///
+/// ```
+/// use std::collections::BTreeMap;
+///
+/// #[derive(serial::Serialize, serial::Deserialize)]
+/// struct Mod {
+///     #[serial(serde)]
+///     settings: BTreeMap<String, u8>,
+/// }
+///
+/// let settings = BTreeMap::from([("a".into(), 7)]);
+/// assert_eq!(serial::to_vec(&Mod { settings })?, [4, 0xa1, 0x61, b'a', 7]);
+/// # Ok::<(), serial::Error>(())
+/// ```
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Serde;
+
+/// The schema of any value that went through serde.
+pub struct Cbor;
+
+impl Schema for Cbor {
+    type Wire = Self;
+    const __SHAPE: Shape = Shape::VARIABLE;
+    const __MAX_LEN: Option<usize> = None;
+    const __COUNTED: Option<Counted> = None;
+
+    fn __type() -> Type {
+        definition!(Kind::Cbor)
+    }
+}
+
+impl<T> Adapter<T> for Serde {
+    type Wire = Cbor;
+}
+
+impl<T: serde::Serialize + DeserializeOwned> SerializeWith<T> for Serde {
+    fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        scratch::with(|arena| {
+            let mut cbor = List::new_in(arena);
+            encode::value(value, &mut Serializer::new(Sink(&mut cbor))).map_err(
+                |why| match why {
+                    EncodeError::Core(enc::Error::Write(error)) => writer.fail(error),
+                    EncodeError::Custom(message) => writer.invalid(OneLine(&message)),
+                    other => writer.invalid(other),
+                },
+            )?;
+            writer.rehearse(&cbor, |reader| read_cbor::<T>(cbor.len(), reader).map(drop))?;
+            writer.write_varint(cbor.len() as u64);
+            writer.write_bytes(&cbor);
+            Ok(())
+        })
+    }
+}
+
+impl<'de, T: DeserializeOwned> DeserializeWith<'de, T> for Serde {
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
+        read_cbor(reader.read_len()?, reader)
+    }
+}
+
+fn read_cbor<T: DeserializeOwned>(len: usize, reader: &mut Reader<'_, '_>) -> Result<T, Failed> {
+    let mut cbor = Deserializer::new(Source(reader.remaining().get(..len).ok_or(Failed)?));
+    let outcome = decode::value(&mut cbor, reader);
+    let Source(unread) = cbor.into_inner();
+    reader.read_bytes(len - unread.len())?;
+    match outcome {
+        Ok(value) if unread.is_empty() => Ok(value),
+        Ok(_) => Err(reader.reject(0, "bytes are left over after a CBOR value")),
+        Err(why) => Err(reader.invalid(OneLine(&explain(why)))),
+    }
+}
+
+fn explain(error: DecodeError<Infallible>) -> String {
+    match error {
+        DecodeError::Custom(message) => message.into(),
+        DecodeError::Core(dec::Error::Eof { .. }) => "a CBOR value is cut short".to_string(),
+        DecodeError::Core(dec::Error::RequireUtf8 { .. }) => "invalid UTF-8".to_string(),
+        DecodeError::Core(
+            dec::Error::Mismatch { name, found } | dec::Error::Unsupported { name, found },
+        ) => alloc::format!("CBOR byte {found:#04x} is not valid for `{name}`"),
+        DecodeError::Core(other) => alloc::format!("invalid CBOR ({other:?})"),
+    }
+}
+
+/// serde's messages quote the input, which must not reach a terminal or a log as control codes.
+struct OneLine<'a>(&'a str);
+
+impl Display for OneLine<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const MOST_SHOWN: usize = 400;
+        let mut characters = self.0.chars();
+        for character in characters.by_ref().take(MOST_SHOWN) {
+            match character {
+                '"' | '\'' | '\\' => f.write_char(character)?,
+                _ => write!(f, "{}", character.escape_debug())?,
+            }
+        }
+        characters.next().map_or(Ok(()), |_| f.write_str("..."))
+    }
+}
+
+struct Sink<'a, 'b>(&'a mut List<'b, u8>);
+
+impl enc::Write for Sink<'_, '_> {
+    type Error = Error;
+
+    fn push(&mut self, bytes: &[u8]) -> Result<(), Error> {
+        let needed = self.0.len() + bytes.len();
+        self.0.try_reserve(bytes.len()).map_err(|_| Cause::OutOfMemory { bytes: needed })?;
+        self.0.extend_from_slice(bytes);
+        Ok(())
+    }
+}
+
+/// cbor4ii's own slice reader has a depth limit of its own, and hides how far it got.
+struct Source<'de>(&'de [u8]);
+
+impl<'de> dec::Read<'de> for Source<'de> {
+    type Error = Infallible;
+
+    fn fill<'s>(&'s mut self, _: usize) -> Result<dec::Reference<'de, 's>, Infallible> {
+        Ok(dec::Reference::Long(self.0))
+    }
+
+    fn advance(&mut self, len: usize) {
+        self.0 = self.0.get(len..).unwrap_or_default();
+    }
+}

@@ -1,0 +1,1 @@
+//! The pages of the manual whose examples need other crates.

@@ -1,0 +1,45 @@
+//! Other crates' types, and the adapters for types that have no impl.
+
+mod adapters;
+mod arenas;
+mod lists;
+mod math;
+mod scalars;
+mod serde_hostile;
+mod serde_values;
+mod tables;
+
+use std::fmt::Debug;
+
+use serial::{DeserializeOwned, Schema, Serialize, fingerprint};
+use serial_tests::codec::{golden, hex};
+use serial_tests::heap::{self, Heap};
+
+#[global_allocator]
+static HEAP: Heap = Heap;
+
+/// Asserts the bytes of `value`, that it can stand in for a `Like`, and that it survives damage.
+#[track_caller]
+fn stored_like<Like, T>(value: T, bytes: &str)
+where
+    Like: Schema + ?Sized,
+    T: Serialize + DeserializeOwned + PartialEq + Debug,
+{
+    assert_eq!(fingerprint::<T>(), fingerprint::<Like>(), "fingerprint");
+    golden(value, bytes);
+    survives_damage::<T>(&hex(bytes));
+}
+
+/// Changes each byte in turn. The result may be a value or an error, but not a panic, a leak or
+/// more memory than such a short input could fill.
+#[track_caller]
+fn survives_damage<T: DeserializeOwned>(bytes: &[u8]) {
+    for place in 0..bytes.len() {
+        for byte in [0x00, 0x01, 0x7f, 0x80, 0x9f, 0xbb, 0xff] {
+            let mut damaged = bytes.to_vec();
+            damaged[place] = byte;
+            let ((), usage) = heap::measure(|| drop(serial::from_bytes::<T>(&damaged)));
+            assert!(usage.live == 0 && usage.peak < 64 << 10, "{damaged:02x?}: {usage:?}");
+        }
+    }
+}
