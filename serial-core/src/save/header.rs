@@ -105,8 +105,8 @@ impl Header {
     pub fn metadata<M: DeserializeOwned>(&self) -> Result<Option<M>> {
         let Some((schema, bytes)) = self.metadata_section() else { return Ok(None) };
         let decoder = Decoder::new().limits(self.options.limits);
-        let migrated = Current::of::<M>().accept(schema, Bytes::Borrowed(bytes));
-        self.naming_file(migrated.and_then(|bytes| decoder.from_bytes(&bytes)).map(Some))
+        let migrated = Current::of::<M>().migrate(schema, Bytes::Borrowed(bytes), &self.options);
+        self.naming_file(migrated.and_then(|(bytes, _)| decoder.from_bytes(&bytes)).map(Some))
     }
 
     /// The schema and the encoded bytes of the metadata, for tools that lack the Rust type.

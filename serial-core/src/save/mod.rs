@@ -1,6 +1,26 @@
 //! Save files that survive crashes and changes to the types.
 //!
-//! A save holds a value with its schema, under checksums.
+//! A save holds a value with its schema, under checksums. It loads into a later version of the type
+//! by the rules of [`migrate`](crate::migrate).
+//!
+//! ```
+//! use serial::{Deserialize, Serialize, save};
+//!
+//! #[derive(Serialize)]
+//! struct LastRelease {
+//!     hp: u16,
+//! }
+//!
+//! #[derive(Serialize, Deserialize)]
+//! struct Player {
+//!     #[serial(alias = "hp")]
+//!     health: u32,
+//! }
+//!
+//! let bytes = save::to_vec(&LastRelease { hp: 70 })?;
+//! assert_eq!(save::from_bytes::<Player>(&bytes)?.health, 70);
+//! # Ok::<(), serial::Error>(())
+//! ```
 //!
 //! The functions here use the default [`Options`]. Metadata goes on a [`Draft`] and comes back from
 //! a [`Header`]. `Slots` manages a folder of named saves. Paths, readers and writers need `std`.

@@ -1,5 +1,6 @@
 //! A save on its way in: first the header, then the verified payload, then the value.
 
+use alloc::vec::Vec;
 use core::fmt;
 
 #[cfg(feature = "std")]
@@ -10,6 +11,7 @@ use super::{Header, Options, blocks};
 use crate::decode::Decoder;
 use crate::error::Result;
 use crate::mem::{self, Buffer, Region};
+use crate::migrate::Change;
 use crate::traits::{Deserialize, DeserializeOwned};
 
 /// A value from a save, with what there is to know about how it was loaded.
@@ -20,6 +22,8 @@ pub struct Loaded<T> {
     pub value: T,
     /// The version and metadata of the save that the value came from.
     pub header: Header,
+    /// What was migrated or ignored. Empty if the type has not changed.
+    pub changes: Vec<Change>,
     /// Set if the save was damaged and the value comes from a backup. Tell the player.
     #[cfg(feature = "std")]
     pub recovery: Option<Recovery>,
@@ -137,12 +141,13 @@ impl<'a> Verified<'a> {
     ) -> Result<Loaded<T>> {
         let Self { header, payload } = self;
         let [schema, ..] = header.sections();
-        let migrated = Current::of::<T>().accept(schema, payload);
-        let payload = header.naming_file(migrated)?;
+        let migrated = Current::of::<T>().migrate(schema, payload, &header.options);
+        let (payload, changes) = header.naming_file(migrated)?;
         let decoder = Decoder::new().limits(header.options.limits);
         Ok(Loaded {
             value: header.naming_file(decode(payload, decoder))?,
             header,
+            changes,
             #[cfg(feature = "std")]
             recovery: None,
         })

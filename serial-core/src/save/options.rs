@@ -11,6 +11,7 @@ use super::section::Section;
 use super::{Compression, Draft, Loaded, Opened};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
+use crate::migrate;
 use crate::schema::Graph;
 use crate::traits::{DeserializeOwned, Serialize};
 
@@ -32,6 +33,7 @@ pub struct Options {
     pub(super) version: u32,
     pub(super) compression: Compression,
     pub(super) limits: Limits,
+    pub(super) migration: migrate::Options,
     #[cfg(feature = "std")]
     pub(super) backups: u8,
     #[cfg(feature = "std")]
@@ -45,6 +47,7 @@ impl Options {
             version: 0,
             compression: Compression::DEFAULT,
             limits: Limits::SAVE,
+            migration: migrate::Options::new(),
             #[cfg(feature = "std")]
             backups: 0,
             #[cfg(feature = "std")]
@@ -70,6 +73,14 @@ impl Options {
     /// Sets what a load may cost. A value that would not load under them is not saved.
     pub const fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
+        self
+    }
+
+    /// Lets a load drop stored fields that the type neither has nor lists as removed.
+    ///
+    /// [`Loaded::changes`] names them.
+    pub const fn ignore_unknown_fields(mut self, ignore: bool) -> Self {
+        self.migration = self.migration.ignore_unknown_fields(ignore);
         self
     }
 

@@ -2,10 +2,13 @@
 
 use alloc::vec::Vec;
 
+use super::Options;
 use super::input::Bytes;
 use crate::encode;
 use crate::error::Result;
 use crate::limits::Limits;
+use crate::mem::Buffer;
+use crate::migrate::{Change, Plan};
 use crate::schema::{Graph, Schema};
 use crate::traits::Serialize;
 use crate::wire::{Scratch, Window, Writer};
@@ -65,11 +68,24 @@ impl Current {
         (self.graph)().to_bytes()
     }
 
-    /// Passes `bytes` on if their `stored` schema is this type's.
-    pub(super) fn accept<'a>(self, stored: &[u8], bytes: Bytes<'a>) -> Result<Bytes<'a>> {
+    /// Turns `bytes` of the `stored` schema into this type's, and frees the old ones.
+    pub(super) fn migrate<'a>(
+        self,
+        stored: &[u8],
+        bytes: Bytes<'a>,
+        options: &Options,
+    ) -> Result<(Bytes<'a>, Vec<Change>)> {
+        // The schemas themselves are compared, because two fingerprints can be equal by chance.
         if *stored == *self.schema() {
-            return Ok(bytes);
+            return Ok((bytes, Vec::new()));
         }
-        Err(crate::Error::new(crate::ErrorKind::Incompatible, "the save has another schema"))
+        let plan = Plan::new(&Graph::from_bytes(stored)?, &(self.graph)(), options.migration)?;
+        let changes = plan.changes().to_vec();
+        if plan.is_identity() {
+            return Ok((bytes, changes));
+        }
+        let mut migrated = Buffer::new();
+        plan.apply(&bytes, &mut migrated, &options.limits)?;
+        Ok((Bytes::Owned(migrated), changes))
     }
 }

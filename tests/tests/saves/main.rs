@@ -1,6 +1,7 @@
 //! Save files. Faults at each file operation are tested beside the code, in `save/file/tests.rs`.
 
 mod backups;
+mod changes;
 mod damage;
 mod files;
 mod forged;

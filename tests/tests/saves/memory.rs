@@ -1,7 +1,7 @@
 //! What saving and loading ask of the heap.
 
 use serial::save::{self, Options};
-use serial::ErrorKind;
+use serial::{Deserialize, ErrorKind, Serialize};
 use serial_tests::heap;
 
 use crate::support::*;
@@ -32,6 +32,24 @@ fn a_write_takes_at_most_twice_the_payload_and_a_block() {
         let (_, usage) = heap::measure(|| options.write(folder.join("a.sav"), &value).unwrap());
         assert!(usage.peak < LEN * 22 / 10, "{usage:?}");
     }
+}
+
+#[test]
+fn the_old_payload_is_freed_before_the_migrated_one_is_decoded() {
+    #[derive(Serialize)]
+    struct Old {
+        bytes: Vec<u8>,
+    }
+
+    #[derive(Serialize, Deserialize)]
+    struct New {
+        bytes: Vec<u8>,
+        more: Option<u8>,
+    }
+
+    let bytes = save::to_vec(&Old { bytes: vec![1; LEN] }).unwrap();
+    let (_, usage) = heap::measure(|| save::from_bytes::<New>(&bytes).unwrap());
+    assert!(usage.peak - LEN < LEN * 3 / 2, "{usage:?}");
 }
 
 #[test]
