@@ -28,6 +28,7 @@ macro_rules! with_view {
 pub mod blocks;
 pub mod chat;
 pub mod commands;
+pub mod entities;
 pub mod events;
 pub mod geometry;
 pub mod maps;

@@ -8,6 +8,7 @@ extern crate self as harness;
 mod derives;
 
 mod build_cost;
+pub mod by_hand;
 mod cli;
 mod codec;
 mod contender;

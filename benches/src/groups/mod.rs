@@ -8,6 +8,7 @@
 
 mod everyday;
 mod formats;
+mod packing;
 
 use harness::Suite;
 
@@ -15,5 +16,6 @@ pub fn suite() -> Suite {
     let mut suite = Suite::default();
     formats::add(&mut suite);
     everyday::add(&mut suite);
+    packing::add(&mut suite);
     suite
 }
