@@ -10,3 +10,15 @@ mod memory {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/saves.md")]
 mod saves {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/format.md")]
+mod format {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/limits.md")]
+mod limits {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/types.md")]
+mod types {}
