@@ -1,7 +1,10 @@
-//! Builds a game world, encodes it, decodes it, and prints sizes and speeds.
+//! Builds a game world, prints its sizes and speeds, saves it, and loads an older release's save.
 //!
-//! Run it with `cargo run --release --example game`.
+//! Run it with `cargo run --release --example game`. It leaves `world.sav` and `last-release.sav`
+//! in `target/saves`.
 
+mod last_release;
+mod saves;
 mod world;
 
 use std::hint::black_box;
@@ -20,7 +23,7 @@ fn main() -> serial::Result<()> {
 
     print_sizes(&world)?;
     print_speeds(&world, &bytes)?;
-    Ok(())
+    saves::save_and_load(&world)
 }
 
 fn print_sizes(world: &World) -> serial::Result<()> {

@@ -6,10 +6,12 @@ use std::time::Duration;
 use serial::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize, PartialEq, Debug, Default)]
+#[serial(removed("difficulty"))]
 pub struct World {
     pub name: String,
     pub played: Duration,
     pub players: Vec<Player>,
+    #[serial(default)]
     pub entities: Vec<Entity>,
     /// Sorted, so that equal worlds give equal bytes.
     #[serial(sorted)]
@@ -22,6 +24,7 @@ pub struct Player {
     pub name: String,
     #[serial(finite)]
     pub transform: Transform,
+    #[serial(alias = "hp")]
     pub health: u32,
     #[serial(varint)]
     pub gold: u64,
