@@ -5,7 +5,8 @@ use std::time::{Duration, Instant};
 use crate::{Contender, Random, Role, heap};
 
 /// Calls are repeated for at least this long, so that the clock's cost and grain do not show.
-const SAMPLE: Duration = Duration::from_micros(250);
+/// A shorter sample also catches the branch predictor part of the way through its training.
+const SAMPLE: Duration = Duration::from_millis(1);
 /// A message this long outgrows a core's own caches, and the shared cache takes it in only
 /// over many passes: a copy's sixteenth can be several times as fast as its second.
 const LARGE: usize = 4 << 20;
