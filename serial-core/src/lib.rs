@@ -56,8 +56,9 @@ pub use encode::to_writer;
 pub use encode::{encoded_len, max_len, to_buffer, to_slice};
 pub use error::{Error, ErrorKind, Failed, Result};
 #[cfg(feature = "derive")]
-pub use game_serial_derive::{Deserialize, Schema, Serialize};
+pub use game_serial_derive::{Delta, Deserialize, Schema, Serialize};
 pub use limits::Limits;
+pub use packet::delta::Delta;
 pub use schema::Schema;
 pub use schema::fingerprint::fingerprint;
 pub use traits::{Deserialize, DeserializeOwned, Serialize};

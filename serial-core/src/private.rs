@@ -5,8 +5,9 @@ pub use core::mem::{ManuallyDrop, forget, needs_drop, offset_of};
 pub use core::option::Option::{self, None, Some};
 pub use core::primitive::{bool, f64, i128, u32, usize};
 pub use core::result::Result::{Err, Ok};
-pub use core::{convert::TryFrom, default::Default, marker::Copy};
+pub use core::{clone::Clone, convert::TryFrom, default::Default, marker::Copy};
 
+pub use crate::packet::delta::private as delta;
 pub use crate::schema::bound::{Counted, of_variants as max_of_variants, sum as max_of_members};
 pub use crate::schema::definition::{Conversion, Definition, Entry, Rules, Type};
 pub use crate::schema::extent::Extent;

@@ -164,3 +164,11 @@ fn one_empty_variant_is_other(variants: &[Variant<'_>], errors: &mut Errors) {
         }
     }
 }
+
+pub fn baselines_own_their_data(container: &Container<'_>, errors: &mut Errors) {
+    if let Some(parameter) = container.generics.lifetimes().next() {
+        let message = "a type that derives `Delta` outlives the packets that change it, so it \
+                       cannot borrow; use owned fields such as `String` and `Vec`";
+        errors.add(parameter.lifetime.span(), message);
+    }
+}

@@ -35,6 +35,14 @@ pub fn derive_schema(input: TokenStream) -> TokenStream {
     derive(Derive::Schema, input)
 }
 
+/// Implements `Delta`, so that a patch holds only the fields that changed.
+///
+/// The type also needs `Serialize` and `Deserialize`.
+#[proc_macro_derive(Delta, attributes(serial))]
+pub fn derive_delta(input: TokenStream) -> TokenStream {
+    derive(Derive::Delta, input)
+}
+
 fn derive(derive: Derive, input: TokenStream) -> TokenStream {
     let input = parse_macro_input!(input as DeriveInput);
     let mut errors = Errors::default();
@@ -42,6 +50,9 @@ fn derive(derive: Derive, input: TokenStream) -> TokenStream {
     check::all(&container, &mut errors);
     if derive == Derive::Deserialize {
         check::static_cows_can_be_owned(&container, &mut errors);
+    }
+    if derive == Derive::Delta {
+        check::baselines_own_their_data(&container, &mut errors);
     }
     match errors.into_tokens() {
         None => expand::impls(derive, &container),

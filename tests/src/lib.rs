@@ -3,6 +3,12 @@
 pub mod codec;
 pub mod heap;
 
+/// CRC-32 a bit at a time, from its definition.
+pub fn crc32(bytes: &[u8]) -> u32 {
+    let shift = |crc: u32, _| (crc >> 1) ^ ((crc & 1) * 0xedb8_8320);
+    !bytes.iter().fold(!0, |crc, byte| (0..8).fold(crc ^ u32::from(*byte), shift))
+}
+
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/memory.md")]
 mod memory {}
@@ -22,3 +28,7 @@ mod limits {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/types.md")]
 mod types {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/packets.md")]
+mod packets {}

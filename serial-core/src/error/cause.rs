@@ -35,6 +35,7 @@ pub(crate) enum Cause {
         capacity: usize,
     },
     BadChecksum,
+    WrongBaseline,
     OutOfMemory {
         bytes: usize,
     },
@@ -65,6 +66,7 @@ impl Cause {
             | Self::SizeLimit { .. } => ErrorKind::LimitExceeded,
             Self::BufferFull { .. } => ErrorKind::BufferFull,
             Self::BadChecksum => ErrorKind::Corrupt,
+            Self::WrongBaseline => ErrorKind::WrongBaseline,
             Self::OutOfMemory { .. } => ErrorKind::OutOfMemory,
             Self::Misaligned { .. } => ErrorKind::Misaligned,
             Self::NeedsArena => ErrorKind::NeedsArena,
@@ -82,6 +84,7 @@ impl Cause {
             Self::MemoryLimit { .. } => "raise it with `Limits::with_memory`",
             Self::NestingLimit { .. } => "raise it with `Limits::with_nesting`",
             Self::SizeLimit { .. } => "raise it with `Limits::with_size`",
+            Self::WrongBaseline => "apply it to that one, or ask the sender for the whole value",
             Self::OverDatagram { .. } => "split it, or send it as a stream frame",
             Self::Misaligned { .. } => {
                 "hold the input in a `mem::Buffer`, or pass an arena with `from_bytes_in`"
@@ -112,6 +115,7 @@ impl Display for Cause {
             Self::OverDatagram { len, capacity } => {
                 write!(f, "the message takes {len} bytes and an empty datagram holds {capacity}")
             }
+            Self::WrongBaseline => f.write_str("the patch was made against another baseline"),
             Self::BadChecksum => {
                 f.write_str("wrong checksum: the datagram is damaged or comes from another build")
             }

@@ -31,6 +31,8 @@ pub enum ErrorKind {
     TooNew,
     /// The data needs a feature that this build was made without.
     Unsupported,
+    /// A patch was made against another value than the one it is applied to.
+    WrongBaseline,
     /// A file, reader or writer failed. The error's `source` has the details.
     Io,
 }

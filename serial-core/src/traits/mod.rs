@@ -7,6 +7,7 @@
 pub(crate) mod bits;
 mod decoding;
 mod deserialize;
+pub(crate) mod digest;
 mod encoding;
 mod field;
 #[cfg(feature = "alloc")]

@@ -36,10 +36,27 @@ impl Writer<'_> {
         entries: impl ExactSizeIterator<Item = (&'a K, &'a V)>,
         footprint: Footprint,
     ) -> Result<(), Failed> {
-        self.write_each(entries, 1, footprint, |writer, (key, value)| {
+        let write_entry = |writer: &mut Writer<'_>, (key, value): (&K, &V)| {
             writer.write(key)?;
             writer.write(value)
-        })
+        };
+        if self.is_digesting() {
+            return self.digest_entries(entries, write_entry);
+        }
+        self.write_each(entries, 1, footprint, write_entry)
+    }
+
+    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
+    #[inline]
+    pub(crate) fn write_set<'a, T: Serialize + 'a>(
+        &mut self,
+        members: impl ExactSizeIterator<Item = &'a T>,
+        footprint: Footprint,
+    ) -> Result<(), Failed> {
+        if self.is_digesting() {
+            return self.digest_entries(members, |writer, member| writer.write(member));
+        }
+        self.write_items(members, footprint)
     }
 
     #[inline]

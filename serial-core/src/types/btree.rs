@@ -83,7 +83,7 @@ impl<T: Schema> Schema for BTreeSet<T> {
 
 impl<T: Serialize> Serialize for BTreeSet<T> {
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-        writer.write_items(self.iter(), Footprint::sparse::<T>())
+        writer.write_set(self.iter(), Footprint::sparse::<T>())
     }
 }
 

@@ -221,7 +221,7 @@ macro_rules! hash_tables {
 
             impl<T: Serialize, S> Serialize for $set<T, S> {
                 fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                    writer.write_items(self.iter(), Footprint::$footprint::<T>())
+                    writer.write_set(self.iter(), Footprint::$footprint::<T>())
                 }
             }
 

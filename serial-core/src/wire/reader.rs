@@ -133,10 +133,13 @@ impl<'de, 'r> Reader<'de, 'r> {
         if element.alignment() > 1 && count > 0 {
             self.skip_padding(element.alignment())?;
         }
-        if count.saturating_mul(element.min) > self.input.len() {
-            return Err(Failed);
-        }
-        Ok(count)
+        self.check_room(count, element).map(|()| count)
+    }
+
+    /// Checks that `count` elements can follow.
+    #[inline(always)]
+    pub(crate) fn check_room(&self, count: usize, element: Shape) -> Result<(), Failed> {
+        if count.saturating_mul(element.min) > self.input.len() { Err(Failed) } else { Ok(()) }
     }
 
     /// An element follows the padding, so `alignment` bytes can be tested with one load.

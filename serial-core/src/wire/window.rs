@@ -104,6 +104,8 @@ enum Overflow<'w> {
     Refuse,
     Count,
     Grow(&'w mut dyn Growable),
+    Digest(&'w mut crc32fast::Hasher),
+    Watch(&'w mut dyn FnMut(&[u8])),
     #[cfg(feature = "std")]
     Stream(&'w mut dyn std::io::Write),
 }
@@ -165,6 +167,20 @@ impl<'w> Window<'w> {
 
     pub(crate) fn counting(scratch: &'w mut Scratch) -> Self {
         Self::new((&mut [][..]).into(), Overflow::Count, scratch)
+    }
+
+    pub(crate) fn digesting(crc: &'w mut crc32fast::Hasher, scratch: &'w mut Scratch) -> Self {
+        Self::new((&mut [][..]).into(), Overflow::Digest(crc), scratch)
+    }
+
+    /// Shows the bytes to `watch`, a piece at a time, and keeps none.
+    pub(crate) fn watched(watch: &'w mut dyn FnMut(&[u8]), scratch: &'w mut Scratch) -> Self {
+        Self::new((&mut [][..]).into(), Overflow::Watch(watch), scratch)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_digesting(&self) -> bool {
+        matches!(self.overflow, Overflow::Digest(_))
     }
 
     #[cfg(feature = "std")]
@@ -246,7 +262,6 @@ impl<'w> Window<'w> {
         self.settled = total;
     }
 
-    #[cfg_attr(not(feature = "std"), expect(unused_variables))]
     fn overflow_with(&mut self, bytes: &[u8], total: usize) -> Result<()> {
         match &mut self.overflow {
             Overflow::Refuse | Overflow::Count => {}
@@ -256,6 +271,8 @@ impl<'w> Window<'w> {
                 unsafe { target.grow(self.settled, total).inspect_err(|_| target.keep(0))? };
                 self.storage = target.storage();
             }
+            Overflow::Digest(crc) => crc.update(bytes),
+            Overflow::Watch(watch) => watch(bytes),
             #[cfg(feature = "std")]
             Overflow::Stream(stream) => stream.write_all(bytes)?,
         }

@@ -170,6 +170,12 @@ impl<'w> Writer<'w> {
         })
     }
 
+    /// Whether the bytes go into a digest, where maps and sets have a form with no order.
+    #[inline]
+    pub(crate) fn is_digesting(&self) -> bool {
+        self.window.is_digesting()
+    }
+
     /// Goes into a pointer or collection that decoding will allocate `footprint` bytes for.
     #[inline]
     pub(crate) fn enter(&mut self, footprint: usize) -> Result<(), Failed> {

@@ -48,7 +48,7 @@ macro_rules! sorted_tables {
     (set $others:tt $table:ty, $footprint:ident, |$set:ident| $keys:expr) => {
         $crate::with::sorted::sorted_tables!(<K> $others $table, |$set, writer| {
             $crate::with::sorted::in_order($keys, |key| *key, writer, |writer, keys| {
-                writer.write_items(keys.iter().copied(), $crate::wire::Footprint::$footprint::<K>())
+                writer.write_set(keys.iter().copied(), $crate::wire::Footprint::$footprint::<K>())
             })
         });
     };

@@ -17,6 +17,7 @@ impl Derive {
             Self::Schema => quote!(__serial::Schema),
             Self::Serialize => quote!(__serial::Serialize),
             Self::Deserialize => quote!(__serial::Deserialize<'__de>),
+            Self::Delta => quote!(__serial::Delta),
         }
     }
 
@@ -25,12 +26,25 @@ impl Derive {
             Self::Schema => quote!(__serial::with::Adapter<#ty>),
             Self::Serialize => quote!(__serial::with::SerializeWith<#ty>),
             Self::Deserialize => quote!(__serial::with::DeserializeWith<'__de, #ty>),
+            Self::Delta => quote!(__private::delta::Codec<#ty>),
         }
     }
 }
 
 /// `impl<..> Trait for Type<..> where ..`
 pub fn header(container: &Container<'_>, derive: Derive) -> TokenStream {
+    header_with(container, derive, &predicates(container, derive))
+}
+
+/// [`inherent_header`] with the bounds of [`header`].
+pub fn bounded_inherent_header(container: &Container<'_>, derive: Derive) -> TokenStream {
+    let (ident, predicates) = (container.ident, predicates(container, derive));
+    let (parameters, arguments, clause) = container.generics.split_for_impl();
+    let declared = clause.into_iter().flat_map(|clause| &clause.predicates);
+    quote!(impl #parameters #ident #arguments where #(#declared,)* #(#predicates,)*)
+}
+
+fn predicates(container: &Container<'_>, derive: Derive) -> Vec<TokenStream> {
     let mut predicates = match &container.attrs.bound {
         Some(bound) => bound.value.iter().map(|predicate| given(predicate, derive)).collect(),
         None => container.fields().flat_map(|field| inferred(container, field, derive)).collect(),
@@ -41,7 +55,11 @@ pub fn header(container: &Container<'_>, derive: Derive) -> TokenStream {
     if container.attrs.bit_packed.is_some() {
         predicates.extend(bit_forms(container));
     }
-    header_with(container, derive, &predicates)
+    if derive == Derive::Delta && container.generics.type_params().next().is_some() {
+        let clone = container.attrs.validate.as_ref().map(|_| quote!(__private::Clone));
+        predicates.push(quote!(Self: __serial::Serialize + __serial::DeserializeOwned + #clone));
+    }
+    predicates
 }
 
 /// `impl<..> Bits for Type<..> where ..`
@@ -134,6 +152,7 @@ fn given(predicate: &WherePredicate, derive: Derive) -> TokenStream {
         _ if derive == Derive::Deserialize => {
             tokens::rename(whole, "de", &Ident::new("__de", Span::call_site()))
         }
+        _ if derive == Derive::Delta => quote!(for<'de> #whole),
         WherePredicate::Type(predicate) => {
             let ty = &predicate.bounded_ty;
             let bounds = predicate.bounds.iter().map(ToTokens::to_token_stream);
@@ -152,7 +171,7 @@ fn inferred(container: &Container<'_>, field: &Field<'_>, derive: Derive) -> Vec
     }
     let fills_default = match derive {
         Derive::Schema => !field.is_skipped() && attrs.default.is_some(),
-        Derive::Serialize => false,
+        Derive::Serialize | Derive::Delta => false,
         Derive::Deserialize => field.is_skipped(),
     };
     if fills_default && attrs.default.as_ref().is_none_or(|default| default.value.is_none()) {

@@ -39,7 +39,7 @@ impl Field<'_> {
     }
 
     /// Its encoder inside the adapters that check it.
-    fn adapter(&self) -> Option<TokenStream> {
+    pub fn adapter(&self) -> Option<TokenStream> {
         let mut adapter = self.encoder();
         if let Some(finite) = &self.attrs.finite {
             adapter = Some(quote_spanned!(finite.span=> __serial::with::Finite<#adapter>));

@@ -5,6 +5,7 @@
 
 mod bits;
 mod bounds;
+mod delta;
 mod deserialize;
 mod field;
 mod schema;
@@ -22,6 +23,7 @@ pub enum Derive {
     Schema,
     Serialize,
     Deserialize,
+    Delta,
 }
 
 pub fn impls(derive: Derive, container: &Container<'_>) -> TokenStream {
@@ -37,6 +39,7 @@ pub fn impls(derive: Derive, container: &Container<'_>) -> TokenStream {
             [schema::expand(container, derive), serialize::expand(container)].into_iter().collect()
         }
         Derive::Deserialize => deserialize::expand(container),
+        Derive::Delta => delta::expand(container),
     };
     scoped(container, &quote!(#tags #impls))
 }
@@ -49,6 +52,7 @@ pub fn stubs(derive: Derive, container: &Container<'_>) -> TokenStream {
     let schema = quote!(#schema { type Wire = (); } #bits);
     let impls = match derive {
         Derive::Schema => schema,
+        Derive::Delta => delta::stub(container),
         Derive::Serialize => quote! {
             #schema
             #this {

@@ -2,18 +2,12 @@ use proptest::prelude::*;
 use serial::mem::{Aligned, Arena};
 use serial::packet::{DatagramReader, DatagramWriter, Handshake};
 use serial::{ErrorKind, Limits, Result};
-use serial_tests::heap;
+use serial_tests::{crc32, heap};
 
 use crate::{Message, messages, seeded};
 
 fn read_all(datagram: Result<DatagramReader<'_>>) -> Result<Vec<Message>> {
     datagram?.messages().collect()
-}
-
-/// CRC-32 a bit at a time, from its definition.
-fn crc32(bytes: &[u8]) -> u32 {
-    let shift = |crc: u32, _| (crc >> 1) ^ ((crc & 1) * 0xedb8_8320);
-    !bytes.iter().fold(!0, |crc, byte| (0..8).fold(crc ^ u32::from(*byte), shift))
 }
 
 #[test]

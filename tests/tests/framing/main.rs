@@ -5,6 +5,7 @@ mod codec;
 mod datagram;
 mod handshake;
 mod stream;
+mod tcp;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;

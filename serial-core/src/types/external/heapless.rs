@@ -77,7 +77,7 @@ fn collect<'de, C: Default, K: Deserialize<'de>, V: Deserialize<'de>>(
 /// Implements the traits for a sequence or set of `T`.
 macro_rules! items {
     (
-        [$($generics:tt)+] $items:ty as $wire:ty where [$($reading:tt)*],
+        [$($generics:tt)+] $items:ty as $wire:ty where [$($reading:tt)*], $write:ident,
         |$collection:ident, $item:ident| $add:expr
     ) => {
         impl<$($generics)+> Schema for $items where T: Schema {
@@ -90,7 +90,7 @@ macro_rules! items {
 
         impl<$($generics)+> Serialize for $items where T: Serialize {
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                writer.write_items(Exactly(self.len(), self.iter()), Footprint::inline::<T>())
+                writer.$write(Exactly(self.len(), self.iter()), Footprint::inline::<T>())
             }
         }
 
@@ -104,14 +104,14 @@ macro_rules! items {
     };
 }
 
-items!([T, const N: usize] Deque<T, N> as [T] where [], |deque, item| deque.push_back(item).is_ok());
+items!([T, const N: usize] Deque<T, N> as [T] where [], write_items, |deque, item| deque.push_back(item).is_ok());
 items! {
-    [T: Ord, O: Order, const N: usize] BinaryHeap<T, O, N> as [T] where [],
+    [T: Ord, O: Order, const N: usize] BinaryHeap<T, O, N> as [T] where [], write_items,
     |heap, item| heap.push(item).is_ok()
 }
 items! {
     [T, S, const N: usize] IndexSet<T, S, N> as SetOf<T> where [T: Hash + Eq, S: BuildHasher + Default],
-    |set, member| matches!(set.insert(member), Ok(true))
+    write_set, |set, member| matches!(set.insert(member), Ok(true))
 }
 
 container! {

@@ -1,0 +1,71 @@
+//! Whether two values have the same bytes.
+//!
+//! A value that fails to encode is the same as none, so that writing it reports the failure.
+
+use crate::error::{ErrorKind, Result};
+use crate::wire::{Scratch, Window, Writer};
+use crate::{Serialize, encode, to_slice};
+
+/// The most bytes that are compared on the stack in one go.
+const SHORT: usize = 64;
+
+#[inline]
+pub(super) fn same_bytes<T: Serialize>(old: &T, new: &T) -> bool {
+    match to_slice(old, &mut [0; SHORT]) {
+        Ok(old) => to_slice(new, &mut [0; SHORT]).is_ok_and(|new| old == new),
+        Err(error) => error.kind() == ErrorKind::BufferFull && same_long(old, new).unwrap_or(false),
+    }
+}
+
+#[inline(never)]
+fn same_long<T: Serialize>(old: &T, new: &T) -> Result<bool> {
+    #[cfg(feature = "std")]
+    return crate::types::scratch::with(|arena| {
+        let [mut before, mut after] = [arena; 2].map(crate::mem::Buffer::new_in);
+        crate::to_buffer(old, &mut before)?;
+        crate::to_buffer(new, &mut after)?;
+        Ok(before == after)
+    });
+    #[cfg(not(feature = "std"))]
+    return same_by_pages(old, new);
+}
+
+/// With no memory to keep between calls, both values are encoded again for each page.
+#[cfg_attr(feature = "std", allow(dead_code))]
+fn same_by_pages<T: Serialize>(old: &T, new: &T) -> Result<bool> {
+    let (mut before, mut after, mut start) = ([0; 1024], [0; 1024], 0);
+    loop {
+        let len = copy_page(old, start, &mut before)?;
+        let same = len == copy_page(new, start, &mut after)? && before == after;
+        start += before.len();
+        if !same || start >= len {
+            return Ok(same);
+        }
+    }
+}
+
+/// Fills `page` with the bytes of `value` from `start` on, and returns the length of them all.
+fn copy_page<T: Serialize>(value: &T, start: usize, page: &mut [u8]) -> Result<usize> {
+    let (mut to_skip, mut room) = (start, page.iter_mut());
+    let mut keep = |bytes: &[u8]| {
+        let wanted = bytes.get(to_skip..).unwrap_or_default();
+        to_skip = to_skip.saturating_sub(bytes.len());
+        wanted.iter().zip(&mut room).for_each(|(byte, slot)| *slot = *byte);
+    };
+    encode::run(value, Writer::new(Window::watched(&mut keep, &mut Scratch::new())))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn pages_miss_no_byte() {
+        let same = |old: &[u8], new: &[u8]| super::same_by_pages(&(1u8, old), &(1u8, new)).unwrap();
+        let old = [7; 2500];
+        assert!(same(&old, &old) && !same(&old, &old[1..]));
+        for index in 0..old.len() {
+            let mut new = old;
+            new[index] = 8;
+            assert!(!same(&old, &new), "{index}");
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! A value encoded against an older one. `docs/format-packet.md` gives the bytes.
+//!
+//! [`Method`] is what is done with one type, and each kind of container has one that goes inside.
+//! For every field the derive has [`probe`] pick the most detailed method that its type allows.
+
+mod array;
+mod compare;
+mod leaf;
+mod members;
+mod method;
+mod packed;
+mod patch;
+mod probe;
+mod sequence;
+#[cfg(feature = "alloc")]
+mod table;
+mod validated;
+mod wrapper;
+
+use method::{Method, Whole};
+pub use patch::Patch;
+
+use crate::with::Native;
+use crate::{DeserializeOwned, Failed, Reader, Serialize, Writer};
+
+/// What the derive's code calls.
+pub mod private {
+    pub use super::members::{mark_opened, read_mask, write_mask};
+    pub use super::method::{Codec, Field, Method};
+    pub use super::packed::{apply_packed, put_if_changed, take_if_changed, write_packed};
+    pub use super::probe::{Open, Probe, Stay};
+    pub use super::validated::apply_validated;
+}
+
+/// A type whose changes can be sent as a [`Patch`].
+///
+/// With `#[derive(Delta)]` a patch holds just the fields that differ. A field's type need not
+/// implement this trait: if it does not, the field is sent whole when its bytes differ.
+///
+/// The trait has no methods to write. An empty `impl` sends the type whole.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` does not implement `serial::Delta`",
+    note = "for your own type, add `#[derive(Delta)]`",
+    note = "any other type can be a field of a struct that derives `Delta`, and is then sent whole when it changes",
+    note = "to send a type parameter whole, give its struct `#[serial(bound = \"T: Serialize + Deserialize<'de>\")]`"
+)]
+pub trait Delta: Serialize + DeserializeOwned {
+    #[doc(hidden)]
+    #[inline]
+    fn __same(old: &Self, new: &Self) -> bool {
+        Whole::<Native>::same(old, new)
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    fn __write_change(old: &Self, new: &Self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        Whole::<Native>::write_change(old, new, writer)
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    fn __apply_change(value: &mut Self, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
+        Whole::<Native>::apply_change(value, reader)
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    fn __outline(value: &Self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        Whole::<Native>::outline(value, writer)
+    }
+}

@@ -1,0 +1,32 @@
+//! A hash of what an encoder writes, in which the order of maps and sets plays no part.
+
+use crate::error::{Failed, Result};
+use crate::schema::fingerprint::mix;
+use crate::wire::{Scratch, Window, Writer};
+
+/// The CRC-32 of the bytes from `write`, mixed so that digests can be added up and cut short.
+pub(crate) fn digest(write: impl FnOnce(&mut Writer<'_>) -> Result<(), Failed>) -> Result<u64> {
+    let (mut crc, mut scratch) = (crc32fast::Hasher::new(), Scratch::new());
+    let mut writer = Writer::new(Window::digesting(&mut crc, &mut scratch));
+    let outcome = write(&mut writer);
+    writer.finish(outcome)?;
+    Ok(mix(crc.finalize().into()))
+}
+
+impl Writer<'_> {
+    /// Stands for a map or set in a digest: its count, then the sum of its entries' digests.
+    #[inline(never)]
+    pub(crate) fn digest_entries<I: ExactSizeIterator>(
+        &mut self,
+        entries: I,
+        mut write: impl FnMut(&mut Writer<'_>, I::Item) -> Result<(), Failed>,
+    ) -> Result<(), Failed> {
+        self.write_varint(entries.len() as u64);
+        let mut sum = 0u64;
+        for entry in entries {
+            let one = digest(|writer| write(writer, entry)).map_err(|error| self.fail(error))?;
+            sum = sum.wrapping_add(one);
+        }
+        self.write(&sum)
+    }
+}

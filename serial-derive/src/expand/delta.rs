@@ -1,0 +1,245 @@
+//! `impl Delta`.
+//!
+//! Each field gets a helper that names its method, which the library picks from the traits of its
+//! type. The impl lists the fields with those helpers.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::{format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+
+use super::{Derive, bounds, tags, trace};
+use crate::model::{Body, Container, Field, Fields, Variant};
+
+/// How many containers deep the search for a method goes. The bytes depend on it.
+const PROBE_STEPS: usize = 4;
+
+pub fn expand(container: &Container<'_>) -> TokenStream {
+    let header = bounds::header(container, Derive::Delta);
+    let is_packed = container.attrs.bit_packed.is_some();
+    let bodies = match &container.body {
+        // Unaligned fields cannot be borrowed, and an enum with no variants has nothing to match.
+        _ if container.is_unaligned() || container.field_lists().is_empty() => {
+            return quote!(#header {});
+        }
+        Body::Struct(fields) if is_packed && fields.stored().count() > 1 => {
+            return of_packed(container, fields);
+        }
+        // A packed enum or newtype is a few bits, and is sent whole.
+        _ if is_packed => return quote!(#header {}),
+        Body::Struct(fields) => of_struct(fields),
+        Body::Enum(variants) => of_enum(variants),
+    };
+    let Bodies { same, write, apply, outline } = bodies;
+    let [write, outline] =
+        [write, outline].map(|steps| trace::traced(container, &quote!(__writer), &steps));
+    let apply = trace::traced(container, &quote!(__reader), &apply);
+    let implementation = implement(container, Some(same), [write, apply, outline]);
+    let helpers = container.fields().filter(|field| !field.is_skipped()).map(helper);
+    let inherent = bounds::bounded_inherent_header(container, Derive::Delta);
+    quote! {
+        #[allow(unused_imports)]
+        use __private::delta::{Open as _, Stay as _};
+
+        #inherent { #(#helpers)* }
+        #implementation
+    }
+}
+
+fn implement(
+    container: &Container<'_>,
+    same: Option<TokenStream>,
+    [write, apply, outline]: [TokenStream; 3],
+) -> TokenStream {
+    let (header, apply) = (bounds::header(container, Derive::Delta), validated(container, apply));
+    let same = same.map(
+        |same| quote!(#[inline] fn __same(__old: &Self, __new: &Self) -> __private::bool { #same }),
+    );
+    quote! {
+        #header {
+            #same
+
+            fn __write_change(
+                __old: &Self,
+                __new: &Self,
+                __writer: &mut __serial::Writer<'_>,
+            ) -> __private::Result<()> { #write }
+
+            fn __apply_change(
+                __value: &mut Self,
+                __reader: &mut __serial::Reader<'_, '_>,
+            ) -> __private::Result<()> { #apply }
+
+            #[inline]
+            fn __outline(__old: &Self, __writer: &mut __serial::Writer<'_>) -> __private::Result<()> {
+                #outline
+            }
+        }
+    }
+}
+
+/// An impl for the type's users, unless it borrows and so could only add errors.
+pub fn stub(container: &Container<'_>) -> TokenStream {
+    let header = bounds::header(container, Derive::Delta);
+    container.generics.lifetimes().next().map_or(quote!(#header {}), |_| quote!())
+}
+
+/// The steps of the trait's four functions.
+struct Bodies {
+    same: TokenStream,
+    write: TokenStream,
+    apply: TokenStream,
+    outline: TokenStream,
+}
+
+fn helper_name(field: &Field<'_>) -> Ident {
+    format_ident!("__serial_delta{}", field.number)
+}
+
+fn helper(field: &Field<'_>) -> TokenStream {
+    let (name, ty, adapter) = (helper_name(field), field.ty, field.adapter());
+    let steps = (0..PROBE_STEPS).map(|_| quote!(.step()));
+    let in_place = field.attrs.finite.is_none();
+    let method = quote_spanned!(ty.span()=> impl __private::delta::Method<#ty>);
+    quote! {
+        #[inline]
+        fn #name() -> __private::delta::Field<#ty, #method> {
+            __private::delta::Probe::<#ty, #adapter>::START #(#steps)* .finish::<#ty, #in_place>()
+        }
+    }
+}
+
+fn validated(container: &Container<'_>, apply: TokenStream) -> TokenStream {
+    let Some(validate) = &container.attrs.validate else { return apply };
+    let (site, check) = (trace::site(container), &validate.value);
+    let this = quote_spanned!(validate.span=> Self);
+    quote! {
+        __private::delta::apply_validated::<#this>(
+            __value,
+            __reader,
+            |__value, __reader| { #apply },
+            |__value, __start, __reader| __private::validate_read(__value, #check, __start, #site, __reader),
+        )
+    }
+}
+
+/// The local variable for a field of the value called `owner`.
+fn local(owner: &str, field: &Field<'_>) -> Ident {
+    format_ident!("__{owner}{}", field.number)
+}
+
+/// A pattern that binds the stored fields of the value called `owner`.
+fn pattern(owner: &str, fields: &Fields<'_>) -> TokenStream {
+    let members = fields.stored().map(|field| &field.member);
+    let locals = fields.stored().map(|field| local(owner, field));
+    quote!({ #(#members: #locals,)* .. })
+}
+
+/// Calls `function` of the field's method on that field of each of `owners`, then on `rest`.
+fn call(field: &Field<'_>, function: &str, owners: &[&str], rest: &TokenStream) -> TokenStream {
+    let (helper, function) = (helper_name(field), format_ident!("{function}"));
+    let locals = owners.iter().map(|owner| local(owner, field));
+    quote!(Self::#helper().#function(#(#locals,)* #rest))
+}
+
+/// The steps for one list of fields, which are bound by [`pattern`].
+fn of_fields(fields: &Fields<'_>) -> Bodies {
+    let (reader, writer) = (quote!(__reader), quote!(__writer));
+    let attempt = |field, function, owners: &[&str], rest| {
+        trace::or_blame(field, &quote!(()), &call(field, function, owners, rest))
+    };
+    let same: Vec<_> =
+        fields.stored().map(|field| call(field, "same", &["old", "new"], &quote!())).collect();
+    let writes =
+        fields.stored().map(|field| attempt(field, "write_change", &["old", "new"], &writer));
+    let applies = fields.stored().map(|field| attempt(field, "apply_change", &["value"], &reader));
+    let outlines = fields.stored().map(|field| attempt(field, "outline", &["old"], &writer));
+    let (write, apply) = match same.len() {
+        0 | 1 => (quote!(#(#writes)*), quote!(#(#applies)*)),
+        count => {
+            let places: Vec<_> = (0..count).collect();
+            let write = quote! {
+                let __changed = [#(!#same),*];
+                __private::delta::write_mask(&__changed, __writer);
+                #(if __changed[#places] { #writes })*
+            };
+            let apply = quote! {
+                let __changed = __private::delta::read_mask::<#count>(__reader)?;
+                #(if __changed[#places] { #applies })*
+            };
+            (write, apply)
+        }
+    };
+    Bodies {
+        same: quote!(true #(&& #same)*),
+        write: quote!(#write __private::Ok(())),
+        apply: quote!(#apply __private::Ok(())),
+        outline: quote!(#(#outlines)* __private::Ok(())),
+    }
+}
+
+fn of_struct(fields: &Fields<'_>) -> Bodies {
+    let Bodies { same, write, apply, outline } = of_fields(fields);
+    let [old, new, value] = ["old", "new", "value"].map(|owner| {
+        let (pattern, owner) = (pattern(owner, fields), format_ident!("__{owner}"));
+        quote!(let Self #pattern = #owner;)
+    });
+    // A newtype has the changes of what it wraps, so it has its outline too.
+    let mark = fields.newtype().is_none().then(|| quote!(__private::delta::mark_opened(__writer);));
+    Bodies {
+        same: quote!(#old #new #same),
+        write: quote!(#old #new #write),
+        apply: quote!(#value #apply),
+        outline: quote!(#old #mark #outline),
+    }
+}
+
+/// The same variant has its tag and the changes of its fields. Another is sent whole.
+fn of_enum(variants: &[Variant<'_>]) -> Bodies {
+    let [mut same, mut write, mut apply, mut outline] = [(); 4].map(|()| TokenStream::new());
+    for (variant, tag) in variants.iter().zip(tags::expressions(variants)) {
+        let Bodies { same: is_same, write: writes, apply: applies, outline: outlines } =
+            of_fields(&variant.fields);
+        let [old, new, value] = ["old", "new", "value"].map(|owner| {
+            let (ident, pattern) = (variant.ident, pattern(owner, &variant.fields));
+            quote!(Self::#ident #pattern)
+        });
+        let write_tag = quote!(__writer.write_varint(#tag as _););
+        same.extend(quote!((#old, #new) => #is_same,));
+        outline.extend(quote!(#old => { #write_tag #outlines }));
+        if variant.fields.stored().next().is_some() {
+            write.extend(quote!((#old, #new) => { #write_tag #writes }));
+            apply.extend(quote!(#value if __reader.__skip_tag(#tag) => { #applies }));
+        }
+    }
+    Bodies {
+        same: quote!(match (__old, __new) { #same #[allow(unreachable_patterns)] _ => false }),
+        write: quote! {
+            match (__old, __new) { #write #[allow(unreachable_patterns)] _ => __writer.write(__new) }
+        },
+        apply: quote!(match __value { #apply _ => __reader.read_into(__value) }),
+        outline: quote!(__private::delta::mark_opened(__writer); match __old { #outline }),
+    }
+}
+
+/// Both values are compared by their bytes, as the trait does by default.
+fn of_packed(container: &Container<'_>, fields: &Fields<'_>) -> TokenStream {
+    let steps = |step: &dyn Fn(&Field<'_>) -> TokenStream| {
+        let steps = fields.stored().map(|field| trace::or_blame(field, &quote!(()), &step(field)));
+        trace::traced(container, &quote!(__bits), &quote!(#(#steps)* __private::Ok(())))
+    };
+    let puts = steps(&|field| {
+        let member = &field.member;
+        let [old, new] = [quote!(&__old.#member), quote!(&__new.#member)]
+            .map(|value| field.adapt("from_ref", value));
+        quote!(__private::delta::put_if_changed(#old, #new, __bits))
+    });
+    let takes = steps(&|field| {
+        let member = &field.member;
+        let value = field.adapt("from_mut", quote!(&mut __value.#member));
+        quote!(__private::delta::take_if_changed(#value, __bits))
+    });
+    let write = quote!(__private::delta::write_packed(__writer, |__bits| { #puts }));
+    let apply = quote!(__private::delta::apply_packed(__reader, |__bits| { #takes }));
+    let outline = quote!(__private::delta::mark_opened(__writer); __writer.write(__old));
+    implement(container, None, [write, apply, outline])
+}
