@@ -4,6 +4,7 @@
 //! cargo run --release -p serial-benches -- [filter]
 //! cargo run --release -p serial-benches -- --chart ratios.svg
 //! cargo run --release -p serial-benches -- --growth
+//! cargo run --release -p serial-benches -- --peaks
 //! cargo run --release -p serial-benches -- world/decode --spin serial
 //! cargo run --release -p serial-benches -- build-cost
 //! cargo run --profile lto -p serial-benches

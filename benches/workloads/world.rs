@@ -119,6 +119,15 @@ pub fn generate(scale: Scale) -> Generated<Vec<Player>> {
     Ok(Random::seeded(2).repeat(scale.of(500), player))
 }
 
+/// A player who has little yet: about 200 bytes.
+pub fn newcomer(_: Scale) -> Generated<Player> {
+    let mut player = player(&mut Random::seeded(2));
+    player.inventory.truncate(2);
+    player.quests.truncate(2);
+    player.friends.clear();
+    Ok(player)
+}
+
 fn player(random: &mut Random) -> Player {
     Player {
         name: random.ascii(3..=16),

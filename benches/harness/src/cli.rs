@@ -29,6 +29,9 @@ struct Options {
     /// Report how time and peak memory per byte grow at ten times the size
     #[arg(long, conflicts_with_all = ["all", "spin"])]
     growth: bool,
+    /// Report the peak memory of saving and loading 50 MB and 500 MB, which takes about 6 GB
+    #[arg(long, conflicts_with_all = ["all", "chart", "growth", "spin"])]
+    peaks: bool,
     /// Repeat one contender of one row, for a profiler
     #[arg(long, value_name = "CONTENDER", conflicts_with = "all")]
     spin: Option<String>,
@@ -79,6 +82,8 @@ fn execute(mut suite: Suite, options: Options) -> Result<(), String> {
         return Err("times mean nothing in a debug build: pass --release to cargo".to_owned());
     } else if let Some(contender) = &options.spin {
         return spin(&suite.times, contender, Duration::from_secs(options.seconds as u64));
+    } else if options.peaks {
+        report::peaks(&suite.peaks, &mut score)?;
     } else if options.growth {
         report::growth(&suite.times, options.rounds, &mut score)?;
     } else {

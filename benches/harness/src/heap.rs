@@ -17,8 +17,11 @@ pub struct Usage {
     pub allocations: usize,
     /// The most that it held at once, beyond what was held when it began.
     pub peak_bytes: usize,
+    /// What it still held at the end, beyond that.
+    pub kept_bytes: usize,
 }
 
+/// Runs `work` and reports its use of the heap.
 pub fn meter(work: impl FnOnce()) -> Usage {
     ALLOCATIONS.store(0, Relaxed);
     LIVE_BYTES.store(0, Relaxed);
@@ -29,6 +32,7 @@ pub fn meter(work: impl FnOnce()) -> Usage {
     Usage {
         allocations: ALLOCATIONS.load(Relaxed),
         peak_bytes: PEAK_BYTES.load(Relaxed).unsigned_abs(),
+        kept_bytes: LIVE_BYTES.load(Relaxed).try_into().unwrap_or(0),
     }
 }
 

@@ -27,8 +27,9 @@ pub use cli::run;
 pub use codec::{Decode, Encode, Library, ToVec, decoder, encoded, encoder, vec_encoder};
 pub use contender::{Contender, Role};
 pub use data::{Generated, Scale, Unavailable, read_data};
+pub use heap::{Usage, meter};
 pub use random::Random;
 pub use serde_json::Value as Json;
-pub use suite::{Panel, Row, SizeRow, Suite};
+pub use suite::{Panel, Peak, Row, SizeRow, Suite};
 
 use derives::List;

@@ -121,6 +121,38 @@ pub mod to_vec {
     define!(events, world, snapshots, packet, mesh);
 }
 
+/// savefile loading one value from memory, with its header and schema.
+pub type SaveRival = fn(Scale) -> Generated<Contender>;
+
+/// The [`SaveRival`] of some values.
+pub mod saves {
+    use super::*;
+
+    /// savefile on `world`.
+    pub fn world(scale: Scale) -> Generated<Contender> {
+        Ok(load(&world::generate(scale)?))
+    }
+
+    /// savefile on one player of about 200 bytes.
+    pub fn player(scale: Scale) -> Generated<Contender> {
+        Ok(load(&world::newcomer(scale)?))
+    }
+
+    /// savefile on `packet`.
+    pub fn packet(scale: Scale) -> Generated<Contender> {
+        Ok(load(&packet::generate(scale)?))
+    }
+
+    fn load<T: savefile::Serialize + savefile::Deserialize + PartialEq>(value: &T) -> Contender {
+        let bytes = savefile::save_to_mem(0, value).expect("savefile saves");
+        let loaded = savefile::load_from_mem::<T>(&bytes, 0);
+        assert!(loaded.is_ok_and(|loaded| loaded == *value), "savefile fails its round trip");
+        Contender::reading(Savefile::NAME, Role::Peer, &bytes, |bytes| {
+            assert!(black_box(&savefile::load_from_mem::<T>(bytes, 0)).is_ok());
+        })
+    }
+}
+
 #[derive(wincode::SchemaWrite, wincode::SchemaRead)]
 struct ModelView<'a> {
     positions: &'a [Vec3],

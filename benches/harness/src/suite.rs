@@ -1,6 +1,6 @@
 //! The rows of the benchmark, as the groups declare them.
 
-use crate::{Contender, Generated, Role, Scale};
+use crate::{Contender, Generated, Role, Scale, Usage};
 
 /// One piece of work, the contenders that do it and what is expected of serial.
 pub struct Row {
@@ -87,6 +87,16 @@ impl SizeRow {
     }
 }
 
+/// The heap that some work on a save took.
+pub struct Peak {
+    /// What was done.
+    pub work: String,
+    /// Its use of the heap. What it kept is the value that it loaded.
+    pub usage: Usage,
+    /// The bytes of the save's payload.
+    pub payload: usize,
+}
+
 /// A row that is built only if it is to run.
 pub(crate) struct Planned<R> {
     pub name: String,
@@ -98,6 +108,7 @@ pub(crate) struct Planned<R> {
 pub struct Suite {
     pub(crate) times: Vec<Planned<Row>>,
     pub(crate) sizes: Vec<Planned<SizeRow>>,
+    pub(crate) peaks: Vec<Planned<(Vec<Peak>, f64)>>,
 }
 
 impl Suite {
@@ -113,10 +124,23 @@ impl Suite {
         self.sizes.push(Planned { name, build });
     }
 
+    /// Adds rows to the table of peak memory, each to be at most `target` times its payload.
+    pub fn peaks(
+        &mut self,
+        name: String,
+        target: f64,
+        build: impl Fn(Scale) -> Generated<Vec<Peak>> + 'static,
+    ) {
+        let build = Box::new(move |scale| Ok((build(scale)?, target)));
+        self.peaks.push(Planned { name, build });
+    }
+
     /// Keeps the rows whose names contain one of `filters`, or all if there is no filter.
     pub(crate) fn select(&mut self, filters: &[String]) -> Result<(), String> {
         let times = self.times.iter().map(|row| row.name.as_str());
-        let names: Vec<_> = times.chain(self.sizes.iter().map(|row| row.name.as_str())).collect();
+        let sizes = self.sizes.iter().map(|row| row.name.as_str());
+        let peaks = self.peaks.iter().map(|row| row.name.as_str());
+        let names: Vec<_> = times.chain(sizes).chain(peaks).collect();
         for filter in filters {
             if !names.iter().any(|name| name.contains(filter)) {
                 return Err(format!(
@@ -129,6 +153,7 @@ impl Suite {
             |name: &str| filters.is_empty() || filters.iter().any(|filter| name.contains(filter));
         self.times.retain(|row| wanted(&row.name));
         self.sizes.retain(|row| wanted(&row.name));
+        self.peaks.retain(|row| wanted(&row.name));
         Ok(())
     }
 }

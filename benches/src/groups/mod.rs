@@ -9,6 +9,7 @@
 mod everyday;
 mod formats;
 mod packing;
+mod saves;
 
 use harness::Suite;
 
@@ -17,5 +18,6 @@ pub fn suite() -> Suite {
     formats::add(&mut suite);
     everyday::add(&mut suite);
     packing::add(&mut suite);
+    saves::add(&mut suite);
     suite
 }

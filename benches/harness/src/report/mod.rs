@@ -2,6 +2,7 @@
 
 mod chart;
 mod growth;
+mod peaks;
 mod sizes;
 mod times;
 
@@ -9,6 +10,7 @@ use std::fmt;
 
 pub use chart::{Bar, chart};
 pub use growth::growth;
+pub use peaks::peaks;
 pub use sizes::sizes;
 pub use times::times;
 

@@ -1,0 +1,201 @@
+//! Saves: what the checksums, the schema, migration and LZ4 add to plain encoding and decoding.
+
+use std::hint::black_box;
+use std::{env, fs, process};
+
+use harness::rivals::{self, SaveRival};
+use harness::{
+    Contender, Decode, Encode, Generated, Library, Peak, Role, Row, Scale, Suite, ToVec, decoder,
+    meter, vec_encoder,
+};
+use serial::save::{self, Compression, Options};
+use serial::{Deserialize, DeserializeOwned, Serialize};
+
+use crate::subject::{Owned, Serial};
+use crate::workloads::geometry::Vec3;
+use crate::workloads::packet;
+use crate::workloads::world::{self, Activity, Attributes, Class, Motion, Mount, Player, Rarity};
+
+/// Over `from_bytes` of the same world.
+const UNCHANGED: Option<f64> = Some(1.15);
+const MIGRATED: Option<f64> = Some(1.6);
+/// Over savefile with its schema.
+const SMALL: Option<f64> = Some(5.0);
+/// The heap above the value, over the payload.
+const PEAK: f64 = 2.2;
+
+type Plain = Save<false>;
+type Lz4 = Save<true>;
+
+pub fn add(suite: &mut Suite) {
+    world_rows::<false>(suite, "", UNCHANGED, MIGRATED);
+    world_rows::<true>(suite, "-lz4", None, None);
+    small_rows(suite, "player", world::newcomer, rivals::saves::player);
+    small_rows(suite, "packet", packet::generate, rivals::saves::packet);
+    for megabytes in [50, 500] {
+        suite.peaks(format!("world/{megabytes}MB"), PEAK, move |scale| peaks(scale, megabytes));
+    }
+}
+
+fn world_rows<const LZ4: bool>(
+    suite: &mut Suite,
+    suffix: &str,
+    unchanged: Option<f64>,
+    migrated: Option<f64>,
+) {
+    let from_bytes = |world: &_| decoder::<Serial, _>(world).recast("from_bytes", Role::Reference);
+    workload!(world).time(suite, &format!("save{suffix}"), |sample| {
+        Ok(Row::new(vec_encoder::<Save<LZ4>, _>(&sample.value))
+            .beside([vec_encoder::<Serial, _>(&sample.value).recast("to_vec", Role::Reference)])
+            .compare(Role::Reference, None))
+    });
+    workload!(world).time(suite, &format!("load{suffix}"), move |sample| {
+        Ok(Row::new(decoder::<Save<LZ4>, _>(&*sample.value))
+            .beside([from_bytes(&*sample.value), rivals::saves::world(sample.scale)?])
+            .compare(Role::Reference, unchanged)
+            .compare(Role::Peer, None))
+    });
+    workload!(world).time(suite, &format!("migrate{suffix}"), move |sample| {
+        Ok(Row::new(migration(&sample.value, Save::<LZ4>::OPTIONS))
+            .beside([from_bytes(&*sample.value)])
+            .compare(Role::Reference, migrated))
+    });
+}
+
+fn small_rows<T: Owned>(
+    suite: &mut Suite,
+    name: &str,
+    generator: fn(Scale) -> Generated<T>,
+    rival: SaveRival,
+) {
+    suite.time(format!("{name}/load"), move |scale| {
+        let value = generator(scale)?;
+        Ok(Row::new(decoder::<Plain, T>(&value))
+            .beside([decoder::<Lz4, T>(&value).recast("through LZ4", Role::Serial), rival(scale)?])
+            .compare(Role::Peer, SMALL))
+    });
+}
+
+/// A save in memory, behind the interface that the peers have.
+#[derive(Default)]
+struct Save<const LZ4: bool>;
+
+impl<const LZ4: bool> Save<LZ4> {
+    const OPTIONS: Options =
+        Options::new().compression(if LZ4 { Compression::Lz4 } else { Compression::None });
+}
+
+impl<const LZ4: bool> Library for Save<LZ4> {
+    const NAME: &str = Serial::NAME;
+    const ROLE: Role = Role::Serial;
+}
+
+impl<T: Serialize, const LZ4: bool> Encode<T> for Save<LZ4> {
+    fn encode<'a>(&'a mut self, value: &T, buffer: &'a mut [u8]) -> Option<&'a [u8]> {
+        let mut rest = &mut *buffer;
+        Self::OPTIONS.to_writer(value, &mut rest).ok()?;
+        let unused = rest.len();
+        Some(&buffer[..buffer.len() - unused])
+    }
+}
+
+impl<T: Serialize, const LZ4: bool> ToVec<T> for Save<LZ4> {
+    fn to_vec(value: &T) -> Option<impl AsRef<[u8]>> {
+        Self::OPTIONS.to_vec(value).ok()
+    }
+}
+
+impl<T: DeserializeOwned, const LZ4: bool> Decode<'_, T> for Save<LZ4> {
+    fn decode(&mut self, bytes: &[u8]) -> Option<T> {
+        save::from_bytes(bytes).ok()
+    }
+}
+
+/// Times loading a save of `world` into the next release's types, the making of the plan included.
+fn migration(world: &[Player], options: Options) -> Contender {
+    let bytes = options.to_vec(world).expect("the world saves");
+    let next: Vec<NextPlayer> = save::from_bytes(&bytes).expect("the world migrates");
+    assert!(next.iter().flat_map(|player| &player.inventory).all(|item| item.charges == 3));
+    let again = options.to_vec(&next).expect("the migrated world saves");
+    let back = options.ignore_unknown_fields(true).from_bytes::<Vec<Player>>(&again);
+    assert!(back.is_ok_and(|back| back.value == world), "migration changes the world");
+
+    Contender::reading(Serial::NAME, Role::Serial, &bytes, |bytes| {
+        assert!(black_box(&save::from_bytes::<Vec<NextPlayer>>(bytes)).is_ok());
+    })
+}
+
+/// Writes, reads and migrates a file with a payload of about `megabytes`.
+fn peaks(scale: Scale, megabytes: u32) -> Generated<Vec<Peak>> {
+    let payload_of = |world: &[Player]| serial::encoded_len(world).expect("the world encodes");
+    let factor = f64::from(megabytes) * 1e6 / payload_of(&world::generate(scale)?) as f64;
+    let world = world::generate(scale.times(factor))?;
+    let payload = payload_of(&world);
+    let path = env::temp_dir().join(format!("serial-benches-{}.sav", process::id()));
+
+    let mut peaks = Vec::new();
+    for (suffix, options) in [("", Plain::OPTIONS), ("-lz4", Lz4::OPTIONS)] {
+        let mut note = |work: &str, usage| {
+            peaks.push(Peak { work: format!("{work}{suffix}"), usage, payload });
+        };
+        note("save", meter(|| options.write(&path, &world).expect("the world saves")));
+
+        let mut loaded: Vec<Player> = Vec::new();
+        note("load", meter(|| loaded = save::read(&path).expect("the world loads")));
+        assert!(loaded == world, "the save fails its round trip");
+        drop(loaded);
+
+        let mut next: Vec<NextPlayer> = Vec::new();
+        note("migrate", meter(|| next = save::read(&path).expect("the world migrates")));
+        assert_eq!(next.len(), world.len());
+    }
+    fs::remove_file(&path).expect("the save can be removed");
+    Ok(peaks)
+}
+
+/// [`world::Item`] with one more field.
+#[derive(Serialize, Deserialize)]
+struct NextItem {
+    name: String,
+    slot: u8,
+    count: u8,
+    #[serial(default = 3)]
+    charges: u16,
+    rarity: Rarity,
+    durability: Option<u16>,
+}
+
+/// [`Player`] with those items.
+#[derive(Serialize, Deserialize)]
+struct NextPlayer {
+    name: String,
+    zone: String,
+    guild: Option<String>,
+    inventory: Vec<NextItem>,
+    quests: Vec<u16>,
+    friends: Vec<u64>,
+    id: u64,
+    class: Class,
+    level: u8,
+    experience: u32,
+    gold: u32,
+    health: f32,
+    mana: f32,
+    hunger: u8,
+    reputation: i16,
+    motion: Motion,
+    attributes: Attributes,
+    activity: Activity,
+    home: Option<Vec3>,
+    mount: Option<Mount>,
+    party: Option<u32>,
+    online: bool,
+    hardcore: bool,
+    flying: bool,
+    created: u64,
+    last_seen: u64,
+    hours_played: f64,
+    kills: u32,
+    deaths: u16,
+    selected_slot: u8,
+}
