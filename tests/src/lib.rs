@@ -2,6 +2,7 @@
 
 pub mod codec;
 pub mod heap;
+pub mod random;
 
 /// CRC-32 a bit at a time, from its definition.
 pub fn crc32(bytes: &[u8]) -> u32 {
