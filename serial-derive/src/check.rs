@@ -2,18 +2,24 @@
 
 use std::collections::{HashMap, HashSet};
 
+use quote::ToTokens;
 use syn::LitStr;
 
 use crate::errors::Errors;
 use crate::model::{Body, Container, Field, Fields, Tag, Variant};
 use crate::tokens;
 
+/// The longest name that a stored schema may hold.
+const MAX_NAME_LEN: usize = 1024;
+
 pub fn all(container: &Container<'_>, errors: &mut Errors) {
+    name_can_be_stored(&LitStr::new(&container.name(), container.ident.span()), errors);
     plain_has_plain_fields(container, errors);
     bit_packed_has_fixed_widths(container, errors);
     for field in container.fields() {
         skipped_field_has_no_encoding(field, errors);
         only_named_field_is_renamed(field, errors);
+        migration_can_run(field, errors);
     }
     match &container.body {
         Body::Struct(fields) => {
@@ -89,6 +95,21 @@ fn only_named_field_is_renamed(field: &Field<'_>, errors: &mut Errors) {
     }
 }
 
+/// Old data would load unconverted, as after a change of units.
+fn migration_can_run(field: &Field<'_>, errors: &mut Errors) {
+    if field.name().is_none() || !field.attrs.aliases.is_empty() || !field.is_native() {
+        return;
+    }
+    let own = field.ty.to_token_stream().to_string();
+    for migration in &field.attrs.migrations {
+        if migration.from.to_token_stream().to_string() == own {
+            let message = "old and new saves would look the same, so this would never run; \
+                           give the field a new name, and the old one as its `alias`";
+            errors.push(syn::Error::new_spanned(&migration.from, message));
+        }
+    }
+}
+
 fn newtype_has_no_rules(fields: &Fields<'_>, errors: &mut Errors) {
     let keys = fields.newtype().into_iter().flat_map(|field| &field.attrs.keys);
     for key in keys.filter(|key| *key == "default" || *key == "migrate") {
@@ -123,11 +144,25 @@ fn field_names_differ(fields: &Fields<'_>, removed: &[LitStr], errors: &mut Erro
 
 fn names_differ(names: impl Iterator<Item = LitStr>, errors: &mut Errors) {
     let mut seen = HashSet::new();
-    for name in names.filter(|name| !seen.insert(name.value())) {
+    for name in names {
+        name_can_be_stored(&name, errors);
+        if seen.insert(name.value()) {
+            continue;
+        }
         let message = format!(
             "the name `{}` is used twice, so a save that has it would be ambiguous; \
              store the newer one under another name with `rename`",
             name.value()
+        );
+        errors.add(name.span(), message);
+    }
+}
+
+fn name_can_be_stored(name: &LitStr, errors: &mut Errors) {
+    let len = name.value().len();
+    if len > MAX_NAME_LEN {
+        let message = format!(
+            "this name takes {len} bytes, and a save can hold names of {MAX_NAME_LEN}; shorten it"
         );
         errors.add(name.span(), message);
     }

@@ -46,7 +46,7 @@ pub(crate) enum Cause {
     Message(ErrorKind, Text),
     #[cfg(feature = "std")]
     Io(std::io::Error),
-    #[cfg(all(feature = "save", feature = "std"))]
+    #[cfg(feature = "std")]
     File {
         action: &'static str,
         error: std::io::Error,
@@ -73,7 +73,7 @@ impl Cause {
             Self::Message(kind, _) => *kind,
             #[cfg(feature = "std")]
             Self::Io(_) => ErrorKind::Io,
-            #[cfg(all(feature = "save", feature = "std"))]
+            #[cfg(feature = "std")]
             Self::File { .. } => ErrorKind::Io,
         }
     }
@@ -127,7 +127,7 @@ impl Display for Cause {
             Self::Message(_, text) => f.write_str(text.as_str()),
             #[cfg(feature = "std")]
             Self::Io(error) => Display::fmt(error, f),
-            #[cfg(all(feature = "save", feature = "std"))]
+            #[cfg(feature = "std")]
             Self::File { action, error } => write!(f, "cannot {action}: {error}"),
         }
     }

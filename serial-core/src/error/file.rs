@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use super::{Cause, Error};
 
 impl Error {
-    /// The save or folder that the failing call was working on, if it was given a path.
+    /// The file or folder that the failing call was working on, if it was given a path.
     pub fn file(&self) -> Option<&Path> {
         self.file.as_ref().map(|file| &*file.0)
     }

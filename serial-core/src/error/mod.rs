@@ -1,7 +1,7 @@
 //! What went wrong, where, and what to do about it.
 
 mod cause;
-#[cfg(all(feature = "save", feature = "std"))]
+#[cfg(feature = "std")]
 mod file;
 mod kind;
 mod path;
@@ -26,7 +26,7 @@ pub struct Error {
     cause: Cause,
     offset: Option<usize>,
     path: Path,
-    #[cfg(all(feature = "save", feature = "std"))]
+    #[cfg(feature = "std")]
     file: Option<file::File>,
 }
 
@@ -94,7 +94,7 @@ impl From<Cause> for Error {
             cause,
             offset: None,
             path: Path::default(),
-            #[cfg(all(feature = "save", feature = "std"))]
+            #[cfg(feature = "std")]
             file: None,
         }
     }
@@ -102,7 +102,7 @@ impl From<Cause> for Error {
 
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        #[cfg(all(feature = "save", feature = "std"))]
+        #[cfg(feature = "std")]
         if let Some(file) = &self.file {
             write!(f, "{file}: ")?;
         }
@@ -132,7 +132,7 @@ impl core::error::Error for Error {
         match &self.cause {
             #[cfg(feature = "std")]
             Cause::Io(error) => Some(error),
-            #[cfg(all(feature = "save", feature = "std"))]
+            #[cfg(feature = "std")]
             Cause::File { error, .. } => Some(error),
             _ => None,
         }
@@ -153,7 +153,6 @@ impl From<Error> for std::io::Error {
         use std::io::ErrorKind as Io;
         let kind = match (&error.cause, error.kind()) {
             (Cause::Io(inner), _) => inner.kind(),
-            #[cfg(feature = "save")]
             (Cause::File { error, .. }, _) => error.kind(),
             (_, ErrorKind::NotFound) => Io::NotFound,
             (_, ErrorKind::Unsupported) => Io::Unsupported,

@@ -15,6 +15,9 @@ pub(super) struct Path {
 impl Path {
     /// The characters printed from each end of a longer path.
     const SHOWN: usize = 100;
+    /// The bytes past which no step is added. Each step moves all the text, and a stored schema can
+    /// give thousands of long ones.
+    const LONGEST: usize = 1 << 16;
 
     pub(super) fn as_str(&self) -> &str {
         let text = self.text.as_str();
@@ -23,6 +26,7 @@ impl Path {
 
     pub(super) fn prepend(&mut self, step: fmt::Arguments<'_>) {
         let root_len = core::mem::take(&mut self.root_len);
+        self.cut |= self.text.as_str().len() > Self::LONGEST;
         self.cut = self.cut || !self.text.replace_front(root_len.into(), Text::of(&step).as_str());
     }
 

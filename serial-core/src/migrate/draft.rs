@@ -6,7 +6,10 @@ use core::fmt::{self, Display};
 
 use super::Effect;
 use super::program::{Id, Step};
-use crate::schema::Member;
+use crate::schema::{Member, Node};
+
+/// The most bytes that a report may take. A hostile schema can repeat a long name at little cost.
+pub(super) const MAX_TEXT: usize = 1 << 25;
 
 #[derive(Default)]
 pub(super) struct Draft<'g> {
@@ -19,8 +22,12 @@ pub(super) struct Draft<'g> {
     pub(super) choice: Option<Choice>,
     /// It stands for a struct or enum, whose changes are reported once.
     pub(super) is_record: bool,
-    /// The stored type may take no bytes.
-    pub(super) may_be_free: bool,
+    /// The two types have nothing in common, as its one note says.
+    pub(super) is_mismatch: bool,
+    /// The type that it reads, if that is one node.
+    pub(super) stored: Option<Node<'g>>,
+    /// The bytes in its notes. Past [`MAX_TEXT`], where the plan is given up, no more are kept.
+    pub(super) text_len: usize,
 }
 
 /// How well a stored type matches a current one, best first.
@@ -45,9 +52,16 @@ pub(super) struct Choice {
     pub(super) direct: Id,
     /// From the stored type to each former one, and the step that converts from there.
     pub(super) former: Vec<(Id, Step)>,
-    /// The field was found by an alias, which says that the data is old.
-    pub(super) renamed: bool,
+    pub(super) found_by: FoundBy,
     pub(super) stored_type: String,
+}
+
+/// The name that a field was stored under, which tells the age of data whose type is unchanged.
+#[derive(Clone, Copy)]
+pub(super) enum FoundBy {
+    Name,
+    OnlyAlias,
+    OneOfItsAliases,
 }
 
 /// One step of a path.
@@ -78,7 +92,11 @@ impl<'g> Draft<'g> {
             Effect::Ignored => Fit::Loose,
             _ => Fit::Close,
         });
-        self.notes.push(Note { label, effect, text: alloc::format!("{text}") });
+        if self.text_len <= MAX_TEXT {
+            let text = alloc::format!("{text}");
+            self.text_len += text.len();
+            self.notes.push(Note { label, effect, text });
+        }
     }
 
     /// Makes `routine` a part of this one, for a step to call.

@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 
 use super::Effect;
-use super::draft::{Choice, Draft, Label};
-use super::planner::{Planner, Side};
+use super::draft::{Choice, Draft, FoundBy, Label};
+use super::planner::{Planner, Side, TEXT_PER_EFFORT};
 use super::program::{Id, Rewrite, Step};
 use crate::schema::hints::Hook;
 use crate::schema::packed::Form;
@@ -26,6 +26,9 @@ impl<'g> Planner<'g> {
         let mut is_wanted = vec![false; from.node.members().len()];
         origins.iter().flatten().for_each(|old| is_wanted[old.tag() as usize] = true);
         self.note_unwanted(from, to, &is_wanted, draft);
+        if !origins.iter().flatten().map(|old| old.tag()).is_sorted() {
+            draft.note(Label::Here, Effect::Kept, "fields reordered");
+        }
         let sources: Vec<_> = (to.node.members().zip(origins))
             .filter_map(|(field, origin)| match origin {
                 Some(old) => {
@@ -65,6 +68,9 @@ impl<'g> Planner<'g> {
     ) {
         self.spend(to.node.removed().len());
         let removed: BTreeSet<&str> = to.node.removed().iter().map(|name| &**name).collect();
+        let aliases: BTreeSet<&str> = (to.node.members())
+            .flat_map(|field| field.hints().aliases.iter().map(|alias| &**alias))
+            .collect();
         for old in from.node.members().filter(|old| !is_wanted[old.tag() as usize]) {
             let (label, ty, name) = (Label::Member(old), old.node(), old.name());
             if removed.contains(name) {
@@ -78,6 +84,10 @@ impl<'g> Planner<'g> {
             } else {
                 let fix = match name {
                     "" => "put `#[serial(migrate(..))]` on the field that holds the tuple".into(),
+                    _ if aliases.contains(name) => format!(
+                        "the field with this alias is stored too, so replace the alias with \
+                         `#[serial(removed({name:?}))]` on its owner"
+                    ),
                     _ => format!(
                         "if it was renamed, put `#[serial(alias = {name:?})]` on the field, \
                          and if it is gone, `#[serial(removed({name:?}))]` on its owner"
@@ -113,11 +123,21 @@ impl<'g> Planner<'g> {
             .map(|&(node, hook)| {
                 let body = self.carry(from, Side::new(to.node.graph().node(node), Form::Stored));
                 let from = from.node.index();
-                (body, self.rewrite(Rewrite::Convert { from, body, hook, to: to.target() }))
+                (
+                    body,
+                    self.rewrite(Rewrite::Convert { from, body, hook, to: owner.target(member) }),
+                )
             })
             .collect();
-        let choice = Choice { direct, former, renamed, stored_type: format!("{}", from.node) };
-        draft.part(label, self.add(Draft { choice: Some(choice), ..Draft::default() }))
+        let found_by = match member.hints().aliases.len() {
+            _ if !renamed => FoundBy::Name,
+            1 => FoundBy::OnlyAlias,
+            _ => FoundBy::OneOfItsAliases,
+        };
+        let stored_type = format!("{}", from.node);
+        self.spend(stored_type.len() / TEXT_PER_EFFORT);
+        let choice = Some(Choice { direct, former, found_by, stored_type });
+        draft.part(label, self.add(Draft { choice, stored: Some(from.node), ..Draft::default() }))
     }
 
     /// The step that writes a member of `owner` which the stored data lacks.
@@ -130,7 +150,9 @@ impl<'g> Planner<'g> {
         let (label, to) = (Label::Member(member), owner.of(member));
         let (step, text) = match member.hints().default {
             Some(Hook::Here(fill)) if to.form == Form::Stored => (Step::Fill(fill), "its default"),
-            Some(hook) => (self.rewrite(Rewrite::Fill { hook, to: to.target() }), "its default"),
+            Some(hook) => {
+                (self.rewrite(Rewrite::Fill { hook, to: owner.target(member) }), "its default")
+            }
             None if to.node.kind() == Kind::Option => (Step::Emit(0), "`None`"),
             None => {
                 let text = format_args!(
@@ -212,7 +234,6 @@ impl<'g> Planner<'g> {
             draft.steps.extend((!is_end).then_some(Step::Call(routine)));
         }
         if !marks.is_empty() {
-            draft.note(Label::Here, Effect::Kept, "fields reordered");
             draft.steps.insert(0, Step::OpenMarks(marks.len() + 1));
             draft.steps.push(Step::CloseMarks(marks.len() + 1));
         }

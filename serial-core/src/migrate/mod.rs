@@ -37,6 +37,8 @@ mod link;
 mod plan;
 mod planner;
 mod program;
+#[cfg(feature = "std")]
+mod releases;
 mod review;
 mod rewrite;
 mod run;
@@ -44,6 +46,8 @@ mod variants;
 
 pub use change::{Change, Effect};
 pub use plan::{Plan, compare};
+#[cfg(feature = "std")]
+pub use releases::{Release, Releases};
 
 /// What a migration may do beyond what the types' attributes allow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -41,9 +41,8 @@ fn draft<'g>(
     options: Options,
 ) -> Result<(Planner<'g>, Vec<Change>)> {
     let mut planner = Planner::run(stored, current, options)?;
-    planner.check_effort()?;
     review::settle(&mut planner.drafts);
-    let changes = review::changes(&planner.drafts, current.root().name());
+    let changes = review::changes(&planner.drafts, current.root().name())?;
     Ok((planner, changes))
 }
 

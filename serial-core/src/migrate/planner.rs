@@ -4,7 +4,7 @@ use alloc::collections::{BTreeMap, VecDeque};
 use alloc::vec::Vec;
 use core::fmt::{self, Display};
 
-use super::draft::{Draft, Label};
+use super::draft::{Draft, Label, MAX_TEXT};
 use super::program::{Count, Id, Loop, Program, Rewrite, Step, Target};
 use super::{Effect, Options, rewrite};
 use crate::error::{Error, ErrorKind, Result};
@@ -14,6 +14,8 @@ use crate::schema::{Graph, Kind, Member, Node};
 /// The most members that one plan may look at. Two cyclic schemas can pair each node of one with
 /// each of the other.
 const MAX_EFFORT: usize = 1 << 19;
+/// The bytes of a report that count as much as one member.
+pub(super) const TEXT_PER_EFFORT: usize = MAX_TEXT / MAX_EFFORT;
 
 /// A type, and the form that its bytes are in.
 #[derive(Clone, Copy)]
@@ -38,8 +40,9 @@ impl<'g> Side<'g> {
         Self::new(self.node.child(position), self.form)
     }
 
-    pub(super) fn target(self) -> Target {
-        Target { node: self.node.index(), form: self.form }
+    /// A function of the user's writes the member's own type, packed or not.
+    pub(super) fn target(self, member: Member<'g>) -> Target {
+        Target { node: member.node().index(), form: self.form }
     }
 
     fn key(self) -> (usize, Form) {
@@ -85,15 +88,15 @@ impl<'g> Planner<'g> {
             planner
                 .spend(1 + from.node.members().len() + to.map_or(0, |to| to.node.members().len()));
             planner.check_effort()?;
-            let may_be_free = from.node.shape().min == 0;
-            let mut draft = Draft { may_be_free, ..Draft::default() };
+            let mut draft = Draft { stored: Some(from.node), ..Draft::default() };
             match to {
                 Some(to) => planner.draft_carry(from, to, &mut draft),
                 None => planner.draft_skip(from, &mut draft),
             }
+            planner.spend(draft.text_len / TEXT_PER_EFFORT);
             planner.drafts[id] = draft;
         }
-        Ok(planner)
+        planner.check_effort().map(|()| planner)
     }
 
     pub(super) fn spend(&mut self, effort: usize) {
@@ -101,10 +104,7 @@ impl<'g> Planner<'g> {
     }
 
     pub(super) fn check_effort(&self) -> Result<()> {
-        if self.effort <= MAX_EFFORT {
-            return Ok(());
-        }
-        Err(Error::new(ErrorKind::LimitExceeded, "the two schemas are too large to compare"))
+        if self.effort <= MAX_EFFORT { Ok(()) } else { Err(too_large()) }
     }
 
     /// The routine that turns `from` into `to`.
@@ -180,12 +180,15 @@ impl<'g> Planner<'g> {
                 let inner = draft.part(Label::Here, self.carry(from.child(0), to.child(0)));
                 draft.steps.push(Step::Optional(inner));
             }
-            (_, Option) if self.wraps_finitely(new) => {
+            (Packed, Option) if is_option_in_bits(old) && new.child(0).kind() != Packed => {
+                self.repack(from, to, draft);
+            }
+            (_, Option) if wraps_finitely(old, new) => {
                 draft.note(Label::Here, Effect::Kept, "made optional");
                 draft.steps.push(Step::Emit(1));
                 draft.call(Label::Here, self.carry(from, to.child(0)));
             }
-            (Packed, _) | (_, Packed) if self.wraps_finitely(new) => self.repack(from, to, draft),
+            (Packed, _) | (_, Packed) => self.repack(from, to, draft),
             (Enum, Enum) => self.carry_variants(from, to, draft),
             (Struct, Struct) | (Tuple, Tuple) => self.carry_fields(from, to, draft),
             (Struct | Tuple, Struct | Tuple) if one_is_empty => self.carry_fields(from, to, draft),
@@ -199,7 +202,7 @@ impl<'g> Planner<'g> {
                 draft.steps.push(self.each(from, Some(to), body));
             }
             (kind, same) if kind == same && one_is_empty => self.draft_skip(from, draft),
-            (_, Tuple) if self.wraps_finitely(new) && self.extend_newtype(from, to, draft) => {}
+            (_, Tuple) if wraps_finitely(old, new) && self.extend_newtype(from, to, draft) => {}
             _ => match rewrite::effect_on_number(old, new) {
                 Some(effect) => {
                     draft.note(
@@ -216,18 +219,9 @@ impl<'g> Planner<'g> {
         }
     }
 
-    /// Whether putting a value inside `node`, and inside that, comes to an end.
-    fn wraps_finitely(&self, node: Node<'g>) -> bool {
-        let inside = |node: &Node<'g>| {
-            let wraps = matches!(node.kind(), Kind::Option | Kind::Tuple | Kind::Packed);
-            node.member(0).filter(|_| wraps).map(Member::node)
-        };
-        core::iter::successors(Some(node), inside).nth(64).is_none()
-    }
-
     fn repack(&mut self, from: Side<'g>, to: Side<'g>, draft: &mut Draft<'g>) {
         let ((old, from), (new, to)) = (from.unpacked(), to.unpacked());
-        if from.is_some() != to.is_some() {
+        if old.form != new.form {
             let text = if to.is_some() { "now bit-packed" } else { "no longer bit-packed" };
             draft.note(Label::Here, Effect::Kept, text);
         }
@@ -246,13 +240,28 @@ impl<'g> Planner<'g> {
     }
 }
 
+pub(super) fn too_large() -> Error {
+    Error::new(ErrorKind::LimitExceeded, "the two schemas are too large to compare")
+}
+
+fn is_option_in_bits(packed: Node<'_>) -> bool {
+    Side::new(packed, Form::Unpacked).node.kind() == Kind::Option
+}
+
+/// Whether putting an `old` value inside `new`, and inside that, comes to an end.
+fn wraps_finitely<'g>(old: Node<'_>, new: Node<'g>) -> bool {
+    let inside = |node: &Node<'g>| {
+        let wraps = matches!(node.kind(), Kind::Option | Kind::Tuple) && node.kind() != old.kind();
+        node.member(0).filter(|_| wraps).map(Member::node)
+    };
+    core::iter::successors(Some(new), inside).nth(64).is_none()
+}
+
+/// The review adds the fix, which depends on where the type is used.
 fn mismatch(old: Node<'_>, new: Node<'_>, draft: &mut Draft<'_>) {
-    let text = format_args!(
-        "stored as {}, which cannot become {}; put `#[serial(migrate(from = {old}, with = ..))]` \
-         on the field",
-        Described(old),
-        Described(new)
-    );
+    let (old, new) = (Described(old), Described(new));
+    let text = format_args!("stored as {old}, which cannot become {new}");
+    draft.is_mismatch = true;
     draft.note(Label::Here, Effect::Incompatible, text);
 }
 

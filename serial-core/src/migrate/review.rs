@@ -4,15 +4,18 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
-use super::draft::{Choice, Draft, Fit, Label};
+use super::draft::{Choice, Draft, Fit, FoundBy, Label, MAX_TEXT};
+use super::planner::too_large;
 use super::program::{Id, Step};
 use super::{Change, Effect};
+use crate::error::Result;
+use crate::schema::Kind;
 
 pub(super) fn settle(drafts: &mut [Draft<'_>]) {
     spread_fits(drafts);
     for id in 0..drafts.len() {
         if let Some(choice) = drafts[id].choice.take() {
-            let picked = pick(&choice, |id| drafts[id].fit);
+            let picked = pick(&choice, drafts);
             follow(&choice, picked, &mut drafts[id]);
         }
     }
@@ -50,32 +53,42 @@ fn candidates(choice: &Choice) -> impl Iterator<Item = Candidate> {
     [(choice.direct, None)].into_iter().chain(former)
 }
 
-/// The candidate that fits best. A guess could misread a save, so a tie picks none.
-fn pick(choice: &Choice, fit: impl Fn(Id) -> Fit) -> Option<Candidate> {
-    let best = candidates(choice).map(|(id, _)| fit(id)).min()?;
-    let mut tied = candidates(choice).filter(|&(id, _)| fit(id) == best);
-    match (best, tied.next()?, tied.next()) {
-        // The types are the same, so only a former name can say that the data is old.
-        (Fit::Exact, (_, None), Some(former)) if choice.renamed => Some(former),
-        (Fit::Exact, direct @ (_, None), _) | (Fit::None, direct, _) => Some(direct),
-        (_, only, None) => Some(only),
-        (_, _, Some(_)) => None,
+/// The candidate that fits best. A guess could misread a save, so a tie gives the way out of it.
+fn pick(choice: &Choice, drafts: &[Draft<'_>]) -> Result<Candidate, &'static str> {
+    let best = candidates(choice).map(|(id, _)| drafts[id].fit).fold(Fit::None, Fit::min);
+    let tied: Vec<_> = candidates(choice).filter(|&(id, _)| drafts[id].fit == best).collect();
+    match (best, &tied[..], choice.found_by) {
+        // All fail. The report is about one that is at least the right kind of type.
+        (Fit::None, &[direct, ..], _) => {
+            Ok(tied.into_iter().find(|&(id, _)| !drafts[id].is_mismatch).unwrap_or(direct))
+        }
+        (_, &[only], _) => Ok(only),
+        // The types are the same, so only the name can say whether the data is old.
+        (Fit::Exact, &[direct @ (_, None), ..], FoundBy::Name) => Ok(direct),
+        (Fit::Exact, &[(_, None), former], FoundBy::OnlyAlias) => Ok(former),
+        (Fit::Exact, &[(_, None), _], FoundBy::OneOfItsAliases) => Err(
+            "only one alias can mark the data to convert, so keep the field's stored name with \
+             `#[serial(rename = \"..\")]`",
+        ),
+        _ => {
+            Err("give the field just one `#[serial(migrate(from = .., with = ..))]` from exactly \
+                  that type")
+        }
     }
 }
 
-fn follow(choice: &Choice, picked: Option<Candidate>, draft: &mut Draft<'_>) {
+fn follow(choice: &Choice, picked: Result<Candidate, &str>, draft: &mut Draft<'_>) {
     let stored = &choice.stored_type;
     match picked {
-        Some((direct, None)) => draft.call(Label::Here, direct),
-        Some((former, Some(convert))) => {
+        Ok((direct, None)) => draft.call(Label::Here, direct),
+        Ok((former, Some(convert))) => {
             draft.note(Label::Here, Effect::Converted, format_args!("converted from `{stored}`"));
             draft.part(Label::Here, former);
             draft.steps.push(convert);
         }
-        None => {
+        Err(fix) => {
             let text = format_args!(
-                "stored as `{stored}`, which could be read in more than one way; give the field \
-                 just one `#[serial(migrate(from = .., with = ..))]` from exactly that type"
+                "stored as `{stored}`, which could be read in more than one way; {fix}"
             );
             draft.note(Label::Here, Effect::Incompatible, text);
         }
@@ -90,7 +103,7 @@ struct Place<'g> {
 }
 
 /// The changes, nearest to the root first.
-pub(super) fn changes(drafts: &[Draft<'_>], root_name: &str) -> Vec<Change> {
+pub(super) fn changes(drafts: &[Draft<'_>], root_name: &str) -> Result<Vec<Change>> {
     /// Many fields may share a `u16` that became a `u32`, and each is worth a line. Only a hostile
     /// schema has more places than this, and still each draft is visited once.
     const MOST_PLACES: usize = 1 << 14;
@@ -98,11 +111,16 @@ pub(super) fn changes(drafts: &[Draft<'_>], root_name: &str) -> Vec<Change> {
     let mut places = vec![Place { id: 0, label: Label::Here, parent: None }];
     let mut is_reached = vec![false; drafts.len()];
     is_reached[0] = true;
-    let (mut changes, mut next) = (Vec::new(), 0);
+    let (mut changes, mut next, mut room) = (Vec::new(), 0, MAX_TEXT);
     while let Some(draft) = places.get(next).map(|place| &drafts[place.id]) {
         for note in &draft.notes {
             let path = path(&places, next, note.label, root_name);
-            changes.push(Change { path, effect: note.effect, text: note.text.clone() });
+            let text = match draft.is_mismatch {
+                true => format!("{}; {}", note.text, fix_of_mismatch(drafts, &places, next)),
+                false => note.text.clone(),
+            };
+            room = room.checked_sub(path.len() + text.len()).ok_or_else(too_large)?;
+            changes.push(Change { path, effect: note.effect, text });
         }
         for &(label, id) in draft.parts.iter().filter(|part| drafts[part.1].fit > Fit::Exact) {
             let is_small = drafts[id].parts.len() + drafts[id].notes.len() <= 16;
@@ -114,7 +132,27 @@ pub(super) fn changes(drafts: &[Draft<'_>], root_name: &str) -> Vec<Change> {
         }
         next += 1;
     }
-    changes
+    Ok(changes)
+}
+
+/// An attribute goes on a field, so it names the whole stored type of the nearest one.
+fn fix_of_mismatch(drafts: &[Draft<'_>], places: &[Place<'_>], index: usize) -> String {
+    let owner = |place: &Place<'_>| places.get(place.parent?);
+    let is_variant = |place: &Place<'_>| {
+        let stored = owner(place).and_then(|owner| drafts[owner.id].stored);
+        stored.is_some_and(|node| node.kind() == Kind::Enum)
+    };
+    let takes_attributes = |place: &&Place<'_>| {
+        let Label::Member(member) = place.label else { return false };
+        !member.name().is_empty()
+            || owner(place).is_some_and(|owner| drafts[owner.id].is_record || is_variant(owner))
+    };
+    match lineage(places, index).find(takes_attributes).and_then(|place| drafts[place.id].stored) {
+        Some(old) => format!("put `#[serial(migrate(from = {old}, with = ..))]` on the field"),
+        None => "no field holds it to take `#[serial(migrate(..))]`, so load the former type and \
+                 convert that"
+            .into(),
+    }
 }
 
 /// The place at `index` and the nearest of those that lead to it.

@@ -14,7 +14,7 @@ use crate::schema::packed::{self, Form};
 use crate::schema::{Kind, Node};
 use crate::value::scalar::{self, Brief};
 use crate::value::{Events, Value, encode};
-use crate::wire::{Context, Reader, Writer};
+use crate::wire::{Context, Grid, Reader, Writer};
 
 /// What becomes of a number that is stored as `old` and wanted as `new`, if it can be done at all.
 pub(super) fn effect_on_number(old: Node<'_>, new: Node<'_>) -> Option<Effect> {
@@ -30,7 +30,7 @@ pub(super) fn effect_on_number(old: Node<'_>, new: Node<'_>) -> Option<Effect> {
         }
         (None, _) if !is_float => return None,
         (_, Kind::Quantize { .. }) => return Some(Effect::Rounded),
-        (None, Kind::F32) => old.kind() != Kind::F64,
+        (None, Kind::F32) => is_grid_of_f32(old.kind()),
         (None, Kind::F64) => true,
         // A float seldom holds a whole number, so this would fail on players' data, not in a test.
         (None, _) => return None,
@@ -43,6 +43,12 @@ pub(super) fn effect_on_number(old: Node<'_>, new: Node<'_>) -> Option<Effect> {
         (Some(old), kind) => covers(ends(kind)?, old),
     };
     Some(if holds_all { Effect::Kept } else { Effect::Checked })
+}
+
+/// Whether `f32` tells all the points apart, so that it gives what an `f32` field would decode.
+fn is_grid_of_f32(kind: Kind) -> bool {
+    let Kind::Quantize { min, max, bits } = kind else { return false };
+    Grid::new(min, max, bits).is_some_and(Grid::suits_f32)
 }
 
 /// How far below and above zero a kind of integer goes.
@@ -73,7 +79,7 @@ fn number(
     };
     let written = match (from.kind(), to.kind(), &value) {
         (_, Kind::Array(_), Value::Rotation(quaternion)) => writer.write(quaternion).ok(),
-        (Kind::Quantize { .. }, Kind::F32, &Value::F64(point)) if (point as f32).is_finite() => {
+        (grid, Kind::F32, &Value::F64(point)) if is_grid_of_f32(grid) => {
             writer.write(&(point as f32)).ok()
         }
         (_, kind, value) => scalar::write(kind, value, writer),
@@ -100,7 +106,7 @@ impl Run<'_> {
                 (Some(from), number(plan.stored.node(from), plan.current.node(to), reader, writer)?)
             }
             Rewrite::Repack { from, to, body } => {
-                (None, self.repack(from, to, body, reader, writer)?)
+                (from, self.repack(from, to, body, reader, writer)?)
             }
             Rewrite::Fill { hook, to } => {
                 (None, self.write_as(to, |writer| hook.get()?(writer), writer))
@@ -168,7 +174,9 @@ impl Run<'_> {
         self.conversions_left += 1;
         let write = |writer: &mut Writer<'_>| {
             let context = Context::new(self.spare.len(), self.limits, None);
-            let read = context.run(&self.spare, |reader| hook.get()?(reader, writer));
+            let read = context.run(&self.spare, |reader| {
+                hook.get()?(reader, writer).and_then(|()| reader.expect_end())
+            });
             // The writer keeps its first error, so one from writing stands.
             read.map_err(|error| writer.fail(error))
         };

@@ -4,19 +4,17 @@ use alloc::vec;
 
 use super::order::PostOrder;
 use super::packed::is_packable;
-use super::{Graph, Kind, Node};
+use super::{Extent, Graph, Kind, Node};
 use crate::wire::{Grid, Rotation, Shape, Span};
 
 /// How deep structs, tuples and arrays may hold each other with no other node between.
 const MAX_INLINE_DEPTH: usize = 256;
-const MAX_PACKED_DEPTH: usize = 64;
-const MAX_PACKED_NODES: usize = 1 << 16;
 
 /// What is known of a node without looking at a value.
 #[derive(Clone, Copy)]
 pub(crate) struct Measure {
     pub(crate) shape: Shape,
-    /// For a node that takes no bytes, the nodes that a walk of it visits. They take time all the
+    /// For a node that may take no bytes, the nodes that a walk of it visits. They take time all the
     /// same, so they are charged to the memory limit.
     pub(crate) toll: usize,
 }
@@ -40,7 +38,12 @@ pub(super) fn all(graph: &mut Graph) -> Result<(), &'static str> {
             return Err("structs, tuples and arrays nest too deep");
         }
         let shape = shape(node).ok_or("a range, grid or rotation has impossible parameters")?;
-        let toll = if shape.is_empty() { unfolded(node, |child| child.measure().toll) } else { 0 };
+        let toll = match node.kind() {
+            _ if shape.min > 0 => 0,
+            // Unpacking charges for what is inside.
+            Kind::Packed => 1,
+            _ => unfolded(node, |child| child.measure().toll),
+        };
         graph.nodes[index].measure = Measure { shape, toll };
     }
     check_packed(graph)
@@ -106,7 +109,7 @@ fn check_packed(graph: &Graph) -> Result<(), &'static str> {
         };
         if !is_packable(node.kind()) {
             return Err("a bit-packed type holds one that cannot be packed");
-        } else if tally.depth > MAX_PACKED_DEPTH + 1 || tally.nodes > MAX_PACKED_NODES + 1 {
+        } else if tally.depth > Extent::MAX_DEPTH + 1 || tally.nodes > Extent::MAX_NODES + 1 {
             return Err("a bit-packed type is too large");
         }
         tallies[index] = tally;

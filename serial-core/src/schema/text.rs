@@ -13,6 +13,8 @@ use super::{Graph, Kind, Member, Node};
 
 /// The most nodes that one type expression spells out.
 const EXPRESSION_NODES: usize = 40;
+/// The bytes of a name that count as one more node.
+const NAME_PER_NODE: usize = 32;
 
 /// A type expression in the making.
 struct Expression<'a, 'f> {
@@ -26,7 +28,10 @@ impl Expression<'_, '_> {
     fn refer(&mut self, node: Node<'_>) -> fmt::Result {
         match self.names.and_then(|names| names[node.index()].as_deref()) {
             Some(name) => self.out.write_str(name),
-            None if self.names.is_none() && has_definition(node) => self.out.write_str(&name(node)),
+            None if self.names.is_none() && has_definition(node) => {
+                self.nodes_left = self.nodes_left.saturating_sub(weight(node.name()));
+                self.out.write_str(&name(node))
+            }
             None => self.spell(node),
         }
     }
@@ -78,22 +83,61 @@ impl Expression<'_, '_> {
     }
 
     fn member(&mut self, member: Member<'_>) -> fmt::Result {
+        self.attributes(naming(member).chain(filling(member)), " ")?;
+        self.bare_member(member)
+    }
+
+    fn bare_member(&mut self, member: Member<'_>) -> fmt::Result {
         if !member.name().is_empty() {
+            self.nodes_left = self.nodes_left.saturating_sub(member.name().len() / NAME_PER_NODE);
             write!(self.out, "{}: ", member.name().escape_debug())?;
         }
         self.refer(member.node())
     }
 
+    /// Writes `#[serial(..)]` and then `after`, unless there is nothing to put in it. A lone type
+    /// expression has no attributes.
+    fn attributes<'g>(
+        &mut self,
+        attributes: impl Iterator<Item = Attribute<'g>>,
+        after: &str,
+    ) -> fmt::Result {
+        let mut attributes = attributes.peekable();
+        if self.names.is_none() || attributes.peek().is_none() {
+            return Ok(());
+        }
+        for (position, attribute) in attributes.enumerate() {
+            self.out.write_str(if position == 0 { "#[serial(" } else { ", " })?;
+            match attribute {
+                Attribute::Alias(name) => write!(self.out, "alias = {name:?}")?,
+                Attribute::Default => self.out.write_str("default")?,
+                Attribute::Other => self.out.write_str("other")?,
+                Attribute::Removed(name) => write!(self.out, "removed({name:?})")?,
+                Attribute::Migrate(former) => {
+                    self.out.write_str("migrate(from = ")?;
+                    self.refer(former)?;
+                    self.out.write_str(")")?;
+                }
+            }
+        }
+        write!(self.out, ")]{after}")
+    }
+
     fn variant(&mut self, variant: Member<'_>) -> fmt::Result {
         let payload = variant.node();
         let inline = self.names.is_some_and(|names| names[payload.index()].is_none());
+        // Only a variant of one unnamed field has `default` or `migrate` itself.
+        let has_fields = inline && filling(variant).next().is_none();
+        let removed = removals(payload).filter(|_| has_fields);
+        self.attributes(naming(variant).chain(removed), OWN_LINE)?;
         write!(self.out, "{}", variant.name().escape_debug())?;
         match payload.kind() {
-            Kind::Tuple if inline && payload.members().len() == 0 => {}
-            Kind::Tuple if inline => self.spell(payload)?,
-            Kind::Struct if inline => self.list(" { ", payload, " }")?,
+            Kind::Tuple if has_fields && payload.members().len() == 0 => {}
+            Kind::Tuple if has_fields => self.spell(payload)?,
+            Kind::Struct if has_fields => self.list(" { ", payload, " }")?,
             _ => {
                 self.out.write_str("(")?;
+                self.attributes(filling(variant), " ")?;
                 self.refer(payload)?;
                 self.out.write_str(")")?;
             }
@@ -102,6 +146,7 @@ impl Expression<'_, '_> {
     }
 
     fn define(&mut self, name: &str, node: Node<'_>) -> fmt::Result {
+        self.attributes(removals(node), "\n")?;
         let keyword = match node.kind() {
             Kind::Struct => "struct",
             Kind::Enum => "enum",
@@ -116,11 +161,50 @@ impl Expression<'_, '_> {
         writeln!(self.out, "{keyword} {name} {{")?;
         for member in node.members() {
             self.out.write_str("    ")?;
-            if node.kind() == Kind::Enum { self.variant(member) } else { self.member(member) }?;
+            if node.kind() == Kind::Enum {
+                self.variant(member)?;
+            } else {
+                self.attributes(naming(member).chain(filling(member)), OWN_LINE)?;
+                self.bare_member(member)?;
+            }
             self.out.write_str(",\n")?;
         }
         self.out.write_str("}\n")
     }
+}
+
+/// What follows the attributes of a member in a definition.
+const OWN_LINE: &str = "\n    ";
+
+/// One item of `#[serial(..)]`.
+enum Attribute<'g> {
+    Alias(&'g str),
+    Other,
+    Default,
+    Migrate(Node<'g>),
+    Removed(&'g str),
+}
+
+/// The attributes by which a member is found.
+fn naming(member: Member<'_>) -> impl Iterator<Item = Attribute<'_>> {
+    let aliases = member.hints().aliases.iter().map(|alias| Attribute::Alias(alias));
+    aliases.chain(member.hints().other.then_some(Attribute::Other))
+}
+
+/// The attributes by which a field gets a value.
+fn filling(member: Member<'_>) -> impl Iterator<Item = Attribute<'_>> {
+    let (hints, graph) = (member.hints(), member.node().graph());
+    let former = hints.former.iter().map(|&(node, _)| Attribute::Migrate(graph.node(node)));
+    hints.default.map(|_| Attribute::Default).into_iter().chain(former)
+}
+
+fn removals(node: Node<'_>) -> impl Iterator<Item = Attribute<'_>> {
+    node.removed().iter().map(|name| Attribute::Removed(name))
+}
+
+/// How many nodes a name counts as.
+fn weight(name: &str) -> usize {
+    1 + name.len() / NAME_PER_NODE
 }
 
 fn has_definition(node: Node<'_>) -> bool {
@@ -141,12 +225,26 @@ fn name(node: Node<'_>) -> String {
 
 /// Whether `node` can be written out within `nodes_left`, given the nodes that are named anyway.
 fn is_short(node: Node<'_>, nodes_left: &mut usize) -> bool {
-    node.members().all(|member| {
-        nodes_left.checked_sub(1).is_some_and(|left| {
-            *nodes_left = left;
-            has_definition(member.node()) || is_short(member.node(), nodes_left)
+    let is_short_attribute = |attribute: Attribute<'_>, left: &mut usize| match attribute {
+        Attribute::Alias(name) | Attribute::Removed(name) => take(weight(name), left),
+        Attribute::Migrate(former) => is_short_reference(former, left),
+        Attribute::Default | Attribute::Other => true,
+    };
+    removals(node).all(|removal| is_short_attribute(removal, nodes_left))
+        && node.members().all(|member| {
+            let mut attributes = naming(member).chain(filling(member));
+            take(member.name().len() / NAME_PER_NODE, nodes_left)
+                && attributes.all(|attribute| is_short_attribute(attribute, nodes_left))
+                && is_short_reference(member.node(), nodes_left)
         })
-    })
+}
+
+fn is_short_reference(node: Node<'_>, nodes_left: &mut usize) -> bool {
+    take(weight(node.name()), nodes_left) && (has_definition(node) || is_short(node, nodes_left))
+}
+
+fn take(nodes: usize, nodes_left: &mut usize) -> bool {
+    nodes_left.checked_sub(nodes).map(|left| *nodes_left = left).is_some()
 }
 
 /// A distinct name for each node that gets a definition.

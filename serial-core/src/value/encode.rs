@@ -1,3 +1,4 @@
+use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
 use super::scalar::{self, Brief};
@@ -6,7 +7,7 @@ use super::{Events, Value};
 use crate::error::{Failed, Result};
 use crate::limits::Limits;
 use crate::schema::packed::{self, Form};
-use crate::schema::{Kind, Node};
+use crate::schema::{Kind, Member, Node};
 use crate::wire::Writer;
 
 impl Value<'_> {
@@ -86,6 +87,14 @@ fn start<'g>(
         (Kind::Struct, Value::Struct(fields)) if node.members().len() >= fields.len() => {
             node.members().len()
         }
+        (Kind::Struct, Value::Struct(fields)) => {
+            let mut unseen: BTreeSet<_> = node.members().map(Member::name).collect();
+            let extra = fields.iter().find(|field| !unseen.remove(&*field.0)).ok_or(Failed)?;
+            let name = extra.0.escape_debug();
+            return Err(
+                writer.invalid(format_args!("`{name}` is repeated, or no field of `{node}`"))
+            );
+        }
         (Kind::Enum, Value::Variant(name, _)) => {
             let named = node.members().enumerate().find(|(_, variant)| variant.name() == name);
             let (position, variant) = named.ok_or_else(|| misfit(node, value, writer))?;
@@ -107,17 +116,9 @@ fn misfit(node: Node<'_>, value: &Value<'_>, writer: &mut Writer<'_>) -> Failed 
 /// The item of `owner` that `level` has just started.
 fn latest<'v, 'a>(level: &Level<'_>, owner: &'v Value<'a>) -> Option<&'v Value<'a>> {
     let index = level.started - 1;
-    match owner {
-        Value::Option(inner) => inner.as_deref(),
-        Value::Variant(_, payload) => Some(payload),
-        Value::List(items) => items.get(index),
-        Value::Map(entries) => entries.get(index / 2).map(|entry| [&entry.0, &entry.1][index % 2]),
-        Value::Struct(fields) => {
-            let name = level.node.member(index)?.name();
-            // Looking at its own position first keeps fields that are in order quick.
-            let mut candidates = fields.get(index).into_iter().chain(fields);
-            candidates.find(|field| field.0 == name).map(|field| &field.1)
-        }
-        _ => None,
-    }
+    let Value::Struct(fields) = owner else { return owner.item(index) };
+    let name = level.node.member(index)?.name();
+    // Looking at its own position first keeps fields that are in order quick.
+    let mut candidates = fields.get(index).into_iter().chain(fields);
+    candidates.find(|field| field.0 == name).map(|field| &field.1)
 }

@@ -112,7 +112,13 @@ impl<'a> Events<'a> {
         self.form = form;
         loop {
             let starts_there = self.offset() == offset;
-            let Ok(Some(event)) = self.step() else { return self.trace(error) };
+            let Ok(Some(event)) = self.step() else {
+                // This walk checks more than a plan does, and another flaw's path would mislead.
+                if self.context.take_error().offset() == Some(offset) {
+                    self.trace(error);
+                }
+                return;
+            };
             if let Event::Scalar(at, _) | Event::Open(at, _) | Event::Variant(at, _) = event
                 && (self.offset() > offset || starts_there && node == Some(at.index()))
             {

@@ -25,6 +25,7 @@ mod events;
 mod keys;
 pub(crate) mod scalar;
 mod trail;
+mod tree;
 
 use alloc::borrow::Cow;
 use alloc::boxed::Box;
@@ -33,7 +34,6 @@ use alloc::vec::Vec;
 pub use events::{Event, Events};
 
 /// A value of any type. Its text borrows from the bytes, and its names from the schema.
-#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Value<'a> {
     /// A `bool`.

@@ -77,7 +77,9 @@ pub(crate) fn write(kind: Kind, value: &Value<'_>, writer: &mut Writer<'_>) -> O
         }
         (Kind::Quantize { min, max, bits }, _) => {
             // An end that has been through `f32` still counts as the end.
-            let range = min.min(f64::from(min as f32))..=max.max(f64::from(max as f32));
+            let narrowed = |end: f64| Some(f64::from(end as f32)).filter(|end| end.is_finite());
+            let range =
+                min.min(narrowed(min).unwrap_or(min))..=max.max(narrowed(max).unwrap_or(max));
             let (grid, float) = (Grid::new(min, max, bits)?, as_float(value)?);
             writer.write_code(
                 grid.code(float).filter(|_| range.contains(&float))?.into(),

@@ -1,0 +1,154 @@
+//! A folder with the schema of each shipped release, for a game's tests.
+
+use alloc::format;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::sync::atomic::{AtomicUsize, Ordering};
+use std::path::{Path, PathBuf};
+use std::{fs, io, process};
+
+use super::{Change, Effect, Options, compare};
+use crate::error::{Error, ErrorKind, Result};
+use crate::schema::{Graph, Schema};
+
+const EXTENSION: &str = "schema";
+
+/// The schemas that one type had in shipped releases, as files called `NAME.schema`.
+///
+/// Commit the folder, and a test fails as soon as a change would break players' saves.
+///
+/// ```no_run
+/// use serial::migrate::Releases;
+///
+/// #[derive(serial::Serialize, serial::Deserialize)]
+/// struct World {
+///     gold: u32,
+/// }
+///
+/// let releases = Releases::new("tests/releases");
+/// releases.record::<World>("1.4")?; // when 1.4 ships
+/// releases.check::<World>()?; // in every test run
+/// # Ok::<(), serial::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Releases {
+    folder: PathBuf,
+}
+
+/// A recorded release whose data today's type can load.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Release {
+    /// The name that it was recorded under.
+    pub name: String,
+    /// What loading its data involves. Those with [`Effect::Checked`] fail for some values.
+    pub changes: Vec<Change>,
+}
+
+impl Releases {
+    /// The releases in `folder`. Each type that is saved on its own needs its own folder.
+    pub fn new(folder: impl Into<PathBuf>) -> Self {
+        Self { folder: folder.into() }
+    }
+
+    /// Stores the schema of `T` as [`Graph::to_bytes`] gives it, and creates the folder if need be.
+    ///
+    /// A name has letters, digits and `.-_+`, and does not start with a dot. A recorded schema is
+    /// never replaced: recording it again does nothing, and recording another one under its name
+    /// is an [`ErrorKind::Incompatible`] error.
+    pub fn record<T: Schema + ?Sized>(&self, name: &str) -> Result<()> {
+        let is_allowed = |char: char| char.is_alphanumeric() || ".-_+".contains(char);
+        if name.is_empty() || name.starts_with('.') || !name.chars().all(is_allowed) {
+            let message = format_args!(
+                "{name:?} cannot name a release; use letters, digits and `.-_+`, with no dot first"
+            );
+            return Err(Error::new(ErrorKind::InvalidValue, message).in_file(&self.folder));
+        }
+        let file = self.folder.join(format!("{name}.{EXTENSION}"));
+        self.record_in(&file, &Graph::of::<T>()).map_err(|error| error.in_file(&file))
+    }
+
+    fn record_in(&self, file: &Path, current: &Graph) -> Result<()> {
+        current.check()?;
+        if fs::symlink_metadata(file).is_err() {
+            (fs::create_dir_all(&self.folder).and_then(|()| create(file, &current.to_bytes())))
+                .map_err(|error| Error::io("record the schema", error))?;
+        }
+        compare(&read(file)?, current, Options::new())?.first().map_or(Ok(()), |change| {
+            let message = format_args!(
+                "this release has a different schema ({change}); record today's under a new name, \
+                 or delete the file if the release never shipped"
+            );
+            Err(Error::new(ErrorKind::Incompatible, message))
+        })
+    }
+
+    /// Gives each release, in order of their names, if `T` can load the data of all of them.
+    ///
+    /// Otherwise the error names the file and the fix. Its kind is [`ErrorKind::Incompatible`] for
+    /// changes that lack an attribute, [`ErrorKind::Corrupt`] for a file that is no schema, and
+    /// [`ErrorKind::NotFound`] if there is no release, since such a check could never fail.
+    pub fn check<T: Schema + ?Sized>(&self) -> Result<Vec<Release>> {
+        let current = Graph::of::<T>();
+        let files = self.files().map_err(|error| error.in_file(&self.folder))?;
+        let check = |file: &PathBuf| check(file, &current).map_err(|error| error.in_file(file));
+        files.iter().map(check).collect()
+    }
+
+    fn files(&self) -> Result<Vec<PathBuf>> {
+        let listed: io::Result<Vec<_>> = fs::read_dir(&self.folder)
+            .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+        let mut files = match listed {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
+            listed => listed.map_err(|error| Error::io("list the releases", error))?,
+        };
+        files
+            .retain(|file| file.extension().is_some_and(|end| end.eq_ignore_ascii_case(EXTENSION)));
+        files.sort_by(|left, right| left.file_stem().cmp(&right.file_stem()));
+        if files.is_empty() {
+            let message = "no release is recorded here; add one with `Releases::record`";
+            return Err(Error::new(ErrorKind::NotFound, message));
+        }
+        Ok(files)
+    }
+}
+
+fn check(file: &Path, current: &Graph) -> Result<Release> {
+    let changes = compare(&read(file)?, current, Options::new())?;
+    let mut obstacles = changes.iter().filter(|change| change.effect == Effect::Incompatible);
+    if let Some(mut first) = obstacles.next().cloned() {
+        first.text.extend(obstacles.map(|change| format!("\nand {change}")));
+        return Err(first.to_error());
+    }
+    Ok(Release { name: file.file_stem().unwrap_or_default().display().to_string(), changes })
+}
+
+fn read(file: &Path) -> Result<Graph> {
+    let bytes = fs::read(file).map_err(|error| Error::io("read the schema", error))?;
+    Graph::from_bytes(&bytes).map_err(|error| {
+        if error.kind() == ErrorKind::TooNew {
+            return error;
+        }
+        let message = format_args!(
+            "the file is damaged ({error}); restore it from version control, which must treat \
+             `*.{EXTENSION}` as binary"
+        );
+        Error::new(ErrorKind::Corrupt, message)
+    })
+}
+
+/// Makes `file` appear whole, unless it is there already. Tests run side by side.
+fn create(file: &Path, bytes: &[u8]) -> io::Result<()> {
+    static DRAFTS: AtomicUsize = AtomicUsize::new(0);
+
+    let number = DRAFTS.fetch_add(1, Ordering::Relaxed);
+    let draft = file.with_file_name(format!(".{}-{number}.tmp", process::id()));
+    let outcome = fs::write(&draft, bytes).and_then(|()| match fs::hard_link(&draft, file) {
+        Err(_) if file.exists() => Ok(()),
+        // Some file systems have no links.
+        Err(_) => fs::rename(&draft, file),
+        linked => linked,
+    });
+    let _ = fs::remove_file(&draft);
+    outcome
+}
