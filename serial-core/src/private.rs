@@ -112,9 +112,9 @@ impl<E: Display> Verdict for core::result::Result<(), E> {
 
 /// Validates a value that was read from `start`.
 #[inline]
-pub fn validate_read<T, V: Verdict>(
-    value: &T,
-    check: impl FnOnce(&T) -> V,
+pub fn validate_read<'a, T, V: Verdict>(
+    value: &'a T,
+    check: impl FnOnce(&'a T) -> V,
     start: usize,
     site: Site,
     reader: &mut Reader<'_, '_>,
@@ -127,9 +127,9 @@ pub fn validate_read<T, V: Verdict>(
 
 /// Validates a value that is going into a save, which could not be loaded otherwise.
 #[inline]
-pub fn validate_written<T, V: Verdict>(
-    value: &T,
-    check: impl FnOnce(&T) -> V,
+pub fn validate_written<'a, T, V: Verdict>(
+    value: &'a T,
+    check: impl FnOnce(&'a T) -> V,
     site: Site,
     writer: &mut Writer<'_>,
 ) -> Result<()> {
@@ -144,26 +144,26 @@ pub fn validate_written<T, V: Verdict>(
 
 /// As [`validate_read`], for bits that were taken from `start`.
 #[inline]
-pub fn validate_taken<T, V: Verdict>(
-    value: T,
-    check: impl FnOnce(&T) -> V,
+pub fn validate_taken<'a, T, V: Verdict>(
+    value: &'a T,
+    check: impl FnOnce(&'a T) -> V,
     start: usize,
     site: Site,
     bits: &mut BitReader<'_, '_, '_>,
-) -> Result<T> {
+) -> Result<()> {
     bits.check_end()?;
-    if let Some(objection) = check(&value).objection() {
+    if let Some(objection) = check(value).objection() {
         bits.fail_at(start, Error::new(ErrorKind::InvalidValue, objection));
         return Err(bits.__trace(site, Site::WHOLE));
     }
-    Ok(value)
+    Ok(())
 }
 
 /// As [`validate_written`], for bits.
 #[inline]
-pub fn validate_put<T, V: Verdict>(
-    value: &T,
-    check: impl FnOnce(&T) -> V,
+pub fn validate_put<'a, T, V: Verdict>(
+    value: &'a T,
+    check: impl FnOnce(&'a T) -> V,
     site: Site,
     bits: &mut BitWriter<'_, '_>,
 ) -> Result<()> {

@@ -20,6 +20,7 @@ pub fn all(container: &Container<'_>, errors: &mut Errors) {
         skipped_field_has_no_encoding(field, errors);
         only_named_field_is_renamed(field, errors);
         migration_can_run(field, errors);
+        only_text_has_quoted_default(field, errors);
     }
     match &container.body {
         Body::Struct(fields) => {
@@ -57,7 +58,7 @@ pub fn static_cows_can_be_owned(container: &Container<'_>, errors: &mut Errors) 
 fn plain_has_plain_fields(container: &Container<'_>, errors: &mut Errors) {
     let Some(plain) = &container.attrs.plain else { return };
     if let Body::Enum(_) = container.body {
-        errors.add(plain.span, "an enum cannot be `plain`: not all bytes are a variant");
+        errors.add(plain.span, "not all bytes are a variant of an enum; remove `plain`");
     } else if container.attrs.validate.is_some() {
         errors.add(plain.span, "a `plain` type is copied unchecked; remove `plain` or `validate`");
     }
@@ -107,6 +108,15 @@ fn migration_can_run(field: &Field<'_>, errors: &mut Errors) {
                            give the field a new name, and the old one as its `alias`";
             errors.push(syn::Error::new_spanned(&migration.from, message));
         }
+    }
+}
+
+fn only_text_has_quoted_default(field: &Field<'_>, errors: &mut Errors) {
+    let is_str = tokens::find_held(field.ty, tokens::is_reference).is_some();
+    if let Some(text) = field.attrs.quoted_default.as_ref().filter(|_| !is_str) {
+        let message = "`default` takes an expression: write `default = function()` for a call, \
+                       or `default = \"text\".into()` for text";
+        errors.add(text.span(), message);
     }
 }
 

@@ -90,6 +90,10 @@ pub fn is_parameter(generics: &Generics, ident: &Ident) -> bool {
     generics.type_params().any(|parameter| parameter.ident == *ident)
 }
 
+pub fn is_reference(ty: &Type) -> bool {
+    matches!(ty, Type::Reference(_))
+}
+
 pub fn is_static_reference(ty: &Type) -> bool {
     matches!(ty, Type::Reference(ty) if ty.lifetime.as_ref().is_some_and(is_static))
 }

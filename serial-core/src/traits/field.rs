@@ -1,7 +1,8 @@
 //! All that derived code asks of a field's type.
 //!
 //! With one trait for each direction, a type that lacks an impl gives the same error at every use,
-//! which the compiler prints once. The blanket impls leave no room for another.
+//! which the compiler prints once. A supertrait would make each differ by a note. The blanket impls
+//! leave no room for another.
 
 #![allow(unsafe_code)]
 
@@ -9,21 +10,60 @@ use super::place::{self, Placed};
 use super::{Deserialize, Part, Piece, Serialize, put};
 use crate::error::Failed;
 use crate::schema::Schema;
-use crate::wire::{Cursor, Reader, Writer};
+use crate::schema::definition::Type;
+use crate::wire::{Cursor, Reader, Shape, Writer};
 
 /// A field that is encoded.
-pub trait Put: Serialize + Sized {
-    /// `Self`.
-    type Itself: Schema;
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be serialized by `serial`",
+    label = "no `serial::Serialize` for this type",
+    note = "for your own type, add `#[derive(Serialize)]`",
+    note = "for another crate's type, enable its feature, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+)]
+pub trait Put {
+    /// As in [`Schema`].
+    const __SHAPE: Shape;
+
+    /// As in [`Schema`].
+    const __MAX_LEN: Option<usize>;
 
     /// Its share in its owner's encoding.
-    const PART: Part = Part::of::<Self>(0);
+    const PART: Part;
+
+    /// As in [`Schema`].
+    fn __type() -> Type;
+
+    /// As in [`Schema`].
+    fn all_finite(field: &Self) -> bool;
 
     /// Puts it at a current cursor.
     ///
     /// # Safety
     ///
     /// `split` is what the owner's encoding says, and this is one of its parts.
+    unsafe fn put(
+        &self,
+        at: Cursor,
+        writer: &mut Writer<'_>,
+        split: bool,
+    ) -> Result<Cursor, Failed>;
+}
+
+impl<T: Serialize> Put for T {
+    const __SHAPE: Shape = <T as Schema>::__SHAPE;
+    const __MAX_LEN: Option<usize> = <T as Schema>::__MAX_LEN;
+    const PART: Part = Part::of::<T>(0);
+
+    #[inline]
+    fn __type() -> Type {
+        <T as Schema>::__type()
+    }
+
+    #[inline]
+    fn all_finite(field: &T) -> bool {
+        field.all_finite()
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn put(
         &self,
@@ -36,43 +76,59 @@ pub trait Put: Serialize + Sized {
     }
 }
 
-impl<T: Serialize> Put for T {
-    type Itself = T;
-}
-
 /// A field that is decoded.
-pub trait Take<'de>: Deserialize<'de> {
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be deserialized by `serial`",
+    label = "no `serial::Deserialize` for this type",
+    note = "for your own type, add `#[derive(Deserialize)]`",
+    note = "for another crate's type, enable its feature, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+)]
+pub trait Take<'de>: Sized {
+    /// As in [`Schema`].
+    const SHAPE: Shape;
+
     /// Its share in its owner's decoding.
-    const PIECE: Piece = Piece::of::<Self>(0);
+    const PIECE: Piece;
 
     /// Decodes it by value.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn take(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-        Self::deserialize(reader)
-    }
+    fn take(reader: &mut Reader<'de, '_>) -> Result<Self, Failed>;
 
     /// Decodes over it.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn take_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        reader.read_into(self)
-    }
+    fn take_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed>;
 
     /// Reads on if it comes next.
-    #[inline]
-    fn skip_same(&self, reader: &mut Reader<'de, '_>) -> bool {
-        self.__skip_same(reader)
-    }
+    fn skip_same(&self, reader: &mut Reader<'de, '_>) -> bool;
 
     /// Decodes it where it will stay.
     ///
     /// # Safety
     ///
     /// `out` is aligned and writable. Forget the result once the whole owner is there.
+    unsafe fn place(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<Placed<Self>, Failed>;
+}
+
+impl<'de, T: Deserialize<'de>> Take<'de> for T {
+    const SHAPE: Shape = <T as Schema>::__SHAPE;
+    const PIECE: Piece = Piece::of::<T>(0);
+
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn place(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<Placed<Self>, Failed> {
+    fn take(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
+        T::deserialize(reader)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn take_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        reader.read_into(self)
+    }
+
+    #[inline]
+    fn skip_same(&self, reader: &mut Reader<'de, '_>) -> bool {
+        self.__skip_same(reader)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn place(out: *mut T, reader: &mut Reader<'de, '_>) -> Result<Placed<T>, Failed> {
         // SAFETY: the caller's promise.
         unsafe { place::field(out, reader) }
     }
 }
-
-impl<'de, T: Deserialize<'de>> Take<'de> for T {}

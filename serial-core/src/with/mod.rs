@@ -101,14 +101,22 @@ pub trait Adapter<T> {
 }
 
 /// The counterpart of [`Serialize`].
-#[diagnostic::on_unimplemented(message = "the adapter `{Self}` cannot serialize `{T}`")]
+#[diagnostic::on_unimplemented(
+    message = "the adapter `{Self}` cannot serialize `{T}`",
+    note = "`varint` and `range` take integers, `quantize` floats, `sorted` hash maps and sets, and `max_len` strings and collections",
+    note = "to reach inside an `Option`, `Vec`, array or map, write `with = serial::with::Each<..>`"
+)]
 pub trait SerializeWith<T>: Adapter<T> {
     /// Writes the bytes that [`Adapter::Wire`] describes.
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed>;
 }
 
 /// The counterpart of [`Deserialize`].
-#[diagnostic::on_unimplemented(message = "the adapter `{Self}` cannot deserialize `{T}`")]
+#[diagnostic::on_unimplemented(
+    message = "the adapter `{Self}` cannot deserialize `{T}`",
+    note = "`varint` and `range` take integers, `quantize` floats, `sorted` hash maps and sets, and `max_len` strings and collections",
+    note = "to reach inside an `Option`, `Vec`, array or map, write `with = serial::with::Each<..>`"
+)]
 pub trait DeserializeWith<'de, T>: Adapter<T> {
     /// Reads the bytes that [`Adapter::Wire`] describes.
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed>;

@@ -10,6 +10,8 @@ pub struct FieldAttrs {
     pub skip: Option<Given>,
     /// With no expression, `Default::default()`.
     pub default: Option<Given<Option<TokenStream>>>,
+    /// The expression, if it is a string literal, which to serde would name a function.
+    pub quoted_default: Option<LitStr>,
     pub rename: Option<Given<LitStr>>,
     pub aliases: Vec<LitStr>,
     pub encoding: Option<Given<Encoding>>,
@@ -44,11 +46,18 @@ impl FieldAttrs {
             match item.key.to_string().as_str() {
                 "skip" => item.set(&mut this.skip, ())?,
                 "default" => {
+                    this.quoted_default = item.quoted();
                     let value = item.has_value().then(|| item.expression()).transpose()?;
                     item.set(&mut this.default, value)?;
                 }
                 "rename" => item.set(&mut this.rename, item.name()?)?,
                 "alias" => this.aliases.push(item.name()?),
+                "with" if item.quoted().is_some() => {
+                    return Err(item.error(
+                        "`with` takes a type that implements `serial::with::Adapter`, \
+                         not a module in quotes: `with = Adapter`",
+                    ));
+                }
                 "with" => this.encode(item, Encoding::With(item.parsed("Adapter")?))?,
                 "varint" => this.encode(item, Encoding::Varint)?,
                 "sorted" => this.encode(item, Encoding::Sorted)?,

@@ -33,8 +33,12 @@ pub fn each_item(
         let outcome = attr.parse_args_with(|input: ParseStream<'_>| {
             while !input.is_empty() {
                 let item = Item { key: Ident::parse_any(input)?, input };
+                let after_key = input.cursor();
                 let outcome = match parse(&item) {
                     Ok(true) if at_item_end(input) => Ok(()),
+                    Ok(true) if input.cursor() == after_key && input.peek(Token![=]) => {
+                        Err(item.error(format!("`{}` takes no value; write it alone", item.key)))
+                    }
                     Ok(true) => Err(input.error(format!("expected `,` after `{}`", item.key))),
                     Ok(false) => Err(item.error(advice::unknown(&item.key.to_string(), place))),
                     Err(error) => Err(error),
@@ -110,6 +114,13 @@ impl Item<'_> {
 
     pub fn has_value(&self) -> bool {
         !at_item_end(self.input)
+    }
+
+    /// The text of `= "text"`, if that is all of the value. It is left unread.
+    pub fn quoted(&self) -> Option<LitStr> {
+        let ahead = self.input.fork();
+        ahead.parse::<Token![=]>().ok()?;
+        ahead.parse().ok().filter(|_| at_item_end(&ahead))
     }
 
     fn expected(&self, form: &str) -> syn::Error {

@@ -31,7 +31,9 @@ pub fn expand(container: &Container<'_>) -> Option<TokenStream> {
         take = quote! {
             let __start = __bits.__position();
             let __value: __private::Result<Self> = { #take };
-            __private::validate_taken(__value?, #check, __start, #site, __bits)
+            let __value = __value?;
+            __private::validate_taken(&__value, #check, __start, #site, __bits)?;
+            __private::Ok(__value)
         };
     }
     let [put, take] = [put, take].map(|steps| trace::traced(container, &quote!(__bits), &steps));

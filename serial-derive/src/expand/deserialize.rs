@@ -4,7 +4,7 @@
 //! every field. Variants and unaligned fields have no such places, and are decoded by value.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote};
+use quote::{format_ident, quote, quote_spanned};
 
 use super::serialize::checked_plain;
 use super::{Derive, bounds, tags, trace};
@@ -107,7 +107,9 @@ impl Decoder<'_> {
             })
             .collect();
         if let Some(check) = &self.container.attrs.validate {
-            let (site, check) = (trace::site(self.container), &check.value);
+            let (site, function) = (trace::site(self.container), &check.value);
+            let arguments = quote!(self, #function, __start, #site, __reader);
+            let call = quote_spanned!(check.span=> __private::validate_read(#arguments));
             helpers.extend(quote! {
                 #[inline]
                 fn __serial_validate_read(
@@ -115,7 +117,7 @@ impl Decoder<'_> {
                     __start: __private::usize,
                     __reader: &mut __serial::Reader<'_, '_>,
                 ) -> __private::Result<()> {
-                    __private::validate_read(self, #check, __start, #site, __reader)
+                    #call
                 }
             });
         }
@@ -164,7 +166,7 @@ impl Decoder<'_> {
 
     fn of_struct(&self, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
         let (reader, braced, placed) = (reader(), fields.braced(), placed(fields));
-        let expect = quote!(__reader.__expect(<Self as __serial::Schema>::__SHAPE)?;);
+        let expect = quote!(__reader.__expect(<Self as __private::Take<'__de>>::SHAPE)?;);
         let place = self.traced(&match self.validated {
             false => quote!(#expect #placed __private::Ok(())),
             // The pattern proves that no later macro has added a field, as `deserialize_into` does.

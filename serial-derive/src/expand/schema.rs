@@ -59,7 +59,7 @@ impl Schema<'_> {
             own_type(&self.record(&name, fields, &self.container.attrs.removed))
         };
         let counted = (fields.newtype().filter(|inner| !self.container.is_held_by(inner)))
-            .map(|inner| self.holder(&inner.wire_type()))
+            .map(Field::wire_type)
             .map_or(quote!(__private::None), |inner| quote!(__private::counted::<#inner>()));
         constants
             .extend(quote!(const __COUNTED: __private::Option<__private::Counted> = #counted;));
@@ -91,19 +91,13 @@ impl Schema<'_> {
         (constants, ty, quote!(#(#arms)* true))
     }
 
-    /// The type whose `Schema` speaks for `ty`.
-    fn holder(&self, ty: &TokenStream) -> TokenStream {
-        if self.through_put { quote!(<#ty as __private::Put>::Itself) } else { ty.clone() }
-    }
-
-    /// An associated item of the `Schema` of `ty`.
-    fn item_of(&self, ty: &TokenStream, item: &TokenStream) -> TokenStream {
-        let holder = self.holder(ty);
-        quote!(<#holder as __serial::Schema>::#item)
-    }
-
+    /// An associated item of the `Schema` of the field's wire type.
     fn item(&self, field: &Field<'_>, item: &TokenStream) -> TokenStream {
-        self.item_of(&field.wire_type(), item)
+        let wire = field.wire_type();
+        match self.through_put {
+            true => quote!(<#wire as __private::Put>::#item),
+            false => quote!(<#wire as __serial::Schema>::#item),
+        }
     }
 
     fn max_lens(&self, fields: &Fields<'_>) -> TokenStream {
@@ -117,10 +111,10 @@ impl Schema<'_> {
 
     fn finite(&self, fields: &Fields<'_>) -> TokenStream {
         let checks = fields.stored().map(|field| {
-            let (ty, binding) = (field.ty, field.binding());
-            match field.needs_schema() {
-                true => self.item_of(&quote!(#ty), &quote!(all_finite(#binding))),
-                false => quote!(__private::FloatsOf(#binding).all_finite()),
+            let binding = field.binding();
+            match field.adapter() {
+                None => self.item(field, &quote!(all_finite(#binding))),
+                Some(_) => quote!(__private::FloatsOf(#binding).all_finite()),
             }
         });
         quote!(true #(&& #checks)*)

@@ -15,15 +15,17 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
     };
     let (mut helper, mut validate) = (None, None);
     if let Some(check) = &container.attrs.validate {
-        let (header, site, check) =
-            (bounds::inherent_header(container), trace::site(container), &check.value);
+        let (header, site) = (bounds::inherent_header(container), trace::site(container));
+        let function = &check.value;
+        let arguments = quote!(self, #function, #site, __writer);
+        let call = quote_spanned!(check.span=> __private::validate_written(#arguments));
         encoding.extend(quote!(.without_copy()));
         validate = Some(quote!(self.__serial_validate_written(__writer)?;));
         helper = Some(quote! {
             #header {
                 #[inline]
                 fn __serial_validate_written(&self, __writer: &mut __serial::Writer<'_>) -> __private::Result<()> {
-                    __private::validate_written(self, #check, #site, __writer)
+                    #call
                 }
             }
         });

@@ -128,6 +128,20 @@ fn validate_may_return_a_bool_and_apply_to_an_enum() {
 }
 
 #[test]
+fn an_objection_may_borrow_from_the_value() {
+    #[derive(Serialize, Deserialize, Default)]
+    #[serial(validate = Self::check)]
+    struct Report(Option<String>);
+    impl Report {
+        fn check(&self) -> Result<(), &str> {
+            self.0.as_deref().map_or(Ok(()), Err)
+        }
+    }
+
+    assert_eq!(refusal::<Report>("01 02 6e6f"), "Report: no at byte 0");
+}
+
+#[test]
 fn a_closure_in_an_attribute_may_hold_commas() {
     #[derive(Serialize, Deserialize, PartialEq, Debug, Default)]
     struct Sized {

@@ -141,6 +141,7 @@ fn a_static_cow_is_owned_and_outlives_the_input() {
 fn a_static_reference_borrows_from_a_static_input() {
     #[derive(Serialize, Deserialize, PartialEq, Debug)]
     struct Baked {
+        #[serial(default = "nameless")]
         name: &'static str,
         rows: Vec<&'static [u8]>,
     }
