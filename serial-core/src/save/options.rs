@@ -113,7 +113,6 @@ impl Options {
 }
 
 /// Writing.
-#[expect(clippy::wrong_self_convention, reason = "the methods are named after the free functions")]
 impl Options {
     /// Saves `value` at `path`. See [`Draft::write`].
     #[cfg(feature = "std")]
@@ -152,7 +151,6 @@ impl Options {
 }
 
 /// Loading.
-#[expect(clippy::wrong_self_convention, reason = "the methods are named after the free functions")]
 impl Options {
     /// Loads the save at `path`.
     ///

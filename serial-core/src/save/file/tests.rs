@@ -135,14 +135,14 @@ fn any_one_operation_may_fail() {
             let disk = before.settled().failing(Io::Other, move |index, _| index == step);
             let saved = save(&disk, backups, 9);
             let after = disk.settled();
-            if saved.is_ok() {
+            if let Err(error) = saved {
+                assert_eq!(error.kind(), ErrorKind::Io);
+                assert!([last, 9].contains(&generation(&after, SAVE).unwrap_or(0)));
+                assert_eq!(backup_generations(&after), backup_generations(&before));
+            } else {
                 let expected: Vec<_> = (1..=last).rev().take(backups.into()).collect();
                 assert_eq!(generation(&after, SAVE), Some(9));
                 assert_eq!(backup_generations(&after), expected);
-            } else {
-                assert_eq!(saved.unwrap_err().kind(), ErrorKind::Io);
-                assert!([last, 9].contains(&generation(&after, SAVE).unwrap_or(0)));
-                assert_eq!(backup_generations(&after), backup_generations(&before));
             }
         }
     }

@@ -44,6 +44,9 @@ type Names = BTreeMap<PathBuf, Entry>;
 /// Names of one folder that change together.
 type Change = Vec<(PathBuf, Option<Entry>)>;
 
+/// What a power loss leaves of content that was not synced.
+type Survivor = fn(&[u8]) -> Vec<u8>;
+
 type Fault = (ErrorKind, Box<dyn FnMut(usize, Operation) -> bool>);
 
 #[derive(Clone, Default)]
@@ -83,7 +86,7 @@ impl State {
         self.unsynced.push(change);
     }
 
-    fn restarted(&self, mut names: Names, survivor: fn(&[u8]) -> Vec<u8>) -> Model {
+    fn restarted(&self, mut names: Names, survivor: Survivor) -> Model {
         let all = names.clone();
         names.retain(|path, _| path.ancestors().all(|folder| all.contains_key(folder)));
         let restart = |Content { bytes, synced }: &Content| Content {
@@ -136,8 +139,7 @@ impl Model {
 
     /// Every state that the disk could be in if the power went now.
     pub(super) fn after_power_loss(&self) -> impl Iterator<Item = Self> {
-        let survivors: [fn(&[u8]) -> Vec<u8>; 3] =
-            [|_| vec![], |bytes| vec![0; bytes.len()], <[u8]>::to_vec];
+        let survivors: [Survivor; 3] = [|_| vec![], |bytes| vec![0; bytes.len()], <[u8]>::to_vec];
         let state = self.0.borrow();
         let all_synced = state.contents.iter().all(|content| content.synced);
         let mut outcomes = Vec::new();
