@@ -85,7 +85,7 @@ pub(crate) unsafe fn field<T: Serialize>(
 ///
 /// # Safety
 ///
-/// As for [`field`].
+/// As for `field`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub unsafe fn tag(tag: u32, at: Cursor, writer: &mut Writer<'_>, split: bool) -> Cursor {
     // SAFETY: unless it is split, the enum's room includes the tag's.

@@ -65,10 +65,8 @@ pub(super) fn refill<'de, L: List, E: Deserialize<'de> + SameAs<L::Item>>(
     reader.nested(|reader| {
         let kept = list.shorten(if mem::needs_drop::<E>() { count } else { 0 });
         // SAFETY: the list holds `kept` items, each of which is an `E`.
-        place::run_into(
-            unsafe { slice::from_raw_parts_mut(list.start().cast::<E>(), kept) },
-            reader,
-        )?;
+        let old = unsafe { slice::from_raw_parts_mut(list.start().cast::<E>(), kept) };
+        place::run_into(old, reader)?;
         if !list.make_room(count) {
             return Err(reader.out_of_memory(count.saturating_mul(size_of::<E>())));
         }
