@@ -88,7 +88,7 @@ pub(crate) fn write(kind: Kind, value: &Value<'_>, writer: &mut Writer<'_>) -> O
         }
         (Kind::Rotation { bits }, &Value::Rotation(quaternion)) => {
             let rotation = Rotation::new(bits)?;
-            writer.write_code(rotation.code(quaternion)?.into(), rotation.bits());
+            writer.write_code(rotation.code(&quaternion)?.into(), rotation.bits());
         }
         _ => return None,
     }

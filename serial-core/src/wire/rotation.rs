@@ -15,8 +15,12 @@ pub(crate) struct Rotation {
     radius: f32,
 }
 
-/// A sum with this is rounded to an integer, ties to even, which stands in its low bits.
-const ROUNDER: f32 = (3u32 << 22) as f32;
+/// The positions that are stored, for each that is omitted.
+const KEPT: [[u8; 3]; 4] = [[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]];
+
+/// A lead in steps that survives rounding, which takes up to 1.5 from the omitted component and
+/// gives 0.5 to a rival, who may need to be beaten by 1.
+const CLEAR_LEAD: f32 = 4.0;
 
 /// A point of the sphere, less its largest component.
 #[derive(Clone, Copy)]
@@ -41,24 +45,58 @@ impl Rotation {
     }
 
     /// `None` for a quaternion that cannot be normalized.
+    ///
+    /// Nearly all are normalized already, and have one component so far ahead that rounding cannot
+    /// change which is omitted. That gives the code of [`search`](Self::search) with no search.
     #[inline(always)]
-    pub(crate) fn code(self, quaternion: [f32; 4]) -> Option<u64> {
-        let [xx, yy, zz, ww] = quaternion.map(|component| component * component);
-        let length_squared = (xx + zz) + (yy + ww);
-        if !(f32::MIN_POSITIVE..=f32::MAX).contains(&length_squared) {
-            return None;
+    pub(crate) fn code(self, quaternion: &[f32; 4]) -> Option<u64> {
+        // The low bits of each magnitude give way to its position.
+        let [x, y, z, w] = [0, 1, 2, 3]
+            .map(|at| f32::from_bits(quaternion[at].to_bits() & 0x7fff_fffc | at as u32));
+        let max = |a: f32, b: f32| if a > b { a } else { b };
+        let min = |a: f32, b: f32| if a < b { a } else { b };
+        let first = max(max(x, z), max(y, w));
+        let second = max(min(max(x, z), max(y, w)), max(min(x, z), min(y, w)));
+        if !(self.is_unit(length_squared(quaternion)) && first - second > CLEAR_LEAD / self.radius)
+        {
+            return self.search(quaternion);
         }
-        let scale = self.radius / sqrt(length_squared);
-        let point = quaternion.map(|component| {
-            (component * scale + ROUNDER).to_bits() as i32 - ROUNDER.to_bits() as i32
-        });
-        let mut smallest = Smallest::of(point);
-        if !self.is_canonical(smallest) {
-            smallest = self.shrink(smallest);
+        let omitted = first.to_bits() as usize & 3;
+        let scale = self.radius.copysign(quaternion[omitted]);
+        let three = KEPT[omitted].map(|at| round(quaternion[usize::from(at & 3)] * scale));
+        Some(self.join(Smallest { omitted, three }))
+    }
+
+    /// Whether normalizing would move no component by more than a small part of a step.
+    #[inline(always)]
+    fn is_unit(self, length_squared: f32) -> bool {
+        (length_squared - 1.0).abs() <= 1.0 / (16 << self.component_bits) as f32
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn search(self, quaternion: &[f32; 4]) -> Option<u64> {
+        let scale = match length_squared(quaternion) {
+            squared if self.is_unit(squared) => self.radius,
+            squared if squared.is_normal() => self.radius / sqrt(squared),
+            _ => return None,
+        };
+        let mut smallest = Smallest::of(quaternion.map(|component| round(component * scale)));
+        // The closest rivals of the omitted component move towards zero, until it wins.
+        while !self.is_canonical(smallest) {
+            let bars = smallest.bars();
+            let rival =
+                (1..3).fold(0, |first, next| if bars[next] > bars[first] { next } else { first });
+            smallest.three[rival] -= smallest.three[rival].signum();
         }
-        let [a, b, c] = smallest.three.map(|component| (component + self.limit) as u64);
+        Some(self.join(smallest))
+    }
+
+    #[inline(always)]
+    fn join(self, Smallest { omitted, three }: Smallest) -> u64 {
+        let [a, b, c] = three.map(|component| u64::from((component + self.limit) as u32));
         let width = self.component_bits;
-        Some(smallest.omitted as u64 | (a | b << width | c << (2 * width)) << 2)
+        omitted as u64 | (a | b << width | c << (2 * width)) << 2
     }
 
     #[inline(always)]
@@ -71,8 +109,8 @@ impl Rotation {
             return None;
         }
         let mut quaternion = [sqrt(self.omitted_squared(smallest) as f32) / self.radius; 4];
-        for (place, component) in smallest.three.into_iter().enumerate() {
-            quaternion[smallest.position_of(place)] = component as f32 / self.radius;
+        for (at, component) in KEPT[smallest.omitted].into_iter().zip(smallest.three) {
+            quaternion[usize::from(at & 3)] = component as f32 / self.radius;
         }
         Some(quaternion)
     }
@@ -88,18 +126,6 @@ impl Rotation {
         let [a, b, c] = smallest.bars();
         square(a.max(b).max(c)) <= self.omitted_squared(smallest)
     }
-
-    /// Moves the closest rivals of the omitted component towards zero, until it wins.
-    #[cold]
-    fn shrink(self, mut smallest: Smallest) -> Smallest {
-        while !self.is_canonical(smallest) {
-            let bars = smallest.bars();
-            let rival =
-                (1..3).fold(0, |first, next| if bars[next] > bars[first] { next } else { first });
-            smallest.three[rival] -= smallest.three[rival].signum();
-        }
-        smallest
-    }
 }
 
 impl Smallest {
@@ -109,13 +135,7 @@ impl Smallest {
         let [x, y, z, w] = [0, 1, 2, 3].map(|at| point[at].abs() << 2 | (3 - at as i32));
         let omitted = 3 - (x.max(y).max(z.max(w)) & 3) as usize;
         let sign = point[omitted] >> 31 | 1;
-        let three = [0, 1, 2].map(|place| point[place + usize::from(place >= omitted)] * sign);
-        Self { omitted, three }
-    }
-
-    #[inline(always)]
-    fn position_of(self, place: usize) -> usize {
-        place + usize::from(place >= self.omitted)
+        Self { omitted, three: KEPT[omitted].map(|at| point[usize::from(at)] * sign) }
     }
 
     /// What the omitted component has to reach to win over each of the three. Earlier ones win ties.
@@ -128,4 +148,37 @@ impl Smallest {
 #[inline(always)]
 const fn square(component: i32) -> i64 {
     component as i64 * component as i64
+}
+
+#[inline(always)]
+fn length_squared(quaternion: &[f32; 4]) -> f32 {
+    let [xx, yy, zz, ww] = quaternion.map(|component| component * component);
+    (xx + zz) + (yy + ww)
+}
+
+/// The nearest integer, ties to even, which a sum with 1.5 * 2^23 leaves in its low bits.
+#[inline(always)]
+fn round(steps: f32) -> i32 {
+    const ROUNDER: f32 = (3u32 << 22) as f32;
+    (steps + ROUNDER).to_bits() as i32 - ROUNDER.to_bits() as i32
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_short_cut_gives_the_code_that_the_search_does() {
+        for bits in 4..=20 {
+            let rotation = Rotation::new(bits).unwrap();
+            // Around four equal components, rounding does the most harm to the omitted one.
+            for index in 0..13usize.pow(4) {
+                let offset = |at| (index / 13usize.pow(at) % 13) as f32 * 0.61 - 3.7;
+                let point = [0, 1, 2, 3].map(|at| 0.5 + offset(at) / rotation.radius);
+                let length = sqrt(length_squared(&point));
+                let quaternion = point.map(|component| -component / length);
+                assert_eq!(rotation.code(&quaternion), rotation.search(&quaternion));
+            }
+        }
+    }
 }

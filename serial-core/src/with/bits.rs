@@ -130,7 +130,7 @@ impl From<Refusal> for Error {
 macro_rules! coded {
     (
         [$($generics:tt)*] $adapter:ty: $ty:ty as $wire:ty = $kind:expr, $codec:expr, $complaint:expr,
-        |$value:ident| $code:expr, |$number:ident| $read:expr
+        |$value:pat_param| $code:expr, |$number:ident| $read:expr
     ) => {
         const _: () = {
             use $crate::schema::Extent;
@@ -159,7 +159,7 @@ macro_rules! coded {
 
             impl<$($generics)*> SerializeWith<$ty> for $adapter {
                 #[inline]
-                fn serialize(&$value: &$ty, writer: &mut Writer<'_>) -> Result<(), Failed> {
+                fn serialize($value: &$ty, writer: &mut Writer<'_>) -> Result<(), Failed> {
                     let code = $code.map_err(|refusal| writer.fail(refusal))?;
                     writer.write_code(code.into(), $codec.bits());
                     Ok(())
@@ -178,7 +178,7 @@ macro_rules! coded {
                 const EXTENT: Extent = Extent::leaf($codec.bits());
 
                 #[cfg_attr(not(debug_assertions), inline(always))]
-                fn put_bits(&$value: &$ty, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
+                fn put_bits($value: &$ty, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
                     let code = $code.map_err(|refusal| bits.fail(refusal))?;
                     bits.put_wide(code.into(), $codec.bits());
                     Ok(())

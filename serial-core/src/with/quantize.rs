@@ -61,7 +61,7 @@ macro_rules! floats {
                 = Kind::Quantize { min: f64::from_bits(MIN), max: f64::from_bits(MAX), bits: BITS },
             Quantized::<$float, MIN, MAX, BITS>::GRID,
             Grid::BAD_CODE,
-            |value| Quantized::<$float, MIN, MAX, BITS>::GRID.code(value.into()).ok_or(Refusal("NaN cannot be quantized")),
+            |&value| Quantized::<$float, MIN, MAX, BITS>::GRID.code(value.into()).ok_or(Refusal("NaN cannot be quantized")),
             |code| Quantized::<$float, MIN, MAX, BITS>::GRID.value(code as u64).map(|value| value as $float)
         );
     )+};

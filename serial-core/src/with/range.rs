@@ -62,7 +62,7 @@ macro_rules! integers {
                 = Kind::Range { min: MIN, max: MAX },
             Ranged::<$int, MIN, MAX>::SPAN,
             Span::BAD_CODE,
-            |value| i128::try_from(value)
+            |&value| i128::try_from(value)
                 .ok()
                 .and_then(|value| Ranged::<$int, MIN, MAX>::SPAN.code(value))
                 .ok_or(Outside(value, MIN, MAX)),
