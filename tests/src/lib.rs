@@ -15,6 +15,10 @@ pub fn crc32(bytes: &[u8]) -> u32 {
 mod memory {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/packing.md")]
+mod packing {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/saves.md")]
 mod saves {}
 

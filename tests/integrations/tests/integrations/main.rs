@@ -4,6 +4,7 @@ mod adapters;
 mod arenas;
 mod lists;
 mod math;
+mod packing;
 mod saves;
 mod scalars;
 mod serde_hostile;
