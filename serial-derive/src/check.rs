@@ -21,6 +21,7 @@ pub fn all(container: &Container<'_>, errors: &mut Errors) {
         only_named_field_is_renamed(field, errors);
         migration_can_run(field, errors);
         only_text_has_quoted_default(field, errors);
+        serde_field_has_no_max_len(field, errors);
     }
     match &container.body {
         Body::Struct(fields) => {
@@ -117,6 +118,15 @@ fn only_text_has_quoted_default(field: &Field<'_>, errors: &mut Errors) {
         let message = "`default` takes an expression: write `default = function()` for a call, \
                        or `default = \"text\".into()` for text";
         errors.add(text.span(), message);
+    }
+}
+
+fn serde_field_has_no_max_len(field: &Field<'_>, errors: &mut Errors) {
+    let is_serde = field.attrs.keys.iter().any(|key| key == "serde");
+    if let Some(max_len) = field.attrs.max_len.as_ref().filter(|_| is_serde) {
+        let message = "a `serde` field does not start with its length; \
+                       remove `max_len`, and check the length in a `validate` function";
+        errors.add(max_len.span, message);
     }
 }
 

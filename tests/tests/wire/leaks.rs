@@ -60,6 +60,18 @@ impl<'de> Deserialize<'de> for Token {
     }
 }
 
+/// A token whose drop never panics, which would make a `HashMap` itself leak.
+#[derive(Serialize, Deserialize)]
+struct Calm(Option<Token>);
+
+impl Drop for Calm {
+    fn drop(&mut self) {
+        let fuse = DROPS_TO_PANIC.take();
+        self.0 = None;
+        DROPS_TO_PANIC.set(fuse);
+    }
+}
+
 #[derive(Serialize, Deserialize, Default)]
 struct Everything {
     first: Token,
@@ -74,7 +86,7 @@ struct Everything {
     linked: LinkedList<Token>,
     set: BTreeSet<Token>,
     tree: BTreeMap<u8, Token>,
-    table: HashMap<u8, Token>,
+    table: HashMap<u8, Calm>,
     #[serial(with = Each<Each<Native>>)]
     adapted: Vec<[Token; 2]>,
     checked: Checked,
@@ -100,7 +112,7 @@ fn message() -> Vec<u8> {
         linked: [token(), token()].into(),
         set: [token(), token()].into(),
         tree: [(1, token()), (2, token())].into(),
-        table: [(1, token()), (2, token())].into(),
+        table: [1, 2].map(|key| (key, Calm(Some(token())))).into(),
         adapted: vec![[token(), token()], [token(), token()]],
         ..Everything::default()
     };

@@ -48,4 +48,12 @@ struct StaticKeys {
     scores: std::collections::BTreeMap<Cow<'static, str>, u8>,
 }
 
+#[derive(Serialize, Deserialize)]
+struct Ineffective {
+    #[serial(migrate(from = f32, with = |feet| feet * 0.3))]
+    height: f32,
+    #[serial(serde, max_len = 4)]
+    names: Vec<String>,
+}
+
 fn main() {}
