@@ -6,6 +6,7 @@
 //! `subject::Serial`; `Contender::writing` and `Contender::reading` time any other call.
 //! `workload!(world).time(..)` gives the closure a workload's value and puts `clone()` beside it.
 
+mod deltas;
 mod everyday;
 mod formats;
 mod packing;
@@ -19,5 +20,6 @@ pub fn suite() -> Suite {
     everyday::add(&mut suite);
     packing::add(&mut suite);
     saves::add(&mut suite);
+    deltas::add(&mut suite);
     suite
 }

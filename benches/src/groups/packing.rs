@@ -8,12 +8,12 @@ use std::hint::black_box;
 use harness::rivals::Calls;
 use harness::{Contender, Generated, Role, Row, Scale, SizeRow, Suite, by_hand};
 use serial::with::Rotation;
-use serial::{Deserialize, Serialize};
+use serial::{Delta, Deserialize, Serialize};
 
 use crate::workloads::entities::{self, Entity, REACH, TOP_SPEED};
 
 /// An [`Entity`] in 146 bits.
-#[derive(Serialize, Deserialize, Clone, PartialEq)]
+#[derive(Serialize, Deserialize, Delta, Clone, PartialEq)]
 #[serial(bit_packed)]
 pub struct Packed {
     #[serial(range(min = 0, max = 0xffff))]

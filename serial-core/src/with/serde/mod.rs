@@ -75,6 +75,10 @@ impl<T: serde::Serialize + DeserializeOwned> SerializeWith<T> for Serde {
                 },
             )?;
             writer.rehearse(&cbor, |reader| read_cbor::<T>(cbor.len(), reader).map(drop))?;
+            if writer.is_digesting() {
+                // serde does not say which sequences are sets, so no order at all may count.
+                cbor.sort_unstable();
+            }
             writer.write_varint(cbor.len() as u64);
             writer.write_bytes(&cbor);
             Ok(())

@@ -2,6 +2,7 @@
 
 mod adapters;
 mod arenas;
+mod deltas;
 mod lists;
 mod math;
 mod packing;
