@@ -7,7 +7,7 @@ use alloc::{format, vec};
 use super::Effect;
 use super::draft::{Choice, Draft, FoundBy, Label};
 use super::planner::{Planner, Side, TEXT_PER_EFFORT};
-use super::program::{Id, Rewrite, Step};
+use super::program::{Conversion, Id, Rewrite, Step};
 use crate::schema::hints::Hook;
 use crate::schema::packed::Form;
 use crate::schema::{Kind, Member};
@@ -122,11 +122,9 @@ impl<'g> Planner<'g> {
         let former = (former.iter())
             .map(|&(node, hook)| {
                 let body = self.carry(from, Side::new(to.node.graph().node(node), Form::Stored));
-                let from = from.node.index();
-                (
-                    body,
-                    self.rewrite(Rewrite::Convert { from, body, hook, to: owner.target(member) }),
-                )
+                let (from, to) = (from.node.index(), owner.target(member));
+                self.program.conversions.push(Conversion { from, body, hook, to });
+                (body, Step::Convert(self.program.conversions.len() - 1))
             })
             .collect();
         let found_by = match member.hints().aliases.len() {

@@ -31,6 +31,7 @@
 // and lists the changes. `link` joins the drafts into a program, which `run` carries out.
 
 mod change;
+mod convert;
 mod draft;
 mod fields;
 mod link;

@@ -112,12 +112,13 @@ impl Plan {
 }
 
 fn lacks_code(step: Step, program: &Program) -> bool {
-    let Step::Rewrite(index) = step else { return false };
-    matches!(
-        program.rewrites[index],
-        Rewrite::Fill { hook: Hook::Elsewhere, .. }
-            | Rewrite::Convert { hook: Hook::Elsewhere, .. }
-    )
+    match step {
+        Step::Rewrite(index) => {
+            matches!(program.rewrites[index], Rewrite::Fill { hook: Hook::Elsewhere, .. })
+        }
+        Step::Convert(index) => matches!(program.conversions[index].hook, Hook::Elsewhere),
+        _ => false,
+    }
 }
 
 impl fmt::Debug for Plan {

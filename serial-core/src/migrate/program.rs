@@ -21,6 +21,7 @@ pub(super) struct Program {
     /// The arms of each, in order of their tags.
     pub(super) switches: Vec<Box<[Arm]>>,
     pub(super) rewrites: Vec<Rewrite>,
+    pub(super) conversions: Vec<Conversion>,
 }
 
 #[derive(Clone, Copy)]
@@ -47,6 +48,7 @@ pub(super) enum Step {
     Loop(usize),
     Switch(usize),
     Rewrite(usize),
+    Convert(usize),
     /// Makes room for this many marks, which are numbered from the latest.
     OpenMarks(usize),
     CloseMarks(usize),
@@ -95,8 +97,16 @@ pub(super) enum Rewrite {
     Repack { from: Option<usize>, to: Option<usize>, body: Id },
     /// Writes the `default` of a field.
     Fill { hook: Hook<Fill>, to: Target },
-    /// Runs `body`, which gives the bytes of a former type, and passes them through `hook`.
-    Convert { from: usize, body: Id, hook: Hook<Convert>, to: Target },
+}
+
+/// Runs `body`, which gives the bytes of a former type, and passes them through `hook`.
+#[derive(Clone, Copy)]
+pub(super) struct Conversion {
+    /// The stored node.
+    pub(super) from: usize,
+    pub(super) body: Id,
+    pub(super) hook: Hook<Convert>,
+    pub(super) to: Target,
 }
 
 /// The current node that a function of the user's writes, and the form that it is wanted in.
@@ -112,9 +122,10 @@ impl Program {
         let (one, arms): (_, &[Arm]) = match step {
             Step::Call(body) | Step::Optional(body) => (Some(body), &[]),
             Step::Loop(index) => (Some(self.loops[index].body), &[]),
+            Step::Convert(index) => (Some(self.conversions[index].body), &[]),
             Step::Switch(index) => (None, &self.switches[index]),
             Step::Rewrite(index) => match self.rewrites[index] {
-                Rewrite::Repack { body, .. } | Rewrite::Convert { body, .. } => (Some(body), &[]),
+                Rewrite::Repack { body, .. } => (Some(body), &[]),
                 Rewrite::Number { .. } | Rewrite::Fill { .. } => (None, &[]),
             },
             _ => (None, &[]),

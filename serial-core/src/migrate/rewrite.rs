@@ -1,15 +1,14 @@
-//! Values that are read whole and written anew: numbers, bit-packed structs and conversions.
+//! Values that are read whole and written anew: numbers and bit-packed structs.
 
 use alloc::vec::Vec;
 use core::mem;
 
 use super::Effect;
+use super::convert::append;
 use super::program::{Id, Rewrite, Target};
 use super::run::Run;
 use crate::error::{Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
-use crate::schema::definition::Convert;
-use crate::schema::hints::Hook;
 use crate::schema::packed::{self, Form};
 use crate::schema::{Kind, Node};
 use crate::value::scalar::{self, Brief};
@@ -111,9 +110,6 @@ impl Run<'_> {
             Rewrite::Fill { hook, to } => {
                 (None, self.write_as(to, |writer| hook.get()?(writer), writer))
             }
-            Rewrite::Convert { from, body, hook, to } => {
-                (Some(from), self.convert(body, hook, to, reader, writer)?)
-            }
         };
         outcome.map_err(|error| {
             self.culprit = culprit;
@@ -121,13 +117,14 @@ impl Run<'_> {
         })
     }
 
-    /// The bytes that `body` makes of the next value.
+    /// The bytes that `body` makes of the next value, for packing.
     fn gather(&mut self, body: Id, reader: &mut Reader<'_, '_>) -> Result<Vec<u8>, Failed> {
+        self.packings_left =
+            self.packings_left.checked_sub(1).ok_or_else(|| self.too_deep(reader))?;
         let (mut bytes, mut outcome) = (mem::take(&mut self.spare), Ok(()));
-        let written = Writer::fill(&mut bytes, |writer| {
-            outcome = self.routine(body, reader, writer);
-            Ok(())
-        });
+        bytes.clear();
+        let written = append(&mut bytes, |writer| outcome = self.routine(body, reader, writer));
+        self.packings_left += 1;
         outcome?;
         written.map(|()| bytes).map_err(|error| reader.fail_at(reader.position(), error))
     }
@@ -160,31 +157,8 @@ impl Run<'_> {
         Ok(context.run(&self.spare, |reader| packed::pack(node, reader, writer)))
     }
 
-    fn convert(
-        &mut self,
-        body: Id,
-        hook: Hook<Convert>,
-        to: Target,
-        reader: &mut Reader<'_, '_>,
-        writer: &mut Writer<'_>,
-    ) -> Result<Result<()>, Failed> {
-        self.conversions_left =
-            self.conversions_left.checked_sub(1).ok_or_else(|| self.too_deep(reader))?;
-        self.spare = self.gather(body, reader)?;
-        self.conversions_left += 1;
-        let write = |writer: &mut Writer<'_>| {
-            let context = Context::new(self.spare.len(), self.limits, None);
-            let read = context.run(&self.spare, |reader| {
-                hook.get()?(reader, writer).and_then(|()| reader.expect_end())
-            });
-            // The writer keeps its first error, so one from writing stands.
-            read.map_err(|error| writer.fail(error))
-        };
-        Ok(self.write_as(to, write, writer))
-    }
-
     /// Lets a function of the user's write `to`. It knows only the stored form.
-    fn write_as(
+    pub(super) fn write_as(
         &self,
         to: Target,
         write: impl FnOnce(&mut Writer<'_>) -> Result<(), Failed>,

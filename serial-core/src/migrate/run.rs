@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::Plan;
-use super::program::{Arm, Count, Id, Loop, Step, size_of_pass};
+use super::program::{Arm, Conversion, Count, Id, Loop, Step, size_of_pass};
 use crate::error::{Cause, Error, ErrorKind, Failed};
 use crate::limits::Limits;
 use crate::schema::definition::Fill;
@@ -16,22 +16,25 @@ pub(super) struct Run<'p> {
     pub(super) limits: &'p Limits,
     /// The stored node at fault, where an offset alone would point into it.
     pub(super) culprit: Option<usize>,
-    /// How many more conversions may be open, as each is a call.
-    pub(super) conversions_left: u32,
+    /// How many more values may be waiting to be packed, as each is a call.
+    pub(super) packings_left: u32,
     /// Bytes to reuse for whatever is unpacked or converted next.
     pub(super) spare: Vec<u8>,
     callers: Vec<Frame<'p>>,
-    most_callers: usize,
+    pub(super) most_callers: usize,
     /// Each is the length of the input that is left from there.
     marks: Vec<usize>,
 }
 
 #[derive(Clone, Copy)]
-struct Frame<'p> {
+pub(super) struct Frame<'p> {
     rest: &'p [Step],
     whole: &'p [Step],
     repeats: usize,
 }
+
+/// The conversion that stopped the machine, if any, and where to go on after it.
+type Pause<'p> = Option<(&'p Conversion, Frame<'p>)>;
 
 /// The input, the output, and the input that has been passed over and not yet copied.
 struct Tape<'a, 'de, 'r, 'w> {
@@ -136,13 +139,15 @@ impl<'de> Tape<'_, 'de, '_, '_> {
 impl<'p> Run<'p> {
     /// A routine that is not inlined, a loop and an option may each be open in one level.
     const FRAMES_PER_LEVEL: usize = 64;
+    /// One waits for another only where a packed type has a `migrate` from a packed type.
+    const MOST_PACKINGS: u32 = 64;
 
     pub(super) fn new(plan: &'p Plan, limits: &'p Limits) -> Self {
         Self {
             plan,
             limits,
             culprit: None,
-            conversions_left: limits.nesting().saturating_add(1),
+            packings_left: Self::MOST_PACKINGS,
             spare: Vec::new(),
             callers: Vec::new(),
             most_callers: plan.stored.most_open(limits, Self::FRAMES_PER_LEVEL).saturating_mul(2),
@@ -150,23 +155,39 @@ impl<'p> Run<'p> {
         }
     }
 
-    /// Turns the next value of `reader` into the next of `writer`.
-    pub(super) fn routine(
+    /// The frame and the base with which to [`resume`](Self::resume) a routine from its start.
+    pub(super) fn start_of(&self, id: Id) -> (Frame<'p>, usize) {
+        (
+            Frame { rest: &self.plan.program.routines[id], whole: &[], repeats: 0 },
+            self.callers.len(),
+        )
+    }
+
+    /// Runs `frame` and the callers above `base` to their end or to a conversion. All their marks
+    /// lie in `input`.
+    pub(super) fn resume<'de>(
         &mut self,
-        id: Id,
-        reader: &mut Reader<'_, '_>,
+        frame: Frame<'p>,
+        base: usize,
+        input: &'de [u8],
+        reader: &mut Reader<'de, '_>,
         writer: &mut Writer<'_>,
-    ) -> Result<(), Failed> {
+    ) -> Result<Pause<'p>, Failed> {
         reader.locally(|reader| {
             let tape = &mut Tape { pending: reader.remaining(), reader, writer };
-            self.steps(id, tape).map(|()| tape.flush_but(0))
+            self.steps(frame, base, input, tape).inspect(|_| tape.flush_but(0))
         })
     }
 
     #[inline(always)]
-    fn steps(&mut self, id: Id, tape: &mut Tape<'_, '_, '_, '_>) -> Result<(), Failed> {
-        let (program, input, base) = (&self.plan.program, tape.pending, self.callers.len());
-        let mut frame = Frame { rest: &program.routines[id], whole: &[], repeats: 0 };
+    fn steps<'de>(
+        &mut self,
+        mut frame: Frame<'p>,
+        base: usize,
+        input: &'de [u8],
+        tape: &mut Tape<'_, 'de, '_, '_>,
+    ) -> Result<Pause<'p>, Failed> {
+        let program = &self.plan.program;
         loop {
             let Some((step, rest)) = frame.rest.split_first() else {
                 if frame.repeats > 0 {
@@ -174,13 +195,14 @@ impl<'p> Run<'p> {
                 } else if self.callers.len() > base {
                     frame = self.callers.pop().unwrap_or(frame);
                 } else {
-                    return Ok(());
+                    return Ok(None);
                 }
                 continue;
             };
             frame.rest = rest;
             let (callee, times) = match *step {
                 Step::Call(callee) => (callee, 1),
+                Step::Convert(index) => return Ok(Some((&program.conversions[index], frame))),
                 Step::Optional(callee) => (callee, tape.reader.read_presence()?.into()),
                 Step::Loop(index) => self.start_loop(&program.loops[index], tape)?,
                 Step::Switch(index) => match tape.variant(&program.switches[index])? {
@@ -261,6 +283,7 @@ impl<'p> Run<'p> {
             }
             Step::Toll => tape.reader.charge(1)?,
             Step::Call(_) | Step::Optional(_) | Step::Loop(_) | Step::Switch(_) => {}
+            Step::Convert(_) => {}
         }
         Ok(())
     }

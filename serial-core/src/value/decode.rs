@@ -18,7 +18,7 @@ struct Partial<'a> {
 impl<'a> Value<'a> {
     /// Decodes `bytes`, which hold one value of the type `root`.
     ///
-    /// A tree takes 32 to 64 bytes of memory for each value in it. [`Events`] takes next to none.
+    /// A tree takes 32 to 80 bytes of memory for each value in it. [`Events`] takes next to none.
     pub fn from_bytes(root: Node<'a>, bytes: &'a [u8], limits: &Limits) -> Result<Self> {
         let mut events = Events::new(root, bytes, limits)?;
         let (mut open, mut whole) = (Vec::<Partial<'a>>::new(), None);

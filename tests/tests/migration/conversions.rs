@@ -80,6 +80,27 @@ fn a_former_type_migrates_too() {
 }
 
 #[test]
+fn conversions_inside_a_former_type_keep_its_order_and_padding() {
+    types! {
+        struct Oldest { tail: Vec<u64>, first: u8, name: String, second: u8 }
+        struct Older {
+            name: String,
+            #[serial(migrate(from = u8, with = |number: u8| vec![number.into()]))]
+            second: Vec<u128>,
+            #[serial(migrate(from = u8, with = |number: u8| vec![number.into()]))]
+            first: Vec<u16>,
+            tail: Vec<u64>,
+        }
+        struct New { #[serial(migrate(from = Older, with = |old| format!("{old:?}")))] size: String }
+    }
+    for name in (0..20).map(|len| "x".repeat(len)) {
+        let old = Was { size: Oldest { tail: vec![3], first: 1, name: name.clone(), second: 2 } };
+        let size = format!("{:?}", Older { name, second: vec![2], first: vec![1], tail: vec![3] });
+        becomes(vec![old; 2], vec![New { size }; 2]);
+    }
+}
+
+#[test]
 fn a_former_type_that_lacks_an_attribute_is_what_the_error_names() {
     types! {
         struct OldItem { id: u8 }

@@ -71,6 +71,23 @@ fn a_conversion_at_every_level_fits_a_small_stack() {
 }
 
 #[test]
+fn conversions_through_bits_stop_before_the_stack_does() {
+    types! {
+        #[serial(bit_packed)]
+        struct Bits {
+            #[serial(migrate(from = Option<Bits>, with = |next: Option<Bits>| next.is_some()))]
+            next: bool,
+            value: u8,
+        }
+    }
+    on_small_stack(|| {
+        let plan = plan::<List<u8>, Bits>().unwrap();
+        assert_eq!(*apply(&plan, &list(63)).unwrap(), [7 << 1 | 1, 0]);
+        assert_eq!(apply(&plan, &list(200_000)).unwrap_err().kind(), ErrorKind::LimitExceeded);
+    });
+}
+
+#[test]
 fn a_list_200_000_deep_is_over_the_limit() {
     on_small_stack(|| {
         let (graph, bytes) = (stored::<List<u8>>(), list(200_000));

@@ -1,0 +1,109 @@
+//! Runs a routine together with the `migrate` functions that it comes to.
+//!
+//! A conversion needs its value in the former type first, and that may hold further conversions, as
+//! deep as the data goes. So they wait on the heap, and the machine is paused and resumed.
+
+use alloc::vec::Vec;
+use core::mem;
+
+use super::program::{Conversion, Id};
+use super::run::{Frame, Run};
+use crate::error::{Cause, Failed, Result};
+use crate::wire::{Context, Reader, Writer};
+
+/// A conversion whose former value is being written.
+struct Waiting<'p> {
+    conversion: &'p Conversion,
+    /// The position of the stored value.
+    start: usize,
+    former: Vec<u8>,
+    /// Where the machine goes on afterwards, and the callers that lie below that routine.
+    after: (Frame<'p>, usize),
+}
+
+impl<'p> Run<'p> {
+    /// Turns the next value of `reader` into the next of `writer`.
+    pub(super) fn routine(
+        &mut self,
+        id: Id,
+        reader: &mut Reader<'_, '_>,
+        writer: &mut Writer<'_>,
+    ) -> Result<(), Failed> {
+        let (input, mut waiting) = (reader.remaining(), Vec::<Waiting<'p>>::new());
+        let (mut frame, mut base) = self.start_of(id);
+        loop {
+            let pause = write_innermost(&mut waiting, reader, writer, |reader, writer| {
+                self.resume(frame, base, input, reader, writer)
+            })?;
+            if let Some((conversion, after)) = pause {
+                if waiting.len() >= self.most_callers {
+                    return Err(self.too_deep(reader));
+                }
+                let mut former = mem::take(&mut self.spare);
+                former.clear();
+                let (start, after) = (reader.position(), (after, base));
+                waiting.push(Waiting { conversion, start, former, after });
+                (frame, base) = self.start_of(conversion.body);
+                continue;
+            }
+            let Some(ready) = waiting.pop() else { return Ok(()) };
+            write_innermost(&mut waiting, reader, writer, |reader, writer| {
+                self.convert(&ready, reader, writer)
+            })?;
+            (self.spare, (frame, base)) = (ready.former, ready.after);
+        }
+    }
+
+    fn convert(
+        &mut self,
+        &Waiting { conversion, start, ref former, .. }: &Waiting<'_>,
+        reader: &mut Reader<'_, '_>,
+        writer: &mut Writer<'_>,
+    ) -> Result<(), Failed> {
+        let write = |writer: &mut Writer<'_>| {
+            let read = Context::new(former.len(), self.limits, None).run(former, |reader| {
+                conversion.hook.get()?(reader, writer).and_then(|()| reader.expect_end())
+            });
+            // The writer keeps its first error, so one from writing stands.
+            read.map_err(|error| writer.fail(error))
+        };
+        let before = writer.position();
+        self.write_as(conversion.to, write, writer).map_err(|error| {
+            self.culprit = Some(conversion.from);
+            reader.fail_at(start, error)
+        })?;
+        reader.charge((writer.position() - before).saturating_sub(former.len()))
+    }
+}
+
+/// Lets `write` add to the latest former value, or to `writer` if no conversion waits.
+fn write_innermost<'de, 'r, T>(
+    waiting: &mut [Waiting<'_>],
+    reader: &mut Reader<'de, 'r>,
+    writer: &mut Writer<'_>,
+    write: impl FnOnce(&mut Reader<'de, 'r>, &mut Writer<'_>) -> Result<T, Failed>,
+) -> Result<T, Failed> {
+    let Some(Waiting { former, .. }) = waiting.last_mut() else { return write(reader, writer) };
+    let mut outcome = Err(Failed);
+    let appended = append(former, |writer| outcome = write(reader, writer));
+    outcome.and_then(|value| {
+        appended.map(|()| value).map_err(|error| reader.fail_at(reader.position(), error))
+    })
+}
+
+/// Adds what `write` writes to `bytes`, padded for where it comes to stand.
+pub(super) fn append(bytes: &mut Vec<u8>, write: impl FnOnce(&mut Writer<'_>)) -> Result<()> {
+    const LARGEST_ALIGNMENT: usize = 16;
+
+    let (lead, is_first) = (bytes.len() % LARGEST_ALIGNMENT, bytes.is_empty());
+    let mut more = Vec::new();
+    Writer::fill(if is_first { &mut *bytes } else { &mut more }, |writer| {
+        writer.write_bytes(&[0; LARGEST_ALIGNMENT][..lead]);
+        write(writer);
+        Ok(())
+    })?;
+    let more = &more[lead..];
+    bytes.try_reserve(more.len()).map_err(|_| Cause::OutOfMemory { bytes: more.len() })?;
+    bytes.extend_from_slice(more);
+    Ok(())
+}
