@@ -15,6 +15,14 @@ pub fn crc32(bytes: &[u8]) -> u32 {
 mod memory {}
 
 #[cfg(doctest)]
+#[doc = include_str!("../../docs/migration.md")]
+mod migration {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/format-schema.md")]
+mod format_schema {}
+
+#[cfg(doctest)]
 #[doc = include_str!("../../docs/packing.md")]
 mod packing {}
 
