@@ -57,7 +57,8 @@ fn borrows<T: serial::Serialize + serial::DeserializeOwned + PartialEq + std::fm
     serial::to_buffer(items, &mut buffer).unwrap();
     match serial::from_bytes::<&[T]>(&buffer) {
         Ok(borrowed) => assert_eq!(borrowed, items),
-        Err(error) => assert!(cfg!(target_endian = "big"), "{error}"),
+        Err(_) if cfg!(target_endian = "big") => {}
+        Err(error) => panic!("{error}"),
     }
 }
 
