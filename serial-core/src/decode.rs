@@ -2,10 +2,10 @@
 
 use core::fmt;
 
-use crate::error::{Cause, Failed, Result};
+use crate::error::{Cause, Error, Failed, Result};
 use crate::limits::Limits;
 use crate::mem::Region;
-use crate::traits::Deserialize;
+use crate::traits::{Deserialize, place};
 use crate::wire::{Context, Reader};
 
 /// Decodes a value that takes all of `bytes`. Its `&str` and `&[T]` fields borrow from them.
@@ -15,7 +15,7 @@ use crate::wire::{Context, Reader};
 /// assert_eq!((id, name), (7, "hi"));
 /// # Ok::<(), serial::Error>(())
 /// ```
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn from_bytes<'de, T: Deserialize<'de>>(bytes: &'de [u8]) -> Result<T> {
     Decoder::new().from_bytes(bytes)
 }
@@ -57,7 +57,7 @@ pub fn from_bytes<'de, T: Deserialize<'de>>(bytes: &'de [u8]) -> Result<T> {
 /// assert_eq!(names, ["a", "b"]);
 /// # Ok::<(), serial::Error>(())
 /// ```
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn from_bytes_in<'de, T: Deserialize<'de>>(
     bytes: &'de [u8],
     arena: &'de impl Region,
@@ -124,9 +124,30 @@ impl<'a> Decoder<'a> {
     }
 
     /// See [`from_bytes`].
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn from_bytes<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
-        self.run_whole(bytes, |reader| reader.read())
+        // A second run would take more of an arena.
+        if const { !place::is_small::<T>() } || self.arena.is_some() {
+            return self.decode(bytes);
+        }
+        match place::small_message(bytes, self.context(bytes)) {
+            Some((value, [])) if bytes.len() <= self.limits.size() => Ok(value),
+            _ => Err(Self::explain::<T>(self.limits, bytes)),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn explain<T: Deserialize<'a>>(limits: Limits, bytes: &'a [u8]) -> Error {
+        let fickle = || Cause::Invalid("a decoder failed once and not again").into();
+        Self::new().limits(limits).decode::<T>(bytes).err().unwrap_or_else(fickle)
+    }
+
+    fn decode<T: Deserialize<'a>>(self, bytes: &'a [u8]) -> Result<T> {
+        self.limits.check_size(bytes.len() as u64)?;
+        place::message(&mut Reader::new(bytes, &mut self.context(bytes)), |reader| {
+            reader.expect_end()
+        })
     }
 
     /// See [`from_bytes_into`].
@@ -142,7 +163,10 @@ impl<'a> Decoder<'a> {
     /// See [`take_from_bytes`]. The limits take all of `bytes` as the input.
     #[inline]
     pub fn take_from_bytes<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<(T, &'a [u8])> {
-        self.run(bytes, |reader| reader.read().map(|value| (value, reader.remaining())))
+        self.limits.check_size(bytes.len() as u64)?;
+        let context = &mut self.context(bytes);
+        let reader = &mut Reader::new(bytes, context);
+        place::message(reader, |_| Ok(())).map(|value| (value, reader.remaining()))
     }
 
     /// Runs `read`, which must take all of `bytes`.
@@ -152,13 +176,14 @@ impl<'a> Decoder<'a> {
         bytes: &'a [u8],
         read: impl FnOnce(&mut Reader<'a, '_>) -> Result<T, Failed>,
     ) -> Result<T> {
-        self.run(bytes, |reader| {
-            let outcome = read(reader);
-            if let (Ok(_), count @ 1..) = (&outcome, reader.remaining().len()) {
-                return Err(reader.fail_at(reader.position(), Cause::TrailingBytes { count }));
-            }
-            outcome
-        })
+        self.run(
+            bytes,
+            #[inline(always)]
+            |reader| {
+                let value = read(reader)?;
+                reader.expect_end().map(|()| value)
+            },
+        )
     }
 
     #[inline(always)]
@@ -168,9 +193,12 @@ impl<'a> Decoder<'a> {
         read: impl FnOnce(&mut Reader<'a, '_>) -> Result<T, Failed>,
     ) -> Result<T> {
         self.limits.check_size(bytes.len() as u64)?;
-        let mut context = Context::new(bytes.len(), &self.limits, self.arena);
-        let outcome = read(&mut Reader::new(bytes, &mut context));
-        context.finish(outcome)
+        self.context(bytes).run(bytes, read)
+    }
+
+    #[inline(always)]
+    fn context(&self, bytes: &[u8]) -> Context<'a> {
+        Context::new(bytes.len(), &self.limits, self.arena)
     }
 }
 

@@ -5,8 +5,10 @@ use allocator_api2::alloc::Allocator;
 use crate::error::Result;
 use crate::mem::Buffer;
 use crate::schema::Schema;
-use crate::traits::Serialize;
-use crate::wire::{Scratch, Window, Writer};
+#[cfg(feature = "alloc")]
+use crate::traits::heap;
+use crate::traits::{Serialize, put};
+use crate::wire::{Growable, Scratch, Window, Writer};
 
 #[inline(always)]
 pub(crate) fn run<T: Serialize + ?Sized>(value: &T, mut writer: Writer<'_>) -> Result<usize> {
@@ -21,9 +23,10 @@ pub(crate) fn run<T: Serialize + ?Sized>(value: &T, mut writer: Writer<'_>) -> R
 /// # Ok::<(), serial::Error>(())
 /// ```
 #[cfg(feature = "alloc")]
+#[inline]
 pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<alloc::vec::Vec<u8>> {
-    let mut bytes = alloc::vec::Vec::new();
-    Writer::fill(&mut bytes, |writer| writer.write(value))?;
+    let mut bytes = heap::try_with_capacity(put::small_message_len::<T>()).unwrap_or_default();
+    fill(value, &mut bytes)?;
     Ok(bytes)
 }
 
@@ -42,8 +45,15 @@ pub fn to_slice<'b, T: Serialize + ?Sized>(
     value: &T,
     buffer: &'b mut [u8],
 ) -> Result<&'b mut [u8]> {
-    let len = run(value, Writer::new(Window::fixed(buffer, &mut Scratch::new())))?;
+    let len = match put::small_message(value, Window::fixed(buffer, &mut Scratch::new())) {
+        Some(len) => len,
+        None => fill_slice(value, buffer)?,
+    };
     Ok(&mut buffer[..len])
+}
+
+fn fill_slice<T: Serialize + ?Sized>(value: &T, buffer: &mut [u8]) -> Result<usize> {
+    run(value, Writer::new(Window::fixed(buffer, &mut Scratch::new())))
 }
 
 /// Replaces the content of `buffer` with the encoding of `value`. An error leaves it empty.
@@ -54,7 +64,19 @@ pub fn to_buffer<T: Serialize + ?Sized, A: Allocator>(
     value: &T,
     buffer: &mut Buffer<A>,
 ) -> Result<()> {
-    Writer::fill(buffer, |writer| writer.write(value))
+    fill(value, buffer)
+}
+
+#[inline(always)]
+fn fill<T: Serialize + ?Sized>(value: &T, target: &mut impl Growable) -> Result<()> {
+    match put::small_message(value, Window::growing(target, &mut Scratch::new())) {
+        Some(_) => Ok(()),
+        None => fill_growing(value, target),
+    }
+}
+
+fn fill_growing<T: Serialize + ?Sized>(value: &T, target: &mut impl Growable) -> Result<()> {
+    Writer::fill(target, |writer| writer.write(value))
 }
 
 /// Encodes `value` into `stream`, in pieces of some kilobytes and with no heap. It does not flush.

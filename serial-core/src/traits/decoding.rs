@@ -7,6 +7,7 @@ use core::mem::ManuallyDrop;
 
 use super::Deserialize;
 use super::encoding::are_their_tags;
+use crate::wire::Pattern;
 
 /// Which wire bytes are also the memory of a valid value, with no padding and no `Cell`.
 #[derive(Clone, Copy)]
@@ -14,13 +15,29 @@ pub(crate) enum CopyIn {
     None,
     /// Those with every byte at most this, which is below 128: bools and simple enums.
     AtMost(u8),
+    /// Those that fit this pattern, repeated: small structs of such bytes and numbers.
+    Within(Pattern),
     Any,
+}
+
+/// Where a decoder is inlined whatever the compiler thinks. Elsewhere it has a function of its own.
+#[derive(Clone, Copy)]
+pub(crate) enum Inlining {
+    /// It may be anyone's code.
+    Never,
+    /// As the whole of a small message.
+    AsMessage,
+    /// Over an old value too. Beside an allocation, a call costs little.
+    #[cfg_attr(not(feature = "alloc"), expect(dead_code))]
+    InPlace,
+    Always,
 }
 
 /// The proof that goes with `T::__place`.
 pub struct Decoding<T> {
     /// `__place` keeps its contract.
     pub(crate) placed: bool,
+    pub(crate) inlining: Inlining,
     pub(crate) copy_in: CopyIn,
     proves: PhantomData<fn(T) -> T>,
 }
@@ -43,9 +60,27 @@ impl Piece {
     }
 }
 
+/// The pattern of fields that all copy in.
+const fn pattern_of(mut fields: &[Piece]) -> Pattern {
+    let mut pattern = Pattern::EMPTY;
+    while let [field, rest @ ..] = fields {
+        let mut offset = 0;
+        while offset < field.size {
+            pattern.push(match &field.copy_in {
+                CopyIn::AtMost(max) => *max,
+                CopyIn::Within(inner) => inner.at(offset),
+                CopyIn::Any | CopyIn::None => u8::MAX,
+            });
+            offset += 1;
+        }
+        fields = rest;
+    }
+    pattern.finish()
+}
+
 impl<T> Decoding<T> {
     /// No fast path, and nothing assumed.
-    pub const OPAQUE: Self = Self { placed: false, copy_in: CopyIn::None, proves: PhantomData };
+    pub const OPAQUE: Self = Self { placed: false, inlining: Inlining::Never, copy_in: CopyIn::None, proves: PhantomData };
 
     /// # Safety
     ///
@@ -57,22 +92,28 @@ impl<T> Decoding<T> {
     /// # Safety
     ///
     /// These are all the fields of the struct `T`, in wire order and with their true offsets.
-    pub const unsafe fn of_struct(mut fields: &[Piece]) -> Self {
-        let (mut copy_in, mut size) = (CopyIn::Any, 0);
-        while let [field, rest @ ..] = fields {
+    pub const unsafe fn of_struct(fields: &[Piece]) -> Self {
+        let (mut copy_in, mut size, mut left) = (CopyIn::Any, 0, fields);
+        while let [field, rest @ ..] = left {
             copy_in = match (copy_in, field.copy_in) {
-                (so_far, CopyIn::Any) if field.size == 0 => so_far,
-                _ if field.offset != size => CopyIn::None,
+                (_, CopyIn::None) => return Self::OPAQUE,
+                (so_far, _) if field.size == 0 => so_far,
+                _ if field.offset != size => return Self::OPAQUE,
                 (CopyIn::Any, first) if size == 0 => first,
                 (CopyIn::Any, CopyIn::Any) => CopyIn::Any,
                 (CopyIn::AtMost(max), CopyIn::AtMost(same)) if max == same => CopyIn::AtMost(max),
                 _ => CopyIn::None,
             };
             size += field.size;
-            fields = rest;
+            left = rest;
         }
-        // SAFETY: fields that follow each other, fill `T` and share a rule give `T` that rule.
-        unsafe { Self::copying(if size == size_of::<T>() { copy_in } else { CopyIn::None }) }
+        let copy_in = match copy_in {
+            _ if size != size_of::<T>() => CopyIn::None,
+            CopyIn::None if size <= Pattern::MAX_LEN => CopyIn::Within(pattern_of(fields)),
+            shared => shared,
+        };
+        // SAFETY: fields that follow each other and fill `T` give it their rules, each in its place.
+        unsafe { Self::copying(copy_in) }
     }
 
     /// # Safety
@@ -95,7 +136,20 @@ impl<T> Decoding<T> {
     ///
     /// `T::__place` keeps its contract.
     pub const unsafe fn placed(self) -> Self {
-        Self { placed: true, ..self }
+        Self { placed: true, inlining: Inlining::AsMessage, ..self }
+    }
+
+    /// Has the decoder inlined wherever it is used, if it is short.
+    pub const fn short_if(self, is_short: bool) -> Self {
+        self.inlined(if is_short { Inlining::Always } else { Inlining::AsMessage })
+    }
+
+    pub(crate) const fn inlined(self, inlining: Inlining) -> Self {
+        Self { inlining, ..self }
+    }
+
+    pub(crate) const fn is_inlined(&self) -> bool {
+        matches!(self.inlining, Inlining::Always) || self.copies()
     }
 
     /// Whether any wire bytes are copied to memory as they are.

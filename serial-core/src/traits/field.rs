@@ -113,7 +113,7 @@ impl<'de, T: Deserialize<'de>> Take<'de> for T {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn take(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
-        T::deserialize(reader)
+        reader.read()
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

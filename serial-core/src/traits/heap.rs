@@ -14,30 +14,31 @@ use crate::wire::{Footprint, Reader, copy};
 
 /// As `Vec::try_reserve_exact` on a new vector, without its slow general case.
 #[inline(always)]
-fn with_capacity<T>(capacity: usize, reader: &mut Reader<'_, '_>) -> Result<Vec<T>, Failed> {
-    let Ok(layout) = Layout::array::<T>(capacity) else {
-        return Err(reader.out_of_memory(usize::MAX));
-    };
+pub(crate) fn try_with_capacity<T>(capacity: usize) -> Option<Vec<T>> {
+    let layout = Layout::array::<T>(capacity).ok()?;
     if layout.size() == 0 {
-        return Ok(Vec::new());
+        return Some(Vec::new());
     }
     // SAFETY: the size is not zero.
     let block = unsafe { alloc(layout) };
-    if block.is_null() {
-        return Err(reader.out_of_memory(layout.size()));
-    }
     // SAFETY: the global allocator gave this block for `capacity` values.
-    Ok(unsafe { Vec::from_raw_parts(block.cast(), 0, capacity) })
+    (!block.is_null()).then(|| unsafe { Vec::from_raw_parts(block.cast(), 0, capacity) })
+}
+
+#[inline(always)]
+fn with_capacity<T>(capacity: usize, reader: &mut Reader<'_, '_>) -> Result<Vec<T>, Failed> {
+    try_with_capacity(capacity)
+        .ok_or_else(|| reader.out_of_memory(capacity.saturating_mul(size_of::<T>())))
 }
 
 /// A vector whose count has been read.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn vec<'de, T: Deserialize<'de>>(
     count: usize,
     reader: &mut Reader<'de, '_>,
 ) -> Result<Vec<T>, Failed> {
     reader.charge(Footprint::dense::<T>().of(count))?;
-    reader.nested(|reader| {
+    reader.elements::<T, _>(#[cfg_attr(not(debug_assertions), inline(always))] |reader| {
         let mut items = with_capacity(count, reader)?;
         // SAFETY: there is room for `count` values, and success fills it.
         unsafe {
@@ -62,21 +63,21 @@ pub(crate) fn fitted<T>(
 }
 
 /// Decodes over a vector, whose count has been read.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn vec_into<'de, T: Deserialize<'de>>(
     items: &mut Vec<T>,
     count: usize,
     reader: &mut Reader<'de, '_>,
 ) -> Result<(), Failed> {
     reader.charge(Footprint::dense::<T>().of(count))?;
-    reader.nested(|reader| {
+    reader.elements::<T, _>(#[cfg_attr(not(debug_assertions), inline(always))] |reader| {
         if const { mem::needs_drop::<T>() } {
             items.truncate(count);
             place::run_into(items, reader)?;
             if items.len() == count {
                 return Ok(());
             }
-            return reader.locally(|reader| lengthen_rarely(items, count, reader));
+            return reader.detached(move |reader| lengthen_rarely(items, count, reader));
         }
         items.clear();
         lengthen(items, count, reader)
@@ -119,7 +120,7 @@ pub(crate) fn behind_pointer<'de, T: Deserialize<'de>, P>(
     allocate: impl FnOnce(&mut Reader<'de, '_>) -> Result<P, Failed>,
     slot: impl FnOnce(&mut P) -> Option<&mut MaybeUninit<T>>,
 ) -> Result<P, Failed> {
-    reader.pointee::<T, _>(|reader| {
+    reader.pointee::<T, _>(#[cfg_attr(not(debug_assertions), inline(always))] |reader| {
         reader.charge(Footprint::POINTER_HEADER + size_of::<T>())?;
         let mut pointer = allocate(reader)?;
         // SAFETY: the slot is aligned and writable.
@@ -128,7 +129,7 @@ pub(crate) fn behind_pointer<'de, T: Deserialize<'de>, P>(
     })
 }
 
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn boxed<'de, T: Deserialize<'de>>(
     reader: &mut Reader<'de, '_>,
 ) -> Result<Box<T>, Failed> {
@@ -177,7 +178,7 @@ pub(crate) fn string_into(
     reader: &mut Reader<'_, '_>,
 ) -> Result<(), Failed> {
     if text.len() > string.capacity() {
-        return reader.locally(|reader| replace_string(string, text, reader));
+        return reader.detached(move |reader| replace_string(string, text, reader));
     }
     // SAFETY: just checked.
     unsafe { overwrite(string, text) };

@@ -19,7 +19,7 @@ pub(crate) mod sequence;
 mod serialize;
 
 pub use bits::Bits;
-pub(crate) use decoding::CopyIn;
+pub(crate) use decoding::{CopyIn, Inlining};
 pub use decoding::{Decoding, Piece};
 pub use deserialize::{Deserialize, DeserializeOwned};
 pub(crate) use encoding::Mode;

@@ -5,18 +5,19 @@
 
 #![allow(unsafe_code)]
 
+use core::hint::select_unpredictable;
 use core::mem::{self, MaybeUninit};
 use core::ptr;
 
-use super::{CopyIn, Deserialize, put};
-use crate::error::Failed;
-use crate::wire::{Reader, copy, scan};
+use super::{CopyIn, Deserialize, Inlining, put};
+use crate::error::{Failed, Result};
+use crate::wire::{Context, Reader, copy, scan};
 
 impl<'de> Reader<'de, '_> {
     /// Decodes a value.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read<T: Deserialize<'de>>(&mut self) -> Result<T, Failed> {
-        T::deserialize(self)
+        if const { T::__DECODING.is_inlined() } { T::deserialize(self) } else { on_stack(self) }
     }
 
     /// Decodes over `value`, and reuses its allocations.
@@ -25,9 +26,24 @@ impl<'de> Reader<'de, '_> {
         if const { T::__DECODING.copies() && !mem::needs_drop::<T>() } {
             // SAFETY: the old value needs no drop, and such a copy happens whole or not at all.
             unsafe { self::value(value, self) }
-        } else {
+        } else if const { matches!(T::__DECODING.inlining, Inlining::InPlace | Inlining::Always) } {
             value.deserialize_into(self)
+        } else {
+            self.detached(#[cfg_attr(not(debug_assertions), inline(always))] |reader| value.deserialize_into(reader))
         }
+    }
+
+    /// Runs `read` for the elements of a sequence, which are a level deeper.
+    #[inline(always)]
+    pub(crate) fn elements<T: Deserialize<'de>, R>(
+        &mut self,
+        read: impl FnOnce(&mut Self) -> Result<R, Failed>,
+    ) -> Result<R, Failed> {
+        if const { T::__DECODING.may_copy() } {
+            self.check_nesting()?;
+            return read(self);
+        }
+        self.nested(read)
     }
 
     /// Runs `read` for the target of a pointer, unless the input is too short to hold a `T`.
@@ -44,6 +60,20 @@ impl<'de> Reader<'de, '_> {
 
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn value<'de, T: Deserialize<'de>>(
+    out: *mut T,
+    reader: &mut Reader<'de, '_>,
+) -> Result<(), Failed> {
+    if const { T::__DECODING.is_inlined() } {
+        // SAFETY: the caller's promise.
+        unsafe { value_inline(out, reader) }
+    } else {
+        // SAFETY: the caller's promise.
+        reader.detached(#[cfg_attr(not(debug_assertions), inline(always))] move |reader| unsafe { value_inline(out, reader) })
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn value_inline<'de, T: Deserialize<'de>>(
     out: *mut T,
     reader: &mut Reader<'de, '_>,
 ) -> Result<(), Failed> {
@@ -82,6 +112,53 @@ pub fn on_stack<'de, T: Deserialize<'de>>(reader: &mut Reader<'de, '_>) -> Resul
         value(slot.as_mut_ptr(), reader)?;
         Ok(slot.as_ptr().read())
     }
+}
+
+/// Whether [`small_message`] takes this type: a small one of this library's or derived.
+pub(crate) const fn is_small<'de, T: Deserialize<'de>>() -> bool {
+    let is_known = T::__DECODING.copies() || !matches!(T::__DECODING.inlining, Inlining::Never);
+    is_known && size_of::<T>() <= 128 && !mem::needs_drop::<T>()
+}
+
+/// A first try at a small message. A failure gives no details.
+///
+/// It is all inline, so the value can stay in registers. Copying it out of a slot that has just
+/// been written piece by piece would stall.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn small_message<'de, T: Deserialize<'de>>(
+    bytes: &'de [u8],
+    mut context: Context<'de>,
+) -> Option<(T, &'de [u8])> {
+    let (mut slot, reader) = (MaybeUninit::<T>::uninit(), &mut Reader::silent(bytes, &mut context));
+    if bytes.len() < T::__SHAPE.min {
+        return None;
+    }
+    // SAFETY: the slot is aligned and writable, and success fills it.
+    let value = unsafe {
+        value_inline(slot.as_mut_ptr(), reader).ok()?;
+        slot.assume_init()
+    };
+    (!reader.has_failed()).then_some((value, reader.remaining()))
+}
+
+/// Decodes a message, after which `finish` has its say.
+#[inline(always)]
+pub(crate) fn message<'de, T: Deserialize<'de>>(
+    reader: &mut Reader<'de, '_>,
+    finish: impl FnOnce(&mut Reader<'de, '_>) -> Result<(), Failed>,
+) -> Result<T> {
+    let mut slot = MaybeUninit::<T>::uninit();
+    let out = slot.as_mut_ptr();
+    // SAFETY: the slot is aligned and writable, and success fills it.
+    unsafe {
+        if value(out, reader).is_ok() {
+            if finish(reader).is_ok() && !reader.has_failed() {
+                return Ok(out.read());
+            }
+            out.drop_in_place();
+        }
+    }
+    Err(reader.take_error())
 }
 
 /// Drops a value that has been placed, unless it is forgotten.
@@ -136,6 +213,23 @@ pub(crate) unsafe fn field<'de, T: Deserialize<'de>>(
     }
 }
 
+/// The next option of a small number or the like, with no branch on whether it has a value, which
+/// is seldom predictable. `None` leaves it to the general path.
+#[inline(always)]
+pub(crate) fn small_option<'de, T: Deserialize<'de>>(
+    reader: &mut Reader<'de, '_>,
+) -> Option<Option<T>> {
+    if const { !T::__DECODING.copies() || size_of::<T>() > 16 || mem::needs_drop::<T>() } {
+        return None;
+    }
+    let (ahead, size) = (reader.remaining(), size_of::<T>());
+    let [flag @ 0..=1, bytes @ ..] = ahead.get(..=size)? else { return None };
+    reader.seek(&ahead[1 + usize::from(*flag) * size..]);
+    // SAFETY: any bytes of its size are a `T`, and one that is not wanted needs no drop.
+    let value = unsafe { bytes.as_ptr().cast::<T>().read_unaligned() };
+ Some(select_unpredictable(*flag != 0, Some(value), None))
+}
+
 /// The next `count` values as bytes, if those are valid memory for them. They are not consumed.
 #[inline(always)]
 pub(super) fn peek_copyable<'de, T: Deserialize<'de>>(
@@ -143,15 +237,16 @@ pub(super) fn peek_copyable<'de, T: Deserialize<'de>>(
     reader: &Reader<'de, '_>,
 ) -> Option<&'de [u8]> {
     let (input, len) = (reader.remaining(), count.checked_mul(size_of::<T>())?);
-    match const { T::__DECODING.copy_in } {
+    match const { &T::__DECODING.copy_in } {
         CopyIn::Any => input.get(..len),
-        CopyIn::AtMost(max) if scan::all_at_most(input, len, max) => input.get(..len),
+        &CopyIn::AtMost(max) if scan::all_at_most(input, len, max) => input.get(..len),
+        CopyIn::Within(pattern) => input.get(..len).filter(|run| pattern.admits(run)),
         _ => None,
     }
 }
 
 /// Places `count` values side by side. An error calls the first of them `first_index`.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn run<'de, T: Deserialize<'de>>(
     out: *mut T,
     count: usize,
@@ -160,13 +255,13 @@ pub(crate) unsafe fn run<'de, T: Deserialize<'de>>(
 ) -> Result<(), Failed> {
     if const { T::__DECODING.may_copy() } {
         let Some(bytes) = peek_copyable::<T>(count, reader) else {
-            return Err(reader.locally(|reader| blame::<T>(count, first_index, reader)));
+            return reader.detached(move |reader| Err(blame::<T>(count, first_index, reader)));
         };
         // SAFETY: these bytes are `count` valid values.
-        unsafe { copy::any(bytes.as_ptr(), out.cast(), bytes.len()) };
+        unsafe { copy::items(bytes.as_ptr(), out.cast(), bytes.len(), size_of::<T>()) };
         return reader.read_bytes(bytes.len()).map(drop);
     }
-    reader.locally(|reader| {
+    reader.locally(#[cfg_attr(not(debug_assertions), inline(always))] |reader| {
         let mut done = Placed(ptr::slice_from_raw_parts_mut(out, 0));
         for index in 0..count {
             // SAFETY: the caller gave room for `count`.
@@ -197,7 +292,7 @@ pub(super) fn blame<'de, T: Deserialize<'de>>(
 }
 
 /// Decodes over each of `items`.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn run_into<'de, T: Deserialize<'de>>(
     items: &mut [T],
     reader: &mut Reader<'de, '_>,
@@ -206,7 +301,7 @@ pub(crate) fn run_into<'de, T: Deserialize<'de>>(
         // SAFETY: the old values need no drop, and the copy happens whole or not at all.
         return unsafe { run(items.as_mut_ptr(), items.len(), 0, reader) };
     }
-    reader.locally(|reader| {
+    reader.locally(#[cfg_attr(not(debug_assertions), inline(always))] |reader| {
         for (index, item) in items.iter_mut().enumerate() {
             if reader.read_into(item).is_err() {
                 return Err(reader.trace_item(index));

@@ -6,7 +6,7 @@
 
 use super::{Mode, Serialize};
 use crate::error::Failed;
-use crate::wire::{Cursor, Footprint, MAX_ROOM, Shape, Writer, copy, varint};
+use crate::wire::{Cursor, Footprint, MAX_ROOM, Shape, Window, Writer, copy, varint};
 
 impl Writer<'_> {
     /// Encodes `value`.
@@ -18,6 +18,32 @@ impl Writer<'_> {
             self.park(at);
         }
         Ok(())
+    }
+}
+
+/// The space that [`small_message`] needs, or none for a type that it does not take.
+#[cfg(feature = "alloc")]
+pub(crate) const fn small_message_len<T: Serialize + ?Sized>() -> usize {
+    if matches!(T::__ENCODING.mode, Mode::Fixed) { T::__ENCODING.room } else { 0 }
+}
+
+/// Encodes a whole message if any `T` is sure to fit `window`, and gives its length.
+///
+/// No slow path is left that needs the writer, so the compiler does away with it.
+#[inline(always)]
+pub(crate) fn small_message<T: Serialize + ?Sized>(
+    message: &T,
+    window: Window<'_>,
+) -> Option<usize> {
+    let (room, writer) = (const { T::__ENCODING.room }, &mut Writer::new(window));
+    let at = writer.cursor();
+    if const { !matches!(T::__ENCODING.mode, Mode::Fixed) } || writer.space_after(at) < room {
+        return None;
+    }
+    // SAFETY: the room is there, and a fixed type does not move the window.
+    unsafe {
+        let at = value(message, at.with_room(room), writer).ok()?;
+        Some(writer.finish_in_storage(at))
     }
 }
 
@@ -101,6 +127,24 @@ pub(super) unsafe fn memory_of<T: ?Sized>(value: &T) -> &[u8] {
     unsafe { core::slice::from_raw_parts(core::ptr::from_ref(value).cast(), size_of_val(value)) }
 }
 
+/// Puts an option with no branch on whether it has a value, which is seldom predictable.
+///
+/// # Safety
+///
+/// `T` copies out and has at most 16 bytes, and `at` has room for those and one more.
+#[inline(always)]
+pub(crate) unsafe fn small_option<T>(
+    option: &Option<T>,
+    at: Cursor,
+    writer: &mut Writer<'_>,
+) -> Cursor {
+    let value = option.as_slice();
+    // SAFETY: the caller's promise.
+    unsafe {
+        at.put(&[value.len() as u8]).put_if::<T>(option.is_some(), value.as_ptr(), writer.sink())
+    }
+}
+
 /// Puts elements one after another, with no count. No room is left.
 #[inline]
 pub(crate) unsafe fn run<T: Serialize>(
@@ -162,8 +206,8 @@ pub(crate) unsafe fn slice<T: Serialize>(
             let bytes = memory_of(items);
             if const { slice_room(T::__SHAPE) > 0 } && bytes.len() <= copy::SHORT {
                 let at = at.put(&[items.len() as u8]);
-                let at = if items.is_empty() { at } else { writer.put_padding(at, alignment) };
-                return Ok(at.put_short(bytes).with_room(left));
+                let at = writer.put_padding(at, alignment, items.is_empty());
+                return Ok(at.put_items(bytes, size_of::<T>()).with_room(left));
             }
             return Ok(long(bytes, items.len(), alignment, at.with_room(left), writer));
         }

@@ -3,7 +3,8 @@
 #![allow(unsafe_code)]
 
 use core::alloc::Layout;
-use core::slice;
+use core::hint::select_unpredictable;
+use core::{ptr, slice};
 
 use super::{Deserialize, place};
 use crate::error::{Cause, Failed};
@@ -19,7 +20,7 @@ pub(crate) fn borrow<'de: 'a, 'a, T: Deserialize<'de>>(
     if const { size_of::<T>() == 0 || !T::__DECODING.may_copy() } {
         return None;
     }
-    let start = reader.remaining().as_ptr().cast::<T>();
+    let start = select_unpredictable(count == 0, ptr::dangling(), reader.remaining().as_ptr().cast::<T>());
     if !start.is_aligned() {
         return None;
     }
@@ -30,7 +31,7 @@ pub(crate) fn borrow<'de: 'a, 'a, T: Deserialize<'de>>(
 }
 
 /// A slice whose count has been read.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn slice<'de: 'a, 'a, T: Deserialize<'de>>(
     count: usize,
     reader: &mut Reader<'de, '_>,
@@ -39,21 +40,30 @@ pub(crate) fn slice<'de: 'a, 'a, T: Deserialize<'de>>(
     match borrow(count, reader) {
         Some(items) => Ok(items),
         None if count == 0 => Ok(&[]),
-        None => reader.locally(|reader| slice_in_arena(count, reader)),
+        None if const { T::__DECODING.may_copy() } => reader.locally(|reader| slice_in_arena_rarely(count, reader)),
+        None => slice_in_arena(count, reader),
     }
 }
 
-#[inline]
+#[inline(never)]
+fn slice_in_arena_rarely<'de: 'a, 'a, T: Deserialize<'de>>(
+    count: usize,
+    reader: &mut Reader<'de, '_>,
+) -> Result<&'a [T], Failed> {
+    slice_in_arena(count, reader)
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn slice_in_arena<'de: 'a, 'a, T: Deserialize<'de>>(
     count: usize,
     reader: &mut Reader<'de, '_>,
 ) -> Result<&'a [T], Failed> {
     let out = arena_block::<T>(count, reader)?;
     // SAFETY: the block has room for `count` values, lives for `'de`, and is filled on success.
-    reader.nested(|reader| unsafe {
-        place::run(out, count, 0, reader)?;
+    unsafe {
+        reader.detached(#[cfg_attr(not(debug_assertions), inline(always))] move |reader| reader.nested(#[cfg_attr(not(debug_assertions), inline(always))] |reader| place::run(out, count, 0, reader)))?;
         Ok(slice::from_raw_parts(out, count))
-    })
+    }
 }
 
 #[inline]
@@ -90,7 +100,7 @@ fn arena_block<'de, T: Deserialize<'de>>(
     }
     reader.charge(Footprint::dense::<T>().of(count))?;
     match Layout::array::<T>(count) {
-        Ok(layout) if layout.size() == 0 => Ok(core::ptr::dangling_mut()),
+        Ok(layout) if layout.size() == 0 => Ok(ptr::dangling_mut()),
         Ok(layout) => Ok(reader.place_in_arena(layout)?.as_ptr().cast()),
         Err(_) => Err(reader.out_of_memory(usize::MAX)),
     }

@@ -57,7 +57,7 @@ impl<'de, T: Deserialize<'de>, const N: usize> Deserialize<'de> for [T; N] {
         place::on_stack(reader)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         reader.__expect(Self::__SHAPE)?;
         place::run_into(self, reader)
@@ -66,7 +66,7 @@ impl<'de, T: Deserialize<'de>, const N: usize> Deserialize<'de> for [T; N] {
     // SAFETY: an array is its elements with no gaps.
     const __DECODING: Decoding<Self> = unsafe { Decoding::copying(T::__DECODING.copy_in).placed() };
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn __place(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         reader.__expect(Self::__SHAPE)?;
         // SAFETY: `out` has room for `N` elements.

@@ -28,12 +28,12 @@ impl<T: Serialize> Serialize for Vec<T> {
 }
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Vec<T> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         heap::vec(reader.read_count(T::__SHAPE)?, reader)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         heap::vec_into(self, reader.read_count(T::__SHAPE)?, reader)
     }

@@ -22,12 +22,12 @@ impl<T: Serialize + ?Sized> Serialize for Box<T> {
 }
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Box<T> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         heap::boxed(reader)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         reader.pointee::<T, _>(|reader| reader.read_into(&mut **self))
     }

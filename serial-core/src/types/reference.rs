@@ -1,6 +1,6 @@
 use super::macros::pointer_schema;
 use crate::traits::put::serialize_pointer;
-use crate::traits::reference;
+use crate::traits::{Decoding, reference};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize};
 
 impl<T: Schema + ?Sized> Schema for &T {
@@ -20,14 +20,18 @@ impl<T: Serialize + ?Sized> Serialize for &mut T {
 }
 
 impl<'de: 'a, 'a> Deserialize<'de> for &'a str {
-    #[inline]
+    const __DECODING: Decoding<Self> = Decoding::OPAQUE.short_if(true);
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         reader.read_str()
     }
 }
 
 impl<'de: 'a, 'a, T: Deserialize<'de>> Deserialize<'de> for &'a [T] {
-    #[inline]
+    const __DECODING: Decoding<Self> = Decoding::OPAQUE.short_if(true);
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         reference::slice(reader.read_count(T::__SHAPE)?, reader)
     }

@@ -1,6 +1,6 @@
 use alloc::string::String;
 
-use crate::traits::heap;
+use crate::traits::{Decoding, Inlining, heap};
 use crate::traits::put::serialize_via;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize};
 
@@ -13,12 +13,14 @@ impl Serialize for String {
 }
 
 impl<'de> Deserialize<'de> for String {
-    // Not inlined: beside the allocation a call costs little, and each field would repeat it.
+    const __DECODING: Decoding<Self> = Decoding::OPAQUE.inlined(Inlining::InPlace);
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         heap::string(reader.read_str()?, reader)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         heap::string_into(self, reader.read_str()?, reader)
     }

@@ -61,7 +61,7 @@ macro_rules! tuple {
                 place::on_stack(reader)
             }
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
                 reader.__expect(Self::__SHAPE)?;
                 $(if reader.read_into(&mut self.$index).is_err() {
@@ -75,7 +75,7 @@ macro_rules! tuple {
                 Decoding::of_struct(&[$(Piece::of::<$T>(offset_of!(Self, $index))),+]).placed()
             };
 
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             unsafe fn __place(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
                 reader.__expect(Self::__SHAPE)?;
                 // A failure drops the members that were placed before it.

@@ -5,7 +5,7 @@
 use core::num::NonZeroUsize;
 
 use super::varint::{self, Flaw};
-use super::{Reader, Site};
+use super::{Reader, Site, scan};
 use crate::error::{Cause, Error, Failed, Result};
 use crate::limits::Limits;
 use crate::mem::Region;
@@ -50,6 +50,20 @@ impl<'de> Context<'de> {
         self.finish(outcome)
     }
 
+    /// See [`Reader::detached`].
+    #[inline]
+    pub(super) fn detach(
+        &mut self,
+        input: &'de [u8],
+        read: impl FnOnce(&mut Reader<'de, '_>) -> Result<(), Failed>,
+    ) -> Option<&'de [u8]> {
+        let reader = &mut Reader::new(input, self);
+        match read(reader) {
+            Ok(()) => Some(reader.remaining()),
+            Err(Failed) => None,
+        }
+    }
+
     /// Ends the decode. A failure that some decoder ignored still counts.
     #[inline(always)]
     pub(crate) fn finish<T>(&mut self, outcome: Result<T, Failed>) -> Result<T> {
@@ -57,6 +71,11 @@ impl<'de> Context<'de> {
             Ok(value) if self.error.is_none() => Ok(value),
             _ => Err(self.take_error()),
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn has_failed(&self) -> bool {
+        self.error.is_some()
     }
 
     #[cold]
@@ -119,14 +138,32 @@ impl<'de> Context<'de> {
         self.fail(offset, Cause::UnknownTag { tag })
     }
 
-    /// Fails for a string of `len` bytes at the front of `input` that is cut short or not UTF-8.
     #[cold]
     #[inline(never)]
-    pub(super) fn bad_text(&mut self, input: &[u8], len: usize) -> Failed {
-        match input.get(..len).map(core::str::from_utf8) {
-            Some(Err(flaw)) => self.reject(input.len() - flaw.valid_up_to(), "invalid UTF-8"),
-            _ => Failed,
+    pub(super) fn unknown_variant(&mut self, input: &[u8], site: Site) -> Failed {
+        match varint::decode(input) {
+            Ok((tag, len)) => self.unknown_tag(input.len() - len, tag),
+            Err(flaw) => self.bad_varint(input, flaw),
+        };
+        self.trace(site, Site::WHOLE)
+    }
+
+    /// The string at the front of `input`, after its length.
+    #[inline(never)]
+    pub(super) fn any_text(&mut self, input: &'de [u8]) -> Option<&'de str> {
+        let reader = &mut Reader::new(input, self);
+        let (len, input) = (reader.read_len().ok()?, reader.remaining());
+        let text = scan::text(input, len);
+        if text.is_none() {
+            self.bad_text(input, input.get(..len)?);
         }
+        text
+    }
+
+    #[cold]
+    fn bad_text(&mut self, input: &[u8], text: &[u8]) {
+        let valid = core::str::from_utf8(text).err().map_or(0, |flaw| flaw.valid_up_to());
+        self.reject(input.len() - valid, "invalid UTF-8");
     }
 
     #[inline(never)]

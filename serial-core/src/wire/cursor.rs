@@ -2,8 +2,11 @@
 
 #![allow(unsafe_code)]
 
+use core::hint::select_unpredictable;
+use core::mem::MaybeUninit;
 use core::ptr::{self, NonNull};
 
+use super::copy::Sink;
 use super::{copy, varint};
 
 /// The most room that is reserved at once. A larger value reserves for its parts in turn.
@@ -65,18 +68,53 @@ impl Cursor {
         }
     }
 
-    /// Writes `len` zeros as one store of `alignment`. The elements that follow cover the excess.
+    /// As [`put_short`](Self::put_short), for elements of `size` bytes each.
+    #[inline(always)]
+    pub(crate) unsafe fn put_items(self, bytes: &[u8], size: usize) -> Self {
+        // SAFETY: as in `put`.
+        unsafe {
+            copy::short_items(bytes.as_ptr(), self.next.as_ptr(), bytes.len(), size);
+            self.advance(bytes.len())
+        }
+    }
+
+    /// Writes the memory of `value` if it is `wanted`, with no branch.
     ///
     /// # Safety
     ///
-    /// See the type. There is room for `alignment` bytes, and `len` is less.
+    /// See the type. A `T` fits the sink, and if `wanted`, all the bytes of `value` are readable.
     #[inline(always)]
-    pub(super) unsafe fn put_zeros(self, len: usize, alignment: usize) -> Self {
-        debug_assert!(alignment <= self.room);
+    pub(crate) unsafe fn put_if<T>(self, wanted: bool, value: *const T, sink: &mut Sink) -> Self {
+        let sink = sink.as_mut_ptr().cast::<MaybeUninit<T>>();
+        let from = select_unpredictable(wanted, value.cast(), sink.cast_const());
+        let to = select_unpredictable(wanted, self.next.as_ptr().cast(), sink);
         // SAFETY: the caller's promise.
         unsafe {
-            self.next.write_bytes(0, alignment);
-            self.advance(len)
+            to.write_unaligned(from.read_unaligned());
+            self.advance(usize::from(wanted) * size_of::<T>())
+        }
+    }
+
+    /// Writes `len` zeros if they are `wanted`, with no branch, as one store of `alignment`. The
+    /// elements that follow cover the excess.
+    ///
+    /// # Safety
+    ///
+    /// See the type. There is room for `alignment` bytes, at most 16, and `len` is less.
+    #[inline(always)]
+    pub(super) unsafe fn put_zeros_if(
+        self,
+        wanted: bool,
+        len: usize,
+        alignment: usize,
+        sink: &mut Sink,
+    ) -> Self {
+        debug_assert!(alignment <= self.room);
+        let to = select_unpredictable(wanted, self.next.as_ptr(), sink.as_mut_ptr().cast());
+        // SAFETY: the caller's promise.
+        unsafe {
+            to.write_bytes(0, alignment);
+            self.advance(select_unpredictable(wanted, len, 0))
         }
     }
 

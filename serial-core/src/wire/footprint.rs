@@ -44,6 +44,6 @@ impl Footprint {
 
     #[inline]
     pub(crate) const fn of(self, count: usize) -> usize {
-        if count == 0 { 0 } else { self.each.saturating_mul(count).saturating_add(self.base) }
+        self.each.saturating_mul(count).saturating_add(if count == 0 { 0 } else { self.base })
     }
 }

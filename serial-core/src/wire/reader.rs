@@ -2,6 +2,7 @@
 
 use core::alloc::Layout;
 use core::fmt::{self, Display};
+use core::hint::select_unpredictable;
 use core::ptr::NonNull;
 
 use super::{Context, Shape, Site, scan, shape, varint};
@@ -13,6 +14,8 @@ use crate::error::{Cause, Error, ErrorKind, Failed};
 pub struct Reader<'de, 'r> {
     input: &'de [u8],
     context: &'r mut Context<'de>,
+    /// Common failures leave no details, since the caller will find them in a second run.
+    is_silent: bool,
 }
 
 impl<'de, 'r> Reader<'de, 'r> {
@@ -20,7 +23,14 @@ impl<'de, 'r> Reader<'de, 'r> {
     #[inline(always)]
     pub(crate) fn new(input: &'de [u8], context: &'r mut Context<'de>) -> Self {
         debug_assert!(input.len() <= context.len);
-        Self { input, context }
+        Self { input, context, is_silent: false }
+    }
+
+    /// A reader for a first try at a small message. With no slow path that needs the context, the
+    /// compiler does away with that and merges the bounds checks.
+    #[inline(always)]
+    pub(crate) fn silent(input: &'de [u8], context: &'r mut Context<'de>) -> Self {
+        Self { input, context, is_silent: true }
     }
 
     /// The bytes read so far.
@@ -44,14 +54,27 @@ impl<'de, 'r> Reader<'de, 'r> {
     /// Runs `read` on a copy of this reader, which a loop can keep in registers.
     #[inline(always)]
     pub(crate) fn locally<T>(&mut self, read: impl FnOnce(&mut Reader<'de, '_>) -> T) -> T {
-        let mut local = Reader { input: self.input, context: self.context };
+        let mut local = Reader { context: self.context, ..*self };
         let outcome = read(&mut local);
         self.input = local.input;
         outcome
     }
 
+    /// Runs `read` in a function that need not be inlined, with the position in registers both
+    /// ways. After a failure the position is unchanged.
+    #[inline(always)]
+    pub(crate) fn detached<F: FnOnce(&mut Reader<'de, '_>) -> Result<(), Failed>>(
+        &mut self,
+        read: F,
+    ) -> Result<(), Failed> {
+        // Called by name it would be inlined before its size is known, and `read` left as the call.
+        let detach: fn(&mut Context<'de>, &'de [u8], F) -> Option<&'de [u8]> = Context::detach;
+        self.input = detach(self.context, self.input, read).ok_or(Failed)?;
+        Ok(())
+    }
+
     /// Reads `len` bytes as they are.
-    #[inline]
+    #[inline(always)]
     pub fn read_bytes(&mut self, len: usize) -> Result<&'de [u8], Failed> {
         let Some((bytes, rest)) = self.input.split_at_checked(len) else { return Err(Failed) };
         self.input = rest;
@@ -66,7 +89,7 @@ impl<'de, 'r> Reader<'de, 'r> {
     }
 
     /// Reads a length, a tag or another unsigned number as LEB128.
-    #[inline]
+    #[inline(always)]
     pub fn read_varint(&mut self) -> Result<u64, Failed> {
         if let [byte @ 0..0x80, rest @ ..] = self.input {
             self.input = rest;
@@ -118,9 +141,12 @@ impl<'de, 'r> Reader<'de, 'r> {
 
     #[inline(always)]
     pub(crate) fn read_str(&mut self) -> Result<&'de str, Failed> {
-        let len = self.read_len()?;
-        let Some(text) = scan::text(self.input, len) else {
-            return Err(self.context.bad_text(self.input, len));
+        let (text, len) = match scan::short_ascii(self.input) {
+            Some(text) => (text, 1 + text.len()),
+            None => {
+                let text = self.context.any_text(self.input).ok_or(Failed)?;
+                (text, text.as_bytes().as_ptr_range().end.addr() - self.input.as_ptr().addr())
+            }
         };
         self.read_bytes(len)?;
         Ok(text)
@@ -130,8 +156,8 @@ impl<'de, 'r> Reader<'de, 'r> {
     #[inline(always)]
     pub(crate) fn read_count(&mut self, element: Shape) -> Result<usize, Failed> {
         let count = self.read_len()?;
-        if element.alignment() > 1 && count > 0 {
-            self.skip_padding(element.alignment())?;
+        if element.alignment() > 1 {
+            self.skip_padding(element.alignment(), count)?;
         }
         self.check_room(count, element).map(|()| count)
     }
@@ -142,13 +168,18 @@ impl<'de, 'r> Reader<'de, 'r> {
         if count.saturating_mul(element.min) > self.input.len() { Err(Failed) } else { Ok(()) }
     }
 
-    /// An element follows the padding, so `alignment` bytes can be tested with one load.
+    /// Whether a sequence is empty is hard to predict, so that is no branch here.
     #[inline(always)]
-    fn skip_padding(&mut self, alignment: usize) -> Result<(), Failed> {
-        let len = shape::padding(self.position(), alignment);
+    fn skip_padding(&mut self, alignment: usize, count: usize) -> Result<(), Failed> {
+        let len = select_unpredictable(count == 0, 0, shape::padding(self.position(), alignment));
+        let Some(ahead) = self.input.get(..alignment) else {
+            // No element fits in what is left.
+            return if count == 0 { Ok(()) } else { Err(Failed) };
+        };
         let mut word = [0; 16];
-        word[..alignment].copy_from_slice(self.input.get(..alignment).ok_or(Failed)?);
-        let zeros = u128::from_le_bytes(word).trailing_zeros() as usize / 8;
+        word[..alignment].copy_from_slice(ahead);
+        let zeros =
+            (u128::from_le_bytes(word) | 1 << (8 * alignment - 1)).trailing_zeros() as usize / 8;
         if zeros < len {
             return Err(self.context.reject(self.input.len() - zeros, "padding must be zero"));
         }
@@ -160,6 +191,13 @@ impl<'de, 'r> Reader<'de, 'r> {
     pub fn __read_tag(&mut self) -> Result<u32, Failed> {
         let tag = self.read_varint()?;
         u32::try_from(tag).map_err(|_| self.unknown_tag(tag))
+    }
+
+    /// For an enum whose tags all take one byte. The first byte of any other matches none of them.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __read_short_tag(&mut self) -> Result<u32, Failed> {
+        self.read_array().map(|[tag]| tag.into())
     }
 
     /// Reads the next tag only if it is `tag`.
@@ -195,7 +233,7 @@ impl<'de, 'r> Reader<'de, 'r> {
 /// Limits and memory.
 impl<'de> Reader<'de, '_> {
     /// Counts `bytes` against the memory limit. Call it before allocating them.
-    #[inline]
+    #[inline(always)]
     pub fn charge(&mut self, bytes: usize) -> Result<(), Failed> {
         match self.context.memory.checked_sub(bytes) {
             Some(left) => self.context.memory = left,
@@ -235,7 +273,7 @@ impl<'de> Reader<'de, '_> {
     }
 
     /// A block of the arena, valid for `'de`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn place_in_arena(&mut self, layout: Layout) -> Result<NonNull<u8>, Failed> {
         let block = self.context.arena.and_then(|arena| arena.place(layout));
         block.ok_or_else(|| self.out_of_memory(layout.size()))
@@ -270,7 +308,7 @@ impl Reader<'_, '_> {
     /// Fails for the `len` bytes that have just been read.
     #[inline(always)]
     pub(crate) fn reject(&mut self, len: usize, what: &'static str) -> Failed {
-        self.context.reject(self.input.len() + len, what)
+        if self.is_silent { Failed } else { self.context.reject(self.input.len() + len, what) }
     }
 
     /// Fails for a tag that has just been read.
@@ -279,22 +317,33 @@ impl Reader<'_, '_> {
         self.context.unknown_tag(self.input.len(), tag)
     }
 
+    /// Fails for the tag at the front of `input`.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn __unknown_variant(&mut self, tag: u32, site: Site) -> Failed {
-        self.unknown_tag(tag.into());
-        self.__trace(site, Site::WHOLE)
+    pub fn __unknown_variant(&mut self, input: &[u8], site: Site) -> Failed {
+        if self.is_silent { Failed } else { self.context.unknown_variant(input, site) }
     }
 
     #[doc(hidden)]
     #[inline(always)]
     pub fn __trace(&mut self, site: Site, index: usize) -> Failed {
-        self.context.trace(site, index)
+        if self.is_silent { Failed } else { self.context.trace(site, index) }
     }
 
     #[inline(always)]
     pub(crate) fn trace_item(&mut self, index: usize) -> Failed {
-        self.context.trace_item(index)
+        if self.is_silent { Failed } else { self.context.trace_item(index) }
+    }
+
+    /// A failure that some decoder ignored still counts.
+    #[inline(always)]
+    pub(crate) fn has_failed(&self) -> bool {
+        self.context.has_failed()
+    }
+
+    #[inline(always)]
+    pub(crate) fn take_error(&mut self) -> Error {
+        self.context.take_error()
     }
 
     pub(crate) fn error_so_far(&mut self) -> &mut Error {

@@ -8,11 +8,14 @@
 /// The bytes that one check covers.
 const BLOCK: usize = 64;
 
+/// The same for bools, whose runs are shorter than text.
+const VECTOR: usize = 16;
+
 /// Whether the first `len` bytes of `input` exist and are all at most `max`, itself below 128.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn all_at_most(input: &[u8], len: usize, max: u8) -> bool {
     match input.first_chunk() {
-        Some(block) if len <= BLOCK => starts_at_most(block, len, max),
+        Some(block) if len <= VECTOR => starts_at_most::<VECTOR>(block, len, max),
         _ => all_at_most_long(input, len, max),
     }
 }
@@ -23,19 +26,24 @@ fn all_at_most_long(input: &[u8], len: usize, max: u8) -> bool {
     input.get(..len).is_some_and(|run| run.iter().fold(0, |top, &byte| byte.max(top)) <= max)
 }
 
-/// The first `len` bytes of `input`, if they exist and are UTF-8.
-#[inline]
-pub(crate) fn text(input: &[u8], len: usize) -> Option<&str> {
-    let valid = match input.first_chunk() {
-        Some(block) if len <= BLOCK && starts_at_most(block, len, 0x7f) => true,
-        _ => is_utf8(input.get(..len)?),
-    };
-    let run = input.get(..len)?;
-    // SAFETY: the run is ASCII, or has passed a full check.
-    valid.then(|| unsafe { core::str::from_utf8_unchecked(run) })
+/// The string at the front of `input`, after its length, if it is short, ASCII and not near the end.
+#[inline(always)]
+pub(crate) fn short_ascii(input: &[u8]) -> Option<&str> {
+    let [len, block @ ..] = input.first_chunk::<{ 1 + BLOCK }>()?;
+    let run = block.get(..usize::from(*len))?;
+    // SAFETY: the run is ASCII.
+    starts_at_most(block, run.len(), 0x7f).then(|| unsafe { core::str::from_utf8_unchecked(run) })
 }
 
-#[inline(never)]
+/// The first `len` bytes of `input`, if they exist and are UTF-8.
+#[inline(always)]
+pub(crate) fn text(input: &[u8], len: usize) -> Option<&str> {
+    let run = input.get(..len)?;
+    // SAFETY: the run has passed a full check.
+    is_utf8(run).then(|| unsafe { core::str::from_utf8_unchecked(run) })
+}
+
+#[inline(always)]
 fn is_utf8(run: &[u8]) -> bool {
     if run.len() >= BLOCK {
         return simdutf8::basic::from_utf8(run).is_ok();
@@ -50,7 +58,7 @@ fn is_utf8(run: &[u8]) -> bool {
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[inline(always)]
-fn starts_at_most(block: &[u8; BLOCK], len: usize, max: u8) -> bool {
+fn starts_at_most<const N: usize>(block: &[u8; N], len: usize, max: u8) -> bool {
     use core::arch::x86_64::{_mm_adds_epu8, _mm_loadu_si128, _mm_movemask_epi8, _mm_set1_epi8};
 
     // A set bit for each of 16 bytes that is over `max`.
@@ -62,7 +70,7 @@ fn starts_at_most(block: &[u8; BLOCK], len: usize, max: u8) -> bool {
         };
         (bits as u64) << start
     };
-    (over(0) | over(16) | over(32) | over(48)).trailing_zeros() as usize >= len
+    (0..N / VECTOR).fold(0, |all, index| all | over(index * VECTOR)).trailing_zeros() as usize >= len
 }
 
 #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
@@ -70,7 +78,7 @@ use starts_at_most_portable as starts_at_most;
 
 #[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
 #[inline]
-fn starts_at_most_portable(block: &[u8; BLOCK], len: usize, max: u8) -> bool {
+fn starts_at_most_portable<const N: usize>(block: &[u8; N], len: usize, max: u8) -> bool {
     const ONES: u64 = u64::MAX / 0xff;
     for (index, word) in block.as_chunks().0.iter().enumerate() {
         let word = u64::from_le_bytes(*word);
@@ -111,6 +119,12 @@ mod tests {
             for len in 0..input.len() + 2 {
                 let expected = input.get(..len).and_then(|run| core::str::from_utf8(run).ok());
                 assert_eq!(text(input, len), expected);
+                let mut counted = [len as u8; 1 + BLOCK];
+                let shown = input.len().min(BLOCK);
+                counted[1..=shown].copy_from_slice(&input[..shown]);
+                let is_short = shown == BLOCK && len <= BLOCK;
+                let expected = expected.filter(|text| is_short && text.is_ascii());
+                assert_eq!(short_ascii(&counted[..=shown]), expected);
             }
         }
     }

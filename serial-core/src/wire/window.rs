@@ -279,6 +279,19 @@ impl<'w> Window<'w> {
         Ok(())
     }
 
+    /// Tells storage that can grow how long the message is.
+    ///
+    /// # Safety
+    ///
+    /// That much of it is written.
+    #[inline(always)]
+    pub(super) unsafe fn keep(&mut self, len: usize) {
+        if let Overflow::Grow(target) = &mut self.overflow {
+            // SAFETY: the caller's promise.
+            unsafe { target.keep(len) };
+        }
+    }
+
     /// Passes on the last bytes and returns the length of the message.
     #[inline(always)]
     pub(super) fn close(&mut self, error: &mut Option<Error>) -> usize {
@@ -287,10 +300,8 @@ impl<'w> Window<'w> {
         } else {
             self.position_of(self.next)
         };
-        if let Overflow::Grow(target) = &mut self.overflow {
-            // SAFETY: growth never failed, so the whole message is in the storage.
-            unsafe { target.keep(if error.is_none() { len } else { 0 }) };
-        }
+        // SAFETY: if growth never failed, the whole message is in the storage.
+        unsafe { self.keep(if error.is_none() { len } else { 0 }) };
         len
     }
 

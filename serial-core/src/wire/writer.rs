@@ -5,6 +5,7 @@
 use core::fmt::{self, Display};
 use core::ptr::NonNull;
 
+use super::copy::Sink;
 use super::{Cursor, Growable, Scratch, Site, Window, copy, shape, varint};
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
@@ -22,12 +23,20 @@ pub struct Writer<'w> {
     footprint: usize,
     /// The limits under which the bytes must decode, if that is to be checked.
     audit: Option<&'w Limits>,
+    sink: Sink,
 }
 
 impl<'w> Writer<'w> {
     #[inline(always)]
     pub(crate) fn new(window: Window<'w>) -> Self {
-        Self { window, error: None, levels: u32::MAX, footprint: 0, audit: None }
+        Self {
+            window,
+            error: None,
+            levels: u32::MAX,
+            footprint: 0,
+            audit: None,
+            sink: Sink::uninit(),
+        }
     }
 
     /// A writer that refuses a value which would not decode under `limits` or pass its `validate`.
@@ -211,6 +220,20 @@ impl Writer<'_> {
         Cursor { next: self.window.next, room: 0 }
     }
 
+    #[inline(always)]
+    pub(crate) fn sink(&mut self) -> &mut Sink {
+        &mut self.sink
+    }
+
+    /// Ends an encode that has neither failed nor moved its first window, and gives its length.
+    #[inline(always)]
+    pub(crate) unsafe fn finish_in_storage(&mut self, at: Cursor) -> usize {
+        let len = self.window.position_of(at.next);
+        // SAFETY: the first window is the storage, and is written up to `at`.
+        unsafe { self.window.keep(len) };
+        len
+    }
+
     /// Hands the position back, so that the safe methods go on from there.
     #[inline(always)]
     pub(crate) unsafe fn park(&mut self, at: Cursor) {
@@ -265,19 +288,24 @@ impl Writer<'_> {
         // SAFETY: the room is reserved first.
         unsafe {
             let at = self.reserve(at, varint::MAX_LEN + alignment).put_varint(count);
-            if count == 0 { at } else { self.put_padding(at, alignment) }
+            self.put_padding(at, alignment, count == 0)
         }
     }
 
-    /// Pads to `alignment`, for which `at` has room.
+    /// Pads to `alignment`, for which `at` has room, unless the sequence is empty.
     #[inline(always)]
-    pub(crate) unsafe fn put_padding(&self, at: Cursor, alignment: usize) -> Cursor {
+    pub(crate) unsafe fn put_padding(
+        &mut self,
+        at: Cursor,
+        alignment: usize,
+        is_empty: bool,
+    ) -> Cursor {
         if alignment == 1 {
             return at;
         }
         let len = shape::padding(self.window.position_of(at.next), alignment);
         // SAFETY: the caller's promise, and padding is shorter than its alignment.
-        unsafe { at.put_zeros(len, alignment) }
+        unsafe { at.put_zeros_if(!is_empty, len, alignment, self.sink()) }
     }
 }
 

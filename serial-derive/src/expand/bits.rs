@@ -171,11 +171,12 @@ fn put(fields: &Fields<'_>) -> TokenStream {
 
 /// Takes the fields and gives `Ok(path { .. })`.
 fn take(path: &TokenStream, fields: &Fields<'_>) -> TokenStream {
-    fields.build(
+    let reads = fields.build(
         path,
         |field| item(field, &quote!(take_bits(__bits))),
         |field| field.default_value(),
-    )
+    );
+    quote!(#reads __private::Ok(__value))
 }
 
 fn of_struct(container: &Container<'_>, fields: &Fields<'_>) -> Form {

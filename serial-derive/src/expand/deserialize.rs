@@ -1,14 +1,14 @@
 //! `impl Deserialize`.
 //!
 //! A struct is decoded into the place where it will stay, which is sound because `__place` fills
-//! every field. Variants and unaligned fields have no such places, and are decoded by value.
+//! every field. Variants and unaligned fields have no such places, and are decoded by value, then placed.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 
 use super::serialize::checked_plain;
 use super::{Derive, bounds, tags, trace};
-use crate::model::{Body, Container, Field, Fields, Variant};
+use crate::model::{Body, Container, Field, Fields, Tag, Variant};
 
 pub fn expand(container: &Container<'_>) -> TokenStream {
     let decoder = Decoder { container, validated: container.attrs.validate.is_some() };
@@ -39,6 +39,25 @@ fn reader() -> TokenStream {
     quote!(__reader: &mut __serial::Reader<'__de, '_>)
 }
 
+/// The library calls each decoder from one place, and decides there whether to inline it.
+fn inline() -> TokenStream {
+    quote!(#[cfg_attr(not(debug_assertions), inline(always))])
+}
+
+/// `fn __place` with this body, and the `fn deserialize` that calls it.
+fn placing(body: &TokenStream) -> TokenStream {
+    let (reader, inline) = (reader(), inline());
+    quote! {
+        #inline
+        fn deserialize(#reader) -> __private::Result<Self> {
+            __private::on_stack(__reader)
+        }
+
+        #inline
+        unsafe fn __place(__out: *mut Self, #reader) -> __private::Result<()> { #body }
+    }
+}
+
 /// An associated item of `Take` for the field.
 fn take(field: &Field<'_>, item: &TokenStream) -> TokenStream {
     let wire = field.wire_type();
@@ -55,7 +74,7 @@ fn skipped_value(field: &Field<'_>) -> TokenStream {
     filler(field).map_or_else(|| field.default_value(), |filler| quote!(Self::#filler()))
 }
 
-/// Decodes the fields and gives `Ok(path { .. })`.
+/// Decodes the fields and binds `path { .. }` to `__value`.
 fn by_value(path: &TokenStream, fields: &Fields<'_>) -> TokenStream {
     fields.build(path, |field| take(field, &quote!(take(__reader))), skipped_value)
 }
@@ -137,14 +156,14 @@ impl Decoder<'_> {
                 __private::Ok(__value)
             },
         });
-        let reader = reader();
-        quote!(#[inline] fn deserialize(#reader) -> __private::Result<Self> { #body })
+        let (reader, inline) = (reader(), inline());
+        quote!(#inline fn deserialize(#reader) -> __private::Result<Self> { #body })
     }
 
     fn deserialize_into(&self, steps: &TokenStream) -> Option<TokenStream> {
-        let (reader, body) = (reader(), self.traced(steps));
+        let (reader, inline, body) = (reader(), inline(), self.traced(steps));
         (!self.validated).then(|| {
-            quote!(#[inline] fn deserialize_into(&mut self, #reader) -> __private::Result<()> { #body })
+            quote!(#inline fn deserialize_into(&mut self, #reader) -> __private::Result<()> { #body })
         })
     }
 
@@ -158,10 +177,8 @@ impl Decoder<'_> {
     }
 
     fn of_unaligned(&self, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
-        (
-            or_opaque(self.struct_decoding(fields)),
-            self.deserialize(&by_value(&quote!(Self), fields)),
-        )
+        let reads = by_value(&quote!(Self), fields);
+        (or_opaque(self.struct_decoding(fields)), self.deserialize(&quote!(#reads __private::Ok(__value))))
     }
 
     fn of_struct(&self, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
@@ -197,35 +214,34 @@ impl Decoder<'_> {
             }
         });
         let decoding = decoding.unwrap_or(quote!(__private::Decoding::OPAQUE));
-        let methods = quote! {
-            #[inline]
-            fn deserialize(#reader) -> __private::Result<Self> {
-                __private::on_stack(__reader)
-            }
-
-            #[inline]
-            unsafe fn __place(__out: *mut Self, #reader) -> __private::Result<()> { #place }
-
-            #into
-            #skip_same
-        };
-        (quote!(unsafe { #decoding.placed() }), methods)
+        let place = placing(&place);
+        (quote!(unsafe { #decoding.placed() }), quote!(#place #into #skip_same))
     }
 
     fn of_enum(&self, variants: &[Variant<'_>]) -> (TokenStream, TokenStream) {
         let tags = tags::expressions(variants);
+        let values = tags::with_values(variants);
+        // Returned from one `match`, the variants would be merged byte by byte.
+        let is_placed = values.is_none() && !self.validated;
+        let finish = match is_placed {
+            true => quote!(unsafe { __out.write(__value) }; __private::Ok(())),
+            false => quote!(__private::Ok(__value)),
+        };
         let arms = variants.iter().map(|variant| {
             let ident = variant.ident;
             by_value(&quote!(Self::#ident), &variant.fields)
         });
         let site = trace::site(self.container);
-        let mut methods = self.deserialize(&quote! {
-            match __reader.__read_tag()? {
-                #(#tags => { #arms })*
-                __tag => __private::Err(__reader.__unknown_variant(__tag, #site)),
+        let is_short = variants.iter().all(|variant| matches!(variant.tag, Tag::Known(0..0x80)));
+        let read_tag = if is_short { quote!(__read_short_tag) } else { quote!(__read_tag) };
+        let steps = quote! {
+            let __input = __reader.remaining();
+            match __reader.#read_tag()? {
+                #(#tags => { #arms #finish })*
+                _ => __private::Err(__reader.__unknown_variant(__input, #site)),
             }
-        });
-        let values = tags::with_values(variants);
+        };
+        let mut methods = if is_placed { placing(&self.traced(&steps)) } else { self.deserialize(&steps) };
         if values.is_none() {
             let arms = (variants.iter().zip(&tags))
                 .filter(|(variant, _)| !variant.fields.all.is_empty())
@@ -248,8 +264,16 @@ impl Decoder<'_> {
             }));
         }
         let decoding = (values.filter(|_| !self.validated))
-            .map(|values| quote!(__private::Decoding::of_tags(#values)));
-        (or_opaque(decoding), methods)
+            .map(|values| quote!(__private::Decoding::of_tags(#values)))
+            .or_else(|| is_placed.then(|| quote!(__private::Decoding::OPAQUE.placed())));
+        let (decoding, is_short) = (or_opaque(decoding), self.is_short(variants));
+        (quote!((#decoding).short_if(#is_short && !__private::needs_drop::<Self>())), methods)
+    }
+
+    /// An enum with no fields is a range check or a table, however many variants it has.
+    fn is_short(&self, variants: &[Variant<'_>]) -> bool {
+        let fields = self.container.fields().count();
+        !self.validated && (fields == 0 || fields + variants.len() <= 12)
     }
 }
 

@@ -93,7 +93,7 @@ impl Fields<'_> {
         quote!({ #(#members: #bindings),* })
     }
 
-    /// Gets each stored field's wire type from `attempt`, and gives `Ok(path { .. })`.
+    /// Gets each stored field's wire type from `attempt`, and binds `path { .. }` to `__value`.
     pub fn build(
         &self,
         path: &TokenStream,
@@ -108,7 +108,7 @@ impl Fields<'_> {
             true => skipped(field),
             false => field.adapt("into_inner", field.binding()),
         });
-        quote!(#(#reads)* __private::Ok(#path { #(#members: #values),* }))
+        quote!(#(#reads)* let __value = #path { #(#members: #values),* };)
     }
 
     /// Statements that bind each field of `self` by reference. Unaligned fields are copied first.
