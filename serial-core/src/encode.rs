@@ -25,7 +25,7 @@ pub(crate) fn run<T: Serialize + ?Sized>(value: &T, mut writer: Writer<'_>) -> R
 #[cfg(feature = "alloc")]
 #[inline]
 pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<alloc::vec::Vec<u8>> {
-    let mut bytes = heap::try_with_capacity(put::small_message_len::<T>()).unwrap_or_default();
+    let mut bytes = heap::with_capacity_or_none(put::small_message_len::<T>());
     fill(value, &mut bytes)?;
     Ok(bytes)
 }

@@ -10,7 +10,7 @@ use super::{Cause, Error};
 impl Error {
     /// The file or folder that the failing call was working on, if it was given a path.
     pub fn file(&self) -> Option<&Path> {
-        self.file.as_ref().map(|file| &*file.0)
+        self.0.file.as_ref().map(|file| &*file.0)
     }
 
     /// The failure of a file operation. `action` follows "cannot".
@@ -23,9 +23,9 @@ impl Error {
     #[cold]
     pub(crate) fn in_file(mut self, file: &Path) -> Self {
         let mut copy = PathBuf::new();
-        if self.file.is_none() && copy.try_reserve_exact(file.as_os_str().len()).is_ok() {
+        if self.0.file.is_none() && copy.try_reserve_exact(file.as_os_str().len()).is_ok() {
             copy.as_mut_os_string().push(file);
-            self.file = Some(File(copy.into_boxed_path()));
+            self.0.file = Some(File(copy.into_boxed_path()));
         }
         self
     }

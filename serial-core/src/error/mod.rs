@@ -8,6 +8,7 @@ mod path;
 mod text;
 
 use core::fmt::{self, Debug, Display};
+use core::mem::{self, ManuallyDrop};
 
 pub(crate) use cause::Cause;
 pub use kind::ErrorKind;
@@ -22,7 +23,9 @@ pub type Result<T, E = Error> = core::result::Result<T, E>;
 ///
 /// It prints as `World.players[3].name: invalid UTF-8 at byte 212`. Without the `alloc` feature
 /// only the start of a custom message and the innermost part of a path are kept.
-pub struct Error {
+pub struct Error(ManuallyDrop<Details>);
+
+struct Details {
     cause: Cause,
     offset: Option<usize>,
     path: Path,
@@ -41,17 +44,17 @@ pub struct Failed;
 impl Error {
     /// The kind of failure, for a program to act on.
     pub fn kind(&self) -> ErrorKind {
-        self.cause.kind()
+        self.0.cause.kind()
     }
 
     /// The offset of the offending bytes from the start of the message, if input is at fault.
     pub fn offset(&self) -> Option<usize> {
-        self.offset
+        self.0.offset
     }
 
     /// The way to the offending value, such as `World.players[3].name`. Empty for the root.
     pub fn path(&self) -> &str {
-        self.path.as_str()
+        self.0.path.as_str()
     }
 
     /// An error with a message of its own. Frequent failures have a [`Cause`], which needs no heap.
@@ -61,35 +64,55 @@ impl Error {
     }
 
     pub(crate) fn at(mut self, offset: usize) -> Self {
-        self.offset = Some(offset);
+        self.0.offset = Some(offset);
         self
     }
 
     /// Puts a field or variant at the front of the path.
     pub(crate) fn in_member(&mut self, name: &str) {
-        self.path.prepend(format_args!(".{}", name.escape_debug()));
+        self.0.path.prepend(format_args!(".{}", name.escape_debug()));
     }
 
     /// Puts steps that are already escaped at the front of the path.
     #[cfg(feature = "alloc")]
     pub(crate) fn in_path(&mut self, steps: &str) {
-        self.path.prepend(format_args!("{steps}"));
+        self.0.path.prepend(format_args!("{steps}"));
     }
 
     /// Puts a position in a collection at the front of the path.
     pub(crate) fn in_item(&mut self, index: usize) {
-        self.path.prepend(format_args!("[{index}]"));
+        self.0.path.prepend(format_args!("[{index}]"));
     }
 
     /// Names the type that the path starts from, until a further step is put before it.
     pub(crate) fn in_type(&mut self, name: &str) {
-        self.path.set_root(name);
+        self.0.path.set_root(name);
     }
 }
 
 impl From<Cause> for Error {
     #[cold]
     fn from(cause: Cause) -> Self {
+        Self(ManuallyDrop::new(Details::of(cause)))
+    }
+}
+
+// Dropped where it lies, an error would pin the caller's whole `Result` in memory, and a small
+// decoded value would be copied through it.
+impl Drop for Error {
+    #[inline(always)]
+    fn drop(&mut self) {
+        #[cold]
+        #[inline(never)]
+        fn discard(_: Details) {}
+
+        discard(mem::replace(&mut self.0, Details::of(Cause::Truncated)));
+    }
+}
+
+impl Details {
+    #[inline(always)]
+    fn of(cause: Cause) -> Self {
         Self {
             cause,
             offset: None,
@@ -103,17 +126,17 @@ impl From<Cause> for Error {
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         #[cfg(feature = "std")]
-        if let Some(file) = &self.file {
+        if let Some(file) = &self.0.file {
             write!(f, "{file}: ")?;
         }
         if !self.path().is_empty() {
-            write!(f, "{}: ", self.path)?;
+            write!(f, "{}: ", self.0.path)?;
         }
-        write!(f, "{}", self.cause)?;
-        if let Some(offset) = self.offset {
+        write!(f, "{}", self.0.cause)?;
+        if let Some(offset) = self.0.offset {
             write!(f, " at byte {offset}")?;
         }
-        match self.cause.advice() {
+        match self.0.cause.advice() {
             Some(advice) => write!(f, "; {advice}"),
             None => Ok(()),
         }
@@ -129,7 +152,7 @@ impl Debug for Error {
 
 impl core::error::Error for Error {
     fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
-        match &self.cause {
+        match &self.0.cause {
             #[cfg(feature = "std")]
             Cause::Io(error) => Some(error),
             #[cfg(feature = "std")]
@@ -151,7 +174,7 @@ impl From<std::io::Error> for Error {
 impl From<Error> for std::io::Error {
     fn from(error: Error) -> Self {
         use std::io::ErrorKind as Io;
-        let kind = match (&error.cause, error.kind()) {
+        let kind = match (&error.0.cause, error.kind()) {
             (Cause::Io(inner), _) => inner.kind(),
             (Cause::File { error, .. }, _) => error.kind(),
             (_, ErrorKind::NotFound) => Io::NotFound,

@@ -80,7 +80,12 @@ const fn pattern_of(mut fields: &[Piece]) -> Pattern {
 
 impl<T> Decoding<T> {
     /// No fast path, and nothing assumed.
-    pub const OPAQUE: Self = Self { placed: false, inlining: Inlining::Never, copy_in: CopyIn::None, proves: PhantomData };
+    pub const OPAQUE: Self = Self {
+        placed: false,
+        inlining: Inlining::Never,
+        copy_in: CopyIn::None,
+        proves: PhantomData,
+    };
 
     /// # Safety
     ///

@@ -7,28 +7,40 @@ use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::mem::{self, MaybeUninit};
+use core::ptr::NonNull;
 
 use super::{Deserialize, place};
 use crate::error::Failed;
 use crate::wire::{Footprint, Reader, copy};
 
-/// As `Vec::try_reserve_exact` on a new vector, without its slow general case.
+/// The memory of a vector of this capacity, without the slow general case of `try_reserve_exact`.
+///
+/// It is a bare pointer because the compiler would pass an `Option<Vec>` through memory.
 #[inline(always)]
-pub(crate) fn try_with_capacity<T>(capacity: usize) -> Option<Vec<T>> {
+fn allocate<T>(capacity: usize) -> Option<NonNull<T>> {
     let layout = Layout::array::<T>(capacity).ok()?;
     if layout.size() == 0 {
-        return Some(Vec::new());
+        return Some(NonNull::dangling());
     }
     // SAFETY: the size is not zero.
-    let block = unsafe { alloc(layout) };
-    // SAFETY: the global allocator gave this block for `capacity` values.
-    (!block.is_null()).then(|| unsafe { Vec::from_raw_parts(block.cast(), 0, capacity) })
+    NonNull::new(unsafe { alloc(layout) }.cast())
+}
+
+/// An empty vector that has this capacity if the heap allows.
+#[inline(always)]
+pub(crate) fn with_capacity_or_none<T>(capacity: usize) -> Vec<T> {
+    let (block, capacity) =
+        allocate(capacity).map_or((NonNull::dangling(), 0), |block| (block, capacity));
+    // SAFETY: the block is one for that many values.
+    unsafe { Vec::from_raw_parts(block.as_ptr(), 0, capacity) }
 }
 
 #[inline(always)]
-fn with_capacity<T>(capacity: usize, reader: &mut Reader<'_, '_>) -> Result<Vec<T>, Failed> {
-    try_with_capacity(capacity)
-        .ok_or_else(|| reader.out_of_memory(capacity.saturating_mul(size_of::<T>())))
+fn block<T>(capacity: usize, reader: &mut Reader<'_, '_>) -> Result<NonNull<T>, Failed> {
+    match allocate(capacity) {
+        Some(block) => Ok(block),
+        None => Err(reader.out_of_memory(capacity.saturating_mul(size_of::<T>()))),
+    }
 }
 
 /// A vector whose count has been read.
@@ -38,15 +50,19 @@ pub(crate) fn vec<'de, T: Deserialize<'de>>(
     reader: &mut Reader<'de, '_>,
 ) -> Result<Vec<T>, Failed> {
     reader.charge(Footprint::dense::<T>().of(count))?;
-    reader.elements::<T, _>(#[cfg_attr(not(debug_assertions), inline(always))] |reader| {
-        let mut items = with_capacity(count, reader)?;
-        // SAFETY: there is room for `count` values, and success fills it.
-        unsafe {
-            place::run(items.as_mut_ptr(), count, 0, reader)?;
-            items.set_len(count);
-        }
-        Ok(items)
-    })
+    reader.elements::<T, _>(
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        |reader| {
+            let block = block::<T>(count, reader)?.as_ptr();
+            // SAFETY: the block is one for `count` values, and success fills it.
+            unsafe {
+                let frees_on_failure = Vec::from_raw_parts(block, 0, count);
+                place::run(block, count, 0, reader)?;
+                mem::forget(frees_on_failure);
+                Ok(Vec::from_raw_parts(block, count, count))
+            }
+        },
+    )
 }
 
 /// As `Vec::into_boxed_slice`, which aborts if the allocator refuses to shrink the block.
@@ -57,7 +73,10 @@ pub(crate) fn fitted<T>(
     if items.len() == items.capacity() {
         return Ok(items.into());
     }
-    let mut exact = with_capacity(items.len(), reader)?;
+    let mut exact = with_capacity_or_none(items.len());
+    if exact.capacity() < items.len() {
+        return Err(reader.out_of_memory(size_of_val(&items[..])));
+    }
     exact.append(&mut items);
     Ok(exact.into())
 }
@@ -70,18 +89,21 @@ pub(crate) fn vec_into<'de, T: Deserialize<'de>>(
     reader: &mut Reader<'de, '_>,
 ) -> Result<(), Failed> {
     reader.charge(Footprint::dense::<T>().of(count))?;
-    reader.elements::<T, _>(#[cfg_attr(not(debug_assertions), inline(always))] |reader| {
-        if const { mem::needs_drop::<T>() } {
-            items.truncate(count);
-            place::run_into(items, reader)?;
-            if items.len() == count {
-                return Ok(());
+    reader.elements::<T, _>(
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        |reader| {
+            if const { mem::needs_drop::<T>() } {
+                items.truncate(count);
+                place::run_into(items, reader)?;
+                if items.len() == count {
+                    return Ok(());
+                }
+                return reader.detached(move |reader| lengthen_rarely(items, count, reader));
             }
-            return reader.detached(move |reader| lengthen_rarely(items, count, reader));
-        }
-        items.clear();
-        lengthen(items, count, reader)
-    })
+            items.clear();
+            lengthen(items, count, reader)
+        },
+    )
 }
 
 #[inline(never)]
@@ -120,13 +142,16 @@ pub(crate) fn behind_pointer<'de, T: Deserialize<'de>, P>(
     allocate: impl FnOnce(&mut Reader<'de, '_>) -> Result<P, Failed>,
     slot: impl FnOnce(&mut P) -> Option<&mut MaybeUninit<T>>,
 ) -> Result<P, Failed> {
-    reader.pointee::<T, _>(#[cfg_attr(not(debug_assertions), inline(always))] |reader| {
-        reader.charge(Footprint::POINTER_HEADER + size_of::<T>())?;
-        let mut pointer = allocate(reader)?;
-        // SAFETY: the slot is aligned and writable.
-        unsafe { place::value(slot(&mut pointer).ok_or(Failed)?.as_mut_ptr(), reader)? };
-        Ok(pointer)
-    })
+    reader.pointee::<T, _>(
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        |reader| {
+            reader.charge(Footprint::POINTER_HEADER + size_of::<T>())?;
+            let mut pointer = allocate(reader)?;
+            // SAFETY: the slot is aligned and writable.
+            unsafe { place::value(slot(&mut pointer).ok_or(Failed)?.as_mut_ptr(), reader)? };
+            Ok(pointer)
+        },
+    )
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -134,9 +159,9 @@ pub(crate) fn boxed<'de, T: Deserialize<'de>>(
     reader: &mut Reader<'de, '_>,
 ) -> Result<Box<T>, Failed> {
     let allocate = |reader: &mut Reader<'de, '_>| {
-        let block = with_capacity::<MaybeUninit<T>>(1, reader)?;
+        let block = block::<MaybeUninit<T>>(1, reader)?;
         // SAFETY: a block for one value is what a box owns, and it may be uninitialised.
-        Ok(unsafe { Box::from_raw(mem::ManuallyDrop::new(block).as_mut_ptr()) })
+        Ok(unsafe { Box::from_raw(block.as_ptr()) })
     };
     let filled = behind_pointer(reader, allocate, |slot: &mut Box<_>| Some(&mut **slot))?;
     // SAFETY: success filled it.
@@ -163,12 +188,12 @@ counted_pointer!(arc, sync::Arc);
 #[inline(always)]
 pub(crate) fn string(text: &str, reader: &mut Reader<'_, '_>) -> Result<String, Failed> {
     reader.charge(text.len())?;
-    let empty = with_capacity(text.len(), reader)?;
-    // SAFETY: an empty vector is UTF-8.
-    let mut string = unsafe { String::from_utf8_unchecked(empty) };
-    // SAFETY: it was made with the capacity.
-    unsafe { overwrite(&mut string, text) };
-    Ok(string)
+    let block = block::<u8>(text.len(), reader)?.as_ptr();
+    // SAFETY: the block is a new one of that length, and gets all of the text.
+    unsafe {
+        copy::any(text.as_ptr(), block, text.len());
+        Ok(String::from_raw_parts(block, text.len(), text.len()))
+    }
 }
 
 #[inline(always)]
@@ -180,8 +205,12 @@ pub(crate) fn string_into(
     if text.len() > string.capacity() {
         return reader.detached(move |reader| replace_string(string, text, reader));
     }
-    // SAFETY: just checked.
-    unsafe { overwrite(string, text) };
+    // SAFETY: the text fits, becomes all of the content, and cannot overlap a unique borrow.
+    unsafe {
+        let bytes = string.as_mut_vec();
+        copy::any(text.as_ptr(), bytes.as_mut_ptr(), text.len());
+        bytes.set_len(text.len());
+    }
     Ok(())
 }
 
@@ -190,17 +219,4 @@ pub(crate) fn string_into(
 fn replace_string(old: &mut String, text: &str, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
     *old = string(text, reader)?;
     Ok(())
-}
-
-/// # Safety
-///
-/// `string` has the capacity for `text`.
-#[inline(always)]
-unsafe fn overwrite(string: &mut String, text: &str) {
-    // SAFETY: the content becomes exactly `text`, which a unique borrow cannot overlap.
-    unsafe {
-        let bytes = string.as_mut_vec();
-        copy::any(text.as_ptr(), bytes.as_mut_ptr(), text.len());
-        bytes.set_len(text.len());
-    }
 }

@@ -29,7 +29,10 @@ impl<'de> Reader<'de, '_> {
         } else if const { matches!(T::__DECODING.inlining, Inlining::InPlace | Inlining::Always) } {
             value.deserialize_into(self)
         } else {
-            self.detached(#[cfg_attr(not(debug_assertions), inline(always))] |reader| value.deserialize_into(reader))
+            self.detached(
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                |reader| value.deserialize_into(reader),
+            )
         }
     }
 
@@ -68,7 +71,10 @@ pub(crate) unsafe fn value<'de, T: Deserialize<'de>>(
         unsafe { value_inline(out, reader) }
     } else {
         // SAFETY: the caller's promise.
-        reader.detached(#[cfg_attr(not(debug_assertions), inline(always))] move |reader| unsafe { value_inline(out, reader) })
+        reader.detached(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |reader| unsafe { value_inline(out, reader) },
+        )
     }
 }
 
@@ -227,7 +233,7 @@ pub(crate) fn small_option<'de, T: Deserialize<'de>>(
     reader.seek(&ahead[1 + usize::from(*flag) * size..]);
     // SAFETY: any bytes of its size are a `T`, and one that is not wanted needs no drop.
     let value = unsafe { bytes.as_ptr().cast::<T>().read_unaligned() };
- Some(select_unpredictable(*flag != 0, Some(value), None))
+    Some(select_unpredictable(*flag != 0, Some(value), None))
 }
 
 /// The next `count` values as bytes, if those are valid memory for them. They are not consumed.
@@ -261,18 +267,21 @@ pub(crate) unsafe fn run<'de, T: Deserialize<'de>>(
         unsafe { copy::items(bytes.as_ptr(), out.cast(), bytes.len(), size_of::<T>()) };
         return reader.read_bytes(bytes.len()).map(drop);
     }
-    reader.locally(#[cfg_attr(not(debug_assertions), inline(always))] |reader| {
-        let mut done = Placed(ptr::slice_from_raw_parts_mut(out, 0));
-        for index in 0..count {
-            // SAFETY: the caller gave room for `count`.
-            if unsafe { value(out.add(index), reader) }.is_err() {
-                return Err(reader.trace_item(first_index + index));
+    reader.locally(
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        |reader| {
+            let mut done = Placed(ptr::slice_from_raw_parts_mut(out, 0));
+            for index in 0..count {
+                // SAFETY: the caller gave room for `count`.
+                if unsafe { value(out.add(index), reader) }.is_err() {
+                    return Err(reader.trace_item(first_index + index));
+                }
+                done.0 = ptr::slice_from_raw_parts_mut(out, index + 1);
             }
-            done.0 = ptr::slice_from_raw_parts_mut(out, index + 1);
-        }
-        mem::forget(done);
-        Ok(())
-    })
+            mem::forget(done);
+            Ok(())
+        },
+    )
 }
 
 /// Finds the element for which a copy was refused, and lets its decoder say why.
@@ -301,14 +310,17 @@ pub(crate) fn run_into<'de, T: Deserialize<'de>>(
         // SAFETY: the old values need no drop, and the copy happens whole or not at all.
         return unsafe { run(items.as_mut_ptr(), items.len(), 0, reader) };
     }
-    reader.locally(#[cfg_attr(not(debug_assertions), inline(always))] |reader| {
-        for (index, item) in items.iter_mut().enumerate() {
-            if reader.read_into(item).is_err() {
-                return Err(reader.trace_item(index));
+    reader.locally(
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        |reader| {
+            for (index, item) in items.iter_mut().enumerate() {
+                if reader.read_into(item).is_err() {
+                    return Err(reader.trace_item(index));
+                }
             }
-        }
-        Ok(())
-    })
+            Ok(())
+        },
+    )
 }
 
 #[inline]

@@ -20,7 +20,8 @@ pub(crate) fn borrow<'de: 'a, 'a, T: Deserialize<'de>>(
     if const { size_of::<T>() == 0 || !T::__DECODING.may_copy() } {
         return None;
     }
-    let start = select_unpredictable(count == 0, ptr::dangling(), reader.remaining().as_ptr().cast::<T>());
+    let start =
+        select_unpredictable(count == 0, ptr::dangling(), reader.remaining().as_ptr().cast::<T>());
     if !start.is_aligned() {
         return None;
     }
@@ -40,7 +41,9 @@ pub(crate) fn slice<'de: 'a, 'a, T: Deserialize<'de>>(
     match borrow(count, reader) {
         Some(items) => Ok(items),
         None if count == 0 => Ok(&[]),
-        None if const { T::__DECODING.may_copy() } => reader.locally(|reader| slice_in_arena_rarely(count, reader)),
+        None if const { T::__DECODING.may_copy() } => {
+            reader.locally(|reader| slice_in_arena_rarely(count, reader))
+        }
         None => slice_in_arena(count, reader),
     }
 }
@@ -61,7 +64,15 @@ fn slice_in_arena<'de: 'a, 'a, T: Deserialize<'de>>(
     let out = arena_block::<T>(count, reader)?;
     // SAFETY: the block has room for `count` values, lives for `'de`, and is filled on success.
     unsafe {
-        reader.detached(#[cfg_attr(not(debug_assertions), inline(always))] move |reader| reader.nested(#[cfg_attr(not(debug_assertions), inline(always))] |reader| place::run(out, count, 0, reader)))?;
+        reader.detached(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |reader| {
+                reader.nested(
+                    #[cfg_attr(not(debug_assertions), inline(always))]
+                    |reader| place::run(out, count, 0, reader),
+                )
+            },
+        )?;
         Ok(slice::from_raw_parts(out, count))
     }
 }

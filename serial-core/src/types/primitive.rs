@@ -122,7 +122,8 @@ impl<'de> Deserialize<'de> for bool {
     }
 
     // SAFETY: a bool is a byte that is 0 or 1.
-    const __DECODING: Decoding<Self> = unsafe { Decoding::copying(CopyIn::AtMost(1)).short_if(true) };
+    const __DECODING: Decoding<Self> =
+        unsafe { Decoding::copying(CopyIn::AtMost(1)).short_if(true) };
 }
 
 impl Schema for str {

@@ -1,7 +1,7 @@
 use alloc::string::String;
 
-use crate::traits::{Decoding, Inlining, heap};
 use crate::traits::put::serialize_via;
+use crate::traits::{Decoding, Inlining, heap};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize};
 
 impl Schema for String {

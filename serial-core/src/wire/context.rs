@@ -92,6 +92,12 @@ impl<'de> Context<'de> {
 
     #[cold]
     #[inline(never)]
+    pub(super) fn out_of_memory(&mut self, remaining: usize, bytes: usize) -> Failed {
+        self.fail(self.len - remaining, Cause::OutOfMemory { bytes })
+    }
+
+    #[cold]
+    #[inline(never)]
     pub(super) fn fail(&mut self, offset: usize, error: impl Into<Error>) -> Failed {
         self.error.get_or_insert_with(|| error.into().at(offset));
         Failed

@@ -281,7 +281,7 @@ impl<'de> Reader<'de, '_> {
 
     #[inline(always)]
     pub(crate) fn out_of_memory(&mut self, bytes: usize) -> Failed {
-        self.fail_at(self.position(), Cause::OutOfMemory { bytes })
+        self.context.out_of_memory(self.input.len(), bytes)
     }
 }
 

@@ -70,7 +70,8 @@ fn starts_at_most<const N: usize>(block: &[u8; N], len: usize, max: u8) -> bool 
         };
         (bits as u64) << start
     };
-    (0..N / VECTOR).fold(0, |all, index| all | over(index * VECTOR)).trailing_zeros() as usize >= len
+    (0..N / VECTOR).fold(0, |all, index| all | over(index * VECTOR)).trailing_zeros() as usize
+        >= len
 }
 
 #[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]

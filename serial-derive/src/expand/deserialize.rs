@@ -178,7 +178,10 @@ impl Decoder<'_> {
 
     fn of_unaligned(&self, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
         let reads = by_value(&quote!(Self), fields);
-        (or_opaque(self.struct_decoding(fields)), self.deserialize(&quote!(#reads __private::Ok(__value))))
+        (
+            or_opaque(self.struct_decoding(fields)),
+            self.deserialize(&quote!(#reads __private::Ok(__value))),
+        )
     }
 
     fn of_struct(&self, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
@@ -241,7 +244,8 @@ impl Decoder<'_> {
                 _ => __private::Err(__reader.__unknown_variant(__input, #site)),
             }
         };
-        let mut methods = if is_placed { placing(&self.traced(&steps)) } else { self.deserialize(&steps) };
+        let mut methods =
+            if is_placed { placing(&self.traced(&steps)) } else { self.deserialize(&steps) };
         if values.is_none() {
             let arms = (variants.iter().zip(&tags))
                 .filter(|(variant, _)| !variant.fields.all.is_empty())
