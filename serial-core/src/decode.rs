@@ -126,8 +126,13 @@ impl<'a> Decoder<'a> {
     /// See [`from_bytes`].
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn from_bytes<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
+        if const { place::is_small::<T>() } { self.decode_small(bytes) } else { self.decode(bytes) }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn decode_small<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
         // A second run would take more of an arena.
-        if const { !place::is_small::<T>() } || self.arena.is_some() {
+        if self.arena.is_some() {
             return self.decode(bytes);
         }
         match place::small_message(bytes, self.context(bytes)) {

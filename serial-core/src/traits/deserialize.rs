@@ -23,8 +23,7 @@ pub trait Deserialize<'de>: Schema + Sized {
     /// Override it to reuse allocations. After a failure `self` may hold any valid value.
     #[inline]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        *self = reader.read()?;
-        Ok(())
+        place::replace(self, reader)
     }
 
     #[doc(hidden)]

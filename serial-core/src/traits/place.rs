@@ -219,21 +219,52 @@ pub(crate) unsafe fn field<'de, T: Deserialize<'de>>(
     }
 }
 
-/// The next option of a small number or the like, with no branch on whether it has a value, which
-/// is seldom predictable. `None` leaves it to the general path.
-#[inline(always)]
-pub(crate) fn small_option<'de, T: Deserialize<'de>>(
+/// Decodes a new value, and then drops `old` for it.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn replace<'de, T: Deserialize<'de>>(
+    old: &mut T,
     reader: &mut Reader<'de, '_>,
-) -> Option<Option<T>> {
-    if const { !T::__DECODING.copies() || size_of::<T>() > 16 || mem::needs_drop::<T>() } {
-        return None;
+) -> Result<(), Failed> {
+    let mut slot = MaybeUninit::<T>::uninit();
+    // SAFETY: the slot is aligned and writable, and success fills it.
+    unsafe {
+        value(slot.as_mut_ptr(), reader)?;
+        *old = slot.as_ptr().read();
     }
-    let (ahead, size) = (reader.remaining(), size_of::<T>());
-    let [flag @ 0..=1, bytes @ ..] = ahead.get(..=size)? else { return None };
-    reader.seek(&ahead[1 + usize::from(*flag) * size..]);
-    // SAFETY: any bytes of its size are a `T`, and one that is not wanted needs no drop.
-    let value = unsafe { bytes.as_ptr().cast::<T>().read_unaligned() };
-    Some(select_unpredictable(*flag != 0, Some(value), None))
+    Ok(())
+}
+
+/// Places an option.
+///
+/// Whether it has a value is seldom predictable, so for a small number or the like that is no branch.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) unsafe fn option<'de, T: Deserialize<'de>>(
+    out: *mut Option<T>,
+    reader: &mut Reader<'de, '_>,
+) -> Result<(), Failed> {
+    if const { T::__DECODING.copies() && size_of::<T>() <= 16 && !mem::needs_drop::<T>() } {
+        let (ahead, size) = (reader.remaining(), size_of::<T>());
+        if let Some([flag @ 0..=1, bytes @ ..]) = ahead.get(..=size) {
+            reader.seek(&ahead[1 + usize::from(*flag) * size..]);
+            // SAFETY: any bytes of its size are a `T`, and one that is not wanted needs no drop.
+            unsafe {
+                let value = bytes.as_ptr().cast::<T>().read_unaligned();
+                out.write(select_unpredictable(*flag != 0, Some(value), None));
+            }
+            return Ok(());
+        }
+    }
+    let mut slot = MaybeUninit::<T>::uninit();
+    // SAFETY: the slot is aligned and writable, and success fills it.
+    unsafe {
+        if !reader.read_presence()? {
+            out.write(None);
+            return Ok(());
+        }
+        value(slot.as_mut_ptr(), reader)?;
+        out.write(Some(slot.as_ptr().read()));
+    }
+    Ok(())
 }
 
 /// The next `count` values as bytes, if those are valid memory for them. They are not consumed.

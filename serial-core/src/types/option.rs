@@ -54,27 +54,29 @@ impl<T: Serialize> Serialize for Option<T> {
 }
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Option<T> {
-    const __DECODING: Decoding<Self> = Decoding::OPAQUE.short_if(T::__DECODING.is_inlined());
+    // SAFETY: this is the contract of `place::option`.
+    const __DECODING: Decoding<Self> = unsafe { Decoding::OPAQUE.placed() }
+        .short_if(T::__DECODING.is_inlined() && size_of::<T>() <= 64);
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn __place(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        // SAFETY: the caller's promise.
+        unsafe { place::option(out, reader) }
+    }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-        match place::small_option(reader) {
-            Some(option) => Ok(option),
-            None if reader.read_presence()? => reader.read().map(Some),
-            None => Ok(None),
-        }
+        place::on_stack(reader)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        if const { !core::mem::needs_drop::<T>() } {
-            return Self::deserialize(reader).map(|fresh| *self = fresh);
+        if const { core::mem::needs_drop::<T>() }
+            && let Some(value) = self
+            && reader.__skip_tag(1)
+        {
+            return reader.read_into(value);
         }
-        match (reader.read_presence()?, &mut *self) {
-            (false, _) => *self = None,
-            (true, Some(value)) => reader.read_into(value)?,
-            (true, _) => *self = Some(reader.read()?),
-        }
-        Ok(())
+        place::replace(self, reader)
     }
 }

@@ -22,7 +22,7 @@ fn a_varint_must_be_in_its_shortest_form() {
     let overlong = "varint is not in its shortest form at byte 0";
     assert_eq!(refusal::<String>("8000"), overlong);
     assert_eq!(refusal::<Vec<u8>>("8100 07"), overlong);
-    assert_eq!(refusal::<Coin>("8100"), overlong);
+    assert_eq!(refusal::<Coin>("8100"), format!("Coin: {overlong}"));
     assert_eq!(refusal::<Var<u64>>("ff8000"), format!("Var: {overlong}"));
     assert_eq!(refusal::<Var<i128>>("8000"), format!("Var: {overlong}"));
 }
@@ -63,7 +63,7 @@ fn no_byte_may_be_missing_or_left_over() {
 fn a_tag_must_be_known() {
     assert_eq!(refusal::<Coin>("02"), "Coin: unknown enum tag 2 at byte 0");
     assert_eq!(refusal::<Vec<Coin>>("02 01 02"), "[1]: unknown enum tag 2 at byte 2");
-    assert_eq!(refusal::<Coin>("8080808010"), "unknown enum tag 4294967296 at byte 0");
+    assert_eq!(refusal::<Coin>("8080808010"), "Coin: unknown enum tag 4294967296 at byte 0");
     assert_eq!(refusal::<Option<u8>>("02 07"), "an option must start with 0 or 1 at byte 0");
     assert_eq!(refusal_of(&mut Ok::<u8, u8>(0), &[2, 7]).kind(), ErrorKind::InvalidValue);
 }
