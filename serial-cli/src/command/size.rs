@@ -1,0 +1,167 @@
+use std::collections::BTreeMap;
+use std::io::Write;
+
+use clap::ValueHint::FilePath;
+use serial::Limits;
+use serial::schema::{Kind, Member, Node};
+use serial::value::Event;
+use serial_cli::text::{Printable, shorten};
+use serial_cli::{Result, Walk};
+
+use crate::input::Input;
+use crate::output::{self, ACCENT, FAINT, grouped};
+use crate::progress::Progress;
+
+const BAR_WIDTH: usize = 20;
+
+/// A recursive type can have as many paths as values. Those beyond this count to their parents.
+const MAX_ROWS: usize = 100_000;
+
+/// Show where the bytes of a save's payload go, as a tree
+///
+/// A row sums a field or variant over all the elements that have it. Sizes are before compression.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  serial size slot1.sav
+  serial size --depth 1 slot1.sav")]
+pub struct Size {
+    /// The save
+    #[arg(value_hint = FilePath)]
+    save: Input,
+
+    /// How many levels to show
+    #[arg(short, long, value_name = "LEVELS", default_value_t = 4)]
+    depth: u8,
+}
+
+impl Size {
+    pub fn run(&self, limits: &Limits) -> Result<()> {
+        let progress = Progress::start(&self.save.name);
+        let payload = self.save.open(limits)?.payload()?;
+        let (root, mut walk) = (payload.schema.root(), payload.walk_showing(&progress, limits)?);
+        let mut tree = Tree { rows: vec![Row::new(String::new(), root)], depth: self.depth };
+        tree.measure(root, Some(0), &mut walk)?;
+        walk.finish()?;
+        progress.make_way();
+
+        let mut out = output::styled();
+        let (bytes, share, count) = ("bytes", "share", "count");
+        writeln!(out, "{FAINT}{bytes:>13} {share:>6} {:BAR_WIDTH$} {count:>11}{FAINT:#}", "")?;
+        tree.print(&tree.rows[0], "", "", &mut out)?;
+        Ok(out.flush()?)
+    }
+}
+
+/// All the values at one path, with the positions and keys in collections left out.
+struct Row<'a> {
+    label: String,
+    node: Node<'a>,
+    bytes: u64,
+    count: u64,
+    depth: u8,
+    /// From the position or tag of a member to its row.
+    children: BTreeMap<u32, usize>,
+}
+
+impl<'a> Row<'a> {
+    fn new(label: String, node: Node<'a>) -> Self {
+        Self { label, node, bytes: 0, count: 0, depth: 0, children: BTreeMap::new() }
+    }
+}
+
+struct Tree<'a> {
+    /// The root comes first.
+    rows: Vec<Row<'a>>,
+    depth: u8,
+}
+
+impl<'a> Tree<'a> {
+    /// Adds the next value, of the type `node`, to `row`.
+    fn measure(&mut self, node: Node<'a>, row: Option<usize>, walk: &mut Walk<'a>) -> Result<()> {
+        let Some(row) = row else { return walk.skip_next() };
+        let start = walk.offset();
+        self.divide(node, row, walk)?;
+        self.rows[row].bytes += (walk.offset() - start) as u64;
+        self.rows[row].count += 1;
+        Ok(())
+    }
+
+    /// Shares the next value out among the children of `row`.
+    fn divide(&mut self, node: Node<'a>, row: usize, walk: &mut Walk<'a>) -> Result<()> {
+        // The members of a bit-packed type have no bytes of their own.
+        if node.kind() == Kind::Packed || self.rows[row].depth == self.depth {
+            return walk.skip_next();
+        }
+        let start = walk.offset();
+        match walk.step()? {
+            Event::Scalar(..) => return Ok(()),
+            Event::Variant(_, variant) => {
+                let child = self.child(row, node, variant);
+                if let Some(child) = child {
+                    self.rows[child].bytes += (walk.offset() - start) as u64;
+                }
+                self.measure(variant.node(), child, walk)?;
+            }
+            Event::Open(_, len) => {
+                let rounds =
+                    if matches!(node.kind(), Kind::Struct | Kind::Tuple) { 1 } else { len };
+                for member in (0..rounds).flat_map(|_| node.members()) {
+                    if let Kind::Struct | Kind::Tuple | Kind::Map = node.kind() {
+                        let child = self.child(row, node, member);
+                        self.measure(member.node(), child, walk)?;
+                    } else {
+                        self.divide(member.node(), row, walk)?;
+                    }
+                }
+            }
+            _ => return Err(walk.unknown()),
+        }
+        walk.close()
+    }
+
+    fn child(&mut self, parent: usize, owner: Node<'a>, member: Member<'a>) -> Option<usize> {
+        if let Some(&child) = self.rows[parent].children.get(&member.tag()) {
+            return Some(child);
+        }
+        let child = Some(self.rows.len()).filter(|&len| len < MAX_ROWS)?;
+        let label = match (owner.kind(), member.tag()) {
+            (Kind::Map, 0) => "(keys)".into(),
+            (Kind::Map, _) => "(values)".into(),
+            (Kind::Tuple, position) => position.to_string(),
+            _ => Printable(member.name()).to_string(),
+        };
+        self.rows
+            .push(Row { depth: self.rows[parent].depth + 1, ..Row::new(label, member.node()) });
+        self.rows[parent].children.insert(member.tag(), child);
+        Some(child)
+    }
+
+    /// `branch` goes before the row's label, and `stem` before the branches of its children.
+    fn print(&self, row: &Row<'_>, branch: &str, stem: &str, out: &mut impl Write) -> Result<()> {
+        let share = row.bytes as f64 / self.rows[0].bytes.max(1) as f64;
+        let (bytes, count, percent) = (grouped(row.bytes), grouped(row.count), 100.0 * share);
+        write!(out, "{bytes:>13} {percent:>5.1}% {ACCENT}{:BAR_WIDTH$}{ACCENT:#} ", bar(share))?;
+        write!(out, "{count:>11}  {branch}{}", row.label)?;
+        match row.node.to_string().as_str() {
+            ty if row.depth == 0 => writeln!(out, "{ty}")?,
+            "()" => writeln!(out)?,
+            ty => writeln!(out, "{FAINT}: {}{FAINT:#}", shorten(ty, 48))?,
+        }
+
+        let mut children: Vec<_> = row.children.values().map(|&child| &self.rows[child]).collect();
+        children.sort_by_key(|child| std::cmp::Reverse(child.bytes));
+        for (position, child) in children.iter().enumerate() {
+            let is_last = position + 1 == children.len();
+            let (branch, below) = if is_last { ("└ ", "  ") } else { ("├ ", "│ ") };
+            self.print(child, &format!("{stem}{branch}"), &format!("{stem}{below}"), out)?;
+        }
+        Ok(())
+    }
+}
+
+fn bar(share: f64) -> String {
+    const EIGHTHS: [&str; 8] = ["", "▏", "▎", "▍", "▌", "▋", "▊", "▉"];
+    let eighths = (share * (8 * BAR_WIDTH) as f64).round() as usize;
+    "█".repeat(eighths / 8) + EIGHTHS[eighths % 8]
+}

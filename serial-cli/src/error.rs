@@ -1,0 +1,95 @@
+//! Why a command stops.
+
+use std::fmt::{self, Display};
+use std::io;
+
+use serial::ErrorKind;
+
+use crate::text::Printable;
+
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A message for the user. It prints on one line, with no control characters.
+#[derive(Debug)]
+pub struct Error {
+    fault: Fault,
+    message: Box<str>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// The bytes are not what they should be.
+    Damage,
+    /// No more output is wanted, as when a pipe has closed.
+    Unwanted,
+    Other,
+}
+
+/// The library's advice on limits, and the options that do the same here.
+const LIMIT_OPTIONS: [(&str, &str); 3] = [
+    ("`Limits::with_memory`", "--max-memory"),
+    ("`Limits::with_nesting`", "--max-nesting"),
+    ("`Limits::with_size`", "--max-size"),
+];
+
+impl Error {
+    pub fn new(message: impl Display) -> Self {
+        Self { fault: Fault::Other, message: message.to_string().into() }
+    }
+
+    pub fn damage(message: impl Display) -> Self {
+        Self { fault: Fault::Damage, ..Self::new(message) }
+    }
+
+    /// Ends a command's work early, with no message.
+    pub fn unwanted() -> Self {
+        Self { fault: Fault::Unwanted, ..Self::new("no more output is wanted") }
+    }
+
+    pub fn fault(&self) -> Fault {
+        self.fault
+    }
+
+    /// Puts a file or a path, unless it is empty, before the message.
+    #[must_use]
+    pub fn at(self, place: impl Display) -> Self {
+        match place.to_string().as_str() {
+            "" => self,
+            place => Self { message: format!("{place}: {}", self.message).into(), ..self },
+        }
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Printable(&self.message).fmt(f)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<serial::Error> for Error {
+    #[cold]
+    fn from(error: serial::Error) -> Self {
+        use ErrorKind::{Corrupt, InvalidValue, LimitExceeded, NotASave, TrailingBytes, Truncated};
+        match error.kind() {
+            Corrupt | InvalidValue | NotASave | TrailingBytes | Truncated => Self::damage(error),
+            LimitExceeded => Self::new(
+                (LIMIT_OPTIONS.iter())
+                    .fold(error.to_string(), |text, (call, option)| text.replace(call, option)),
+            ),
+            _ => Self::new(error),
+        }
+    }
+}
+
+/// For writing the output. A failed read is reported with the name of its file instead.
+impl From<io::Error> for Error {
+    #[cold]
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::unwanted(),
+            _ => Self::new(format_args!("cannot write the output: {error}")),
+        }
+    }
+}

@@ -1,0 +1,184 @@
+//! The files that commands read.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, IsTerminal, Read};
+use std::path::{Path, PathBuf};
+
+use serial::mem::Buffer;
+use serial::save::{Header, Opened, Options};
+use serial::schema::Graph;
+use serial::{ErrorKind, Limits};
+use serial_cli::{Error, Result, Walk};
+
+use crate::progress::Progress;
+
+/// A path, or `-` for standard input.
+#[derive(Clone)]
+pub struct Input {
+    path: PathBuf,
+    /// What messages call it.
+    pub name: String,
+}
+
+impl From<OsString> for Input {
+    fn from(path: OsString) -> Self {
+        let name = if path == "-" { "standard input".into() } else { path.display().to_string() };
+        Self { path: path.into(), name }
+    }
+}
+
+/// A file that holds a schema.
+pub enum Described {
+    Save(Box<Save>),
+    Schema(Graph),
+}
+
+impl Input {
+    /// `None` for `-`.
+    pub fn path(&self) -> Option<&Path> {
+        Some(self.path.as_path()).filter(|path| path.as_os_str() != "-")
+    }
+
+    pub fn refuse_stdin_twice<'a>(inputs: impl IntoIterator<Item = &'a Self>) -> Result<()> {
+        match inputs.into_iter().filter(|input| input.path().is_none()).count() {
+            0 | 1 => Ok(()),
+            _ => Err(Error::new("only one of the files can be `-`, standard input")),
+        }
+    }
+
+    fn unreadable(&self, error: io::Error) -> Error {
+        Error::new(format_args!("cannot read it: {error}")).at(&self.name)
+    }
+
+    fn reader(&self) -> Result<Box<dyn Read>> {
+        match self.path() {
+            Some(path) => Ok(Box::new(File::open(path).map_err(|error| self.unreadable(error))?)),
+            None => Ok(Box::new(io::stdin())),
+        }
+    }
+
+    fn read_up_to(&self, reader: impl Read, most: usize) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        reader.take(most as u64).read_to_end(&mut bytes).map_err(|error| self.unreadable(error))?;
+        Ok(bytes)
+    }
+
+    pub fn read(&self) -> Result<Vec<u8>> {
+        self.read_up_to(self.reader()?, usize::MAX)
+    }
+
+    /// Reads the header of a save.
+    pub fn open(&self, limits: &Limits) -> Result<Save> {
+        let options = Options::new().limits(*limits);
+        match self.path() {
+            Some(path) => {
+                Ok(Save { opened: options.open(path)?, input: self.clone(), is_stream: false })
+            }
+            None if io::stdin().is_terminal() => {
+                Err(Error::new("standard input is a terminal; name a save, or pipe one in"))
+            }
+            None => self.open_stream(io::stdin(), options),
+        }
+    }
+
+    fn open_stream(&self, reader: impl Read + 'static, options: Options) -> Result<Save> {
+        let opened =
+            options.open_reader(reader).map_err(|error| Error::from(error).at(&self.name))?;
+        Ok(Save { opened, input: self.clone(), is_stream: true })
+    }
+
+    /// Reads the header of a save, or a recorded schema, whatever the file is called.
+    pub fn open_described(&self, limits: &Limits) -> Result<Described> {
+        const ENOUGH_TO_TELL: usize = 64;
+        let (options, mut reader) = (Options::new().limits(*limits), self.reader()?);
+        let start = self.read_up_to(&mut reader, ENOUGH_TO_TELL)?;
+        let is_other =
+            options.open_bytes(&start).is_err_and(|why| why.kind() == ErrorKind::NotASave);
+        let whole = io::Cursor::new(start).chain(reader);
+        if is_other {
+            let schema = Graph::from_bytes(&self.read_up_to(whole, limits.size())?);
+            return schema.map(Described::Schema).map_err(|error| {
+                Error::from(error).at("neither a save nor a recorded schema").at(&self.name)
+            });
+        }
+        // Opened by its path, a file is also checked against its length.
+        let is_file = self.path().is_some_and(Path::is_file);
+        let save = if is_file { self.open(limits) } else { self.open_stream(whole, options) };
+        save.map(|save| Described::Save(Box::new(save)))
+    }
+}
+
+impl Described {
+    pub fn schema(&self) -> Result<Graph> {
+        match self {
+            Self::Save(save) => save.schema(),
+            Self::Schema(schema) => Ok(schema.clone()),
+        }
+    }
+}
+
+/// A save of which only the header has been read.
+pub struct Save {
+    opened: Opened<'static>,
+    input: Input,
+    /// The library names a file in its errors, and cannot name a stream.
+    is_stream: bool,
+}
+
+/// The payload or the metadata of a save.
+pub struct Part {
+    pub schema: Graph,
+    pub bytes: Buffer,
+    name: String,
+}
+
+impl Save {
+    pub fn header(&self) -> &Header {
+        self.opened.header()
+    }
+
+    fn namer(&self) -> impl Fn(serial::Error) -> Error + use<> {
+        let name = if self.is_stream { self.input.name.clone() } else { String::new() };
+        move |error| Error::from(error).at(&name)
+    }
+
+    pub fn schema(&self) -> Result<Graph> {
+        self.header().schema().map_err(self.namer())
+    }
+
+    pub fn metadata(&self) -> Result<Option<Part>> {
+        let Some((schema, bytes)) = self.header().metadata_untyped().map_err(self.namer())? else {
+            return Ok(None);
+        };
+        let name = format!("{}: metadata", self.input.name);
+        Ok(Some(Part { schema, bytes: Buffer::from_slice(bytes)?, name }))
+    }
+
+    pub fn payload(self) -> Result<Part> {
+        let (schema, namer, input) = (self.schema()?, self.namer(), self.input);
+        let (_, bytes) = self.opened.load_untyped().map_err(namer)?;
+        if input.path().is_none() && !input.read_up_to(io::stdin(), 1)?.is_empty() {
+            return Err(Error::damage("more bytes follow the end of the save").at(input.name));
+        }
+        Ok(Part { schema, bytes, name: input.name })
+    }
+
+    /// The part that the `--metadata` option chooses.
+    pub fn part(self, metadata: bool) -> Result<Part> {
+        if !metadata {
+            return self.payload();
+        }
+        self.metadata()?.ok_or_else(|| Error::new("the save has no metadata").at(&self.input.name))
+    }
+}
+
+impl Part {
+    pub fn walk(&self, limits: &Limits) -> Result<Walk<'_>> {
+        Walk::new(self.schema.root(), &self.bytes, limits, &self.name)
+    }
+
+    pub fn walk_showing<'a>(&'a self, progress: &'a Progress, limits: &Limits) -> Result<Walk<'a>> {
+        Ok(self.walk(limits)?.reporting_to(progress.counter(self.bytes.len())))
+    }
+}

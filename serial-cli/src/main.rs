@@ -1,0 +1,89 @@
+//! The `serial` command, which looks inside any save without the game's code.
+
+mod command;
+mod input;
+mod output;
+mod progress;
+
+use std::process::ExitCode;
+
+use anstream::ColorChoice;
+use clap::Parser;
+use serial::Limits;
+use serial_cli::{Fault, stack};
+
+use command::{Command, Verdict};
+
+/// Looks inside save files of the game-serial library, without the game's code
+#[derive(Parser)]
+#[command(
+    name = "serial",
+    version,
+    after_help = "\
+Examples:
+  serial info slot1.sav
+  serial dump slot1.sav 'players[3].inventory'
+  serial dump slot1.sav > edit.json; serial pack edit.json slot1.sav
+  serial diff --first host.sav guest.sav
+
+A file named `-` is standard input.
+
+Exit codes:
+  0  Success
+  1  `diff` found a difference, `verify` found damage, or `check` found a break
+  2  The command could not do its work"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+
+    /// When to use colour
+    #[arg(long, global = true, help_heading = GLOBAL, value_name = "WHEN", default_value = "auto")]
+    color: clap::ColorChoice,
+
+    /// The largest payload to take, in MiB
+    #[arg(long, global = true, help_heading = GLOBAL, value_name = "MIB")]
+    #[arg(default_value_t = Limits::SAVE.size() >> 20)]
+    max_size: usize,
+
+    /// The memory that a decode may take beyond 64 times the payload, in MiB
+    #[arg(long, global = true, help_heading = GLOBAL, value_name = "MIB")]
+    #[arg(default_value_t = Limits::SAVE.memory_for(0) >> 20)]
+    max_memory: usize,
+
+    /// How deep values may nest
+    #[arg(long, global = true, help_heading = GLOBAL, value_name = "LEVELS")]
+    #[arg(default_value_t = Limits::SAVE.nesting())]
+    max_nesting: u32,
+}
+
+const GLOBAL: &str = "Global options";
+
+impl Cli {
+    fn limits(&self) -> Limits {
+        let bytes = |mebibytes: usize| mebibytes.saturating_mul(1 << 20);
+        let per_byte = Limits::SAVE.memory_for(1) - Limits::SAVE.memory_for(0);
+        (Limits::SAVE.with_size(bytes(self.max_size)))
+            .with_memory(bytes(self.max_memory), per_byte)
+            .with_nesting(self.max_nesting)
+    }
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    match cli.color {
+        clap::ColorChoice::Auto => {}
+        clap::ColorChoice::Always => ColorChoice::Always.write_global(),
+        clap::ColorChoice::Never => ColorChoice::Never.write_global(),
+    }
+    let limits = cli.limits();
+    let verdict = match stack::with_room(&limits, || cli.command.run(&limits)) {
+        Ok(verdict) => verdict,
+        Err(error) if error.fault() == Fault::Unwanted => Verdict::Yes,
+        Err(error) => {
+            output::complain(&error);
+            Verdict::Unknown
+        }
+    };
+    ExitCode::from(verdict as u8)
+}

@@ -1,0 +1,202 @@
+//! Paths to values, such as `players[3].quests["map_the_coast"]`.
+
+use std::fmt::{self, Display};
+use std::str::FromStr;
+
+use serial::schema::{Kind, Node};
+use serial::value::Event;
+
+use crate::text::{counted, shorten, suggest};
+use crate::{Error, Result, Walk, json};
+
+fn is_in_name(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+/// The way to the value at hand. It prints in the form that [`Path`] parses.
+#[derive(Default)]
+pub struct Trail {
+    text: String,
+    /// Where each step starts.
+    starts: Vec<usize>,
+}
+
+impl Trail {
+    pub(crate) fn push_name(&mut self, name: &str) {
+        if name.is_empty() || !name.chars().all(is_in_name) {
+            return self.push_key(&json::quote(name));
+        }
+        self.starts.push(self.text.len());
+        if !self.text.is_empty() {
+            self.text.push('.');
+        }
+        self.text.push_str(name);
+    }
+
+    pub(crate) fn push_index(&mut self, index: usize) {
+        self.push_key(itoa::Buffer::new().format(index));
+    }
+
+    pub(crate) fn push_key(&mut self, json: &str) {
+        self.starts.push(self.text.len());
+        self.text.extend(["[", json, "]"]);
+    }
+
+    pub(crate) fn pop(&mut self) {
+        self.text.truncate(self.starts.pop().unwrap_or(0));
+    }
+
+    pub(crate) fn error(&self, message: impl Display) -> Error {
+        Error::new(message).at(shorten(&self.text, 300))
+    }
+}
+
+impl Display for Trail {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if self.text.is_empty() { "." } else { &self.text })
+    }
+}
+
+/// A path that the user has given.
+#[derive(Clone, Debug, Default)]
+pub struct Path(Vec<Step>);
+
+#[derive(Clone, Debug)]
+struct Step {
+    /// What follows a dot or stands in brackets, as it was typed.
+    text: String,
+    /// The same without its quotes, if it is a JSON string.
+    name: String,
+}
+
+impl FromStr for Path {
+    type Err = Error;
+
+    fn from_str(path: &str) -> Result<Self> {
+        let (mut steps, mut rest) = (Vec::new(), path.strip_prefix('.').unwrap_or(path));
+        while !rest.is_empty() {
+            let text;
+            (text, rest) = match (rest.strip_prefix('['), rest.strip_prefix('.')) {
+                (Some(inside), _) => split_at_bracket(inside)?,
+                (_, Some(name)) if !steps.is_empty() => split_name(name)?,
+                _ if steps.is_empty() => split_name(rest)?,
+                _ => return Err(Error::new(format_args!("expected `.` or `[` before `{rest}`"))),
+            };
+            let name = json::unquote(text).unwrap_or_else(|| text.into());
+            steps.push(Step { text: text.into(), name });
+        }
+        Ok(Self(steps))
+    }
+}
+
+fn split_name(text: &str) -> Result<(&str, &str)> {
+    match text.find(['.', '[', ']']).unwrap_or(text.len()) {
+        0 => Err(Error::new("a name is missing; a path looks like `players[3].inventory`")),
+        len => Ok(text.split_at(len)),
+    }
+}
+
+/// Splits at the bracket that ends a JSON value, or else a word whose quotes a shell has taken.
+fn split_at_bracket(text: &str) -> Result<(&str, &str)> {
+    let mut splits = text.match_indices(']').map(|(at, _)| (text[..at].trim(), &text[at + 1..]));
+    let split = splits.clone().find(|(inside, _)| json::is_valid(inside)).or_else(|| splits.next());
+    split.ok_or_else(|| Error::new("a `[` is not closed"))
+}
+
+impl Path {
+    /// Walks to the value at this path, and gives its head.
+    pub fn find<'a>(&self, walk: &mut Walk<'a>) -> Result<Event<'a>> {
+        let (mut head, mut trail) = (walk.step()?, Trail::default());
+        for step in self.steps_below(&head) {
+            while let Event::Open(node, len) = head
+                && node.kind() == Kind::Option
+            {
+                head = if len > 0 { walk.step()? } else { return Err(trail.error("it is null")) };
+            }
+            step.enter(&head, walk, &mut trail)?;
+            head = walk.step()?;
+        }
+        Ok(head)
+    }
+
+    /// The library's messages start a path with the name of the root type, so that may be given.
+    fn steps_below(&self, root: &Event<'_>) -> &[Step] {
+        match (root, self.0.as_slice()) {
+            (Event::Open(node, _) | Event::Variant(node, _), [first, rest @ ..])
+                if !first.name.is_empty()
+                    && first.name == node.name()
+                    && node.members().all(|member| member.name() != first.name) =>
+            {
+                rest
+            }
+            (_, steps) => steps,
+        }
+    }
+}
+
+impl Step {
+    /// Leaves `walk` just before the item that this step names, in the value that `head` starts.
+    fn enter<'a>(&self, head: &Event<'a>, walk: &mut Walk<'a>, trail: &mut Trail) -> Result<()> {
+        let name = self.name.as_str();
+        let before = match *head {
+            Event::Open(node, len) if node.kind() == Kind::Map => {
+                return self.enter_map(node, len, walk, trail);
+            }
+            Event::Open(node, _) if node.kind() == Kind::Struct => {
+                let names = node.members().map(|field| field.name());
+                let position = names.clone().position(|field| field == name).ok_or_else(|| {
+                    let advice = suggest(name, names);
+                    trail.error(format_args!("`{node}` has no field `{name}`; {advice}"))
+                })?;
+                trail.push_name(name);
+                position
+            }
+            Event::Open(_, len) => {
+                let index = name.parse().ok().filter(|&index| index < len).ok_or_else(|| {
+                    trail.error(format_args!(
+                        "there is no `{name}` in a list of {}",
+                        counted(len, "element")
+                    ))
+                })?;
+                trail.push_index(index);
+                index
+            }
+            Event::Variant(_, variant) if variant.name() == name => {
+                trail.push_name(name);
+                0
+            }
+            Event::Variant(_, variant) => {
+                let found = variant.name();
+                return Err(trail.error(format_args!("the variant is `{found}`, not `{name}`")));
+            }
+            Event::Scalar(node, _) => {
+                return Err(trail.error(format_args!("a path cannot go into `{node}`")));
+            }
+            _ => return Err(walk.unknown()),
+        };
+        (0..before).try_for_each(|_| walk.skip_next())
+    }
+
+    fn enter_map(
+        &self,
+        map: Node<'_>,
+        len: usize,
+        walk: &mut Walk<'_>,
+        trail: &mut Trail,
+    ) -> Result<()> {
+        let key_type = json::member(map, 0);
+        let spell = |text: &str| json::respell(text, key_type, walk.limits());
+        let wanted =
+            spell(&self.text).or_else(|_| spell(&json::quote(&self.name))).map_err(|_| {
+                trail.error(format_args!("`{}` is not a key of the type `{key_type}`", self.text))
+            })?;
+        for _ in 0..len {
+            if json::next_as_line(walk)? == wanted {
+                trail.push_key(&wanted);
+                return Ok(());
+            }
+            walk.skip_next()?;
+        }
+        Err(trail.error(format_args!("the map has no key {wanted}")))
+    }
+}

@@ -1,0 +1,163 @@
+//! The library's events, in the form that recursive code wants them.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use serial::Limits;
+use serial::schema::{Kind, Node};
+use serial::value::{Event, Events, Value};
+
+use crate::json::cbor;
+use crate::{Error, Result};
+
+/// A checked walk of one payload.
+///
+/// A value's first event is its *head*. Whoever takes a head also takes the rest of that value.
+pub struct Walk<'a> {
+    events: Events<'a>,
+    limits: Limits,
+    len: usize,
+    /// The name that errors give to the payload.
+    source: &'a str,
+    progress: Option<&'a AtomicUsize>,
+}
+
+/// A value that was taken out of a payload, encoded on its own.
+pub(crate) struct Detached<'a> {
+    node: Node<'a>,
+    bytes: Vec<u8>,
+}
+
+impl<'a> Walk<'a> {
+    pub fn new(root: Node<'a>, bytes: &'a [u8], limits: &Limits, source: &'a str) -> Result<Self> {
+        let events =
+            Events::new(root, bytes, limits).map_err(|error| Error::from(error).at(source))?;
+        Ok(Self { events, limits: *limits, len: bytes.len(), source, progress: None })
+    }
+
+    /// Keeps `progress` at the number of bytes read.
+    #[must_use]
+    pub fn reporting_to(self, progress: &'a AtomicUsize) -> Self {
+        Self { progress: Some(progress), ..self }
+    }
+
+    pub fn offset(&self) -> usize {
+        self.events.offset()
+    }
+
+    pub(crate) fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    /// The head of the next value, or the end of the open container.
+    #[inline]
+    pub fn step(&mut self) -> Result<Event<'a>> {
+        if let Some(progress) = self.progress {
+            progress.store(self.events.offset(), Ordering::Relaxed);
+        }
+        match self.events.next() {
+            Some(Ok(event)) => Ok(event),
+            Some(Err(error)) => Err(Error::from(error).at(self.source)),
+            None => Err(self.unknown()),
+        }
+    }
+
+    /// Takes the end of a container whose items have all been taken.
+    #[inline]
+    pub fn close(&mut self) -> Result<()> {
+        self.step().map(drop)
+    }
+
+    /// Checks that no bytes follow the root value.
+    pub fn finish(mut self) -> Result<()> {
+        let rest = self.events.next().transpose();
+        rest.map(drop).map_err(|error| Error::from(error).at(self.source))
+    }
+
+    /// Passes over the next value.
+    pub fn skip_next(&mut self) -> Result<()> {
+        self.for_each_scalar(|_, _| Ok(()))
+    }
+
+    /// Checks the whole payload, and that its CBOR is well formed.
+    pub fn verify(mut self) -> Result<()> {
+        let source = self.source;
+        self.for_each_scalar(|value, end| {
+            let Value::Cbor(bytes) = value else { return Ok(()) };
+            cbor::check(bytes).map(drop).map_err(|flaw| {
+                let start = end - bytes.len();
+                Error::damage(format_args!("the CBOR at byte {start} {flaw}")).at(source)
+            })
+        })?;
+        self.finish()
+    }
+
+    /// Takes the next value, and shows `visit` each scalar in it with the offset of its end.
+    fn for_each_scalar(&mut self, visit: impl Fn(&Value<'a>, usize) -> Result<()>) -> Result<()> {
+        let mut open = 0usize;
+        loop {
+            match self.step()? {
+                Event::Scalar(_, value) => visit(&value, self.offset())?,
+                Event::Close => open -= 1,
+                _ => open += 1,
+            }
+            if open == 0 {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Takes the next value, so that it can be walked later with [`revisit`](Self::revisit).
+    ///
+    /// A slice of the payload would not do: padding depends on where a value lies, and the
+    /// fields of a bit-packed struct share bytes.
+    pub(crate) fn detach(&mut self) -> Result<Detached<'a>> {
+        let head = self.step()?;
+        let (Event::Scalar(node, _) | Event::Open(node, _) | Event::Variant(node, _)) = head else {
+            return Err(self.unknown());
+        };
+        let value = self.gather(head, &mut self.limits.memory_for(self.len))?;
+        Ok(Detached { node, bytes: value.to_vec(node)? })
+    }
+
+    pub(crate) fn revisit<'d>(&self, value: &'d Detached<'a>) -> Result<Walk<'d>> {
+        // The value has passed as a part of the payload, whose size gave it a larger allowance.
+        let limits = self.limits.with_memory(self.limits.memory_for(self.len), 0);
+        Walk::new(value.node, &value.bytes, &limits, self.source)
+    }
+
+    fn gather(&mut self, head: Event<'a>, allowance: &mut usize) -> Result<Value<'a>> {
+        if let Event::Open(_, len) = head {
+            let cost = len.saturating_mul(2 * size_of::<Value<'_>>());
+            *allowance = allowance.checked_sub(cost).ok_or_else(|| {
+                Error::new("a value that has moved is too large to hold; raise --max-memory")
+                    .at(self.source)
+            })?;
+        }
+        let mut item = || self.step().and_then(|head| self.gather(head, allowance));
+        let value = match head {
+            Event::Scalar(_, value) => return Ok(value),
+            Event::Variant(_, variant) => Value::Variant(variant.name().into(), Box::new(item()?)),
+            Event::Open(node, len) => match node.kind() {
+                Kind::Option => Value::Option((len > 0).then(item).transpose()?.map(Box::new)),
+                Kind::Map => {
+                    Value::Map((0..len).map(|_| Ok((item()?, item()?))).collect::<Result<_>>()?)
+                }
+                Kind::Struct => Value::Struct(
+                    (node.members())
+                        .map(|field| Ok((field.name().into(), item()?)))
+                        .collect::<Result<_>>()?,
+                ),
+                _ => Value::List((0..len).map(|_| item()).collect::<Result<_>>()?),
+            },
+            _ => return Err(self.unknown()),
+        };
+        self.close().map(|()| value)
+    }
+
+    /// For an event or value that a later release of the library has added.
+    #[cold]
+    pub fn unknown(&self) -> Error {
+        Error::new("it holds a kind of value that this command does not know; update the command")
+            .at(self.source)
+    }
+}
