@@ -119,6 +119,17 @@ pub fn generate(scale: Scale) -> Generated<Vec<Player>> {
     Ok(Random::seeded(2).repeat(scale.of(500), player))
 }
 
+/// The same world with 100 names for its items, so that it compresses as real saves do.
+pub fn stocked(scale: Scale) -> Generated<Vec<Player>> {
+    let random = &mut Random::seeded(3);
+    let names = random.repeat(100, |random| random.ascii(4..=20));
+    let mut players = generate(scale)?;
+    for item in players.iter_mut().flat_map(|player| &mut player.inventory) {
+        item.name.clone_from(&names[random.usize(..names.len())]);
+    }
+    Ok(players)
+}
+
 /// A player who has little yet: about 200 bytes.
 pub fn newcomer(_: Scale) -> Generated<Player> {
     let mut player = player(&mut Random::seeded(2));

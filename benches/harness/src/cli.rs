@@ -29,7 +29,7 @@ struct Options {
     /// Report how time and peak memory per byte grow at ten times the size
     #[arg(long, conflicts_with_all = ["all", "spin"])]
     growth: bool,
-    /// Report the peak memory of saving and loading 50 MB and 500 MB, which takes about 6 GB
+    /// Report the peak memory of saving and loading 50 MB and 500 MB, which takes about 4 GB
     #[arg(long, conflicts_with_all = ["all", "chart", "growth", "spin"])]
     peaks: bool,
     /// Repeat one contender of one row, for a profiler

@@ -133,6 +133,11 @@ pub mod saves {
         Ok(load(&world::generate(scale)?))
     }
 
+    /// savefile on the world whose items' names repeat.
+    pub fn stocked(scale: Scale) -> Generated<Contender> {
+        Ok(load(&world::stocked(scale)?))
+    }
+
     /// savefile on one player of about 200 bytes.
     pub fn player(scale: Scale) -> Generated<Contender> {
         Ok(load(&world::newcomer(scale)?))

@@ -12,6 +12,7 @@ use serial::save::{self, Compression, Options};
 use serial::{Deserialize, DeserializeOwned, Serialize};
 
 use crate::subject::{Owned, Serial};
+use crate::workload::Workload;
 use crate::workloads::geometry::Vec3;
 use crate::workloads::packet;
 use crate::workloads::world::{self, Activity, Attributes, Class, Motion, Mount, Player, Rarity};
@@ -30,6 +31,16 @@ type Lz4 = Save<true>;
 pub fn add(suite: &mut Suite) {
     world_rows::<false>(suite, "", UNCHANGED, MIGRATED);
     world_rows::<true>(suite, "-lz4", None, None);
+    // The world's names are random, so LZ4 stores them as they are. Repeated ones make it work.
+    let stocked = Workload { name: "stocked", generator: world::stocked, ..workload!(world) };
+    save_row::<_, true>(suite, stocked.clone(), "-lz4");
+    stocked.time(suite, "load-lz4", |sample| {
+        let saved = Lz4::OPTIONS.to_vec(&*sample.value).expect("the world saves");
+        assert!(saved.len() < sample.bytes().len(), "the world does not compress");
+        Ok(load_row::<_, true>(&*sample.value, None)
+            .beside([rivals::saves::stocked(sample.scale)?])
+            .compare(Role::Peer, None))
+    });
     small_rows(suite, "player", world::newcomer, rivals::saves::player);
     small_rows(suite, "packet", packet::generate, rivals::saves::packet);
     for megabytes in [50, 500] {
@@ -43,16 +54,10 @@ fn world_rows<const LZ4: bool>(
     unchanged: Option<f64>,
     migrated: Option<f64>,
 ) {
-    let from_bytes = |world: &_| decoder::<Serial, _>(world).recast("from_bytes", Role::Reference);
-    workload!(world).time(suite, &format!("save{suffix}"), |sample| {
-        Ok(Row::new(vec_encoder::<Save<LZ4>, _>(&sample.value))
-            .beside([vec_encoder::<Serial, _>(&sample.value).recast("to_vec", Role::Reference)])
-            .compare(Role::Reference, None))
-    });
+    save_row::<_, LZ4>(suite, workload!(world), suffix);
     workload!(world).time(suite, &format!("load{suffix}"), move |sample| {
-        Ok(Row::new(decoder::<Save<LZ4>, _>(&*sample.value))
-            .beside([from_bytes(&*sample.value), rivals::saves::world(sample.scale)?])
-            .compare(Role::Reference, unchanged)
+        Ok(load_row::<_, LZ4>(&*sample.value, unchanged)
+            .beside([rivals::saves::world(sample.scale)?])
             .compare(Role::Peer, None))
     });
     workload!(world).time(suite, &format!("migrate{suffix}"), move |sample| {
@@ -60,6 +65,24 @@ fn world_rows<const LZ4: bool>(
             .beside([from_bytes(&*sample.value)])
             .compare(Role::Reference, migrated))
     });
+}
+
+fn save_row<T: Owned, const LZ4: bool>(suite: &mut Suite, workload: Workload<T>, suffix: &str) {
+    workload.time(suite, &format!("save{suffix}"), |sample| {
+        Ok(Row::new(vec_encoder::<Save<LZ4>, T>(&sample.value))
+            .beside([vec_encoder::<Serial, T>(&sample.value).recast("to_vec", Role::Reference)])
+            .compare(Role::Reference, None))
+    });
+}
+
+fn load_row<T: Owned, const LZ4: bool>(value: &T, target: Option<f64>) -> Row {
+    Row::new(decoder::<Save<LZ4>, T>(value))
+        .beside([from_bytes(value)])
+        .compare(Role::Reference, target)
+}
+
+fn from_bytes<T: Owned>(value: &T) -> Contender {
+    decoder::<Serial, T>(value).recast("from_bytes", Role::Reference)
 }
 
 fn small_rows<T: Owned>(
@@ -70,6 +93,7 @@ fn small_rows<T: Owned>(
 ) {
     suite.time(format!("{name}/load"), move |scale| {
         let value = generator(scale)?;
+        assert!(serial::encoded_len(&value).is_ok_and(|len| len <= 250), "the save is not small");
         Ok(Row::new(decoder::<Plain, T>(&value))
             .beside([decoder::<Lz4, T>(&value).recast("through LZ4", Role::Serial), rival(scale)?])
             .compare(Role::Peer, SMALL))
