@@ -7,8 +7,14 @@ use crate::with::{DeserializeWith, Each, Finite, Native, SerializeWith, With};
 use crate::{Failed, Reader, Writer};
 
 /// An adapter that both writes and reads an owned `T`.
+#[diagnostic::on_unimplemented(
+    message = "`{T}` cannot be part of a type that derives `Delta`",
+    label = "a patch must both write and read it",
+    note = "give its type `#[derive(Serialize, Deserialize)]` and owned data, or mark the field `#[serial(skip)]`"
+)]
 pub trait Codec<T>: SerializeWith<T> + for<'de> DeserializeWith<'de, T> {}
 
+#[diagnostic::do_not_recommend]
 impl<T, A: SerializeWith<T> + for<'de> DeserializeWith<'de, T>> Codec<T> for A {}
 
 /// How the changes of a `T` are found, written and applied.
