@@ -99,9 +99,7 @@ fn reuse<'de, T>(
 where
     T: Table<Key: Deserialize<'de>, Value: Deserialize<'de>>,
 {
-    if entries.try_reserve_exact(count).is_err() {
-        return Err(reader.out_of_memory(count.saturating_mul(size_of::<(T::Key, T::Value)>())));
-    }
+    reserve(&mut entries, count, reader)?;
     let mut spare_value = Some(spare_value);
     let mut postponed = None;
     for index in 0..count {
@@ -113,14 +111,14 @@ where
                 reader.seek(key_bytes);
                 reader.read_into(&mut key)?;
                 reader.read_into(&mut value)?;
-                entries.push((start, key, value));
+                keep(&mut entries, (start, key, value));
             } else if let Some(mut value) = spare_value.take() {
                 reader.read_into(&mut value)?;
                 postponed = Some((index, start, key_bytes, value));
             } else {
                 reader.seek(key_bytes);
                 let (key, value) = read_entry(reader)?;
-                entries.push((start, key, value));
+                keep(&mut entries, (start, key, value));
             }
             Ok(())
         };
@@ -131,9 +129,35 @@ where
         reader.seek(key_bytes);
         reader.read_into(&mut probe)?;
         reader.seek(end);
-        entries.insert(index, (start, probe, value));
+        keep(&mut entries, (start, probe, value));
+        entries[index..].rotate_right(1);
     }
-    clear_for(table, count, reader)?;
+    restock(table, entries, reader)
+}
+
+// The list's methods are always inlined. These keep them out of the frames that nested maps repeat.
+
+fn reserve<E>(
+    entries: &mut List<'_, E>,
+    count: usize,
+    reader: &mut Reader<'_, '_>,
+) -> Result<(), Failed> {
+    entries
+        .try_reserve_exact(count)
+        .map_err(|_| reader.out_of_memory(count.saturating_mul(size_of::<E>())))
+}
+
+fn keep<E>(entries: &mut List<'_, E>, entry: E) {
+    entries.push(entry);
+}
+
+/// Makes `entries`, each with its position in the input, all that `table` holds.
+fn restock<T: Table>(
+    table: &mut T,
+    entries: List<'_, (usize, T::Key, T::Value)>,
+    reader: &mut Reader<'_, '_>,
+) -> Result<(), Failed> {
+    clear_for(table, entries.len(), reader)?;
     entries.into_iter().enumerate().try_for_each(|(index, (start, key, value))| {
         add(table, key, value, start, reader).map_err(|Failed| reader.trace_item(index))
     })
