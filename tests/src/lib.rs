@@ -45,3 +45,7 @@ mod types {}
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/packets.md")]
 mod packets {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../README.md")]
+mod readme {}
