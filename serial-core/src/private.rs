@@ -83,11 +83,6 @@ pub const fn tags_below(tag: u32, mut tags: &[u32]) -> usize {
     count
 }
 
-/// Has the compiler work out the sizes of `T`, which checks the parameters of its adapters.
-pub const fn evaluate<T: Schema>() {
-    let _ = (T::__MAX_LEN, T::__COUNTED);
-}
-
 /// What a `validate` function may return.
 #[diagnostic::on_unimplemented(
     message = "a `validate` function cannot return `{Self}`",

@@ -134,10 +134,16 @@ pub fn checks(container: &Container<'_>) -> TokenStream {
     };
     let ident = container.ident;
     let whole = container.attrs.bit_packed.as_ref().map(|packed| (packed.span, quote!(#ident)));
-    let fields = (container.fields().filter(has_parameters).filter(|_| whole.is_none()))
+    let fields = (container.fields().filter(has_parameters))
         .map(|field| (field.ty.span(), tokens::rename(field.wire_type(), "Self", ident)));
-    let check = |(span, ty)| quote_spanned!(span=> const _: () = __private::evaluate::<#ty>(););
-    fields.chain(whole.clone()).map(check).collect()
+    // The second constant reaches inside a collection.
+    let check = |(span, ty)| {
+        quote_spanned! {span=>
+            const _: (__private::Option<__private::usize>, __private::Option<__private::Counted>) =
+                (<#ty as __serial::Schema>::__MAX_LEN, <#ty as __serial::Schema>::__COUNTED);
+        }
+    };
+    fields.chain(whole).map(check).collect()
 }
 
 /// The parts of `impl Bits`.
