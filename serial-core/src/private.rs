@@ -16,7 +16,7 @@ pub use crate::traits::place::{Placed, on_stack};
 pub use crate::traits::put::tag as put_tag;
 pub use crate::traits::{Decoding, Encoding, Put, Take};
 pub use crate::wire::{BitReader, BitWriter, Cursor, Shape, Site};
-use crate::{DeserializeOwned, Error, ErrorKind, Failed, Reader, Schema, Writer};
+use crate::{DeserializeOwned, Error, ErrorKind, Failed, Reader, Writer};
 
 /// The result of an encoder or decoder.
 pub type Result<T> = core::result::Result<T, Failed>;

@@ -139,6 +139,7 @@ pub fn checks(container: &Container<'_>) -> TokenStream {
     // The second constant reaches inside a collection.
     let check = |(span, ty)| {
         quote_spanned! {span=>
+            #[allow(unused_qualifications)]
             const _: (__private::Option<__private::usize>, __private::Option<__private::Counted>) =
                 (<#ty as __serial::Schema>::__MAX_LEN, <#ty as __serial::Schema>::__COUNTED);
         }

@@ -14,6 +14,27 @@ pub mod engine {
     pub use packing as bytes;
 }
 
+/// A bit-packed struct.
+#[derive(packing::Serialize, packing::Deserialize)]
+#[serial(crate = packing, bit_packed, validate = |input: &Self| input.slot != Some(0))]
+pub struct Input {
+    #[serial(quantize(min = -1.0, max = 1.0, bits = 8))]
+    stick: [f32; 2],
+    #[serial(range(min = 0, max = 9))]
+    slot: Option<u8>,
+    command: Command,
+}
+
+/// A bit-packed enum.
+#[derive(packing::Serialize, packing::Deserialize)]
+#[serial(crate = packing, bit_packed)]
+pub enum Command {
+    /// Nothing.
+    Wait,
+    /// A turn to this rotation.
+    Face(#[serial(with = packing::with::Rotation<9>)] [f32; 4]),
+}
+
 /// A struct with every kind of field.
 #[derive(packing::Serialize, packing::Deserialize, serde::Serialize, serde::Deserialize)]
 #[serial(crate = packing, validate = Self::is_alive, removed("mana"))]
