@@ -72,7 +72,7 @@ impl<'g> Planner<'g> {
         let converts_unit =
             new.hints().former.iter().any(|&(node, _)| is_unit(payload.graph().node(node)));
         // An empty struct with a name is a value, which must not turn into `None`.
-        let was_bare = is_unit(from.node) && from.node.name().is_empty();
+        let was_bare = is_unit(old.node()) && old.node().name().is_empty();
         if was_bare && !holds_unit && !converts_unit && can_be_filled(new) {
             let steps = self.fill(owner, new, draft).into_iter().collect();
             return self.add(Draft { steps, ..Draft::default() });

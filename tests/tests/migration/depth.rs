@@ -48,11 +48,12 @@ fn reaches_the_limit<Old: DeserializeOwned, New: Serialize>(message: fn(usize) -
 
 #[test]
 fn whatever_nesting_decodes_also_migrates() {
+    type Layers<T> = Layer<Layer<Layer<Layer<T>>>>;
     types! {
         struct Onion(Option<Box<Onion>>);
         struct Tree<T: Ord> { kids: BTreeMap<T, Tree<T>> }
         struct Layer<T> { inner: Option<(T,)> }
-        enum Thick<T> { End(T), More([Layer<Layer<Layer<Layer<Box<Thick<T>>>>>>; 1]) }
+        enum Thick<T> { End(T), More([Layers<Box<Thick<T>>>; 1]) }
     }
     reaches_the_limit::<List<u8>, List<u16>>(list);
     reaches_the_limit::<List<u8>, Reordered>(list);

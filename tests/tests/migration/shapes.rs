@@ -12,7 +12,7 @@ types! {
 fn names_of_types_wrappers_and_pointers_change_nothing() {
     types! {
         struct Meters(u32);
-        struct Sack { items: Box<VecDeque<Meters>> }
+        struct Sack { items: VecDeque<Box<Meters>> }
     }
     let plan = plan::<Bag<Vec<u32>>, Sack>().unwrap();
     assert!(plan.is_identity() && plan.changes().is_empty());
