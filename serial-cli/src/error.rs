@@ -25,11 +25,12 @@ pub enum Fault {
     Other,
 }
 
-/// The library's advice on limits, and the options that do the same here.
-const LIMIT_OPTIONS: [(&str, &str); 3] = [
+/// The library's advice to programmers, and what stands for it here.
+const ADVICE: [(&str, &str); 4] = [
     ("`Limits::with_memory`", "--max-memory"),
     ("`Limits::with_nesting`", "--max-nesting"),
     ("`Limits::with_size`", "--max-size"),
+    ("; use `take_from_bytes` if other data follows", ""),
 ];
 
 impl Error {
@@ -71,14 +72,11 @@ impl std::error::Error for Error {}
 impl From<serial::Error> for Error {
     #[cold]
     fn from(error: serial::Error) -> Self {
-        use ErrorKind::{Corrupt, InvalidValue, LimitExceeded, NotASave, TrailingBytes, Truncated};
+        use ErrorKind::{Corrupt, InvalidValue, NotASave, TrailingBytes, Truncated};
+        let text = ADVICE.iter().fold(error.to_string(), |text, (from, to)| text.replace(from, to));
         match error.kind() {
-            Corrupt | InvalidValue | NotASave | TrailingBytes | Truncated => Self::damage(error),
-            LimitExceeded => Self::new(
-                (LIMIT_OPTIONS.iter())
-                    .fold(error.to_string(), |text, (call, option)| text.replace(call, option)),
-            ),
-            _ => Self::new(error),
+            Corrupt | InvalidValue | NotASave | TrailingBytes | Truncated => Self::damage(text),
+            _ => Self::new(text),
         }
     }
 }

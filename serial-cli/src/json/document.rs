@@ -32,8 +32,9 @@ impl<'t> Document<'t> {
             let event = event.map_err(|error| {
                 let offset = usize::try_from(error.location().start.offset).unwrap_or(usize::MAX);
                 let end = (0..=offset.min(text.len())).rfind(|&end| text.is_char_boundary(end));
-                Error::new(format_args!("invalid JSON: {}", shorten(error.message(), 200)))
-                    .at(place_after(&text[..end.unwrap_or(0)]))
+                let (before, after) = text.split_at(end.unwrap_or(0));
+                let (why, advice) = (shorten(error.message(), 200), advice(before, after));
+                Error::new(format_args!("invalid JSON: {why}{advice}")).at(place_after(before))
             })?;
             if let JsonEvent::EndArray | JsonEvent::EndObject = event {
                 let after = tokens.len();
@@ -52,6 +53,19 @@ impl<'t> Document<'t> {
 
     pub(super) fn root(&self) -> Json<'_> {
         Json { document: self, index: 0 }
+    }
+}
+
+/// The fix for a common syntax error, from the text on either side of it.
+fn advice(before: &str, after: &str) -> &'static str {
+    if ["NaN", "Infinity", "-Infinity"].iter().any(|name| after.starts_with(name)) {
+        r#"; write "NaN", "Infinity" and "-Infinity" in quotes"#
+    } else if after.starts_with(['/', '#']) {
+        "; JSON has no comments"
+    } else if before.trim().is_empty() && after.is_empty() {
+        "; the file is empty"
+    } else {
+        ""
     }
 }
 

@@ -1,0 +1,10 @@
+//! Runs the real `serial` binary on good and damaged files.
+
+mod check;
+mod conventions;
+mod diff;
+mod dump;
+mod inspect;
+mod pack;
+mod round_trip;
+mod support;
