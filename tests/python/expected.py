@@ -1,0 +1,102 @@
+"""What each golden save holds, as tests/tests/saves/golden*.rs define it."""
+
+import math
+from dataclasses import dataclass
+
+from codes import f32
+from message import Cbor, Value, Variant
+
+
+@dataclass(frozen=True)
+class Expected:
+    compression: int
+    fingerprint: int
+    value: Value
+    metadata: Value
+
+
+def realm(tiles: int, below: Value) -> Value:
+    return {
+        "seed": 2**128 - 6,
+        "debt": -70_000,
+        "origin": ([0.5, -1.0, math.inf], 1e300),
+        "flags": [("gate", True), ("mine", False)],
+        "visited": [1, 200, 70_000],
+        "events": [
+            Variant("Start"),
+            Variant("Move", (-3, 4)),
+            Variant("Say", {"text": "привет", "mood": "🙂"}),
+        ],
+        "tiles": [index // 1000 for index in range(tiles)],
+        "below": below,
+    }
+
+
+def noise(length: int) -> Value:
+    state = 0x9E3779B9
+    found: list[Value] = []
+    for _ in range(length):
+        state ^= state << 13 & 0xFFFFFFFF
+        state ^= state >> 17
+        state ^= state << 5 & 0xFFFFFFFF
+        found.append(state >> 24)
+    return found
+
+
+def saved_realm(compression: int, tiles: int) -> Expected:
+    value = realm(tiles, Variant("Some", realm(0, None)))
+    summary: Value = {"title": "Northern Reach", "thumbnail": noise(21)}
+    return Expected(compression, 0x6556774FB46A4537, value, summary)
+
+
+def rotation(bits: int, omitted: int, three: list[float]) -> Value:
+    radius_squared = 2 * ((1 << bits - 1) - 1) ** 2
+    rest = radius_squared - sum(k * k for k in three)
+    point = [*three[:omitted], f32(math.sqrt(f32(rest))), *three[omitted:]]
+    return [f32(k / f32(math.sqrt(f32(radius_squared)))) for k in point]
+
+
+def player_input(weapon: Value) -> Value:
+    return {"fire": True, "stance": Variant("Prone"), "weapon": weapon, "stick": [0.0, 1.0]}
+
+
+KINDS: Value = {
+    "flag": True,
+    "letter": "é",
+    "int": -2,
+    "varint": 2**128 - 1,
+    "single": -2.5,
+    "double": 0.5,
+    "text": "aé",
+    "option": Variant("Some", None),
+    "array": [1, 2],
+    "seq": [(1, 2)],
+    "wide": [-2],
+    "set": [7, 9],
+    "map": [(1, 2)],
+    "stance": Variant("Prone"),
+    "range": -1,
+    "constant": 7,
+    "lopsided": 300 * (1.5 / 1023) + 0.5,
+    "symmetric": (1000 - 2047) * (2 / 4094),
+    "coarse": rotation(10, 2, [72, -361, 361]),
+    "fine": rotation(20, 1, [100_127, -200_000, 300_000]),
+    "input": player_input(Variant("Some", 6)),
+    "orders": [
+        Variant("Halt"),
+        Variant("Shout", {"letter": "é", "pitch": -2, "volume": -2.5, "input": player_input(None)}),
+    ],
+    "cbor": Cbor(bytes.fromhex("a1 6161 82 01 3863")),  # {"a": [1, -100]}
+}
+
+GAME_VERSION = 3
+HERO = 0x3E2E28BBB6D8BDBA
+
+SAVES = {
+    "hero.sav": Expected(0, HERO, {"level": 12, "name": "scout"}, 90),
+    "hero-lz4.sav": Expected(1, HERO, {"level": 12, "name": "ha" * 15}, None),
+    "kinds.sav": Expected(0, 0x9B0C8CE55E03C6C0, KINDS, None),
+    "realm-none.sav": saved_realm(0, 10),
+    "realm-lz4.sav": saved_realm(1, 150_000),
+    "realm-zstd.sav": saved_realm(2, 150_000),
+}
