@@ -51,13 +51,25 @@ impl<'a> Walk<'a> {
     /// The head of the next value, or the end of the open container.
     #[inline]
     pub fn step(&mut self) -> Result<Event<'a>> {
+        self.report();
+        match self.events.next() {
+            Some(Ok(event)) => Ok(event),
+            ended => Err(self.failure(ended)),
+        }
+    }
+
+    #[inline]
+    fn report(&self) {
         if let Some(progress) = self.progress {
             progress.store(self.events.offset(), Ordering::Relaxed);
         }
-        match self.events.next() {
-            Some(Ok(event)) => Ok(event),
-            Some(Err(error)) => Err(Error::from(error).at(self.source)),
-            None => Err(self.unknown()),
+    }
+
+    #[cold]
+    fn failure(&self, ended: Option<serial::Result<Event<'_>>>) -> Error {
+        match ended {
+            Some(Err(error)) => Error::from(error).at(self.source),
+            _ => self.unknown(),
         }
     }
 
@@ -95,10 +107,13 @@ impl<'a> Walk<'a> {
     fn for_each_scalar(&mut self, visit: impl Fn(&Value<'a>, usize) -> Result<()>) -> Result<()> {
         let mut open = 0usize;
         loop {
-            match self.step()? {
-                Event::Scalar(_, value) => visit(&value, self.offset())?,
-                Event::Close => open -= 1,
-                _ => open += 1,
+            self.report();
+            // Not `step`, as moving each event takes a good part of the time.
+            match self.events.next() {
+                Some(Ok(Event::Scalar(_, ref value))) => visit(value, self.offset())?,
+                Some(Ok(Event::Close)) => open -= 1,
+                Some(Ok(_)) => open += 1,
+                ended => return Err(self.failure(ended)),
             }
             if open == 0 {
                 return Ok(());

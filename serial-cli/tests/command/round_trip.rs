@@ -135,14 +135,15 @@ fn depth_is_bounded_in_both_directions() {
 #[derive(Serialize)]
 struct Cave {
     below: BTreeMap<u8, Cave>,
-    integers: Option<(u16, u32, u64, u128, i8, i16, i32, i64)>,
+    unsigned: Option<(u16, u32, u64, u128)>,
+    signed: Option<(i8, i16, i32, i64)>,
     others: Option<(f32, f64, char, bool)>,
 }
 
 #[test]
 fn the_deepest_value_fits_the_stack() {
     let (folder, caves) = (Folder::new(), 2050);
-    folder.forge::<Cave>("a.sav", &[[1, 0].repeat(caves), vec![0; 2 * caves + 3]].concat());
+    folder.forge::<Cave>("a.sav", &[[1, 0].repeat(caves), vec![0; 3 * caves + 4]].concat());
     there_and_back(&folder);
     folder.run(&["diff", "a.sav", "b.sav"]).ok();
     folder.run(&["size", "--depth", "255", "a.sav"]).ok();
