@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use core::fmt::{self, Display};
 
 use super::draft::{Draft, Label, MAX_TEXT};
+use super::fields::can_be_filled;
 use super::program::{Count, Id, Loop, Program, Rewrite, Step, Target};
 use super::{Effect, Options, rewrite};
 use crate::error::{Error, ErrorKind, Result};
@@ -190,6 +191,7 @@ impl<'g> Planner<'g> {
             }
             (Packed, _) | (_, Packed) => self.repack(from, to, draft),
             (Enum, Enum) => self.carry_variants(from, to, draft),
+            (Tuple, Tuple) if may_be_newtype_of(old, new) => mismatch(old, new, draft),
             (Struct, Struct) | (Tuple, Tuple) => self.carry_fields(from, to, draft),
             (Struct | Tuple, Struct | Tuple) if one_is_empty => self.carry_fields(from, to, draft),
             (Array(len), Array(other)) if len != other => mismatch(old, new, draft),
@@ -258,6 +260,19 @@ fn wraps_finitely<'g>(old: Node<'_>, new: Node<'g>) -> bool {
 }
 
 /// The review adds the fix, which depends on where the type is used.
+/// Whether `old` could be all of the first field of `new`, as well as its fields by position. A
+/// newtype around a tuple is stored as that tuple, so nothing says which it was.
+fn may_be_newtype_of(old: Node<'_>, new: Node<'_>) -> bool {
+    let mut fields = new.members();
+    let (Some(first), Some(old_first)) = (fields.next().map(Member::node), old.member(0)) else {
+        return false;
+    };
+    first.kind() == Kind::Tuple
+        && first.members().len() >= old.members().len()
+        && old_first.node().kind() != Kind::Tuple
+        && fields.all(can_be_filled)
+}
+
 fn mismatch(old: Node<'_>, new: Node<'_>, draft: &mut Draft<'_>) {
     let (old, new) = (Described(old), Described(new));
     let text = format_args!("stored as {old}, which cannot become {new}");

@@ -1,6 +1,7 @@
 //! Carries out a program. Its stack is on the heap, so that no data can overflow the thread's.
 
 use alloc::vec::Vec;
+use core::hint::select_unpredictable;
 
 use super::Plan;
 use super::program::{Arm, Conversion, Count, Id, Loop, Step, size_of_pass};
@@ -79,11 +80,14 @@ impl<'de> Tape<'_, 'de, '_, '_> {
 
     #[inline(always)]
     fn fill(&mut self, fill: Fill) -> Result<(), Failed> {
-        self.insert(|tape| {
-            fill(tape.writer).map_err(|Failed| {
-                tape.reader.fail_at(tape.reader.position(), tape.writer.take_error())
-            })
-        })
+        self.insert(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |tape| {
+                fill(tape.writer).map_err(|Failed| {
+                    tape.reader.fail_at(tape.reader.position(), tape.writer.take_error())
+                })
+            },
+        )
     }
 
     /// Carries the count of a loop over, and gives it: as `Err` if an array cannot take it.
@@ -173,10 +177,15 @@ impl<'p> Run<'p> {
         reader: &mut Reader<'de, '_>,
         writer: &mut Writer<'_>,
     ) -> Result<Pause<'p>, Failed> {
-        reader.locally(|reader| {
-            let tape = &mut Tape { pending: reader.remaining(), reader, writer };
-            self.steps(frame, base, input, tape).inspect(|_| tape.flush_but(0))
-        })
+        reader.locally(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |reader| {
+                let tape = &mut Tape { pending: reader.remaining(), reader, writer };
+                let pause = self.steps(frame, base, input, tape)?;
+                tape.flush_but(0);
+                Ok(pause)
+            },
+        )
     }
 
     #[inline(always)]
@@ -221,7 +230,7 @@ impl<'p> Run<'p> {
                 tape.pass(size.saturating_mul(times))?;
             } else if times > 0 {
                 if self.callers.len() >= self.most_callers {
-                    return Err(self.too_deep(tape.reader));
+                    return Err(tape.reader.locally(|reader| self.too_deep(reader)));
                 }
                 self.callers.push(frame);
                 frame = Frame { rest: whole, whole, repeats: times - 1 };
@@ -248,7 +257,7 @@ impl<'p> Run<'p> {
             }
             Step::PassOptional(size) => {
                 let is_present = tape.reader.read_presence()?;
-                tape.pass(if is_present { size } else { 0 })?;
+                tape.pass(select_unpredictable(is_present, size, 0))?;
             }
             Step::PassPacked(node) => {
                 self.spare.clear();
@@ -263,11 +272,14 @@ impl<'p> Run<'p> {
                 tape.reader.charge(1)?;
             }
             Step::Fill(fill) => tape.fill(fill)?,
-            Step::Rewrite(index) => tape.insert(|Tape { reader, writer, .. }| {
-                reader.locally(|reader| {
-                    self.rewrite(&self.plan.program.rewrites[index], reader, writer)
-                })
-            })?,
+            Step::Rewrite(index) => tape.insert(
+                #[cfg_attr(not(debug_assertions), inline(always))]
+                |Tape { reader, writer, .. }| {
+                    reader.locally(|reader| {
+                        self.rewrite(&self.plan.program.rewrites[index], reader, writer)
+                    })
+                },
+            )?,
             Step::OpenMarks(count) => {
                 let len = self.marks.len() + count;
                 let added = len.saturating_sub(self.marks.capacity());

@@ -4,6 +4,8 @@
 //! out must still be the largest once it has been worked out from them, or a decoded value would
 //! encode to other bytes. So only such codes are made, and only they are accepted.
 
+use core::hint::select_unpredictable;
+
 use super::sqrt::{self, sqrt};
 
 /// Unit quaternions, each coded as the position of its largest component and the other three.
@@ -108,11 +110,15 @@ impl Rotation {
         if code >> self.bits() != 0 || !self.is_canonical(smallest) {
             return None;
         }
-        let mut quaternion = [sqrt(self.omitted_squared(smallest) as f32) / self.radius; 4];
-        for (at, component) in KEPT[smallest.omitted].into_iter().zip(smallest.three) {
-            quaternion[usize::from(at & 3)] = component as f32 / self.radius;
-        }
-        Some(quaternion)
+        // Choosing among registers is quicker than storing by index and loading the whole.
+        let (Smallest { omitted, three: [a, b, c] }, root) =
+            (smallest, sqrt(self.omitted_squared(smallest) as f32));
+        let component = |at: usize, early: i32, late: i32| {
+            let stored = select_unpredictable(at < omitted, early, late) as f32;
+            f32::from_bits(select_unpredictable(at == omitted, root.to_bits(), stored.to_bits()))
+                / self.radius
+        };
+        Some([component(0, a, a), component(1, b, a), component(2, c, b), component(3, c, c)])
     }
 
     #[inline(always)]

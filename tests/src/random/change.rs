@@ -98,9 +98,11 @@ impl Editor<'_> {
             if !self.chance() || self.rng.one_in(2) || kind == Kind::Option {
                 continue;
             }
+            // A tuple that starts with a new tuple could be a newtype around the old one: not legal.
+            let may_extend = position > 0 || self.model.0[self.index].kind != Kind::Tuple;
             self.members()[position].node = match kind {
                 _ if self.model.is_unit(node) => node,
-                Kind::Int(_) | Kind::String if self.rng.one_in(2) => {
+                Kind::Int(_) | Kind::String if self.rng.one_in(2) && may_extend => {
                     let second = self.new_option();
                     self.model.add(Kind::Tuple, [node, second])
                 }

@@ -173,6 +173,17 @@ fn tuples_and_newtypes_gain_fields_at_the_end() {
 }
 
 #[test]
+fn a_newtype_around_a_tuple_is_not_read_by_position() {
+    types! {
+        struct Spot((u8, u8));
+        struct Tagged((u8, Option<u8>), Option<u8>);
+    }
+    // By position, the second number would end up in the new field.
+    let expected = "Tagged: stored as the tuple `(u8, u8)`, which cannot become the tuple `Tagged`";
+    assert!(obstacle::<Spot, Tagged>().starts_with(expected), "{}", obstacle::<Spot, Tagged>());
+}
+
+#[test]
 fn a_field_with_no_source_names_the_attribute() {
     types! { struct Item { id: u16, hp: u8, note: String, weight: u8, price: Vec<u32> } }
     assert_eq!(
