@@ -30,6 +30,7 @@ impl Type {
 }
 
 /// One node of the schema.
+#[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "only graphs and plans read it all"))]
 pub struct Definition {
     pub(crate) name: &'static str,
     pub(crate) kind: Kind,
@@ -55,6 +56,7 @@ pub struct Entry {
     /// Set for a variant.
     pub(crate) tag: u32,
     link: Link,
+    #[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "only migration reads them"))]
     pub(crate) rules: &'static Rules,
 }
 

@@ -37,6 +37,7 @@ impl<'de> Reader<'de, '_> {
     }
 
     /// Runs `read` for the elements of a sequence, which are a level deeper.
+    #[cfg(feature = "alloc")]
     #[inline(always)]
     pub(crate) fn elements<T: Deserialize<'de>, R>(
         &mut self,

@@ -4,8 +4,7 @@ use alloc::collections::{BTreeMap, BTreeSet};
 use core::mem;
 
 use super::macros::{items_schema, map_schema};
-use super::table::DUPLICATE;
-use crate::traits::sequence::entry_shape;
+use crate::traits::sequence::{DUPLICATE, entry_shape};
 use crate::wire::Footprint;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 

@@ -28,7 +28,7 @@ mod result;
 pub(crate) mod scratch;
 #[cfg(feature = "alloc")]
 mod string;
-#[cfg(feature = "alloc")]
-pub(crate) mod table;
+#[cfg(any(feature = "std", feature = "hashbrown", feature = "indexmap"))]
+mod table;
 mod time;
 mod tuple;

@@ -3,7 +3,7 @@
 use core::mem::needs_drop;
 
 use super::scratch::{self, List};
-pub(crate) use crate::traits::sequence::DUPLICATE;
+use crate::traits::sequence::DUPLICATE;
 use crate::wire::{Footprint, Shape};
 use crate::{Deserialize, Failed, Reader};
 
@@ -164,7 +164,6 @@ fn restock<T: Table>(
 }
 
 /// Implements the traits for a map and a set with the methods of the standard library's.
-#[cfg_attr(not(feature = "std"), allow(unused_macros))]
 macro_rules! hash_tables {
     ($map:ident, $set:ident) => {
         $crate::types::table::hash_tables!(
@@ -289,7 +288,6 @@ macro_rules! hash_tables {
 }
 
 /// The items of a [`Deserialize`] impl for a [`Table`].
-#[cfg_attr(not(feature = "std"), allow(unused_macros))]
 macro_rules! deserialize_by_refill {
     ($entry:expr) => {
         fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
@@ -304,5 +302,4 @@ macro_rules! deserialize_by_refill {
     };
 }
 
-#[cfg_attr(not(feature = "std"), allow(unused_imports))]
 pub(crate) use {deserialize_by_refill, hash_tables};

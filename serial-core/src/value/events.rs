@@ -10,7 +10,7 @@ use crate::error::{Cause, Error, Failed, Result};
 use crate::limits::Limits;
 use crate::schema::packed::{self, Form};
 use crate::schema::{Kind, Member, Node};
-use crate::types::table::DUPLICATE;
+use crate::traits::sequence::DUPLICATE;
 use crate::wire::{Context, Reader, varint};
 
 /// One step of [`Events`].

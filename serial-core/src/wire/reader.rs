@@ -346,6 +346,7 @@ impl Reader<'_, '_> {
         self.context.take_error()
     }
 
+    #[cfg(feature = "alloc")]
     pub(crate) fn error_so_far(&mut self) -> &mut Error {
         self.context.error_so_far()
     }

@@ -40,6 +40,7 @@ impl<'w> Writer<'w> {
     }
 
     /// A writer that refuses a value which would not decode under `limits` or pass its `validate`.
+    #[cfg(feature = "save")]
     pub(crate) fn auditing(window: Window<'w>, limits: &'w Limits) -> Self {
         Self { levels: limits.nesting(), audit: Some(limits), ..Self::new(window) }
     }

@@ -163,7 +163,7 @@ macro_rules! map_values {
         const _: () = {
             use alloc::collections::BTreeMap;
 
-            use $crate::types::table::DUPLICATE;
+            use $crate::traits::sequence::DUPLICATE;
             use $crate::with::{Adapter, DeserializeWith, Each, SerializeWith, With};
             use $crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
