@@ -47,7 +47,7 @@ fn main() -> serial::Result<()> {
     let mut world = World { tick: 0, players: (1..=64).map(player).collect() };
 
     let mut packet = Buffer::new();
-    let mut arena = Arena::new().with_cap(1 << 20);
+    let mut arena = Arena::new().capped_at(1 << 20);
     let mut confirmed = World::default();
 
     for _ in 0..600 {

@@ -26,7 +26,7 @@ const CAP_FRACTION: usize = 16;
 /// ```
 /// use serial::mem::{Arena, Buffer};
 ///
-/// let mut arena = Arena::new().with_cap(1 << 20);
+/// let mut arena = Arena::new().capped_at(1 << 20);
 /// for frame in 0..3 {
 ///     Buffer::new_in(&arena).resize(5000, frame)?;
 ///     arena.reset();
@@ -62,7 +62,7 @@ impl Arena {
     /// An arena that outgrows a sixteenth of its cap reserves all the rest in one piece, so that
     /// large blocks fit too. The heap's own rounding, about a page a chunk, is not counted.
     #[must_use]
-    pub fn with_cap(mut self, bytes: usize) -> Self {
+    pub fn capped_at(mut self, bytes: usize) -> Self {
         self.cap = Some(bytes);
         self.start_over(self.round_to_cap(self.reserved()));
         self

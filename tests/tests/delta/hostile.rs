@@ -72,7 +72,7 @@ fn limits_cover_what_is_added_and_can_be_raised() {
     let bytes = patch(&small, &large);
     let mut value = small.clone();
     assert_eq!(apply(&mut value, &bytes).unwrap_err().kind(), ErrorKind::LimitExceeded);
-    Patch::from_bytes(&bytes).apply_with_limits(&mut value, Limits::DEFAULT).unwrap();
+    Patch::from_bytes(&bytes).apply_with_limits(&mut value, &Limits::DEFAULT).unwrap();
     assert_eq!(change(&value, &[&large[..], &[1]].concat()).len(), 10);
 }
 

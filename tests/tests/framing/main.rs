@@ -3,6 +3,7 @@
 #[cfg(feature = "tokio")]
 mod codec;
 mod datagram;
+mod golden;
 mod handshake;
 mod stream;
 mod tcp;

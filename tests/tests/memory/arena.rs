@@ -17,7 +17,7 @@ fn frame(arena: &Arena, blocks: usize) {
 #[test]
 fn a_new_arena_allocates_nothing() {
     let (_, usage) = heap::measure(|| {
-        let mut arena = Arena::new().with_cap(1 << 20);
+        let mut arena = Arena::new().capped_at(1 << 20);
         arena.place(layout(0, 8)).unwrap();
         arena.reset();
     });
@@ -42,7 +42,7 @@ fn the_figures_follow_the_use() {
 #[test]
 fn a_frame_that_has_run_once_never_allocates_again() {
     for blocks in (0..200).chain([1000, 20_000]) {
-        for mut arena in [Arena::new(), Arena::with_capacity(77), Arena::new().with_cap(8 << 20)] {
+        for mut arena in [Arena::new(), Arena::with_capacity(77), Arena::new().capped_at(8 << 20)] {
             frame(&arena, blocks);
             arena.reset();
             let ((), usage) = heap::measure(|| {
@@ -85,7 +85,7 @@ fn shrinking_returns_memory_to_the_heap() {
 #[test]
 fn the_cap_is_kept_and_usable_to_the_last_byte() {
     for cap in [0, 1, 100, 4096, 5000, 70_001, 1 << 20] {
-        let mut arena = Arena::new().with_cap(cap);
+        let mut arena = Arena::new().capped_at(cap);
         for _ in 0..2 {
             let (count, usage) =
                 heap::measure(|| std::iter::from_fn(|| arena.place(layout(1, 1))).count());
@@ -99,10 +99,10 @@ fn the_cap_is_kept_and_usable_to_the_last_byte() {
 #[test]
 fn large_blocks_fit_under_the_cap() {
     let cap = 1 << 20;
-    assert!(Arena::new().with_cap(cap).place(layout(cap, 16)).is_some());
-    assert!(Arena::new().with_cap(cap).place(layout(cap + 1, 1)).is_none());
+    assert!(Arena::new().capped_at(cap).place(layout(cap, 16)).is_some());
+    assert!(Arena::new().capped_at(cap).place(layout(cap + 1, 1)).is_none());
 
-    let mut arena = Arena::new().with_cap(cap);
+    let mut arena = Arena::new().capped_at(cap);
     for least in [cap - cap / 8, cap] {
         let mut buffer = Buffer::new_in(&arena);
         while buffer.extend_from_slice(&[1; 64]).is_ok() {}
@@ -114,7 +114,7 @@ fn large_blocks_fit_under_the_cap() {
 
 #[test]
 fn a_cap_cuts_an_earlier_capacity() {
-    assert_eq!(Arena::with_capacity(9000).with_cap(5000).reserved(), 5000);
+    assert_eq!(Arena::with_capacity(9000).capped_at(5000).reserved(), 5000);
 }
 
 #[test]
@@ -131,7 +131,7 @@ fn the_arena_outlasts_an_exhausted_heap() {
 
 #[test]
 fn a_cap_beyond_the_heap_does_not_stop_what_fits() {
-    let arena = Arena::new().with_cap(16 << 20);
+    let arena = Arena::new().capped_at(16 << 20);
     let (placed, _) = heap::capped(4 << 20, || arena.place(layout(2 << 20, 16)).is_some());
     assert!(placed);
 }

@@ -154,7 +154,7 @@ suite! {
     heap: Global,
     arena: &Arena::new(),
     reserved_arena: &Arena::with_capacity(100),
-    capped_arena: &Arena::new().with_cap(ROOM),
+    capped_arena: &Arena::new().capped_at(ROOM),
     fixed_arena: &FixedArena::new(&mut vec![MaybeUninit::uninit(); ROOM]),
     fixed_arena_at_an_odd_address: &FixedArena::new(&mut vec![MaybeUninit::uninit(); ROOM][1..]),
     bump: &bumpalo::Bump::new(),

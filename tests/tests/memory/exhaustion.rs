@@ -172,11 +172,11 @@ fn an_arena_of_any_smaller_size_fails_and_is_usable_afterwards() {
     serial::from_bytes_in::<LevelView>(&large, &roomy).unwrap();
 
     for cap in 16..roomy.used() {
-        let mut arena = Arena::new().with_cap(cap);
+        let mut arena = Arena::new().capped_at(cap);
         let error = serial::from_bytes_in::<LevelView>(&large, &arena).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::OutOfMemory);
         arena.reset();
         assert_eq!(serial::from_bytes_in::<&[&str]>(&small, &arena).unwrap(), ["a"]);
     }
-    serial::from_bytes_in::<LevelView>(&large, &Arena::new().with_cap(roomy.used())).unwrap();
+    serial::from_bytes_in::<LevelView>(&large, &Arena::new().capped_at(roomy.used())).unwrap();
 }

@@ -107,18 +107,18 @@ impl<'a, T: Delta> Patch<'a, T> {
     /// [`WrongBaseline`](crate::ErrorKind::WrongBaseline) and `value` is untouched. After any other
     /// error it is valid, and may hold a part of the change.
     pub fn apply(&self, value: &mut T) -> Result<()> {
-        self.apply_with_limits(value, Limits::PACKET)
+        self.apply_with_limits(value, &Limits::PACKET)
     }
 
     /// As [`apply`](Self::apply). The memory limit covers what the patch adds to `value`.
-    pub fn apply_with_limits(&self, value: &mut T, limits: Limits) -> Result<()> {
+    pub fn apply_with_limits(&self, value: &mut T, limits: &Limits) -> Result<()> {
         limits.check_size(self.bytes.len() as u64)?;
         let changed = self.bytes.first().is_some_and(|first| first & CHANGED != 0);
         let (expected, len) = header(value, changed)?;
         if self.bytes.get(..len).is_some_and(|found| *found != expected[..len]) {
             return Err(Cause::WrongBaseline.into());
         }
-        Decoder::new().limits(limits).run_whole(self.bytes, |reader| {
+        Decoder::new().limits(*limits).run_whole(self.bytes, |reader| {
             reader.read_bytes(len)?;
             if changed { T::__apply_change(value, reader) } else { Ok(()) }
         })
