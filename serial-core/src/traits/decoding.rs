@@ -96,7 +96,7 @@ impl<T> Decoding<T> {
 
     /// # Safety
     ///
-    /// These are all the fields of the struct `T`, in wire order and with their true offsets.
+    /// These are all the fields of the struct `T`, in wire order, with their true types and offsets.
     pub const unsafe fn of_struct(fields: &[Piece]) -> Self {
         let (mut copy_in, mut size, mut left) = (CopyIn::Any, 0, fields);
         while let [field, rest @ ..] = left {

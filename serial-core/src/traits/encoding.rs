@@ -119,7 +119,7 @@ impl<T: ?Sized> Encoding<T> {
 impl<T> Encoding<T> {
     /// # Safety
     ///
-    /// `T::__encode` only puts these fields of `T`, whose offsets are true.
+    /// `T::__encode` only puts these fields of `T`, whose types and offsets are true.
     pub const unsafe fn of_struct(fields: &[Part]) -> Self {
         let sum = Part::sum(fields);
         // SAFETY: copyable fields that follow each other and fill `T` make `T` copyable.

@@ -1,8 +1,7 @@
 //! All that derived code asks of a field's type.
 //!
 //! With one trait for each direction, a type that lacks an impl gives the same error at every use,
-//! which the compiler prints once. A supertrait would make each differ by a note. The blanket impls
-//! leave no room for another.
+//! which the compiler prints once. A supertrait would make each differ by a note.
 
 #![allow(unsafe_code)]
 
@@ -14,13 +13,17 @@ use crate::schema::definition::Type;
 use crate::wire::{Cursor, Reader, Shape, Writer};
 
 /// A field that is encoded.
+///
+/// # Safety
+///
+/// Only the impl below may exist. Its bound leaves room for others, whose `PART` could lie.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be serialized by `serial`",
     label = "no `serial::Serialize` for this type",
     note = "for your own type, add `#[derive(Serialize)]`",
     note = "for another crate's type, enable its feature, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
 )]
-pub trait Put {
+pub unsafe trait Put {
     /// As in [`Schema`].
     const __SHAPE: Shape;
 
@@ -38,18 +41,22 @@ pub trait Put {
 
     /// Puts it at a current cursor.
     ///
+    /// A reference to a field of another type could get here through `Deref`, and `PART` would then
+    /// be false of the field. A pointer cannot.
+    ///
     /// # Safety
     ///
-    /// `split` is what the owner's encoding says, and this is one of its parts.
+    /// `field` comes from a reference to a part of the owner, whose encoding says `split`.
     unsafe fn put(
-        &self,
+        field: *const Self,
         at: Cursor,
         writer: &mut Writer<'_>,
         split: bool,
     ) -> Result<Cursor, Failed>;
 }
 
-impl<T: Serialize> Put for T {
+// SAFETY: this is that impl.
+unsafe impl<T: Serialize> Put for T {
     const __SHAPE: Shape = <T as Schema>::__SHAPE;
     const __MAX_LEN: Option<usize> = <T as Schema>::__MAX_LEN;
     const PART: Part = Part::of::<T>(0);
@@ -66,24 +73,28 @@ impl<T: Serialize> Put for T {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn put(
-        &self,
+        field: *const T,
         at: Cursor,
         writer: &mut Writer<'_>,
         split: bool,
     ) -> Result<Cursor, Failed> {
         // SAFETY: the caller's promise.
-        unsafe { put::field(self, at, writer, split) }
+        unsafe { put::field(&*field, at, writer, split) }
     }
 }
 
 /// A field that is decoded.
+///
+/// # Safety
+///
+/// Only the impl below may exist. Its bound leaves room for others, whose `PIECE` could lie.
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be deserialized by `serial`",
     label = "no `serial::Deserialize` for this type",
     note = "for your own type, add `#[derive(Deserialize)]`",
     note = "for another crate's type, enable its feature, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
 )]
-pub trait Take<'de>: Sized {
+pub unsafe trait Take<'de>: Sized {
     /// As in [`Schema`].
     const SHAPE: Shape;
 
@@ -107,7 +118,8 @@ pub trait Take<'de>: Sized {
     unsafe fn place(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<Placed<Self>, Failed>;
 }
 
-impl<'de, T: Deserialize<'de>> Take<'de> for T {
+// SAFETY: this is that impl.
+unsafe impl<'de, T: Deserialize<'de>> Take<'de> for T {
     const SHAPE: Shape = <T as Schema>::__SHAPE;
     const PIECE: Piece = Piece::of::<T>(0);
 

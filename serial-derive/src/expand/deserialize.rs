@@ -178,10 +178,9 @@ impl Decoder<'_> {
 
     fn of_unaligned(&self, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
         let reads = by_value(&quote!(Self), fields);
-        (
-            or_opaque(self.struct_decoding(fields)),
-            self.deserialize(&quote!(#reads __private::Ok(__value))),
-        )
+        // The pattern proves that no later macro has made it a union, which must not be copied.
+        let steps = quote!(#reads let Self { .. } = __value; __private::Ok(__value));
+        (or_opaque(self.struct_decoding(fields)), self.deserialize(&steps))
     }
 
     fn of_struct(&self, fields: &Fields<'_>) -> (TokenStream, TokenStream) {

@@ -1,8 +1,9 @@
 //! `impl Serialize`.
 //!
-//! The unsafe code is sound because `__ENCODING` and `__encode` come from the same list of fields.
+//! The unsafe code is sound because `__ENCODING` and `__encode` come from the same list of fields,
+//! and `__encode` does not compile if a later macro has given one of them another type.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::{Derive, bounds, tags, trace};
@@ -17,14 +18,16 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
     if let Some(check) = &container.attrs.validate {
         let (header, site) = (bounds::inherent_header(container), trace::site(container));
         let function = &check.value;
-        let arguments = quote!(self, #function, #site, __writer);
+        // The user's expression must not see the writer: a write would leave the cursor dangling.
+        let writer = Ident::new("__writer", Span::mixed_site());
+        let arguments = quote!(self, #function, #site, #writer);
         let call = quote_spanned!(check.span=> __private::validate_written(#arguments));
         encoding.extend(quote!(.without_copy()));
         validate = Some(quote!(self.__serial_validate_written(__writer)?;));
         helper = Some(quote! {
             #header {
                 #[inline]
-                fn __serial_validate_written(&self, __writer: &mut __serial::Writer<'_>) -> __private::Result<()> {
+                fn __serial_validate_written(&self, #writer: &mut __serial::Writer<'_>) -> __private::Result<()> {
                     #call
                 }
             }
