@@ -45,9 +45,7 @@ pub struct Arena {
 impl Arena {
     /// An arena that allocates nothing until it is used.
     pub fn new() -> Self {
-        // SAFETY: there are no bytes to vouch for.
-        let chunk = unsafe { Chunk::new(NonNull::dangling(), 0) };
-        Self { chunk, heap: Bump::new(), reserved: Cell::new(0), cap: None }
+        Self { chunk: Chunk::empty(), heap: Bump::new(), reserved: Cell::new(0), cap: None }
     }
 
     /// An arena with `bytes` reserved. If the heap refuses that, it starts empty.

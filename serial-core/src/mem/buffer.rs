@@ -6,7 +6,7 @@ use core::alloc::Layout;
 use core::fmt::{self, Debug};
 use core::ops::{Deref, DerefMut};
 use core::ptr::NonNull;
-use core::slice;
+use core::{mem, slice};
 
 #[cfg(feature = "alloc")]
 use super::Global;
@@ -185,8 +185,10 @@ impl<A: Allocator> Buffer<A> {
                 (0, 0) => return Some(()),
                 (0, _) => self.allocator.allocate(new),
                 (_, 0) => {
-                    self.allocator.deallocate(self.start, old);
-                    Ok(NonNull::slice_from_raw_parts(DANGLING, 0))
+                    // Let go first, or a panic in the allocator would have `drop` free it again.
+                    self.capacity = 0;
+                    self.allocator.deallocate(mem::replace(&mut self.start, DANGLING), old);
+                    return Some(());
                 }
                 (from, to) if from <= to => self.allocator.grow(self.start, old, new),
                 _ => self.allocator.shrink(self.start, old, new),

@@ -39,6 +39,12 @@ impl Chunk {
         }
     }
 
+    #[cfg(feature = "alloc")]
+    pub(super) const fn empty() -> Self {
+        // SAFETY: there are no bytes to vouch for.
+        unsafe { Self::new(NonNull::dangling(), 0) }
+    }
+
     /// Goes on in other memory. The blocks in the old memory still count as used.
     ///
     /// # Safety
@@ -92,20 +98,27 @@ impl Chunk {
     ///
     /// # Safety
     ///
-    /// `block` must be a live block of `old` bytes from this arena, and is one of `new` on success.
-    pub(super) unsafe fn resize(&self, block: NonNull<u8>, old: usize, new: usize) -> bool {
+    /// `block` must be a live block of `old` bytes from this arena, and gives way to the one returned.
+    pub(super) unsafe fn resize(
+        &self,
+        block: NonNull<u8>,
+        old: usize,
+        new: usize,
+    ) -> Option<NonNull<u8>> {
         let offset = block.addr().get().wrapping_sub(self.start.get().addr().get());
         let is_last = old > 0 && self.top.get().checked_sub(old) == Some(offset);
         if new <= old {
             // SAFETY: the caller gives up the end of a block that is theirs.
             unsafe { mark_released(block.add(new), old - new) };
         } else if !is_last || new > self.len() - offset {
-            return false;
+            return None;
         }
-        if is_last {
-            self.set_top(offset + new);
+        if !is_last {
+            return Some(block);
         }
-        true
+        self.set_top(offset + new);
+        // The caller's pointer may have been a reference, which gives no right to the new bytes.
+        Some(self.start.get().with_addr(block.addr()))
     }
 
     /// The `Debug` form of an arena.
@@ -159,9 +172,11 @@ macro_rules! impl_allocator {
                 new: Layout,
             ) -> Block {
                 let is_aligned = block.addr().get() & (new.align() - 1) == 0;
-                // SAFETY: the block is live, by the caller's promise.
-                if is_aligned && unsafe { arena.chunk.resize(block, old.size(), new.size()) } {
-                    return Ok(NonNull::slice_from_raw_parts(block, new.size()));
+                if is_aligned
+                    // SAFETY: the block is live, by the caller's promise.
+                    && let Some(kept) = unsafe { arena.chunk.resize(block, old.size(), new.size()) }
+                {
+                    return Ok(NonNull::slice_from_raw_parts(kept, new.size()));
                 }
                 let moved = arena.allocate(new)?;
                 // SAFETY: two live blocks do not overlap, and both hold the bytes that are copied.

@@ -37,8 +37,8 @@ impl<'s> FixedArena<'s> {
     /// An arena in `storage`. Wrap that in [`Aligned`](super::Aligned) to lose none to alignment.
     pub const fn new(storage: &'s mut [MaybeUninit<u8>]) -> Self {
         let len = storage.len();
-        // SAFETY: a reference is not null, and `Self` holds the storage's borrow.
-        let chunk = unsafe { Chunk::new(NonNull::new_unchecked(storage.as_mut_ptr().cast()), len) };
+        // SAFETY: `Self` holds the storage's borrow.
+        let chunk = unsafe { Chunk::new(NonNull::from_mut(storage).cast(), len) };
         Self { chunk, storage: PhantomData }
     }
 

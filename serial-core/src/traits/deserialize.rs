@@ -1,5 +1,3 @@
-#![allow(unsafe_code)]
-
 use super::{Decoding, place};
 use crate::error::Failed;
 use crate::schema::Schema;
@@ -35,6 +33,7 @@ pub trait Deserialize<'de>: Schema + Sized {
     ///
     /// `__DECODING` says that the type is placed, and `out` is aligned and valid for writes.
     #[doc(hidden)]
+    #[allow(unsafe_code)]
     unsafe fn __place(_out: *mut Self, _reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         Err(Failed)
     }

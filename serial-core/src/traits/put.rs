@@ -291,7 +291,7 @@ macro_rules! serialize_via {
         }
 
         #[allow(unsafe_code)]
-        // SAFETY: `__encode` puts one proxy.
+        // SAFETY: `__encode` puts one proxy, and the macro's caller vouches for `$same_memory`.
         const __ENCODING: $crate::traits::Encoding<Self> = unsafe {
             $crate::traits::Encoding::via::<$proxy>()
                 .copying_if($same_memory && <$proxy as $crate::Serialize>::__ENCODING.copy_out)

@@ -1,5 +1,3 @@
-#![allow(unsafe_code)]
-
 use super::Encoding;
 use crate::error::Failed;
 use crate::schema::Schema;
@@ -27,6 +25,7 @@ pub trait Serialize: Schema {
     ///
     /// `__ENCODING` is not opaque, and `at` is a current cursor of `writer` with its room.
     #[doc(hidden)]
+    #[allow(unsafe_code)]
     unsafe fn __encode(&self, at: Cursor, _writer: &mut Writer<'_>) -> Result<Cursor, Failed> {
         Ok(at)
     }

@@ -35,7 +35,7 @@ impl<T: Serialize> Serialize for Option<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn __encode(&self, at: Cursor, writer: &mut Writer<'_>) -> Result<Cursor, Failed> {
         let split = const { Self::__ENCODING.is_split() };
-        // SAFETY: as for a derived enum.
+        // SAFETY: the test is what `small_option` needs, and the rest is as for a derived enum.
         unsafe {
             if const {
                 T::__ENCODING.copy_out

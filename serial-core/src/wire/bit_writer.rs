@@ -11,7 +11,8 @@ use crate::error::{Error, Failed};
 /// shifts and a store for each word.
 pub struct BitWriter<'a, 'w> {
     writer: &'a mut Writer<'w>,
-    /// Always current: nothing else writes while the writer is borrowed.
+    /// Always current: nothing else writes while the writer is borrowed. That holds after a caught
+    /// panic too, since `reserve` can panic only while the window is on the scratch, and stays there.
     at: Cursor,
     /// The bits not yet written, of which there are fewer than 64.
     word: u64,

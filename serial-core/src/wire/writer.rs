@@ -108,7 +108,8 @@ impl<'w> Writer<'w> {
     /// Writes the count of a sequence and the padding for its `alignment`.
     #[inline]
     pub(crate) fn write_count(&mut self, count: u64, alignment: usize) {
-        // SAFETY: each cursor is used at once.
+        assert!(matches!(alignment, 1..=16));
+        // SAFETY: each cursor is used at once, and the alignment is in range.
         unsafe {
             let at = self.put_count(self.cursor(), count, alignment);
             self.park(at);
@@ -250,19 +251,23 @@ impl Writer<'_> {
     /// A cursor with `room`, which is at most [`MAX_ROOM`](super::MAX_ROOM).
     #[inline(always)]
     pub(crate) unsafe fn reserve(&mut self, at: Cursor, room: usize) -> Cursor {
-        let next = if self.space_after(at) >= room { at.next } else { self.refill(at.next, room) };
+        let fits = self.space_after(at) >= room;
+        // SAFETY: the cursor is current.
+        let next = if fits { at.next } else { unsafe { self.refill(at.next, room) } };
         Cursor { next, room }
     }
 
     #[cold]
     #[inline(never)]
-    fn refill(&mut self, next: NonNull<u8>, room: usize) -> NonNull<u8> {
-        self.spill(next, &[], room)
+    unsafe fn refill(&mut self, next: NonNull<u8>, room: usize) -> NonNull<u8> {
+        // SAFETY: the caller's promise.
+        unsafe { self.spill(next, &[], room) }
     }
 
+    /// `next` is the place of a current cursor.
     #[cold]
     #[inline(never)]
-    fn spill(&mut self, next: NonNull<u8>, bytes: &[u8], room: usize) -> NonNull<u8> {
+    unsafe fn spill(&mut self, next: NonNull<u8>, bytes: &[u8], room: usize) -> NonNull<u8> {
         self.window.next = next;
         self.window.advance(bytes, room, &mut self.error);
         self.window.next
@@ -278,12 +283,13 @@ impl Writer<'_> {
                 at.next.add(bytes.len())
             }
         } else {
-            self.spill(at.next, bytes, 0)
+            // SAFETY: the cursor is current.
+            unsafe { self.spill(at.next, bytes, 0) }
         };
         Cursor { next, room: 0 }
     }
 
-    /// Writes the count of a sequence and the padding for its `alignment`, at most 16.
+    /// Writes the count of a sequence and the padding for its `alignment`, from 1 to 16.
     #[inline(always)]
     pub(crate) unsafe fn put_count(&mut self, at: Cursor, count: u64, alignment: usize) -> Cursor {
         // SAFETY: the room is reserved first.

@@ -13,8 +13,8 @@ use crate::{Deserialize, Failed, Reader};
 ///
 /// # Safety
 ///
-/// The methods do what those of `Vec` do, and once `make_room(count)` has returned `true` for a
-/// count of at most `CAPACITY`, there is room for so many items at `start`.
+/// The methods do what those of `Vec` do, and once `make_room(count)` has returned `true`, there
+/// is room for so many items at `start`.
 pub(super) unsafe trait List {
     type Item;
 
@@ -70,7 +70,7 @@ pub(super) fn refill<'de, L: List, E: Deserialize<'de> + SameAs<L::Item>>(
         if !list.make_room(count) {
             return Err(reader.out_of_memory(count.saturating_mul(size_of::<E>())));
         }
-        // SAFETY: `count` passed `check_next` and `make_room`, and success fills what is missing.
+        // SAFETY: `make_room` has made room for `count`, and success fills what is missing.
         unsafe {
             place::run(list.start().cast::<E>().add(kept), count - kept, kept, reader)?;
             list.assume_len(count);
@@ -88,7 +88,7 @@ macro_rules! list {
             $generics $list where [],
             $crate::with::max_len::Bounded<$capacity, [T]>,
             $crate::with::max_len::Bounded<$capacity, [With<A, T>]>,
-            Some($capacity), $capacity, |_list, _count| true, |_reader| <$list>::new()
+            Some($capacity), $capacity, |_list, count| count <= $capacity, |_reader| <$list>::new()
         }
     };
     ($generics:tt $list:ty where $reading:tt, inline = $inline:expr, |$reader:ident| $new:expr) => {
