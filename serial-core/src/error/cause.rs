@@ -39,6 +39,9 @@ pub(crate) enum Cause {
     OutOfMemory {
         bytes: usize,
     },
+    ArenaFull {
+        bytes: usize,
+    },
     Misaligned {
         align: usize,
     },
@@ -67,7 +70,7 @@ impl Cause {
             Self::BufferFull { .. } => ErrorKind::BufferFull,
             Self::BadChecksum => ErrorKind::Corrupt,
             Self::WrongBaseline => ErrorKind::WrongBaseline,
-            Self::OutOfMemory { .. } => ErrorKind::OutOfMemory,
+            Self::OutOfMemory { .. } | Self::ArenaFull { .. } => ErrorKind::OutOfMemory,
             Self::Misaligned { .. } => ErrorKind::Misaligned,
             Self::NeedsArena => ErrorKind::NeedsArena,
             Self::Message(kind, _) => *kind,
@@ -85,6 +88,10 @@ impl Cause {
             Self::NestingLimit { .. } => "raise it with `Limits::with_nesting`",
             Self::SizeLimit { .. } => "raise it with `Limits::with_size`",
             Self::WrongBaseline => "apply it to that one, or ask the sender for the whole value",
+            Self::BadChecksum => {
+                "if all fail, use `with_checksum` at both ends and pass only the bytes received"
+            }
+            Self::ArenaFull { .. } => "reset it, or give it more room",
             Self::OverDatagram { .. } => "split it, or send it as a stream frame",
             Self::Misaligned { .. } => {
                 "hold the input in a `mem::Buffer`, or pass an arena with `from_bytes_in`"
@@ -120,6 +127,7 @@ impl Display for Cause {
                 f.write_str("wrong checksum: the datagram is damaged or comes from another build")
             }
             Self::OutOfMemory { bytes } => write!(f, "out of memory for {bytes} bytes"),
+            Self::ArenaFull { bytes } => write!(f, "the arena has no room for {bytes} bytes"),
             Self::Misaligned { align } => {
                 write!(f, "cannot borrow data that is not aligned to {align} bytes")
             }

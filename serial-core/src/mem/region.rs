@@ -70,7 +70,7 @@ pub(crate) fn copy_into<'r>(region: &'r impl Region, bytes: &[u8]) -> crate::Res
     let block = Layout::from_size_align(bytes.len(), super::ALIGN)
         .ok()
         .and_then(|layout| region.place(layout))
-        .ok_or(crate::error::Cause::OutOfMemory { bytes: bytes.len() })?;
+        .ok_or(crate::error::Cause::ArenaFull { bytes: bytes.len() })?;
     // SAFETY: the block holds that many bytes, overlaps no other and is valid for `'r`.
     unsafe {
         block.as_ptr().copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());

@@ -90,7 +90,7 @@ impl<'g> Planner<'g> {
                     ),
                     _ => format!(
                         "if it was renamed, put `#[serial(alias = {name:?})]` on the field, \
-                         and if it is gone, `#[serial(removed({name:?}))]` on its owner"
+                         and if it is gone or skipped, `#[serial(removed({name:?}))]` on its owner"
                     ),
                 };
                 let text =

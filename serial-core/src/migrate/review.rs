@@ -144,14 +144,33 @@ fn fix_of_mismatch(drafts: &[Draft<'_>], places: &[Place<'_>], index: usize) -> 
     };
     let takes_attributes = |place: &&Place<'_>| {
         let Label::Member(member) = place.label else { return false };
+        if is_variant(place) {
+            // Only a variant's one unnamed field can convert all that the variant held.
+            let content = member.node();
+            return !content.name().is_empty()
+                || !matches!(content.kind(), Kind::Struct | Kind::Tuple);
+        }
         !member.name().is_empty()
             || owner(place).is_some_and(|owner| drafts[owner.id].is_record || is_variant(owner))
     };
-    match lineage(places, index).find(takes_attributes).and_then(|place| drafts[place.id].stored) {
-        Some(old) => format!("put `#[serial(migrate(from = {old}, with = ..))]` on the field"),
-        None => "no field holds it to take `#[serial(migrate(..))]`, so load the former type and \
-                 convert that"
-            .into(),
+    let holder = lineage(places, index).find(takes_attributes);
+    let Some((holder, old)) = holder.and_then(|place| Some((place, drafts[place.id].stored?)))
+    else {
+        return "no field holds it to take `#[serial(migrate(..))]`, so load the former type and \
+                convert that"
+            .into();
+    };
+    let fix = format!("put `#[serial(migrate(from = {old}, with = ..))]` on the field");
+    match holder.label {
+        // The path goes on past this field, so it would point the reader at another.
+        Label::Member(field)
+            if !core::ptr::eq(holder, &places[index])
+                && !field.name().is_empty()
+                && !is_variant(holder) =>
+        {
+            format!("{fix} `{}`", field.name().escape_debug())
+        }
+        _ => fix,
     }
 }
 

@@ -87,7 +87,10 @@ impl Handshake {
             return Err(Error::from(Cause::Truncated).at(bytes.len()));
         };
         if !extra.is_empty() {
-            return Err(Error::from(Cause::TrailingBytes { count: extra.len() }).at(Self::LEN));
+            let (len, given) = (Self::LEN, Self::LEN + extra.len());
+            let message =
+                format_args!("a handshake is {len} bytes, not {given}; pass only its own bytes");
+            return Err(Error::new(ErrorKind::TrailingBytes, message));
         }
         let whole = u128::from_le_bytes(*bytes);
         Ok(Self { version: (whole >> 32) as u32, fingerprint: (whole >> 64) as u64 })

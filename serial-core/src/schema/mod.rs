@@ -68,7 +68,7 @@ use crate::wire::Shape;
     message = "`{Self}` cannot be serialized or deserialized by `serial`",
     label = "no `serial::Schema` for this type",
     note = "for your own type, add `#[derive(Serialize, Deserialize)]`, or `#[derive(Schema, Deserialize)]` if it is only read",
-    note = "for another crate's type, enable its feature, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
 )]
 pub trait Schema {
     /// The type whose bytes and schema this one shares. Only derived and built-in types name

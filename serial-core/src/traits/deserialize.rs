@@ -10,7 +10,7 @@ use crate::wire::Reader;
     message = "`{Self}` cannot be deserialized by `serial`",
     label = "no `serial::Deserialize` for this type",
     note = "for your own type, add `#[derive(Deserialize)]`",
-    note = "for another crate's type, enable its feature, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
 )]
 pub trait Deserialize<'de>: Schema + Sized {
     /// Reads the bytes that [`Schema::Wire`] describes.

@@ -21,7 +21,7 @@ use crate::wire::{Cursor, Reader, Shape, Writer};
     message = "`{Self}` cannot be serialized by `serial`",
     label = "no `serial::Serialize` for this type",
     note = "for your own type, add `#[derive(Serialize)]`",
-    note = "for another crate's type, enable its feature, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
 )]
 pub unsafe trait Put {
     /// As in [`Schema`].
@@ -92,7 +92,7 @@ unsafe impl<T: Serialize> Put for T {
     message = "`{Self}` cannot be deserialized by `serial`",
     label = "no `serial::Deserialize` for this type",
     note = "for your own type, add `#[derive(Deserialize)]`",
-    note = "for another crate's type, enable its feature, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
 )]
 pub unsafe trait Take<'de>: Sized {
     /// As in [`Schema`].

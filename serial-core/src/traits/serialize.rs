@@ -10,7 +10,7 @@ use crate::wire::{Cursor, Writer};
     message = "`{Self}` cannot be serialized by `serial`",
     label = "no `serial::Serialize` for this type",
     note = "for your own type, add `#[derive(Serialize)]`",
-    note = "for another crate's type, enable its feature, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
 )]
 pub trait Serialize: Schema {
     /// Writes the bytes that [`Schema::Wire`] describes.

@@ -98,6 +98,12 @@ impl<'de> Context<'de> {
 
     #[cold]
     #[inline(never)]
+    pub(super) fn arena_is_full(&mut self, remaining: usize, bytes: usize) -> Failed {
+        self.fail(self.len - remaining, Cause::ArenaFull { bytes })
+    }
+
+    #[cold]
+    #[inline(never)]
     pub(super) fn fail(&mut self, offset: usize, error: impl Into<Error>) -> Failed {
         self.error.get_or_insert_with(|| error.into().at(offset));
         Failed

@@ -276,7 +276,7 @@ impl<'de> Reader<'de, '_> {
     #[inline(always)]
     pub(crate) fn place_in_arena(&mut self, layout: Layout) -> Result<NonNull<u8>, Failed> {
         let block = self.context.arena.and_then(|arena| arena.place(layout));
-        block.ok_or_else(|| self.out_of_memory(layout.size()))
+        block.ok_or_else(|| self.context.arena_is_full(self.input.len(), layout.size()))
     }
 
     #[inline(always)]

@@ -126,6 +126,8 @@ fn the_checksum_catches_damage_and_other_builds() {
     let kind = |bytes: &[u8], with| DatagramReader::with_checksum(bytes, with).unwrap_err().kind();
     let theirs = Handshake::new::<Message>(2);
     assert_eq!(kind(datagram, &theirs), ErrorKind::Corrupt);
+    let padded = DatagramReader::with_checksum(&[datagram, &[0; 9]].concat(), &ours).unwrap_err();
+    assert!(padded.to_string().ends_with("pass only the bytes received"), "{padded}");
     for bit in 0..datagram.len() * 8 {
         let mut damaged = datagram.to_vec();
         damaged[bit / 8] ^= 1 << (bit % 8);

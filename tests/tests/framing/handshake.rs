@@ -49,3 +49,13 @@ fn each_kind_of_damage_has_its_error() {
         assert!(ours.check(&flipped).is_err());
     }
 }
+
+#[test]
+fn a_whole_receive_buffer_is_refused_with_the_fix() {
+    let (ours, mut buffer) = (Handshake::new::<Message>(3), [0; 1200]);
+    buffer[..Handshake::LEN].copy_from_slice(&ours.to_bytes());
+    assert_eq!(
+        ours.check(&buffer).unwrap_err().to_string(),
+        "a handshake is 16 bytes, not 1200; pass only its own bytes"
+    );
+}

@@ -107,3 +107,15 @@ fn an_exhausted_heap_is_an_error() {
     assert_eq!(errors.map(|error| error.kind()), [ErrorKind::OutOfMemory; 3]);
     assert_eq!(*buffer, *b"kept");
 }
+
+#[test]
+fn a_full_arena_is_told_from_a_full_heap() {
+    let mut storage = [std::mem::MaybeUninit::uninit(); 1];
+    let arena = serial::mem::FixedArena::new(&mut storage);
+    let error = serial::from_bytes_in::<&[Option<u8>]>(&[2, 0, 0], &arena).unwrap_err();
+    assert_eq!(error.kind(), serial::ErrorKind::OutOfMemory);
+    assert_eq!(
+        error.to_string(),
+        "the arena has no room for 4 bytes at byte 1; reset it, or give it more room"
+    );
+}

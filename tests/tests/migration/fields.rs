@@ -199,7 +199,7 @@ fn an_unknown_field_is_dropped_only_on_request() {
     assert_eq!(
         obstacle::<old::Item, Item>(),
         "Item.note: stored as `String`, and `Item` has no such field; if it was renamed, put \
-         `#[serial(alias = \"note\")]` on the field, and if it is gone, \
+         `#[serial(alias = \"note\")]` on the field, and if it is gone or skipped, \
          `#[serial(removed(\"note\"))]` on its owner"
     );
 

@@ -52,7 +52,7 @@ fn a_breaking_change_names_the_file_and_every_fix() {
         error.to_string(),
         format!(
             "{}: Broken.hp: stored as `u16`, and `Broken` has no such field; if it was renamed, put \
-             `#[serial(alias = \"hp\")]` on the field, and if it is gone, \
+             `#[serial(alias = \"hp\")]` on the field, and if it is gone or skipped, \
              `#[serial(removed(\"hp\"))]` on its owner\n\
              and Broken.health: the stored data has nothing for this `u16`; put \
              `#[serial(default)]` on the field, or `#[serial(alias = \"..\")]` if it was renamed",

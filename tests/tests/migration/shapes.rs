@@ -78,7 +78,7 @@ fn a_mismatch_names_both_types_and_the_whole_field() {
     assert_eq!(
         obstacle::<Bag<BTreeMap<u8, (u8, String)>>, Bag<BTreeMap<u8, (u8, f32)>>>(),
         "Bag.items[].1: stored as `String`, which cannot become `f32`; put \
-         `#[serial(migrate(from = Map<u8, (u8, String)>, with = ..))]` on the field"
+         `#[serial(migrate(from = Map<u8, (u8, String)>, with = ..))]` on the field `items`"
     );
     assert_eq!(
         obstacle::<Bag<Bag<u8>>, Bag<Choice>>(),

@@ -137,3 +137,22 @@ fn a_changed_payload_names_the_field_to_convert() {
          `#[serial(migrate(from = u8, with = ..))]` on the field"
     );
 }
+
+#[test]
+fn a_variant_of_another_form_is_converted_where_the_enum_is_held() {
+    types! {
+        enum OldItem { Potion(u8) }
+        enum Item { Potion { heal: u8 } }
+        struct Hand<T> { held: T }
+        struct Converting {
+            #[serial(migrate(from = OldItem, with = |OldItem::Potion(heal)| Item::Potion { heal }))]
+            held: Item,
+        }
+    }
+    assert_eq!(
+        obstacle::<Hand<OldItem>, Hand<Item>>(),
+        "Hand.held.Potion: stored as `u8`, which cannot become the struct `{ heal: u8 }`; put \
+         `#[serial(migrate(from = OldItem, with = ..))]` on the field `held`"
+    );
+    becomes(Hand { held: OldItem::Potion(2) }, Converting { held: Item::Potion { heal: 2 } });
+}
