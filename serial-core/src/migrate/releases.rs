@@ -33,6 +33,7 @@ const EXTENSION: &str = "schema";
 #[derive(Clone, Debug)]
 pub struct Releases {
     folder: PathBuf,
+    accepted: Vec<String>,
 }
 
 /// A recorded release whose data today's type can load.
@@ -41,14 +42,22 @@ pub struct Releases {
 pub struct Release {
     /// The name that it was recorded under.
     pub name: String,
-    /// What loading its data involves. Those with [`Effect::Checked`] fail for some values.
+    /// What loading its data involves.
     pub changes: Vec<Change>,
 }
 
 impl Releases {
     /// The releases in `folder`. Each type that is saved on its own needs its own folder.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: folder.into() }
+        Self { folder: folder.into(), accepted: Vec::new() }
+    }
+
+    /// Lets [`check`](Self::check) pass a change at this [path](Change::path) that fails for some
+    /// values, such as a narrower number, because no player's data has them.
+    #[must_use]
+    pub fn accept(mut self, path: &str) -> Self {
+        self.accepted.push(path.into());
+        self
     }
 
     /// Stores the schema of `T` as [`Graph::to_bytes`] gives it, and creates the folder if need be.
@@ -86,12 +95,15 @@ impl Releases {
     /// Gives each release, in order of their names, if `T` can load the data of all of them.
     ///
     /// Otherwise the error names the file and the fix. Its kind is [`ErrorKind::Incompatible`] for
-    /// changes that lack an attribute, [`ErrorKind::Corrupt`] for a file that is no schema, and
+    /// changes that lack an attribute or that fail for some values and are not
+    /// [accepted](Self::accept), [`ErrorKind::Corrupt`] for a file that is no schema, and
     /// [`ErrorKind::NotFound`] if there is no release, since such a check could never fail.
     pub fn check<T: Schema + ?Sized>(&self) -> Result<Vec<Release>> {
         let current = Graph::of::<T>();
         let files = self.files().map_err(|error| error.in_file(&self.folder))?;
-        let check = |file: &PathBuf| check(file, &current).map_err(|error| error.in_file(file));
+        let check = |file: &PathBuf| {
+            check(file, &current, &self.accepted).map_err(|error| error.in_file(file))
+        };
         files.iter().map(check).collect()
     }
 
@@ -113,10 +125,21 @@ impl Releases {
     }
 }
 
-fn check(file: &Path, current: &Graph) -> Result<Release> {
+fn check(file: &Path, current: &Graph, accepted: &[String]) -> Result<Release> {
     let changes = compare(&read(file)?, current, Options::new())?;
-    let mut obstacles = changes.iter().filter(|change| change.effect == Effect::Incompatible);
-    if let Some(mut first) = obstacles.next().cloned() {
+    let mut obstacles = changes.iter().filter_map(|change| match change.effect {
+        Effect::Incompatible => Some(change.clone()),
+        Effect::Checked if !accepted.contains(&change.path) => {
+            let text = format!(
+                "{}; some stored values would fail, so add an attribute, or `Releases::accept({:?})` \
+                 if no player has them",
+                change.text, change.path
+            );
+            Some(Change { text, ..change.clone() })
+        }
+        _ => None,
+    });
+    if let Some(mut first) = obstacles.next() {
         first.text.extend(obstacles.map(|change| format!("\nand {change}")));
         return Err(first.to_error());
     }

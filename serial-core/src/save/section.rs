@@ -5,12 +5,13 @@ use alloc::vec::Vec;
 use super::Options;
 use super::input::Bytes;
 use crate::encode;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::mem::Buffer;
 use crate::migrate::{Change, Plan};
 use crate::schema::{Graph, Schema};
 use crate::traits::Serialize;
+use crate::value::Events;
 use crate::wire::{Scratch, Window, Writer};
 
 #[derive(Default)]
@@ -26,8 +27,29 @@ impl Section {
         let mut scratch = Scratch::new();
         encode::run(value, Writer::auditing(Window::growing(&mut bytes, &mut scratch), limits))?;
         bytes.shrink_to_fit();
+        if cfg!(debug_assertions) {
+            check_against(&Graph::of::<T>(), &bytes)?;
+        }
         Ok(Self { schema: Current::of::<T>().schema().to_vec(), bytes })
     }
+}
+
+/// Catches a hand-written impl that does not write what its schema says. Its saves would load
+/// until the first change to the types, and then be misread.
+#[inline]
+fn check_against(schema: &Graph, bytes: &[u8]) -> Result<()> {
+    /// A mistake in a type shows in its first values, and a debug build is slow.
+    const EVENTS: usize = 50_000;
+
+    let unlimited = Limits::DEFAULT.with_memory(usize::MAX, 0).with_nesting(u32::MAX);
+    let mut events = Events::new(schema.root(), bytes, &unlimited)?.take(EVENTS);
+    events.try_for_each(|event| event.map(drop)).map_err(|error| {
+        let message = format_args!(
+            "the bytes do not match their schema ({error}); a hand-written impl or adapter must \
+             write exactly what its `Wire` does"
+        );
+        Error::new(ErrorKind::InvalidValue, message)
+    })
 }
 
 /// A type of this build. Holding it as data keeps the code that each type adds small.

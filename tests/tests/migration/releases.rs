@@ -30,7 +30,11 @@ fn a_check_gives_the_changes_since_each_release() {
     assert_eq!(fs::read_dir(&folder).unwrap().count(), 2);
     fs::write(folder.join("README.md"), "not a release").unwrap();
 
-    let checked = releases.check::<Narrower>().unwrap();
+    let error = releases.clone().accept("Narrower.pet").check::<Narrower>().unwrap_err();
+    assert_eq!((error.kind(), error.path()), (ErrorKind::Incompatible, "Narrower.hp"));
+    assert!(error.to_string().contains("`Releases::accept(\"Narrower.hp\")`"), "{error}");
+
+    let checked = releases.accept("Narrower.hp").check::<Narrower>().unwrap();
     let effects: Vec<(&str, Vec<_>)> = (checked.iter())
         .map(|release| {
             (&*release.name, release.changes.iter().map(|change| change.effect()).collect())

@@ -161,6 +161,24 @@ fn what_cannot_be_borrowed_goes_to_the_arena() {
 }
 
 #[test]
+#[cfg(debug_assertions)]
+fn an_impl_that_misstates_its_wire_type_is_refused() {
+    struct Wide;
+
+    impl serial::Schema for Wide {
+        type Wire = u16;
+    }
+
+    impl serial::Serialize for Wide {
+        fn serialize(&self, writer: &mut serial::Writer<'_>) -> Result<(), serial::Failed> {
+            writer.write(&7u32)
+        }
+    }
+
+    assert_fails(save::to_vec(&(Wide, 1u8)), ErrorKind::InvalidValue, "what its `Wire` does");
+}
+
+#[test]
 fn limits_apply_to_writing_as_to_loading() {
     let value = vec![vec![None::<[u8; 1000]>; 100]];
     let bytes = save::to_vec(&value).unwrap();
