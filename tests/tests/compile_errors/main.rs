@@ -2,11 +2,10 @@
 //!
 //! After a change of wording, run with `TRYBUILD=overwrite` and read the difference.
 
+// The snapshots are of such a host.
+#![cfg(all(target_endian = "little", target_pointer_width = "64"))]
+
 #[test]
-#[cfg_attr(
-    not(all(target_endian = "little", target_pointer_width = "64")),
-    ignore = "the snapshots are of a 64-bit little-endian host"
-)]
 fn each_mistake_is_reported_on_its_token_with_the_fix() {
     trybuild::TestCases::new().compile_fail("tests/compile_errors/cases/*.rs");
 }

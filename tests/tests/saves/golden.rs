@@ -112,3 +112,10 @@ fn saves_of_the_first_release_load() {
         assert_eq!(loaded.header.metadata().unwrap(), Some(summary("Northern Reach")));
     }
 }
+
+/// `tests/python` gets the same numbers from the schemas in the files.
+#[test]
+fn fingerprints_are_those_of_the_first_release() {
+    assert_eq!(serial::fingerprint::<Hero>(), 0x3e2e_28bb_b6d8_bdba);
+    assert_eq!(serial::fingerprint::<Realm>(), 0x6556_774f_b46a_4537);
+}

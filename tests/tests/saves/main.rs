@@ -6,6 +6,8 @@ mod damage;
 mod files;
 mod forged;
 mod golden;
+#[cfg(feature = "serde")]
+mod golden_kinds;
 mod killed;
 mod memory;
 mod round_trip;
