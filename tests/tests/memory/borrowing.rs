@@ -7,9 +7,12 @@ use std::mem::MaybeUninit;
 use serial::mem::{Arena, FixedArena, Region};
 use serial::{Decoder, Deserialize, ErrorKind, Limits, Serialize};
 
-use crate::level::{Level, LevelView, OrderView, Vertex};
+#[cfg(target_endian = "little")]
+use crate::level::Vertex;
+use crate::level::{Level, LevelView, OrderView};
 use crate::{encode, points_into, shifted};
 
+#[cfg(target_endian = "little")]
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 struct Mesh<'a> {
     name: &'a str,
@@ -17,6 +20,7 @@ struct Mesh<'a> {
     indices: &'a [u32],
 }
 
+#[cfg(target_endian = "little")]
 const MESH: Mesh<'static> = Mesh {
     name: "tri",
     vertices: &[Vertex { position: [1.0, 2.0, 3.0], color: 4 }; 3],

@@ -2,6 +2,7 @@
 
 use std::mem::MaybeUninit;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicPtr, Ordering};
 
 use serial::ErrorKind;
 use serial::mem::{Aligned, Buffer, FixedArena, Region};
@@ -66,7 +67,10 @@ fn empty_storage_holds_only_empty_blocks() {
 
 #[test]
 fn static_bytes_serve_as_storage() {
+    // Bytes that a static points to are no leak to a sanitizer.
+    static KEPT: AtomicPtr<u8> = AtomicPtr::new(std::ptr::null_mut());
     let bytes = Vec::leak(vec![0; 64]);
+    std::hint::black_box(&KEPT).store(bytes.as_mut_ptr(), Ordering::Relaxed);
     let range = bytes.as_ptr_range();
     let arena = FixedArena::from_static(bytes);
     assert!(range.contains(&Buffer::from_slice_in(b"abc", &arena).unwrap().as_ptr()));
