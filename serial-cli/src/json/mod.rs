@@ -1,4 +1,6 @@
 //! Payloads as JSON and back, as `docs/command.md` describes it.
+//!
+//! Both directions recurse, so run them inside [`with_room`](crate::stack::with_room).
 
 pub(crate) mod cbor;
 mod document;
@@ -12,7 +14,7 @@ mod write;
 use serial::Limits;
 use serial::schema::{Graph, Kind, Node};
 
-use crate::{Result, Walk, stack};
+use crate::{Result, Walk};
 use document::Document;
 pub use excerpt::excerpt;
 pub(crate) use excerpt::{contrast, cut, next_as_line, quote};
@@ -24,21 +26,17 @@ const SOME: &str = "Some";
 
 /// The payload that the bytes of a JSON file describe. It passes a walk under `limits`.
 pub fn to_payload(json: &[u8], schema: &Graph, limits: &Limits) -> Result<Vec<u8>> {
-    stack::with_room(limits, || {
-        let payload = read::encode(&encoding::decode(json)?, schema.root(), limits)?;
-        let mut walk = Walk::new(schema.root(), &payload, limits, "")?;
-        walk.skip_next()?;
-        Ok(payload)
-    })
+    let payload = read::encode(&encoding::decode(json)?, schema.root(), limits)?;
+    let mut walk = Walk::new(schema.root(), &payload, limits, "")?;
+    walk.skip_next()?;
+    Ok(payload)
 }
 
 /// The JSON of a payload, from which [`to_payload`] gives the same bytes again.
 pub fn from_payload(payload: &[u8], schema: &Graph, limits: &Limits) -> Result<Vec<u8>> {
-    stack::with_room(limits, || {
-        let (mut json, mut walk) = (Vec::new(), Walk::new(schema.root(), payload, limits, "")?);
-        write(walk.step()?, &mut walk, &mut Printer::new(&mut json, Style::default()))?;
-        walk.finish().map(|()| json)
-    })
+    let (mut json, mut walk) = (Vec::new(), Walk::new(schema.root(), payload, limits, "")?);
+    write(walk.step()?, &mut walk, &mut Printer::new(&mut json, Style::default()))?;
+    walk.finish().map(|()| json)
 }
 
 /// The one way in which [`next_as_line`] writes the value of the type `node` that `text` describes.

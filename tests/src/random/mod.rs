@@ -16,10 +16,12 @@
 
 mod change;
 mod model;
+mod reference;
 mod schema;
 mod value;
 
 pub use model::{Field, Model, Type};
+pub use reference::Reference;
 pub use value::{message, value};
 
 /// SplitMix64, which gives the same numbers on every host.

@@ -1,0 +1,17 @@
+//! What the fuzz targets do. Each module with a `run` is one, and its `seed` makes a valid input.
+
+pub mod borrowed;
+pub mod delta;
+mod input;
+pub mod json;
+pub mod migrate;
+mod oracle;
+pub mod packet;
+pub mod save;
+pub mod schema;
+mod subject;
+pub mod typed;
+mod types;
+
+#[global_allocator]
+static HEAP: serial_tests::heap::Heap = serial_tests::heap::Heap;

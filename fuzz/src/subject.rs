@@ -1,0 +1,93 @@
+//! A type whose ways of decoding are held against each other.
+
+use serial::schema::Graph;
+use serial::value::Value;
+use serial::{Decoder, DeserializeOwned, ErrorKind, Result, Serialize};
+use serial_tests::random::{self, Rng};
+
+use crate::oracle::{self, Fit, LIMITS, ROOMY, limited};
+
+pub const DECODER: Decoder<'static> = Decoder::new().limits(LIMITS);
+
+pub fn encode<T: Serialize>(value: &T) -> Vec<u8> {
+    serial::to_vec(value).expect("a decoded value encodes")
+}
+
+/// Decodes `bytes` within the limits, and encodes the value again.
+pub fn recode<T: Serialize + DeserializeOwned>(bytes: &[u8]) -> Result<Vec<u8>> {
+    limited(bytes, || DECODER.from_bytes::<T>(bytes)).map(|value| encode(&value))
+}
+
+/// The type is erased, so that the checks are compiled once.
+pub struct Subject {
+    pub graph: Graph,
+    pub fit: Fit,
+    pub recode: fn(&[u8]) -> Result<Vec<u8>>,
+    take: fn(&[u8]) -> Result<(Vec<u8>, usize)>,
+    overwrite: fn(&[u8], &[u8]) -> Option<Overwritten>,
+}
+
+/// What decoding in place gave, and the encoding of the value that it left.
+type Overwritten = (Result<()>, Result<Vec<u8>>);
+
+impl Subject {
+    pub fn of<T: Serialize + DeserializeOwned>(fit: Fit) -> Self {
+        Self {
+            graph: Graph::of::<T>(),
+            fit,
+            recode: recode::<T>,
+            take: |bytes| {
+                let (value, rest) = limited(bytes, || DECODER.take_from_bytes::<T>(bytes))?;
+                Ok((encode(&value), rest.len()))
+            },
+            overwrite: |old, bytes| {
+                let mut value = DECODER.from_bytes::<T>(old).ok()?;
+                let outcome = limited(bytes, || DECODER.from_bytes_into(&mut value, bytes));
+                Some((outcome, serial::to_vec(&value)))
+            },
+        }
+    }
+
+    /// A random message that the type accepts.
+    pub fn sample(&self, rng: &mut Rng) -> Vec<u8> {
+        (0..10_000)
+            .map(|_| random::message(self.graph.root(), rng))
+            .find(|bytes| bytes.len() < 1500 && (self.recode)(bytes).is_ok())
+            .unwrap_or_else(|| panic!("no random message suits {}", self.graph))
+    }
+
+    /// Decodes `bytes` afresh, from the front, and over the value of `old`.
+    pub fn check(&self, bytes: &[u8], old: &[u8]) {
+        let fresh = (self.recode)(bytes);
+        oracle::agree_with_value(&self.graph, self.fit, bytes, &fresh);
+
+        match ((self.take)(bytes), &fresh) {
+            (Ok((taken, 0)), Ok(fresh)) => oracle::assert_same(&self.graph, &taken, fresh),
+            (Ok((_, 1..)), Err(error)) => assert_eq!(error.kind(), ErrorKind::TrailingBytes),
+            (Err(taken), Err(error)) => assert_eq!(taken.to_string(), error.to_string()),
+            (taken, _) => panic!("the front gives {taken:?}, and the whole {fresh:?}"),
+        }
+
+        match (self.overwrite)(old, bytes) {
+            None => {}
+            Some((Ok(()), left)) if self.fit == Fit::Loose => {
+                assert!(left.is_ok() && fresh.is_ok())
+            }
+            Some((Ok(()), left)) => {
+                oracle::assert_same(&self.graph, &left.unwrap(), &fresh.expect("taken in place"));
+            }
+            Some((Err(error), left)) => {
+                assert!(fresh.is_err(), "refused only in place: {error}");
+                match left {
+                    Ok(left) => {
+                        let root = self.graph.root();
+                        let value = Value::from_bytes(root, &left, &ROOMY).expect("a valid value");
+                        oracle::check_value(root, &value, &left);
+                    }
+                    // A `finite` collection may keep the float that was refused.
+                    Err(error) => assert!(self.fit != Fit::Exact, "{error}"),
+                }
+            }
+        }
+    }
+}
