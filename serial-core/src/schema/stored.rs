@@ -15,6 +15,9 @@ use crate::wire::{Context, Reader, varint};
 
 const MAX_NAME_LEN: usize = 1024;
 
+/// Of nodes, members and hints together. Migration could not compare more.
+const MAX_PARTS: usize = 1 << 19;
+
 /// The codes of hints.
 const ALIAS: u8 = 1;
 const DEFAULT: u8 = 2;
@@ -116,9 +119,11 @@ fn read_graph(reader: &mut Reader<'_, '_>) -> Result<Graph, Failed> {
         return Err(reader.reject(1, "a schema needs a root"));
     }
     for _ in 0..count {
+        check_parts(graph.nodes.len() + graph.members.len(), reader)?;
         read_node(&mut graph, count, reader)?;
     }
-    for _ in 0..reader.read_len()? {
+    for hints in 0..reader.read_len()? {
+        check_parts(graph.nodes.len() + graph.members.len() + hints, reader)?;
         read_hint(&mut graph, reader)?;
     }
     if !reader.remaining().is_empty() {
@@ -130,7 +135,6 @@ fn read_graph(reader: &mut Reader<'_, '_>) -> Result<Graph, Failed> {
 
 fn read_node(graph: &mut Graph, nodes: usize, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
     let (start, first) = (reader.position(), graph.members.len());
-    reader.charge(size_of::<NodeData>())?;
     let (kind, name) = (read_kind(reader)?, read_name(reader)?);
     let count = reader.read_len()?;
     if kind.member_count().is_some_and(|expected| expected != count) {
@@ -138,7 +142,7 @@ fn read_node(graph: &mut Graph, nodes: usize, reader: &mut Reader<'_, '_>) -> Re
     }
     let mut names = BTreeSet::new();
     for position in 0..count {
-        reader.charge(size_of::<MemberData>())?;
+        check_parts(graph.nodes.len() + 1 + graph.members.len(), reader)?;
         let (start, name) = (reader.position(), read_name(reader)?);
         let key = if kind == Kind::Enum { reader.__read_tag()? } else { position as u32 };
         let needs_name = matches!(kind, Kind::Struct | Kind::Enum);
@@ -161,6 +165,16 @@ fn read_node(graph: &mut Graph, nodes: usize, reader: &mut Reader<'_, '_>) -> Re
         removed: Vec::new(),
     });
     Ok(())
+}
+
+/// Makes sure that there is room for a part after `earlier` ones. Two stored bytes can take a
+/// hundred in memory, and a caller's [`Limits`] are sized for values and not for schemas.
+fn check_parts(earlier: usize, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
+    if earlier < MAX_PARTS {
+        return Ok(());
+    }
+    let message = format_args!("there are more than {MAX_PARTS} nodes, members and hints");
+    Err(reader.fail_at(reader.position(), Error::new(ErrorKind::LimitExceeded, message)))
 }
 
 fn read_kind(reader: &mut Reader<'_, '_>) -> Result<Kind, Failed> {
