@@ -48,8 +48,9 @@ impl Patchable {
                 let mut value = DECODER.from_bytes::<T>(old).ok()?;
                 // A collection that grows, is shared or is validated may be held twice.
                 let room = 2 * (limits.memory_for(patch.len()) + LIMITS.memory_for(old.len()));
-                let outcome =
-                    within(room, || Patch::from_bytes(patch).apply_with_limits(&mut value, limits));
+                let outcome = within(room, || {
+                    Patch::from_bytes(patch).apply_with_limits(&mut value, &limits)
+                });
                 Some((outcome, encode(&value)))
             },
         }

@@ -1,0 +1,24 @@
+//! The same hostile bytes at every entry point, under a cap on memory.
+
+mod entry;
+mod messages;
+mod schemas;
+
+use serial_tests::heap::{self, Heap};
+
+#[global_allocator]
+static HEAP: Heap = Heap;
+
+/// Runs `work`, which must stay within `cap` bytes of heap and give them all back.
+#[track_caller]
+fn capped<T>(cap: usize, what: &str, work: impl Fn() -> T) -> T {
+    // The first load of a type keeps its schema for later ones.
+    assert_eq!(heap::capped(cap, &work).1.refused, 0, "{what}");
+    let (outcome, usage) = heap::capped(cap, work);
+    assert_eq!((usage.refused, usage.live), (0, 0), "{what}: {usage:?}");
+    outcome
+}
+
+fn on_2_mib_stack(work: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(2 << 20).spawn(work).unwrap().join().unwrap();
+}
