@@ -1,7 +1,5 @@
 //! The rules that span several attributes, fields or variants.
 
-use std::collections::{HashMap, HashSet};
-
 use quote::ToTokens;
 use syn::LitStr;
 
@@ -163,10 +161,11 @@ fn field_names_differ(fields: &Fields<'_>, removed: &[LitStr], errors: &mut Erro
 }
 
 fn names_differ(names: impl Iterator<Item = LitStr>, errors: &mut Errors) {
-    let mut seen = HashSet::new();
+    let mut seen = Vec::new();
     for name in names {
         name_can_be_stored(&name, errors);
-        if seen.insert(name.value()) {
+        if let Err(place) = seen.binary_search(&name.value()) {
+            seen.insert(place, name.value());
             continue;
         }
         let message = format!(
@@ -190,15 +189,18 @@ fn name_can_be_stored(name: &LitStr, errors: &mut Errors) {
 
 /// Tags that only the compiler can work out are checked by constants in the expansion.
 fn tags_fit_and_differ(variants: &[Variant<'_>], errors: &mut Errors) {
-    let mut owners = HashMap::new();
+    let mut owners = Vec::new();
     for variant in variants {
         let Tag::Known(tag) = variant.tag else { continue };
         let flaw = if u32::try_from(tag).is_err() {
             "does not fit `u32`".to_owned()
-        } else if let Some(owner) = owners.insert(tag, variant.ident) {
-            format!("is also that of `{owner}`")
         } else {
-            continue;
+            let place = owners.partition_point(|&(other, _)| other < tag);
+            owners.insert(place, (tag, variant.ident));
+            match owners.get(place + 1) {
+                Some((other, owner)) if *other == tag => format!("is also that of `{owner}`"),
+                _ => continue,
+            }
         };
         let ident = variant.ident;
         let message =

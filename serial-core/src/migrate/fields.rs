@@ -1,6 +1,5 @@
 //! Matches the fields of a struct by name, and those of a tuple by position.
 
-use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::vec::Vec;
 use alloc::{format, vec};
 
@@ -9,6 +8,7 @@ use super::draft::{Choice, Draft, FoundBy, Label};
 use super::planner::{Planner, Side, TEXT_PER_EFFORT};
 use super::program::{Conversion, Id, Rewrite, Step};
 use crate::schema::hints::Hook;
+use crate::schema::names::Names;
 use crate::schema::packed::Form;
 use crate::schema::{Kind, Member};
 
@@ -48,13 +48,18 @@ impl<'g> Planner<'g> {
                 .map(|position| from.node.member(position))
                 .collect();
         }
-        let mut free: BTreeMap<_, _> = from.node.members().map(|old| (old.name(), old)).collect();
-        let mut origins: Vec<_> =
-            to.node.members().map(|field| free.remove(field.name())).collect();
+        let stored = Names::of_members(from.node);
+        let mut is_free = vec![true; from.node.members().len()];
+        let mut take = |name: &str| {
+            let position = stored.get(name).filter(|&position| is_free[position])?;
+            is_free[position] = false;
+            from.node.member(position)
+        };
+        let mut origins: Vec<_> = to.node.members().map(|field| take(field.name())).collect();
         for (field, origin) in to.node.members().zip(&mut origins) {
             let aliases = &field.hints().aliases;
             self.spend(aliases.len());
-            *origin = origin.or_else(|| aliases.iter().find_map(|alias| free.remove(&**alias)));
+            *origin = origin.or_else(|| aliases.iter().find_map(|alias| take(alias)));
         }
         origins
     }
@@ -67,10 +72,8 @@ impl<'g> Planner<'g> {
         draft: &mut Draft<'g>,
     ) {
         self.spend(to.node.removed().len());
-        let removed: BTreeSet<&str> = to.node.removed().iter().map(|name| &**name).collect();
-        let aliases: BTreeSet<&str> = (to.node.members())
-            .flat_map(|field| field.hints().aliases.iter().map(|alias| &**alias))
-            .collect();
+        let removed = Names::of(to.node.removed().iter().map(|name| &**name));
+        let aliases = Names::of_aliases(to.node);
         for old in from.node.members().filter(|old| !is_wanted[old.tag() as usize]) {
             let (label, ty, name) = (Label::Member(old), old.node(), old.name());
             if removed.contains(name) {
@@ -202,7 +205,7 @@ impl<'g> Planner<'g> {
         const FRONT: usize = 0;
 
         let has_bytes = |position: usize| !from.node.child(position).shape().is_empty();
-        let mut marks = BTreeMap::new();
+        let (mut mark_of, mut marks) = (vec![None; is_wanted.len() + 1], 0);
         let (mut front, mut is_at_front) = (0, true);
         let end = Source::Stored { position: is_wanted.len(), routine: 0 };
         for &source in sources.iter().chain([&end]) {
@@ -214,7 +217,7 @@ impl<'g> Planner<'g> {
                 }
             };
             let is_end = position == is_wanted.len();
-            if let Some(&mark) = marks.get(&position) {
+            if let Some(mark) = mark_of[position] {
                 draft.steps.extend(is_at_front.then_some(Step::Mark(FRONT)));
                 draft.steps.push(Step::Seek(mark));
                 is_at_front = false;
@@ -222,8 +225,9 @@ impl<'g> Planner<'g> {
                 draft.steps.extend((!is_at_front).then_some(Step::Seek(FRONT)));
                 for early in (front..position).filter(|&early| has_bytes(early)) {
                     if is_wanted[early] {
-                        marks.insert(early, marks.len() + 1);
-                        draft.steps.push(Step::Mark(marks.len()));
+                        marks += 1;
+                        mark_of[early] = Some(marks);
+                        draft.steps.push(Step::Mark(marks));
                     }
                     draft.omit(self.skip(from.child(early)));
                 }
@@ -231,9 +235,9 @@ impl<'g> Planner<'g> {
             }
             draft.steps.extend((!is_end).then_some(Step::Call(routine)));
         }
-        if !marks.is_empty() {
-            draft.steps.insert(0, Step::OpenMarks(marks.len() + 1));
-            draft.steps.push(Step::CloseMarks(marks.len() + 1));
+        if marks > 0 {
+            draft.steps.insert(0, Step::OpenMarks(marks + 1));
+            draft.steps.push(Step::CloseMarks(marks + 1));
         }
     }
 }

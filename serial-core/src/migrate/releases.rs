@@ -1,4 +1,6 @@
 //! A folder with the schema of each shipped release, for a game's tests.
+//!
+//! With `#[inline]`, only those tests take the time to compile it.
 
 use alloc::format;
 use alloc::string::{String, ToString};
@@ -55,6 +57,7 @@ impl Releases {
     /// Lets [`check`](Self::check) pass a change at this [path](Change::path) that fails for some
     /// values, such as a narrower number, because no player's data has them.
     #[must_use]
+    #[inline]
     pub fn accept(mut self, path: &str) -> Self {
         self.accepted.push(path.into());
         self
@@ -77,6 +80,7 @@ impl Releases {
         self.record_in(&file, &Graph::of::<T>()).map_err(|error| error.in_file(&file))
     }
 
+    #[inline]
     fn record_in(&self, file: &Path, current: &Graph) -> Result<()> {
         current.check()?;
         if fs::symlink_metadata(file).is_err() {
@@ -107,16 +111,12 @@ impl Releases {
         files.iter().map(check).collect()
     }
 
+    #[inline]
     fn files(&self) -> Result<Vec<PathBuf>> {
-        let listed: io::Result<Vec<_>> = fs::read_dir(&self.folder)
-            .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
-        let mut files = match listed {
+        let files = match list(&self.folder) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
             listed => listed.map_err(|error| Error::io("list the releases", error))?,
         };
-        files
-            .retain(|file| file.extension().is_some_and(|end| end.eq_ignore_ascii_case(EXTENSION)));
-        files.sort_by(|left, right| left.file_stem().cmp(&right.file_stem()));
         if files.is_empty() {
             let message = "no release is recorded here; add one with `Releases::record`";
             return Err(Error::new(ErrorKind::NotFound, message));
@@ -125,6 +125,21 @@ impl Releases {
     }
 }
 
+/// The schema files in `folder`, in order of their names.
+#[inline]
+fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut files = Vec::<PathBuf>::new();
+    for entry in fs::read_dir(folder)? {
+        let file = entry?.path();
+        if file.extension().is_some_and(|end| end.eq_ignore_ascii_case(EXTENSION)) {
+            let place = files.partition_point(|other| other.file_stem() <= file.file_stem());
+            files.insert(place, file);
+        }
+    }
+    Ok(files)
+}
+
+#[inline]
 fn check(file: &Path, current: &Graph, accepted: &[String]) -> Result<Release> {
     let changes = compare(&read(file)?, current, Options::new())?;
     let mut obstacles = changes.iter().filter_map(|change| match change.effect {
@@ -146,6 +161,7 @@ fn check(file: &Path, current: &Graph, accepted: &[String]) -> Result<Release> {
     Ok(Release { name: file.file_stem().unwrap_or_default().display().to_string(), changes })
 }
 
+#[inline]
 fn read(file: &Path) -> Result<Graph> {
     let bytes = fs::read(file).map_err(|error| Error::io("read the schema", error))?;
     Graph::from_bytes(&bytes).map_err(|error| {
@@ -161,6 +177,7 @@ fn read(file: &Path) -> Result<Graph> {
 }
 
 /// Makes `file` appear whole, unless it is there already. Tests run side by side.
+#[inline]
 fn create(file: &Path, bytes: &[u8]) -> io::Result<()> {
     static DRAFTS: AtomicUsize = AtomicUsize::new(0);
 

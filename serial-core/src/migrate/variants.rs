@@ -1,13 +1,14 @@
 //! Matches the variants of an enum by name, whatever their tags.
 
 use alloc::boxed::Box;
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::vec;
 
 use super::Effect;
 use super::draft::{Draft, Fit, Label};
 use super::fields::can_be_filled;
 use super::planner::{Planner, Side};
 use super::program::{Arm, Id, Step};
+use crate::schema::names::Names;
 use crate::schema::{Kind, Member, Node};
 
 impl<'g> Planner<'g> {
@@ -28,26 +29,30 @@ impl<'g> Planner<'g> {
 
     pub(super) fn carry_variants(&mut self, from: Side<'g>, to: Side<'g>, draft: &mut Draft<'g>) {
         draft.is_record = true;
-        let mut by_name = BTreeMap::new();
         for new in to.node.members() {
             self.spend(new.hints().aliases.len());
-            by_name.extend(new.hints().aliases.iter().map(|alias| (&**alias, new)));
         }
-        by_name.extend(to.node.members().map(|new| (new.name(), new)));
+        let (names, aliases) = (Names::of_members(to.node), Names::of_aliases(to.node));
+        let find = |name| {
+            let position = names.get(name).or_else(|| aliases.get(name))?;
+            Some((position, to.node.member(position)?))
+        };
         let other = to.node.members().find(|new| new.hints().other && is_unit(new.node()));
-        let mut matched = BTreeSet::new();
+        let mut is_matched = vec![false; to.node.members().len()];
         let arms = (from.node.members())
-            .map(|old| match by_name.get(old.name()) {
-                Some(&new) => {
-                    matched.insert(new.tag());
+            .map(|old| match find(old.name()) {
+                Some((position, new)) => {
+                    is_matched[position] = true;
                     let body = self.carry_variant(from.of(old), old, to, new, draft);
                     Arm { tag: old.tag(), new_tag: Some(new.tag()), body }
                 }
                 None => self.drop_variant(from.of(old), old, other, draft),
             })
             .collect();
-        for new in to.node.members().filter(|new| !matched.contains(&new.tag())) {
-            draft.note(Label::Member(new), Effect::Kept, "a new variant");
+        for (new, is_matched) in to.node.members().zip(is_matched) {
+            if !is_matched {
+                draft.note(Label::Member(new), Effect::Kept, "a new variant");
+            }
         }
         draft.steps.push(self.switch(arms));
     }

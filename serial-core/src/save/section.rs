@@ -72,17 +72,25 @@ impl Current {
     /// The binary form of its schema. Making that costs more than a small load, so it is kept.
     #[cfg(feature = "std")]
     fn schema(self) -> &'static [u8] {
-        use alloc::collections::BTreeMap;
+        use core::any::TypeId;
         use std::sync::{PoisonError, RwLock};
 
-        static KNOWN: RwLock<BTreeMap<core::any::TypeId, &[u8]>> = RwLock::new(BTreeMap::new());
+        static KNOWN: RwLock<Vec<(TypeId, &[u8])>> = RwLock::new(Vec::new());
 
-        if let Some(schema) = KNOWN.read().unwrap_or_else(PoisonError::into_inner).get(&self.id) {
+        // A program saves only a few types.
+        let find = |known: &[(TypeId, &'static [u8])]| {
+            known.iter().find(|(id, _)| *id == self.id).map(|&(_, schema)| schema)
+        };
+        if let Some(schema) = find(&KNOWN.read().unwrap_or_else(PoisonError::into_inner)) {
             return schema;
         }
         let schema = (self.graph)().to_bytes();
         let mut known = KNOWN.write().unwrap_or_else(PoisonError::into_inner);
-        known.entry(self.id).or_insert_with(|| schema.leak())
+        find(&known).unwrap_or_else(|| {
+            let schema = &*schema.leak();
+            known.push((self.id, schema));
+            schema
+        })
     }
 
     #[cfg(not(feature = "std"))]

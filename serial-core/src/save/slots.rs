@@ -99,9 +99,10 @@ impl Slots {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
             Err(error) => return Err(Error::io("list the folder", error).in_file(&self.folder)),
         };
-        let mut slots: Vec<_> =
-            file_names.iter().filter_map(|file_name| self.slot(file_name.to_str()?)).collect();
-        slots.sort_unstable_by(|a, b| a.name.cmp(&b.name));
+        let mut slots = Vec::<Slot>::new();
+        for slot in file_names.iter().filter_map(|file_name| self.slot(file_name.to_str()?)) {
+            slots.insert(slots.partition_point(|other| other.name < slot.name), slot);
+        }
         Ok(slots)
     }
 

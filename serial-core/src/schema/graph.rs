@@ -60,7 +60,8 @@ impl Graph {
     fn of_type(root: Type) -> Self {
         let mut graph = Self { nodes: Vec::new(), members: Vec::new(), flaw: None };
         let mut found = vec![root];
-        let mut indices = BTreeMap::from([(root.id, 0)]);
+        let mut indices = BTreeMap::new();
+        indices.insert(root.id, 0);
         while let Some(&ty) = found.get(graph.nodes.len()) {
             let mut node_of = |ty: Type| {
                 *indices.entry(ty.id).or_insert_with(|| {
@@ -72,9 +73,11 @@ impl Graph {
             for (entry, ty) in definition.members.iter().zip(ty.member_types()) {
                 let key = definition.kind.member_key(graph.members.len() - first, entry.tag);
                 let (node, hints) = (node_of(ty), Hints::new(entry.rules, &mut node_of));
-                graph.members.push(MemberData { name: entry.name.into(), key, node, hints });
+                let place = first + graph.members[first..].partition_point(|other| other.key < key);
+                graph
+                    .members
+                    .insert(place, MemberData { name: entry.name.into(), key, node, hints });
             }
-            graph.members[first..].sort_unstable_by_key(|member| member.key);
             graph.nodes.push(NodeData {
                 name: definition.name.into(),
                 kind: definition.kind,

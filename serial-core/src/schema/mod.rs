@@ -15,6 +15,8 @@ mod kind;
 #[cfg(feature = "alloc")]
 mod measure;
 #[cfg(feature = "alloc")]
+pub(crate) mod names;
+#[cfg(feature = "alloc")]
 pub(crate) mod order;
 #[cfg(feature = "alloc")]
 pub(crate) mod packed;

@@ -1,13 +1,13 @@
 //! A schema as bytes, as `docs/format-schema.md` specifies them.
 
 use alloc::borrow::Cow;
-use alloc::collections::BTreeSet;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::graph::{MemberData, NodeData};
 use super::hints::{Hints, Hook};
 use super::measure::{self, Measure};
+use super::names::Names;
 use super::{Graph, Kind};
 use crate::error::{Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
@@ -140,13 +140,13 @@ fn read_node(graph: &mut Graph, nodes: usize, reader: &mut Reader<'_, '_>) -> Re
     if kind.member_count().is_some_and(|expected| expected != count) {
         return Err(reader.invalid_at(start, "a node has the wrong number of members for its kind"));
     }
-    let mut names = BTreeSet::new();
+    let mut names = Names::default();
     for position in 0..count {
         check_parts(graph.nodes.len() + 1 + graph.members.len(), reader)?;
         let (start, name) = (reader.position(), read_name(reader)?);
         let key = if kind == Kind::Enum { reader.__read_tag()? } else { position as u32 };
         let needs_name = matches!(kind, Kind::Struct | Kind::Enum);
-        if name.is_empty() == needs_name || needs_name && !names.insert(name) {
+        if name.is_empty() == needs_name || needs_name && !names.set(name, position) {
             return Err(
                 reader.invalid_at(start, "just fields and variants have names, each its own")
             );

@@ -3,12 +3,12 @@
 //! Structs and enums are defined once and referred to by name. Other nodes are written out where
 //! they stand, unless that would be endless or very long.
 
-use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 use core::fmt::{self, Display, Formatter};
 
+use super::names::Names;
 use super::{Graph, Kind, Member, Node};
 
 /// The most nodes that one type expression spells out.
@@ -250,15 +250,19 @@ fn take(nodes: usize, nodes_left: &mut usize) -> bool {
 /// A distinct name for each node that gets a definition.
 fn names(graph: &Graph) -> Vec<Option<String>> {
     let mut names = vec![None; graph.nodes().len()];
-    let mut uses = BTreeMap::<String, usize>::new();
     for node in graph.nodes() {
         if node.index() == 0 || has_definition(node) || !is_short(node, &mut { EXPRESSION_NODES }) {
-            let name = name(node);
-            let count = *uses.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1);
-            names[node.index()] = Some(if count == 1 { name } else { format!("{name}#{count}") });
+            names[node.index()] = Some(name(node));
         }
     }
-    names
+    let mut uses = Names::default();
+    let distinct = names.iter().map(|name| {
+        let name = name.as_deref()?;
+        let count = uses.get(name).unwrap_or(0) + 1;
+        uses.set(name, count);
+        Some(if count == 1 { name.into() } else { format!("{name}#{count}") })
+    });
+    distinct.collect()
 }
 
 impl Display for Graph {

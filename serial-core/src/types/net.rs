@@ -34,6 +34,7 @@ macro_rules! sockets {
         }
 
         impl Serialize for $address {
+            #[inline]
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 $(writer.write::<$ty>(&self.$field())?;)+
                 Ok(())
@@ -41,6 +42,7 @@ macro_rules! sockets {
         }
 
         impl<'de> Deserialize<'de> for $address {
+            #[inline]
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
                 Ok(Self::new($(reader.read::<$ty>()?),+))
             }
@@ -60,6 +62,7 @@ macro_rules! either_version {
         }
 
         impl Serialize for $address {
+            #[inline]
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 match *self {
                     Self::V4(address) => writer.write(&(0u8, address)),
@@ -69,6 +72,7 @@ macro_rules! either_version {
         }
 
         impl<'de> Deserialize<'de> for $address {
+            #[inline]
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
                 match reader.read_varint()? {
                     0 => reader.read().map(Self::V4),

@@ -11,6 +11,7 @@ use crate::wire::Footprint;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// The stored form of a path from a system with this separator.
+#[inline]
 fn to_stored(path: &str, separator: char) -> Cow<'_, str> {
     if separator != '/' && path.contains(separator) {
         path.replace(separator, "/").into()
@@ -20,6 +21,7 @@ fn to_stored(path: &str, separator: char) -> Cow<'_, str> {
 }
 
 /// The form for a system with this separator, unless that would split a component in two.
+#[inline]
 fn from_stored(stored: &str, separator: char) -> Option<Cow<'_, str>> {
     match separator {
         '/' => Some(stored.into()),
@@ -33,6 +35,7 @@ impl Schema for Path {
 }
 
 impl Serialize for Path {
+    #[inline]
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
         let text = self.to_str().ok_or_else(|| writer.invalid("a path must be valid Unicode"))?;
         writer.write(&*to_stored(text, MAIN_SEPARATOR))
@@ -48,12 +51,14 @@ impl Serialize for PathBuf {
 }
 
 impl<'de> Deserialize<'de> for PathBuf {
+    #[inline]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         let mut path = Self::new();
         path.deserialize_into(reader)?;
         Ok(path)
     }
 
+    #[inline]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         let stored = reader.read_str()?;
         reader.charge(stored.len())?;
@@ -69,6 +74,7 @@ impl<'de> Deserialize<'de> for PathBuf {
 }
 
 impl<'de> Deserialize<'de> for Box<Path> {
+    #[inline]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         reader.read().map(PathBuf::into_boxed_path)
     }
@@ -77,6 +83,7 @@ impl<'de> Deserialize<'de> for Box<Path> {
 macro_rules! shared {
     ($($pointer:ident),+) => {$(
         impl<'de> Deserialize<'de> for $pointer<Path> {
+            #[inline]
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
                 reader.charge(Footprint::POINTER_HEADER)?;
                 reader.read::<PathBuf>().map(Self::from)
@@ -88,6 +95,7 @@ macro_rules! shared {
 shared!(Rc, Arc);
 
 impl<'de> Deserialize<'de> for Cow<'_, Path> {
+    #[inline]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         reader.read().map(Cow::Owned)
     }

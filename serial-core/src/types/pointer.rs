@@ -34,10 +34,12 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Box<T> {
 }
 
 impl<'de> Deserialize<'de> for Box<str> {
+    #[inline]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         reader.read().map(String::into_boxed_str)
     }
 
+    #[inline]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         let text = reader.read_str()?;
         // A box has no spare capacity, and shrinking one aborts if the allocator refuses.
@@ -73,12 +75,14 @@ macro_rules! shared {
         }
 
         impl<'de> Deserialize<'de> for $pointer<str> {
+            #[inline]
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
                 let text = reader.read_str()?;
                 reader.charge(Footprint::POINTER_HEADER + text.len())?;
                 Ok(text.into())
             }
 
+            #[inline]
             fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
                 let start = reader.remaining();
                 if reader.read_str()? != &**self {

@@ -39,6 +39,7 @@ impl Schema for SystemTime {
 
 #[cfg(feature = "std")]
 impl Serialize for SystemTime {
+    #[inline]
     fn serialize(&self, writer: &mut crate::Writer<'_>) -> Result<(), Failed> {
         let nanos = match self.duration_since(UNIX_EPOCH) {
             Ok(after) => after.as_nanos() as i128,
@@ -52,6 +53,7 @@ impl Serialize for SystemTime {
 
 #[cfg(feature = "std")]
 impl<'de> Deserialize<'de> for SystemTime {
+    #[inline]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         let (secs, nanos) = (reader.read::<i64>()?, read_nanos(reader)?);
         let whole = Duration::from_secs(secs.unsigned_abs());

@@ -1,4 +1,3 @@
-use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
 use super::scalar::{self, Brief};
@@ -6,8 +5,9 @@ use super::trail::Level;
 use super::{Events, Value};
 use crate::error::{Failed, Result};
 use crate::limits::Limits;
+use crate::schema::names::Names;
 use crate::schema::packed::{self, Form};
-use crate::schema::{Kind, Member, Node};
+use crate::schema::{Kind, Node};
 use crate::wire::Writer;
 
 impl Value<'_> {
@@ -88,9 +88,9 @@ fn start<'g>(
             node.members().len()
         }
         (Kind::Struct, Value::Struct(fields)) => {
-            let mut unseen: BTreeSet<_> = node.members().map(Member::name).collect();
-            let extra = fields.iter().find(|field| !unseen.remove(&*field.0)).ok_or(Failed)?;
-            let name = extra.0.escape_debug();
+            let (known, mut seen) = (Names::of_members(node), Names::default());
+            let extra = fields.iter().find(|(name, _)| !known.contains(name) || !seen.set(name, 0));
+            let name = extra.ok_or(Failed)?.0.escape_debug();
             return Err(
                 writer.invalid(format_args!("`{name}` is repeated, or no field of `{node}`"))
             );

@@ -1,5 +1,7 @@
 //! Comparing, cloning and printing with a stack on the heap. The derived forms recurse, and would
 //! overflow a thread's stack on a value that the limits accept.
+//!
+//! Few programs need this, and `#[inline]` spares the others the time to compile it.
 
 use alloc::boxed::Box;
 use alloc::vec;
@@ -13,6 +15,7 @@ const GAP: Value<'static> = Value::Option(None);
 
 impl<'a> Value<'a> {
     /// The value at `index` inside a container. A map's entry is two.
+    #[inline]
     pub(super) fn item(&self, index: usize) -> Option<&Self> {
         match self {
             Self::Option(Some(inner)) | Self::Variant(_, inner) if index == 0 => Some(inner),
@@ -25,6 +28,7 @@ impl<'a> Value<'a> {
         }
     }
 
+    #[inline]
     fn set_item(&mut self, index: usize, item: Self) {
         match self {
             Self::Option(Some(inner)) | Self::Variant(_, inner) => **inner = item,
@@ -37,6 +41,7 @@ impl<'a> Value<'a> {
     }
 
     /// A copy with gaps for its items.
+    #[inline]
     fn outline(&self) -> Self {
         match self {
             Self::Bool(flag) => Self::Bool(*flag),
@@ -59,6 +64,7 @@ impl<'a> Value<'a> {
     }
 
     /// Whether the two are equal, if their items are.
+    #[inline]
     fn has_outline_of(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Bool(left), Self::Bool(right)) => left == right,
@@ -82,6 +88,7 @@ impl<'a> Value<'a> {
     }
 
     /// Itself and all that is in it, each container before its items.
+    #[inline]
     fn descendants(&self) -> impl Iterator<Item = &Self> {
         let mut open = vec![(self, 0)];
         core::iter::once(self).chain(core::iter::from_fn(move || {
@@ -96,6 +103,7 @@ impl<'a> Value<'a> {
     }
 
     /// Prints a scalar or the start of a container, and gives what will end it.
+    #[inline]
     fn begin(&self, f: &mut Formatter<'_>) -> Result<&'static str, fmt::Error> {
         match self {
             Self::Bool(flag) => write!(f, "Bool({flag})").map(|()| ""),
@@ -117,12 +125,14 @@ impl<'a> Value<'a> {
 }
 
 impl PartialEq for Value<'_> {
+    #[inline]
     fn eq(&self, other: &Self) -> bool {
         self.descendants().zip(other.descendants()).all(|(left, right)| left.has_outline_of(right))
     }
 }
 
 impl Clone for Value<'_> {
+    #[inline]
     fn clone(&self) -> Self {
         let (mut owners, mut at) = (Vec::new(), (self, self.outline(), 0));
         loop {
@@ -141,6 +151,7 @@ impl Clone for Value<'_> {
 /// Prints as `{name: String("ann"), bag: [Sword([]), Gold(Unsigned(3))]}`. With `{:#?}`, each
 /// element, entry and field has its own line.
 impl Debug for Value<'_> {
+    #[inline]
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let (mut open, mut indent) = (vec![(self, self.begin(f)?, 0)], 0);
         let new_line = |f: &mut Formatter<'_>, indent: usize| {
