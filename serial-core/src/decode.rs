@@ -201,7 +201,8 @@ impl<'a> Decoder<'a> {
         self.context(bytes).run(bytes, read)
     }
 
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn context(&self, bytes: &[u8]) -> Context<'a> {
         Context::new(bytes.len(), &self.limits, self.arena)
     }

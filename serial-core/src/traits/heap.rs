@@ -185,7 +185,8 @@ counted_pointer!(rc, rc::Rc);
 #[cfg(target_has_atomic = "ptr")]
 counted_pointer!(arc, sync::Arc);
 
-#[inline(always)]
+#[cfg_attr(debug_assertions, inline)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn string(text: &str, reader: &mut Reader<'_, '_>) -> Result<String, Failed> {
     reader.charge(text.len())?;
     let block = block::<u8>(text.len(), reader)?.as_ptr();
@@ -196,7 +197,8 @@ pub(crate) fn string(text: &str, reader: &mut Reader<'_, '_>) -> Result<String, 
     }
 }
 
-#[inline(always)]
+#[cfg_attr(debug_assertions, inline)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn string_into(
     string: &mut String,
     text: &str,

@@ -226,7 +226,8 @@ pub(crate) const TEXT_ROOM: usize = 1 + copy::SHORT;
 /// # Safety
 ///
 /// `at` has that room.
-#[inline(always)]
+#[cfg_attr(debug_assertions, inline)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn text(text: &str, at: Cursor, writer: &mut Writer<'_>) -> Cursor {
     let left = at.room - TEXT_ROOM;
     // SAFETY: a short string has a one-byte length and fits the room.

@@ -31,4 +31,4 @@ mod string;
 #[cfg(any(feature = "std", feature = "hashbrown", feature = "indexmap"))]
 mod table;
 mod time;
-mod tuple;
+pub(crate) mod tuple;

@@ -12,7 +12,7 @@ use crate::traits::{CopyIn, Decoding, Encoding, Part, Piece, place, put};
 use crate::wire::{Cursor, Shape, Site};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
-pub(super) const SITE: Site =
+pub(crate) const SITE: Site =
     Site("\x000\x001\x002\x003\x004\x005\x006\x007\x008\x009\x0010\x0011\x0012\x0013\x0014\x0015");
 
 macro_rules! tuple {

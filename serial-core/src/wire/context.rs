@@ -25,7 +25,8 @@ pub(crate) struct Context<'de> {
 }
 
 impl<'de> Context<'de> {
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new(len: usize, limits: &Limits, arena: Option<&'de dyn Region>) -> Self {
         let (memory, levels) = (limits.memory_for(len), limits.nesting());
         Self {

@@ -27,7 +27,8 @@ pub(crate) unsafe fn any(from: *const u8, to: *mut u8, len: usize) {
 }
 
 /// Copies `len` bytes, a multiple of the constant `size`.
-#[inline(always)]
+#[cfg_attr(debug_assertions, inline)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn items(from: *const u8, to: *mut u8, len: usize, size: usize) {
     // SAFETY: the caller's promise, and the test for `short_items`.
     unsafe {
@@ -40,7 +41,8 @@ pub(crate) unsafe fn items(from: *const u8, to: *mut u8, len: usize, size: usize
 }
 
 /// Copies at most [`SHORT`] bytes of text, which seldom has fewer than four.
-#[inline(always)]
+#[cfg_attr(debug_assertions, inline)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn short(from: *const u8, to: *mut u8, len: usize) {
     debug_assert!(len <= SHORT);
     // SAFETY: each call has the length that it needs.
@@ -55,7 +57,8 @@ pub(crate) unsafe fn short(from: *const u8, to: *mut u8, len: usize) {
 }
 
 /// Copies at most [`SHORT`] bytes, a multiple of the constant `size`. Sequences are often empty.
-#[inline(always)]
+#[cfg_attr(debug_assertions, inline)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn short_items(from: *const u8, to: *mut u8, len: usize, size: usize) {
     debug_assert!(len <= SHORT);
     // SAFETY: each call has the length that it needs, and all are inside the run.

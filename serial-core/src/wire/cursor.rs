@@ -27,7 +27,8 @@ impl Cursor {
     /// # Safety
     ///
     /// `room` bytes, no more than [`MAX_ROOM`], follow in the window.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn with_room(self, room: usize) -> Self {
         Self { next: self.next, room }
     }
@@ -47,7 +48,8 @@ impl Cursor {
     /// # Safety
     ///
     /// See the type.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put(self, bytes: &[u8]) -> Self {
         // SAFETY: there is room, and the window is borrowed uniquely, so `bytes` is elsewhere.
         unsafe {
@@ -59,7 +61,8 @@ impl Cursor {
     /// # Safety
     ///
     /// See the type. There are at most [`copy::SHORT`] bytes.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_short(self, bytes: &[u8]) -> Self {
         // SAFETY: as in `put`.
         unsafe {
@@ -69,7 +72,8 @@ impl Cursor {
     }
 
     /// As [`put_short`](Self::put_short), for elements of `size` bytes each.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_items(self, bytes: &[u8], size: usize) -> Self {
         // SAFETY: as in `put`.
         unsafe {
@@ -83,7 +87,7 @@ impl Cursor {
     /// # Safety
     ///
     /// See the type. A `T` fits the sink, and if `wanted`, all the bytes of `value` are readable.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_if<T>(self, wanted: bool, value: *const T, sink: &mut Sink) -> Self {
         let sink = sink.as_mut_ptr().cast::<MaybeUninit<T>>();
         let from = select_unpredictable(wanted, value.cast(), sink.cast_const());
@@ -101,7 +105,8 @@ impl Cursor {
     /// # Safety
     ///
     /// See the type. There is room for `alignment` bytes, at most 16, and `len` is less.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) unsafe fn put_zeros_if(
         self,
         wanted: bool,
@@ -121,7 +126,8 @@ impl Cursor {
     /// # Safety
     ///
     /// See the type.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_varint(self, value: u64) -> Self {
         // SAFETY: both arms write just the bytes of this varint.
         unsafe { if value < 0x80 { self.put(&[value as u8]) } else { self.put_long_varint(value) } }

@@ -20,7 +20,8 @@ pub struct Reader<'de, 'r> {
 
 impl<'de, 'r> Reader<'de, 'r> {
     /// `input` is the end of the message that `context` was made for.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new(input: &'de [u8], context: &'r mut Context<'de>) -> Self {
         debug_assert!(input.len() <= context.len);
         Self { input, context, is_silent: false }
@@ -74,14 +75,15 @@ impl<'de, 'r> Reader<'de, 'r> {
     }
 
     /// Reads `len` bytes as they are.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_bytes(&mut self, len: usize) -> Result<&'de [u8], Failed> {
         let Some((bytes, rest)) = self.input.split_at_checked(len) else { return Err(Failed) };
         self.input = rest;
         Ok(bytes)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn read_array<const N: usize>(&mut self) -> Result<[u8; N], Failed> {
         let Some((bytes, rest)) = self.input.split_first_chunk() else { return Err(Failed) };
         self.input = rest;
@@ -89,7 +91,8 @@ impl<'de, 'r> Reader<'de, 'r> {
     }
 
     /// Reads a length, a tag or another unsigned number as LEB128.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn read_varint(&mut self) -> Result<u64, Failed> {
         if let [byte @ 0..0x80, rest @ ..] = self.input {
             self.input = rest;
@@ -108,13 +111,15 @@ impl<'de, 'r> Reader<'de, 'r> {
     }
 
     /// A length too large for `usize` becomes the largest, which no input or limit allows.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn read_len(&mut self) -> Result<usize, Failed> {
         Ok(usize::try_from(self.read_varint()?).unwrap_or(usize::MAX))
     }
 
     /// Reads a byte that must be 0 or 1, and fails with `complaint` otherwise.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn read_flag(&mut self, complaint: &'static str) -> Result<bool, Failed> {
         match self.read_array()? {
             [byte @ 0..=1] => Ok(byte == 1),
@@ -139,7 +144,8 @@ impl<'de, 'r> Reader<'de, 'r> {
         char::from_u32(code).ok_or_else(|| self.reject(4, "a char must be a Unicode scalar value"))
     }
 
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn read_str(&mut self) -> Result<&'de str, Failed> {
         let (text, len) = match scan::short_ascii(self.input) {
             Some(text) => (text, 1 + text.len()),
@@ -153,7 +159,8 @@ impl<'de, 'r> Reader<'de, 'r> {
     }
 
     /// Reads the count of a sequence and its padding, and checks that so many elements can follow.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn read_count(&mut self, element: Shape) -> Result<usize, Failed> {
         let count = self.read_len()?;
         if element.alignment() > 1 {
@@ -169,7 +176,8 @@ impl<'de, 'r> Reader<'de, 'r> {
     }
 
     /// Whether a sequence is empty is hard to predict, so that is no branch here.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn skip_padding(&mut self, alignment: usize, count: usize) -> Result<(), Failed> {
         let len = select_unpredictable(count == 0, 0, shape::padding(self.position(), alignment));
         let Some(ahead) = self.input.get(..alignment) else {
@@ -187,7 +195,8 @@ impl<'de, 'r> Reader<'de, 'r> {
     }
 
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __read_tag(&mut self) -> Result<u32, Failed> {
         let tag = self.read_varint()?;
         u32::try_from(tag).map_err(|_| self.unknown_tag(tag))
@@ -195,14 +204,16 @@ impl<'de, 'r> Reader<'de, 'r> {
 
     /// For an enum whose tags all take one byte. The first byte of any other matches none of them.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __read_short_tag(&mut self) -> Result<u32, Failed> {
         self.read_array().map(|[tag]| tag.into())
     }
 
     /// Reads the next tag only if it is `tag`.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __skip_tag(&mut self, tag: u32) -> bool {
         let rest = match self.input {
             [byte, rest @ ..] if tag < 0x80 => (u32::from(*byte) == tag).then_some(rest),
@@ -214,7 +225,8 @@ impl<'de, 'r> Reader<'de, 'r> {
     }
 
     /// Fails unless all the input has been read.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn expect_end(&mut self) -> Result<(), Failed> {
         match self.input.len() {
             0 => Ok(()),
@@ -224,7 +236,8 @@ impl<'de, 'r> Reader<'de, 'r> {
 
     /// Checks once for a value of fixed size, which lets the compiler drop its fields' checks.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __expect(&self, shape: Shape) -> Result<(), Failed> {
         if shape.fixed && self.input.len() < shape.min { Err(Failed) } else { Ok(()) }
     }
@@ -233,7 +246,8 @@ impl<'de, 'r> Reader<'de, 'r> {
 /// Limits and memory.
 impl<'de> Reader<'de, '_> {
     /// Counts `bytes` against the memory limit. Call it before allocating them.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn charge(&mut self, bytes: usize) -> Result<(), Failed> {
         match self.context.memory.checked_sub(bytes) {
             Some(left) => self.context.memory = left,
@@ -257,7 +271,8 @@ impl<'de> Reader<'de, '_> {
     }
 
     /// Stands for [`nested`](Self::nested) around bytes that nest no further.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_nesting(&mut self) -> Result<(), Failed> {
         if self.context.levels == 0 { Err(self.context.too_deep(self.input.len())) } else { Ok(()) }
     }
@@ -279,7 +294,8 @@ impl<'de> Reader<'de, '_> {
         block.ok_or_else(|| self.context.arena_is_full(self.input.len(), layout.size()))
     }
 
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn out_of_memory(&mut self, bytes: usize) -> Failed {
         self.context.out_of_memory(self.input.len(), bytes)
     }
@@ -306,7 +322,8 @@ impl Reader<'_, '_> {
     }
 
     /// Fails for the `len` bytes that have just been read.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn reject(&mut self, len: usize, what: &'static str) -> Failed {
         if self.is_silent { Failed } else { self.context.reject(self.input.len() + len, what) }
     }
@@ -319,18 +336,21 @@ impl Reader<'_, '_> {
 
     /// Fails for the tag at the front of `input`.
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __unknown_variant(&mut self, input: &[u8], site: Site) -> Failed {
         if self.is_silent { Failed } else { self.context.unknown_variant(input, site) }
     }
 
     #[doc(hidden)]
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __trace(&mut self, site: Site, index: usize) -> Failed {
         if self.is_silent { Failed } else { self.context.trace(site, index) }
     }
 
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn trace_item(&mut self, index: usize) -> Failed {
         if self.is_silent { Failed } else { self.context.trace_item(index) }
     }

@@ -160,7 +160,7 @@ impl<'w> Window<'w> {
     }
 
     /// Writes over `target` from its start.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn growing(target: &'w mut impl Growable, scratch: &'w mut Scratch) -> Self {
         Self::new(target.storage(), Overflow::Grow(target), scratch)
     }
@@ -293,7 +293,8 @@ impl<'w> Window<'w> {
     }
 
     /// Passes on the last bytes and returns the length of the message.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn close(&mut self, error: &mut Option<Error>) -> usize {
         let len = if self.is_staged() || error.is_some() {
             self.close_staged(error)

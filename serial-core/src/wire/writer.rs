@@ -27,7 +27,8 @@ pub struct Writer<'w> {
 }
 
 impl<'w> Writer<'w> {
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new(window: Window<'w>) -> Self {
         Self {
             window,
@@ -58,7 +59,8 @@ impl<'w> Writer<'w> {
     }
 
     /// Ends the encode whose outcome was `outcome`, and returns the length of the message.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn finish(&mut self, outcome: Result<(), Failed>) -> Result<usize> {
         if outcome.is_err() {
             self.error_so_far();
@@ -228,7 +230,8 @@ impl Writer<'_> {
     }
 
     /// Ends an encode that has neither failed nor moved its first window, and gives its length.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn finish_in_storage(&mut self, at: Cursor) -> usize {
         let len = self.window.position_of(at.next);
         // SAFETY: the first window is the storage, and is written up to `at`.
@@ -249,7 +252,8 @@ impl Writer<'_> {
     }
 
     /// A cursor with `room`, which is at most [`MAX_ROOM`](super::MAX_ROOM).
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn reserve(&mut self, at: Cursor, room: usize) -> Cursor {
         let fits = self.space_after(at) >= room;
         // SAFETY: the cursor is current.
@@ -290,7 +294,8 @@ impl Writer<'_> {
     }
 
     /// Writes the count of a sequence and the padding for its `alignment`, from 1 to 16.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_count(&mut self, at: Cursor, count: u64, alignment: usize) -> Cursor {
         // SAFETY: the room is reserved first.
         unsafe {
@@ -300,7 +305,8 @@ impl Writer<'_> {
     }
 
     /// Pads to `alignment`, for which `at` has room, unless the sequence is empty.
-    #[inline(always)]
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_padding(
         &mut self,
         at: Cursor,

@@ -1,7 +1,7 @@
 //! Structs, tuples and short arrays: a mask of the members that changed, then their changes.
 
 use super::Delta;
-use crate::wire::Site;
+use crate::types::tuple::SITE;
 use crate::{Failed, Reader, Writer};
 
 /// Starts the outline of a value whose parts are sent one by one.
@@ -49,26 +49,23 @@ macro_rules! tuples {
             fn __write_change(old: &Self, new: &Self, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 let changed = [$(!$T::__same(&old.$index, &new.$index)),+];
                 write_mask(&changed, writer);
-                $(if changed[$index] {
-                    $T::__write_change(&old.$index, &new.$index, writer)
-                        .map_err(|Failed| writer.__trace(Site(concat!("\0", $index)), 0))?;
+                $(if changed[$index] && $T::__write_change(&old.$index, &new.$index, writer).is_err() {
+                    return Err(writer.__trace(SITE, $index));
                 })+
                 Ok(())
             }
 
             fn __apply_change(value: &mut Self, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
                 let changed = read_mask::<{ $len }>(reader)?;
-                $(if changed[$index] {
-                    $T::__apply_change(&mut value.$index, reader)
-                        .map_err(|Failed| reader.__trace(Site(concat!("\0", $index)), 0))?;
+                $(if changed[$index] && $T::__apply_change(&mut value.$index, reader).is_err() {
+                    return Err(reader.__trace(SITE, $index));
                 })+
                 Ok(())
             }
 
             fn __outline(value: &Self, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 mark_opened(writer);
-                $($T::__outline(&value.$index, writer)?;)+
-                Ok(())
+                if $($T::__outline(&value.$index, writer).is_ok())&&+ { Ok(()) } else { Err(Failed) }
             }
         }
     };
