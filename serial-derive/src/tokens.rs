@@ -94,6 +94,24 @@ pub fn is_reference(ty: &Type) -> bool {
     matches!(ty, Type::Reference(_))
 }
 
+/// Whether `ty` is written as a primitive, a reference, or an array or tuple of such.
+///
+/// A user's type could take a primitive's name, so nothing worse than a leak may rest on this.
+pub fn has_no_drop(ty: &Type) -> bool {
+    const PRIMITIVES: [&str; 16] = [
+        "bool", "char", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16",
+        "u32", "u64", "u128", "usize",
+    ];
+    match ty {
+        Type::Reference(_) => true,
+        Type::Path(ty) => PRIMITIVES.iter().any(|name| ty.path.is_ident(name)),
+        Type::Array(_) | Type::Group(_) | Type::Paren(_) | Type::Tuple(_) => {
+            parts(ty).into_iter().all(has_no_drop)
+        }
+        _ => false,
+    }
+}
+
 pub fn is_static_reference(ty: &Type) -> bool {
     matches!(ty, Type::Reference(ty) if ty.lifetime.as_ref().is_some_and(is_static))
 }

@@ -116,6 +116,13 @@ pub unsafe trait Take<'de>: Sized {
     ///
     /// `out` is aligned and writable. Forget the result once the whole owner is there.
     unsafe fn place(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<Placed<Self>, Failed>;
+
+    /// As `place`, for a field that no later failure has to drop.
+    ///
+    /// # Safety
+    ///
+    /// `out` is aligned and writable.
+    unsafe fn fill(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<(), Failed>;
 }
 
 // SAFETY: this is that impl.
@@ -142,5 +149,11 @@ unsafe impl<'de, T: Deserialize<'de>> Take<'de> for T {
     unsafe fn place(out: *mut T, reader: &mut Reader<'de, '_>) -> Result<Placed<T>, Failed> {
         // SAFETY: the caller's promise.
         unsafe { place::field(out, reader) }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn fill(out: *mut T, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        // SAFETY: the caller's promise.
+        unsafe { place::value(out, reader) }
     }
 }

@@ -79,7 +79,7 @@ pub(crate) unsafe fn value<'de, T: Deserialize<'de>>(
     }
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+#[inline(always)]
 unsafe fn value_inline<'de, T: Deserialize<'de>>(
     out: *mut T,
     reader: &mut Reader<'de, '_>,

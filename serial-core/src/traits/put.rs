@@ -35,9 +35,12 @@ pub(crate) fn small_message<T: Serialize + ?Sized>(
     message: &T,
     window: Window<'_>,
 ) -> Option<usize> {
+    if const { !matches!(T::__ENCODING.mode, Mode::Fixed) } {
+        return None;
+    }
     let (room, writer) = (const { T::__ENCODING.room }, &mut Writer::new(window));
     let at = writer.cursor();
-    if const { !matches!(T::__ENCODING.mode, Mode::Fixed) } || writer.space_after(at) < room {
+    if writer.space_after(at) < room {
         return None;
     }
     // SAFETY: the room is there, and a fixed type does not move the window.

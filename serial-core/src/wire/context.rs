@@ -51,20 +51,6 @@ impl<'de> Context<'de> {
         self.finish(outcome)
     }
 
-    /// See [`Reader::detached`].
-    #[inline]
-    pub(super) fn detach(
-        &mut self,
-        input: &'de [u8],
-        read: impl FnOnce(&mut Reader<'de, '_>) -> Result<(), Failed>,
-    ) -> Option<&'de [u8]> {
-        let reader = &mut Reader::new(input, self);
-        match read(reader) {
-            Ok(()) => Some(reader.remaining()),
-            Err(Failed) => None,
-        }
-    }
-
     /// Ends the decode. A failure that some decoder ignored still counts.
     #[inline(always)]
     pub(crate) fn finish<T>(&mut self, outcome: Result<T, Failed>) -> Result<T> {

@@ -69,9 +69,24 @@ impl<'de, 'r> Reader<'de, 'r> {
         read: F,
     ) -> Result<(), Failed> {
         // Called by name it would be inlined before its size is known, and `read` left as the call.
-        let detach: fn(&mut Context<'de>, &'de [u8], F) -> Option<&'de [u8]> = Context::detach;
-        self.input = detach(self.context, self.input, read).ok_or(Failed)?;
+        let detach: fn(&mut Context<'de>, &'de [u8], F) -> Option<&'de [u8]> = Self::detach;
+        let Some(rest) = detach(self.context, self.input, read) else { return Err(Failed) };
+        self.input = rest;
         Ok(())
+    }
+
+    /// There is one for each type, so it calls nothing else, which keeps debug builds small.
+    #[inline]
+    fn detach(
+        context: &mut Context<'de>,
+        input: &'de [u8],
+        read: impl FnOnce(&mut Reader<'de, '_>) -> Result<(), Failed>,
+    ) -> Option<&'de [u8]> {
+        let reader = &mut Reader { input, context, is_silent: false };
+        match read(reader) {
+            Ok(()) => Some(reader.input),
+            Err(Failed) => None,
+        }
     }
 
     /// Reads `len` bytes as they are.

@@ -9,6 +9,7 @@ use quote::{format_ident, quote, quote_spanned};
 use super::serialize::checked_plain;
 use super::{Derive, bounds, tags, trace};
 use crate::model::{Body, Container, Field, Fields, Tag, Variant};
+use crate::tokens;
 
 pub fn expand(container: &Container<'_>) -> TokenStream {
     let decoder = Decoder { container, validated: container.attrs.validate.is_some() };
@@ -95,6 +96,11 @@ fn in_place(fields: &Fields<'_>) -> TokenStream {
 
 /// Places the fields in `__out`. A failure drops those that were placed before it.
 fn placed(fields: &Fields<'_>) -> TokenStream {
+    // A guard is most of a field's code in a debug build, so there is none where it would be idle.
+    let is_guarded = |field: &&Field<'_>| {
+        let is_last = fields.all.last().is_some_and(|last| last.number == field.number);
+        field.is_skipped() || !is_last && !tokens::has_no_drop(field.ty)
+    };
     let steps = fields.all.iter().map(|field| {
         let (binding, member) = (field.binding(), &field.member);
         let out = quote!(&raw mut (*__out).#member);
@@ -106,11 +112,16 @@ fn placed(fields: &Fields<'_>) -> TokenStream {
             };
         }
         let out = field.adapt("__from_ptr", out);
-        let place = take(field, &quote!(place(#out, __reader)));
-        trace::or_blame(field, &quote!(#binding), &quote!(unsafe { #place }))
+        let (pattern, call) = match is_guarded(&field) {
+            true => (quote!(#binding), quote!(place(#out, __reader))),
+            false => (quote!(()), quote!(fill(#out, __reader))),
+        };
+        let call = take(field, &call);
+        trace::or_blame(field, &pattern, &quote!(unsafe { #call }))
     });
-    let bindings = fields.all.iter().map(Field::binding);
-    quote!(#(#steps)* __private::forget((#(#bindings,)*));)
+    let guards: Vec<_> = fields.all.iter().filter(is_guarded).map(Field::binding).collect();
+    let forget = (!guards.is_empty()).then(|| quote!(__private::forget((#(#guards,)*));));
+    quote!(#(#steps)* #forget)
 }
 
 impl Decoder<'_> {
