@@ -4,6 +4,7 @@ mod check;
 mod conventions;
 mod diff;
 mod dump;
+mod hostile;
 mod inspect;
 mod pack;
 mod round_trip;
