@@ -38,7 +38,7 @@ pub struct Tile {
 /// Its size is no power of two.
 #[derive(Serialize, Deserialize, Clone, Copy)]
 #[repr(C)]
-pub struct Slot(bool, Tool, u8);
+pub struct Slot(bool, Team, u8);
 
 #[derive(Serialize, Deserialize, Clone, Copy)]
 #[repr(C)]
@@ -52,7 +52,7 @@ pub struct Glyph {
 /// Its memory has gaps that its bytes lack.
 #[derive(Serialize, Deserialize, Clone, Copy)]
 #[repr(C)]
-pub struct Gapped(bool, u32, Team, u16);
+pub struct Gapped(bool, u32, Tool, u16);
 
 #[derive(Serialize, Deserialize, Clone, Copy)]
 #[repr(C, packed)]
