@@ -50,10 +50,23 @@ impl Subject {
 
     /// A random message that the type accepts.
     pub fn sample(&self, rng: &mut Rng) -> Vec<u8> {
+        if let Some(deepest) = self.deepest().filter(|_| rng.one_in(2)) {
+            return deepest;
+        }
         (0..10_000)
             .map(|_| random::message(self.graph.root(), rng))
             .find(|bytes| bytes.len() < 1500 && (self.recode)(bytes).is_ok())
             .unwrap_or_else(|| panic!("no random message suits {}", self.graph))
+    }
+
+    /// A message at the limit of nesting, if each level of the type can be one byte. Random ones
+    /// are shallow, and coverage gives the fuzzer little reason to deepen them.
+    fn deepest(&self) -> Option<Vec<u8>> {
+        let limit = LIMITS.nesting() as usize;
+        [(1, limit), (1, limit - 1), (2, limit)]
+            .map(|(level, depth)| [vec![level; depth], vec![0]].concat())
+            .into_iter()
+            .find(|bytes| (self.recode)(bytes).is_ok())
     }
 
     /// Decodes `bytes` afresh, from the front, and over the value of `old`.
