@@ -145,7 +145,7 @@ pub(crate) fn behind_pointer<'de, T: Deserialize<'de>, P>(
     reader.pointee::<T, _>(
         #[cfg_attr(not(debug_assertions), inline(always))]
         |reader| {
-            reader.charge(Footprint::POINTER_HEADER + size_of::<T>())?;
+            reader.charge(Footprint::pointer_header(align_of::<T>()) + size_of::<T>())?;
             let mut pointer = allocate(reader)?;
             // SAFETY: the slot is aligned and writable.
             unsafe { place::value(slot(&mut pointer).ok_or(Failed)?.as_mut_ptr(), reader)? };

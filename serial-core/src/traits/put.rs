@@ -272,7 +272,7 @@ pub(crate) unsafe fn target<T: Serialize + ?Sized>(
 ) -> Result<Cursor, Failed> {
     let is_level = const { size_of::<&T>() == size_of::<usize>() };
     if is_level {
-        writer.enter(Footprint::POINTER_HEADER + size_of_val(target))?;
+        writer.enter(Footprint::pointer_header(align_of_val(target)) + size_of_val(target))?;
     }
     // SAFETY: the caller's promise.
     let at = unsafe { reserving(target, at, writer)? };

@@ -85,7 +85,7 @@ macro_rules! shared {
         impl<'de> Deserialize<'de> for $pointer<Path> {
             #[inline]
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-                reader.charge(Footprint::POINTER_HEADER)?;
+                reader.charge(Footprint::pointer_header(1))?;
                 reader.read::<PathBuf>().map(Self::from)
             }
         }

@@ -78,7 +78,7 @@ macro_rules! shared {
             #[inline]
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
                 let text = reader.read_str()?;
-                reader.charge(Footprint::POINTER_HEADER + text.len())?;
+                reader.charge(Footprint::pointer_header(1) + text.len())?;
                 Ok(text.into())
             }
 
@@ -96,7 +96,7 @@ macro_rules! shared {
         impl<'de, T: Deserialize<'de>> Deserialize<'de> for $pointer<[T]> {
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
                 let items: Vec<T> = reader.read()?;
-                reader.charge(Footprint::POINTER_HEADER)?;
+                reader.charge(Footprint::pointer_header(align_of::<T>()))?;
                 Ok(items.into())
             }
 

@@ -9,8 +9,12 @@ pub(crate) struct Footprint {
 }
 
 impl Footprint {
-    /// The counts of an `Rc`. Every pointer is charged for them, so that all kinds agree.
-    pub(crate) const POINTER_HEADER: usize = 2 * size_of::<usize>();
+    /// The counts of an `Rc`, and their padding up to the alignment of its target. Every pointer
+    /// is charged for them, so that all kinds agree.
+    #[inline]
+    pub(crate) const fn pointer_header(align: usize) -> usize {
+        size_of::<[usize; 2]>().next_multiple_of(align)
+    }
 
     /// Elements side by side. One of no size still costs a byte, since it takes time.
     pub(crate) const fn dense<T>() -> Self {

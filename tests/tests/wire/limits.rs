@@ -72,6 +72,10 @@ fn no_type_holds_more_than_it_is_charged() {
         }
     }
 
+    #[derive(Serialize, serial::Deserialize)]
+    #[repr(align(64))]
+    struct CacheLine(u16);
+
     check(Vec::from_iter);
     check(VecDeque::from_iter);
     check(LinkedList::from_iter);
@@ -84,6 +88,8 @@ fn no_type_holds_more_than_it_is_charged() {
     check(|keys| keys.map(|key| (Box::new(key), Rc::new(u64::from(key)))).collect::<Vec<_>>());
     check(|keys| keys.map(|key| Arc::from(format!("{key:8}"))).collect::<Vec<Arc<str>>>());
     check(|keys| keys.map(|key| Arc::new(u128::from(key))).collect::<Vec<_>>());
+    check(|keys| keys.map(|key| Arc::new(CacheLine(key))).collect::<Vec<_>>());
+    check(|keys| keys.map(CacheLine).collect::<Rc<[_]>>());
     check(|keys| keys.map(|key| BTreeSet::from([key as u8])).collect::<Vec<_>>());
 }
 
