@@ -9,7 +9,7 @@ use serial::{DeserializeOwned, ErrorKind, Limits, Serialize};
 use serial_tests::heap;
 use serial_tests::random::{Model, Type};
 
-use crate::support::{apply, on_small_stack, plan, stored};
+use crate::support::{apply, on_small_stack, on_stack, plan, stored};
 
 types! {
     struct List<T> { next: Option<Box<List<T>>>, value: T }
@@ -147,9 +147,11 @@ fn the_deepest_value_is_compared_cloned_printed_and_dropped() {
         (vec![Type::new(Kind::Enum, [1, 0]), Type::new(Kind::Tuple, [])], 1),
         (structs.chain([Type::new(Kind::Option, [0])]).collect(), 201),
     ];
+    // The compiler's drop code recurses, and a call on 64-bit PowerPC takes at least 112 bytes.
+    let stack = if cfg!(target_arch = "powerpc64") { 4 << 20 } else { 2 << 20 };
     for (mut nodes, containers) in cycles {
         nodes.resize(300, Type::new(Kind::Bool, []));
-        on_small_stack(move || {
+        on_stack(stack, move || {
             let graph = Model(nodes).graph();
             let message = |levels| [vec![1; levels], vec![0]].concat();
             let decodes = |&levels: &usize| {

@@ -71,5 +71,9 @@ pub fn effect<Old: Schema, New: Schema>() -> Effect {
 
 /// Runs `work` on a stack of 2 MiB, whatever the test runner was told.
 pub fn on_small_stack(work: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(2 << 20).spawn(work).unwrap().join().unwrap();
+    on_stack(2 << 20, work);
+}
+
+pub fn on_stack(bytes: usize, work: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(bytes).spawn(work).unwrap().join().unwrap();
 }
