@@ -67,7 +67,9 @@ where
     Whole: Serialize + DeserializeOwned + Debug + Copy,
     ByField: Serialize + DeserializeOwned,
 {
-    let config = Config { cases: 64, failure_persistence: None, ..Config::default() };
+    // `PROPTEST_CASES` can ask for fewer, as on an emulator.
+    let cases = Config::default().cases.min(64);
+    let config = Config { cases, failure_persistence: None, ..Config::default() };
     let mut runner =
         TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     // The text before the sequence moves it to each alignment.
