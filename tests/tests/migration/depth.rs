@@ -23,6 +23,9 @@ types! {
     struct Cut { value: u8 }
 }
 
+/// Dropping a `Value` recurses, and a call on 64-bit PowerPC takes at least 112 bytes.
+const VALUE_STACK: usize = if cfg!(target_arch = "powerpc64") { 4 << 20 } else { 2 << 20 };
+
 /// The bytes of a `List<u8>` with this many links.
 fn list(links: usize) -> Vec<u8> {
     [vec![1; links], vec![0], vec![7; links + 1]].concat()
@@ -36,7 +39,7 @@ fn reaches_the_limit<Old: DeserializeOwned, New: Serialize>(message: fn(usize) -
         move || (0..=300).rev().find(|&depth| serial::from_bytes::<Old>(&message(depth)).is_ok());
     let deepest = big_stack.spawn(search).unwrap().join().unwrap().unwrap();
     assert!((255..=256).contains(&deepest), "{deepest}");
-    on_small_stack(move || {
+    on_stack(VALUE_STACK, move || {
         let (graph, bytes) = (stored::<Old>(), message(deepest));
         let value = Value::from_bytes(graph.root(), &bytes, &Limits::DEFAULT).unwrap();
         assert_eq!(value.to_vec(graph.root()).unwrap(), bytes);
@@ -147,11 +150,9 @@ fn the_deepest_value_is_compared_cloned_printed_and_dropped() {
         (vec![Type::new(Kind::Enum, [1, 0]), Type::new(Kind::Tuple, [])], 1),
         (structs.chain([Type::new(Kind::Option, [0])]).collect(), 201),
     ];
-    // The compiler's drop code recurses, and a call on 64-bit PowerPC takes at least 112 bytes.
-    let stack = if cfg!(target_arch = "powerpc64") { 4 << 20 } else { 2 << 20 };
     for (mut nodes, containers) in cycles {
         nodes.resize(300, Type::new(Kind::Bool, []));
-        on_stack(stack, move || {
+        on_stack(VALUE_STACK, move || {
             let graph = Model(nodes).graph();
             let message = |levels| [vec![1; levels], vec![0]].concat();
             let decodes = |&levels: &usize| {
