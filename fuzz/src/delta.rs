@@ -26,8 +26,11 @@ struct Patchable {
     /// Two that differ, so that any baseline has a patch that changes it.
     samples: [Vec<u8>; 2],
     diff: fn(&[u8], &[u8]) -> Vec<u8>,
-    apply: fn(&[u8], &[u8], Limits) -> Option<(Result<()>, Vec<u8>)>,
+    apply: fn(&[u8], &[u8], Limits) -> Option<Patched>,
 }
+
+/// What applying gave, and the value that it left.
+type Patched = (Result<()>, Vec<u8>);
 
 impl Patchable {
     fn of<T: Delta>() -> Self {

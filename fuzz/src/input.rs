@@ -4,8 +4,10 @@
 
 const MARK: &[u8] = b"\xfe|\xfd";
 
-/// Each part is a heap block of exactly its size, so the sanitizer sees a read past its end.
-pub fn split<const N: usize>(input: &[u8]) -> Option<(usize, u8, [Box<[u8]>; N])> {
+/// A heap block of exactly its size, so that the sanitizer sees a read past its end.
+pub type Part = Box<[u8]>;
+
+pub fn split<const N: usize>(input: &[u8]) -> Option<(usize, u8, [Part; N])> {
     let (&[selector, settings], mut rest) = input.split_first_chunk()?;
     let parts = std::array::from_fn(|_| {
         let len = find_mark(rest).unwrap_or(rest.len());

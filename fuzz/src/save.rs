@@ -45,7 +45,7 @@ fn payload_start(file: &[u8]) -> usize {
     (HEADER_LEN + front).next_multiple_of(16).min(file.len())
 }
 
-fn assemble(settings: u8, parts: &[Box<[u8]>; 5]) -> Box<[u8]> {
+fn assemble(settings: u8, parts: &[input::Part; 5]) -> Box<[u8]> {
     let [header, front @ .., stored] = parts;
     if header.len() != HEADER_LEN {
         return parts.concat().into();

@@ -23,9 +23,12 @@ pub struct Subject {
     pub graph: Graph,
     pub fit: Fit,
     pub recode: fn(&[u8]) -> Result<Vec<u8>>,
-    take: fn(&[u8]) -> Result<(Vec<u8>, usize)>,
+    take: fn(&[u8]) -> Result<Taken>,
     overwrite: fn(&[u8], &[u8]) -> Option<Overwritten>,
 }
+
+/// The encoding of a value from the front of the input, and the number of bytes after it.
+type Taken = (Vec<u8>, usize);
 
 /// What decoding in place gave, and the encoding of the value that it left.
 type Overwritten = (Result<()>, Result<Vec<u8>>);

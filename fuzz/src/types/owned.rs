@@ -128,5 +128,7 @@ pub struct Platform(Vec<Duration>, SystemTime, IpAddr, SocketAddr, PathBuf);
 pub struct Reshaped {
     heap: BinaryHeap<u16>,
     #[serial(serde)]
-    foreign: Option<BTreeMap<String, Vec<(i64, Option<f32>)>>>,
+    foreign: Option<BTreeMap<String, Vec<Reading>>>,
 }
+
+type Reading = (i64, Option<f32>);
