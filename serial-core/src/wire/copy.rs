@@ -1,7 +1,7 @@
 //! Copies of short runs of bytes, for which a call to `memcpy` costs more than the copy.
 //!
-//! Real lengths are hard to predict, and a wrong guess costs more than several moves. So a copy
-//! makes the moves of more than one class of length, and aims the needless ones at a [`Sink`].
+//! Real lengths are hard to predict, so they fall in a few wide classes with no branch inside. For
+//! the shortest sequences a copy makes the moves of two classes, and aims one at a [`Sink`].
 //!
 //! Every function here needs what [`ptr::copy_nonoverlapping`] does, and touches no other bytes.
 
@@ -40,16 +40,17 @@ pub(crate) unsafe fn items(from: *const u8, to: *mut u8, len: usize, size: usize
     }
 }
 
-/// Copies at most [`SHORT`] bytes of text, which seldom has fewer than four.
+/// Copies at most [`SHORT`] bytes of text. The stores of a second class cost more than a branch.
 #[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn short(from: *const u8, to: *mut u8, len: usize) {
     debug_assert!(len <= SHORT);
     // SAFETY: each call has the length that it needs.
     unsafe {
-        if len >= 4 {
-            in_four::<4>(from, to, len.min(16));
-            if_at_least(16, from, to, len, |from, to, len| in_four::<16>(from, to, len));
+        if len >= 16 {
+            in_four::<16>(from, to, len);
+        } else if len >= 4 {
+            in_four::<4>(from, to, len);
         } else if len > 0 {
             in_three(from, to, len);
         }
