@@ -259,7 +259,6 @@ fn wraps_finitely<'g>(old: Node<'_>, new: Node<'g>) -> bool {
     core::iter::successors(Some(new), inside).nth(64).is_none()
 }
 
-/// The review adds the fix, which depends on where the type is used.
 /// Whether `old` could be all of the first field of `new`, as well as its fields by position. A
 /// newtype around a tuple is stored as that tuple, so nothing says which it was.
 fn may_be_newtype_of(old: Node<'_>, new: Node<'_>) -> bool {
@@ -267,12 +266,18 @@ fn may_be_newtype_of(old: Node<'_>, new: Node<'_>) -> bool {
     let (Some(first), Some(old_first)) = (fields.next().map(Member::node), old.member(0)) else {
         return false;
     };
+    // A tuple that only loses its packing is still the first field.
+    let mut old_first = old_first.node();
+    while old_first.kind() == Kind::Packed {
+        old_first = old_first.child(0);
+    }
     first.kind() == Kind::Tuple
         && first.members().len() >= old.members().len()
-        && old_first.node().kind() != Kind::Tuple
+        && old_first.kind() != Kind::Tuple
         && fields.all(can_be_filled)
 }
 
+/// The review adds the fix, which depends on where the type is used.
 fn mismatch(old: Node<'_>, new: Node<'_>, draft: &mut Draft<'_>) {
     let (old, new) = (Described(old), Described(new));
     let text = format_args!("stored as {old}, which cannot become {new}");

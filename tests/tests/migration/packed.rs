@@ -122,3 +122,15 @@ fn a_failure_among_bits_has_its_path() {
     let gone = misfit::<[Stance; 2], _>([old::Stance::Stand, old::Stance::Prone]);
     assert!(gone.starts_with("[1].Prone: this variant is gone"), "{gone}");
 }
+
+#[test]
+fn a_tuple_that_starts_a_tuple_can_lose_its_packing() {
+    types! {
+        #[serial(bit_packed)]
+        struct Bits(bool, u8);
+        struct Bytes(bool, u8);
+    }
+    let file = serial::save::to_vec(&(Bits(true, 7), Some(9u8))).unwrap();
+    let (Bytes(flag, number), last): (Bytes, Option<u8>) = serial::save::from_bytes(&file).unwrap();
+    assert_eq!((flag, number, last), (true, 7, Some(9)));
+}
