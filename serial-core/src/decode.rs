@@ -137,7 +137,7 @@ impl<'a> Decoder<'a> {
         }
         match place::small_message(bytes, self.context(bytes)) {
             Some((value, [])) if bytes.len() <= self.limits.size() => Ok(value),
-            _ => Err(Self::explain::<T>(self.limits, bytes)),
+            _ => Self::explain::<T>(self.limits.for_input(bytes.len()), bytes).into_err(),
         }
     }
 
@@ -162,6 +162,9 @@ impl<'a> Decoder<'a> {
         value: &mut T,
         bytes: &'a [u8],
     ) -> Result<()> {
+        if const { place::is_small::<T>() } && self.arena.is_none() {
+            return self.decode_small(bytes).map(|new| *value = new);
+        }
         self.run_whole(bytes, |reader| reader.read_into(value))
     }
 

@@ -73,6 +73,17 @@ impl Limits {
         self.size
     }
 
+    /// Limits that are the same for an input of `len` bytes.
+    #[inline(always)]
+    pub(crate) fn for_input(&self, len: usize) -> Self {
+        Self {
+            memory: self.memory_for(len),
+            memory_per_byte: 0,
+            nesting: self.nesting,
+            size: self.size,
+        }
+    }
+
     /// Checks a length against the size limit, which also makes it fit `usize`.
     #[inline]
     pub(crate) fn check_size(&self, size: u64) -> Result<usize> {

@@ -23,7 +23,13 @@ pub type Result<T, E = Error> = core::result::Result<T, E>;
 ///
 /// It prints as `World.players[3].name: invalid UTF-8 at byte 212`. Without the `alloc` feature
 /// only the start of a custom message and the innermost part of a path are kept.
-pub struct Error(ManuallyDrop<Details>);
+pub struct Error(ManuallyDrop<Details>, Tag);
+
+/// The word by which a `Result` tells an error from a value, since it has the most values to spare.
+#[repr(usize)]
+enum Tag {
+    Error,
+}
 
 struct Details {
     cause: Cause,
@@ -63,6 +69,13 @@ impl Error {
         Cause::Message(kind, Text::of(&message)).into()
     }
 
+    /// As `Err(self)`, and the compiler sees that it is no `Ok`. So it keeps the two paths apart.
+    #[inline(always)]
+    pub(crate) fn into_err<T>(mut self) -> Result<T> {
+        self.1 = Tag::Error;
+        Err(self)
+    }
+
     pub(crate) fn at(mut self, offset: usize) -> Self {
         self.0.offset = Some(offset);
         self
@@ -93,12 +106,13 @@ impl Error {
 impl From<Cause> for Error {
     #[cold]
     fn from(cause: Cause) -> Self {
-        Self(ManuallyDrop::new(Details::of(cause)))
+        Self(ManuallyDrop::new(Details::of(cause)), Tag::Error)
     }
 }
 
 // Dropped where it lies, an error would pin the caller's whole `Result` in memory, and a small
-// decoded value would be copied through it.
+// decoded value would be copied through it. That value is still moved in pieces as small as the
+// fields of the blank, so none of those is narrow.
 impl Drop for Error {
     #[inline(always)]
     fn drop(&mut self) {

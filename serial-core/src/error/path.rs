@@ -3,13 +3,19 @@ use core::fmt::{self, Display};
 use super::Text;
 
 /// The way to a value, gathered from the inside out as a failure travels up.
-#[derive(Default)]
 pub(super) struct Path {
     text: Text,
     /// The length of the type name at the front. Only the outermost name is kept.
-    root_len: u16,
-    /// Whether a step found no room, after which the outer ones would mislead.
-    cut: bool,
+    ///
+    /// `None` once a step has found no room, after which the outer ones would mislead.
+    root_len: Option<u32>,
+}
+
+impl Default for Path {
+    #[inline(always)]
+    fn default() -> Self {
+        Self { text: Text::default(), root_len: Some(0) }
+    }
 }
 
 impl Path {
@@ -25,26 +31,28 @@ impl Path {
     }
 
     pub(super) fn prepend(&mut self, step: fmt::Arguments<'_>) {
-        let root_len = core::mem::take(&mut self.root_len);
-        self.cut |= self.text.as_str().len() > Self::LONGEST;
-        self.cut = self.cut || !self.text.replace_front(root_len.into(), Text::of(&step).as_str());
+        let is_short = self.text.as_str().len() <= Self::LONGEST;
+        self.root_len = (is_short && self.replace_root(&Text::of(&step))).then_some(0);
     }
 
     pub(super) fn set_root(&mut self, name: &str) {
         let name = Text::of(&name.escape_debug());
         if let Ok(len) = u16::try_from(name.as_str().len())
-            && !self.cut
-            && self.text.replace_front(self.root_len.into(), name.as_str())
+            && self.replace_root(&name)
         {
-            self.root_len = len;
+            self.root_len = Some(len.into());
         }
+    }
+
+    fn replace_root(&mut self, new: &Text) -> bool {
+        self.root_len.is_some_and(|len| self.text.replace_front(len as usize, new.as_str()))
     }
 }
 
 impl Display for Path {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let path = self.as_str();
-        if self.cut {
+        if self.root_len.is_none() {
             f.write_str("…")?;
         }
         let mut starts = path.char_indices().map(|(start, _)| start);

@@ -30,7 +30,7 @@ pub(crate) struct Text {
 #[cfg(not(feature = "alloc"))]
 impl Text {
     /// An `Error` holds two of these and stays under 128 bytes.
-    const CAPACITY: usize = 46;
+    const CAPACITY: usize = 39;
 
     pub(super) fn as_str(&self) -> &str {
         core::str::from_utf8(&self.bytes[..self.len.into()]).unwrap_or_default()
