@@ -4,6 +4,9 @@
 
 #![allow(unsafe_code)]
 
+use core::mem::MaybeUninit;
+use core::ptr;
+
 use super::{Mode, Serialize};
 use crate::error::Failed;
 use crate::wire::{Cursor, Footprint, MAX_ROOM, Shape, Window, Writer, copy, varint};
@@ -15,6 +18,23 @@ impl Writer<'_> {
         // SAFETY: the cursor is the writer's own, and is handed back.
         unsafe {
             let at = reserving(value, self.cursor(), self)?;
+            self.park(at);
+        }
+        Ok(())
+    }
+
+    /// Encodes an entry of a map, as the tuple would be.
+    #[inline(always)]
+    pub(crate) fn write_entry<K: Serialize, V: Serialize>(
+        &mut self,
+        (key, value): (&K, &V),
+    ) -> Result<(), Failed> {
+        let split = const { <(K, V)>::__ENCODING.is_split() };
+        // SAFETY: these are the tuple's parts. The cursor is the writer's own, and is handed back.
+        unsafe {
+            let at = self.reserve(self.cursor(), const { <(K, V)>::__ENCODING.room });
+            let at = field(key, at, self, split)?;
+            let at = field(value, at, self, split)?;
             self.park(at);
         }
         Ok(())
@@ -127,7 +147,7 @@ pub unsafe fn tag(tag: u32, at: Cursor, writer: &mut Writer<'_>, split: bool) ->
 #[inline(always)]
 pub(super) unsafe fn memory_of<T: ?Sized>(value: &T) -> &[u8] {
     // SAFETY: such memory is initialised, and cannot change while it is borrowed.
-    unsafe { core::slice::from_raw_parts(core::ptr::from_ref(value).cast(), size_of_val(value)) }
+    unsafe { core::slice::from_raw_parts(ptr::from_ref(value).cast(), size_of_val(value)) }
 }
 
 /// Puts an option with no branch on whether it has a value, which is seldom predictable.
@@ -141,10 +161,15 @@ pub(crate) unsafe fn small_option<T>(
     at: Cursor,
     writer: &mut Writer<'_>,
 ) -> Cursor {
-    let value = option.as_slice();
-    // SAFETY: the caller's promise.
+    let (start, value) = (ptr::from_ref(option), option.as_slice());
+    // This is a constant. For `None` that is not promised, so it is held inside the option.
+    let offset = (value.as_ptr().addr().wrapping_sub(start.addr()))
+        .min(size_of::<Option<T>>() - size_of::<T>());
+    // SAFETY: the bytes read are the option's, which has no `Cell`, and are its value if it has
+    // one. The rest is the caller's promise.
     unsafe {
-        at.put(&[value.len() as u8]).put_if::<T>(option.is_some(), value.as_ptr(), writer.sink())
+        let bytes = start.byte_add(offset).cast::<MaybeUninit<T>>().read_unaligned();
+        at.put(&[value.len() as u8]).put_if(option.is_some(), bytes, writer.sink())
     }
 }
 

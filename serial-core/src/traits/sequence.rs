@@ -36,14 +36,10 @@ impl Writer<'_> {
         entries: impl ExactSizeIterator<Item = (&'a K, &'a V)>,
         footprint: Footprint,
     ) -> Result<(), Failed> {
-        let write_entry = |writer: &mut Writer<'_>, (key, value): (&K, &V)| {
-            writer.write(key)?;
-            writer.write(value)
-        };
         if self.is_digesting() {
-            return self.digest_entries(entries, write_entry);
+            return self.digest_entries(entries, |writer, entry| writer.write_entry(entry));
         }
-        self.write_each(entries, 1, footprint, write_entry)
+        self.write_each(entries, 1, footprint, Self::write_entry)
     }
 
     #[cfg_attr(not(feature = "alloc"), allow(dead_code))]

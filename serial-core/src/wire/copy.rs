@@ -14,7 +14,7 @@ use core::ptr;
 /// The longest run that is copied inline.
 pub(crate) const SHORT: usize = 64;
 
-/// Where a move that is not wanted reads and writes.
+/// Where a move that is not wanted writes.
 pub(crate) type Sink = MaybeUninit<[u8; 16]>;
 
 /// Copies `len` bytes of text or the like.

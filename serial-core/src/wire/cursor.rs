@@ -86,15 +86,18 @@ impl Cursor {
     ///
     /// # Safety
     ///
-    /// See the type. A `T` fits the sink, and if `wanted`, all the bytes of `value` are readable.
+    /// See the type. A `T` fits the sink, and if `wanted`, all the bytes of `value` are initialised.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) unsafe fn put_if<T>(self, wanted: bool, value: *const T, sink: &mut Sink) -> Self {
-        let sink = sink.as_mut_ptr().cast::<MaybeUninit<T>>();
-        let from = select_unpredictable(wanted, value.cast(), sink.cast_const());
-        let to = select_unpredictable(wanted, self.next.as_ptr().cast(), sink);
+    pub(crate) unsafe fn put_if<T>(
+        self,
+        wanted: bool,
+        value: MaybeUninit<T>,
+        sink: &mut Sink,
+    ) -> Self {
+        let to = select_unpredictable(wanted, self.next.as_ptr(), sink.as_mut_ptr().cast());
         // SAFETY: the caller's promise.
         unsafe {
-            to.write_unaligned(from.read_unaligned());
+            to.cast::<MaybeUninit<T>>().write_unaligned(value);
             self.advance(usize::from(wanted) * size_of::<T>())
         }
     }
