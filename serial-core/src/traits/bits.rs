@@ -1,13 +1,10 @@
 //! The bit form of a type, which it has inside a `#[serial(bit_packed)]` one.
 
-#![allow(unsafe_code)]
-
 use core::marker::PhantomData;
 
-use super::{Encoding, Mode, Serialize};
 use crate::error::Failed;
 use crate::schema::Extent;
-use crate::wire::{BitReader, BitWriter, Cursor, Reader, Writer};
+use crate::wire::{BitReader, BitWriter, Reader, Writer};
 
 /// A type that can be a field of a bit-packed one.
 #[diagnostic::on_unimplemented(
@@ -31,35 +28,13 @@ pub trait Bits: Sized {
 /// The identity of the packed node around `T`.
 pub struct Packed<T>(PhantomData<T>);
 
-impl<T: Bits> Encoding<T> {
-    /// # Safety
-    ///
-    /// `T::__encode` only calls [`put_packed`].
-    pub const unsafe fn of_bits() -> Self {
-        // SAFETY: `put_packed` restores the room, whatever the type says of its extent.
-        unsafe { Self::new(T::EXTENT.max_bytes(), Mode::Tight) }
-    }
-}
-
-/// The `__encode` of a bit-packed type.
-///
-/// # Safety
-///
-/// `at` is a current cursor of `writer`, with the room of `T`.
+/// The `serialize` of a bit-packed type.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub unsafe fn put_packed<T: Bits + Serialize>(
-    value: &T,
-    at: Cursor,
-    writer: &mut Writer<'_>,
-) -> Result<Cursor, Failed> {
-    let left = at.room - const { T::__ENCODING.room };
-    // SAFETY: each cursor is current, and `left` is no more than was reserved before.
-    unsafe {
-        let mut bits = BitWriter::new(at, writer);
-        value.put_bits(&mut bits)?;
-        let at = bits.finish();
-        Ok(if at.room < left { writer.reserve(at, left) } else { at })
-    }
+pub fn put_packed<T: Bits>(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
+    writer.write_bits(
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        |bits| value.put_bits(bits),
+    )
 }
 
 /// The `deserialize` of a bit-packed type.

@@ -364,22 +364,3 @@ pub(super) fn skip_same_bytes<'de, T: Deserialize<'de>>(
     let same = |bytes: &[u8]| bytes == unsafe { put::memory_of(value) };
     T::__DECODING.may_copy() && reader.read_bytes(size_of::<T>()).is_ok_and(same)
 }
-
-/// An array of what `make` gives for each index.
-#[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn array<T, const N: usize>(
-    mut make: impl FnMut(usize) -> Result<T, Failed>,
-) -> Result<[T; N], Failed> {
-    let mut slot = MaybeUninit::<[T; N]>::uninit();
-    let out = slot.as_mut_ptr().cast::<T>();
-    let mut done = Placed(ptr::slice_from_raw_parts_mut(out, 0));
-    for index in 0..N {
-        let item = make(index)?;
-        // SAFETY: the slot has room for `N`.
-        unsafe { out.add(index).write(item) };
-        done.0 = ptr::slice_from_raw_parts_mut(out, index + 1);
-    }
-    mem::forget(done);
-    // SAFETY: every element is written.
-    Ok(unsafe { slot.assume_init() })
-}

@@ -6,7 +6,7 @@ use core::num::{NonZero, Saturating, Wrapping};
 use super::tuple::SITE;
 use crate::Failed;
 use crate::schema::Extent;
-use crate::traits::{Bits, place};
+use crate::traits::Bits;
 use crate::wire::{BitReader, BitWriter, CHAR_BITS};
 
 /// A type that is one number of `$width` bits, with a complaint about those that give no value.
@@ -125,10 +125,11 @@ impl<T: Bits, const N: usize> Bits for [T; N] {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn take_bits(bits: &mut BitReader<'_, '_, '_>) -> Result<Self, Failed> {
-        place::array(
-            #[cfg_attr(not(debug_assertions), inline(always))]
-            |index| T::take_bits(bits).map_err(|Failed| bits.reader().trace_item(index)),
-        )
+        let mut items = [const { None }; N];
+        for (index, item) in items.iter_mut().enumerate() {
+            *item = Some(T::take_bits(bits).map_err(|Failed| bits.reader().trace_item(index))?);
+        }
+        Ok(items.map(|item| item.expect("the loop has filled each")))
     }
 }
 

@@ -1,8 +1,6 @@
 //! Bits out, lowest first.
 
-#![allow(unsafe_code)]
-
-use super::{Cursor, Site, Writer};
+use super::{Site, Writer};
 use crate::error::{Error, Failed};
 
 /// A run of bits in the making.
@@ -11,9 +9,6 @@ use crate::error::{Error, Failed};
 /// shifts and a store for each word.
 pub struct BitWriter<'a, 'w> {
     writer: &'a mut Writer<'w>,
-    /// Always current: nothing else writes while the writer is borrowed. That holds after a caught
-    /// panic too, since `reserve` can panic only while the window is on the scratch, and stays there.
-    at: Cursor,
     /// The bits not yet written, of which there are fewer than 64.
     word: u64,
     used: u32,
@@ -26,41 +21,14 @@ impl<'w> Writer<'w> {
         &mut self,
         put: impl FnOnce(&mut BitWriter<'_, 'w>) -> Result<(), Failed>,
     ) -> Result<(), Failed> {
-        // SAFETY: the cursor is the writer's own, and is handed back.
-        unsafe {
-            let at = BitWriter::new(self.cursor(), self).run(put)?;
-            self.park(at);
-        }
+        let mut bits = BitWriter { writer: self, word: 0, used: 0 };
+        put(&mut bits)?;
+        bits.writer.write_bytes(&bits.word.to_le_bytes()[..bits.used.div_ceil(8) as usize]);
         Ok(())
     }
 }
 
-impl<'a, 'w> BitWriter<'a, 'w> {
-    /// It uses the room of `at`, and reserves more if that runs out.
-    ///
-    /// # Safety
-    ///
-    /// `at` is a current cursor of `writer`.
-    #[inline(always)]
-    pub(crate) unsafe fn new(at: Cursor, writer: &'a mut Writer<'w>) -> Self {
-        Self { writer, at, word: 0, used: 0 }
-    }
-
-    #[inline(always)]
-    fn run(mut self, put: impl FnOnce(&mut Self) -> Result<(), Failed>) -> Result<Cursor, Failed> {
-        put(&mut self)?;
-        Ok(self.finish())
-    }
-
-    /// Fills the last byte with zeros, and returns a current cursor.
-    #[inline(always)]
-    pub(crate) fn finish(mut self) -> Cursor {
-        let len = self.used.div_ceil(8) as usize;
-        self.make_room(len);
-        // SAFETY: there is room, and a word is short.
-        unsafe { self.at.put_short(&self.word.to_le_bytes()[..len]) }
-    }
-
+impl BitWriter<'_, '_> {
     /// Adds a number of at most `width` bits, which is at most 64.
     #[inline(always)]
     pub(crate) fn put(&mut self, code: u64, width: u32) {
@@ -71,9 +39,7 @@ impl<'a, 'w> BitWriter<'a, 'w> {
             self.used += width;
             return;
         }
-        self.make_room(8);
-        // SAFETY: there is room.
-        self.at = unsafe { self.at.put(&self.word.to_le_bytes()) };
+        self.writer.write_bytes(&self.word.to_le_bytes());
         self.word = code.unbounded_shr(free);
         self.used = width - free;
     }
@@ -91,14 +57,6 @@ impl<'a, 'w> BitWriter<'a, 'w> {
     #[inline(always)]
     pub fn __put_variant(&mut self, position: usize, count: usize) {
         self.put(position as u64, super::index_bits(count));
-    }
-
-    #[inline(always)]
-    fn make_room(&mut self, len: usize) {
-        if self.at.room < len {
-            // SAFETY: the cursor is current, and `len` is at most a word.
-            self.at = unsafe { self.writer.reserve(self.at, len) };
-        }
     }
 
     #[inline(always)]

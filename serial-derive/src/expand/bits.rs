@@ -90,18 +90,7 @@ pub fn serialize(container: &Container<'_>) -> TokenStream {
         #header {
             #[inline]
             fn serialize(&self, __writer: &mut __serial::Writer<'_>) -> __private::Result<()> {
-                __writer.write(self)
-            }
-
-            const __ENCODING: __private::Encoding<Self> = unsafe { __private::Encoding::of_bits() };
-
-            #[inline]
-            unsafe fn __encode(
-                &self,
-                __at: __private::Cursor,
-                __writer: &mut __serial::Writer<'_>,
-            ) -> __private::Result<__private::Cursor> {
-                unsafe { __private::put_packed(self, __at, __writer) }
+                __private::put_packed(self, __writer)
             }
         }
     }
