@@ -27,9 +27,6 @@ pub(crate) enum Inlining {
     Never,
     /// As the whole of a small message.
     AsMessage,
-    /// Over an old value too. Beside an allocation, a call costs little.
-    #[cfg_attr(not(feature = "alloc"), expect(dead_code))]
-    InPlace,
     Always,
 }
 
@@ -146,11 +143,7 @@ impl<T> Decoding<T> {
 
     /// Has the decoder inlined wherever it is used, if it is short.
     pub const fn short_if(self, is_short: bool) -> Self {
-        self.inlined(if is_short { Inlining::Always } else { Inlining::AsMessage })
-    }
-
-    pub(crate) const fn inlined(self, inlining: Inlining) -> Self {
-        Self { inlining, ..self }
+        Self { inlining: if is_short { Inlining::Always } else { Inlining::AsMessage }, ..self }
     }
 
     pub(crate) const fn is_inlined(&self) -> bool {

@@ -26,7 +26,7 @@ impl<'de> Reader<'de, '_> {
         if const { T::__DECODING.copies() && !mem::needs_drop::<T>() } {
             // SAFETY: the old value needs no drop, and such a copy happens whole or not at all.
             unsafe { self::value(value, self) }
-        } else if const { matches!(T::__DECODING.inlining, Inlining::InPlace | Inlining::Always) } {
+        } else if const { matches!(T::__DECODING.inlining, Inlining::Always) } {
             value.deserialize_into(self)
         } else {
             self.detached(

@@ -1,5 +1,7 @@
 #![allow(unsafe_code)]
 
+use core::mem::needs_drop;
+
 use crate::schema::Kind;
 use crate::schema::bound::{self, Counted};
 use crate::schema::definition::{Type, definition};
@@ -56,7 +58,7 @@ impl<T: Serialize> Serialize for Option<T> {
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Option<T> {
     // SAFETY: this is the contract of `place::option`.
     const __DECODING: Decoding<Self> = unsafe { Decoding::OPAQUE.placed() }
-        .short_if(T::__DECODING.is_inlined() && size_of::<T>() <= 64);
+        .short_if(T::__DECODING.is_inlined() && size_of::<T>() <= 64 && !needs_drop::<T>());
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn __place(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
@@ -71,7 +73,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Option<T> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        if const { core::mem::needs_drop::<T>() }
+        if const { needs_drop::<T>() }
             && let Some(value) = self
             && reader.__skip_tag(1)
         {

@@ -1,7 +1,7 @@
 use alloc::string::String;
 
 use crate::traits::put::serialize_via;
-use crate::traits::{Decoding, Inlining, heap};
+use crate::traits::{Decoding, heap};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize};
 
 impl Schema for String {
@@ -13,7 +13,7 @@ impl Serialize for String {
 }
 
 impl<'de> Deserialize<'de> for String {
-    const __DECODING: Decoding<Self> = Decoding::OPAQUE.inlined(Inlining::InPlace);
+    const __DECODING: Decoding<Self> = Decoding::OPAQUE.short_if(true);
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
