@@ -46,6 +46,8 @@ pub(crate) enum Cause {
         align: usize,
     },
     NeedsArena,
+    /// A decode of this kind failed on the bytes of a save.
+    IsASave(ErrorKind),
     Message(ErrorKind, Text),
     #[cfg(feature = "std")]
     Io(std::io::Error),
@@ -73,7 +75,7 @@ impl Cause {
             Self::OutOfMemory { .. } | Self::ArenaFull { .. } => ErrorKind::OutOfMemory,
             Self::Misaligned { .. } => ErrorKind::Misaligned,
             Self::NeedsArena => ErrorKind::NeedsArena,
-            Self::Message(kind, _) => *kind,
+            Self::IsASave(kind) | Self::Message(kind, _) => *kind,
             #[cfg(feature = "std")]
             Self::Io(_) => ErrorKind::Io,
             #[cfg(feature = "std")]
@@ -97,6 +99,7 @@ impl Cause {
                 "hold the input in a `mem::Buffer`, or pass an arena with `from_bytes_in`"
             }
             Self::NeedsArena => "pass an arena with `from_bytes_in`",
+            Self::IsASave(_) => "load it with `save::from_bytes`",
             _ => return None,
         })
     }
@@ -132,6 +135,7 @@ impl Display for Cause {
                 write!(f, "cannot borrow data that is not aligned to {align} bytes")
             }
             Self::NeedsArena => f.write_str("this reference cannot borrow from the input"),
+            Self::IsASave(_) => f.write_str("the input is a save, whose header fails as a value"),
             Self::Message(_, text) => f.write_str(text.as_str()),
             #[cfg(feature = "std")]
             Self::Io(error) => Display::fmt(error, f),

@@ -81,6 +81,10 @@ impl Error {
         self
     }
 
+    pub(crate) fn blame_on_save(&mut self) {
+        self.0.cause = Cause::IsASave(self.kind());
+    }
+
     /// Puts a field or variant at the front of the path.
     pub(crate) fn in_member(&mut self, name: &str) {
         self.0.path.prepend(format_args!(".{}", name.escape_debug()));

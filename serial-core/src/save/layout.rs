@@ -2,9 +2,9 @@
 
 use core::fmt::Display;
 
-use super::magic::MAGIC;
 use super::{Compression, corrupt};
 use crate::error::{Error, ErrorKind, Result};
+use crate::wire::SAVE_MAGIC;
 
 pub(super) const FORMAT_VERSION: u16 = 1;
 
@@ -35,7 +35,7 @@ impl Layout {
 
     pub(super) fn to_bytes(self) -> [u8; Self::LEN] {
         let mut bytes = [0; Self::LEN];
-        bytes[..8].copy_from_slice(&MAGIC);
+        bytes[..8].copy_from_slice(&SAVE_MAGIC);
         bytes[8..10].copy_from_slice(&FORMAT_VERSION.to_le_bytes());
         bytes[10..12].copy_from_slice(&self.compression.code().to_le_bytes());
         bytes[16..20].copy_from_slice(&self.version.to_le_bytes());

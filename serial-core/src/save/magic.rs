@@ -2,9 +2,7 @@
 
 use super::corrupt;
 use crate::error::{Error, ErrorKind, Result};
-
-/// A transfer that converts line ends or characters cannot leave these bytes as they are.
-pub(super) const MAGIC: [u8; 8] = *b"\x89SAV\r\n\x1a\n";
+use crate::wire::SAVE_MAGIC as MAGIC;
 
 /// The first byte as it is, cut to seven bits, taken for Latin-1, and replaced in two ways.
 const FIRST_BYTE_AS_TEXT: [&[u8]; 5] = [b"\x89", b"\x09", b"\xc2\x89", b"\xef\xbf\xbd", b"?"];

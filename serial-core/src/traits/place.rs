@@ -155,7 +155,7 @@ pub(crate) fn message<'de, T: Deserialize<'de>>(
     finish: impl FnOnce(&mut Reader<'de, '_>) -> Result<(), Failed>,
 ) -> Result<T> {
     let mut slot = MaybeUninit::<T>::uninit();
-    let out = slot.as_mut_ptr();
+    let (out, input) = (slot.as_mut_ptr(), reader.remaining());
     // SAFETY: the slot is aligned and writable, and success fills it.
     unsafe {
         if value(out, reader).is_ok() {
@@ -165,7 +165,7 @@ pub(crate) fn message<'de, T: Deserialize<'de>>(
             out.drop_in_place();
         }
     }
-    Err(reader.take_error())
+    Err(reader.error_of_message(input))
 }
 
 /// Drops a value that has been placed, unless it is forgotten.

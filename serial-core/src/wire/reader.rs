@@ -376,9 +376,10 @@ impl Reader<'_, '_> {
         self.context.has_failed()
     }
 
+    /// The failure of a decode of the message `input`.
     #[inline(always)]
-    pub(crate) fn take_error(&mut self) -> Error {
-        self.context.take_error()
+    pub(crate) fn error_of_message(&mut self, input: &[u8]) -> Error {
+        self.context.error_of_message(input)
     }
 
     #[cfg(feature = "alloc")]

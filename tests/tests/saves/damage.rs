@@ -28,6 +28,17 @@ fn an_empty_file_zeros_and_other_files() {
 }
 
 #[test]
+fn a_save_that_is_taken_for_a_bare_value() {
+    let bytes = sample(Options::new());
+    let large = serial::from_bytes::<Game>(&bytes).map(drop);
+    for outcome in [large, serial::from_bytes::<u32>(&bytes).map(drop)] {
+        let message = outcome.unwrap_err().to_string();
+        assert!(message.ends_with("load it with `save::from_bytes`"), "{message}");
+    }
+    assert!(!serial::from_bytes::<u32>(&bytes[1..]).unwrap_err().to_string().contains("save"));
+}
+
+#[test]
 fn a_cut_at_each_byte() {
     for bytes in each_method().map(sample) {
         for len in 1..bytes.len() {
