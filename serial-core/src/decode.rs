@@ -132,13 +132,32 @@ impl<'a> Decoder<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn decode_small<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
         // A second run would take more of an arena.
-        if self.arena.is_some() {
-            return self.decode(bytes);
+        if self.arena.is_some() { self.decode_small_once(bytes) } else { self.try_silently(bytes) }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn decode_small_once<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
+        self.limits.check_size(bytes.len() as u64).or_else(Error::into_err)?;
+        let context = &mut self.context(bytes);
+        let reader = &mut Reader::new(bytes, context);
+        match place::small_message(reader) {
+            Some(value) if reader.expect_end().is_ok() => Ok(value),
+            _ => reader.error_of_message(bytes).into_err(),
         }
-        match place::small_message(bytes, self.context(bytes)) {
-            Some((value, [])) if bytes.len() <= self.limits.size() => Ok(value),
-            _ => Self::explain::<T>(self.limits.for_input(bytes.len()), bytes).into_err(),
+    }
+
+    /// Decodes with no error reporting, and again with it if that fails.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn try_silently<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
+        let context = &mut self.context(bytes);
+        let reader = &mut Reader::silent(bytes, context);
+        if (T::__SHAPE.min..=self.limits.size()).contains(&bytes.len())
+            && let Some(value) = place::small_message(reader)
+            && reader.remaining().is_empty()
+        {
+            return Ok(value);
         }
+        Self::explain::<T>(self.limits.for_input(bytes.len()), bytes).into_err()
     }
 
     #[cold]
@@ -162,10 +181,11 @@ impl<'a> Decoder<'a> {
         value: &mut T,
         bytes: &'a [u8],
     ) -> Result<()> {
-        if const { place::is_small::<T>() } && self.arena.is_none() {
-            return self.decode_small(bytes).map(|new| *value = new);
+        if const { place::is_small::<T>() } {
+            self.decode_small(bytes).map(|new| *value = new)
+        } else {
+            self.run_whole(bytes, |reader| reader.read_into(value))
         }
-        self.run_whole(bytes, |reader| reader.read_into(value))
     }
 
     /// See [`take_from_bytes`]. The limits take all of `bytes` as the input.

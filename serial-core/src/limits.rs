@@ -73,7 +73,8 @@ impl Limits {
         self.size
     }
 
-    /// Limits that are the same for an input of `len` bytes.
+    /// The same limits for an input of `len` bytes. Unlike a copy, they are only stored where this
+    /// is called.
     #[inline(always)]
     pub(crate) fn for_input(&self, len: usize) -> Self {
         Self {

@@ -70,6 +70,7 @@ impl Arena {
     ///
     /// If the arena has grown since the last reset, its chunks are traded for a single one, so the
     /// same work never allocates again.
+    #[inline]
     pub fn reset(&mut self) {
         if self.reserved() > self.chunk.len() {
             self.start_over(self.round_to_cap(self.reserved() + MIN_CHUNK));
@@ -92,6 +93,7 @@ impl Arena {
     }
 
     /// The bytes held from the heap, used or not.
+    #[inline]
     pub fn reserved(&self) -> usize {
         self.reserved.get()
     }
@@ -106,6 +108,7 @@ impl Arena {
     }
 
     /// Frees every chunk and takes one of `bytes`, if the heap has it.
+    #[cold]
     fn start_over(&mut self, bytes: usize) {
         self.chunk.reset();
         // SAFETY: there are no bytes to vouch for, and `&mut self` shows that no block is in use.

@@ -87,6 +87,7 @@ impl Chunk {
     }
 
     /// Takes back every block.
+    #[inline]
     pub(super) fn reset(&mut self) {
         // SAFETY: these bytes are in the chunk, and `&mut self` shows that no block is in use.
         unsafe { mark_released(self.start.get(), self.top.get()) };

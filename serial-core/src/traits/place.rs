@@ -11,7 +11,7 @@ use core::ptr;
 
 use super::{CopyIn, Deserialize, Inlining, put};
 use crate::error::{Failed, Result};
-use crate::wire::{Context, Reader, copy, scan};
+use crate::wire::{Reader, copy, scan};
 
 impl<'de> Reader<'de, '_> {
     /// Decodes a value.
@@ -127,25 +127,19 @@ pub(crate) const fn is_small<'de, T: Deserialize<'de>>() -> bool {
     is_known && size_of::<T>() <= 128 && !mem::needs_drop::<T>()
 }
 
-/// A first try at a small message. A failure gives no details.
+/// Decodes a small message.
 ///
 /// It is all inline, so the value can stay in registers. Copying it out of a slot that has just
 /// been written piece by piece would stall.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn small_message<'de, T: Deserialize<'de>>(
-    bytes: &'de [u8],
-    mut context: Context<'de>,
-) -> Option<(T, &'de [u8])> {
-    let (mut slot, reader) = (MaybeUninit::<T>::uninit(), &mut Reader::silent(bytes, &mut context));
-    if bytes.len() < T::__SHAPE.min {
-        return None;
-    }
+pub(crate) fn small_message<'de, T: Deserialize<'de>>(reader: &mut Reader<'de, '_>) -> Option<T> {
+    let mut slot = MaybeUninit::<T>::uninit();
     // SAFETY: the slot is aligned and writable, and success fills it.
     let value = unsafe {
         value_inline(slot.as_mut_ptr(), reader).ok()?;
         slot.assume_init()
     };
-    (!reader.has_failed()).then_some((value, reader.remaining()))
+    (!reader.has_failed()).then_some(value)
 }
 
 /// Decodes a message, after which `finish` has its say.
