@@ -217,9 +217,9 @@ fn a_bit_form_may_catch_the_panic_of_a_stream() {
     }
 
     let mut stream = Flaky(Vec::new(), false);
-    // The last piece goes out where nothing catches the panic.
-    assert!(unwinds(|| serial::to_writer(&Packed::<8>(Words(10_000)), &mut stream)));
-    assert_eq!(stream.0, vec![2; 4 * (16 << 10)]);
+    // The first panic loses a full piece. Each later one meets a single word, which is put again.
+    serial::to_writer(&Packed::<8>(Words(10_000)), &mut stream).unwrap();
+    assert_eq!(stream.0, vec![2; 80_000 - (16 << 10)]);
 }
 
 #[test]
