@@ -243,3 +243,27 @@ fn a_boxed_array_of_100_mib_decodes_on_a_small_stack() {
         assert!(serial::to_vec(&volume).unwrap() == bytes);
     });
 }
+
+#[test]
+fn a_small_option_is_written_alike_wherever_it_keeps_its_tag() {
+    #[derive(Serialize)]
+    #[repr(C)]
+    struct Switch {
+        id: u16,
+        level: u8,
+        on: bool,
+    }
+
+    #[track_caller]
+    fn check<T: Serialize>(value: T, bytes: &[u8]) {
+        let expected = [&[3, 0, 1], bytes, &[0]].concat();
+        assert_eq!(serial::to_vec(&vec![None, Some(value), None]).unwrap(), expected);
+    }
+
+    check((), &[]);
+    check(true, &[1]);
+    check([7u8, 8, 9], &[7, 8, 9]);
+    check(0x0102u16, &[2, 1]);
+    check(u128::MAX, &[0xff; 16]);
+    check(Switch { id: 0x0102, level: 3, on: false }, &[2, 1, 3, 0]);
+}
