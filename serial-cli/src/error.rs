@@ -30,7 +30,7 @@ const ADVICE: [(&str, &str); 4] = [
     ("`Limits::with_memory`", "--max-memory"),
     ("`Limits::with_nesting`", "--max-nesting"),
     ("`Limits::with_size`", "--max-size"),
-    ("; use `take_from_bytes` if other data follows", ""),
+    ("; pass only the bytes received, or use `take_from_bytes` if other values follow", ""),
 ];
 
 impl Error {

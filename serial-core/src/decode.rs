@@ -185,6 +185,7 @@ impl<'a> Decoder<'a> {
             self.decode_small(bytes).map(|new| *value = new)
         } else {
             self.run_whole(bytes, |reader| reader.read_into(value))
+                .map_err(|error| error.of_input(bytes))
         }
     }
 

@@ -104,6 +104,7 @@ fn migration_can_run(field: &Field<'_>, errors: &mut Errors) {
     for migration in &field.attrs.migrations {
         if migration.from.to_token_stream().to_string() == own {
             let message = "old and new saves would look the same, so this would never run; \
+                           if the type has changed, name a copy of the old one here, and else \
                            give the field a new name, and the old one as its `alias`";
             errors.push(syn::Error::new_spanned(&migration.from, message));
         }

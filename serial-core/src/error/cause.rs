@@ -85,7 +85,9 @@ impl Cause {
 
     pub(super) fn advice(&self) -> Option<&'static str> {
         Some(match self {
-            Self::TrailingBytes { .. } => "use `take_from_bytes` if other data follows",
+            Self::TrailingBytes { .. } => {
+                "pass only the bytes received, or use `take_from_bytes` if other values follow"
+            }
             Self::MemoryLimit { .. } => "raise it with `Limits::with_memory`",
             Self::NestingLimit { .. } => "raise it with `Limits::with_nesting`",
             Self::SizeLimit { .. } => "raise it with `Limits::with_size`",
@@ -96,9 +98,9 @@ impl Cause {
             Self::ArenaFull { .. } => "reset it, or give it more room",
             Self::OverDatagram { .. } => "split it, or send it as a stream frame",
             Self::Misaligned { .. } => {
-                "hold the input in a `mem::Buffer`, or pass an arena with `from_bytes_in`"
+                "hold the input in a `mem::Buffer`, or pass an arena with `from_bytes_in` or `arena`"
             }
-            Self::NeedsArena => "pass an arena with `from_bytes_in`",
+            Self::NeedsArena => "pass an arena with `from_bytes_in` or `arena`",
             Self::IsASave(_) => "load it with `save::from_bytes`",
             _ => return None,
         })
@@ -135,7 +137,7 @@ impl Display for Cause {
                 write!(f, "cannot borrow data that is not aligned to {align} bytes")
             }
             Self::NeedsArena => f.write_str("this reference cannot borrow from the input"),
-            Self::IsASave(_) => f.write_str("the input is a save, whose header fails as a value"),
+            Self::IsASave(_) => f.write_str("the input is a save"),
             Self::Message(_, text) => f.write_str(text.as_str()),
             #[cfg(feature = "std")]
             Self::Io(error) => Display::fmt(error, f),

@@ -15,6 +15,9 @@ pub use kind::ErrorKind;
 use path::Path;
 use text::Text;
 
+/// The first bytes of a save. A transfer that converts line ends or characters changes them.
+pub(crate) const SAVE_MAGIC: [u8; 8] = *b"\x89SAV\r\n\x1a\n";
+
 /// The result of this library's calls.
 pub type Result<T, E = Error> = core::result::Result<T, E>;
 
@@ -81,8 +84,10 @@ impl Error {
         self
     }
 
-    pub(crate) fn blame_on_save(&mut self) {
-        self.0.cause = Cause::IsASave(self.kind());
+    /// `from_bytes` is easily called in place of `save::from_bytes`, so the error says if it was.
+    #[cold]
+    pub(crate) fn of_input(self, input: &[u8]) -> Self {
+        if input.starts_with(&SAVE_MAGIC) { Cause::IsASave(self.kind()).into() } else { self }
     }
 
     /// Puts a field or variant at the front of the path.

@@ -161,7 +161,7 @@ fn fix_of_mismatch(drafts: &[Draft<'_>], places: &[Place<'_>], index: usize) -> 
             .into();
     };
     let fix = format!("put `#[serial(migrate(from = {old}, with = ..))]` on the field");
-    match holder.label {
+    let fix = match holder.label {
         // The path goes on past this field, so it would point the reader at another.
         Label::Member(field)
             if !core::ptr::eq(holder, &places[index])
@@ -171,6 +171,16 @@ fn fix_of_mismatch(drafts: &[Draft<'_>], places: &[Place<'_>], index: usize) -> 
             format!("{fix} `{}`", field.name().escape_debug())
         }
         _ => fix,
+    };
+    // Such a type most likely still has its name, which now means the changed one.
+    let changed_record = (lineage(places, index).zip(lineage(places, index).skip(1)))
+        .take_while(|(inner, _)| !core::ptr::eq(*inner, holder))
+        .filter_map(|(_, outer)| Some(drafts[outer.id].stored?.name()))
+        .filter(|name| !name.is_empty())
+        .last();
+    match changed_record {
+        Some(name) => format!("{fix}, and keep a copy of the old `{}` for it", name.escape_debug()),
+        None => fix,
     }
 }
 

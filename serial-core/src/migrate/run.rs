@@ -342,8 +342,8 @@ fn wrong_count(count: usize, each: &Loop) -> Error {
 
 #[cold]
 fn variant_is_gone(tag: u32, reader: &mut Reader<'_, '_>) -> Failed {
-    let message = "this variant is gone, and neither `#[serial(alias = \"..\")]` nor \
-                   `#[serial(other)]` marks one to take its place";
+    let message = "with no `#[serial(alias = \"..\")]` or `#[serial(other)]` on another variant, \
+                   nothing can take the place of this one";
     let start = reader.position() - varint::len(tag.into());
     reader.fail_at(start, Error::new(ErrorKind::Incompatible, message))
 }

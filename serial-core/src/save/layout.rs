@@ -3,8 +3,7 @@
 use core::fmt::Display;
 
 use super::{Compression, corrupt};
-use crate::error::{Error, ErrorKind, Result};
-use crate::wire::SAVE_MAGIC;
+use crate::error::{Error, ErrorKind, Result, SAVE_MAGIC};
 
 pub(super) const FORMAT_VERSION: u16 = 1;
 

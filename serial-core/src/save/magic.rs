@@ -1,8 +1,7 @@
 //! The first bytes of a save, and what it means when they are wrong.
 
 use super::corrupt;
-use crate::error::{Error, ErrorKind, Result};
-use crate::wire::SAVE_MAGIC as MAGIC;
+use crate::error::{Error, ErrorKind, Result, SAVE_MAGIC as MAGIC};
 
 /// The first byte as it is, cut to seven bits, taken for Latin-1, and replaced in two ways.
 const FIRST_BYTE_AS_TEXT: [&[u8]; 5] = [b"\x89", b"\x09", b"\xc2\x89", b"\xef\xbf\xbd", b"?"];

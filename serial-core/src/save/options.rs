@@ -105,8 +105,12 @@ impl Options {
         if stored <= current {
             return Ok(());
         }
+        let advice = match current {
+            0 => "; if this build wrote it, use the same `Options` in every call",
+            _ => "",
+        };
         let message = format_args!(
-            "the save is from version {stored} of the game, and `Options::version` is {current}"
+            "the save is from version {stored} of the game, and `Options::version` is {current}{advice}"
         );
         Err(Error::new(ErrorKind::TooNew, message))
     }

@@ -5,7 +5,7 @@
 use core::num::NonZeroUsize;
 
 use super::varint::{self, Flaw};
-use super::{Reader, SAVE_MAGIC, Site, scan};
+use super::{Reader, Site, scan};
 use crate::error::{Cause, Error, Failed, Result};
 use crate::limits::Limits;
 use crate::mem::Region;
@@ -71,15 +71,10 @@ impl<'de> Context<'de> {
         self.error.take().unwrap_or_else(|| Error::from(Cause::Truncated).at(self.len))
     }
 
-    /// `from_bytes` is easily called in place of `save::from_bytes`, so the error says if it was.
     #[cold]
     #[inline(never)]
     pub(super) fn error_of_message(&mut self, input: &[u8]) -> Error {
-        let mut error = self.take_error();
-        if input.starts_with(&SAVE_MAGIC) {
-            error.blame_on_save();
-        }
-        error
+        self.take_error().of_input(input)
     }
 
     #[cold]

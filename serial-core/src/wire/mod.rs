@@ -38,6 +38,3 @@ pub use site::Site;
 pub(crate) use span::Span;
 pub(crate) use window::{Growable, Scratch, Window};
 pub use writer::Writer;
-
-/// The first bytes of a save. A transfer that converts line ends or characters changes them.
-pub(crate) const SAVE_MAGIC: [u8; 8] = *b"\x89SAV\r\n\x1a\n";

@@ -113,3 +113,27 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_bad_value_in_a_map_has_the_path_that_encoding_gives() {
+    #[derive(Serialize, Deserialize, Delta)]
+    struct House {
+        doors: std::collections::BTreeMap<u8, Entry>,
+    }
+
+    #[derive(Serialize, Deserialize, Delta)]
+    struct Entry {
+        #[serial(range(min = 0, max = 5))]
+        level: u8,
+    }
+
+    let house = |levels: &[u8]| House {
+        doors: (7..).zip(levels.iter().map(|&level| Entry { level })).collect(),
+    };
+    let (buffer, new) = (&mut [0; 64], house(&[0, 6]));
+    for old in [house(&[0, 1]), house(&[0])] {
+        let error = serial::packet::Patch::new(&old, &new, buffer).map(drop).unwrap_err();
+        assert_eq!(error.path(), "House.doors[1].level");
+    }
+    assert_eq!(serial::to_vec(&new).unwrap_err().path(), "House.doors[1].level");
+}

@@ -120,7 +120,7 @@ fn a_failure_among_bits_has_its_path() {
          stored `Range<0, 9>` 9 at byte 3"
     );
     let gone = misfit::<[Stance; 2], _>([old::Stance::Stand, old::Stance::Prone]);
-    assert!(gone.starts_with("[1].Prone: this variant is gone"), "{gone}");
+    assert!(gone.starts_with("[1].Prone: with no `#[serial(alias"), "{gone}");
 }
 
 #[test]

@@ -66,8 +66,8 @@ fn a_removed_variant_fails_only_the_data_that_holds_it() {
     becomes(vec![Old::Walk(1), Old::Trade(2, 3)], vec![New::Walk(1), New::Trade(2, 3)]);
     assert_eq!(
         misfit::<Log<New>, _>(Log { steps: all() }),
-        "Log.steps[1].Cast: this variant is gone, and neither `#[serial(alias = \"..\")]` nor \
-         `#[serial(other)]` marks one to take its place at byte 4"
+        "Log.steps[1].Cast: with no `#[serial(alias = \"..\")]` or `#[serial(other)]` on another \
+         variant, nothing can take the place of this one at byte 4"
     );
     assert_eq!(
         report::<Old, New>()[0],
@@ -152,7 +152,8 @@ fn a_variant_of_another_form_is_converted_where_the_enum_is_held() {
     assert_eq!(
         obstacle::<Hand<OldItem>, Hand<Item>>(),
         "Hand.held.Potion: stored as `u8`, which cannot become the struct `{ heal: u8 }`; put \
-         `#[serial(migrate(from = OldItem, with = ..))]` on the field `held`"
+         `#[serial(migrate(from = OldItem, with = ..))]` on the field `held`, and keep a copy of \
+         the old `OldItem` for it"
     );
     becomes(Hand { held: OldItem::Potion(2) }, Converting { held: Item::Potion { heal: 2 } });
 }

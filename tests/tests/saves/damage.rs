@@ -31,9 +31,10 @@ fn an_empty_file_zeros_and_other_files() {
 fn a_save_that_is_taken_for_a_bare_value() {
     let bytes = sample(Options::new());
     let large = serial::from_bytes::<Game>(&bytes).map(drop);
-    for outcome in [large, serial::from_bytes::<u32>(&bytes).map(drop)] {
+    let in_place = serial::from_bytes_into(&mut game(1), &bytes);
+    for outcome in [large, in_place, serial::from_bytes::<u32>(&bytes).map(drop)] {
         let message = outcome.unwrap_err().to_string();
-        assert!(message.ends_with("load it with `save::from_bytes`"), "{message}");
+        assert_eq!(message, "the input is a save; load it with `save::from_bytes`");
     }
     assert!(!serial::from_bytes::<u32>(&bytes[1..]).unwrap_err().to_string().contains("save"));
 }

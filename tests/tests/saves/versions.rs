@@ -22,6 +22,13 @@ fn newer_saves() -> [(Vec<u8>, &'static str); 4] {
 }
 
 #[test]
+fn a_call_with_no_options_is_told_to_use_those_of_the_save() {
+    let bytes = NEWER.to_vec(&game(2)).unwrap();
+    assert_fails(save::from_bytes::<Game>(&bytes), TooNew, "use the same `Options`");
+    assert!(!OLDER.from_bytes::<Game>(&bytes).unwrap_err().to_string().contains("the same"));
+}
+
+#[test]
 fn it_neither_falls_back_nor_autosaves_over_it() {
     for (newer, words) in newer_saves() {
         let folder = Folder::new();

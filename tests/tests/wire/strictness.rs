@@ -54,7 +54,7 @@ fn each_byte_of_padding_must_be_zero() {
 fn no_byte_may_be_missing_or_left_over() {
     assert_eq!(refusal::<u8>(""), "unexpected end of input at byte 0");
     assert_eq!(refusal::<Coin>(""), "unexpected end of input at byte 0");
-    let advice = "use `take_from_bytes` if other data follows";
+    let advice = "pass only the bytes received, or use `take_from_bytes` if other values follow";
     assert_eq!(refusal::<u8>("07 0000"), format!("2 bytes left over at byte 1; {advice}"));
     assert_eq!(refusal::<Vec<u32>>("00 00"), format!("1 byte left over at byte 1; {advice}"));
 }

@@ -59,14 +59,16 @@ fn write_change<C: Keyed, A: Codec<C::Value>, M: Method<C::Value>>(
     for (key, _) in old.entries().filter(|(key, _)| new.find(key).is_none()).take(removed) {
         writer.write(key)?;
     }
-    let pairs = new.entries().filter_map(|(key, new)| Some((key, old.find(key)?, new)));
-    for (key, old, new) in pairs.filter(|(_, old, new)| !M::same(old, new)).take(changed) {
-        writer.write(key)?;
-        M::write_change(old, new, writer)?;
+    let entries = || new.entries().enumerate();
+    let pairs = entries().filter_map(|(index, (key, new))| Some((index, key, old.find(key)?, new)));
+    for (index, key, old, new) in pairs.filter(|(.., old, new)| !M::same(old, new)).take(changed) {
+        (writer.write(key).and_then(|()| M::write_change(old, new, writer)))
+            .map_err(|Failed| writer.trace_item(index))?;
     }
-    for (key, value) in new.entries().filter(|(key, _)| old.find(key).is_none()).take(added) {
-        writer.write(key)?;
-        A::serialize(value, writer)?;
+    let additions = entries().filter(|(_, (key, _))| old.find(key).is_none());
+    for (index, (key, value)) in additions.take(added) {
+        (writer.write(key).and_then(|()| A::serialize(value, writer)))
+            .map_err(|Failed| writer.trace_item(index))?;
     }
     Ok(())
 }
