@@ -94,8 +94,8 @@ unsafe impl Growable for alloc::vec::Vec<u8> {
 
 #[inline]
 fn storage_at(start: *mut u8, capacity: usize) -> NonNull<[u8]> {
-    // SAFETY: the pointers of slices, vectors and buffers are never null.
-    NonNull::slice_from_raw_parts(unsafe { NonNull::new_unchecked(start) }, capacity)
+    let start = NonNull::new(start).expect("slices, vectors and buffers are never at null");
+    NonNull::slice_from_raw_parts(start, capacity)
 }
 
 /// What becomes of bytes that the storage cannot hold.
