@@ -145,7 +145,8 @@ fn without_an_arena_the_error_asks_for_one() {
     let error = serial::from_bytes::<LevelView>(&encode(&Level::of_size(2))).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::NeedsArena);
     assert!(error.path().starts_with("LevelView."), "{error}");
-    assert!(error.to_string().contains("; pass an arena with `from_bytes_in`"), "{error}");
+    let advice = "; pass an arena with `from_bytes_in` or `arena`";
+    assert!(error.to_string().ends_with(advice), "{error}");
 }
 
 #[test]
