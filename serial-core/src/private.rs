@@ -14,9 +14,9 @@ pub use crate::schema::extent::Extent;
 pub use crate::traits::bits::{Bits, Packed, put_packed, take_packed};
 pub use crate::traits::place::{Placed, on_stack};
 pub use crate::traits::put::tag as put_tag;
-pub use crate::traits::{Decoding, Encoding, Put, Take};
-pub use crate::wire::{BitReader, BitWriter, Cursor, Shape, Site};
-use crate::{DeserializeOwned, Error, ErrorKind, Failed, Reader, Writer};
+pub use crate::traits::{Decoding, Encoding, Lacking, Makeup, Probe, Put, Take};
+pub use crate::wire::{BitReader, BitWriter, Cursor, Rehearsal, Shape, Site};
+use crate::{DeserializeOwned, Error, ErrorKind, Failed, Reader, Serialize, Writer};
 
 /// The result of an encoder or decoder.
 pub type Result<T> = core::result::Result<T, Failed>;
@@ -137,6 +137,12 @@ pub fn validate_written<'a, T, V: Verdict>(
     Ok(())
 }
 
+/// Follows [`validate_written`]. The value may load as another one, which must be valid too.
+#[inline]
+pub fn validate_reloaded<T: Serialize>(value: &T, writer: &mut Writer<'_>) -> Result<()> {
+    writer.rehearse_value(value)
+}
+
 /// As [`validate_read`], for bits that were taken from `start`.
 #[inline]
 pub fn validate_taken<'a, T, V: Verdict>(
@@ -154,21 +160,22 @@ pub fn validate_taken<'a, T, V: Verdict>(
     Ok(())
 }
 
-/// As [`validate_written`], for bits.
+/// As [`validate_written`] and [`validate_reloaded`], for bits.
 #[inline]
-pub fn validate_put<'a, T, V: Verdict>(
+pub fn validate_put<'a, T: Bits, V: Verdict>(
     value: &'a T,
     check: impl FnOnce(&'a T) -> V,
     site: Site,
     bits: &mut BitWriter<'_, '_>,
 ) -> Result<()> {
-    if bits.is_auditing()
-        && let Some(objection) = check(value).objection()
-    {
+    if !bits.is_auditing() {
+        return Ok(());
+    }
+    if let Some(objection) = check(value).objection() {
         bits.fail(Error::new(ErrorKind::InvalidValue, objection));
         return Err(bits.__trace(site, Site::WHOLE));
     }
-    Ok(())
+    bits.rehearse_as(typeid::of::<T>(), &|aside| put_packed(value, aside))
 }
 
 /// What a `migrate` function may return. `Form` only keeps the two impls apart.

@@ -27,6 +27,10 @@ pub trait Deserialize<'de>: Schema + Sized {
     #[doc(hidden)]
     const __DECODING: Decoding<Self> = Decoding::OPAQUE;
 
+    /// Whether the type's own code may refuse what its encoder has accepted.
+    #[doc(hidden)]
+    const __MAY_REFUSE: bool = true;
+
     /// Writes a value to `out`, or fails and leaves nothing there to drop.
     ///
     /// # Safety

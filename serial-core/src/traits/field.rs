@@ -6,7 +6,7 @@
 #![allow(unsafe_code)]
 
 use super::place::{self, Placed};
-use super::{Deserialize, Part, Piece, Serialize, put};
+use super::{Deserialize, Makeup, Part, Piece, Serialize, put};
 use crate::error::Failed;
 use crate::schema::Schema;
 use crate::schema::definition::Type;
@@ -39,6 +39,9 @@ pub unsafe trait Put {
     /// As in [`Schema`].
     fn all_finite(field: &Self) -> bool;
 
+    /// As in [`Serialize`].
+    fn makeup() -> Makeup;
+
     /// Puts it at a current cursor.
     ///
     /// A reference to a field of another type could get here through `Deref`, and `PART` would then
@@ -69,6 +72,10 @@ unsafe impl<T: Serialize> Put for T {
     #[inline]
     fn all_finite(field: &T) -> bool {
         field.all_finite()
+    }
+
+    fn makeup() -> Makeup {
+        T::__MAKEUP
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

@@ -12,6 +12,7 @@ mod encoding;
 mod field;
 #[cfg(feature = "alloc")]
 pub(crate) mod heap;
+mod makeup;
 pub(crate) mod place;
 pub(crate) mod put;
 pub(crate) mod reference;
@@ -25,4 +26,6 @@ pub use deserialize::{Deserialize, DeserializeOwned};
 pub(crate) use encoding::Mode;
 pub use encoding::{Encoding, Part};
 pub use field::{Put, Take};
+pub(crate) use makeup::Nature;
+pub use makeup::{Lacking, Makeup, Probe};
 pub use serialize::Serialize;

@@ -314,6 +314,8 @@ macro_rules! serialize_via {
     };
     // Only for a type whose memory is that of the proxy, where `$same_memory` holds.
     (|$value:pat_param| -> $proxy:ty $view:block, copy_out = $same_memory:expr) => {
+        const __MAKEUP: $crate::traits::Makeup = <$proxy as $crate::Serialize>::__MAKEUP;
+
         #[inline]
         fn serialize(&self, writer: &mut $crate::Writer<'_>) -> Result<(), $crate::Failed> {
             writer.write(self)
@@ -344,6 +346,9 @@ macro_rules! serialize_via {
 /// The items of a [`Serialize`] impl for a type that derefs to what it is written as.
 macro_rules! serialize_pointer {
     () => {
+        const __MAKEUP: $crate::traits::Makeup = T::__MAKEUP;
+        const __REHEARSAL: Option<$crate::wire::Rehearsal> = T::__REHEARSAL;
+
         #[inline]
         fn serialize(&self, writer: &mut $crate::Writer<'_>) -> Result<(), $crate::Failed> {
             writer.write(self)

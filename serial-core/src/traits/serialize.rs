@@ -1,7 +1,7 @@
-use super::Encoding;
+use super::{Encoding, Makeup, Nature};
 use crate::error::Failed;
 use crate::schema::Schema;
-use crate::wire::{Cursor, Writer};
+use crate::wire::{Cursor, Rehearsal, Writer};
 
 /// A type that can be encoded.
 ///
@@ -19,6 +19,13 @@ pub trait Serialize: Schema {
     #[doc(hidden)]
     const __ENCODING: Encoding<Self> = Encoding::OPAQUE;
 
+    #[doc(hidden)]
+    const __MAKEUP: Makeup = Makeup::new(Nature::ByHand, &[]);
+
+    /// The decoder of these bytes, where the derive has found one.
+    #[doc(hidden)]
+    const __REHEARSAL: Option<Rehearsal> = None;
+
     /// Writes the value and returns a current cursor.
     ///
     /// # Safety
@@ -28,5 +35,19 @@ pub trait Serialize: Schema {
     #[allow(unsafe_code)]
     unsafe fn __encode(&self, at: Cursor, _writer: &mut Writer<'_>) -> Result<Cursor, Failed> {
         Ok(at)
+    }
+}
+
+impl Writer<'_> {
+    /// On the way into a save, decodes `value` once if its type leaves a doubt that it will load.
+    #[inline]
+    pub(crate) fn rehearse_value<T: Serialize + ?Sized>(
+        &mut self,
+        value: &T,
+    ) -> Result<(), Failed> {
+        if !self.is_auditing() {
+            return Ok(());
+        }
+        self.rehearse_as(typeid::of::<T>(), &|aside| aside.write(value))
     }
 }

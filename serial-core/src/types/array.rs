@@ -5,7 +5,7 @@
 use super::macros::items_schema;
 use crate::schema::definition::{Type, definition};
 use crate::schema::{Kind, bound};
-use crate::traits::{Decoding, Encoding, Mode, place, put};
+use crate::traits::{Decoding, Encoding, Makeup, Mode, place, put};
 use crate::wire::{Cursor, Shape};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
@@ -25,6 +25,8 @@ impl<T: Schema, const N: usize> Schema for [T; N] {
 }
 
 impl<T: Serialize, const N: usize> Serialize for [T; N] {
+    const __MAKEUP: Makeup = T::__MAKEUP;
+
     #[inline]
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
         writer.write(self)
@@ -79,6 +81,8 @@ impl<T: Schema> Schema for [T] {
 }
 
 impl<T: Serialize> Serialize for [T] {
+    const __MAKEUP: Makeup = T::__MAKEUP;
+
     #[inline]
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
         writer.write(self)

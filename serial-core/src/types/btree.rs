@@ -4,6 +4,7 @@ use alloc::collections::{BTreeMap, BTreeSet};
 use core::mem;
 
 use super::macros::{items_schema, map_schema};
+use crate::traits::Makeup;
 use crate::traits::sequence::{DUPLICATE, entry_shape};
 use crate::wire::Footprint;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
@@ -13,6 +14,8 @@ impl<K: Schema, V: Schema> Schema for BTreeMap<K, V> {
 }
 
 impl<K: Serialize, V: Serialize> Serialize for BTreeMap<K, V> {
+    const __MAKEUP: Makeup = Makeup::keyed::<K>(&[Makeup::of::<V>]);
+
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
         writer.write_map(self)
     }
@@ -81,6 +84,8 @@ impl<T: Schema> Schema for BTreeSet<T> {
 }
 
 impl<T: Serialize> Serialize for BTreeSet<T> {
+    const __MAKEUP: Makeup = Makeup::keyed::<T>(&[]);
+
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
         writer.write_set(self.iter(), Footprint::sparse::<T>())
     }

@@ -5,6 +5,7 @@ use core::cell::{Cell, RefCell};
 use std::sync::{Mutex, RwLock};
 
 use crate::traits::put::serialize_via;
+use crate::traits::{Makeup, Nature};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 impl<T: Schema + Copy> Schema for Cell<T> {
@@ -38,6 +39,9 @@ macro_rules! guarded {
         }
 
         impl<T: Serialize> Serialize for $cell<T> {
+            // Its content can change after a set or map has placed it.
+            const __MAKEUP: Makeup = Makeup::new(Nature::Lossy, &[Makeup::of::<T>]);
+
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 let value = self.$open().map_err(|_| writer.invalid($complaint))?;
                 writer.write(&*value)

@@ -4,6 +4,7 @@ use alloc::collections::{BinaryHeap, LinkedList, VecDeque};
 use alloc::vec::Vec;
 use core::mem;
 
+use crate::traits::Makeup;
 use crate::traits::heap;
 use crate::traits::put::serialize_via;
 use crate::wire::Footprint;
@@ -56,6 +57,8 @@ macro_rules! deserialize_through_vec {
 }
 
 impl<T: Serialize> Serialize for VecDeque<T> {
+    const __MAKEUP: Makeup = T::__MAKEUP;
+
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
         match self.as_slices() {
             (items, []) => writer.write(items),
@@ -90,6 +93,8 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for alloc::boxed::Box<[T]> {
 }
 
 impl<T: Serialize> Serialize for LinkedList<T> {
+    const __MAKEUP: Makeup = T::__MAKEUP;
+
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
         writer.write_items(self.iter(), Footprint::linked::<T>())
     }

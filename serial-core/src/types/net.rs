@@ -3,6 +3,7 @@
 use core::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6};
 
 use super::macros::{record_schema, variants_schema};
+use crate::traits::Makeup;
 use crate::traits::put::serialize_via;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
@@ -34,6 +35,8 @@ macro_rules! sockets {
         }
 
         impl Serialize for $address {
+            const __MAKEUP: Makeup = Makeup::EXACT;
+
             #[inline]
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 $(writer.write::<$ty>(&self.$field())?;)+
@@ -62,6 +65,8 @@ macro_rules! either_version {
         }
 
         impl Serialize for $address {
+            const __MAKEUP: Makeup = Makeup::EXACT;
+
             #[inline]
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 match *self {

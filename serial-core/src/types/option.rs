@@ -5,7 +5,7 @@ use core::mem::needs_drop;
 use crate::schema::Kind;
 use crate::schema::bound::{self, Counted};
 use crate::schema::definition::{Type, definition};
-use crate::traits::{Decoding, Encoding, Part, place, put};
+use crate::traits::{Decoding, Encoding, Makeup, Part, place, put};
 use crate::wire::{Cursor, Shape};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
@@ -25,6 +25,8 @@ impl<T: Schema> Schema for Option<T> {
 }
 
 impl<T: Serialize> Serialize for Option<T> {
+    const __MAKEUP: Makeup = T::__MAKEUP;
+
     #[inline]
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
         writer.write(self)

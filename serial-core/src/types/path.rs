@@ -6,6 +6,7 @@ use alloc::rc::Rc;
 use alloc::sync::Arc;
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
+use crate::traits::Makeup;
 use crate::traits::put::serialize_via;
 use crate::wire::Footprint;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
@@ -35,6 +36,8 @@ impl Schema for Path {
 }
 
 impl Serialize for Path {
+    const __MAKEUP: Makeup = Makeup::EXACT;
+
     #[inline]
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
         let text = self.to_str().ok_or_else(|| writer.invalid("a path must be valid Unicode"))?;

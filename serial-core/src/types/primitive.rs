@@ -8,7 +8,7 @@ use core::num::{Saturating, Wrapping};
 use super::macros::{counted_schema, leaf_schema};
 use crate::schema::{Integer, Kind};
 use crate::traits::put::{self, serialize_via};
-use crate::traits::{CopyIn, Decoding, Encoding, Mode};
+use crate::traits::{CopyIn, Decoding, Encoding, Makeup, Mode};
 use crate::wire::{Cursor, Shape};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
@@ -37,6 +37,8 @@ macro_rules! numbers {
         }
 
         impl Serialize for $ty {
+            const __MAKEUP: Makeup = Makeup::EXACT;
+
             #[inline]
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 writer.write(self)
@@ -131,6 +133,8 @@ impl Schema for str {
 }
 
 impl Serialize for str {
+    const __MAKEUP: Makeup = Makeup::EXACT;
+
     #[inline]
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
         writer.write(self)

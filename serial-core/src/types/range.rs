@@ -1,6 +1,7 @@
 use core::ops::{Bound, Range, RangeBounds, RangeFrom, RangeInclusive, RangeTo, RangeToInclusive};
 
 use super::macros::{record_schema, variants_schema};
+use crate::traits::Makeup;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 macro_rules! ranges {
@@ -14,6 +15,8 @@ macro_rules! ranges {
         }
 
         impl<T: Serialize> Serialize for $range<T> {
+            const __MAKEUP: Makeup = T::__MAKEUP;
+
             #[inline]
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 $(writer.write(&self.$end)?;)+
@@ -47,6 +50,8 @@ impl<T: Schema> Schema for RangeInclusive<T> {
 }
 
 impl<T: Serialize> Serialize for RangeInclusive<T> {
+    const __MAKEUP: Makeup = T::__MAKEUP;
+
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
         // Such a range keeps its last ends, and would come back holding one value.
         if let Bound::Excluded(_) = self.end_bound() {
@@ -72,6 +77,8 @@ impl<T: Schema> Schema for Bound<T> {
 }
 
 impl<T: Serialize> Serialize for Bound<T> {
+    const __MAKEUP: Makeup = T::__MAKEUP;
+
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
         let (tag, end) = match self {
             Self::Included(end) => (0, Some(end)),

@@ -1,4 +1,5 @@
 use super::macros::variants_schema;
+use crate::traits::{Makeup, Nature};
 use crate::wire::Site;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
@@ -13,6 +14,8 @@ impl<T: Schema, E: Schema> Schema for Result<T, E> {
 }
 
 impl<T: Serialize, E: Serialize> Serialize for Result<T, E> {
+    const __MAKEUP: Makeup = Makeup::new(Nature::Exact, &[Makeup::of::<T>, Makeup::of::<E>]);
+
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
         writer.write(&self.is_err())?;
         match self {

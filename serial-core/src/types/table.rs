@@ -185,6 +185,7 @@ macro_rules! hash_tables {
         const _: () = {
             use core::hash::{BuildHasher, Hash};
 
+            use $crate::traits::Makeup;
             use $crate::traits::sequence::entry_shape;
             use $crate::types::macros::{items_schema, map_schema};
             use $crate::types::table::{Table, refill};
@@ -196,6 +197,8 @@ macro_rules! hash_tables {
             }
 
             impl<K: Serialize, V: Serialize, S> Serialize for $map<K, V, S> {
+                const __MAKEUP: Makeup = Makeup::keyed::<K>(&[Makeup::of::<V>]);
+
                 fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
                     writer.write_entries(self.iter(), Footprint::$footprint::<(K, V)>())
                 }
@@ -243,6 +246,8 @@ macro_rules! hash_tables {
             }
 
             impl<T: Serialize, S> Serialize for $set<T, S> {
+                const __MAKEUP: Makeup = Makeup::keyed::<T>(&[]);
+
                 fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
                     writer.write_set(self.iter(), Footprint::$footprint::<T>())
                 }

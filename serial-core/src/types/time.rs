@@ -39,6 +39,8 @@ impl Schema for SystemTime {
 
 #[cfg(feature = "std")]
 impl Serialize for SystemTime {
+    const __MAKEUP: crate::traits::Makeup = crate::traits::Makeup::EXACT;
+
     #[inline]
     fn serialize(&self, writer: &mut crate::Writer<'_>) -> Result<(), Failed> {
         let nanos = match self.duration_since(UNIX_EPOCH) {

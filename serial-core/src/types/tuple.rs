@@ -8,7 +8,7 @@ use core::mem::{self, offset_of};
 use super::macros::leaf_schema;
 use crate::schema::definition::{Type, definition};
 use crate::schema::{Kind, bound};
-use crate::traits::{CopyIn, Decoding, Encoding, Part, Piece, place, put};
+use crate::traits::{CopyIn, Decoding, Encoding, Makeup, Nature, Part, Piece, place, put};
 use crate::wire::{Cursor, Shape, Site};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
@@ -33,6 +33,8 @@ macro_rules! tuple {
         }
 
         impl<$($T: Serialize),+> Serialize for ($($T,)+) {
+            const __MAKEUP: Makeup = Makeup::new(Nature::Exact, &[$(Makeup::of::<$T>),+]);
+
             #[inline]
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 writer.write(self)
@@ -109,6 +111,8 @@ tuples!([] A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9 K 10 L 11 M 12 N 13 O 14 P 15
 macro_rules! nothing {
     ([$($generics:tt)*] $ty:ty = $value:expr) => {
         impl<$($generics)*> Serialize for $ty {
+            const __MAKEUP: Makeup = Makeup::EXACT;
+
             #[inline]
             fn serialize(&self, _: &mut Writer<'_>) -> Result<(), Failed> {
                 Ok(())

@@ -69,6 +69,16 @@ impl BitWriter<'_, '_> {
         self.writer.is_auditing()
     }
 
+    /// See [`Writer::rehearse_as`].
+    #[inline(always)]
+    pub(crate) fn rehearse_as(
+        &mut self,
+        id: core::any::TypeId,
+        write: &dyn Fn(&mut Writer<'_>) -> Result<(), Failed>,
+    ) -> Result<(), Failed> {
+        self.writer.rehearse_as(id, write)
+    }
+
     #[doc(hidden)]
     #[inline(always)]
     pub fn __trace(&mut self, site: Site, index: usize) -> Failed {

@@ -1,5 +1,6 @@
 //! Bytes in and out: varints, padding, and the reader and writer. Nothing here knows of types.
 
+mod audit;
 mod bit_reader;
 mod bit_writer;
 mod code;
@@ -20,6 +21,7 @@ pub(crate) mod varint;
 mod window;
 mod writer;
 
+pub use audit::Rehearsal;
 pub use bit_reader::BitReader;
 pub use bit_writer::BitWriter;
 pub(crate) use code::{CHAR_BITS, index_bits, width_of};

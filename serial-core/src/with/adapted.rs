@@ -8,6 +8,7 @@ use core::marker::PhantomData;
 use core::{fmt, ptr};
 
 use super::{Adapter, DeserializeWith, SerializeWith};
+use crate::traits::Makeup;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// A `T` that is encoded through the adapter `A`, for use outside a derived type.
@@ -120,13 +121,20 @@ impl<A: Adapter<T>, T> Schema for With<A, T> {
 }
 
 impl<A: SerializeWith<T>, T> Serialize for With<A, T> {
+    const __MAKEUP: Makeup = A::__MAKEUP;
+
     #[inline]
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        if const { A::__MAKEUP.is_doubtful_adapter() } {
+            writer.rehearse_value(self)?;
+        }
         A::serialize(&self.0, writer)
     }
 }
 
 impl<'de, A: DeserializeWith<'de, T>, T> Deserialize<'de> for With<A, T> {
+    const __MAY_REFUSE: bool = A::__MAY_REFUSE;
+
     #[inline]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         A::deserialize(reader).map(Self::new)

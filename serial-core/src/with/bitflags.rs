@@ -2,6 +2,7 @@ use core::fmt::{self, Display, LowerHex};
 use core::marker::PhantomData;
 
 use super::{Adapter, DeserializeWith, Native, SerializeWith};
+use crate::traits::Makeup;
 use crate::{Failed, Reader, Writer};
 
 /// Stores a `bitflags!` type as its bits, which are encoded through `A`.
@@ -37,6 +38,8 @@ impl<A: Adapter<F::Bits>, F: bitflags::Flags> Adapter<F> for Flags<A> {
 }
 
 impl<A: SerializeWith<F::Bits>, F: bitflags::Flags<Bits: LowerHex>> SerializeWith<F> for Flags<A> {
+    const __MAKEUP: Makeup = A::__MAKEUP;
+
     #[inline]
     fn serialize(flags: &F, writer: &mut Writer<'_>) -> Result<(), Failed> {
         checked::<F>(flags.bits()).map_err(|why| writer.invalid(why))?;

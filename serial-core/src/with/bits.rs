@@ -130,7 +130,7 @@ impl From<Refusal> for Error {
 macro_rules! coded {
     (
         [$($generics:tt)*] $adapter:ty: $ty:ty as $wire:ty = $kind:expr, $codec:expr, $complaint:expr,
-        |$value:pat_param| $code:expr, |$number:ident| $read:expr
+        $makeup:expr, |$value:pat_param| $code:expr, |$number:ident| $read:expr
     ) => {
         const _: () = {
             use $crate::schema::Extent;
@@ -158,6 +158,8 @@ macro_rules! coded {
             }
 
             impl<$($generics)*> SerializeWith<$ty> for $adapter {
+                const __MAKEUP: $crate::traits::Makeup = $makeup;
+
                 #[inline]
                 fn serialize($value: &$ty, writer: &mut Writer<'_>) -> Result<(), Failed> {
                     let code = $code.map_err(|refusal| writer.fail(refusal))?;

@@ -1,6 +1,7 @@
 use core::marker::PhantomData;
 
 use super::{Adapter, DeserializeWith, SerializeWith};
+use crate::traits::Makeup;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// Stores a `bytemuck::Pod` type as the `W` that has the same memory.
@@ -35,6 +36,8 @@ impl<W: Schema + bytemuck::Pod, T: bytemuck::Pod> Adapter<T> for Pod<W> {
 }
 
 impl<W: Serialize + bytemuck::Pod, T: bytemuck::Pod> SerializeWith<T> for Pod<W> {
+    const __MAKEUP: Makeup = W::__MAKEUP;
+
     #[inline]
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
         writer.write(&cast::<T, W>(*value))

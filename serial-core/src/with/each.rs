@@ -33,6 +33,8 @@ macro_rules! container {
         }
 
         impl<$($generics)+, A: SerializeWith<T>> SerializeWith<$container> for Each<A> {
+            const __MAKEUP: $crate::traits::Makeup = A::__MAKEUP;
+
             #[inline]
             fn serialize($value: &$container, $writer: &mut Writer<'_>) -> Result<(), Failed> {
                 $write
@@ -42,6 +44,8 @@ macro_rules! container {
         impl<'de, $($generics)+, A: DeserializeWith<'de, T>> DeserializeWith<'de, $container> for Each<A>
         $(where $($reading)*)?
         {
+            const __MAY_REFUSE: bool = A::__MAY_REFUSE;
+
             #[inline]
             fn deserialize($reader: &mut Reader<'de, '_>) -> Result<$container, Failed> {
                 $read
@@ -59,6 +63,8 @@ macro_rules! container {
 
         #[diagnostic::do_not_recommend]
         impl<$($generics)+, A: Elementwise + SerializeWith<T>> SerializeWith<$container> for A {
+            const __MAKEUP: $crate::traits::Makeup = <A as SerializeWith<T>>::__MAKEUP;
+
             #[inline]
             fn serialize(value: &$container, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 <Each<A> as SerializeWith<$container>>::serialize(value, writer)
@@ -163,6 +169,7 @@ macro_rules! map_values {
         const _: () = {
             use alloc::collections::BTreeMap;
 
+            use $crate::traits::Makeup;
             use $crate::traits::sequence::DUPLICATE;
             use $crate::with::{Adapter, DeserializeWith, Each, SerializeWith, With};
             use $crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
@@ -172,6 +179,8 @@ macro_rules! map_values {
             }
 
             impl<A: SerializeWith<V>, K: Serialize, V $(, $s)?> SerializeWith<$map<K, V $(, $s)?>> for Each<A> {
+                const __MAKEUP: Makeup = A::__MAKEUP.under_keys::<K>(&[Makeup::of::<With<A, V>>]);
+
                 fn serialize(map: &$map<K, V $(, $s)?>, writer: &mut Writer<'_>) -> Result<(), Failed> {
                     writer.write_map(map.iter().map(|(key, value)| (key, With::<A, V>::from_ref(value))))
                 }

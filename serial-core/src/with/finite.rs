@@ -1,6 +1,7 @@
 use core::marker::PhantomData;
 
 use super::{Adapter, DeserializeWith, Native, SerializeWith};
+use crate::traits::Makeup;
 use crate::{Failed, Reader, Schema, Writer};
 
 pub(super) const COMPLAINT: &str = "a float is NaN or infinite";
@@ -15,6 +16,8 @@ impl<A: Adapter<T>, T: Schema> Adapter<T> for Finite<A> {
 }
 
 impl<A: SerializeWith<T>, T: Schema> SerializeWith<T> for Finite<A> {
+    const __MAKEUP: Makeup = A::__MAKEUP;
+
     #[inline]
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
         if value.all_finite() {

@@ -3,6 +3,7 @@ use core::marker::PhantomData;
 use super::{Adapter, DeserializeWith, Native, SerializeWith};
 use crate::error::Cause;
 use crate::schema::bound::Counted;
+use crate::traits::Makeup;
 use crate::{Failed, Reader, Schema, Writer};
 
 /// `#[serial(max_len = N)]`: refuses a string of more than `N` bytes, or a collection of more than
@@ -39,6 +40,8 @@ impl<const N: usize, A: Adapter<T>, T: Length> Adapter<T> for MaxLen<N, A> {
 }
 
 impl<const N: usize, A: SerializeWith<T>, T: Length> SerializeWith<T> for MaxLen<N, A> {
+    const __MAKEUP: Makeup = A::__MAKEUP;
+
     #[inline]
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
         match value.length() {

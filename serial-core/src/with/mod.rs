@@ -87,6 +87,7 @@ pub use self::bytemuck::Pod;
 #[cfg(feature = "serde")]
 pub use self::serde::Serde;
 
+use crate::traits::{Makeup, Nature};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// A way to encode `T`: the counterpart of [`Schema`].
@@ -109,6 +110,9 @@ pub trait Adapter<T> {
 pub trait SerializeWith<T>: Adapter<T> {
     /// Writes the bytes that [`Adapter::Wire`] describes.
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed>;
+
+    #[doc(hidden)]
+    const __MAKEUP: Makeup = Makeup::new(Nature::AdaptedByHand, &[]);
 }
 
 /// The counterpart of [`Deserialize`].
@@ -127,6 +131,9 @@ pub trait DeserializeWith<'de, T>: Adapter<T> {
         *value = Self::deserialize(reader)?;
         Ok(())
     }
+
+    #[doc(hidden)]
+    const __MAY_REFUSE: bool = true;
 }
 
 /// A type's own encoding: the default inside adapters that wrap another.
@@ -139,6 +146,8 @@ impl<T: Schema> Adapter<T> for Native {
 }
 
 impl<T: Serialize> SerializeWith<T> for Native {
+    const __MAKEUP: Makeup = T::__MAKEUP;
+
     #[inline]
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
         writer.write(value)

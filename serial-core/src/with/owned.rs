@@ -1,6 +1,7 @@
 use alloc::borrow::{Cow, ToOwned};
 
 use super::{Adapter, DeserializeWith, Elementwise, SerializeWith};
+use crate::traits::Makeup;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// Decodes a `Cow` as owned, so that it does not hold on to the input.
@@ -17,6 +18,8 @@ impl<'a, T: Schema + ToOwned + ?Sized> Adapter<Cow<'a, T>> for Owned {
 }
 
 impl<'a, T: Serialize + ToOwned + ?Sized> SerializeWith<Cow<'a, T>> for Owned {
+    const __MAKEUP: Makeup = T::__MAKEUP;
+
     #[inline]
     fn serialize(value: &Cow<'a, T>, writer: &mut Writer<'_>) -> Result<(), Failed> {
         writer.write(&**value)

@@ -4,6 +4,7 @@ use super::Elementwise;
 use super::bits::{Refusal, coded};
 
 use crate::schema::Kind;
+use crate::traits::Makeup;
 use crate::wire::Grid;
 
 /// `#[serial(quantize(min = .., max = .., bits = BITS))]`: a float as the nearest of evenly spaced
@@ -61,6 +62,7 @@ macro_rules! floats {
                 = Kind::Quantize { min: f64::from_bits(MIN), max: f64::from_bits(MAX), bits: BITS },
             Quantized::<$float, MIN, MAX, BITS>::GRID,
             Grid::BAD_CODE,
+            Makeup::LOSSY,
             |&value| Quantized::<$float, MIN, MAX, BITS>::GRID.code(value.into()).ok_or(Refusal("NaN cannot be quantized")),
             |code| Quantized::<$float, MIN, MAX, BITS>::GRID.value(code as u64).map(|value| value as $float)
         );

@@ -4,6 +4,7 @@ use core::marker::PhantomData;
 use super::Elementwise;
 use super::bits::coded;
 use crate::schema::Kind;
+use crate::traits::Makeup;
 use crate::wire::Span;
 use crate::{Error, ErrorKind};
 
@@ -62,6 +63,7 @@ macro_rules! integers {
                 = Kind::Range { min: MIN, max: MAX },
             Ranged::<$int, MIN, MAX>::SPAN,
             Span::BAD_CODE,
+            Makeup::EXACT,
             |&value| i128::try_from(value)
                 .ok()
                 .and_then(|value| Ranged::<$int, MIN, MAX>::SPAN.code(value))

@@ -1,6 +1,7 @@
 use super::Elementwise;
 use super::bits::{Refusal, coded};
 use crate::schema::Kind;
+use crate::traits::Makeup;
 use crate::wire::Rotation as Codec;
 
 /// A quaternion `[x, y, z, w]` as its three smallest components, in `2 + 3 * BITS` bits.
@@ -42,6 +43,7 @@ coded!(
     [const BITS: u8] Rotation<BITS>: [f32; 4] as SmallestThree<BITS> = Kind::Rotation { bits: BITS },
     SmallestThree::<BITS>::CODEC,
     Codec::BAD_CODE,
+    Makeup::LOSSY,
     |quaternion| SmallestThree::<BITS>::CODEC
         .code(quaternion)
         .ok_or(Refusal("a rotation is zero, infinite or NaN")),

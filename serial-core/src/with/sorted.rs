@@ -62,6 +62,9 @@ macro_rules! sorted_tables {
             }
 
             impl<K: Serialize + Ord, $($v: Serialize,)? $($others)+> SerializeWith<$table> for Sorted {
+                const __MAKEUP: $crate::traits::Makeup =
+                    $crate::traits::Makeup::keyed::<K>(&[$($crate::traits::Makeup::of::<$v>)?]);
+
                 fn serialize($value: &$table, $writer: &mut Writer<'_>) -> Result<(), Failed> $write
             }
 

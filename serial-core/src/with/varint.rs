@@ -3,6 +3,7 @@ use core::marker::PhantomData;
 use super::{Adapter, DeserializeWith, Elementwise, SerializeWith};
 use crate::schema::definition::{Type, definition};
 use crate::schema::{Integer, Kind};
+use crate::traits::Makeup;
 use crate::wire::Shape;
 use crate::wire::varint::{self, unzigzag, zigzag};
 use crate::{Failed, Reader, Schema, Writer};
@@ -44,6 +45,8 @@ macro_rules! adapters {
         }
 
         impl SerializeWith<$int> for Varint {
+            const __MAKEUP: Makeup = Makeup::EXACT;
+
             #[inline]
             fn serialize(value: &$int, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 match $fold(*value as $wide) {

@@ -2,6 +2,7 @@ use core::fmt::Display;
 use core::marker::PhantomData;
 
 use super::{Adapter, DeserializeWith, SerializeWith};
+use crate::traits::{Makeup, Nature};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// Stores a value as a `W`, through `From` or `TryFrom` in each direction.
@@ -37,6 +38,8 @@ impl<W: Schema, T> Adapter<T> for ViaRef<W> {
 }
 
 impl<W: Serialize, T: Clone + TryInto<W, Error: Display>> SerializeWith<T> for Via<W> {
+    const __MAKEUP: Makeup = Makeup::new(Nature::Converted, &[Makeup::of::<W>]);
+
     #[inline]
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
         write_as::<W>(value.clone(), writer)
@@ -47,6 +50,8 @@ impl<W: Serialize, T> SerializeWith<T> for ViaRef<W>
 where
     for<'a> &'a T: TryInto<W, Error: Display>,
 {
+    const __MAKEUP: Makeup = Makeup::new(Nature::Converted, &[Makeup::of::<W>]);
+
     #[inline]
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
         write_as::<W>(value, writer)
@@ -63,6 +68,9 @@ fn write_as<W: Serialize>(
 }
 
 impl<'de, W: Deserialize<'de> + TryInto<T, Error: Display>, T> DeserializeWith<'de, T> for Via<W> {
+    // The error of a conversion through `From` has no values, so it takes no room in an option.
+    const __MAY_REFUSE: bool = size_of::<Option<W::Error>>() != 0;
+
     #[inline]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
         let start = reader.position();
@@ -74,6 +82,8 @@ impl<'de, W, T> DeserializeWith<'de, T> for ViaRef<W>
 where
     W: Deserialize<'de> + TryInto<T, Error: Display>,
 {
+    const __MAY_REFUSE: bool = <Via<W> as DeserializeWith<'de, T>>::__MAY_REFUSE;
+
     #[inline]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
         Via::<W>::deserialize(reader)

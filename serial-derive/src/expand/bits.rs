@@ -6,7 +6,7 @@ use proc_macro2::{Literal, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::{Derive, bounds, tags, trace};
+use super::{Derive, bounds, makeup, tags, trace};
 use crate::attr::Encoding;
 use crate::model::{Body, Container, Field, Fields, Tag, Variant};
 use crate::tokens;
@@ -85,9 +85,11 @@ pub fn schema(member: &TokenStream) -> (TokenStream, TokenStream) {
 }
 
 pub fn serialize(container: &Container<'_>) -> TokenStream {
-    let header = bounds::header(container, Derive::Serialize);
+    let (header, makeup) = (bounds::header(container, Derive::Serialize), makeup::items(container));
     quote! {
         #header {
+            #makeup
+
             #[inline]
             fn serialize(&self, __writer: &mut __serial::Writer<'_>) -> __private::Result<()> {
                 __private::put_packed(self, __writer)
@@ -100,6 +102,8 @@ pub fn deserialize(container: &Container<'_>) -> TokenStream {
     let header = bounds::header(container, Derive::Deserialize);
     quote! {
         #header {
+            const __MAY_REFUSE: __private::bool = false;
+
             #[inline]
             fn deserialize(__reader: &mut __serial::Reader<'__de, '_>) -> __private::Result<Self> {
                 __private::take_packed(__reader)

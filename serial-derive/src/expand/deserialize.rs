@@ -25,6 +25,7 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
         #plain
         #header {
             const __DECODING: __private::Decoding<Self> = #decoding;
+            const __MAY_REFUSE: __private::bool = false;
             #methods
         }
     }

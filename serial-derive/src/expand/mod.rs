@@ -8,6 +8,7 @@ mod bounds;
 mod delta;
 mod deserialize;
 mod field;
+mod makeup;
 mod schema;
 mod serialize;
 mod tags;

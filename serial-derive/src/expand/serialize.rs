@@ -6,7 +6,7 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::{Derive, bounds, tags, trace};
+use super::{Derive, bounds, makeup, tags, trace};
 use crate::model::{Body, Container, Field, Fields, Variant};
 
 pub fn expand(container: &Container<'_>) -> TokenStream {
@@ -23,7 +23,10 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
         let arguments = quote!(self, #function, #site, #writer);
         let call = quote_spanned!(check.span=> __private::validate_written(#arguments));
         encoding.extend(quote!(.without_copy()));
-        validate = Some(quote!(self.__serial_validate_written(__writer)?;));
+        validate = Some(quote! {
+            self.__serial_validate_written(__writer)?;
+            __private::validate_reloaded(self, __writer)?;
+        });
         helper = Some(quote! {
             #header {
                 #[inline]
@@ -36,7 +39,7 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
     let (encoding, plain) =
         checked_plain(container, &quote!(unsafe { #encoding }), Derive::Serialize);
     let body = trace::traced(container, &quote!(__writer), &steps);
-    let header = bounds::header(container, Derive::Serialize);
+    let (header, makeup) = (bounds::header(container, Derive::Serialize), makeup::items(container));
     quote! {
         #helper
         #plain
@@ -47,6 +50,7 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
             }
 
             const __ENCODING: __private::Encoding<Self> = #encoding;
+            #makeup
 
             #[inline]
             unsafe fn __encode(

@@ -7,6 +7,7 @@ use heapless::binary_heap::Kind as Order;
 use heapless::{BinaryHeap, Deque, IndexMap, IndexSet, LenType, LinearMap, String, Vec};
 
 use crate::schema::{Kind, bound};
+use crate::traits::Makeup;
 use crate::traits::sequence::{DUPLICATE, entry_shape};
 use crate::types::macros::counted_schema;
 use crate::wire::{Footprint, Shape};
@@ -78,6 +79,7 @@ fn collect<'de, C: Default, K: Deserialize<'de>, V: Deserialize<'de>>(
 macro_rules! items {
     (
         [$($generics:tt)+] $items:ty as $wire:ty where [$($reading:tt)*], $write:ident,
+        $makeup:expr,
         |$collection:ident, $item:ident| $add:expr
     ) => {
         impl<$($generics)+> Schema for $items where T: Schema {
@@ -89,6 +91,8 @@ macro_rules! items {
         }
 
         impl<$($generics)+> Serialize for $items where T: Serialize {
+            const __MAKEUP: Makeup = $makeup;
+
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 writer.$write(Exactly(self.len(), self.iter()), Footprint::inline::<T>())
             }
@@ -104,14 +108,14 @@ macro_rules! items {
     };
 }
 
-items!([T, const N: usize] Deque<T, N> as [T] where [], write_items, |deque, item| deque.push_back(item).is_ok());
+items!([T, const N: usize] Deque<T, N> as [T] where [], write_items, T::__MAKEUP, |deque, item| deque.push_back(item).is_ok());
 items! {
     [T: Ord, O: Order, const N: usize] BinaryHeap<T, O, N> as [T] where [], write_items,
-    |heap, item| heap.push(item).is_ok()
+    T::__MAKEUP, |heap, item| heap.push(item).is_ok()
 }
 items! {
     [T, S, const N: usize] IndexSet<T, S, N> as SetOf<T> where [T: Hash + Eq, S: BuildHasher + Default],
-    write_set, |set, member| matches!(set.insert(member), Ok(true))
+    write_set, Makeup::keyed::<T>(&[]), |set, member| matches!(set.insert(member), Ok(true))
 }
 
 container! {
@@ -137,6 +141,8 @@ macro_rules! map {
         }
 
         impl<$($generics)+> Serialize for $map where K: Serialize, V: Serialize {
+            const __MAKEUP: Makeup = Makeup::keyed::<K>(&[Makeup::of::<V>]);
+
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 <Each<Native>>::serialize(self, writer)
             }
@@ -158,6 +164,8 @@ macro_rules! map {
         }
 
         impl<A: SerializeWith<V>, $($generics)+> SerializeWith<$map> for Each<A> where K: Serialize {
+            const __MAKEUP: Makeup = A::__MAKEUP.under_keys::<K>(&[Makeup::of::<With<A, V>>]);
+
             fn serialize(map: &$map, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 let entries = map.iter().map(|(key, value)| (key, With::<A, V>::from_ref(value)));
                 writer.write_entries(Exactly(map.len(), entries), Footprint::inline::<(K, V)>())

@@ -37,6 +37,8 @@ macro_rules! packed_as {
 
             #[diagnostic::do_not_recommend]
             impl<A: Elementwise + SerializeWith<$wire> $(, $item $(: $bound)?)?> SerializeWith<$ty> for A {
+                const __MAKEUP: $crate::traits::Makeup = <A as SerializeWith<$wire>>::__MAKEUP;
+
                 #[inline]
                 fn serialize($value: &$ty, writer: &mut Writer<'_>) -> Result<(), Failed> {
                     <A as SerializeWith<$wire>>::serialize($view, writer)

@@ -1,0 +1,64 @@
+//! The constants of `impl Serialize` from which a save tells whether a value is sure to load.
+
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+
+use crate::attr::Encoding;
+use crate::model::{Container, Field};
+use crate::tokens;
+
+pub fn items(container: &Container<'_>) -> TokenStream {
+    let stored = container.fields().filter(|field| !field.is_skipped());
+    let parts = stored.map(|field| part(container, field));
+    let skips = container.fields().any(Field::is_skipped);
+    let has_parameters =
+        container.generics.type_params().count() + container.generics.lifetimes().count() > 0;
+    let can_probe = !has_parameters && !container.fields().any(Field::borrows_for_ever);
+    let (rehearsal, by_hand) = match can_probe {
+        true => (probe(&quote!(Self), "REHEARSAL"), probe(&quote!(Self), "MAY_REFUSE")),
+        false => (quote!(__private::None), quote!(false)),
+    };
+    let validated = (container.attrs.validate.as_ref())
+        .map(|_| quote!(.validated(<Self as __serial::Serialize>::__REHEARSAL)));
+    quote! {
+        const __MAKEUP: __private::Makeup = {
+            use __private::Lacking as _;
+            __private::Makeup::derived::<Self>(&[#(#parts),*], #skips, #by_hand) #validated
+        };
+        const __REHEARSAL: __private::Option<__private::Rehearsal> = {
+            use __private::Lacking as _;
+            #rehearsal
+        };
+    }
+}
+
+fn part(container: &Container<'_>, field: &Field<'_>) -> TokenStream {
+    let wire = field.wire_type();
+    if container.attrs.bit_packed.is_some() {
+        return probe(&wire, "makeup");
+    }
+    let makeup = quote!(<#wire as __private::Put>::makeup);
+    let has_adapter = (field.attrs.encoding.as_ref())
+        .is_some_and(|encoding| matches!(encoding.value, Encoding::With(_)));
+    if !has_adapter || !is_concrete(container, &wire) {
+        return makeup;
+    }
+    let (rehearsal, may_refuse) = (probe(&wire, "REHEARSAL"), probe(&wire, "MAY_REFUSE"));
+    quote!(|| #makeup().in_field::<#wire>(#rehearsal, #may_refuse))
+}
+
+/// A probe picks an impl with no regard to lifetimes, and fails to compile if they then do not fit.
+fn is_concrete(container: &Container<'_>, ty: &impl ToTokens) -> bool {
+    let generics = container.generics;
+    !tokens::mentions(ty, |ident| {
+        ident == "static"
+            || ident == "Self"
+            || tokens::is_parameter(generics, ident)
+            || generics.lifetimes().any(|parameter| parameter.lifetime.ident == *ident)
+    })
+}
+
+fn probe(ty: &TokenStream, item: &str) -> TokenStream {
+    let item = quote::format_ident!("{item}");
+    quote!(__private::Probe::<#ty>::#item)
+}
