@@ -10,8 +10,11 @@ pub mod packet;
 pub mod save;
 pub mod schema;
 mod subject;
+mod target;
 pub mod typed;
 mod types;
+
+pub use target::write_seeds;
 
 #[global_allocator]
 static HEAP: serial_tests::heap::Heap = serial_tests::heap::Heap;

@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| serial_fuzz::migrate::run(input));
+serial_fuzz::target!(migrate);

@@ -1,3 +1,3 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| serial_fuzz::packet::run(input));
+serial_fuzz::target!(packet);
