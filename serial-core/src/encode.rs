@@ -2,13 +2,17 @@
 
 use allocator_api2::alloc::Allocator;
 
-use crate::error::Result;
+use crate::error::{Cause, Result};
+use crate::limits::Limits;
 use crate::mem::Buffer;
 use crate::schema::Schema;
 #[cfg(feature = "alloc")]
 use crate::traits::heap;
 use crate::traits::{Serialize, put};
 use crate::wire::{Growable, Scratch, Window, Writer};
+
+#[cfg(feature = "std")]
+const STREAM_PIECE: usize = 16 << 10;
 
 #[inline(always)]
 pub(crate) fn run<T: Serialize + ?Sized>(value: &T, mut writer: Writer<'_>) -> Result<usize> {
@@ -82,13 +86,113 @@ fn fill_growing<T: Serialize + ?Sized>(value: &T, target: &mut impl Growable) ->
 /// Encodes `value` into `stream`, in pieces of some kilobytes and with no heap. It does not flush.
 #[cfg(feature = "std")]
 pub fn to_writer<T: Serialize + ?Sized>(value: &T, mut stream: impl std::io::Write) -> Result<()> {
-    let mut scratch = Scratch::<{ 16 << 10 }>::new();
+    let mut scratch = Scratch::<STREAM_PIECE>::new();
     run(value, Writer::new(Window::streaming(&mut stream, &mut scratch))).map(drop)
 }
 
 /// The exact number of bytes that `value` encodes to.
 pub fn encoded_len<T: Serialize + ?Sized>(value: &T) -> Result<usize> {
     run(value, Writer::new(Window::counting(&mut Scratch::new())))
+}
+
+/// The encoding calls, which refuse what a [`Decoder`](crate::Decoder) with the same limits would.
+///
+/// The plain calls stop only where the stack might run out. So this also serves for a value that is
+/// deeper than that, on a thread that has the stack for it.
+///
+/// ```
+/// use serial::{Encoder, ErrorKind, Limits};
+///
+/// let flat = Encoder::new().limits(Limits::DEFAULT.with_nesting(1));
+/// assert_eq!(flat.to_vec(&vec![7u8])?, [1, 7]);
+/// assert_eq!(flat.to_vec(&vec![vec![7u8]]).unwrap_err().kind(), ErrorKind::LimitExceeded);
+/// # Ok::<(), serial::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct Encoder {
+    limits: Limits,
+}
+
+impl Encoder {
+    /// An encoder with [`Limits::DEFAULT`].
+    #[inline]
+    pub const fn new() -> Self {
+        Self { limits: Limits::DEFAULT }
+    }
+
+    /// Sets the limits of each encode.
+    #[inline]
+    pub const fn limits(mut self, limits: Limits) -> Self {
+        self.limits = limits;
+        self
+    }
+
+    /// See [`to_vec`].
+    #[cfg(feature = "alloc")]
+    pub fn to_vec<T: Serialize + ?Sized>(&self, value: &T) -> Result<alloc::vec::Vec<u8>> {
+        let mut bytes = alloc::vec::Vec::new();
+        self.fill(value, &mut bytes).map(|()| bytes)
+    }
+
+    /// See [`to_slice`].
+    #[inline]
+    pub fn to_slice<'b, T: Serialize + ?Sized>(
+        &self,
+        value: &T,
+        buffer: &'b mut [u8],
+    ) -> Result<&'b mut [u8]> {
+        let len = match put::small_message(value, Window::fixed(buffer, &mut Scratch::new())) {
+            Some(len) => self.limits.check_size(len as u64)?,
+            None => self.run(value, Window::fixed(buffer, &mut Scratch::new()))?,
+        };
+        Ok(&mut buffer[..len])
+    }
+
+    /// See [`to_buffer`].
+    pub fn to_buffer<T: Serialize + ?Sized, A: Allocator>(
+        &self,
+        value: &T,
+        buffer: &mut Buffer<A>,
+    ) -> Result<()> {
+        self.fill(value, buffer).inspect_err(|_| buffer.clear())
+    }
+
+    /// See [`to_writer`]. The limits on size and memory are checked once all is written.
+    #[cfg(feature = "std")]
+    pub fn to_writer<T: Serialize + ?Sized>(
+        &self,
+        value: &T,
+        mut stream: impl std::io::Write,
+    ) -> Result<()> {
+        self.run(value, Window::streaming(&mut stream, &mut Scratch::<STREAM_PIECE>::new()))
+            .map(drop)
+    }
+
+    /// See [`encoded_len`].
+    pub fn encoded_len<T: Serialize + ?Sized>(&self, value: &T) -> Result<usize> {
+        self.run(value, Window::counting(&mut Scratch::new()))
+    }
+
+    fn fill<T: Serialize + ?Sized>(&self, value: &T, target: &mut impl Growable) -> Result<()> {
+        self.run(value, Window::growing(target, &mut Scratch::new())).map(drop)
+    }
+
+    fn run<'w, T: Serialize + ?Sized>(&'w self, value: &T, window: Window<'w>) -> Result<usize> {
+        let len = run(value, Writer::limited(window, &self.limits))?;
+        check_copies(value, len, self.limits.memory_for(len)).map(|()| len)
+    }
+}
+
+/// Has a debug build refuse a message of `len` bytes whose strings and numbers alone are over the
+/// memory `limit`. A release build cannot, since the decoder may be one that borrows them.
+#[inline]
+pub(crate) fn check_copies<T: ?Sized>(message: &T, len: usize, limit: usize) -> Result<()> {
+    let owns_them = cfg!(debug_assertions) && core::mem::needs_drop::<T>();
+    if owns_them && len.saturating_sub(size_of_val(message)) > limit {
+        return Err(Cause::MemoryLimit { limit }.into());
+    }
+    Ok(())
 }
 
 /// The most bytes that any `T` encodes to, or `None` if there is no bound.

@@ -53,7 +53,7 @@ pub use decode::{Decoder, from_bytes, from_bytes_in, from_bytes_into, take_from_
 pub use encode::to_vec;
 #[cfg(feature = "std")]
 pub use encode::to_writer;
-pub use encode::{encoded_len, max_len, to_buffer, to_slice};
+pub use encode::{Encoder, encoded_len, max_len, to_buffer, to_slice};
 pub use error::{Error, ErrorKind, Failed, Result};
 #[cfg(feature = "derive")]
 pub use game_serial_derive::{Delta, Deserialize, Schema, Serialize};

@@ -1,21 +1,31 @@
 //! What the derives' code calls. None of it is public API, and it may change in any release.
 
+#[path = "private/bounds.rs"]
+pub mod bounds;
+#[path = "private/tags.rs"]
+pub mod tags;
+
+pub use core::cmp::{Eq, Ord};
 use core::fmt::Display;
-pub use core::mem::{ManuallyDrop, forget, needs_drop, offset_of};
+pub use core::hash::{BuildHasher, Hash};
+pub use core::mem::{ManuallyDrop, MaybeUninit, forget, needs_drop, offset_of};
 pub use core::option::Option::{self, None, Some};
-pub use core::primitive::{bool, f64, i128, u32, usize};
+pub use core::primitive::{self, bool, f64, i128, u8, u32, usize};
 pub use core::result::Result::{Err, Ok};
 pub use core::{clone::Clone, convert::TryFrom, default::Default, marker::Copy};
 
+use crate::error::Cause;
 pub use crate::packet::delta::private as delta;
 pub use crate::schema::bound::{Counted, of_variants as max_of_variants, sum as max_of_members};
 pub use crate::schema::definition::{Conversion, Definition, Entry, Rules, Type};
 pub use crate::schema::extent::Extent;
 pub use crate::traits::bits::{Bits, Packed, put_packed, take_packed};
-pub use crate::traits::place::{Placed, on_stack};
+pub use crate::traits::place::{Placed, on_stack, replace};
 pub use crate::traits::put::tag as put_tag;
+pub use crate::traits::staged::{apart, assemble, assemble_apart};
 pub use crate::traits::{Decoding, Encoding, Lacking, Makeup, Probe, Put, Take};
 pub use crate::wire::{BitReader, BitWriter, Cursor, Rehearsal, Shape, Site};
+pub use crate::with::computed::{MaxLenOf, Numbers, QuantizeOf, RangeOf};
 use crate::{DeserializeOwned, Error, ErrorKind, Failed, Reader, Serialize, Writer};
 
 /// The result of an encoder or decoder.
@@ -62,26 +72,22 @@ pub const fn require_plain(is_plain: bool, complaint: &str) {
     assert!(is_plain || cfg!(target_endian = "big"), "{}", complaint);
 }
 
-/// Fails the build for a tag that does not fit `u32` or is among `others`.
-#[track_caller]
-pub const fn checked_tag(tag: i128, mut others: &[u32], complaint: &str) -> u32 {
-    assert!(tag as u32 as i128 == tag, "{}", complaint);
-    while let [other, rest @ ..] = others {
-        assert!(*other != tag as u32, "{}", complaint);
-        others = rest;
-    }
-    tag as u32
+/// Fails the encode of a variant that has `skip`.
+#[cold]
+pub fn skipped_variant(complaint: &'static str, site: Site, writer: &mut Writer<'_>) -> Failed {
+    writer.fail(Cause::Invalid(complaint));
+    writer.__trace(site, Site::WHOLE)
 }
 
-/// How many of `tags` are lower than `tag`.
-pub const fn tags_below(tag: u32, mut tags: &[u32]) -> usize {
-    let mut count = 0;
-    while let [other, rest @ ..] = tags {
-        count += (*other < tag) as usize;
-        tags = rest;
-    }
-    count
+/// As [`skipped_variant`], for bits.
+#[cold]
+pub fn skipped_bits(complaint: &'static str, site: Site, bits: &mut BitWriter<'_, '_>) -> Failed {
+    bits.fail(Cause::Invalid(complaint));
+    bits.__trace(site, Site::WHOLE)
 }
+
+/// What an arm returns if its variant is not the one that was just matched.
+pub const MISMATCH: Failed = Failed;
 
 /// What a `validate` function may return.
 #[diagnostic::on_unimplemented(

@@ -1,17 +1,18 @@
 //! The derive macros of `game-serial`. Use them through that crate, which documents them.
 //!
-//! Input goes through four stages: `attr` parses the attributes, `model` joins them with the
-//! type, `check` applies the rules that span several, and `expand` writes the impls.
+//! Input goes through five stages: `prepare` makes its tokens safe to copy, `attr` parses the
+//! attributes, `model` joins them with the type, `check` applies the rules that span several, and
+//! `expand` writes the impls.
 
 mod attr;
 mod check;
 mod errors;
 mod expand;
 mod model;
+mod prepare;
 mod tokens;
 
 use proc_macro::TokenStream;
-use syn::{DeriveInput, parse_macro_input};
 
 use errors::Errors;
 use expand::Derive;
@@ -44,7 +45,10 @@ pub fn derive_delta(input: TokenStream) -> TokenStream {
 }
 
 fn derive(derive: Derive, input: TokenStream) -> TokenStream {
-    let input = parse_macro_input!(input as DeriveInput);
+    let input = match prepare::parse(input.into()) {
+        Ok(input) => input,
+        Err(error) => return error.into_compile_error().into(),
+    };
     let mut errors = Errors::default();
     let container = Container::new(&input, &mut errors);
     check::all(&container, &mut errors);

@@ -8,7 +8,7 @@ use syn::{Data, DeriveInput, Generics, Ident, LitInt, LitStr, Member, Type};
 
 use crate::attr::{ContainerAttrs, Encoding, FieldAttrs, Given, VariantAttrs};
 use crate::errors::Errors;
-use crate::tokens;
+use crate::{prepare, tokens};
 
 pub struct Container<'a> {
     pub ident: &'a Ident,
@@ -17,6 +17,11 @@ pub struct Container<'a> {
     /// The words inside `#[repr(..)]`.
     reprs: Vec<Ident>,
     pub body: Body<'a>,
+    /// The variants with `skip`, which are not in the body.
+    pub skipped_variants: Vec<&'a Ident>,
+    /// See [`prepare::silenced_lints`].
+    pub silenced_lints: Vec<Ident>,
+    pub has_deprecated_part: bool,
 }
 
 pub enum Body<'a> {
@@ -33,14 +38,23 @@ pub struct Variant<'a> {
     pub fields: Fields<'a>,
 }
 
+#[derive(Clone)]
 pub enum Tag {
     Known(i128),
-    /// The value of `#[serial(tag = ..)]`, which only the compiler can work out.
-    Attribute(TokenStream),
-    /// The same, for a discriminant.
-    Discriminant(TokenStream),
-    /// One more than a tag that is not known.
-    Next,
+    /// So many `steps` above a number that only the compiler can work out.
+    Computed {
+        base: TagBase,
+        steps: i128,
+    },
+}
+
+/// The value of a discriminant or of `#[serial(tag = ..)]`.
+#[derive(Clone)]
+pub struct TagBase {
+    pub value: TokenStream,
+    pub is_discriminant: bool,
+    /// That of its variant.
+    pub position: usize,
 }
 
 pub struct Fields<'a> {
@@ -54,18 +68,35 @@ pub struct Field<'a> {
     pub attrs: FieldAttrs,
     /// Its position among all the fields of the type, those of other variants included.
     pub number: usize,
+    /// Whether the numbers of its `range` or `quantize` depend on the type's parameters.
+    pub has_generic_encoding: bool,
+    /// The same for its `max_len`.
+    pub has_generic_max_len: bool,
 }
 
 impl<'a> Container<'a> {
     pub fn new(input: &'a DeriveInput, errors: &mut Errors) -> Self {
         let attrs = ContainerAttrs::parse(&input.attrs, errors);
-        let mut numbers = 0..;
+        let (mut numbers, mut skipped_variants) = (0.., Vec::new());
+        let generics = &input.generics;
         let body = match &input.data {
-            Data::Struct(data) => Body::Struct(Fields::new(&data.fields, &mut numbers, errors)),
+            Data::Struct(data) => {
+                Body::Struct(Fields::new(&data.fields, generics, &mut numbers, errors))
+            }
             Data::Enum(data) => {
-                let mut variants = Vec::new();
-                for variant in &data.variants {
-                    variants.push(Variant::new(variant, variants.last(), &mut numbers, errors));
+                let (mut variants, mut next_tag) = (Vec::new(), Tag::Known(0));
+                for (position, syntax) in data.variants.iter().enumerate() {
+                    let mut numbers_after = numbers.clone();
+                    let mut variant = Variant::new(syntax, generics, &mut numbers_after, errors);
+                    variant.set_tag(syntax, position, next_tag);
+                    next_tag = variant.tag.next();
+                    if variant.attrs.skip.is_some() {
+                        variant.check_skipped(errors);
+                        skipped_variants.push(variant.ident);
+                    } else {
+                        variants.push(variant);
+                        numbers = numbers_after;
+                    }
                 }
                 Body::Enum(variants)
             }
@@ -79,7 +110,17 @@ impl<'a> Container<'a> {
             .filter_map(|attr| attr.parse_args::<TokenStream>().ok())
             .flat_map(words)
             .collect();
-        Self { ident: &input.ident, generics: &input.generics, attrs, reprs, body }
+        let silenced_lints = prepare::silenced_lints(input);
+        Self {
+            ident: &input.ident,
+            generics,
+            attrs,
+            reprs,
+            body,
+            skipped_variants,
+            silenced_lints,
+            has_deprecated_part: prepare::has_deprecated_part(input),
+        }
     }
 
     pub fn name(&self) -> String {
@@ -100,7 +141,7 @@ impl<'a> Container<'a> {
 
     /// Whether the type of `field` names this one, which is then recursive.
     pub fn is_held_by(&self, field: &Field<'_>) -> bool {
-        tokens::mentions(field.ty, |ident| ident == "Self" || ident == self.ident)
+        tokens::names_type(field.ty, self.ident)
     }
 
     /// Whether it is `repr(packed)`, so that its fields cannot be borrowed.
@@ -127,24 +168,41 @@ fn words(tokens: TokenStream) -> Vec<Ident> {
 impl<'a> Variant<'a> {
     fn new(
         variant: &'a syn::Variant,
-        previous: Option<&Self>,
+        generics: &Generics,
         numbers: &mut impl Iterator<Item = usize>,
         errors: &mut Errors,
     ) -> Self {
         let attrs = VariantAttrs::parse(&variant.attrs, errors);
-        let (tag, tag_span) = match (&attrs.tag, &variant.discriminant) {
-            (Some(tag), _) => (Tag::new(tag.value.clone(), Tag::Attribute), tag.value.span()),
-            (None, Some((_, value))) => {
-                (Tag::new(value.to_token_stream(), Tag::Discriminant), value.span())
-            }
-            (None, None) => match previous.map(|previous| &previous.tag) {
-                None => (Tag::Known(0), variant.ident.span()),
-                Some(Tag::Known(tag)) => (Tag::Known(tag.saturating_add(1)), variant.ident.span()),
-                Some(_) => (Tag::Next, variant.ident.span()),
-            },
+        let fields = Fields::new(&variant.fields, generics, numbers, errors);
+        let ident = &variant.ident;
+        Self { ident, attrs, tag: Tag::Known(0), tag_span: ident.span(), fields }
+    }
+
+    /// Gives it the tag that it states, or else the `next` one.
+    fn set_tag(&mut self, variant: &syn::Variant, position: usize, next: Tag) {
+        let (value, is_discriminant) = match (&self.attrs.tag, &variant.discriminant) {
+            (Some(tag), _) => (tag.value.clone(), false),
+            (None, Some((_, value))) => (value.to_token_stream(), true),
+            (None, None) => return self.tag = next,
         };
-        let fields = Fields::new(&variant.fields, numbers, errors);
-        Self { ident: &variant.ident, attrs, tag, tag_span, fields }
+        self.tag_span = value.span();
+        self.tag = match syn::parse2::<LitInt>(value.clone()).and_then(|int| int.base10_parse()) {
+            Ok(tag) => Tag::Known(tag),
+            Err(_) => {
+                Tag::Computed { base: TagBase { value, is_discriminant, position }, steps: 0 }
+            }
+        };
+    }
+
+    /// No other rule sees a skipped variant.
+    fn check_skipped(&self, errors: &mut Errors) {
+        let VariantAttrs { rename, aliases, other, removed, .. } = &self.attrs;
+        let names = aliases.iter().chain(removed).map(LitStr::span);
+        for span in
+            names.chain(rename.iter().map(|it| it.span)).chain(other.iter().map(|it| it.span))
+        {
+            errors.add(span, "a skipped variant is not stored; remove this or `skip`");
+        }
     }
 
     /// Its name in the schema.
@@ -154,9 +212,13 @@ impl<'a> Variant<'a> {
 }
 
 impl Tag {
-    fn new(value: TokenStream, unknown: fn(TokenStream) -> Self) -> Self {
-        let literal = syn::parse2::<LitInt>(value.clone()).and_then(|int| int.base10_parse());
-        literal.map_or_else(|_| unknown(value), Self::Known)
+    fn next(&self) -> Self {
+        match self {
+            Self::Known(tag) => Self::Known(tag.saturating_add(1)),
+            Self::Computed { base, steps } => {
+                Self::Computed { base: base.clone(), steps: steps + 1 }
+            }
+        }
     }
 }
 
@@ -168,13 +230,38 @@ fn stored_name(rename: Option<&Given<LitStr>>, ident: &Ident) -> LitStr {
 impl<'a> Fields<'a> {
     fn new(
         fields: &'a syn::Fields,
+        generics: &Generics,
         numbers: &mut impl Iterator<Item = usize>,
         errors: &mut Errors,
     ) -> Self {
         let all = (fields.iter().zip(fields.members()).zip(numbers))
             .map(|((field, member), number)| {
                 let attrs = FieldAttrs::parse(&field.attrs, errors);
-                Field { member, ty: &field.ty, attrs, number }
+                // At the place of the user's field, the position of a deprecated one draws a warning.
+                let member = match member {
+                    Member::Unnamed(position) => Member::from(position.index as usize),
+                    named => named,
+                };
+                let is_generic = |number| tokens::needs_parameters(generics, number);
+                let has_generic_encoding = match attrs.encoding.as_ref().map(|it| &it.value) {
+                    Some(Encoding::Range { min, max }) => [min, max].into_iter().any(is_generic),
+                    Some(Encoding::Quantize { min, max, bits }) => {
+                        [min, max, bits].into_iter().any(is_generic)
+                    }
+                    _ => false,
+                };
+                // A const parameter alone is a const argument.
+                let has_generic_max_len = (attrs.max_len.as_ref()).is_some_and(|max| {
+                    is_generic(&max.value) && syn::parse2::<Ident>(max.value.clone()).is_err()
+                });
+                Field {
+                    member,
+                    ty: &field.ty,
+                    attrs,
+                    number,
+                    has_generic_encoding,
+                    has_generic_max_len,
+                }
             })
             .collect();
         Self { named: matches!(fields, syn::Fields::Named(_)), all }

@@ -1,33 +1,79 @@
 //! Questions about the user's types that their tokens can answer.
 
-use proc_macro2::{Group, Ident, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, Spacing, TokenStream, TokenTree};
 use quote::ToTokens;
+use syn::ext::IdentExt;
 use syn::{GenericArgument, Generics, Lifetime, PathArguments, Type};
 
-/// The tokens with all groups opened.
-fn flatten(tokens: &impl ToTokens) -> Vec<TokenTree> {
-    let open = |token| match token {
-        TokenTree::Group(group) => flatten(&group.stream()),
-        token => vec![token],
-    };
-    tokens.to_token_stream().into_iter().flat_map(open).collect()
+/// What the tokens before an identifier make of it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    /// A name that is looked up in the scope, where it may be a parameter.
+    Name,
+    /// It follows `'`.
+    Lifetime,
+    /// It follows `::` or `.`, and so belongs to something else.
+    Member,
 }
 
-/// Whether an identifier or lifetime in `tokens` passes `test`.
-pub fn mentions(tokens: &impl ToTokens, test: impl Fn(&Ident) -> bool) -> bool {
-    flatten(tokens).iter().any(|token| matches!(token, TokenTree::Ident(ident) if test(ident)))
-}
-
-/// Replaces each identifier called `from`.
-pub fn rename(tokens: TokenStream, from: &str, to: &Ident) -> TokenStream {
-    let replace = |token| match token {
-        TokenTree::Ident(ident) if ident == from => to.clone().into(),
-        TokenTree::Group(group) => {
-            Group::new(group.delimiter(), rename(group.stream(), from, to)).into()
+impl Role {
+    fn after(before: &[TokenTree]) -> Self {
+        use TokenTree::Punct;
+        match before {
+            [.., Punct(quote)] if quote.as_char() == '\'' => Self::Lifetime,
+            [.., Punct(first), Punct(second)] if first.spacing() == Spacing::Joint => {
+                let is_path = first.as_char() == ':' && second.as_char() == ':';
+                if is_path { Self::Member } else { Self::Name }
+            }
+            [.., Punct(dot)] if dot.as_char() == '.' => Self::Member,
+            _ => Self::Name,
         }
-        token => token,
+    }
+}
+
+/// Whether an identifier in `tokens` passes `test`.
+pub fn has_word(tokens: &impl ToTokens, test: &dyn Fn(&Ident, Role) -> bool) -> bool {
+    let tokens: Vec<_> = tokens.to_token_stream().into_iter().collect();
+    tokens.iter().enumerate().any(|(at, token)| match token {
+        TokenTree::Ident(ident) => test(&ident.unraw(), Role::after(&tokens[..at])),
+        TokenTree::Group(group) => has_word(&group.stream(), test),
+        _ => false,
+    })
+}
+
+/// Whether `tokens` look up a name that passes `test`.
+pub fn mentions(tokens: &impl ToTokens, test: impl Fn(&Ident) -> bool) -> bool {
+    has_word(tokens, &|word, role| role == Role::Name && test(word))
+}
+
+/// Whether a lifetime in `tokens` passes `test`.
+pub fn mentions_lifetime(tokens: &impl ToTokens, test: impl Fn(&Ident) -> bool) -> bool {
+    has_word(tokens, &|word, role| role == Role::Lifetime && test(word))
+}
+
+/// Replaces each identifier for which `with` has other tokens.
+pub fn replace(
+    tokens: TokenStream,
+    with: &dyn Fn(&Ident, Role) -> Option<TokenStream>,
+) -> TokenStream {
+    let tokens: Vec<_> = tokens.into_iter().collect();
+    let replace = |(at, token): (usize, &TokenTree)| match token {
+        TokenTree::Ident(ident) => {
+            with(ident, Role::after(&tokens[..at])).unwrap_or_else(|| ident.to_token_stream())
+        }
+        TokenTree::Group(group) => {
+            let mut replaced = Group::new(group.delimiter(), replace(group.stream(), with));
+            replaced.set_span(group.span());
+            replaced.into_token_stream()
+        }
+        token => token.to_token_stream(),
     };
-    tokens.into_iter().map::<TokenTree, _>(replace).collect()
+    tokens.iter().enumerate().flat_map(replace).collect()
+}
+
+/// Replaces `Self`, for code that stands outside an impl.
+pub fn without_self(tokens: TokenStream, ty: &Ident) -> TokenStream {
+    replace(tokens, &|word, _| (word == "Self").then(|| ty.to_token_stream()))
 }
 
 /// The generic arguments of a path's last segment.
@@ -39,9 +85,9 @@ fn last_arguments(path: &syn::Path) -> Vec<&GenericArgument> {
 }
 
 /// The name and the generic arguments of a type that is a path.
-fn named(ty: &Type) -> Option<(String, Vec<&GenericArgument>)> {
+pub fn named(ty: &Type) -> Option<(String, Vec<&GenericArgument>)> {
     match ty {
-        Type::Path(ty) => {
+        Type::Path(ty) if ty.qself.is_none() => {
             Some((ty.path.segments.last()?.ident.to_string(), last_arguments(&ty.path)))
         }
         _ => None,
@@ -49,7 +95,7 @@ fn named(ty: &Type) -> Option<(String, Vec<&GenericArgument>)> {
 }
 
 /// The types that `ty` is made of and that have values in it.
-fn parts(ty: &Type) -> Vec<&Type> {
+pub fn parts(ty: &Type) -> Vec<&Type> {
     match ty {
         Type::Array(array) => vec![&array.elem],
         Type::Group(group) => vec![&group.elem],
@@ -72,44 +118,36 @@ pub fn find_held(ty: &Type, test: fn(&Type) -> bool) -> Option<&Type> {
     if test(ty) { Some(ty) } else { parts(ty).into_iter().find_map(|part| find_held(part, test)) }
 }
 
-/// The type parameters, and their associated types, whose values `ty` holds.
-pub fn used_parameters<'a>(generics: &Generics, ty: &'a Type) -> Vec<&'a Type> {
-    let is_used = match ty {
-        Type::Path(ty) if ty.qself.is_none() => {
-            ty.path.leading_colon.is_none() && is_parameter(generics, &ty.path.segments[0].ident)
-        }
-        _ => parts(ty).is_empty() && mentions(ty, |ident| is_parameter(generics, ident)),
-    };
-    match is_used {
-        true => vec![ty],
-        false => parts(ty).into_iter().flat_map(|part| used_parameters(generics, part)).collect(),
-    }
+pub fn is_parameter(generics: &Generics, ident: &Ident) -> bool {
+    generics.type_params().any(|parameter| parameter.ident.unraw() == ident.unraw())
 }
 
-pub fn is_parameter(generics: &Generics, ident: &Ident) -> bool {
-    generics.type_params().any(|parameter| parameter.ident == *ident)
+/// Whether `tokens` name a type parameter.
+pub fn is_generic(generics: &Generics, tokens: &impl ToTokens) -> bool {
+    generics.type_params().next().is_some() && mentions(tokens, |name| is_parameter(generics, name))
+}
+
+/// Whether the expression `number` needs the type's parameters, so that it is no const argument.
+pub fn needs_parameters(generics: &Generics, number: &TokenStream) -> bool {
+    let is_const = |name: &Ident| generics.const_params().any(|it| it.ident.unraw() == *name);
+    !generics.params.is_empty()
+        && mentions(number, |name| name == "Self" || is_const(name) || is_parameter(generics, name))
+}
+
+/// Whether `tokens` name the type `own`. A path that may lead to another of that name does not.
+pub fn names_type(tokens: &impl ToTokens, own: &Ident) -> bool {
+    let own = own.unraw();
+    let is_in_crate = || {
+        mentions(tokens, |name| {
+            ["crate", "$crate", "self", "super"].iter().any(|root| name == root)
+        })
+    };
+    mentions(tokens, |name| name == "Self" || *name == own)
+        || has_word(tokens, &|word, role| role == Role::Member && *word == own) && is_in_crate()
 }
 
 pub fn is_reference(ty: &Type) -> bool {
     matches!(ty, Type::Reference(_))
-}
-
-/// Whether `ty` is written as a primitive, a reference, or an array or tuple of such.
-///
-/// A user's type could take a primitive's name, so nothing worse than a leak may rest on this.
-pub fn has_no_drop(ty: &Type) -> bool {
-    const PRIMITIVES: [&str; 16] = [
-        "bool", "char", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16",
-        "u32", "u64", "u128", "usize",
-    ];
-    match ty {
-        Type::Reference(_) => true,
-        Type::Path(ty) => PRIMITIVES.iter().any(|name| ty.path.is_ident(name)),
-        Type::Array(_) | Type::Group(_) | Type::Paren(_) | Type::Tuple(_) => {
-            parts(ty).into_iter().all(has_no_drop)
-        }
-        _ => false,
-    }
 }
 
 pub fn is_static_reference(ty: &Type) -> bool {

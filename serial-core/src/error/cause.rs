@@ -22,6 +22,10 @@ pub(crate) enum Cause {
     NestingLimit {
         limit: u32,
     },
+    TooDeepForStack,
+    BeyondUsize,
+    /// The messages of a datagram share one memory limit, and those so far leave too little.
+    DatagramMemory,
     SizeLimit {
         size: u64,
         limit: usize,
@@ -68,8 +72,10 @@ impl Cause {
             | Self::OverDatagram { .. }
             | Self::MemoryLimit { .. }
             | Self::NestingLimit { .. }
+            | Self::TooDeepForStack
+            | Self::BeyondUsize
             | Self::SizeLimit { .. } => ErrorKind::LimitExceeded,
-            Self::BufferFull { .. } => ErrorKind::BufferFull,
+            Self::BufferFull { .. } | Self::DatagramMemory => ErrorKind::BufferFull,
             Self::BadChecksum => ErrorKind::Corrupt,
             Self::WrongBaseline => ErrorKind::WrongBaseline,
             Self::OutOfMemory { .. } | Self::ArenaFull { .. } => ErrorKind::OutOfMemory,
@@ -90,6 +96,10 @@ impl Cause {
             }
             Self::MemoryLimit { .. } => "raise it with `Limits::with_memory`",
             Self::NestingLimit { .. } => "raise it with `Limits::with_nesting`",
+            Self::TooDeepForStack => {
+                "if it has no cycle, encode it on a large stack, under limits that \
+                 `Limits::with_nesting` has raised"
+            }
             Self::SizeLimit { .. } => "raise it with `Limits::with_size`",
             Self::WrongBaseline => "apply it to that one, or ask the sender for the whole value",
             Self::BadChecksum => {
@@ -118,6 +128,11 @@ impl Display for Cause {
             Self::TooLong { len, max } => write!(f, "length {len} is over the maximum of {max}"),
             Self::MemoryLimit { limit } => write!(f, "memory limit of {limit} bytes exceeded"),
             Self::NestingLimit { limit } => write!(f, "nesting limit of {limit} exceeded"),
+            Self::TooDeepForStack => f.write_str("the value's nesting is too deep for the stack"),
+            Self::BeyondUsize => f.write_str("the length of the encoding does not fit `usize`"),
+            Self::DatagramMemory => {
+                f.write_str("with this message the datagram would pass its memory limit")
+            }
             Self::SizeLimit { size, limit } => {
                 write!(f, "{size} bytes are over the size limit of {limit}")
             }

@@ -7,8 +7,8 @@ use core::marker::PhantomData;
 use super::Handshake;
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::mem::Region;
-use crate::wire::{Context, Scratch, Window};
-use crate::{Deserialize, Limits, Reader, Serialize, Writer, encode, encoded_len};
+use crate::wire::{Context, Depth, Scratch, Window};
+use crate::{Deserialize, Encoder, Limits, Reader, Serialize, Writer, encode};
 
 const CHECKSUM_LEN: usize = size_of::<u32>();
 
@@ -42,41 +42,65 @@ pub struct DatagramWriter<'b> {
     buffer: &'b mut [u8],
     /// The bytes that the messages take.
     used: usize,
+    /// The heap that decoding them will take.
+    footprint: usize,
+    limits: Limits,
     checked_with: Option<Handshake>,
 }
 
 impl<'b> DatagramWriter<'b> {
     /// Writes datagrams of at most `buffer.len()` bytes.
     pub fn new(buffer: &'b mut [u8]) -> Self {
-        Self { buffer, used: 0, checked_with: None }
+        Self { buffer, used: 0, footprint: 0, limits: Limits::PACKET, checked_with: None }
     }
 
     /// As [`new`](Self::new), and the last four bytes of each datagram are a checksum of it and of
     /// `handshake`. Read them with [`DatagramReader::with_checksum`].
     pub fn with_checksum(buffer: &'b mut [u8], handshake: &Handshake) -> Self {
-        Self { buffer, used: 0, checked_with: Some(*handshake) }
+        Self { checked_with: Some(*handshake), ..Self::new(buffer) }
+    }
+
+    /// Replaces [`Limits::PACKET`], which a reader would hold each datagram to.
+    #[must_use]
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
     }
 
     /// Adds a message. After any error the datagram is as it was.
     ///
     /// [`BufferFull`](ErrorKind::BufferFull) means that the message will fit the next datagram, and
-    /// [`LimitExceeded`](ErrorKind::LimitExceeded) that it will fit none.
+    /// [`LimitExceeded`](ErrorKind::LimitExceeded) that it will fit none, or that a reader with
+    /// the same limits would refuse it.
     #[inline]
     pub fn push<T: Serialize + ?Sized>(&mut self, message: &T) -> Result<()> {
-        let (capacity, mut scratch) = (self.capacity(), Scratch::new());
+        let (capacity, mut scratch) = (self.capacity().max(self.used), Scratch::new());
         let window = Window::fixed(&mut self.buffer[..capacity], &mut scratch).after(self.used);
-        match encode::run(message, Writer::new(window)) {
+        let writer = &mut Writer::at_depth(window, Depth::limited(&self.limits));
+        let outcome = writer.write(message);
+        let footprint = self.footprint.saturating_add(writer.footprint());
+        match writer.finish(outcome) {
             Ok(used) if used == self.used => Err(Cause::Invalid(NO_BYTES).into()),
-            Ok(used) => {
-                self.used = used;
+            Ok(used) if footprint <= self.limits.memory_for(used) => {
+                encode::check_copies(message, used - self.used, self.limits.memory_for(used))?;
+                (self.used, self.footprint) = (used, footprint);
                 Ok(())
             }
-            // Padding depends on the position, so only a count from the start tells.
-            Err(error) if error.kind() == ErrorKind::BufferFull => match encoded_len(message)? {
-                len if len > capacity => Err(Cause::OverDatagram { len, capacity }.into()),
-                _ => Err(error),
-            },
+            Ok(_) => Err(self.unless_too_large(message, Cause::DatagramMemory.into())),
+            Err(error) if error.kind() == ErrorKind::BufferFull => {
+                Err(self.unless_too_large(message, error))
+            }
             Err(error) => Err(error),
+        }
+    }
+
+    /// The error `is_full`, or why no datagram could hold `message`.
+    #[cold]
+    fn unless_too_large<T: Serialize + ?Sized>(&self, message: &T, is_full: Error) -> Error {
+        // Padding depends on the position, so only a count from the start tells.
+        match (Encoder::new().limits(self.limits).encoded_len(message), self.capacity()) {
+            (Ok(len), capacity) if len > capacity => Cause::OverDatagram { len, capacity }.into(),
+            (Ok(_), _) => is_full,
+            (Err(error), _) => error,
         }
     }
 
@@ -87,13 +111,14 @@ impl<'b> DatagramWriter<'b> {
 
     /// The bytes that are left for messages.
     pub fn remaining(&self) -> usize {
-        self.capacity() - self.used
+        self.capacity().saturating_sub(self.used)
     }
 
     /// Returns the datagram to send, and starts the next one in the same buffer.
     ///
     /// With no messages it returns no bytes, which are not a datagram.
     pub fn finish(&mut self) -> &[u8] {
+        self.footprint = 0;
         let mut len = core::mem::take(&mut self.used);
         if let Some(handshake) = self.checked_with.filter(|_| len > 0) {
             let (messages, rest) = self.buffer.split_at_mut(len);
@@ -105,7 +130,8 @@ impl<'b> DatagramWriter<'b> {
 
     #[inline]
     fn capacity(&self) -> usize {
-        self.buffer.len().saturating_sub(self.checked_with.map_or(0, |_| CHECKSUM_LEN))
+        let room = self.buffer.len().saturating_sub(self.checked_with.map_or(0, |_| CHECKSUM_LEN));
+        room.min(self.limits.size())
     }
 }
 

@@ -7,7 +7,7 @@ use crate::error::{ErrorKind, Result};
 #[cfg(feature = "alloc")]
 use crate::mem::Global;
 use crate::mem::{Allocator, Buffer};
-use crate::{Limits, Serialize, encoded_len, to_slice};
+use crate::{Encoder, Limits, Serialize};
 
 /// Encodes messages as frames, and holds them until the stream has taken them.
 ///
@@ -48,20 +48,23 @@ impl<A: Allocator> FrameWriter<A> {
         Self { buffer: Buffer::new_in(allocator), start: 0, end: 0, limits: Limits::PACKET }
     }
 
-    /// Replaces [`Limits::PACKET`], whose size limit a reader would hold each frame to.
+    /// Replaces [`Limits::PACKET`], which a reader would hold each frame to.
     #[must_use]
     pub fn limits(self, limits: Limits) -> Self {
         Self { limits, ..self }
     }
 
     /// Adds a frame that holds `message`. An error adds nothing.
+    ///
+    /// A message that a reader with the same limits would refuse is
+    /// [`LimitExceeded`](ErrorKind::LimitExceeded).
     pub fn push<T: Serialize + ?Sized>(&mut self, message: &T) -> Result<()> {
         let len = match self.encode(message) {
             Some(Err(error)) if error.kind() != ErrorKind::BufferFull => return Err(error),
             Some(Ok(len)) => len,
             _ => {
-                self.make_room(encoded_len(message)?)?;
-                to_slice(message, &mut self.buffer[self.end + PREFIX_LEN..])?.len()
+                self.make_room(self.encoder().encoded_len(message)?)?;
+                self.encoder().to_slice(message, &mut self.buffer[self.end + PREFIX_LEN..])?.len()
             }
         };
         let prefix = self.prefix(len)?;
@@ -103,8 +106,13 @@ impl<A: Allocator> FrameWriter<A> {
 
     /// Encodes into the room that there is, if a prefix fits it.
     fn encode<T: Serialize + ?Sized>(&mut self, message: &T) -> Option<Result<usize>> {
-        let room = self.buffer.get_mut(self.end + PREFIX_LEN..)?;
-        Some(to_slice(message, room).map(|bytes| bytes.len()))
+        let (encoder, room) = (self.encoder(), self.buffer.get_mut(self.end + PREFIX_LEN..)?);
+        Some(encoder.to_slice(message, room).map(|bytes| bytes.len()))
+    }
+
+    #[inline]
+    fn encoder(&self) -> Encoder {
+        Encoder::new().limits(self.limits)
     }
 
     fn prefix(&self, len: usize) -> Result<[u8; PREFIX_LEN]> {

@@ -2,12 +2,15 @@
 
 use crate::error::{Failed, Result};
 use crate::schema::fingerprint::mix;
-use crate::wire::{Scratch, Window, Writer};
+use crate::wire::{Depth, Scratch, Window, Writer};
 
 /// The CRC-32 of the bytes from `write`, mixed so that digests can be added up and cut short.
-pub(crate) fn digest(write: impl FnOnce(&mut Writer<'_>) -> Result<(), Failed>) -> Result<u64> {
+pub(crate) fn digest(
+    depth: Depth,
+    write: impl FnOnce(&mut Writer<'_>) -> Result<(), Failed>,
+) -> Result<u64> {
     let (mut crc, mut scratch) = (crc32fast::Hasher::new(), Scratch::new());
-    let mut writer = Writer::new(Window::digesting(&mut crc, &mut scratch));
+    let mut writer = Writer::at_depth(Window::digesting(&mut crc, &mut scratch), depth);
     let outcome = write(&mut writer);
     writer.finish(outcome)?;
     Ok(mix(crc.finalize().into()))
@@ -21,12 +24,15 @@ impl Writer<'_> {
         entries: I,
         mut write: impl FnMut(&mut Writer<'_>, I::Item) -> Result<(), Failed>,
     ) -> Result<(), Failed> {
+        self.enter(0)?;
         self.write_varint(entries.len() as u64);
         let mut sum = 0u64;
         for entry in entries {
-            let one = digest(|writer| write(writer, entry)).map_err(|error| self.fail(error))?;
+            let one = digest(self.depth().handed_on(), |writer| write(writer, entry))
+                .map_err(|error| self.fail(error))?;
             sum = sum.wrapping_add(one);
         }
+        self.leave();
         self.write(&sum)
     }
 }

@@ -105,6 +105,10 @@ impl<T: ?Sized> Encoding<T> {
         matches!(self.mode, Mode::Loose)
     }
 
+    pub(crate) const fn is_opaque(&self) -> bool {
+        matches!(self.mode, Mode::Opaque)
+    }
+
     /// Whether memory is copied to the wire as it is.
     pub const fn copies(&self) -> bool {
         self.copy_out

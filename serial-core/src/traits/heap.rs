@@ -154,16 +154,18 @@ pub(crate) fn behind_pointer<'de, T: Deserialize<'de>, P>(
     )
 }
 
+#[inline(always)]
+pub(super) fn uninit_box<T>(reader: &mut Reader<'_, '_>) -> Result<Box<MaybeUninit<T>>, Failed> {
+    let block = block::<MaybeUninit<T>>(1, reader)?;
+    // SAFETY: a block for one value is what a box owns, and it may be uninitialised.
+    Ok(unsafe { Box::from_raw(block.as_ptr()) })
+}
+
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn boxed<'de, T: Deserialize<'de>>(
     reader: &mut Reader<'de, '_>,
 ) -> Result<Box<T>, Failed> {
-    let allocate = |reader: &mut Reader<'de, '_>| {
-        let block = block::<MaybeUninit<T>>(1, reader)?;
-        // SAFETY: a block for one value is what a box owns, and it may be uninitialised.
-        Ok(unsafe { Box::from_raw(block.as_ptr()) })
-    };
-    let filled = behind_pointer(reader, allocate, |slot: &mut Box<_>| Some(&mut **slot))?;
+    let filled = behind_pointer(reader, uninit_box, |slot: &mut Box<_>| Some(&mut **slot))?;
     // SAFETY: success filled it.
     Ok(unsafe { filled.assume_init() })
 }

@@ -18,6 +18,7 @@ pub(crate) mod put;
 pub(crate) mod reference;
 pub(crate) mod sequence;
 mod serialize;
+pub(crate) mod staged;
 
 pub use bits::Bits;
 pub(crate) use decoding::{CopyIn, Inlining};

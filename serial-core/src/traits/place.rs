@@ -9,7 +9,7 @@ use core::hint::select_unpredictable;
 use core::mem::{self, MaybeUninit};
 use core::ptr;
 
-use super::{CopyIn, Deserialize, Inlining, put};
+use super::{CopyIn, Deserialize, Inlining, put, staged};
 use crate::error::{Failed, Result};
 use crate::wire::{Reader, copy, scan};
 
@@ -216,17 +216,22 @@ pub(crate) unsafe fn field<'de, T: Deserialize<'de>>(
 
 /// Decodes a new value, and then drops `old` for it.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(crate) fn replace<'de, T: Deserialize<'de>>(
+pub fn replace<'de, T: Deserialize<'de>>(
     old: &mut T,
     reader: &mut Reader<'de, '_>,
 ) -> Result<(), Failed> {
-    let mut slot = MaybeUninit::<T>::uninit();
-    // SAFETY: the slot is aligned and writable, and success fills it.
-    unsafe {
-        value(slot.as_mut_ptr(), reader)?;
-        *old = slot.as_ptr().read();
-    }
-    Ok(())
+    staged::apart_if_bulky::<T, _>(
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        || {
+            let mut slot = MaybeUninit::<T>::uninit();
+            // SAFETY: the slot is aligned and writable, and success fills it.
+            unsafe {
+                value(slot.as_mut_ptr(), reader)?;
+                *old = slot.as_ptr().read();
+            }
+            Ok(())
+        },
+    )
 }
 
 /// Places an option.
@@ -237,29 +242,37 @@ pub(crate) unsafe fn option<'de, T: Deserialize<'de>>(
     out: *mut Option<T>,
     reader: &mut Reader<'de, '_>,
 ) -> Result<(), Failed> {
-    if const { T::__DECODING.copies() && size_of::<T>() <= 16 && !mem::needs_drop::<T>() } {
-        let (ahead, size) = (reader.remaining(), size_of::<T>());
-        if let Some([flag @ 0..=1, bytes @ ..]) = ahead.get(..=size) {
-            reader.seek(&ahead[1 + usize::from(*flag) * size..]);
-            // SAFETY: any bytes of its size are a `T`, and one that is not wanted needs no drop.
-            unsafe {
-                let value = bytes.as_ptr().cast::<T>().read_unaligned();
-                out.write(select_unpredictable(*flag != 0, Some(value), None));
-            }
-            return Ok(());
-        }
+    if const { T::__DECODING.copies() && size_of::<T>() <= 16 && !mem::needs_drop::<T>() }
+        // SAFETY: the caller's promise, and the test is what it needs.
+        && unsafe { small_option(out, reader) }
+    {
+        return Ok(());
     }
-    let mut slot = MaybeUninit::<T>::uninit();
-    // SAFETY: the slot is aligned and writable, and success fills it.
+    // SAFETY: the caller's promise.
     unsafe {
-        if !reader.read_presence()? {
-            out.write(None);
-            return Ok(());
+        if reader.read_presence()? {
+            return staged::wrapped(out, reader, Some);
         }
-        value(slot.as_mut_ptr(), reader)?;
-        out.write(Some(slot.as_ptr().read()));
+        staged::assemble(out, reader, |_, _| Ok(()), |()| None)
     }
-    Ok(())
+}
+
+/// Returns `false`, with nothing read, for bad bytes or near the end of the input.
+///
+/// # Safety
+///
+/// `T` is copied from any bytes, and needs no dropping.
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn small_option<T>(out: *mut Option<T>, reader: &mut Reader<'_, '_>) -> bool {
+    let (ahead, size) = (reader.remaining(), size_of::<T>());
+    let Some([flag @ 0..=1, bytes @ ..]) = ahead.get(..=size) else { return false };
+    reader.seek(&ahead[1 + usize::from(*flag) * size..]);
+    // SAFETY: any bytes of its size are a `T`, and one that is not wanted needs no drop.
+    unsafe {
+        let value = bytes.as_ptr().cast::<T>().read_unaligned();
+        out.write(select_unpredictable(*flag != 0, Some(value), None));
+    }
+    true
 }
 
 /// The next `count` values as bytes, if those are valid memory for them. They are not consumed.

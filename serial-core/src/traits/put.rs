@@ -288,16 +288,19 @@ unsafe fn long(
 
 /// Puts what a pointer leads to. No room is left.
 ///
-/// A pointer to a string or slice is not a level of its own, in decoding either.
+/// A pointer to a string or slice is not a level of its own, in decoding either. One to a trait
+/// object is. Unless the pointer `owns` its target, a decoder may borrow that.
 #[inline]
 pub(crate) unsafe fn target<T: Serialize + ?Sized>(
     target: &T,
+    owns: bool,
     at: Cursor,
     writer: &mut Writer<'_>,
 ) -> Result<Cursor, Failed> {
-    let is_level = const { size_of::<&T>() == size_of::<usize>() };
+    let is_level = const { size_of::<&T>() == size_of::<usize>() || T::__ENCODING.is_opaque() };
     if is_level {
-        writer.enter(Footprint::pointer_header(align_of_val(target)) + size_of_val(target))?;
+        let footprint = Footprint::pointer_header(align_of_val(target)) + size_of_val(target);
+        writer.enter(if owns || writer.is_auditing() { footprint } else { 0 })?;
     }
     // SAFETY: the caller's promise.
     let at = unsafe { reserving(target, at, writer)? };
@@ -312,8 +315,9 @@ macro_rules! serialize_via {
     (|$value:pat_param| -> $proxy:ty $view:block) => {
         $crate::traits::put::serialize_via!(|$value| -> $proxy $view, copy_out = false);
     };
-    // Only for a type whose memory is that of the proxy, where `$same_memory` holds.
-    (|$value:pat_param| -> $proxy:ty $view:block, copy_out = $same_memory:expr) => {
+    // Only for a type whose memory is that of the proxy, where `$same_memory` holds. `$refund`
+    // is the heap that the proxy counts and that this type does not take.
+    (|$value:pat_param| -> $proxy:ty $view:block, copy_out = $same_memory:expr $(, refund = $refund:expr)?) => {
         const __MAKEUP: $crate::traits::Makeup = <$proxy as $crate::Serialize>::__MAKEUP;
 
         #[inline]
@@ -338,7 +342,9 @@ macro_rules! serialize_via {
             let $value = self;
             let proxy: &$proxy = $view;
             // SAFETY: this type has the room of its proxy.
-            unsafe { $crate::traits::put::value(proxy, at, writer) }
+            let outcome = unsafe { $crate::traits::put::value(proxy, at, writer) };
+            $(writer.refund($refund);)?
+            outcome
         }
     };
 }
@@ -346,6 +352,9 @@ macro_rules! serialize_via {
 /// The items of a [`Serialize`] impl for a type that derefs to what it is written as.
 macro_rules! serialize_pointer {
     () => {
+        $crate::traits::put::serialize_pointer!(owns = true);
+    };
+    (owns = $owns:literal) => {
         const __MAKEUP: $crate::traits::Makeup = T::__MAKEUP;
         const __REHEARSAL: Option<$crate::wire::Rehearsal> = T::__REHEARSAL;
 
@@ -368,7 +377,7 @@ macro_rules! serialize_pointer {
         ) -> Result<$crate::wire::Cursor, $crate::Failed> {
             let target = &**self;
             // SAFETY: the caller's promise.
-            unsafe { $crate::traits::put::target(target, at, writer) }
+            unsafe { $crate::traits::put::target(target, $owns, at, writer) }
         }
     };
 }

@@ -1,6 +1,6 @@
 //! Sequences, sets and maps that are walked one element at a time.
 
-use super::{Deserialize, Serialize};
+use super::{Deserialize, Serialize, staged};
 use crate::error::Failed;
 use crate::schema::Schema;
 use crate::wire::{Footprint, Reader, Shape, Writer};
@@ -136,8 +136,8 @@ impl<'de> Reader<'de, '_> {
     ) -> Result<C, Failed> {
         self.read_each(shape, footprint, create, |reader, collection| {
             let start = reader.position();
-            let item = reader.read()?;
-            add(collection, item).map_err(|why| reader.reject(reader.position() - start, why))
+            staged::element(reader, |item| add(collection, item))?
+                .map_err(|why| reader.reject(reader.position() - start, why))
         })
     }
 
@@ -150,8 +150,9 @@ impl<'de> Reader<'de, '_> {
         let (shape, footprint) = (entry_shape::<K, V>(), Footprint::sparse::<(K, V)>());
         self.read_each(shape, footprint, create, |reader, map| {
             let start = reader.position();
-            let (key, value) = (reader.read()?, reader.read()?);
-            add(map, key, value).map_err(|why| reader.reject(reader.position() - start, why))
+            let key = reader.read()?;
+            staged::element(reader, |value| add(map, key, value))?
+                .map_err(|why| reader.reject(reader.position() - start, why))
         })
     }
 

@@ -1,11 +1,13 @@
 //! `BTreeMap` and `BTreeSet`. They accept entries in any order, so they read hash tables' bytes.
 
+use alloc::collections::btree_map::Entry;
 use alloc::collections::{BTreeMap, BTreeSet};
 use core::mem;
 
 use super::macros::{items_schema, map_schema};
 use crate::traits::Makeup;
 use crate::traits::sequence::{DUPLICATE, entry_shape};
+use crate::traits::staged;
 use crate::wire::Footprint;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
@@ -52,8 +54,13 @@ impl<'de, K: Deserialize<'de> + Ord, V: Deserialize<'de>> Deserialize<'de> for B
                 same += 1;
             }
             let mut old = Self::new();
-            while self.len() > same {
-                old.extend(self.pop_last().filter(|_| mem::needs_drop::<V>() && same < count));
+            if self.len() > same {
+                let is_kept = mem::needs_drop::<V>() && same < count;
+                staged::apart_if_bulky::<V, _>(|| {
+                    while self.len() > same {
+                        old.extend(self.pop_last().filter(|_| is_kept));
+                    }
+                });
             }
             (same..count).try_for_each(|index| {
                 add_entry(self, &mut old, reader).map_err(|Failed| reader.trace_item(index))
@@ -69,14 +76,25 @@ fn add_entry<'de, K: Deserialize<'de> + Ord, V: Deserialize<'de>>(
 ) -> Result<(), Failed> {
     let start = reader.position();
     let key = reader.read()?;
-    let value = match old.remove(&key) {
-        Some(mut value) => reader.read_into(&mut value).map(|()| value)?,
-        None => reader.read()?,
+    let is_new = if old.contains_key(&key) {
+        staged::apart_if_bulky::<V, _>(|| {
+            let mut value = old.remove(&key).ok_or(Failed)?;
+            reader.read_into(&mut value).map(|()| insert_new(map, key, value))
+        })?
+    } else if const { staged::is_bulky::<V>() } {
+        staged::element_on_heap(reader, |value| insert_new(map, key, value))?
+    } else {
+        staged::element(reader, |value| insert_new(map, key, value))?
     };
-    match map.insert(key, value) {
-        None => Ok(()),
-        Some(_) => Err(reader.reject(reader.position() - start, DUPLICATE)),
-    }
+    if is_new { Ok(()) } else { Err(reader.reject(reader.position() - start, DUPLICATE)) }
+}
+
+/// Unlike `insert`, it has no old value to return, which would take stack.
+#[inline(always)]
+fn insert_new<K: Ord, V>(map: &mut BTreeMap<K, V>, key: K, value: V) -> bool {
+    let Entry::Vacant(entry) = map.entry(key) else { return false };
+    entry.insert(value);
+    true
 }
 
 impl<T: Schema> Schema for BTreeSet<T> {

@@ -4,8 +4,11 @@ use core::cell::{Cell, RefCell};
 #[cfg(feature = "std")]
 use std::sync::{Mutex, RwLock};
 
+#[cfg(feature = "std")]
+use super::held;
 use crate::traits::put::serialize_via;
-use crate::traits::{Makeup, Nature};
+use crate::traits::staged::deserialize_wrapping;
+use crate::traits::{Makeup, Nature, place};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 impl<T: Schema + Copy> Schema for Cell<T> {
@@ -28,13 +31,13 @@ impl<'de, T: Deserialize<'de> + Copy> Deserialize<'de> for Cell<T> {
 }
 
 macro_rules! guarded {
-    ($cell:ident, $open:ident or $complaint:literal, |$unique:ident| $inner:expr) => {
+    ($cell:ident, $peek:ident, |$shared:ident| $open:expr, |$unique:ident| $inner:expr) => {
         impl<T: Schema> Schema for $cell<T> {
             type Wire = T;
 
             fn all_finite(&self) -> bool {
                 // One that cannot be opened fails to encode anyway.
-                self.$open().ok().is_none_or(|value| value.all_finite())
+                self.$peek().ok().is_none_or(|value| value.all_finite())
             }
         }
 
@@ -43,29 +46,43 @@ macro_rules! guarded {
             const __MAKEUP: Makeup = Makeup::new(Nature::Lossy, &[Makeup::of::<T>]);
 
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                let value = self.$open().map_err(|_| writer.invalid($complaint))?;
+                let $shared = self;
+                let (value, _listed) = $open.map_err(|why| writer.invalid(why))?;
                 writer.write(&*value)
             }
         }
 
         impl<'de, T: Deserialize<'de>> Deserialize<'de> for $cell<T> {
-            fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-                reader.read().map(Self::new)
-            }
+            deserialize_wrapping!(Self::new);
 
             fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
                 let $unique = &mut *self;
                 match $inner {
                     Some(value) => reader.read_into(value),
-                    None => reader.read().map(|fresh| *self = fresh),
+                    None => place::replace(self, reader),
                 }
             }
         }
     };
 }
 
-guarded!(RefCell, try_borrow or "a `RefCell` is mutably borrowed", |cell| Some(cell.get_mut()));
+guarded!(
+    RefCell,
+    try_borrow,
+    |cell| cell.try_borrow().map(|value| (value, ())).or(Err("a `RefCell` is mutably borrowed")),
+    |cell| Some(cell.get_mut())
+);
 #[cfg(feature = "std")]
-guarded!(Mutex, lock or "a `Mutex` is poisoned", |lock| lock.get_mut().ok());
+guarded!(
+    Mutex,
+    lock,
+    |lock| held::take(lock, lock.try_lock(), || lock.lock().ok(), "a `Mutex` is poisoned"),
+    |lock| lock.get_mut().ok()
+);
 #[cfg(feature = "std")]
-guarded!(RwLock, read or "an `RwLock` is poisoned", |lock| lock.get_mut().ok());
+guarded!(
+    RwLock,
+    read,
+    |lock| held::take(lock, lock.try_read(), || lock.read().ok(), "an `RwLock` is poisoned"),
+    |lock| lock.get_mut().ok()
+);

@@ -12,7 +12,7 @@ impl<T: Schema + ToOwned + ?Sized> Schema for Cow<'_, T> {
 }
 
 impl<T: Serialize + ToOwned + ?Sized> Serialize for Cow<'_, T> {
-    serialize_pointer!();
+    serialize_pointer!(owns = false);
 }
 
 impl<'de: 'a, 'a> Deserialize<'de> for Cow<'a, str> {

@@ -7,6 +7,7 @@ use core::mem;
 use crate::traits::Makeup;
 use crate::traits::heap;
 use crate::traits::put::serialize_via;
+use crate::traits::staged;
 use crate::wire::Footprint;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
@@ -111,7 +112,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for LinkedList<T> {
         let mut old = mem::take(self);
         let read_node = |reader: &mut Reader<'de, '_>, list: &mut Self| {
             let Some(first) = old.front_mut() else {
-                return reader.read().map(|item| list.push_back(item));
+                return staged::element(reader, |item| list.push_back(item));
             };
             reader.read_into(first)?;
             let rest = old.split_off(1);

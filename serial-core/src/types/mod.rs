@@ -10,10 +10,13 @@ mod cow;
 mod external;
 #[cfg(feature = "std")]
 mod hash;
+#[cfg(feature = "std")]
+mod held;
 #[cfg(feature = "alloc")]
 mod list;
 pub(crate) mod macros;
 mod net;
+mod never;
 mod number;
 mod option;
 #[cfg(feature = "std")]

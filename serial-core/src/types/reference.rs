@@ -8,7 +8,7 @@ impl<T: Schema + ?Sized> Schema for &T {
 }
 
 impl<T: Serialize + ?Sized> Serialize for &T {
-    serialize_pointer!();
+    serialize_pointer!(owns = false);
 }
 
 impl<T: Schema + ?Sized> Schema for &mut T {
@@ -16,7 +16,7 @@ impl<T: Schema + ?Sized> Schema for &mut T {
 }
 
 impl<T: Serialize + ?Sized> Serialize for &mut T {
-    serialize_pointer!();
+    serialize_pointer!(owns = false);
 }
 
 impl<'de: 'a, 'a> Deserialize<'de> for &'a str {

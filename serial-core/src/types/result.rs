@@ -1,5 +1,6 @@
 use super::macros::variants_schema;
-use crate::traits::{Makeup, Nature};
+use crate::traits::staged::deserialize_wrapping;
+use crate::traits::{Makeup, Nature, place};
 use crate::wire::Site;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
@@ -27,17 +28,13 @@ impl<T: Serialize, E: Serialize> Serialize for Result<T, E> {
 }
 
 impl<'de, T: Deserialize<'de>, E: Deserialize<'de>> Deserialize<'de> for Result<T, E> {
-    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-        match reader.read_varint()? {
-            0 => reader.read().map(Ok).map_err(|_| reader.__trace(SITE, 0)),
-            1 => reader.read().map(Err).map_err(|_| reader.__trace(SITE, 1)),
-            tag => Err(reader.unknown_tag(tag)),
-        }
-    }
+    deserialize_wrapping!(|reader| reader.read_varint()?, { 0 => Ok, 1 => Err }, |reader, variant| {
+        reader.__trace(SITE, variant)
+    });
 
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         if !reader.__skip_tag(self.is_err().into()) {
-            return reader.read().map(|fresh| *self = fresh);
+            return place::replace(self, reader);
         }
         match self {
             Ok(value) => reader.read_into(value),

@@ -4,6 +4,7 @@ use core::mem::needs_drop;
 
 use super::scratch::{self, List};
 use crate::traits::sequence::DUPLICATE;
+use crate::traits::staged;
 use crate::wire::{Footprint, Shape};
 use crate::{Deserialize, Failed, Reader};
 
@@ -24,6 +25,8 @@ pub(crate) trait Table {
 
     fn take_any(&mut self) -> Option<(Self::Key, Self::Value)>;
 
+    fn is_empty(&self) -> bool;
+
     /// Drops the entries and keeps the memory.
     fn empty(&mut self);
 }
@@ -40,19 +43,27 @@ where
     let count = reader.read_count(entry)?;
     reader.charge(T::FOOTPRINT.of(count))?;
     reader.nested(|reader| {
-        if needs_drop::<(T::Key, T::Value)>()
-            && let Some(spare) = table.take_any()
-        {
-            return scratch::with(|arena| reuse(table, spare, count, List::new_in(arena), reader));
+        if needs_drop::<(T::Key, T::Value)>() && !table.is_empty() {
+            return staged::apart_if_bulky::<T::Value, _>(|| {
+                let spare = table.take_any().ok_or(Failed)?;
+                scratch::with(|arena| reuse(table, spare, count, List::new_in(arena), reader))
+            });
         }
         clear_for(table, count, reader)?;
         (0..count).try_for_each(|index| {
-            let start = reader.position();
-            read_entry(reader)
-                .and_then(|(key, value)| add(table, key, value, start, reader))
-                .map_err(|Failed| reader.trace_item(index))
+            add_next(table, reader).map_err(|Failed| reader.trace_item(index))
         })
     })
+}
+
+#[inline]
+fn add_next<'de, T>(table: &mut T, reader: &mut Reader<'de, '_>) -> Result<(), Failed>
+where
+    T: Table<Key: Deserialize<'de>, Value: Deserialize<'de>>,
+{
+    let (start, key) = (reader.position(), reader.read()?);
+    let is_new = staged::element(reader, |value| table.add(key, value))?;
+    check_new(is_new, start, reader)
 }
 
 fn read_entry<'de, K: Deserialize<'de>, V: Deserialize<'de>>(
@@ -71,18 +82,8 @@ fn clear_for<T: Table>(
     if table.make_room(count) { Ok(()) } else { Err(reader.out_of_memory(bytes)) }
 }
 
-fn add<T: Table>(
-    table: &mut T,
-    key: T::Key,
-    value: T::Value,
-    start: usize,
-    reader: &mut Reader<'_, '_>,
-) -> Result<(), Failed> {
-    if table.add(key, value) {
-        Ok(())
-    } else {
-        Err(reader.reject(reader.position() - start, DUPLICATE))
-    }
+fn check_new(is_new: bool, start: usize, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
+    if is_new { Ok(()) } else { Err(reader.reject(reader.position() - start, DUPLICATE)) }
 }
 
 /// Decodes each entry over the old one with the same key, so that its allocations fit.
@@ -159,7 +160,7 @@ fn restock<T: Table>(
 ) -> Result<(), Failed> {
     clear_for(table, entries.len(), reader)?;
     entries.into_iter().enumerate().try_for_each(|(index, (start, key, value))| {
-        add(table, key, value, start, reader).map_err(|Failed| reader.trace_item(index))
+        check_new(table.add(key, value), start, reader).map_err(|Failed| reader.trace_item(index))
     })
 }
 
@@ -227,6 +228,10 @@ macro_rules! hash_tables {
                     $any_entry
                 }
 
+                fn is_empty(&self) -> bool {
+                    self.len() == 0
+                }
+
                 fn empty(&mut self) {
                     self.clear();
                 }
@@ -274,6 +279,10 @@ macro_rules! hash_tables {
                 fn take_any(&mut self) -> Option<(T, ())> {
                     let $members = self;
                     $any_member.map(|member| (member, ()))
+                }
+
+                fn is_empty(&self) -> bool {
+                    self.len() == 0
                 }
 
                 fn empty(&mut self) {

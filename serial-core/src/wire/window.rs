@@ -245,7 +245,10 @@ impl<'w> Window<'w> {
         if bytes.is_empty() {
             return;
         }
-        let total = self.settled.saturating_add(bytes.len());
+        let total = match self.settled.checked_add(bytes.len()) {
+            Some(total) => total,
+            None => self.beyond_usize(bytes.len(), error),
+        };
         if total > self.storage.len()
             && let Err(failure) = self.overflow_with(bytes, total)
         {
@@ -260,6 +263,20 @@ impl<'w> Window<'w> {
             }
         }
         self.settled = total;
+    }
+
+    /// What `settled` becomes when `more` bytes take a message past the largest `usize`.
+    #[cold]
+    fn beyond_usize(&mut self, more: usize, error: &mut Option<Error>) -> usize {
+        match self.overflow {
+            Overflow::Refuse | Overflow::Grow(_) => usize::MAX,
+            Overflow::Count => {
+                error.get_or_insert_with(|| Cause::BeyondUsize.into());
+                usize::MAX
+            }
+            // These have no storage and give no length, so the count matters only to the padding.
+            _ => MAX_ROOM + self.settled.wrapping_add(more) % MAX_ROOM,
+        }
     }
 
     fn overflow_with(&mut self, bytes: &[u8], total: usize) -> Result<()> {

@@ -6,7 +6,7 @@ use core::fmt::{self, Display};
 use core::ptr::NonNull;
 
 use super::copy::Sink;
-use super::{Cursor, Growable, Scratch, Site, Window, copy, shape, varint};
+use super::{Cursor, Depth, Growable, Scratch, Site, Window, copy, shape, varint};
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
 
@@ -17,11 +17,12 @@ use crate::limits::Limits;
 pub struct Writer<'w> {
     window: Window<'w>,
     error: Option<Error>,
-    /// How much deeper values may nest.
-    levels: u32,
+    depth: Depth,
     /// The heap that decoding will take, apart from strings and other copies of the input.
     footprint: usize,
-    /// The limits under which the bytes must decode, if that is to be checked.
+    /// Those of the decoder, if the bytes are held to any.
+    limits: Option<&'w Limits>,
+    /// Set if the bytes must be sure to decode.
     audit: Option<&'w Limits>,
     sink: Sink,
 }
@@ -33,17 +34,33 @@ impl<'w> Writer<'w> {
         Self {
             window,
             error: None,
-            levels: u32::MAX,
+            depth: Depth::UNLIMITED,
             footprint: 0,
+            limits: None,
             audit: None,
             sink: Sink::uninit(),
         }
     }
 
-    /// A writer that refuses a value which would not decode under `limits` or pass its `validate`.
+    /// A writer that refuses a value which a decoder would under `limits`.
+    #[inline(always)]
+    pub(crate) fn limited(window: Window<'w>, limits: &'w Limits) -> Self {
+        Self { limits: Some(limits), ..Self::at_depth(window, Depth::limited(limits)) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn at_depth(window: Window<'w>, depth: Depth) -> Self {
+        Self { depth, ..Self::new(window) }
+    }
+
+    /// A writer that refuses a value which would not load.
     #[cfg(feature = "save")]
     pub(crate) fn auditing(window: Window<'w>, limits: &'w Limits) -> Self {
-        Self { levels: limits.nesting(), audit: Some(limits), ..Self::new(window) }
+        Self { audit: Some(limits), ..Self::limited(window, limits) }
+    }
+
+    pub(crate) fn depth(&self) -> &Depth {
+        &self.depth
     }
 
     /// Replaces the content of `target` with what `write` writes.
@@ -66,19 +83,35 @@ impl<'w> Writer<'w> {
             self.error_so_far();
         }
         let len = self.window.close(&mut self.error);
-        match (self.error.take(), self.audit) {
+        match (self.error.take(), self.limits) {
             (None, None) => Ok(len),
-            (None, Some(limits)) => self.pass_audit(len, limits),
+            (None, Some(limits)) => self.check_limits(len, limits),
             (Some(error), _) => Err(error),
         }
     }
 
-    fn pass_audit(&self, len: usize, limits: &Limits) -> Result<usize> {
+    #[inline]
+    fn check_limits(&self, len: usize, limits: &Limits) -> Result<usize> {
         let limit = limits.memory_for(limits.check_size(len as u64)?);
-        if self.footprint.saturating_add(len) > limit {
+        // A save must load into a type that owns its strings. A message may be borrowed from.
+        let copies = if self.is_auditing() { len } else { 0 };
+        if self.footprint.saturating_add(copies) > limit {
             return Err(Cause::MemoryLimit { limit }.into());
         }
         Ok(len)
+    }
+
+    /// The heap that decoding will take, apart from strings and other copies of the input.
+    #[inline]
+    pub(crate) fn footprint(&self) -> usize {
+        self.footprint
+    }
+
+    /// Takes back a part of the footprint, for elements that are decoded into their container.
+    #[allow(dead_code, reason = "only integrations use it")]
+    #[inline]
+    pub(crate) fn refund(&mut self, bytes: usize) {
+        self.footprint = self.footprint.saturating_sub(bytes);
     }
 
     /// The bytes written so far.
@@ -164,7 +197,7 @@ impl<'w> Writer<'w> {
         self.audit.is_some()
     }
 
-    /// When auditing, decodes `bytes` with `read` to learn what only their decoder knows: whether
+    /// Under limits, decodes `bytes` with `read` to learn what only their decoder knows: whether
     /// they load from this depth, and the memory that takes.
     #[cfg(feature = "serde")]
     pub(crate) fn rehearse(
@@ -172,10 +205,12 @@ impl<'w> Writer<'w> {
         bytes: &[u8],
         read: impl FnOnce(&mut super::Reader<'_, '_>) -> Result<(), Failed>,
     ) -> Result<(), Failed> {
-        let Some(limits) = self.audit else { return Ok(()) };
+        // That doubles the time of a message, so only a debug build does it for one.
+        let is_wanted = self.is_auditing() || cfg!(debug_assertions);
+        let Some(limits) = self.limits.filter(|_| is_wanted) else { return Ok(()) };
         let mut context =
             super::Context::new(bytes.len(), &limits.with_memory(usize::MAX, 0), None);
-        context.levels = self.levels;
+        context.levels = self.depth.levels_left();
         let outcome = read(&mut super::Reader::new(bytes, &mut context));
         self.footprint = self.footprint.saturating_add(usize::MAX - context.memory);
         context.finish(outcome).map_err(|why| {
@@ -189,30 +224,43 @@ impl<'w> Writer<'w> {
         self.window.is_digesting()
     }
 
+    /// Runs `write` one level deeper. An encoder that can reach itself again, other than through
+    /// this library's pointers and collections, must do so in here.
+    #[inline]
+    pub fn nested<T>(
+        &mut self,
+        write: impl FnOnce(&mut Self) -> Result<T, Failed>,
+    ) -> Result<T, Failed> {
+        self.enter(0)?;
+        let outcome = write(self);
+        self.leave();
+        outcome
+    }
+
     /// Goes into a pointer or collection that decoding will allocate `footprint` bytes for.
     #[inline]
     pub(crate) fn enter(&mut self, footprint: usize) -> Result<(), Failed> {
         self.check_nesting()?;
-        self.levels -= 1;
+        self.depth.descend();
         self.footprint = self.footprint.saturating_add(footprint);
         Ok(())
     }
 
     #[inline]
     pub(crate) fn leave(&mut self) {
-        self.levels += 1;
+        self.depth.ascend();
     }
 
     /// Stands for `enter` and `leave` around bytes that nest no further.
     #[inline]
     pub(crate) fn check_nesting(&mut self) -> Result<(), Failed> {
-        if self.levels == 0 { Err(self.too_deep()) } else { Ok(()) }
+        if self.depth.is_used_up() { self.go_beyond() } else { Ok(()) }
     }
 
     #[cold]
     #[inline(never)]
-    fn too_deep(&mut self) -> Failed {
-        self.fail(Cause::NestingLimit { limit: self.audit.map_or(u32::MAX, Limits::nesting) })
+    fn go_beyond(&mut self) -> Result<(), Failed> {
+        self.depth.check_beyond().map_err(|cause| self.fail(cause))
     }
 }
 

@@ -20,11 +20,15 @@ impl<A: SerializeWith<T>, T: Schema> SerializeWith<T> for Finite<A> {
 
     #[inline]
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
-        if value.all_finite() {
-            A::serialize(value, writer)
-        } else {
-            Err(writer.invalid(COMPLAINT))
+        // `all_finite` cannot stop at any depth, so a value that may be deep is encoded first.
+        let is_flat = const { A::Wire::__SHAPE.fixed };
+        if !is_flat {
+            A::serialize(value, writer)?;
         }
+        if !value.all_finite() {
+            return Err(writer.invalid(COMPLAINT));
+        }
+        if is_flat { A::serialize(value, writer) } else { Ok(()) }
     }
 }
 

@@ -44,10 +44,8 @@ impl<const N: usize, A: SerializeWith<T>, T: Length> SerializeWith<T> for MaxLen
 
     #[inline]
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
-        match value.length() {
-            len if len > N => Err(writer.fail(Cause::TooLong { len, max: N })),
-            _ => A::serialize(value, writer),
-        }
+        check_length(value, N, writer)?;
+        A::serialize(value, writer)
     }
 }
 
@@ -66,6 +64,18 @@ where
     fn deserialize_into(value: &mut T, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         check_next(T::__OPTIONS, N, reader)?;
         A::deserialize_into(value, reader)
+    }
+}
+
+#[inline]
+pub(super) fn check_length(
+    value: &impl Length,
+    max: usize,
+    writer: &mut Writer<'_>,
+) -> Result<(), Failed> {
+    match value.length() {
+        len if len > max => Err(writer.fail(Cause::TooLong { len, max })),
+        _ => Ok(()),
     }
 }
 

@@ -48,6 +48,7 @@ mod bitflags;
 mod bits;
 #[cfg(feature = "bytemuck")]
 mod bytemuck;
+pub(crate) mod computed;
 pub(crate) mod each;
 mod finite;
 pub(crate) mod max_len;

@@ -2,7 +2,7 @@ use core::marker::PhantomData;
 
 use super::Elementwise;
 use super::bits::{Refusal, coded};
-
+use super::computed::{Computed, Numbers, QuantizeOf};
 use crate::schema::Kind;
 use crate::traits::Makeup;
 use crate::wire::Grid;
@@ -49,22 +49,33 @@ const fn grid(min: f64, max: f64, bits: u8, is_f32: bool) -> Grid {
     grid
 }
 
-macro_rules! floats {
-    ($($float:ty),+) => {$(
-        impl<const MIN: u64, const MAX: u64, const BITS: u8> Quantized<$float, MIN, MAX, BITS> {
-            const GRID: Grid =
-                grid(f64::from_bits(MIN), f64::from_bits(MAX), BITS, size_of::<$float>() == 4);
+macro_rules! quantized {
+    ([$($generics:tt)+] $adapter:ty: $float:ty as $schema:ty, $min:expr, $max:expr, $bits:expr) => {
+        impl<$($generics)+> $schema {
+            const GRID: Grid = grid($min, $max, $bits, size_of::<$float>() == 4);
         }
 
         coded!(
-            [const MIN: u64, const MAX: u64, const BITS: u8]
-            Quantize<MIN, MAX, BITS>: $float as Quantized<$float, MIN, MAX, BITS>
-                = Kind::Quantize { min: f64::from_bits(MIN), max: f64::from_bits(MAX), bits: BITS },
-            Quantized::<$float, MIN, MAX, BITS>::GRID,
+            [$($generics)+] $adapter: $float as $schema = Kind::Quantize { min: $min, max: $max, bits: $bits },
+            <$schema>::GRID,
             Grid::BAD_CODE,
             Makeup::LOSSY,
-            |&value| Quantized::<$float, MIN, MAX, BITS>::GRID.code(value.into()).ok_or(Refusal("NaN cannot be quantized")),
-            |code| Quantized::<$float, MIN, MAX, BITS>::GRID.value(code as u64).map(|value| value as $float)
+            |&value| <$schema>::GRID.code(value.into()).ok_or(Refusal("NaN cannot be quantized")),
+            |code| <$schema>::GRID.value(code as u64).map(|value| value as $float)
+        );
+    };
+}
+
+macro_rules! floats {
+    ($($float:ty),+) => {$(
+        quantized!(
+            [const MIN: u64, const MAX: u64, const BITS: u8]
+            Quantize<MIN, MAX, BITS>: $float as Quantized<$float, MIN, MAX, BITS>,
+            f64::from_bits(MIN), f64::from_bits(MAX), BITS
+        );
+        quantized!(
+            [O: Numbers<F>, F] QuantizeOf<O, F>: $float as Computed<QuantizeOf<O, F>, $float>,
+            O::QUANTIZE.0, O::QUANTIZE.1, O::QUANTIZE.2
         );
     )+};
 }

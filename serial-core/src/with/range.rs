@@ -3,6 +3,7 @@ use core::marker::PhantomData;
 
 use super::Elementwise;
 use super::bits::coded;
+use super::computed::{Computed, Numbers, RangeOf};
 use crate::schema::Kind;
 use crate::traits::Makeup;
 use crate::wire::Span;
@@ -51,24 +52,36 @@ impl<T: Display> From<Outside<T>> for Error {
     }
 }
 
-// The range of `usize` may be that of its 64-bit form, so that one type builds for every target.
-macro_rules! integers {
-    ($($int:ty as $wire:ty),+) => {$(
-        impl<const MIN: i128, const MAX: i128> Ranged<$int, MIN, MAX> {
-            const SPAN: Span = span(MIN, MAX, <$wire>::MIN as i128, <$wire>::MAX as u128);
+macro_rules! ranged {
+    ([$($generics:tt)+] $adapter:ty: $int:ty as $schema:ty, $min:expr, $max:expr, within $wire:ty) => {
+        impl<$($generics)+> $schema {
+            const SPAN: Span = span($min, $max, <$wire>::MIN as i128, <$wire>::MAX as u128);
         }
 
         coded!(
-            [const MIN: i128, const MAX: i128] Range<MIN, MAX>: $int as Ranged<$int, MIN, MAX>
-                = Kind::Range { min: MIN, max: MAX },
-            Ranged::<$int, MIN, MAX>::SPAN,
+            [$($generics)+] $adapter: $int as $schema = Kind::Range { min: $min, max: $max },
+            <$schema>::SPAN,
             Span::BAD_CODE,
             Makeup::EXACT,
             |&value| i128::try_from(value)
                 .ok()
-                .and_then(|value| Ranged::<$int, MIN, MAX>::SPAN.code(value))
-                .ok_or(Outside(value, MIN, MAX)),
-            |code| Ranged::<$int, MIN, MAX>::SPAN.value(code).and_then(|value| value.try_into().ok())
+                .and_then(|value| <$schema>::SPAN.code(value))
+                .ok_or(Outside(value, $min, $max)),
+            |code| <$schema>::SPAN.value(code).and_then(|value| value.try_into().ok())
+        );
+    };
+}
+
+// The range of `usize` may be that of its 64-bit form, so that one type builds for every target.
+macro_rules! integers {
+    ($($int:ty as $wire:ty),+) => {$(
+        ranged!(
+            [const MIN: i128, const MAX: i128] Range<MIN, MAX>: $int as Ranged<$int, MIN, MAX>,
+            MIN, MAX, within $wire
+        );
+        ranged!(
+            [O: Numbers<F>, F] RangeOf<O, F>: $int as Computed<RangeOf<O, F>, $int>,
+            O::RANGE[0], O::RANGE[1], within $wire
         );
     )+};
 }

@@ -20,7 +20,7 @@ impl Place {
     fn keys(self) -> std::str::Split<'static, char> {
         match self {
             Self::Type => "crate bound plain validate removed bit_packed",
-            Self::Variant => "tag rename alias other removed",
+            Self::Variant => "skip tag rename alias other removed",
             Self::Field => {
                 "skip default rename alias with varint max_len finite sorted range quantize serde migrate"
             }

@@ -7,6 +7,7 @@ use crate::errors::Errors;
 
 #[derive(Default)]
 pub struct VariantAttrs {
+    pub skip: Option<Given>,
     pub tag: Option<Given<TokenStream>>,
     pub rename: Option<Given<LitStr>>,
     pub aliases: Vec<LitStr>,
@@ -19,6 +20,7 @@ impl VariantAttrs {
         let mut this = Self::default();
         each_item(attrs, Place::Variant, errors, |item| {
             match item.key.to_string().as_str() {
+                "skip" => item.set(&mut this.skip, ())?,
                 "tag" => item.set(&mut this.tag, item.code("7")?)?,
                 "rename" => item.set(&mut this.rename, item.name()?)?,
                 "alias" => this.aliases.push(item.name()?),

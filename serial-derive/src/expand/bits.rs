@@ -2,13 +2,13 @@
 //!
 //! `impl Bits` goes with `impl Schema`, and holds both directions. The other impls only call it.
 
-use proc_macro2::{Literal, TokenStream};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::{Derive, bounds, makeup, tags, trace};
+use super::{Derive, arms, bounds, makeup, tags, trace};
 use crate::attr::Encoding;
-use crate::model::{Body, Container, Field, Fields, Tag, Variant};
+use crate::model::{Body, Container, Field, Fields, Variant};
 use crate::tokens;
 
 /// `impl Bits`, if the type has a bit form.
@@ -26,7 +26,7 @@ pub fn expand(container: &Container<'_>) -> Option<TokenStream> {
         extent.extend(quote_spanned!(packed.span=> .packed()));
     }
     if let Some(check) = &container.attrs.validate {
-        let (site, check) = (trace::site(container), &check.value);
+        let (site, check) = (trace::site(), &check.value);
         put = quote!(__private::validate_put(self, #check, #site, __bits)?; #put);
         take = quote! {
             let __start = __bits.__position();
@@ -120,7 +120,7 @@ pub fn checks(container: &Container<'_>) -> TokenStream {
     }
     let has_parameters = |field: &&Field<'_>| match field.attrs.encoding.as_ref() {
         Some(encoding) => match &encoding.value {
-            Encoding::With(adapter) => tokens::mentions(adapter, |ident| ident == "Rotation"),
+            Encoding::With(adapter) => tokens::has_word(adapter, &|word, _| word == "Rotation"),
             other => matches!(other, Encoding::Range { .. } | Encoding::Quantize { .. }),
         },
         None => false,
@@ -128,13 +128,12 @@ pub fn checks(container: &Container<'_>) -> TokenStream {
     let ident = container.ident;
     let whole = container.attrs.bit_packed.as_ref().map(|packed| (packed.span, quote!(#ident)));
     let fields = (container.fields().filter(has_parameters))
-        .map(|field| (field.ty.span(), tokens::rename(field.wire_type(), "Self", ident)));
+        .map(|field| (field.ty.span(), tokens::without_self(field.wire_type(), ident)));
     // The second constant reaches inside a collection.
+    let pair = quote!((__private::Option<__private::usize>, __private::Option<__private::Counted>));
     let check = |(span, ty)| {
         quote_spanned! {span=>
-            #[allow(unused_qualifications)]
-            const _: (__private::Option<__private::usize>, __private::Option<__private::Counted>) =
-                (<#ty as __serial::Schema>::__MAX_LEN, <#ty as __serial::Schema>::__COUNTED);
+            const _: #pair = (<#ty as __serial::Schema>::__MAX_LEN, <#ty as __serial::Schema>::__COUNTED);
         }
     };
     fields.chain(whole).map(check).collect()
@@ -190,16 +189,17 @@ fn of_struct(container: &Container<'_>, fields: &Fields<'_>) -> Form {
 }
 
 fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Form {
-    let (count, site) = (variants.len(), trace::site(container));
-    let (constants, positions) = positions(variants);
+    let (count, site) = (variants.len(), trace::site());
+    let (constants, positions) = tags::positions(variants);
+    let refusals = arms::refusals(container, &quote!(skipped_bits), &quote!(__bits));
     let idents = variants.iter().map(|variant| variant.ident);
     let (extent, put) = if variants.is_empty() {
-        (quote!(of_variants(&[])), quote!(match *self {}))
+        (quote!(of_variants(&[])), quote!(match *self { #refusals }))
     } else if container.fields().next().is_none() {
-        let position = quote!(match self { #(Self::#idents {} => #positions,)* });
+        let position = quote!(match self { #(Self::#idents {} => #positions,)* #refusals });
         (
             quote!(of_tags(#count)),
-            quote!(__bits.__put_variant(#position, #count); __private::Ok(())),
+            quote!(let __position = #position; __bits.__put_variant(__position, #count); __private::Ok(())),
         )
     } else {
         let extents = variants.iter().map(|variant| extent(&variant.fields));
@@ -207,7 +207,10 @@ fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Form {
             let (braced, puts) = (variant.fields.braced(), put(&variant.fields));
             quote!(#braced => { __bits.__put_variant(#position, #count); #puts })
         });
-        (quote!(of_variants(&[#(#extents),*])), quote!(match self { #(Self::#idents #arms)* }))
+        (
+            quote!(of_variants(&[#(#extents),*])),
+            quote!(match self { #(Self::#idents #arms)* #refusals }),
+        )
     };
     let arms =
         variants.iter().map(|Variant { ident, fields, .. }| take(&quote!(Self::#ident), fields));
@@ -218,23 +221,4 @@ fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Form {
         }
     };
     Form { constants, extent: quote!(__private::Extent::#extent), put, take }
-}
-
-/// Each variant's position in order of the tags, and the constants that those need.
-fn positions(variants: &[Variant<'_>]) -> (TokenStream, Vec<TokenStream>) {
-    let known =
-        |variant: &Variant<'_>| if let Tag::Known(tag) = variant.tag { Some(tag) } else { None };
-    if let Some(tags) = variants.iter().map(known).collect::<Option<Vec<_>>>() {
-        let position = |tag| tags.iter().filter(|other| *other < tag).count();
-        let literal = |tag| Literal::usize_unsuffixed(position(tag)).into_token_stream();
-        return (TokenStream::new(), tags.iter().map(literal).collect());
-    }
-    let tags = tags::expressions(variants);
-    let names: Vec<_> =
-        (0..tags.len()).map(|at| format_ident!("__POSITION{at}").into_token_stream()).collect();
-    let constants = quote! {
-        const __TAGS: &[__private::u32] = &[#(#tags),*];
-        #(const #names: __private::usize = __private::tags_below(#tags, __TAGS);)*
-    };
-    (constants, names)
 }

@@ -7,6 +7,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
+use super::arms::{self, Match};
 use super::{Derive, bounds, tags, trace};
 use crate::model::{Body, Container, Field, Fields, Variant};
 
@@ -26,18 +27,14 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
         }
         // A packed enum or newtype is a few bits, and is sent whole.
         _ if is_packed => return quote!(#header {}),
-        Body::Struct(fields) => of_struct(fields),
-        Body::Enum(variants) => of_enum(variants),
+        Body::Struct(fields) => of_struct(container, fields),
+        Body::Enum(variants) => of_enum(container, variants),
     };
     let Bodies { same, write, apply, outline } = bodies;
-    let [write, outline] =
-        [write, outline].map(|steps| trace::traced(container, &quote!(__writer), &steps));
-    let apply = trace::traced(container, &quote!(__reader), &apply);
     let implementation = implement(container, Some(same), [write, apply, outline]);
     let helpers = container.fields().filter(|field| !field.is_skipped()).map(helper);
     let inherent = bounds::bounded_inherent_header(container, Derive::Delta);
     quote! {
-        #[allow(unused_imports)]
         use __private::delta::{Open as _, Stay as _};
 
         #inherent { #(#helpers)* }
@@ -110,7 +107,7 @@ fn helper(field: &Field<'_>) -> TokenStream {
 
 fn validated(container: &Container<'_>, apply: TokenStream) -> TokenStream {
     let Some(validate) = &container.attrs.validate else { return apply };
-    let (site, check) = (trace::site(container), &validate.value);
+    let (site, check) = (trace::site(), &validate.value);
     let this = quote_spanned!(validate.span=> Self);
     quote! {
         __private::delta::apply_validated::<#this>(
@@ -177,7 +174,7 @@ fn of_fields(fields: &Fields<'_>) -> Bodies {
     }
 }
 
-fn of_struct(fields: &Fields<'_>) -> Bodies {
+fn of_struct(container: &Container<'_>, fields: &Fields<'_>) -> Bodies {
     let Bodies { same, write, apply, outline } = of_fields(fields);
     let [old, new, value] = ["old", "new", "value"].map(|owner| {
         let (pattern, owner) = (pattern(owner, fields), format_ident!("__{owner}"));
@@ -185,39 +182,47 @@ fn of_struct(fields: &Fields<'_>) -> Bodies {
     });
     // A newtype has the changes of what it wraps, so it has its outline too.
     let mark = fields.newtype().is_none().then(|| quote!(__private::delta::mark_opened(__writer);));
+    let (reader, writer) = (quote!(__reader), quote!(__writer));
     Bodies {
         same: quote!(#old #new #same),
-        write: quote!(#old #new #write),
-        apply: quote!(#value #apply),
-        outline: quote!(#old #mark #outline),
+        write: trace::traced(container, &writer, &quote!(#old #new #write)),
+        apply: trace::traced(container, &reader, &quote!(#value #apply)),
+        outline: trace::traced(container, &writer, &quote!(#old #mark #outline)),
     }
 }
 
 /// The same variant has its tag and the changes of its fields. Another is sent whole.
-fn of_enum(variants: &[Variant<'_>]) -> Bodies {
-    let [mut same, mut write, mut apply, mut outline] = [(); 4].map(|()| TokenStream::new());
+fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Bodies {
+    let [old, new, value, reader, writer] =
+        ["old", "new", "value", "reader", "writer"].map(|name| format_ident!("__{name}"));
+    let on = |variables, tracer: Option<&Ident>| {
+        Match::new(container, variables, tracer.map(|it| quote!(#it)))
+    };
+    let mut same = on([quote!(#old), quote!(#new), quote!(())], None);
+    let mut write = on([quote!(#old), quote!(#new), quote!(#writer)], Some(&writer));
+    let mut apply = on([quote!(#value), quote!(#reader), quote!(())], Some(&reader));
+    let mut outline = on([quote!(#old), quote!(#writer), quote!(())], Some(&writer));
     for (variant, tag) in variants.iter().zip(tags::expressions(variants)) {
         let Bodies { same: is_same, write: writes, apply: applies, outline: outlines } =
             of_fields(&variant.fields);
-        let [old, new, value] = ["old", "new", "value"].map(|owner| {
-            let (ident, pattern) = (variant.ident, pattern(owner, &variant.fields));
-            quote!(Self::#ident #pattern)
-        });
-        let write_tag = quote!(__writer.write_varint(#tag as _););
-        same.extend(quote!((#old, #new) => #is_same,));
-        outline.extend(quote!(#old => { #write_tag #outlines }));
+        let [old, new, value] =
+            ["old", "new", "value"].map(|owner| pattern(owner, &variant.fields));
+        let (ident, write_tag) = (variant.ident, quote!(__writer.write_varint(#tag as _);));
+        same.arm(variant, &old, &quote!(match __new { Self::#ident #new => #is_same, _ => false }));
+        outline.arm(variant, &old, &quote!(#write_tag #outlines));
         if variant.fields.stored().next().is_some() {
-            write.extend(quote!((#old, #new) => { #write_tag #writes }));
-            apply.extend(quote!(#value if __reader.__skip_tag(#tag) => { #applies }));
+            let steps = quote!(match __new { Self::#ident #new => { #write_tag #writes } _ => __writer.write(__new) });
+            write.arm(variant, &old, &steps);
+            apply.guarded_arm(variant, &value, &quote!(if __reader.__skip_tag(#tag)), &applies);
         }
     }
+    let outline =
+        outline.finish(&arms::refusals(container, &quote!(skipped_variant), &quote!(__writer)));
     Bodies {
-        same: quote!(match (__old, __new) { #same #[allow(unreachable_patterns)] _ => false }),
-        write: quote! {
-            match (__old, __new) { #write #[allow(unreachable_patterns)] _ => __writer.write(__new) }
-        },
-        apply: quote!(match __value { #apply _ => __reader.read_into(__value) }),
-        outline: quote!(__private::delta::mark_opened(__writer); match __old { #outline }),
+        same: same.finish(&quote!(_ => false)),
+        write: write.finish(&quote!(_ => __writer.write(__new))),
+        apply: apply.finish(&quote!(_ => __reader.read_into(__value))),
+        outline: quote!(__private::delta::mark_opened(__writer); #outline),
     }
 }
 

@@ -1,15 +1,17 @@
 //! `impl Deserialize`.
 //!
 //! A struct is decoded into the place where it will stay, which is sound because `__place` fills
-//! every field. Variants and unaligned fields have no such places, and are decoded by value, then placed.
+//! every field. A variant's fields are placed in a tuple first. Unaligned fields are decoded by value.
 
 use proc_macro2::{Ident, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::Member;
 
+use super::arms::{self, Match, inline};
+use super::field::no_union;
 use super::serialize::checked_plain;
 use super::{Derive, bounds, tags, trace};
 use crate::model::{Body, Container, Field, Fields, Tag, Variant};
-use crate::tokens;
 
 pub fn expand(container: &Container<'_>) -> TokenStream {
     let decoder = Decoder { container, validated: container.attrs.validate.is_some() };
@@ -41,12 +43,9 @@ fn reader() -> TokenStream {
     quote!(__reader: &mut __serial::Reader<'__de, '_>)
 }
 
-/// The library calls each decoder from one place, and decides there whether to inline it.
-fn inline() -> TokenStream {
-    quote!(#[cfg_attr(not(debug_assertions), inline(always))])
-}
-
 /// `fn __place` with this body, and the `fn deserialize` that calls it.
+///
+/// The library calls each decoder from one place, and decides there whether to inline it.
 fn placing(body: &TokenStream) -> TokenStream {
     let (reader, inline) = (reader(), inline());
     quote! {
@@ -76,11 +75,6 @@ fn skipped_value(field: &Field<'_>) -> TokenStream {
     filler(field).map_or_else(|| field.default_value(), |filler| quote!(Self::#filler()))
 }
 
-/// Decodes the fields and binds `path { .. }` to `__value`.
-fn by_value(path: &TokenStream, fields: &Fields<'_>) -> TokenStream {
-    fields.build(path, |field| take(field, &quote!(take(__reader))), skipped_value)
-}
-
 /// Decodes over the fields, which are bound by mutable reference.
 fn in_place(fields: &Fields<'_>) -> TokenStream {
     let steps = fields.all.iter().map(|field| {
@@ -95,34 +89,54 @@ fn in_place(fields: &Fields<'_>) -> TokenStream {
     quote!(#(#steps)* __private::Ok(()))
 }
 
-/// Places the fields in `__out`. A failure drops those that were placed before it.
-fn placed(fields: &Fields<'_>) -> TokenStream {
-    // A guard is most of a field's code in a debug build, so there is none where it would be idle.
-    let is_guarded = |field: &&Field<'_>| {
-        let is_last = fields.all.last().is_some_and(|last| last.number == field.number);
-        field.is_skipped() || !is_last && !tokens::has_no_drop(field.ty)
-    };
-    let steps = fields.all.iter().map(|field| {
-        let (binding, member) = (field.binding(), &field.member);
-        let out = quote!(&raw mut (*__out).#member);
+/// Places each field in its member of `*__out`. A failure drops those that were placed before it.
+fn placed<'a>(fields: impl Iterator<Item = (&'a Field<'a>, Member)>) -> TokenStream {
+    let (mut fields, mut steps, mut guards) = (fields.peekable(), Vec::new(), Vec::new());
+    while let Some((field, member)) = fields.next() {
+        let (binding, out) = (field.binding(), quote!(&raw mut (*__out).#member));
         if field.is_skipped() {
             let value = skipped_value(field);
-            return quote! {
+            steps.push(quote! {
                 let __value = #value;
                 let #binding = unsafe { __private::Placed::write(#out, __value) };
-            };
+            });
+            guards.push(binding);
+            continue;
         }
         let out = field.adapt("__from_ptr", out);
-        let (pattern, call) = match is_guarded(&field) {
-            true => (quote!(#binding), quote!(place(#out, __reader))),
-            false => (quote!(()), quote!(fill(#out, __reader))),
+        let (pattern, call) = match fields.peek() {
+            Some(_) => (quote!(#binding), quote!(place(#out, __reader))),
+            None => (quote!(()), quote!(fill(#out, __reader))),
         };
+        guards.extend(fields.peek().map(|_| binding));
         let call = take(field, &call);
-        trace::or_blame(field, &pattern, &quote!(unsafe { #call }))
-    });
-    let guards: Vec<_> = fields.all.iter().filter(is_guarded).map(Field::binding).collect();
+        steps.push(trace::or_blame(field, &pattern, &quote!(unsafe { #call })));
+    }
     let forget = (!guards.is_empty()).then(|| quote!(__private::forget((#(#guards,)*));));
     quote!(#(#steps)* #forget)
+}
+
+/// An expression that places the variant in `__out`, with the library's function `assemble`.
+fn placed_variant(variant: &Variant<'_>, assemble: &TokenStream) -> TokenStream {
+    let (ident, fields, inline) = (variant.ident, &variant.fields, inline());
+    let placed = placed(fields.stored().zip((0..).map(Member::from)));
+    let fill = trace::traced_fields(fields, &quote!(__reader), &quote!(#placed __private::Ok(())));
+    let (types, bindings) =
+        (fields.stored().map(|field| field.ty), fields.stored().map(Field::binding));
+    let members = fields.all.iter().map(|field| &field.member);
+    let values = (fields.all.iter()).map(|field| {
+        if field.is_skipped() { skipped_value(field) } else { field.binding().into_token_stream() }
+    });
+    quote! {
+        unsafe {
+            __private::#assemble::<Self, (#(#types,)*)>(
+                __out,
+                __reader,
+                #inline |__out, __reader| { #fill },
+                #inline |(#(#bindings,)*)| Self::#ident { #(#members: #values),* },
+            )
+        }
+    }
 }
 
 impl Decoder<'_> {
@@ -138,7 +152,7 @@ impl Decoder<'_> {
             })
             .collect();
         if let Some(check) = &self.container.attrs.validate {
-            let (site, function) = (trace::site(self.container), &check.value);
+            let (site, function) = (trace::site(), &check.value);
             let arguments = quote!(self, #function, __start, #site, __reader);
             let call = quote_spanned!(check.span=> __private::validate_read(#arguments));
             helpers.extend(quote! {
@@ -172,8 +186,8 @@ impl Decoder<'_> {
         quote!(#inline fn deserialize(#reader) -> __private::Result<Self> { #body })
     }
 
-    fn deserialize_into(&self, steps: &TokenStream) -> Option<TokenStream> {
-        let (reader, inline, body) = (reader(), inline(), self.traced(steps));
+    fn deserialize_into(&self, body: &TokenStream) -> Option<TokenStream> {
+        let (reader, inline) = (reader(), inline());
         (!self.validated).then(|| {
             quote!(#inline fn deserialize_into(&mut self, #reader) -> __private::Result<()> { #body })
         })
@@ -182,21 +196,26 @@ impl Decoder<'_> {
     /// The `Decoding` of a struct, to stand in an unsafe block.
     fn struct_decoding(&self, fields: &Fields<'_>) -> Option<TokenStream> {
         let pieces = fields.all.iter().map(|field| take(field, &quote!(PIECE)));
-        let members = fields.all.iter().map(|field| &field.member);
-        (!self.validated && !fields.all.iter().any(Field::is_skipped)).then(|| {
-            quote!(__private::Decoding::of_struct(&[#(#pieces.at(__private::offset_of!(Self, #members))),*]))
-        })
+        let offsets = fields.all.iter().map(|field| field.offset(self.container));
+        (!self.validated && !fields.all.iter().any(Field::is_skipped))
+            .then(|| quote!(__private::Decoding::of_struct(&[#(#pieces.at(#offsets)),*])))
     }
 
     fn of_unaligned(&self, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
-        let reads = by_value(&quote!(Self), fields);
-        // The pattern proves that no later macro has made it a union, which must not be copied.
-        let steps = quote!(#reads let Self { .. } = __value; __private::Ok(__value));
+        let reads = fields.build(
+            &quote!(Self),
+            |field| take(field, &quote!(take(__reader))),
+            skipped_value,
+        );
+        let no_union = no_union(&quote!(__value));
+        let steps = quote!(#reads #no_union __private::Ok(__value));
         (or_opaque(self.struct_decoding(fields)), self.deserialize(&steps))
     }
 
     fn of_struct(&self, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
-        let (reader, braced, placed) = (reader(), fields.braced(), placed(fields));
+        let (reader, braced) = (reader(), fields.braced());
+        let placed = placed(fields.all.iter().map(|field| (field, field.member.clone())));
+        let no_union = no_union(&quote!(__value));
         let expect = quote!(__reader.__expect(<Self as __private::Take<'__de>>::SHAPE)?;);
         let place = self.traced(&match self.validated {
             false => quote!(#expect #placed __private::Ok(())),
@@ -205,6 +224,7 @@ impl Decoder<'_> {
                 let __start = __reader.position();
                 #placed
                 let (__whole, __value) = unsafe { (__private::Placed::new(__out), &*__out) };
+                #no_union
                 let Self #braced = __value;
                 __value.__serial_validate_read(__start, __reader)?;
                 __private::forget(__whole);
@@ -212,7 +232,9 @@ impl Decoder<'_> {
             },
         });
         let updates = in_place(fields);
-        let into = self.deserialize_into(&quote!(#expect let Self #braced = self; #updates));
+        let into = self.deserialize_into(&self.traced(
+            &quote!(#expect let __value = self; #no_union let Self #braced = __value; #updates),
+        ));
         let decoding = self.struct_decoding(fields);
         let skip_same = decoding.as_ref().map(|_| {
             let same = fields.all.iter().map(|field| {
@@ -233,62 +255,80 @@ impl Decoder<'_> {
     }
 
     fn of_enum(&self, variants: &[Variant<'_>]) -> (TokenStream, TokenStream) {
-        let tags = tags::expressions(variants);
-        let values = tags::with_values(variants);
-        // Returned from one `match`, the variants would be merged byte by byte.
-        let is_placed = values.is_none() && !self.validated;
-        let finish = match is_placed {
-            true => quote!(unsafe { __out.write(__value) }; __private::Ok(())),
-            false => quote!(__private::Ok(__value)),
-        };
-        let arms = variants.iter().map(|variant| {
-            let ident = variant.ident;
-            by_value(&quote!(Self::#ident), &variant.fields)
-        });
-        let site = trace::site(self.container);
-        let is_short = variants.iter().all(|variant| matches!(variant.tag, Tag::Known(0..0x80)));
-        let read_tag = if is_short { quote!(__read_short_tag) } else { quote!(__read_tag) };
-        let steps = quote! {
-            let __input = __reader.remaining();
-            match __reader.#read_tag()? {
-                #(#tags => { #arms #finish })*
-                _ => __private::Err(__reader.__unknown_variant(__input, #site)),
+        let (decoding, methods) = match tags::with_values(self.container, variants) {
+            Some(values) => {
+                let arms = variants
+                    .iter()
+                    .map(|Variant { ident, .. }| quote!(__private::Ok(Self::#ident {})));
+                let decoding =
+                    (!self.validated).then(|| quote!(__private::Decoding::of_tags(#values)));
+                (decoding, self.deserialize(&by_tag(variants, arms)))
+            }
+            None => {
+                let (place, into) = (self.place_enum(variants), self.update_enum(variants));
+                (Some(quote!(__private::Decoding::OPAQUE.placed())), quote!(#place #into))
             }
         };
-        let mut methods =
-            if is_placed { placing(&self.traced(&steps)) } else { self.deserialize(&steps) };
-        if values.is_none() {
-            let arms = (variants.iter().zip(&tags))
-                .filter(|(variant, _)| !variant.fields.all.is_empty())
-                .map(|(variant, tag)| {
-                    let (ident, braced) = (variant.ident, variant.fields.braced());
-                    let updates = in_place(&variant.fields);
-                    quote! {
-                        Self::#ident #braced
-                            if __private::needs_drop::<Self>() && __reader.__skip_tag(#tag) => { #updates }
-                    }
-                });
-            methods.extend(self.deserialize_into(&quote! {
-                match self {
-                    #(#arms)*
-                    _ => {
-                        *self = __reader.read()?;
-                        __private::Ok(())
-                    }
-                }
-            }));
-        }
-        let decoding = (values.filter(|_| !self.validated))
-            .map(|values| quote!(__private::Decoding::of_tags(#values)))
-            .or_else(|| is_placed.then(|| quote!(__private::Decoding::OPAQUE.placed())));
         let (decoding, is_short) = (or_opaque(decoding), self.is_short(variants));
         (quote!((#decoding).short_if(#is_short && !__private::needs_drop::<Self>())), methods)
+    }
+
+    /// Each arm writes its own variant. Returned from one `match`, they would be merged byte by byte.
+    fn place_enum(&self, variants: &[Variant<'_>]) -> TokenStream {
+        let assemble =
+            if arms::is_wide(self.container) { quote!(assemble_apart) } else { quote!(assemble) };
+        let steps =
+            by_tag(variants, variants.iter().map(|variant| placed_variant(variant, &assemble)));
+        placing(&match self.validated {
+            false => steps,
+            true => quote! {
+                let __start = __reader.position();
+                let __outcome: __private::Result<()> = { #steps };
+                __outcome?;
+                let (__whole, __value) = unsafe { (__private::Placed::new(__out), &*__out) };
+                __value.__serial_validate_read(__start, __reader)?;
+                __private::forget(__whole);
+                __private::Ok(())
+            },
+        })
+    }
+
+    fn update_enum(&self, variants: &[Variant<'_>]) -> Option<TokenStream> {
+        let variables = [quote!(__self), quote!(__reader), quote!(())];
+        let mut arms = Match::new(self.container, variables, Some(quote!(__reader)));
+        for (variant, tag) in variants.iter().zip(tags::expressions(variants)) {
+            if !variant.fields.all.is_empty() {
+                let guard = quote!(if const { __private::needs_drop::<Self>() } && __reader.__skip_tag(#tag));
+                arms.guarded_arm(
+                    variant,
+                    &variant.fields.braced(),
+                    &guard,
+                    &in_place(&variant.fields),
+                );
+            }
+        }
+        let body = arms.finish(&quote!(_ => __private::replace(__self, __reader)));
+        self.deserialize_into(&quote!(let __self = self; #body))
     }
 
     /// An enum with no fields is a range check or a table, however many variants it has.
     fn is_short(&self, variants: &[Variant<'_>]) -> bool {
         let fields = self.container.fields().count();
         !self.validated && (fields == 0 || fields + variants.len() <= 12)
+    }
+}
+
+/// Reads a tag and gives the value of its arm.
+fn by_tag(variants: &[Variant<'_>], arms: impl Iterator<Item = TokenStream>) -> TokenStream {
+    let (tags, site) = (tags::expressions(variants), trace::site());
+    let is_short = variants.iter().all(|variant| matches!(variant.tag, Tag::Known(0..0x80)));
+    let read_tag = if is_short { quote!(__read_short_tag) } else { quote!(__read_tag) };
+    quote! {
+        let __input = __reader.remaining();
+        match __reader.#read_tag()? {
+            #(#tags => #arms,)*
+            _ => __private::Err(__reader.__unknown_variant(__input, #site)),
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 
 use super::trace;
 use crate::attr::Encoding;
-use crate::model::{Field, Fields};
+use crate::model::{Container, Field, Fields};
 use crate::tokens;
 
 impl Field<'_> {
@@ -24,17 +24,8 @@ impl Field<'_> {
             Encoding::Varint => quote_spanned!(span=> __serial::with::Varint),
             Encoding::Sorted => quote_spanned!(span=> __serial::with::Sorted),
             Encoding::Serde => quote_spanned!(span=> __serial::with::Serde),
-            Encoding::Range { min, max } => {
-                let [min, max] =
-                    [min, max].map(|end| quote!({ 0i128 + (#end) as __private::i128 }));
-                quote_spanned!(span=> __serial::with::Range<#min, #max>)
-            }
-            Encoding::Quantize { min, max, bits } => {
-                let [min, max] =
-                    [min, max].map(|end| quote!({ ((#end) as __private::f64).to_bits() }));
-                let bits = quote!({ #bits });
-                quote_spanned!(span=> __serial::with::Quantize<#min, #max, #bits>)
-            }
+            Encoding::Range { min, max } => self.range([min, max], span),
+            Encoding::Quantize { min, max, bits } => self.quantize([min, max, bits], span),
         })
     }
 
@@ -45,9 +36,7 @@ impl Field<'_> {
             adapter = Some(quote_spanned!(finite.span=> __serial::with::Finite<#adapter>));
         }
         if let Some(max_len) = &self.attrs.max_len {
-            let max = &max_len.value;
-            let max = quote!({ #max });
-            adapter = Some(quote_spanned!(max_len.span=> __serial::with::MaxLen<#max, #adapter>));
+            adapter = Some(self.max_len(&max_len.value, adapter, max_len.span));
         }
         adapter
     }
@@ -70,6 +59,20 @@ impl Field<'_> {
         quote!(<#wire>::#method(#value))
     }
 
+    /// Its offset in the struct, to stand in an unsafe block.
+    pub fn offset(&self, container: &Container<'_>) -> TokenStream {
+        let member = &self.member;
+        if !container.has_deprecated_part {
+            return quote!(__private::offset_of!(Self, #member));
+        }
+        // Inside that macro the field's name would draw a warning.
+        quote!({
+            let __whole = __private::MaybeUninit::<Self>::uninit();
+            let __start = __whole.as_ptr();
+            (&raw const (*__start).#member).byte_offset_from_unsigned(__start)
+        })
+    }
+
     /// The local variable for it.
     pub fn binding(&self) -> Ident {
         format_ident!("__field{}", self.number)
@@ -83,6 +86,11 @@ impl Field<'_> {
             None => quote!(<#ty as __private::Default>::default()),
         }
     }
+}
+
+/// A statement that does not compile if a later macro has made a union of the struct `value`.
+pub fn no_union(value: &TokenStream) -> TokenStream {
+    quote!(let Self { .. } = #value;)
 }
 
 impl Fields<'_> {
@@ -113,12 +121,12 @@ impl Fields<'_> {
 
     /// Statements that bind each field of `self` by reference. Unaligned fields are copied first.
     pub fn bind_self(&self, unaligned: bool) -> TokenStream {
-        let braced = self.braced();
+        let (braced, no_union) = (self.braced(), no_union(&quote!(self)));
         if !unaligned {
-            return quote!(let Self #braced = self;);
+            return quote!(#no_union let Self #braced = self;);
         }
         let members = self.stored().map(|field| &field.member);
         let bindings = self.stored().map(Field::binding);
-        quote!(#(let #bindings = &{ self.#members };)*)
+        quote!(#no_union #(let #bindings = &{ self.#members };)*)
     }
 }

@@ -50,7 +50,7 @@ fn part(container: &Container<'_>, field: &Field<'_>) -> TokenStream {
 /// A probe picks an impl with no regard to lifetimes, and fails to compile if they then do not fit.
 fn is_concrete(container: &Container<'_>, ty: &impl ToTokens) -> bool {
     let generics = container.generics;
-    !tokens::mentions(ty, |ident| {
+    !tokens::has_word(ty, &|ident, _| {
         ident == "static"
             || ident == "Self"
             || tokens::is_parameter(generics, ident)

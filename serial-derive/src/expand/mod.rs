@@ -3,12 +3,14 @@
 //! Generated names start with two underscores, and paths start at `__serial` or `__private`, so
 //! that nothing in the user's scope can change their meaning.
 
+mod arms;
 mod bits;
 mod bounds;
 mod delta;
 mod deserialize;
 mod field;
 mod makeup;
+mod numbers;
 mod schema;
 mod serialize;
 mod tags;
@@ -42,7 +44,9 @@ pub fn impls(derive: Derive, container: &Container<'_>) -> TokenStream {
         Derive::Deserialize => deserialize::expand(container),
         Derive::Delta => delta::expand(container),
     };
-    scoped(container, &quote!(#tags #impls))
+    let (site, numbers) = (trace::site_constant(container), numbers::impls(container));
+    let support = bounds::support(container, derive);
+    scoped(container, &quote!(#site #tags #numbers #support #impls))
 }
 
 /// Impls that satisfy the type's users when the real ones cannot be written.
@@ -66,7 +70,11 @@ pub fn stubs(derive: Derive, container: &Container<'_>) -> TokenStream {
             }
         },
     };
-    scoped(container, &impls)
+    // The stub of `Delta` has the real bounds.
+    let support = (derive == Derive::Delta)
+        .then(|| [numbers::impls(container), bounds::support(container, derive)]);
+    let support = support.into_iter().flatten();
+    scoped(container, &quote!(#(#support)* #impls))
 }
 
 fn scoped(container: &Container<'_>, items: &TokenStream) -> TokenStream {
@@ -74,8 +82,9 @@ fn scoped(container: &Container<'_>, items: &TokenStream) -> TokenStream {
         Some(path) => &path.value,
         None => &syn::parse_quote!(::serial),
     };
+    let silenced = &container.silenced_lints;
     quote! {
-        #[allow(deprecated, single_use_lifetimes, clippy::diverging_sub_expression)]
+        #(#[allow(#silenced)])*
         const _: () = {
             use #library as __serial;
             use __serial::__private;

@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::LitStr;
 
+use super::arms::Match;
 use super::{Derive, bits, bounds, tags};
 use crate::attr::Migration;
 use crate::model::{Body, Container, Field, Fields, Variant};
@@ -82,13 +83,12 @@ impl Schema<'_> {
         };
         let entries = variants.iter().zip(&tags).map(|(variant, tag)| self.variant(variant, tag));
         let ty = own_type(&definition(&self.container.name(), &quote!(Enum), entries));
-        let arms =
-            variants.iter().filter(|variant| !variant.fields.all.is_empty()).map(|variant| {
-                let (ident, braced) = (variant.ident, variant.fields.braced());
-                let finite = self.finite(&variant.fields);
-                quote!(if let Self::#ident #braced = self { return #finite; })
-            });
-        (constants, ty, quote!(#(#arms)* true))
+        let mut finite = Match::new(self.container, [quote!(__self), quote!(()), quote!(())], None);
+        for variant in variants.iter().filter(|variant| !variant.fields.all.is_empty()) {
+            finite.arm(variant, &variant.fields.braced(), &self.finite(&variant.fields));
+        }
+        let finite = finite.finish(&quote!(_ => true));
+        (constants, ty, quote!(let __self = self; #finite))
     }
 
     /// An associated item of the `Schema` of the field's wire type.

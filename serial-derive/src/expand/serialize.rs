@@ -6,17 +6,18 @@
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
+use super::arms::{self, Match};
 use super::{Derive, bounds, makeup, tags, trace};
 use crate::model::{Body, Container, Field, Fields, Variant};
 
 pub fn expand(container: &Container<'_>) -> TokenStream {
-    let (mut encoding, steps) = match &container.body {
+    let (mut encoding, body) = match &container.body {
         Body::Struct(fields) => of_struct(container, fields),
-        Body::Enum(variants) => of_enum(variants),
+        Body::Enum(variants) => of_enum(container, variants),
     };
     let (mut helper, mut validate) = (None, None);
     if let Some(check) = &container.attrs.validate {
-        let (header, site) = (bounds::inherent_header(container), trace::site(container));
+        let (header, site) = (bounds::inherent_header(container), trace::site());
         let function = &check.value;
         // The user's expression must not see the writer: a write would leave the cursor dangling.
         let writer = Ident::new("__writer", Span::mixed_site());
@@ -38,7 +39,6 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
     }
     let (encoding, plain) =
         checked_plain(container, &quote!(unsafe { #encoding }), Derive::Serialize);
-    let body = trace::traced(container, &quote!(__writer), &steps);
     let (header, makeup) = (bounds::header(container, Derive::Serialize), makeup::items(container));
     quote! {
         #helper
@@ -58,7 +58,6 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
                 __at: __private::Cursor,
                 __writer: &mut __serial::Writer<'_>,
             ) -> __private::Result<__private::Cursor> {
-                let __split = const { <Self as __serial::Serialize>::__ENCODING.is_split() };
                 #validate
                 #body
             }
@@ -91,6 +90,10 @@ pub fn checked_plain(
     (quote!({ let __proof: __private::#ty<Self> = #proof; #require; __proof }), at_once)
 }
 
+fn bind_split() -> TokenStream {
+    quote!(let __split = const { <Self as __serial::Serialize>::__ENCODING.is_split() };)
+}
+
 fn part(field: &Field<'_>) -> TokenStream {
     let wire = field.wire_type();
     quote!(<#wire as __private::Put>::PART)
@@ -108,23 +111,26 @@ fn put_fields(fields: &Fields<'_>) -> TokenStream {
 }
 
 fn of_struct(container: &Container<'_>, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
-    let (parts, members) = (fields.stored().map(part), fields.stored().map(|field| &field.member));
-    let encoding = quote!(__private::Encoding::of_struct(&[#(#parts.at(__private::offset_of!(Self, #members))),*]));
+    let (parts, offsets) =
+        (fields.stored().map(part), fields.stored().map(|field| field.offset(container)));
+    let encoding = quote!(__private::Encoding::of_struct(&[#(#parts.at(#offsets)),*]));
     let (bind, puts) = (fields.bind_self(container.is_unaligned()), put_fields(fields));
-    (encoding, quote!(#bind #puts))
+    let split = bind_split();
+    (encoding, trace::traced(container, &quote!(__writer), &quote!(#split #bind #puts)))
 }
 
-fn of_enum(variants: &[Variant<'_>]) -> (TokenStream, TokenStream) {
+fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> (TokenStream, TokenStream) {
     let tags = tags::expressions(variants);
     let idents = variants.iter().map(|variant| variant.ident);
+    let split = bind_split();
     let put_tag =
         |tag: &TokenStream| quote!(unsafe { __private::put_tag(#tag, __at, __writer, __split) });
-    if let Some(values) = tags::with_values(variants) {
+    if let Some(values) = tags::with_values(container, variants) {
         let put = put_tag(&quote!(__tag));
         let steps = match variants {
             [] => quote!(match *self {}),
             _ => {
-                quote!(let __tag = match self { #(Self::#idents {} => #tags,)* }; __private::Ok(#put))
+                quote!(#split let __tag = match self { #(Self::#idents {} => #tags,)* }; __private::Ok(#put))
             }
         };
         return (quote!(__private::Encoding::of_tags(#values)), steps);
@@ -133,13 +139,18 @@ fn of_enum(variants: &[Variant<'_>]) -> (TokenStream, TokenStream) {
         let parts = variant.fields.stored().map(part);
         quote!(&[#(#parts),*])
     });
-    let arms = variants.iter().zip(&tags).map(|(variant, tag)| {
-        let (braced, tag, puts) =
-            (variant.fields.braced(), put_tag(tag), put_fields(&variant.fields));
-        quote!(#braced => { let __at = #tag; #puts })
-    });
+    let variables = [quote!(__self), quote!(__at), quote!(__writer)];
+    let mut arms = Match::new(container, variables, Some(quote!(__writer)));
+    // A closure that captured it would take room in the frame.
+    let (outer, inner) =
+        if arms::is_wide(container) { (None, Some(split)) } else { (Some(split), None) };
+    for (variant, tag) in variants.iter().zip(&tags) {
+        let (tag, puts) = (put_tag(tag), put_fields(&variant.fields));
+        arms.arm(variant, &variant.fields.braced(), &quote!(#inner let __at = #tag; #puts));
+    }
+    let body = arms.finish(&arms::refusals(container, &quote!(skipped_variant), &quote!(__writer)));
     (
         quote!(__private::Encoding::of_enum(&[#((#tags, #parts)),*])),
-        quote!(match self { #(Self::#idents #arms)* }),
+        quote!(#outer let __self = self; #body),
     )
 }

@@ -5,8 +5,13 @@ use quote::quote;
 
 use crate::model::{Body, Container, Field, Fields};
 
-/// The `Site` of the type, with a step for each [`Field::number`].
-pub fn site(container: &Container<'_>) -> TokenStream {
+/// The `Site` of the type, which [`site_constant`] defines.
+pub fn site() -> TokenStream {
+    quote!(__SITE)
+}
+
+/// It has a step for each [`Field::number`].
+pub fn site_constant(container: &Container<'_>) -> TokenStream {
     let mut names = vec![container.name()];
     match &container.body {
         Body::Struct(fields) => names.extend(steps(fields)),
@@ -21,13 +26,13 @@ pub fn site(container: &Container<'_>) -> TokenStream {
         }
     }
     let names = names.join("\0");
-    quote!(__private::Site(#names))
+    quote!(const __SITE: __private::Site = __private::Site(#names);)
 }
 
 fn steps(fields: &Fields<'_>) -> impl Iterator<Item = String> {
-    let mut stored = 0..;
+    let (mut stored, is_newtype) = (0.., fields.newtype().is_some());
     fields.all.iter().map(move |field| match field.name() {
-        _ if field.is_skipped() || fields.newtype().is_some() => String::new(),
+        _ if field.is_skipped() || is_newtype => String::new(),
         Some(name) => name.value(),
         None => stored.next().unwrap_or(0usize).to_string(),
     })
@@ -43,11 +48,25 @@ pub fn or_blame(field: &Field<'_>, pattern: &TokenStream, attempt: &TokenStream)
 /// one call to the `tracer`, which keeps the code small.
 pub fn traced(container: &Container<'_>, tracer: &TokenStream, steps: &TokenStream) -> TokenStream {
     if container.fields().all(Field::is_skipped) {
-        return steps.clone();
+        steps.clone()
+    } else {
+        with_label(tracer, steps)
     }
-    let site = site(container);
+}
+
+/// As [`traced`], for the steps of one variant.
+pub fn traced_fields(
+    fields: &Fields<'_>,
+    tracer: &TokenStream,
+    steps: &TokenStream,
+) -> TokenStream {
+    if fields.stored().next().is_none() { steps.clone() } else { with_label(tracer, steps) }
+}
+
+fn with_label(tracer: &TokenStream, steps: &TokenStream) -> TokenStream {
+    let site = site();
     quote! {
-        let __number = '__fields: { return { #steps } };
+        let __number = '__fields: { let __outcome = { #steps }; return __outcome; };
         __private::Err(#tracer.__trace(#site, __number))
     }
 }

@@ -2,8 +2,11 @@
 
 mod adapters;
 mod attributes;
+mod bounds;
 mod enums;
 mod generics;
 mod hygiene;
+mod macros;
 mod recursion;
 mod structs;
+mod unstored;

@@ -7,6 +7,8 @@
 #![deny(trivial_numeric_casts, let_underscore_drop, non_local_definitions)]
 #![deny(clippy::pedantic, clippy::nursery, clippy::undocumented_unsafe_blocks)]
 
+pub mod forbidding;
+
 use std::collections::HashMap;
 
 /// Stands for an engine that re-exports the library.
@@ -124,6 +126,12 @@ pub struct Marker;
 #[serial(crate = packing)]
 #[repr(C, packed)]
 pub struct Header(u8, u32);
+
+/// A type that needs its own `allow` in the impls too.
+#[derive(packing::Serialize, packing::Deserialize)]
+#[serial(crate = packing)]
+#[allow(deprecated)]
+pub struct Archive(forbidding::Legacy);
 
 #[test]
 fn the_types_round_trip() {

@@ -17,7 +17,7 @@ macro_rules! leaves {
 }
 
 leaves!(u8, u16, u32, u64, u128, usize, i8, i16, i32, i64, i128, isize; |old, new| old == new);
-leaves!((), bool, char, core::time::Duration; |old, new| old == new);
+leaves!((), bool, char, core::time::Duration, core::convert::Infallible; |old, new| old == new);
 leaves!(f32, f64; |old, new| old.to_bits() == new.to_bits());
 #[cfg(feature = "alloc")]
 leaves!(alloc::string::String, alloc::boxed::Box<str>; |old, new| old == new);

@@ -9,17 +9,24 @@ use crate::mem::{Allocator, Buffer};
 use crate::schema::Kind;
 use crate::schema::definition::{Type, definition};
 use crate::traits::digest::digest;
-use crate::wire::{Scratch, Window};
+use crate::wire::{Depth, Scratch, Window};
 use crate::with::Length;
 use crate::{Decoder, Deserialize, Limits, Reader, Schema, Serialize, Writer};
 
 /// The lowest bit of a patch: whether a change follows.
 const CHANGED: u8 = 1;
 
-/// The first bytes of a patch against `baseline`: four before a change, or one alone.
-fn header<T: Delta>(baseline: &T, changed: bool) -> Result<([u8; 4], usize)> {
-    let check = digest(|writer| T::__outline(baseline, writer))? as u32;
-    Ok(((check << 1 | u32::from(changed)).to_le_bytes(), if changed { 4 } else { 1 }))
+/// The check of `baseline`.
+///
+/// It comes before any other walk. Comparing and cloning cannot stop at some depth, and go no deeper
+/// than a baseline that has passed this.
+fn check<T: Delta>(baseline: &T, limits: &Limits) -> Result<u32> {
+    digest(Depth::scouting(limits), |writer| T::__outline(baseline, writer)).map(|all| all as u32)
+}
+
+/// The first bytes of a patch: four before a change, or one alone.
+fn header(check: u32, changed: bool) -> ([u8; 4], usize) {
+    ((check << 1 | u32::from(changed)).to_le_bytes(), if changed { 4 } else { 1 })
 }
 
 /// The bytes that turn one `T`, the baseline, into another.
@@ -76,7 +83,21 @@ impl<'a, T: Delta> Patch<'a, T> {
     ///
     /// Too small a buffer gives [`BufferFull`](crate::ErrorKind::BufferFull).
     pub fn new(baseline: &T, value: &T, buffer: &'a mut [u8]) -> Result<Self> {
-        let len = Self::encode(baseline, value, Window::fixed(buffer, &mut Scratch::new()))?;
+        let len = Self::encode(baseline, value, Window::fixed(buffer, &mut Scratch::new()), None)?;
+        Ok(Self::from_bytes(&buffer[..len]))
+    }
+
+    /// As [`new`](Self::new), and refuses a patch that would not apply under `limits`.
+    ///
+    /// Like an [`Encoder`](crate::Encoder), it also takes values that `new` finds too deep.
+    pub fn with_limits(
+        baseline: &T,
+        value: &T,
+        buffer: &'a mut [u8],
+        limits: &Limits,
+    ) -> Result<Self> {
+        let scratch = &mut Scratch::new();
+        let len = Self::encode(baseline, value, Window::fixed(buffer, scratch), Some(limits))?;
         Ok(Self::from_bytes(&buffer[..len]))
     }
 
@@ -86,18 +107,27 @@ impl<'a, T: Delta> Patch<'a, T> {
         value: &T,
         buffer: &'a mut Buffer<A>,
     ) -> Result<Self> {
-        Self::encode(baseline, value, Window::growing(buffer, &mut Scratch::new()))?;
+        Self::encode(baseline, value, Window::growing(buffer, &mut Scratch::new()), None)?;
         Ok(Self::from_bytes(buffer))
     }
 
-    fn encode(baseline: &T, value: &T, window: Window<'_>) -> Result<usize> {
-        let (mut writer, changed) = (Writer::new(window), !T::__same(baseline, value));
-        let outcome = header(baseline, changed).map_err(|error| writer.fail(error)).and_then(
-            |(bytes, len)| {
-                writer.write_bytes(&bytes[..len]);
-                if changed { T::__write_change(baseline, value, &mut writer) } else { Ok(()) }
-            },
-        );
+    fn encode<'w>(
+        baseline: &T,
+        value: &T,
+        window: Window<'w>,
+        limits: Option<&'w Limits>,
+    ) -> Result<usize> {
+        let mut writer = match limits {
+            Some(limits) => Writer::limited(window, limits),
+            None => Writer::new(window),
+        };
+        let check = check(baseline, limits.unwrap_or(&Limits::PACKET));
+        let outcome = check.map_err(|error| writer.fail(error)).and_then(|check| {
+            let changed = !T::__same(baseline, value);
+            let (bytes, len) = header(check, changed);
+            writer.write_bytes(&bytes[..len]);
+            if changed { T::__write_change(baseline, value, &mut writer) } else { Ok(()) }
+        });
         writer.finish(outcome)
     }
 
@@ -114,7 +144,7 @@ impl<'a, T: Delta> Patch<'a, T> {
     pub fn apply_with_limits(&self, value: &mut T, limits: &Limits) -> Result<()> {
         limits.check_size(self.bytes.len() as u64)?;
         let changed = self.bytes.first().is_some_and(|first| first & CHANGED != 0);
-        let (expected, len) = header(value, changed)?;
+        let (expected, len) = header(check(value, limits)?, changed);
         if self.bytes.get(..len).is_some_and(|found| *found != expected[..len]) {
             return Err(Cause::WrongBaseline.into());
         }

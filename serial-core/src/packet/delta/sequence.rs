@@ -74,11 +74,14 @@ macro_rules! method {
                     return Err(writer.fail(Cause::TooLong { len, max: A::MAX_LEN }));
                 }
                 writer.write_wide_varint(varint::zigzag(len as i128 - old.len() as i128));
+                writer.enter(Footprint::dense::<T>().of(len - kept))?;
                 write_runs::<T, M>([old, new].map(|items| &(*items)$($slice)?), kept, writer)?;
-                (kept..len).try_for_each(|index| {
+                for index in kept..len {
                     <A::Inner as crate::with::SerializeWith<T>>::serialize(&new[index], writer)
-                        .map_err(|Failed| writer.trace_item(index))
-                })
+                        .map_err(|Failed| writer.trace_item(index))?;
+                }
+                writer.leave();
+                Ok(())
             }
 
             fn apply_change($value: &mut $sequence, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
@@ -88,7 +91,7 @@ macro_rules! method {
             }
 
             fn outline(items: &$sequence, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                outline_items::<T, M>(items.iter(), writer)
+                writer.nested(|writer| outline_items::<T, M>(items.iter(), writer))
             }
         }
     };

@@ -56,6 +56,7 @@ fn write_change<C: Keyed, A: Codec<C::Value>, M: Method<C::Value>>(
     for count in [removed, changed, added] {
         writer.write_varint(count as u64);
     }
+    writer.enter(Footprint::sparse::<(C::Key, C::Value)>().of(added))?;
     for (key, _) in old.entries().filter(|(key, _)| new.find(key).is_none()).take(removed) {
         writer.write(key)?;
     }
@@ -70,6 +71,7 @@ fn write_change<C: Keyed, A: Codec<C::Value>, M: Method<C::Value>>(
         (writer.write(key).and_then(|()| A::serialize(value, writer)))
             .map_err(|Failed| writer.trace_item(index))?;
     }
+    writer.leave();
     Ok(())
 }
 

@@ -61,7 +61,7 @@ macro_rules! pointer {
             }
 
             fn write_change(old: &$pointer<T>, new: &$pointer<T>, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                M::write_change(old, new, writer)
+                writer.nested(|writer| M::write_change(old, new, writer))
             }
 
             fn apply_change($value: &mut $pointer<T>, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
@@ -69,7 +69,7 @@ macro_rules! pointer {
             }
 
             fn outline(value: &$pointer<T>, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                M::outline(value, writer)
+                writer.nested(|writer| M::outline(value, writer))
             }
         }
     };

@@ -7,7 +7,7 @@ use core::{mem, slice};
 use crate::traits::place;
 use crate::wire::Footprint;
 use crate::with::{With, max_len};
-use crate::{Deserialize, Failed, Reader};
+use crate::{Deserialize, Failed, Reader, Serialize};
 
 /// What decoding needs of a vector.
 ///
@@ -49,6 +49,12 @@ unsafe impl<T> SameAs<T> for T {}
 
 // SAFETY: it is `repr(transparent)` around a `T`.
 unsafe impl<A, T> SameAs<T> for With<A, T> {}
+
+/// What encoding `items` counts as heap, if a vector holds so many of them `inline`.
+#[inline]
+pub(super) fn unallocated<T: Serialize>(items: &[T], inline: usize) -> usize {
+    if const { T::__ENCODING.copy_out } || items.len() > inline { 0 } else { size_of_val(items) }
+}
 
 /// Decodes a sequence of `E` over `list`.
 #[inline]
@@ -148,7 +154,11 @@ macro_rules! list {
             }
 
             impl<$($generics)+> Serialize for $list where T: Serialize {
-                $crate::traits::put::serialize_via!(|list| -> [T] { list });
+                $crate::traits::put::serialize_via!(
+                    |list| -> [T] { list },
+                    copy_out = false,
+                    refund = $crate::types::external::list::unallocated(list, $inline)
+                );
             }
 
             impl<'de, $($generics)+> Deserialize<'de> for $list

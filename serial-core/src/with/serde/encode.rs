@@ -2,26 +2,41 @@
 
 use serde::ser::{self, Error, Serialize, Serializer};
 
-pub(super) fn value<T: Serialize, S: Serializer>(value: &T, inner: S) -> Result<S::Ok, S::Error> {
-    Faithful::new(value).serialize(inner)
+use crate::wire::Depth;
+
+/// The message of the error for a value that is too deep, since serde's errors have no kinds.
+pub(super) const TOO_DEEP: &str = "too deep for the stack";
+
+pub(super) fn value<T: Serialize, S: Serializer>(
+    value: &T,
+    depth: Depth,
+    inner: S,
+) -> Result<S::Ok, S::Error> {
+    Faithful::new(value, depth).serialize(inner)
 }
 
 /// Wraps each of serde's parties in turn: a value, a serializer, or a collection being written.
 struct Faithful<X> {
     inner: X,
+    depth: Depth,
     /// Only a `Some` stands around the value, and CBOR has no sign for that.
     in_some: bool,
 }
 
 impl<X> Faithful<X> {
-    fn new(inner: X) -> Self {
-        Self { inner, in_some: false }
+    fn new(inner: X, depth: Depth) -> Self {
+        Self { inner, depth, in_some: false }
     }
 }
 
 impl<T: Serialize + ?Sized> Serialize for Faithful<&T> {
     fn serialize<S: Serializer>(&self, inner: S) -> Result<S::Ok, S::Error> {
-        self.inner.serialize(Faithful { inner, in_some: self.in_some })
+        let Self { mut depth, in_some, .. } = *self;
+        if depth.is_used_up() && depth.check_beyond().is_err() {
+            return Err(S::Error::custom(TOO_DEEP));
+        }
+        depth.descend();
+        self.inner.serialize(Faithful { inner, depth, in_some })
     }
 }
 
@@ -38,7 +53,7 @@ macro_rules! open {
         type $collection = Faithful<S::$collection>;
 
         fn $method(self, $($argument: $ty),*) -> Result<Self::$collection, S::Error> {
-            self.inner.$method($($argument),*).map(Faithful::new)
+            self.inner.$method($($argument),*).map(|inner| Faithful::new(inner, self.depth))
         }
     )+};
 }
@@ -89,7 +104,7 @@ impl<S: Serializer> Serializer for Faithful<S> {
     }
 
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Result<S::Ok, S::Error> {
-        self.inner.serialize_some(&Faithful { inner: value, in_some: true })
+        self.inner.serialize_some(&Faithful { inner: value, depth: self.depth, in_some: true })
     }
 
     // cbor4ii would write an empty array, which `untagged` and `flatten` do not take for a unit.
@@ -106,7 +121,7 @@ impl<S: Serializer> Serializer for Faithful<S> {
         _: Name,
         value: &T,
     ) -> Result<S::Ok, S::Error> {
-        value.serialize(self)
+        Faithful { inner: value, depth: self.depth, in_some: self.in_some }.serialize(self.inner)
     }
 
     fn serialize_newtype_variant<T: Serialize + ?Sized>(
@@ -116,7 +131,12 @@ impl<S: Serializer> Serializer for Faithful<S> {
         variant: Name,
         value: &T,
     ) -> Result<S::Ok, S::Error> {
-        self.inner.serialize_newtype_variant(name, index, variant, &Faithful::new(value))
+        self.inner.serialize_newtype_variant(
+            name,
+            index,
+            variant,
+            &Faithful::new(value, self.depth),
+        )
     }
 
     // Inside `untagged` and `flatten`, serde decodes the readable form whatever the format says.
@@ -132,7 +152,7 @@ macro_rules! collections {
             type Error = C::Error;
 
             $(fn $method<T: Serialize + ?Sized>(&mut self, $($key: Name,)? value: &T) -> Result<(), C::Error> {
-                self.inner.$method($($key,)? &Faithful::new(value))
+                self.inner.$method($($key,)? &Faithful::new(value, self.depth))
             })+
 
             fn end(self) -> Result<C::Ok, C::Error> {

@@ -67,13 +67,17 @@ impl<T: serde::Serialize + DeserializeOwned> SerializeWith<T> for Serde {
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
         scratch::with(|arena| {
             let mut cbor = List::new_in(arena);
-            encode::value(value, &mut Serializer::new(Sink(&mut cbor))).map_err(
-                |why| match why {
+            let depth = writer.depth().loosened();
+            encode::value(value, depth, &mut Serializer::new(Sink(&mut cbor))).map_err(|why| {
+                match why {
                     EncodeError::Core(enc::Error::Write(error)) => writer.fail(error),
+                    EncodeError::Custom(message) if *message == *encode::TOO_DEEP => {
+                        writer.fail(Cause::TooDeepForStack)
+                    }
                     EncodeError::Custom(message) => writer.invalid(OneLine(&message)),
                     other => writer.invalid(other),
-                },
-            )?;
+                }
+            })?;
             writer.rehearse(&cbor, |reader| read_cbor::<T>(cbor.len(), reader).map(drop))?;
             if writer.is_digesting() {
                 // serde does not say which sequences are sets, so no order at all may count.

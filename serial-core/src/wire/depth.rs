@@ -1,0 +1,112 @@
+//! How deep an encode may go.
+
+use core::hint::black_box;
+use core::ptr;
+
+use crate::error::Cause;
+use crate::limits::Limits;
+
+/// The stack that an encode with no limits may take. It leaves a quarter of the smallest usual
+/// stack, the 1 MiB of WebAssembly and of the main thread on Windows.
+const STACK_ROOM: u32 = 768 << 10;
+
+/// The levels that are left to an encode, and what holds once they are used up.
+#[derive(Clone, Copy)]
+pub(crate) struct Depth {
+    /// Below zero when the stack has been allowed to decide.
+    levels: i64,
+    beyond: Beyond,
+}
+
+#[derive(Clone, Copy)]
+enum Beyond {
+    /// A decoder would refuse more than this many levels.
+    Refuse { limit: u32 },
+    /// It goes on while the stack in use is under `room`. With no `start`, that is measured from
+    /// where this is kept, which costs a shallow encode nothing.
+    Measure { start: Option<usize>, room: u32 },
+}
+
+impl Depth {
+    /// What a decoder takes by default, and then as much as the stack is likely to hold.
+    pub(crate) const UNLIMITED: Self = Self {
+        levels: Limits::DEFAULT.nesting() as i64,
+        beyond: Beyond::Measure { start: None, room: STACK_ROOM },
+    };
+
+    /// Exactly what a decoder with these limits takes.
+    #[inline(always)]
+    pub(crate) const fn limited(limits: &Limits) -> Self {
+        let limit = limits.nesting();
+        Self { levels: limit as i64, beyond: Beyond::Refuse { limit } }
+    }
+
+    /// For a walk that shows a value to be shallow enough for others, which cannot fail and may
+    /// take twice the stack.
+    pub(crate) const fn scouting(limits: &Limits) -> Self {
+        let (given, usual) = (limits.nesting() as i64, Self::UNLIMITED.levels);
+        let beyond = Beyond::Measure { start: None, room: STACK_ROOM / 2 };
+        Self { levels: if given > usual { given } else { usual }, beyond }
+    }
+
+    /// The same depth, for a walk that goes on from here with a state of its own.
+    pub(crate) fn handed_on(&self) -> Self {
+        let beyond = match self.beyond {
+            Beyond::Measure { start, room } => {
+                Beyond::Measure { start: Some(self.or_here(start)), room }
+            }
+            refuse => refuse,
+        };
+        Self { beyond, ..*self }
+    }
+
+    /// As [`handed_on`](Self::handed_on), for a walk that counts its levels in another way than a
+    /// decoder does, so that only the stack may stop it.
+    #[cfg(feature = "serde")]
+    pub(crate) fn loosened(&self) -> Self {
+        match self.beyond {
+            Beyond::Refuse { .. } => {
+                let beyond = Beyond::Measure { start: Some(self.or_here(None)), room: STACK_ROOM };
+                Self { levels: self.levels.saturating_mul(2), beyond }
+            }
+            Beyond::Measure { .. } => self.handed_on(),
+        }
+    }
+
+    fn or_here(&self, start: Option<usize>) -> usize {
+        start.unwrap_or(ptr::from_ref(self).addr())
+    }
+
+    #[cfg(feature = "serde")]
+    pub(crate) fn levels_left(&self) -> u32 {
+        self.levels.try_into().unwrap_or(0)
+    }
+
+    /// Whether another level needs [`check_beyond`](Self::check_beyond).
+    #[inline(always)]
+    pub(crate) fn is_used_up(&self) -> bool {
+        self.levels <= 0
+    }
+
+    pub(crate) fn check_beyond(&self) -> Result<(), Cause> {
+        match self.beyond {
+            Beyond::Refuse { limit } => Err(Cause::NestingLimit { limit }),
+            Beyond::Measure { start, room } => {
+                let marker = 0u8;
+                let here = ptr::from_ref(black_box(&marker)).addr();
+                let has_room = here.abs_diff(self.or_here(start)) < room as usize;
+                if has_room { Ok(()) } else { Err(Cause::TooDeepForStack) }
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn descend(&mut self) {
+        self.levels -= 1;
+    }
+
+    #[inline(always)]
+    pub(crate) fn ascend(&mut self) {
+        self.levels += 1;
+    }
+}
