@@ -39,7 +39,7 @@ struct Details {
     offset: Option<usize>,
     path: Path,
     #[cfg(feature = "std")]
-    file: Option<file::File>,
+    file: Option<file::Files>,
 }
 
 /// The sign that a [`Reader`](crate::Reader) or [`Writer`](crate::Writer) has failed.
@@ -81,6 +81,19 @@ impl Error {
 
     pub(crate) fn at(mut self, offset: usize) -> Self {
         self.0.offset = Some(offset);
+        self
+    }
+
+    /// Turns the failure of a trial decode into the reason why a value is not written.
+    #[cfg(feature = "save")]
+    #[cold]
+    pub(crate) fn into_refusal(mut self) -> Self {
+        let why = Text::of(&format_args!("this value would not load: {}", self.0.cause));
+        let kind = match self.kind() {
+            ErrorKind::Truncated | ErrorKind::TrailingBytes => ErrorKind::InvalidValue,
+            kind => kind,
+        };
+        (self.0.cause, self.0.offset) = (Cause::Message(kind, why), None);
         self
     }
 
@@ -149,9 +162,7 @@ impl Details {
 impl Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         #[cfg(feature = "std")]
-        if let Some(file) = &self.0.file {
-            write!(f, "{file}: ")?;
-        }
+        self.write_file(f)?;
         if !self.path().is_empty() {
             write!(f, "{}: ", self.0.path)?;
         }
@@ -159,10 +170,12 @@ impl Display for Error {
         if let Some(offset) = self.0.offset {
             write!(f, " at byte {offset}")?;
         }
-        match self.0.cause.advice() {
-            Some(advice) => write!(f, "; {advice}"),
-            None => Ok(()),
+        if let Some(advice) = self.0.cause.advice() {
+            write!(f, "; {advice}")?;
         }
+        #[cfg(feature = "std")]
+        self.write_alternatives(f)?;
+        Ok(())
     }
 }
 

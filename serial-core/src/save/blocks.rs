@@ -61,6 +61,31 @@ pub(super) fn decompress(
     Ok(payload)
 }
 
+/// Decompresses a payload of `len` bytes up to the first block that is cut short or malformed.
+#[cfg(feature = "std")]
+pub(super) fn salvage(mut stored: &[u8], codec: &mut dyn Codec, len: usize) -> Result<Buffer> {
+    let mut payload = Buffer::new();
+    while let Some((prefix, rest)) = stored.split_first_chunk::<PREFIX_LEN>()
+        && payload.len() < len
+    {
+        let (start, block_len) = (payload.len(), BLOCK_LEN.min(len - payload.len()));
+        let stored_len = u32::from_le_bytes(*prefix) as usize;
+        let (block, rest) = rest.split_at(stored_len.min(block_len).min(rest.len()));
+        if stored_len == block_len {
+            payload.extend_from_slice(block)?;
+        } else {
+            payload.resize(start + block_len, 0)?;
+            let given = codec.salvage(block, &mut payload[start..]);
+            payload.truncate(start + given);
+        }
+        if payload.len() < start + block_len {
+            break;
+        }
+        stored = rest;
+    }
+    Ok(payload)
+}
+
 pub(super) fn reserve(bytes: &mut Vec<u8>, additional: usize) -> Result<()> {
     bytes.try_reserve_exact(additional).map_err(|_| Cause::OutOfMemory { bytes: additional }.into())
 }

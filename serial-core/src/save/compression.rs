@@ -35,6 +35,15 @@ impl Compression {
         [Self::None, Self::Lz4, Self::Zstd].into_iter().find(|method| method.code() == code)
     }
 
+    #[cfg(feature = "std")]
+    pub(super) fn is_available(self) -> bool {
+        match self {
+            Self::None => true,
+            Self::Lz4 => cfg!(feature = "lz4"),
+            Self::Zstd => cfg!(feature = "zstd"),
+        }
+    }
+
     /// The codec for this method, if it is one that compresses.
     pub(super) fn codec(self) -> Result<Option<Box<dyn Codec>>> {
         match self {
@@ -73,6 +82,10 @@ pub(super) trait Codec {
     fn compress(&mut self, block: &[u8], out: &mut [u8]) -> Option<usize>;
 
     fn decompress(&mut self, stored: &[u8], out: &mut [u8]) -> Option<usize>;
+
+    /// Decompresses as much as it can of a block that is cut short or damaged.
+    #[cfg(feature = "std")]
+    fn salvage(&mut self, stored: &[u8], out: &mut [u8]) -> usize;
 }
 
 #[cfg(feature = "lz4")]
@@ -90,6 +103,40 @@ impl Codec for Lz4 {
 
     fn decompress(&mut self, stored: &[u8], out: &mut [u8]) -> Option<usize> {
         lz4_flex::block::decompress_into(stored, out).ok()
+    }
+
+    /// The crate does not say how far it got, so this follows the block format itself.
+    #[cfg(feature = "std")]
+    fn salvage(&mut self, stored: &[u8], out: &mut [u8]) -> usize {
+        const SHORTEST_MATCH: usize = 4;
+
+        /// Four bits of a token. At their highest they go on in bytes, until one is below 255.
+        fn length(bits: u8, input: &mut impl Iterator<Item = u8>) -> Option<usize> {
+            let (mut total, mut goes_on) = (usize::from(bits), bits == 15);
+            while goes_on {
+                let byte = input.next()?;
+                (total, goes_on) = (total + usize::from(byte), byte == u8::MAX);
+            }
+            Some(total)
+        }
+
+        let (mut input, mut len) = (stored.iter().copied(), 0);
+        let mut sequence = || {
+            let token = input.next()?;
+            for _ in 0..length(token >> 4, &mut input)? {
+                *out.get_mut(len)? = input.next()?;
+                len += 1;
+            }
+            let back = usize::from(u16::from_le_bytes([input.next()?, input.next()?]));
+            let start = len.checked_sub(back).filter(|_| back > 0)?;
+            for from in start..start + SHORTEST_MATCH + length(token & 15, &mut input)? {
+                *out.get_mut(len)? = out[from];
+                len += 1;
+            }
+            Some(())
+        };
+        while sequence().is_some() {}
+        len
     }
 }
 
@@ -124,5 +171,22 @@ impl Codec for Zstd {
 
     fn decompress(&mut self, stored: &[u8], out: &mut [u8]) -> Option<usize> {
         self.decompressor.decompress(out, stored).ok()
+    }
+
+    /// A frame has blocks of its own, of up to 128 KiB, and each gives all of its bytes or none.
+    fn salvage(&mut self, stored: &[u8], out: &mut [u8]) -> usize {
+        use zstd::zstd_safe::{InBuffer, OutBuffer, ResetDirective};
+        /// A call that fails does not report what it gave before that.
+        const STEP: usize = 256;
+        let (mut out, mut len) = (OutBuffer::around(out), 0);
+        let _ = self.decompressor.reset(ResetDirective::SessionOnly);
+        for piece in stored.chunks(STEP) {
+            if self.decompressor.decompress_stream(&mut out, &mut InBuffer::around(piece)).is_err()
+            {
+                break;
+            }
+            len = out.pos();
+        }
+        len
     }
 }

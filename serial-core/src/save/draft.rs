@@ -6,8 +6,9 @@ use core::fmt;
 use std::{io, path::Path};
 
 use super::blocks::{self, reserve};
+use super::checked::Proof;
 #[cfg(feature = "std")]
-use super::file::{self, System};
+use super::file::{self, Content, Reason, System};
 use super::layout::Layout;
 use super::section::Section;
 use super::{Header, Options};
@@ -32,18 +33,20 @@ pub struct Draft {
     payload: Section,
     /// Empty if there is none.
     metadata: Section,
+    proof: Proof,
 }
 
 impl Draft {
-    pub(super) fn new(options: Options, payload: Section) -> Self {
-        Self { options, payload, metadata: Section::default() }
+    pub(super) fn new(options: Options, payload: Section, proof: Proof) -> Self {
+        Self { options, payload, metadata: Section::default(), proof }
     }
 
     /// Sets what a menu shows of the save, such as a title, the play time and a thumbnail.
     ///
     /// It is stored uncompressed, is read without the payload, and migrates as the payload does.
     pub fn metadata<M: Serialize + ?Sized>(self, metadata: &M) -> Result<Self> {
-        Ok(Self { metadata: Section::of(metadata, &self.options.limits)?, ..self })
+        let (metadata, proof) = Section::of(metadata, &self.options)?;
+        Ok(Self { metadata, proof: self.proof.max(proof), ..self })
     }
 
     /// Sets the metadata to that of another save, whatever its type.
@@ -56,14 +59,30 @@ impl Draft {
     ///
     /// When this returns `Ok`, the save is on the disk. It creates missing folders, follows a
     /// symbolic link, keeps the old file's permissions, rotates the [backups](Options::backups) and
-    /// removes what an interrupted write left behind. It refuses to replace a save of a newer
-    /// [version](Options::version).
+    /// removes what an interrupted write left behind. It refuses to replace a read-only file, or
+    /// a save of a newer [version](Options::version).
+    ///
+    /// It destroys only a sound save of the same types. Any other file is [kept](super::kept).
     #[cfg(feature = "std")]
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        self.seal()
-            .and_then(|(head, tail)| file::write(&System, path, &[&head, tail], &self.options))
-            .map_err(|error| error.in_file(path))
+        self.write_on(&System, path).map_err(|error| error.in_file(path))
+    }
+
+    #[cfg(feature = "std")]
+    pub(super) fn write_on(&self, disk: &impl file::Disk, path: &Path) -> Result<()> {
+        let (head, tail) = self.seal()?;
+        let content = Content {
+            parts: &[&head, tail],
+            schema: &self.payload.schema,
+            metadata_schema: &self.metadata.schema,
+            doubt: match self.proof {
+                Proof::Loads => None,
+                Proof::Unknown => Some(Reason::Precaution),
+                Proof::Untyped => Some(Reason::Replaced),
+            },
+        };
+        file::write(disk, path, &content, &self.options)
     }
 
     /// The bytes of the save.
@@ -85,7 +104,7 @@ impl Draft {
 
     /// The bytes of the save in two parts, so that an uncompressed payload need not be copied.
     fn seal(&self) -> Result<(Vec<u8>, &[u8])> {
-        let Self { options, payload, metadata } = self;
+        let Self { options, payload, metadata, .. } = self;
         let mut layout = Layout {
             compression: options.compression,
             version: options.version,

@@ -16,20 +16,28 @@ use crate::traits::DeserializeOwned;
 
 /// What a save says about itself: versions, sizes, schema and metadata.
 ///
-/// Reading it takes the same time for any size of payload. It has passed its own checksums, which
-/// say nothing about the payload.
+/// Reading it takes the same time for any size of payload. Unless it was
+/// [salvaged](Options::salvage), it has passed its own checksums, which say nothing about the payload.
 pub struct Header {
     pub(super) layout: Layout,
     front: Buffer,
     /// Those that the save was opened with.
     pub(super) options: Options,
     #[cfg(feature = "std")]
-    pub(super) file: Option<PathBuf>,
+    pub(super) origin: Option<alloc::boxed::Box<Origin>>,
+}
+
+/// The file that a header was read from.
+#[cfg(feature = "std")]
+pub(super) struct Origin {
+    pub(super) file: PathBuf,
+    /// The same, unless that is a backup.
+    pub(super) save: PathBuf,
 }
 
 impl Header {
-    pub(super) fn read(input: &mut Input<'_>, options: &Options) -> Result<Self> {
-        let layout = Self::read_layout(input)?;
+    /// Reads what follows the `layout`.
+    pub(super) fn read(layout: Layout, input: &mut Input<'_>, options: &Options) -> Result<Self> {
         input.check_len(&layout)?;
         let front = input.take(options.limits.check_size(layout.front_len())?, &layout)?;
         if crc32fast::hash(&front) != layout.front_checksum {
@@ -38,13 +46,17 @@ impl Header {
         if front[layout.front_content_len() as usize..].iter().any(|&byte| byte != 0) {
             return Err(corrupt("its padding is not zero"));
         }
-        Ok(Self {
+        Ok(Self::new(layout, front.into_buffer()?, options))
+    }
+
+    pub(super) fn new(layout: Layout, front: Buffer, options: &Options) -> Self {
+        Self {
             layout,
-            front: front.into_buffer()?,
+            front,
             options: *options,
             #[cfg(feature = "std")]
-            file: None,
-        })
+            origin: None,
+        }
     }
 
     pub(super) fn read_layout(input: &mut Input<'_>) -> Result<Layout> {
@@ -123,17 +135,31 @@ impl Header {
     /// The payload's schema, the metadata's schema and the metadata.
     pub(super) fn sections(&self) -> [&[u8]; 3] {
         let (schema, rest) = self.front.split_at(self.layout.schema_len as usize);
-        let (metadata_schema, rest) = rest.split_at(self.layout.metadata_schema_len as usize);
-        [schema, metadata_schema, &rest[..self.layout.metadata_len as usize]]
+        // A save that is being salvaged may end before its metadata does.
+        let metadata = rest.split_at_checked(self.layout.metadata_schema_len as usize).and_then(
+            |(schema, rest)| Some([schema, rest.get(..self.layout.metadata_len as usize)?]),
+        );
+        let [metadata_schema, metadata] = metadata.unwrap_or_default();
+        [schema, metadata_schema, metadata]
     }
 
     #[inline]
     pub(super) fn naming_file<T>(&self, result: Result<T>) -> Result<T> {
         #[cfg(feature = "std")]
-        if let Some(file) = &self.file {
-            return result.map_err(|error| error.in_file(file));
+        if let Some(origin) = &self.origin {
+            return result.map_err(|error| error.in_file(&origin.file));
         }
         result
+    }
+
+    /// Completes the error with which a load of this save has failed.
+    #[cold]
+    pub(super) fn failed_load(&self, error: Error) -> Error {
+        #[cfg(feature = "std")]
+        if let Some(Origin { file, save }) = self.origin.as_deref() {
+            return super::file::after_failed_load(&super::file::System, save, error.in_file(file));
+        }
+        error
     }
 }
 

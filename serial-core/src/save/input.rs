@@ -84,15 +84,54 @@ impl<'a> Input<'a> {
         }
     }
 
-    /// Checks that the input is as long as the save, where that can be told without reading it.
+    /// Checks that the input is at least as long as the save, where that can be told without reading it.
     pub(super) fn check_len(&self, layout: &Layout) -> Result<()> {
         match (self.len, layout.file_len()) {
             (Some(len), wanted) if len < wanted => Err(cut_short(len, layout)),
-            (Some(len), wanted) if len > wanted => {
-                Err(corrupt(format_args!("it should end after {wanted} bytes, and has {len}")))
+            (_, wanted) => match self.source {
+                Source::Memory(rest) => {
+                    check_zeros(&rest[(wanted - self.position) as usize..], layout)
+                }
+                #[cfg(feature = "std")]
+                Source::Stream(_) => Ok(()),
+            },
+        }
+    }
+
+    /// At the end of the save in a file, checks what follows it. Bytes in memory have passed this.
+    #[cfg(feature = "std")]
+    fn check_rest(&mut self, layout: &Layout) -> Result<()> {
+        match (&self.source, self.len) {
+            (Source::Stream(_), Some(len)) if len > self.position => {
+                self.scan(len - self.position, |bytes| check_zeros(bytes, layout))
             }
             _ => Ok(()),
         }
+    }
+
+    /// Shows `visit` the next `len` bytes in pieces, or fewer at the end of the input.
+    #[cfg(feature = "std")]
+    fn scan(&mut self, len: u64, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        /// Small enough to stay in the processor's cache.
+        const PIECE_LEN: u64 = 64 << 10;
+        let Source::Stream(reader) = &mut self.source else {
+            return visit(&self.take_up_to(usize::try_from(len).unwrap_or(usize::MAX))?);
+        };
+        let (mut piece, end) = (Buffer::new(), self.position + len);
+        piece.resize(len.min(PIECE_LEN) as usize, 0)?;
+        while self.position < end {
+            let wanted = (end - self.position).min(PIECE_LEN) as usize;
+            match reader.read(&mut piece[..wanted]) {
+                Ok(0) => break,
+                Ok(count) => {
+                    self.position += count as u64;
+                    visit(&piece[..count])?;
+                }
+                Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error.into()),
+            }
+        }
+        Ok(())
     }
 
     /// How many bytes of input are known to exist.
@@ -129,21 +168,34 @@ impl<'i, 'a> Stored<'i, 'a> {
     /// Takes the rest only for its checksum.
     #[cfg(feature = "std")]
     pub(super) fn skip(&mut self) -> Result<()> {
-        while self.remaining > 0 {
-            self.take(self.remaining.min(BLOCK_LEN as u64) as usize)?;
-        }
-        Ok(())
+        self.input.scan(self.remaining, |bytes| {
+            self.remaining -= bytes.len() as u64;
+            self.checksum.update(bytes);
+            Ok(())
+        })?;
+        if self.remaining > 0 { Err(cut_short(self.input.position, self.layout)) } else { Ok(()) }
     }
 
     pub(super) fn finish(self) -> Result<()> {
         if self.remaining > 0 {
-            Err(corrupt("its payload goes on after the last block"))
+            return Err(corrupt("its payload goes on after the last block"));
         } else if self.checksum.finalize() != self.layout.stored_checksum {
-            Err(corrupt("its payload fails its checksum"))
-        } else {
-            Ok(())
+            return Err(corrupt("its payload fails its checksum"));
         }
+        #[cfg(feature = "std")]
+        self.input.check_rest(self.layout)?;
+        Ok(())
     }
+}
+
+/// Consoles and some copies fill a file up with zeros. Anything else after a save is an accident.
+#[inline]
+fn check_zeros(after: &[u8], layout: &Layout) -> Result<()> {
+    if after.iter().all(|&byte| byte == 0) {
+        return Ok(());
+    }
+    let wanted = layout.file_len();
+    Err(corrupt(format_args!("it should end after {wanted} bytes, and more than zeros follow")))
 }
 
 /// Gives `buffer` room for a further block, on its way to the `claimed` length.

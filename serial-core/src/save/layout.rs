@@ -13,7 +13,7 @@ const PAYLOAD_ALIGN: u64 = 16;
 ///
 /// The *front* is all that lies between these bytes and the payload: the schema, the metadata's
 /// schema, the metadata and padding.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Layout {
     pub(super) compression: Compression,
     pub(super) version: u32,
@@ -51,13 +51,18 @@ impl Layout {
     }
 
     pub(super) fn from_bytes(bytes: &[u8; Self::LEN]) -> Result<Self> {
+        let checksum = u32::from_le_bytes(field(bytes, Self::CHECKSUM_AT));
+        if crc32fast::hash(&bytes[..Self::CHECKSUM_AT]) != checksum {
+            return Err(corrupt("its header fails its checksum"));
+        }
+        Self::from_unverified(bytes)
+    }
+
+    pub(super) fn from_unverified(bytes: &[u8; Self::LEN]) -> Result<Self> {
         let u16_at = |at| u16::from_le_bytes(field(bytes, at));
         let u32_at = |at| u32::from_le_bytes(field(bytes, at));
         let u64_at = |at| u64::from_le_bytes(field(bytes, at));
 
-        if crc32fast::hash(&bytes[..Self::CHECKSUM_AT]) != u32_at(Self::CHECKSUM_AT) {
-            return Err(corrupt("its header fails its checksum"));
-        }
         match (u16_at(8), u32_at(12)) {
             (FORMAT_VERSION, 0) => {}
             (0, _) => return Err(corrupt("its format version is 0")),

@@ -26,6 +26,7 @@
 //! a [`Header`]. `Slots` manages a folder of named saves. Paths, readers and writers need `std`.
 
 mod blocks;
+mod checked;
 mod compression;
 mod draft;
 #[cfg(feature = "std")]
@@ -36,11 +37,15 @@ mod layout;
 mod magic;
 mod opened;
 mod options;
+mod per_type;
+#[cfg(feature = "std")]
+mod salvage;
 mod section;
 #[cfg(feature = "std")]
 mod slot_name;
 #[cfg(feature = "std")]
 mod slots;
+mod survey;
 
 use alloc::vec::Vec;
 #[cfg(feature = "std")]
@@ -49,10 +54,12 @@ use std::{io, path::Path};
 pub use compression::Compression;
 pub use draft::Draft;
 #[cfg(feature = "std")]
-pub use file::Recovery;
+pub use file::{Kept, Reason, Recovery};
 pub use header::Header;
 pub use opened::{Loaded, Opened};
 pub use options::Options;
+#[cfg(feature = "std")]
+pub use salvage::Salvaged;
 #[cfg(feature = "std")]
 pub use slots::{Slot, Slots};
 
@@ -73,12 +80,37 @@ pub fn read<T: DeserializeOwned>(path: impl AsRef<Path>) -> Result<T> {
     Options::new().read(path).map(|loaded| loaded.value)
 }
 
+/// The files that writes to `path` have set aside, newest first.
+///
+/// A write destroys only a sound save of its own types. It moves anything else to the hidden folder
+/// `.serial-kept`, where [a bounded number](Options::keep) of them stay.
+///
+/// ```no_run
+/// use serial::save::{self, Options, Reason};
+///
+/// let kept = save::kept("game.sav")?;
+/// if let Some(file) = kept.iter().find(|file| file.reason == Reason::OtherBuild) {
+///     Options::new().restore("game.sav", &file.path)?;
+/// }
+/// # Ok::<(), serial::Error>(())
+/// ```
+#[cfg(feature = "std")]
+pub fn kept(path: impl AsRef<Path>) -> Result<Vec<Kept>> {
+    file::kept(&file::System, path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
+}
+
+/// Deletes the [`kept`] files of `path`. The save and its backups stay.
+#[cfg(feature = "std")]
+pub fn clear_kept(path: impl AsRef<Path>) -> Result<()> {
+    file::clear_kept(&file::System, path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
+}
+
 /// The bytes of a save of `value`.
 pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
     Options::new().to_vec(value)
 }
 
-/// Loads the save that takes all of `bytes`. For a type that borrows, see [`Opened::load_in`].
+/// Loads the save in `bytes`. For a type that borrows, see [`Opened::load_in`].
 pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
     Options::new().from_bytes(bytes).map(|loaded| loaded.value)
 }

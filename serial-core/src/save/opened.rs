@@ -6,10 +6,11 @@ use core::fmt;
 #[cfg(feature = "std")]
 use super::Recovery;
 use super::input::{Bytes, Input, Stored};
+use super::layout::Layout;
 use super::section::Current;
 use super::{Header, Options, blocks};
 use crate::decode::Decoder;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::mem::{self, Buffer, Region};
 use crate::migrate::Change;
 use crate::traits::{Deserialize, DeserializeOwned};
@@ -37,7 +38,15 @@ pub struct Opened<'a> {
 
 impl<'a> Opened<'a> {
     pub(super) fn new(mut input: Input<'a>, options: &Options) -> Result<Self> {
-        Ok(Self { header: Header::read(&mut input, options)?, input })
+        Self::after_layout(Header::read_layout(&mut input)?, input, options)
+    }
+
+    pub(super) fn after_layout(
+        layout: Layout,
+        mut input: Input<'a>,
+        options: &Options,
+    ) -> Result<Self> {
+        Ok(Self { header: Header::read(layout, &mut input, options)?, input })
     }
 
     /// The versions, sizes, schema and metadata.
@@ -52,7 +61,7 @@ impl<'a> Opened<'a> {
 
     /// Reads the payload and decodes it, after migrating it if the type has changed.
     pub fn load<T: DeserializeOwned>(self) -> Result<Loaded<T>> {
-        self.verify()?.decode()
+        self.verify(Header::failed_load)?.decode()
     }
 
     /// As [`load`](Self::load), for a type that holds references.
@@ -74,7 +83,7 @@ impl<'a> Opened<'a> {
     /// # Ok::<(), serial::Error>(())
     /// ```
     pub fn load_in<T: Deserialize<'a>>(self, arena: &'a impl Region) -> Result<Loaded<T>> {
-        self.verify()?.decode_with(|payload, decoder| {
+        self.verify(Header::failed_load)?.decode_with(|payload, decoder| {
             let payload = match payload {
                 Bytes::Borrowed(bytes) => bytes,
                 Bytes::Owned(buffer) => mem::copy_into(arena, &buffer)?,
@@ -91,19 +100,20 @@ impl<'a> Opened<'a> {
         self.header.naming_file(payload).map(|payload| (self.header, payload))
     }
 
-    /// Does all of a load that can find damage.
-    pub(super) fn verify(mut self) -> Result<Verified<'a>> {
+    /// Does all of a load that can find damage, and has `complete` add to the error.
+    pub(super) fn verify(mut self, complete: fn(&Header, Error) -> Error) -> Result<Verified<'a>> {
         let version = self.header.options.check_version(self.header.version());
         let payload = version.and_then(|()| self.read_payload());
-        self.header.naming_file(payload).map(|payload| Verified { header: self.header, payload })
+        let payload = payload.map_err(|error| complete(&self.header, error))?;
+        Ok(Verified { header: self.header, payload })
     }
 
     /// Checks the payload's checksum, with no codec and little memory.
     #[cfg(feature = "std")]
-    pub(super) fn check(mut self) -> Result<()> {
+    pub(super) fn check(mut self) -> Result<Header> {
         let mut stored = Stored::new(&mut self.input, &self.header.layout);
         stored.skip()?;
-        stored.finish()
+        stored.finish().map(|()| self.header)
     }
 
     fn read_payload(&mut self) -> Result<Bytes<'a>> {
@@ -142,10 +152,10 @@ impl<'a> Verified<'a> {
         let Self { header, payload } = self;
         let [schema, ..] = header.sections();
         let migrated = Current::of::<T>().migrate(schema, payload, &header.options);
-        let (payload, changes) = header.naming_file(migrated)?;
+        let (payload, changes) = migrated.map_err(|error| header.failed_load(error))?;
         let decoder = Decoder::new().limits(header.options.limits);
         Ok(Loaded {
-            value: header.naming_file(decode(payload, decoder))?,
+            value: decode(payload, decoder).map_err(|error| header.failed_load(error))?,
             header,
             changes,
             #[cfg(feature = "std")]

@@ -1,10 +1,11 @@
 //! A folder of named saves.
 
+use alloc::collections::BTreeSet;
 use alloc::string::String;
 use alloc::vec::Vec;
+use std::io;
 use std::path::PathBuf;
 use std::time::SystemTime;
-use std::{fs, io};
 
 use super::file::{self, Disk, System};
 use super::{Header, Loaded, Opened, Options, slot_name};
@@ -47,6 +48,10 @@ pub struct Slot {
     /// Its version and metadata, or why they cannot be read. A damaged slot may have a backup that
     /// [`Slots::load`] can still use.
     pub header: Result<Header>,
+    /// If the save is missing and only backups remain, the newest of them. The `header` is then a
+    /// [`NotFound`](ErrorKind::NotFound) error, and so is a load, until the backup is
+    /// [restored](Options::restore).
+    pub orphaned_backup: Option<PathBuf>,
 }
 
 impl Slots {
@@ -82,14 +87,41 @@ impl Slots {
         self.options.read(self.path(name)?)
     }
 
-    /// Deletes the slot `name` and its backups. If there is no such slot, the error is
-    /// [`NotFound`](ErrorKind::NotFound).
+    /// Whether [`list`](Self::list) would show the slot `name`, damaged or not.
+    pub fn exists(&self, name: &str) -> Result<bool> {
+        let path = self.path(name)?;
+        file::exists(&System, &path).map_err(|error| error.in_file(&path))
+    }
+
+    /// Gives the slot `from` the name `to`, with its backups and [kept](super::kept) files.
+    ///
+    /// It never replaces a slot. If `to` exists, the error is [`Io`](ErrorKind::Io), and its source
+    /// is `AlreadyExists`.
+    pub fn rename(&self, from: &str, to: &str) -> Result<()> {
+        let (from, to) = (self.path(from)?, self.path(to)?);
+        file::rename(&System, &from, &to).map_err(|error| error.in_file(&from))
+    }
+
+    /// Copies the save in the slot `from`, whatever its types and version, to the new slot `to`.
+    ///
+    /// If the save is damaged or missing, it copies the newest sound backup. As with
+    /// [`rename`](Self::rename), `to` must not exist.
+    pub fn copy(&self, from: &str, to: &str) -> Result<()> {
+        let (from, to) = (self.path(from)?, self.path(to)?);
+        file::copy(&System, &from, &to).map_err(|error| error.in_file(&from))
+    }
+
+    /// Deletes the slot `name` and its backups, or none of them if one is in use or the save is
+    /// read-only. If there is no such slot, the error is [`NotFound`](ErrorKind::NotFound).
+    ///
+    /// Its [kept](super::kept) files stay, apart from [precautions](super::Reason::Precaution).
     pub fn delete(&self, name: &str) -> Result<()> {
         let path = self.path(name)?;
         file::delete(&System, &path).map_err(|error| error.in_file(&path))
     }
 
-    /// All slots, in the order of their names. Other files in the folder are left out.
+    /// All slots in the order of their names, even those of which only backups remain. Other files
+    /// in the folder are left out.
     ///
     /// It reads no payload. So it sees that a file is cut short or its header is damaged, and only
     /// loading sees damage inside a payload.
@@ -99,25 +131,28 @@ impl Slots {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Vec::new(),
             Err(error) => return Err(Error::io("list the folder", error).in_file(&self.folder)),
         };
-        let mut slots = Vec::<Slot>::new();
-        for slot in file_names.iter().filter_map(|file_name| self.slot(file_name.to_str()?)) {
-            slots.insert(slots.partition_point(|other| other.name < slot.name), slot);
-        }
-        Ok(slots)
+        let name = |file_name: &std::ffi::OsString| {
+            slot_name::from_file_name(file::without_backup_suffix(file_name.to_str()?))
+        };
+        let names: BTreeSet<_> = file_names.iter().filter_map(name).collect();
+        Ok(names.into_iter().filter_map(|name| self.slot(name)).collect())
     }
 
-    fn slot(&self, file_name: &str) -> Option<Slot> {
-        let name = slot_name::from_file_name(file_name)?;
-        let path = self.folder.join(file_name);
-        let status = fs::metadata(&path).ok();
+    fn slot(&self, name: String) -> Option<Slot> {
+        let path = self.path(&name).ok()?;
+        let mut status = System.status(&path).ok();
         // To open a pipe would wait for ever.
-        if status.as_ref().is_some_and(|status| !status.is_file()) {
+        if status.as_ref().is_some_and(|status| !status.is_file) {
             return None;
         }
-        let modified = status.and_then(|status| status.modified().ok());
-        match self.options.open(path).map(Opened::into_header) {
-            Err(error) if error.kind() == ErrorKind::NotFound => None,
-            header => Some(Slot { name, modified, header }),
+        let mut header = file::open(&System, &path, &self.options).map(Opened::into_header);
+        let mut orphaned_backup = None;
+        if header.as_ref().is_err_and(|error| error.kind() == ErrorKind::NotFound) {
+            let backup = orphaned_backup.insert(file::newest_backup(&System, &path)?);
+            status = System.status(backup).ok();
+            header = header.map_err(|error| error.with_alternatives([backup.clone()].into()));
         }
+        let modified = status.and_then(|status| status.modified);
+        Some(Slot { name, modified, header, orphaned_backup })
     }
 }

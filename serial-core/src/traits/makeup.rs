@@ -11,7 +11,7 @@ use crate::wire::{Reader, Rehearsal};
 
 /// The parts of a type. A container that adds nothing of its own shares that of its items.
 #[derive(Clone, Copy)]
-#[allow(dead_code)]
+#[cfg_attr(not(feature = "save"), allow(dead_code))]
 pub struct Makeup {
     pub(crate) nature: Nature,
     /// Set for the types through which a walk can come back to itself, and those to rehearse.

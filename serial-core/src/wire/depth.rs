@@ -77,7 +77,7 @@ impl Depth {
         start.unwrap_or(ptr::from_ref(self).addr())
     }
 
-    #[cfg(feature = "serde")]
+    #[cfg(any(feature = "save", feature = "serde"))]
     pub(crate) fn levels_left(&self) -> u32 {
         self.levels.try_into().unwrap_or(0)
     }

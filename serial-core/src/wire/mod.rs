@@ -22,6 +22,7 @@ pub(crate) mod varint;
 mod window;
 mod writer;
 
+pub(crate) use audit::Audit;
 pub use audit::Rehearsal;
 pub use bit_reader::BitReader;
 pub use bit_writer::BitWriter;

@@ -6,7 +6,7 @@ use core::fmt::{self, Display};
 use core::ptr::NonNull;
 
 use super::copy::Sink;
-use super::{Cursor, Depth, Growable, Scratch, Site, Window, copy, shape, varint};
+use super::{Audit, Cursor, Depth, Growable, Scratch, Site, Window, copy, shape, varint};
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
 
@@ -23,7 +23,7 @@ pub struct Writer<'w> {
     /// Those of the decoder, if the bytes are held to any.
     limits: Option<&'w Limits>,
     /// Set if the bytes must be sure to decode.
-    audit: Option<&'w Limits>,
+    audit: Option<&'w Audit<'w>>,
     sink: Sink,
 }
 
@@ -55,8 +55,22 @@ impl<'w> Writer<'w> {
 
     /// A writer that refuses a value which would not load.
     #[cfg(feature = "save")]
-    pub(crate) fn auditing(window: Window<'w>, limits: &'w Limits) -> Self {
-        Self { audit: Some(limits), ..Self::limited(window, limits) }
+    pub(crate) fn auditing(window: Window<'w>, audit: &'w Audit<'w>) -> Self {
+        Self { audit: Some(audit), ..Self::limited(window, &audit.limits) }
+    }
+
+    /// A writer for a second copy of the next value, under the same audit and at the same depth.
+    #[cfg(feature = "save")]
+    pub(super) fn aside<'a>(&self, window: Window<'a>) -> Writer<'a>
+    where
+        'w: 'a,
+    {
+        Writer { audit: self.audit, ..Writer::at_depth(window, self.depth.handed_on()) }
+    }
+
+    #[cfg(feature = "save")]
+    pub(super) fn audit(&self) -> Option<&'w Audit<'w>> {
+        self.audit
     }
 
     pub(crate) fn depth(&self) -> &Depth {

@@ -19,7 +19,7 @@ fn after_saves(count: u32) -> Folder {
 /// The turn in each file, from the save to its oldest backup. A damaged file gives 0.
 fn turns(folder: &Folder) -> Vec<u32> {
     let turn = |name: &String| save::read(folder.join(name)).map_or(0, |game: Game| game.turn);
-    folder.names().iter().map(turn).collect()
+    folder.names().iter().filter(|name| *name != KEPT).map(turn).collect()
 }
 
 #[test]

@@ -79,9 +79,22 @@ fn two_blocks_that_swap_places() {
 }
 
 #[test]
-fn bytes_after_the_end() {
-    let bytes = [sample(PLAIN), vec![0]].concat();
-    assert_fails(save::from_bytes::<Game>(&bytes), Corrupt, "should end after");
+fn only_zeros_may_follow_the_end() {
+    let folder = Folder::new();
+    let path = folder.join("a.sav");
+    for (save, zeros) in each_method().map(sample).zip([1, 200_000, 4096]) {
+        let mut bytes = [save, vec![0; zeros]].concat();
+        std::fs::write(&path, &bytes).unwrap();
+        assert_eq!(save::from_bytes::<Game>(&bytes).unwrap(), game(1));
+        assert_eq!(save::read::<Game>(&path).unwrap(), game(1));
+        PLAIN.backups(1).write(&path, &game(2)).unwrap();
+        assert_eq!(std::fs::read(folder.join("a.sav.bak1")).unwrap(), bytes);
+
+        bytes.push(1);
+        std::fs::write(&path, &bytes).unwrap();
+        assert_fails(save::from_bytes::<Game>(&bytes), Corrupt, "should end after");
+        assert_fails(save::read::<Game>(&path), Corrupt, "should end after");
+    }
 }
 
 fn replace(mut bytes: &[u8], from: &[u8], to: &[u8]) -> Vec<u8> {

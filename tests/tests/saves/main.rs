@@ -9,6 +9,7 @@ mod golden;
 #[cfg(feature = "serde")]
 mod golden_kinds;
 mod killed;
+mod loadable;
 mod memory;
 mod round_trip;
 mod slots;

@@ -8,6 +8,8 @@ use serial::{Deserialize, ErrorKind, Serialize};
 
 pub const BLOCK_LEN: usize = 256 << 10;
 
+pub const KEPT: &str = ".serial-kept";
+
 pub const PLAIN: Options = Options::new().compression(Compression::None);
 
 pub const METHODS: &[Compression] = &[

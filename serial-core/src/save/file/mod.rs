@@ -1,14 +1,26 @@
-//! Saves on a disk: replacing them safely, their backups, and falling back to those.
+//! Saves on a disk: replacing them safely, their backups, and the files that are set aside.
 
+mod aside;
 mod disk;
+mod fault;
+mod judge;
+mod kept;
+mod locked;
+mod manage;
 mod place;
 mod read;
+mod session;
+mod shelf;
+mod system;
 #[cfg(test)]
 mod tests;
 mod write;
 
-pub(super) use disk::{Disk, System};
-pub(super) use place::or_current;
+pub(super) use disk::Disk;
+pub use kept::{Kept, Reason};
+pub(super) use manage::{clear_kept, copy, delete, exists, kept, rename, restore};
+pub(super) use place::{or_current, without_backup_suffix};
 pub use read::Recovery;
-pub(super) use read::{open, read};
-pub(super) use write::{delete, write};
+pub(super) use read::{after_failed_load, newest_backup, open, read};
+pub(super) use system::System;
+pub(super) use write::{Content, write};

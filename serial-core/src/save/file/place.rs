@@ -2,16 +2,19 @@
 
 use alloc::format;
 use alloc::string::String;
-use core::sync::atomic::{AtomicU32, Ordering};
-use std::ffi::OsStr;
-use std::hash::{BuildHasher, RandomState};
+use alloc::vec::Vec;
+use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::session;
 use crate::error::{Error, Result};
 
 const BACKUP_SUFFIX: &str = ".bak";
 const TEMPORARY_SUFFIX: &str = ".tmp";
+
+/// In bytes, or on Windows in UTF-16 units.
+const LONGEST_NAME: usize = 255;
 
 /// Where a save is.
 #[derive(Clone, Copy)]
@@ -34,33 +37,63 @@ impl<'p> Place<'p> {
 
     /// The newest backup has number 1.
     pub(super) fn backup(self, number: u8) -> PathBuf {
-        let mut path = self.file.to_path_buf();
-        path.as_mut_os_string().push(format!("{BACKUP_SUFFIX}{number}"));
-        path
+        self.file.with_file_name(self.backup_name(number))
     }
 
-    pub(super) fn is_backup(self, name: &OsStr) -> bool {
-        (bytes(name).strip_prefix(bytes(self.name)))
-            .and_then(|rest| rest.strip_prefix(BACKUP_SUFFIX.as_bytes()))
-            .is_some_and(|number| !number.is_empty() && number.iter().all(u8::is_ascii_digit))
+    fn backup_name(self, number: u8) -> OsString {
+        let suffix = format!("{BACKUP_SUFFIX}{number}");
+        let mut name = self.stem(suffix.len());
+        name.push(suffix);
+        name
+    }
+
+    /// The numbers of the backups among the `names` of a folder, newest first.
+    pub(super) fn backups_among(self, names: &[OsString]) -> Vec<u8> {
+        let number = |name: &OsString| {
+            let (_, number) = split_backup(&name.to_string_lossy())?;
+            (*name == self.backup_name(number)).then_some(number)
+        };
+        let mut numbers: Vec<_> = names.iter().filter_map(number).collect();
+        numbers.sort_unstable();
+        numbers
+    }
+
+    /// The save's name, or a hash of it if that would leave no `room` for a suffix.
+    pub(super) fn stem(self, room: usize) -> OsString {
+        let len = match cfg!(windows) {
+            true => self.name.to_string_lossy().encode_utf16().count(),
+            false => self.name.len(),
+        };
+        if len + room <= LONGEST_NAME { self.name.into() } else { self.hashed().into() }
+    }
+
+    fn hashed(self) -> String {
+        format!(".serial-{:08x}", crc32fast::hash(bytes(self.name)))
     }
 
     /// A name that no other write uses, so that none can ever rename a file that is half written.
-    pub(super) fn temporary(self) -> PathBuf {
-        static COUNT: AtomicU32 = AtomicU32::new(0);
-        let unique = RandomState::new().hash_one(COUNT.fetch_add(1, Ordering::Relaxed));
-        self.folder.join(format!("{}{unique:016x}{TEMPORARY_SUFFIX}", self.temporary_prefix()))
+    pub(super) fn temporary(self, process: u32) -> PathBuf {
+        let (stem, unique) = (self.hashed(), session::random());
+        self.folder.join(format!("{stem}-{process:08x}{unique:08x}{TEMPORARY_SUFFIX}"))
     }
 
-    pub(super) fn is_temporary(self, name: &OsStr) -> bool {
-        bytes(name).ends_with(TEMPORARY_SUFFIX.as_bytes())
-            && bytes(name).starts_with(self.temporary_prefix().as_bytes())
+    /// The process that made the file `name`, if that is one of this save's temporary files.
+    pub(super) fn maker_of_temporary(self, name: &OsStr) -> Option<u32> {
+        let name = name.to_str()?.strip_suffix(TEMPORARY_SUFFIX)?;
+        let digits = name.strip_prefix(&self.hashed())?.strip_prefix('-')?;
+        u32::from_str_radix(digits.get(..8)?, 16).ok()
     }
+}
 
-    /// It holds a hash of the save's name, which may itself be as long as a name can be.
-    fn temporary_prefix(self) -> String {
-        format!(".serial-{:08x}-", crc32fast::hash(bytes(self.name)))
-    }
+/// The name of the save that a file is a backup of, or else the name as it is.
+pub(in crate::save) fn without_backup_suffix(name: &str) -> &str {
+    split_backup(name).map_or(name, |(len, _)| &name[..len])
+}
+
+/// The length of a backup's name without its suffix, and its number.
+fn split_backup(name: &str) -> Option<(usize, u8)> {
+    let (stem, digits) = name.rsplit_once(BACKUP_SUFFIX)?;
+    Some((stem.len(), digits.parse().ok().filter(|&number| number > 0)?))
 }
 
 /// The empty path is the current folder to `Path::join`, and an error to the system.

@@ -1,14 +1,20 @@
 //! Opening a save, or a backup in its place.
 
-use std::io;
+use alloc::vec::Vec;
 use std::path::{Path, PathBuf};
 
-use super::Disk;
+use super::disk::retry;
+use super::locked::names_in;
 use super::place::Place;
+use super::shelf::Shelf;
+use super::{Disk, fault};
 use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
+use crate::save::header::Origin;
 use crate::save::input::Input;
+use crate::save::layout::Layout;
 use crate::save::opened::Verified;
-use crate::save::{Opened, Options};
+use crate::save::{Header, Opened, Options};
 
 /// The news that a load used a backup, so the player has lost some progress.
 #[derive(Debug)]
@@ -20,12 +26,30 @@ pub struct Recovery {
     pub damage: Error,
 }
 
-pub(super) fn input(disk: &impl Disk, path: &Path) -> Result<Input<'static>> {
+fn input(disk: &impl Disk, path: &Path) -> Result<Input<'static>> {
     match disk.open(path) {
         Ok((reader, len)) => Ok(Input::stream(reader, len)),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Err(not_found()),
+        Err(error) if fault::is_missing(&error) => Err(not_found()),
         Err(error) => Err(Error::io("open the save", error)),
     }
+}
+
+/// Repeats `step` while another program holds the file.
+pub(super) fn patiently<T>(disk: &impl Disk, step: impl FnMut() -> Result<T>) -> Result<T> {
+    retry(disk, |error| fault::is_caused_by(error, fault::is_busy), step)
+}
+
+/// Opens `file`, which is the save at `save` or one of its backups.
+fn open_once(
+    disk: &impl Disk,
+    file: &Path,
+    save: &Path,
+    options: &Options,
+) -> Result<Opened<'static>> {
+    let opened = input(disk, file).and_then(|input| Opened::new(input, options));
+    let mut opened = opened.map_err(|error| error.in_file(file))?;
+    opened.header.origin = Some(Origin { file: file.into(), save: save.into() }.into());
+    Ok(opened)
 }
 
 pub(in crate::save) fn open(
@@ -33,10 +57,7 @@ pub(in crate::save) fn open(
     path: &Path,
     options: &Options,
 ) -> Result<Opened<'static>> {
-    let opened = input(disk, path).and_then(|input| Opened::new(input, options));
-    let mut opened = opened.map_err(|error| error.in_file(path))?;
-    opened.header.file = Some(path.into());
-    Ok(opened)
+    patiently(disk, || open_once(disk, path, path, options))
 }
 
 /// The save at `path` or, if that is damaged, its newest backup that is not.
@@ -45,29 +66,103 @@ pub(in crate::save) fn read(
     path: &Path,
     options: &Options,
 ) -> Result<(Verified<'static>, Option<Recovery>)> {
-    let verify = |path: &Path| open(disk, path, options)?.verify();
-    let damage = match verify(path) {
-        Err(error) if is_damage(&error) => error,
-        outcome => return outcome.map(|save| (save, None)),
+    let verify = |file: &Path| {
+        let verify = || open_once(disk, file, path, options)?.verify(|_, error| error);
+        patiently(disk, verify).map_err(|error| error.in_file(file))
     };
+    let damage = match verify(path) {
+        Ok(save) => {
+            disk.session().forget_failed_load(path);
+            return Ok((save, None));
+        }
+        Err(error) if is_damage(&error) => error,
+        Err(error) => return Err(after_failed_load(disk, path, error)),
+    };
+    note_failure(disk, &damage);
     let file = disk.follow(path);
     let place = Place::of(&file)?;
     for backup in (1..=options.backups).map(|number| place.backup(number)) {
+        // To open a pipe would wait for ever.
+        if disk.status(&backup).is_ok_and(|status| !status.is_file) {
+            continue;
+        }
         match verify(&backup) {
-            Err(error) if is_lost(&error) => {}
-            outcome => return outcome.map(|save| (save, Some(Recovery { backup, damage }))),
+            Ok(save) => return Ok((save, Some(Recovery { backup, damage }))),
+            Err(error) if is_damage(&error) || error.kind() == ErrorKind::NotFound => {}
+            Err(error) if error.kind() == ErrorKind::Io => note_failure(disk, &error),
+            Err(error) => return Err(after_failed_load(disk, path, error)),
         }
     }
-    Err(damage)
+    Err(after_failed_load(disk, path, damage))
 }
 
-fn is_damage(error: &Error) -> bool {
+/// Has the next write keep the file that failed, and adds to `error` the files that may help.
+#[cold]
+pub(in crate::save) fn after_failed_load(disk: &impl Disk, save: &Path, error: Error) -> Error {
+    note_failure(disk, &error);
+    let file = disk.follow(save);
+    let Ok(place) = Place::of(&file) else { return error };
+    let mut backups = backups(disk, place)
+        .filter(|backup| Some(&**backup) != error.file() && check(disk, backup).is_sound());
+    let mut alternatives = Vec::from_iter(backups.next());
+    if let Ok(shelf) = Shelf::read(disk, place) {
+        alternatives.extend(shelf.entries().iter().rev().map(|&entry| shelf.path(entry)));
+    }
+    alternatives.extend(backups);
+    error.with_alternatives(alternatives)
+}
+
+fn note_failure(disk: &impl Disk, error: &Error) {
+    // A write sees for itself that a file has other types or a newer version.
+    use ErrorKind::{Incompatible, NotFound, TooNew};
+    if let Some(file) = error.file()
+        && !matches!(error.kind(), Incompatible | NotFound | TooNew)
+    {
+        disk.session().note_failed_load(&disk.follow(file));
+    }
+}
+
+/// Every backup that is there, whatever the options say, newest first.
+pub(super) fn backups(disk: &impl Disk, place: Place<'_>) -> impl Iterator<Item = PathBuf> {
+    let numbers = place.backups_among(&names_in(disk, place.folder).unwrap_or_default());
+    let paths = numbers.into_iter().map(move |number| place.backup(number));
+    paths.filter(|path| disk.status(path).is_ok_and(|status| status.is_file))
+}
+
+pub(in crate::save) fn newest_backup(disk: &impl Disk, save: &Path) -> Option<PathBuf> {
+    backups(disk, Place::of(&disk.follow(save)).ok()?).next()
+}
+
+/// What the checksums say of a file.
+pub(super) struct Checked {
+    /// Set if the first 64 bytes are sound, whatever follows them.
+    pub(super) layout: Option<Layout>,
+    /// `Ok` if all of it is.
+    pub(super) header: Result<Header>,
+}
+
+impl Checked {
+    /// A format that is too new to check is taken on trust.
+    pub(super) fn is_sound(&self) -> bool {
+        self.header.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::TooNew)
+    }
+}
+
+/// Reads all of a file, with no codec and little memory.
+pub(super) fn check(disk: &impl Disk, path: &Path) -> Checked {
+    let (any_size, mut layout) = (Options::new().limits(Limits::DEFAULT), None);
+    let header = patiently(disk, || {
+        let mut input = input(disk, path)?;
+        let layout = *layout.insert(Header::read_layout(&mut input)?);
+        Opened::after_layout(layout, input, &any_size)?.check()
+    });
+    Checked { layout, header }
+}
+
+/// Whether the file has lost its content, so that no build could load it.
+pub(super) fn is_damage(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::NotASave | ErrorKind::Truncated | ErrorKind::Corrupt)
-}
-
-/// Whether the file is damaged or missing, and so holds nothing that any build could load.
-pub(super) fn is_lost(error: &Error) -> bool {
-    is_damage(error) || error.kind() == ErrorKind::NotFound
+        || fault::is_caused_by(error, fault::is_bad_media)
 }
 
 pub(super) fn not_found() -> Error {

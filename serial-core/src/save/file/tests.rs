@@ -1,15 +1,18 @@
 //! Writes on a disk that loses power, fills up and holds files, at each operation in turn.
 
+mod lifetimes;
 mod model;
+mod systems;
 
+use alloc::collections::BTreeSet;
 use alloc::format;
 use alloc::vec::Vec;
 use core::time::Duration;
 use std::io::ErrorKind as Io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use self::model::{Model, Operation};
-use super::{delete, read, write};
+use self::model::{Abilities, Model, Operation};
+use super::{delete, read, rename};
 use crate::error::{ErrorKind, Result};
 use crate::save::Options;
 
@@ -20,9 +23,7 @@ fn options(backups: u8) -> Options {
 }
 
 fn save(disk: &Model, backups: u8, generation: u32) -> Result<()> {
-    let bytes = crate::save::to_vec(&[generation; 20]).unwrap();
-    let (head, tail) = bytes.split_at(70);
-    write(disk, Path::new(SAVE), &[head, tail], &options(backups))
+    options(backups).draft(&[generation; 20])?.write_on(disk, Path::new(SAVE))
 }
 
 /// The generation in the file at `path`, which must be whole if it exists.
@@ -43,7 +44,7 @@ fn histories() -> impl Iterator<Item = (Model, u8, u32)> {
     let settings = [true, false].into_iter().flat_map(|links| (0..=3).map(move |n| (links, n)));
     settings.flat_map(|(links, backups)| {
         (0..=4).map(move |last| {
-            let disk = Model::new(links);
+            let disk = Model::new(Abilities { links, ..Abilities::default() });
             (1..=last).for_each(|generation| save(&disk, backups, generation).unwrap());
             (disk.settled(), backups, last)
         })
@@ -90,7 +91,7 @@ fn the_model_loses_what_is_not_synced() {
 
     use super::Disk;
 
-    let disk = Model::new(true);
+    let disk = Model::new(Abilities::default());
     disk.create(Path::new("/a"), Path::new("")).unwrap().write_all(b"data").unwrap();
     let outcomes: Vec<_> =
         disk.after_power_loss().map(|after| after.files().remove(Path::new("/a"))).collect();
@@ -142,14 +143,18 @@ fn any_one_operation_may_fail() {
             } else {
                 let expected: Vec<_> = (1..=last).rev().take(backups.into()).collect();
                 assert_eq!(generation(&after, SAVE), Some(9));
-                assert_eq!(backup_generations(&after), expected);
+                let backups = backup_generations(&after);
+                // A backup that could not be checked is set aside, which leaves a gap in the others.
+                let has_gap =
+                    after.files().len() > 1 + backups.len() && backups.first() == expected.first();
+                assert!(backups == expected || has_gap, "{step}: {backups:?}");
             }
         }
     }
 }
 
 fn with_two_saves() -> Model {
-    let disk = Model::new(true);
+    let disk = Model::new(Abilities::default());
     (1..=2).for_each(|generation| save(&disk, 1, generation).unwrap());
     disk.settled()
 }
@@ -210,7 +215,41 @@ fn a_delete_that_is_interrupted_leaves_no_backup_without_its_save() {
         let deleted = remove(&disk);
         for after in disk.after_power_loss() {
             let kept = deleted.is_err() && generation(&after, SAVE) == Some(2);
-            assert!(kept || after.files().is_empty(), "{step}");
+            let is_temporary = |path: &PathBuf| path.extension().is_some_and(|end| end == "tmp");
+            let is_gone = after.files().keys().all(|path| deleted.is_err() && is_temporary(path));
+            assert!(kept || is_gone, "{step}");
+        }
+    }
+}
+
+#[test]
+fn a_delete_or_rename_that_meets_a_file_in_use_changes_nothing() {
+    let works: [fn(&Model) -> Result<()>; 2] = [
+        |disk| delete(disk, Path::new(SAVE)),
+        |disk| rename(disk, Path::new(SAVE), Path::new("/game/saves/b.sav")),
+    ];
+    for work in works {
+        // The first file moves, and the second is held through all the retries.
+        let mut renames = 0;
+        let disk = with_two_saves().failing(Io::ResourceBusy, move |_, operation| {
+            renames += usize::from(operation == Operation::Rename);
+            operation == Operation::Rename && (2..=12).contains(&renames)
+        });
+        assert_eq!(work(&disk).unwrap_err().kind(), ErrorKind::Io);
+        assert_eq!(disk.files(), with_two_saves().files());
+    }
+}
+
+#[test]
+fn a_rename_that_is_interrupted_loses_no_file() {
+    let contents = |disk: &Model| BTreeSet::from_iter(disk.files().into_values());
+    let work = |disk: &Model| rename(disk, Path::new(SAVE), Path::new("/game/saves/b.sav"));
+    for step in 0..=trace(&with_two_saves(), work).len() {
+        let disk = with_two_saves().failing(Io::Other, move |index, _| index >= step);
+        let renamed = work(&disk);
+        for after in disk.after_power_loss() {
+            assert_eq!(contents(&after), contents(&with_two_saves()));
+            assert!(renamed.is_err() || generation(&after, "/game/saves/b.sav") == Some(2));
         }
     }
 }

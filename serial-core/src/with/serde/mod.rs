@@ -16,6 +16,7 @@ use crate::error::{Cause, Error};
 use crate::schema::Kind;
 use crate::schema::bound::Counted;
 use crate::schema::definition::{Type, definition};
+use crate::traits::Makeup;
 use crate::types::scratch::{self, List};
 use crate::wire::Shape;
 use crate::{Failed, Reader, Schema, Writer};
@@ -64,6 +65,9 @@ impl<T> Adapter<T> for Serde {
 }
 
 impl<T: serde::Serialize + DeserializeOwned> SerializeWith<T> for Serde {
+    // It rehearses each value itself.
+    const __MAKEUP: Makeup = Makeup::LOSSY;
+
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
         scratch::with(|arena| {
             let mut cbor = List::new_in(arena);

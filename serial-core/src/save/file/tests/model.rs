@@ -2,19 +2,23 @@
 //!
 //! Content lasts only once its file is synced. A change to a folder lasts only once the folder is
 //! synced, and until then each change may survive a power loss whether the others do or not.
+//! It can lack links, locks and syncs, as real file systems do, and a file on it can go bad.
 
 use alloc::boxed::Box;
 use alloc::collections::BTreeMap;
-use alloc::rc::Rc;
+use alloc::sync::Arc;
 use alloc::vec;
 use alloc::vec::Vec;
-use core::cell::{RefCell, RefMut};
+use core::sync::atomic::{AtomicU32, Ordering};
 use core::time::Duration;
 use std::ffi::OsString;
 use std::io::{self, Cursor, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard};
 
-use crate::save::file::Disk;
+use crate::save::file::disk::{Disk, Status, Strength};
+use crate::save::file::fault;
+use crate::save::file::session::Session;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Operation {
@@ -29,6 +33,7 @@ pub(super) enum Operation {
     Remove,
     List,
     CreateFolder,
+    RemoveFolder,
     SyncFolder,
     Lock,
 }
@@ -47,17 +52,34 @@ type Change = Vec<(PathBuf, Option<Entry>)>;
 /// What a power loss leaves of content that was not synced.
 type Survivor = fn(&[u8]) -> Vec<u8>;
 
-type Fault = (ErrorKind, Box<dyn FnMut(usize, Operation) -> bool>);
+type Fault = (ErrorKind, Box<dyn FnMut(usize, Operation) -> bool + Send>);
+
+/// What a file system can do.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Abilities {
+    pub(super) links: bool,
+    pub(super) locks: bool,
+    pub(super) syncs: &'static [Strength],
+}
+
+impl Default for Abilities {
+    fn default() -> Self {
+        Self { links: true, locks: true, syncs: &[Strength::Full, Strength::Plain] }
+    }
+}
 
 #[derive(Clone, Default)]
 struct Content {
     bytes: Vec<u8>,
     synced: bool,
+    /// Reading it fails, as when the file system's own checksum does.
+    is_bad: bool,
 }
 
 #[derive(Default)]
 struct State {
-    has_links: bool,
+    abilities: Abilities,
+    is_locked: bool,
     contents: Vec<Content>,
     names: Names,
     synced_names: Names,
@@ -89,18 +111,30 @@ impl State {
     fn restarted(&self, mut names: Names, survivor: Survivor) -> Model {
         let all = names.clone();
         names.retain(|path, _| path.ancestors().all(|folder| all.contains_key(folder)));
-        let restart = |Content { bytes, synced }: &Content| Content {
-            bytes: if *synced { bytes.clone() } else { survivor(bytes) },
+        let restart = |content: &Content| Content {
+            bytes: if content.synced { content.bytes.clone() } else { survivor(&content.bytes) },
             synced: true,
+            ..*content
         };
-        Model(Rc::new(RefCell::new(Self {
-            has_links: self.has_links,
+        let state = Self {
+            abilities: self.abilities,
             contents: self.contents.iter().map(restart).collect(),
             synced_names: names.clone(),
             names,
             ..Self::default()
-        })))
+        };
+        Model(Arc::new((Mutex::new(state), Session::new(next_process()))))
     }
+
+    fn check_sync(&self, strength: Strength) -> io::Result<()> {
+        let is_able = self.abilities.syncs.contains(&strength);
+        if is_able { Ok(()) } else { Err(ErrorKind::Unsupported.into()) }
+    }
+}
+
+fn next_process() -> u32 {
+    static LAST: AtomicU32 = AtomicU32::new(0);
+    LAST.fetch_add(1, Ordering::Relaxed)
 }
 
 fn apply(names: &mut Names, change: &Change) {
@@ -112,35 +146,54 @@ fn apply(names: &mut Names, change: &Change) {
     }
 }
 
+/// The disk as one run of a game sees it. Each copy of the disk starts a new run.
 #[derive(Clone)]
-pub(super) struct Model(Rc<RefCell<State>>);
+pub(super) struct Model(Arc<(Mutex<State>, Session)>);
 
 impl Model {
-    pub(super) fn new(has_links: bool) -> Self {
+    pub(super) fn new(abilities: Abilities) -> Self {
         let root = Names::from([("/".into(), Entry::Folder)]);
-        State { has_links, ..State::default() }.restarted(root, <[u8]>::to_vec)
+        State { abilities, ..State::default() }.restarted(root, <[u8]>::to_vec)
+    }
+
+    fn state(&self) -> MutexGuard<'_, State> {
+        self.0.0.lock().unwrap()
+    }
+
+    /// Changes the bytes of a file where they lie, under all of its names.
+    pub(super) fn edit(&self, path: &Path, edit: impl FnOnce(&mut Vec<u8>)) {
+        let mut state = self.state();
+        let file = state.file(path).unwrap();
+        edit(&mut state.contents[file].bytes);
+    }
+
+    /// Makes every read of a file fail from now on.
+    pub(super) fn spoil(&self, path: &Path) {
+        let mut state = self.state();
+        let file = state.file(path).unwrap();
+        state.contents[file].is_bad = true;
     }
 
     /// Makes the operations that `fails` picks, by their number and kind, fail with `error`.
     pub(super) fn failing(
         self,
         error: ErrorKind,
-        fails: impl FnMut(usize, Operation) -> bool + 'static,
+        fails: impl FnMut(usize, Operation) -> bool + Send + 'static,
     ) -> Self {
-        self.0.borrow_mut().fault = Some((error, Box::new(fails)));
+        self.state().fault = Some((error, Box::new(fails)));
         self
     }
 
     /// A copy with all of it synced, and with no faults and no operations so far.
     pub(super) fn settled(&self) -> Self {
-        let state = self.0.borrow();
+        let state = self.state();
         state.restarted(state.names.clone(), <[u8]>::to_vec)
     }
 
     /// Every state that the disk could be in if the power went now.
     pub(super) fn after_power_loss(&self) -> impl Iterator<Item = Self> {
         let survivors: [Survivor; 3] = [|_| vec![], |bytes| vec![0; bytes.len()], <[u8]>::to_vec];
-        let state = self.0.borrow();
+        let state = self.state();
         let all_synced = state.contents.iter().all(|content| content.synced);
         let mut outcomes = Vec::new();
         for kept in 0..1 << state.unsynced.len() {
@@ -154,25 +207,29 @@ impl Model {
     }
 
     pub(super) fn files(&self) -> BTreeMap<PathBuf, Vec<u8>> {
-        let state = self.0.borrow();
+        let state = self.state();
         let content = |path| Some(state.contents[state.file(path).ok()?].bytes.clone());
         state.names.keys().filter_map(|path| Some((path.clone(), content(path)?))).collect()
     }
 
     pub(super) fn operations(&self) -> Vec<Operation> {
-        self.0.borrow().operations.clone()
+        self.state().operations.clone()
     }
 
     pub(super) fn has_links(&self) -> bool {
-        self.0.borrow().has_links
+        self.state().abilities.links
+    }
+
+    pub(super) fn has_sync(&self) -> bool {
+        !self.state().abilities.syncs.is_empty()
     }
 
     pub(super) fn paused(&self) -> Duration {
-        self.0.borrow().paused
+        self.state().paused
     }
 
-    fn begin(&self, operation: Operation) -> io::Result<RefMut<'_, State>> {
-        let mut state = self.0.borrow_mut();
+    fn begin(&self, operation: Operation) -> io::Result<MutexGuard<'_, State>> {
+        let mut state = self.state();
         let index = state.operations.len();
         state.operations.push(operation);
         if let Some((error, fails)) = &mut state.fault
@@ -184,12 +241,18 @@ impl Model {
     }
 }
 
-pub(super) struct Reader(Model, Cursor<Vec<u8>>);
+pub(super) struct Reader(Model, Cursor<Content>);
+
+impl AsRef<[u8]> for Content {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
+}
 
 impl Read for Reader {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.0.begin(Operation::Read)?;
-        self.1.read(out)
+        drop(self.0.begin(Operation::Read)?);
+        if self.1.get_ref().is_bad { Err(fault::bad_media()) } else { self.1.read(out) }
     }
 }
 
@@ -207,27 +270,36 @@ impl Write for Writer {
     }
 }
 
+pub(super) struct Lock(Model);
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        self.0.state().is_locked = false;
+    }
+}
+
 impl Disk for Model {
     type Reader = Reader;
     type Writer = Writer;
-    type Lock = ();
+    type Lock = Lock;
 
     fn follow(&self, path: &Path) -> PathBuf {
         path.into()
     }
 
-    fn has_file(&self, path: &Path) -> io::Result<bool> {
-        Ok(self.begin(Operation::Inspect)?.file(path).is_ok())
+    fn status(&self, path: &Path) -> io::Result<Status> {
+        let entry = *self.begin(Operation::Inspect)?.names.get(path).ok_or(ErrorKind::NotFound)?;
+        Ok(Status { is_file: entry != Entry::Folder, is_read_only: false, modified: None })
     }
 
     fn has_folder(&self, path: &Path) -> bool {
-        self.0.borrow().names.get(path) == Some(&Entry::Folder)
+        self.state().names.get(path) == Some(&Entry::Folder)
     }
 
     fn open(&self, path: &Path) -> io::Result<(Reader, Option<u64>)> {
         let state = self.begin(Operation::Open)?;
-        let bytes = &state.contents[state.file(path)?].bytes;
-        Ok((Reader(self.clone(), Cursor::new(bytes.clone())), Some(bytes.len() as u64)))
+        let content = &state.contents[state.file(path)?];
+        Ok((Reader(self.clone(), Cursor::new(content.clone())), Some(content.bytes.len() as u64)))
     }
 
     fn create(&self, path: &Path, _: &Path) -> io::Result<Writer> {
@@ -238,14 +310,17 @@ impl Disk for Model {
         Ok(Writer(self.clone(), file))
     }
 
-    fn sync(&self, file: Writer) -> io::Result<()> {
-        self.begin(Operation::Sync)?.contents[file.1].synced = true;
+    fn sync(&self, file: &Writer, strength: Strength) -> io::Result<()> {
+        let mut state = self.begin(Operation::Sync)?;
+        state.check_sync(strength)?;
+        state.contents[file.1].synced = true;
         Ok(())
     }
 
     fn link(&self, from: &Path, to: &Path) -> io::Result<()> {
         let mut state = self.begin(Operation::Link)?;
-        let file = if state.has_links { state.file(from) } else { Err(ErrorKind::Other.into()) }?;
+        let file =
+            if state.abilities.links { state.file(from) } else { Err(ErrorKind::Other.into()) }?;
         state.add(to, Entry::File(file));
         Ok(())
     }
@@ -275,19 +350,51 @@ impl Disk for Model {
         Ok(())
     }
 
-    fn sync_folder(&self, folder: &Path) -> io::Result<()> {
+    fn remove_folder(&self, folder: &Path) -> io::Result<()> {
+        let mut state = self.begin(Operation::RemoveFolder)?;
+        if state.names.keys().filter(|path| path.starts_with(folder)).count() != 1 {
+            return Err(ErrorKind::DirectoryNotEmpty.into());
+        }
+        state.change(vec![(folder.into(), None)]);
+        Ok(())
+    }
+
+    fn sync_folder(&self, folder: &Path, strength: Strength) -> io::Result<()> {
         let state = &mut *self.begin(Operation::SyncFolder)?;
-        for change in state.unsynced.extract_if(.., |change| change[0].0.parent() == Some(folder)) {
+        state.check_sync(strength)?;
+        // A rename between two folders lasts once the one that it leads to is synced.
+        let is_in_folder = |change: &mut Change| change.last().unwrap().0.parent() == Some(folder);
+        let synced: Vec<_> = state.unsynced.extract_if(.., is_in_folder).collect();
+        for change in synced {
             apply(&mut state.synced_names, &change);
+            // What was done earlier to a name that has since been moved away cannot come back.
+            if let [(from, None), _] = &change[..] {
+                state.unsynced.retain(|earlier| earlier[..] != [(from.clone(), change[1].1)]);
+            }
         }
         Ok(())
     }
 
-    fn try_lock(&self, _: &Path) -> io::Result<()> {
-        self.begin(Operation::Lock).map(drop)
+    fn try_lock(&self, _: &Path) -> io::Result<Lock> {
+        let mut state = self.begin(Operation::Lock)?;
+        if !state.abilities.locks {
+            return Err(ErrorKind::Unsupported.into());
+        } else if core::mem::replace(&mut state.is_locked, true) {
+            return Err(ErrorKind::WouldBlock.into());
+        }
+        Ok(Lock(self.clone()))
+    }
+
+    fn is_running(&self, process: u32) -> bool {
+        process == self.session().process
     }
 
     fn pause(&self, time: Duration) {
-        self.0.borrow_mut().paused += time;
+        self.state().paused += time;
+        std::thread::yield_now();
+    }
+
+    fn session(&self) -> &Session {
+        &self.0.1
     }
 }

@@ -1,0 +1,75 @@
+//! Encoding a value for a save, which is refused if it would not load.
+
+use alloc::vec::Vec;
+
+use super::Options;
+use super::per_type::PerType;
+use super::survey::Survey;
+use crate::encode;
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
+use crate::schema::Graph;
+use crate::traits::Serialize;
+use crate::value::Events;
+use crate::wire::{Audit, Scratch, Window, Writer};
+
+/// What is known of whether a save will load, from the best case to the worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Proof {
+    Loads,
+    /// Its type has a rule that could not be tried.
+    Unknown,
+    /// A tool has made it without the type.
+    Untyped,
+}
+
+/// The bytes of `value`.
+pub(super) fn encode<T: Serialize + ?Sized>(
+    value: &T,
+    options: &Options,
+) -> Result<(Vec<u8>, Proof)> {
+    static SURVEYS: PerType<Survey> = PerType::new();
+    let survey = SURVEYS.get(typeid::of::<T>(), || Survey::of(T::__MAKEUP));
+    let Survey { rehearsed, doubts } = &*survey;
+    let needs_whole = doubts.refusal || doubts.duplicates;
+    let whole = T::__REHEARSAL.filter(|_| needs_whole && options.rehearse);
+    let parts = if options.rehearse && whole.is_none() { &rehearsed[..] } else { &[] };
+
+    let (mut bytes, audit) = (Vec::new(), Audit::new(options.limits, parts));
+    encode::run(value, Writer::auditing(Window::growing(&mut bytes, &mut Scratch::new()), &audit))?;
+    bytes.shrink_to_fit();
+
+    if let Some(whole) = whole {
+        whole.run(&bytes, options.limits.nesting())?;
+    } else if doubts.duplicates {
+        // With no decoder to try, the schema still shows keys that have the same bytes.
+        walk(&Graph::of::<T>(), &bytes, usize::MAX).map_err(Error::into_refusal)?;
+    }
+    if cfg!(debug_assertions) {
+        check_start(&Graph::of::<T>(), &bytes)?;
+    }
+    let is_open = needs_whole || doubts.by_hand || parts.len() < rehearsed.len();
+    Ok((bytes, if is_open && whole.is_none() { Proof::Unknown } else { Proof::Loads }))
+}
+
+/// Catches a hand-written impl that does not write what its schema says. Its saves would load
+/// until the first change to the types, and then be misread.
+#[inline]
+fn check_start(schema: &Graph, bytes: &[u8]) -> Result<()> {
+    /// A mistake in a type shows in its first values, and a debug build is slow.
+    const EVENTS: usize = 50_000;
+
+    walk(schema, bytes, EVENTS).map_err(|error| {
+        let message = format_args!(
+            "the bytes do not match their schema ({error}); a hand-written impl or adapter must \
+             write exactly what its `Wire` does"
+        );
+        Error::new(ErrorKind::InvalidValue, message)
+    })
+}
+
+fn walk(schema: &Graph, bytes: &[u8], most_events: usize) -> Result<()> {
+    let unlimited = Limits::DEFAULT.with_memory(usize::MAX, 0).with_nesting(u32::MAX);
+    let events = Events::new(schema.root(), bytes, &unlimited)?;
+    events.take(most_events).try_for_each(|event| event.map(drop))
+}

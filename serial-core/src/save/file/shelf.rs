@@ -1,0 +1,157 @@
+//! The hidden folder of the files that writes have set aside, and the bound on their number.
+
+use alloc::format;
+use alloc::vec::Vec;
+use std::ffi::{OsStr, OsString};
+use std::io;
+use std::path::PathBuf;
+
+use super::locked::{create_folders, names_in, remove, sync_folder};
+use super::place::Place;
+use super::{Disk, Reason};
+
+const FOLDER: &str = ".serial-kept";
+
+/// Enough for any [`Entry::suffix`].
+const SUFFIX_ROOM: usize = 48;
+
+/// Each autosave adds one of these, so they take fewer places than the others.
+const MOST_PRECAUTIONS: u8 = 4;
+
+/// What the name of a kept file says.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Entry {
+    /// It counts up through the whole folder, so that names differ even where case does not count.
+    number: u64,
+    /// Files of one series are alike: they have one schema, or come from one run of the game.
+    pub(super) series: u32,
+    pub(super) reason: Reason,
+}
+
+impl Entry {
+    fn suffix(self) -> alloc::string::String {
+        format!(".{}.{:08x}.{}", self.number, self.series, self.reason)
+    }
+
+    fn parse(name: &OsStr) -> Option<Self> {
+        let name = name.to_string_lossy();
+        let mut parts = name.rsplit('.');
+        let (word, series, number) = (parts.next()?, parts.next()?, parts.next()?);
+        Some(Self {
+            number: number.parse().ok().filter(|&number| number < u64::MAX / 2)?,
+            series: u32::from_str_radix(series, 16).ok()?,
+            reason: Reason::ALL.into_iter().find(|reason| reason.word() == word)?,
+        })
+    }
+}
+
+/// The kept files of one save.
+pub(super) struct Shelf<'a, D> {
+    disk: &'a D,
+    folder: PathBuf,
+    stem: OsString,
+    /// Oldest first.
+    entries: Vec<Entry>,
+    last_number: u64,
+}
+
+impl<'a, D: Disk> Shelf<'a, D> {
+    pub(super) fn read(disk: &'a D, place: Place<'_>) -> io::Result<Self> {
+        let (folder, stem) = (place.file.with_file_name(FOLDER), place.stem(SUFFIX_ROOM));
+        let mut shelf = Self { disk, folder, stem, entries: Vec::new(), last_number: 0 };
+        let names = match names_in(disk, &shelf.folder) {
+            Err(error) if error.kind() == io::ErrorKind::NotADirectory => Vec::new(),
+            names => names?,
+        };
+        for name in names {
+            let Some(entry) = Entry::parse(&name) else { continue };
+            shelf.last_number = shelf.last_number.max(entry.number);
+            if name == shelf.name(entry) {
+                shelf.entries.push(entry);
+            }
+        }
+        shelf.entries.sort_unstable_by_key(|entry| entry.number);
+        Ok(shelf)
+    }
+
+    pub(super) fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    fn name(&self, entry: Entry) -> OsString {
+        let mut name = self.stem.clone();
+        name.push(entry.suffix());
+        name
+    }
+
+    pub(super) fn path(&self, entry: Entry) -> PathBuf {
+        self.folder.join(self.name(entry))
+    }
+
+    /// Makes the folder if need be, and gives the path to which the next file is to be renamed.
+    pub(super) fn add(&mut self, reason: Reason, series: u32) -> io::Result<PathBuf> {
+        if self.last_number == 0 {
+            create_folders(self.disk, &self.folder)?;
+            self.disk.hide_folder(&self.folder);
+        }
+        self.last_number += 1;
+        let entry = Entry { number: self.last_number, series, reason };
+        self.entries.push(entry);
+        Ok(self.path(entry))
+    }
+
+    pub(super) fn sync(&self) -> io::Result<()> {
+        sync_folder(self.disk, &self.folder)
+    }
+
+    /// Takes the precautions out of the way of later autosaves, now that they are needed.
+    pub(super) fn hold_precautions(&mut self) {
+        for index in 0..self.entries.len() {
+            let entry = self.entries[index];
+            let held = Entry { reason: Reason::BeforeFailure, ..entry };
+            if entry.reason == Reason::Precaution
+                && self.disk.rename(&self.path(entry), &self.path(held)).is_ok()
+            {
+                self.entries[index] = held;
+            }
+        }
+    }
+
+    /// Removes files until `most` are left of those that were kept for `reason`. What cannot be
+    /// removed now is tried again the next time.
+    pub(super) fn trim(&mut self, reason: Reason, most: u8) {
+        let most = if reason == Reason::Precaution { most.min(MOST_PRECAUTIONS) } else { most };
+        let mut alike = self.entries.clone();
+        alike.retain(|entry| entry.reason == reason);
+        while alike.len() > most.into() {
+            let dropped = alike.remove(least_needed(&alike));
+            self.entries.retain(|entry| *entry != dropped);
+            let _ = remove(self.disk, &self.path(dropped));
+        }
+    }
+
+    /// Removes the files whose reason is `chosen`, and reports the last failure.
+    pub(super) fn clear(self, chosen: impl Fn(Reason) -> bool) -> io::Result<()> {
+        let entries = self.entries.iter().filter(|entry| chosen(entry.reason));
+        let failures = entries.filter_map(|&entry| remove(self.disk, &self.path(entry)).err());
+        let outcome = failures.last().map_or(Ok(()), Err);
+        self.remove_if_empty();
+        outcome
+    }
+
+    pub(super) fn remove_if_empty(&self) {
+        let _ = self.disk.remove_folder(&self.folder);
+    }
+}
+
+/// The second of the longest series, if that has a middle, and otherwise the oldest. So a series
+/// keeps its first and its last file however long it goes on, and leaves the other series alone.
+fn least_needed(entries: &[Entry]) -> usize {
+    let series_of = |first: &Entry| -> Vec<usize> {
+        (0..entries.len()).filter(|&index| entries[index].series == first.series).collect()
+    };
+    match entries.iter().rev().map(series_of).max_by_key(Vec::len).as_deref() {
+        Some(&[_, second, _, ..]) => second,
+        _ => 0,
+    }
+}

@@ -1,0 +1,58 @@
+//! Every system but Windows.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::Path;
+
+use super::Strength;
+
+/// A share that is away has errors of its own here, and none of them is `NotFound`.
+pub(super) fn unless_away(error: io::Error, _: &Path) -> io::Error {
+    error
+}
+
+pub(super) fn sync(file: &File, strength: Strength) -> io::Result<()> {
+    match strength {
+        Strength::Full => file.sync_all(),
+        Strength::Plain => plain_sync(file),
+    }
+}
+
+#[cfg(not(target_vendor = "apple"))]
+fn plain_sync(file: &File) -> io::Result<()> {
+    file.sync_data()
+}
+
+/// Both of the standard library's syncs are `F_FULLFSYNC` here, which SMB shares refuse.
+#[cfg(target_vendor = "apple")]
+#[allow(unsafe_code)]
+fn plain_sync(file: &File) -> io::Result<()> {
+    use std::os::fd::{AsFd, BorrowedFd};
+
+    // SAFETY: this is POSIX's signature, since a `BorrowedFd` is an `int`. It touches no memory.
+    unsafe extern "C" {
+        safe fn fsync(file: BorrowedFd<'_>) -> core::ffi::c_int;
+    }
+
+    while fsync(file.as_fd()) != 0 {
+        let error = io::Error::last_os_error();
+        if error.kind() != io::ErrorKind::Interrupted {
+            return Err(error);
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn sync_folder(folder: &Path, strength: Strength) -> io::Result<()> {
+    sync(&File::open(folder)?, strength)
+}
+
+pub(super) fn link(from: &Path, to: &Path) -> io::Result<()> {
+    fs::hard_link(from, to)
+}
+
+pub(super) fn try_lock(folder: &Path) -> io::Result<File> {
+    let folder = File::open(folder)?;
+    folder.try_lock()?;
+    Ok(folder)
+}

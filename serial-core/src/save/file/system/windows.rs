@@ -1,0 +1,86 @@
+//! Windows.
+
+use alloc::vec::Vec;
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, ErrorKind};
+use std::os::windows::ffi::OsStrExt;
+use std::os::windows::fs::{MetadataExt, OpenOptionsExt};
+use std::path::{self, Path};
+
+use super::Strength;
+
+const PATH_NOT_FOUND: i32 = 3;
+const ACCESS_DENIED: i32 = 5;
+const INVALID_DRIVE: i32 = 15;
+const SHARING_VIOLATION: i32 = 32;
+const BAD_NETPATH: i32 = 53;
+const BAD_NET_NAME: i32 = 67;
+
+/// The standard library says `NotFound` for a drive or share that is away. A game would take that
+/// for the lack of a save, and start anew.
+pub(super) fn unless_away(error: io::Error, path: &Path) -> io::Error {
+    let lacks_root = || {
+        let root = |path: &Path| path.ancestors().last().is_some_and(Path::is_dir);
+        path::absolute(path).is_ok_and(|path| !root(&path))
+    };
+    let is_away = match error.raw_os_error() {
+        Some(INVALID_DRIVE | BAD_NETPATH | BAD_NET_NAME) => true,
+        Some(PATH_NOT_FOUND) => lacks_root(),
+        _ => false,
+    };
+    if !is_away {
+        return error;
+    }
+    io::Error::new(ErrorKind::NotConnected, alloc::format!("its drive or share is away: {error}"))
+}
+
+/// There is only one kind.
+pub(super) fn sync(file: &File, _: Strength) -> io::Result<()> {
+    file.sync_all()
+}
+
+pub(super) fn sync_folder(folder: &Path, _: Strength) -> io::Result<()> {
+    const BACKUP_SEMANTICS: u32 = 0x0200_0000;
+    // Only some file systems can do this, and the others refuse with all sorts of codes.
+    let folder = OpenOptions::new().write(true).custom_flags(BACKUP_SEMANTICS).open(folder);
+    let _ = folder.and_then(|folder| folder.sync_all());
+    Ok(())
+}
+
+/// Refuses a file that is open. Its handle would hold the new name too, which could then not be
+/// removed if the write failed.
+pub(super) fn link(from: &Path, to: &Path) -> io::Result<()> {
+    drop(OpenOptions::new().read(true).share_mode(0).open(from)?);
+    fs::hard_link(from, to)
+}
+
+/// A folder cannot be locked, so this holds a file in it that goes when it is closed.
+pub(super) fn try_lock(folder: &Path) -> io::Result<File> {
+    const DELETE_ON_CLOSE: u32 = 0x0400_0000;
+    let (path, mut options) = (folder.join(".serial.lock"), OpenOptions::new());
+    options.write(true).create(true).share_mode(0).custom_flags(DELETE_ON_CLOSE);
+    options.open(&path).map_err(|error| match error.raw_os_error() {
+        Some(SHARING_VIOLATION) => ErrorKind::WouldBlock.into(),
+        // The last holder's file is still being deleted, unless the folder forbids new files.
+        Some(ACCESS_DENIED) if !matches!(fs::exists(&path), Ok(false)) => {
+            ErrorKind::WouldBlock.into()
+        }
+        _ => error,
+    })
+}
+
+#[allow(unsafe_code)]
+pub(super) fn hide(folder: &Path) {
+    const HIDDEN: u32 = 2;
+
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn SetFileAttributesW(path: *const u16, attributes: u32) -> i32;
+    }
+
+    // The canonical form of a path may be longer than 260 characters.
+    let (Ok(folder), Ok(status)) = (fs::canonicalize(folder), fs::metadata(folder)) else { return };
+    let folder: Vec<u16> = folder.as_os_str().encode_wide().chain([0]).collect();
+    // SAFETY: the path ends in a zero and outlives the call, which only reads it.
+    unsafe { SetFileAttributesW(folder.as_ptr(), status.file_attributes() | HIDDEN) };
+}
