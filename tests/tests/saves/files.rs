@@ -23,11 +23,55 @@ fn a_write_creates_its_folders_and_leaves_one_file() {
 #[test]
 fn a_name_may_be_as_long_as_the_system_allows() {
     let folder = Folder::new();
-    let path = folder.join(&"n".repeat(255));
-    for turn in 1..=2 {
-        save::write(&path, &game(turn)).unwrap();
+    let options = Options::new().backups(10);
+    for len in [207, 208, 249, 250, 251, 255] {
+        let path = folder.join(&"n".repeat(len));
+        fs::write(&path, "foreign").unwrap();
+        (1..=12).for_each(|turn| options.write(&path, &game(turn)).unwrap());
+        assert_eq!(save::read::<Game>(&path).unwrap(), game(12));
+        assert_eq!(fs::read(&save::kept(&path).unwrap()[0].path).unwrap(), b"foreign");
+        flip_last_byte(&path);
+        assert_eq!(options.read::<Game>(&path).unwrap().value, game(11));
     }
-    assert_eq!(save::read::<Game>(&path).unwrap(), game(2));
+    assert_eq!(folder.names().len(), 6 * 11 + 1);
+}
+
+#[test]
+fn a_read_only_save_is_neither_replaced_nor_deleted_nor_renamed() {
+    let folder = Folder::new();
+    let (path, slots) =
+        (folder.join("a.sav"), save::Slots::new(&folder.0, Options::new().backups(1)));
+    (1..=2).for_each(|turn| slots.save("a", &game(turn)).unwrap());
+    let writable = fs::metadata(&path).unwrap().permissions();
+    let mut read_only = writable.clone();
+    read_only.set_readonly(true);
+
+    fs::set_permissions(&path, read_only.clone()).unwrap();
+    for refused in [slots.save("a", &game(3)), slots.delete("a"), slots.rename("a", "b")] {
+        let error = io::Error::from(refused.unwrap_err());
+        assert!(error.kind() == io::ErrorKind::PermissionDenied, "{error}");
+        assert!(error.to_string().contains("it is read-only"), "{error}");
+    }
+    assert_eq!(slots.load::<Game>("a").unwrap().value, game(2));
+    assert_eq!(folder.names(), ["a.sav", "a.sav.bak1"]);
+
+    // A read-only backup stops no write, and is not destroyed either.
+    fs::set_permissions(&path, writable).unwrap();
+    fs::set_permissions(folder.join("a.sav.bak1"), read_only).unwrap();
+    slots.save("a", &game(3)).unwrap();
+    assert_eq!(save::read::<Game>(&save::kept(&path).unwrap()[0].path).unwrap(), game(1));
+}
+
+#[test]
+fn a_folder_in_the_place_of_a_backup_stops_neither_a_write_nor_a_fallback() {
+    let folder = Folder::new();
+    let (path, options) = (folder.join("a.sav"), Options::new().backups(2));
+    save::write(folder.join("a.sav.bak2"), &game(1)).unwrap();
+    fs::create_dir(folder.join("a.sav.bak1")).unwrap();
+    fs::write(&path, "").unwrap();
+    assert_eq!(options.read::<Game>(&path).unwrap().value, game(1));
+    (2..=3).for_each(|turn| options.write(&path, &game(turn)).unwrap());
+    assert_eq!(save::read::<Game>(folder.join("a.sav.bak1")).unwrap(), game(2));
 }
 
 #[test]

@@ -57,6 +57,90 @@ fn a_damaged_slot_is_listed_among_the_good_and_marked() {
 }
 
 #[test]
+fn a_slot_of_which_only_backups_remain() {
+    let folder = Folder::new();
+    let slots = slots(&folder);
+    (1..=2).for_each(|turn| slots.save("My Game", &game(turn)).unwrap());
+    let path = slots.path("My Game").unwrap();
+    assert!(slots.list().unwrap()[0].orphaned_backup.is_none());
+    fs::remove_file(&path).unwrap();
+
+    let [slot] = <[_; 1]>::try_from(slots.list().unwrap()).unwrap();
+    assert!(slot.name == "My Game" && slot.modified.is_some() && slots.exists("My Game").unwrap());
+    assert_fails(slot.header, ErrorKind::NotFound, ".bak1");
+    slots.copy("My Game", "copy").unwrap();
+    slots.rename("My Game", "renamed").unwrap();
+    assert_eq!(names(&slots), ["copy", "renamed"]);
+
+    let backup = slots.list().unwrap().remove(1).orphaned_backup.unwrap();
+    Options::new().restore(slots.path("renamed").unwrap(), backup).unwrap();
+    for name in ["copy", "renamed"] {
+        assert_eq!(slots.load::<Game>(name).unwrap().value, game(1));
+    }
+    fs::remove_file(slots.path("renamed").unwrap()).unwrap();
+    slots.delete("renamed").unwrap();
+    assert_eq!(folder.names(), ["copy.sav"]);
+}
+
+#[test]
+fn a_rename_takes_the_backups_and_kept_files_along() {
+    let folder = Folder::new();
+    let (slots, long) = (slots(&folder), "城".repeat(50));
+    fs::write(slots.path("a").unwrap(), "foreign").unwrap();
+    (1..=2).for_each(|turn| slots.save("a", &game(turn)).unwrap());
+    for (from, to) in [("a", "a"), ("a", "A"), ("A", &long), (&long, "b")] {
+        slots.rename(from, to).unwrap();
+        assert!(slots.exists(to).unwrap() && slots.exists(from).unwrap() == (from == to));
+    }
+    assert_eq!(folder.names(), [KEPT, "b.sav", "b.sav.bak1"]);
+    assert_eq!(slots.load::<Game>("b").unwrap().value, game(2));
+
+    // The player deletes the save that they can see, and not what was set aside.
+    slots.delete("b").unwrap();
+    let kept = serial::save::kept(slots.path("b").unwrap()).unwrap();
+    assert_eq!(fs::read(&kept[0].path).unwrap(), b"foreign");
+}
+
+#[test]
+fn a_copy_has_the_same_bytes_or_those_of_a_sound_backup() {
+    let folder = Folder::new();
+    let newer = Slots::new(&folder.0, Options::new().version(9).backups(1));
+    (1..=2).for_each(|turn| newer.save_with_metadata("a", &game(turn), "title").unwrap());
+    let bytes = |name| fs::read(folder.join(name)).unwrap();
+    slots(&folder).copy("a", "b").unwrap();
+    assert_eq!(bytes("b.sav"), bytes("a.sav"));
+
+    flip_last_byte(&folder.join("a.sav"));
+    slots(&folder).copy("a", "c").unwrap();
+    assert_eq!(bytes("c.sav"), bytes("a.sav.bak1"));
+    flip_last_byte(&folder.join("c.sav"));
+    assert_fails(slots(&folder).copy("c", "d"), ErrorKind::Corrupt, "c.sav");
+    assert_eq!(folder.names(), ["a.sav", "a.sav.bak1", "b.sav", "c.sav"]);
+}
+
+#[test]
+fn neither_a_rename_nor_a_copy_replaces_a_slot() {
+    let folder = Folder::new();
+    let slots = slots(&folder);
+    for (name, turn) in [("a", 1), ("b", 2), ("orphan", 3), ("orphan", 4)] {
+        slots.save(name, &game(turn)).unwrap();
+    }
+    fs::remove_file(slots.path("orphan").unwrap()).unwrap();
+    for work in [Slots::rename, Slots::copy] {
+        for taken in ["b", "orphan"] {
+            let error = work(&slots, "a", taken).unwrap_err();
+            assert_eq!(error.file(), Some(&*slots.path(taken).unwrap()));
+            assert_eq!(std::io::Error::from(error).kind(), std::io::ErrorKind::AlreadyExists);
+        }
+        assert_fails(work(&slots, "none", "c"), ErrorKind::NotFound, "none.sav");
+        assert_fails(work(&slots, "a", ""), ErrorKind::InvalidValue, "empty");
+    }
+    assert_eq!(folder.names(), ["a.sav", "b.sav", "orphan.sav.bak1"]);
+    assert_eq!(slots.load::<Game>("b").unwrap().value, game(2));
+    assert!(!Slots::new(folder.join("not yet"), Options::new()).exists("a").unwrap());
+}
+
+#[test]
 fn listing_reads_no_payload() {
     let folder = Folder::new();
     slots(&folder).save("a", &game(1)).unwrap();
