@@ -79,8 +79,9 @@ pub(in crate::save) enum Strength {
     Plain,
 }
 
-/// Each wait is twice the last, and they add up to about a second.
-const RETRY_WAITS_MS: [u64; 10] = [1, 2, 4, 8, 16, 32, 64, 128, 256, 512];
+/// Together they take about a second. Many short waits also find the gaps of a busy reader.
+pub(super) const RETRIES: usize = 200;
+const RETRY_WAIT: Duration = Duration::from_millis(5);
 
 /// Repeats a step for as long as a virus scanner or an indexer is likely to hold a file.
 pub(super) fn retry<T, E>(
@@ -88,9 +89,9 @@ pub(super) fn retry<T, E>(
     may_pass: impl Fn(&E) -> bool,
     mut step: impl FnMut() -> Result<T, E>,
 ) -> Result<T, E> {
-    for wait in RETRY_WAITS_MS {
+    for _ in 0..RETRIES {
         match step() {
-            Err(error) if may_pass(&error) => disk.pause(Duration::from_millis(wait)),
+            Err(error) if may_pass(&error) => disk.pause(RETRY_WAIT),
             outcome => return outcome,
         }
     }

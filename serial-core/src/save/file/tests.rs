@@ -12,6 +12,7 @@ use std::io::ErrorKind as Io;
 use std::path::{Path, PathBuf};
 
 use self::model::{Abilities, Model, Operation};
+use super::disk::RETRIES;
 use super::{delete, read, rename};
 use crate::error::{ErrorKind, Result};
 use crate::save::Options;
@@ -233,7 +234,7 @@ fn a_delete_or_rename_that_meets_a_file_in_use_changes_nothing() {
         let mut renames = 0;
         let disk = with_two_saves().failing(Io::ResourceBusy, move |_, operation| {
             renames += usize::from(operation == Operation::Rename);
-            operation == Operation::Rename && (2..=12).contains(&renames)
+            operation == Operation::Rename && (2..=2 + RETRIES).contains(&renames)
         });
         assert_eq!(work(&disk).unwrap_err().kind(), ErrorKind::Io);
         assert_eq!(disk.files(), with_two_saves().files());

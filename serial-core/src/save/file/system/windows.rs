@@ -9,6 +9,7 @@ use std::path::{self, Path};
 
 use super::Strength;
 
+const FILE_NOT_FOUND: i32 = 2;
 const PATH_NOT_FOUND: i32 = 3;
 const ACCESS_DENIED: i32 = 5;
 const INVALID_DRIVE: i32 = 15;
@@ -25,7 +26,7 @@ pub(super) fn unless_away(error: io::Error, path: &Path) -> io::Error {
     };
     let is_away = match error.raw_os_error() {
         Some(INVALID_DRIVE | BAD_NETPATH | BAD_NET_NAME) => true,
-        Some(PATH_NOT_FOUND) => lacks_root(),
+        Some(FILE_NOT_FOUND | PATH_NOT_FOUND) => lacks_root(),
         _ => false,
     };
     if !is_away {
