@@ -26,7 +26,10 @@ pub enum Fault {
 }
 
 /// The library's advice to programmers, and what stands for it here.
-const ADVICE: [(&str, &str); 4] = [
+const ADVICE: [(&str, &str); 7] = [
+    ("`Options::version` is", "that of --like is"),
+    ("`Options::replace_newer`", "--replace-newer"),
+    ("; if this build wrote it, use the same `Options` in every call", ""),
     ("`Limits::with_memory`", "--max-memory"),
     ("`Limits::with_nesting`", "--max-nesting"),
     ("`Limits::with_size`", "--max-size"),

@@ -51,6 +51,15 @@ impl Input {
         Error::new(format_args!("cannot read it: {error}")).at(&self.name)
     }
 
+    pub fn lacks_metadata(&self) -> Error {
+        Error::new("the save has no metadata").at(&self.name)
+    }
+
+    /// Names this file in an error of the library's that has come from its bytes.
+    pub fn blame(&self, error: serial::Error) -> Error {
+        Error::from(error).at(&self.name)
+    }
+
     fn reader(&self) -> Result<Box<dyn Read>> {
         match self.path() {
             Some(path) => Ok(Box::new(File::open(path).map_err(|error| self.unreadable(error))?)),
@@ -68,6 +77,11 @@ impl Input {
         self.read_up_to(self.reader()?, usize::MAX)
     }
 
+    /// All of a save, with a bound that leaves room for the largest one that `limits` allow.
+    pub fn read_save(&self, limits: &Limits) -> Result<Vec<u8>> {
+        self.read_up_to(self.save_reader()?, limits.size().saturating_mul(3).saturating_add(64))
+    }
+
     /// Reads the header of a save.
     pub fn open(&self, limits: &Limits) -> Result<Save> {
         let options = Options::new().limits(*limits);
@@ -75,33 +89,44 @@ impl Input {
             Some(path) => {
                 Ok(Save { opened: options.open(path)?, input: self.clone(), is_stream: false })
             }
-            None if io::stdin().is_terminal() => {
-                Err(Error::new("standard input is a terminal; name a save, or pipe one in"))
-            }
-            None => self.open_stream(io::stdin(), options),
+            None => self.open_stream(self.save_reader()?, options),
         }
     }
 
+    pub fn save_reader(&self) -> Result<Box<dyn Read>> {
+        if self.path().is_none() && io::stdin().is_terminal() {
+            return Err(Error::new("standard input is a terminal; name a save, or pipe one in"));
+        }
+        self.reader()
+    }
+
     fn open_stream(&self, reader: impl Read + 'static, options: Options) -> Result<Save> {
-        let opened =
-            options.open_reader(reader).map_err(|error| Error::from(error).at(&self.name))?;
+        let opened = options.open_reader(reader).map_err(|error| self.blame(error))?;
         Ok(Save { opened, input: self.clone(), is_stream: true })
     }
 
-    /// Reads the header of a save, or a recorded schema, whatever the file is called.
-    pub fn open_described(&self, limits: &Limits) -> Result<Described> {
+    /// Reads a recorded schema, or else gives a reader of the save, whatever the file is called.
+    pub fn schema_or_save(&self, limits: &Limits) -> Result<Result<Graph, Box<dyn Read>>> {
         const ENOUGH_TO_TELL: usize = 64;
         let (options, mut reader) = (Options::new().limits(*limits), self.reader()?);
         let start = self.read_up_to(&mut reader, ENOUGH_TO_TELL)?;
         let is_other =
             options.open_bytes(&start).is_err_and(|why| why.kind() == ErrorKind::NotASave);
         let whole = io::Cursor::new(start).chain(reader);
-        if is_other {
-            let schema = Graph::from_bytes(&self.read_up_to(whole, limits.size())?);
-            return schema.map(Described::Schema).map_err(|error| {
-                Error::from(error).at("neither a save nor a recorded schema").at(&self.name)
-            });
+        if !is_other {
+            return Ok(Err(Box::new(whole)));
         }
+        Graph::from_bytes(&self.read_up_to(whole, limits.size())?).map(Ok).map_err(|error| {
+            Error::from(error).at("neither a save nor a recorded schema").at(&self.name)
+        })
+    }
+
+    /// Reads the header of a save, or a recorded schema.
+    pub fn open_described(&self, limits: &Limits) -> Result<Described> {
+        let (options, whole) = match self.schema_or_save(limits)? {
+            Ok(schema) => return Ok(Described::Schema(schema)),
+            Err(whole) => (Options::new().limits(*limits), whole),
+        };
         // Opened by its path, a file is also checked against its length.
         let is_file = self.path().is_some_and(Path::is_file);
         let save = if is_file { self.open(limits) } else { self.open_stream(whole, options) };
@@ -138,6 +163,10 @@ impl Save {
         self.opened.header()
     }
 
+    pub fn into_header(self) -> Header {
+        self.opened.into_header()
+    }
+
     fn namer(&self) -> impl Fn(serial::Error) -> Error + use<> {
         let name = if self.is_stream { self.input.name.clone() } else { String::new() };
         move |error| Error::from(error).at(&name)
@@ -148,17 +177,16 @@ impl Save {
     }
 
     pub fn metadata(&self) -> Result<Option<Part>> {
-        let Some((schema, bytes)) = self.header().metadata_untyped().map_err(self.namer())? else {
-            return Ok(None);
-        };
-        let name = format!("{}: metadata", self.input.name);
-        Ok(Some(Part { schema, bytes: Buffer::from_slice(bytes)?, name }))
+        Part::metadata(self.header(), &self.input).map_err(self.namer())
     }
 
     pub fn payload(self) -> Result<Part> {
         let (schema, namer, input) = (self.schema()?, self.namer(), self.input);
         let (_, bytes) = self.opened.load_untyped().map_err(namer)?;
-        if input.path().is_none() && !input.read_up_to(io::stdin(), 1)?.is_empty() {
+        if input.path().is_none()
+            && let Some(byte) = io::stdin().lock().bytes().find(|byte| !matches!(byte, Ok(0)))
+        {
+            byte.map_err(|error| input.unreadable(error))?;
             return Err(Error::damage("more bytes follow the end of the save").at(input.name));
         }
         Ok(Part { schema, bytes, name: input.name })
@@ -169,11 +197,17 @@ impl Save {
         if !metadata {
             return self.payload();
         }
-        self.metadata()?.ok_or_else(|| Error::new("the save has no metadata").at(&self.input.name))
+        self.metadata()?.ok_or_else(|| self.input.lacks_metadata())
     }
 }
 
 impl Part {
+    pub fn metadata(header: &Header, input: &Input) -> serial::Result<Option<Self>> {
+        let Some((schema, bytes)) = header.metadata_untyped()? else { return Ok(None) };
+        let name = format!("{}: metadata", input.name);
+        Ok(Some(Self { schema, bytes: Buffer::from_slice(bytes)?, name }))
+    }
+
     pub fn walk(&self, limits: &Limits) -> Result<Walk<'_>> {
         Walk::new(self.schema.root(), &self.bytes, limits, &self.name)
     }

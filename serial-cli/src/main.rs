@@ -1,6 +1,7 @@
 //! The `serial` command, which looks inside any save without the game's code.
 
 mod command;
+mod damaged;
 mod input;
 mod output;
 mod progress;
@@ -10,6 +11,7 @@ use std::process::ExitCode;
 use anstream::ColorChoice;
 use clap::Parser;
 use serial::Limits;
+use serial_cli::text::{Printable, is_unprintable};
 use serial_cli::{Fault, stack};
 
 use command::{Command, Verdict};
@@ -30,7 +32,7 @@ A file named `-` is standard input.
 
 Exit codes:
   0  Success
-  1  `diff` found a difference, `verify` found damage, or `check` found a break
+  1  `diff` found a difference, `verify` or `dump --salvage` found damage, or `check` found a break
   2  The command could not do its work"
 )]
 struct Cli {
@@ -69,8 +71,19 @@ impl Cli {
     }
 }
 
+/// clap quotes a wrong argument as it is, and a file's name may hold terminal escapes.
+fn without_escapes(error: clap::Error) -> clap::Error {
+    let arguments = || std::env::args_os().map(|argument| argument.to_string_lossy().into_owned());
+    if !arguments().any(|argument| argument.contains(is_unprintable)) {
+        return error;
+    }
+    let escaped = Cli::try_parse_from(arguments().map(|argument| Printable(argument).to_string()));
+    // If the escapes were all that was wrong, the message has to do without the argument.
+    escaped.err().unwrap_or_else(|| clap::Error::new(error.kind()))
+}
+
 fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::try_parse().unwrap_or_else(|error| without_escapes(error).exit());
     match cli.color {
         clap::ColorChoice::Auto => {}
         clap::ColorChoice::Always => ColorChoice::Always.write_global(),

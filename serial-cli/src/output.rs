@@ -6,6 +6,7 @@ use std::io::{self, BufWriter, IsTerminal, StdoutLock, Write};
 
 use anstream::AutoStream;
 use anstyle::{AnsiColor, Style};
+use serial_cli::text::Printable;
 use serial_cli::{Error, Fault, Result};
 
 pub const GOOD: Style = AnsiColor::Green.on_default();
@@ -52,6 +53,11 @@ pub fn note(message: impl Display) {
 pub fn complain(error: &Error) {
     let style = BAD.bold();
     note(format_args!("{style}error:{style:#} {error}"));
+}
+
+pub fn warn(message: impl Display) {
+    let style = DOUBTFUL.bold();
+    note(format_args!("{style}warning:{style:#} {}", Printable(message)));
 }
 
 /// Whether the output goes to a file, and so not to the screen, directly or through a pager.

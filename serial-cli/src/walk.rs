@@ -19,6 +19,8 @@ pub struct Walk<'a> {
     /// The name that errors give to the payload.
     source: &'a str,
     progress: Option<&'a AtomicUsize>,
+    /// For a damaged payload, how many of its bytes are there.
+    salvaged_len: Option<usize>,
 }
 
 /// A value that was taken out of a payload, encoded on its own.
@@ -31,13 +33,31 @@ impl<'a> Walk<'a> {
     pub fn new(root: Node<'a>, bytes: &'a [u8], limits: &Limits, source: &'a str) -> Result<Self> {
         let events =
             Events::new(root, bytes, limits).map_err(|error| Error::from(error).at(source))?;
-        Ok(Self { events, limits: *limits, len: bytes.len(), source, progress: None })
+        Ok(Self {
+            events,
+            limits: *limits,
+            len: bytes.len(),
+            source,
+            progress: None,
+            salvaged_len: None,
+        })
     }
 
     /// Keeps `progress` at the number of bytes read.
     #[must_use]
     pub fn reporting_to(self, progress: &'a AtomicUsize) -> Self {
         Self { progress: Some(progress), ..self }
+    }
+
+    /// Fails at the first value that does not lie within `len` bytes. JSON that is being written
+    /// then ends in good form.
+    #[must_use]
+    pub fn salvaging(self, len: usize) -> Self {
+        Self { salvaged_len: Some(len), ..self }
+    }
+
+    pub fn is_salvaging(&self) -> bool {
+        self.salvaged_len.is_some()
     }
 
     pub fn offset(&self) -> usize {
@@ -53,7 +73,9 @@ impl<'a> Walk<'a> {
     pub fn step(&mut self) -> Result<Event<'a>> {
         self.report();
         match self.events.next() {
-            Some(Ok(event)) => Ok(event),
+            Some(Ok(event)) if self.salvaged_len.is_none_or(|len| self.offset() <= len) => {
+                Ok(event)
+            }
             ended => Err(self.failure(ended)),
         }
     }
@@ -67,6 +89,11 @@ impl<'a> Walk<'a> {
 
     #[cold]
     fn failure(&self, ended: Option<serial::Result<Event<'_>>>) -> Error {
+        let lacking = self.salvaged_len.filter(|&len| len < self.len);
+        if let Some(len) = lacking.filter(|&len| self.offset() >= len) {
+            let message = format_args!("only {len} of the payload's {} bytes are left", self.len);
+            return Error::damage(message).at(self.source);
+        }
         match ended {
             Some(Err(error)) => Error::from(error).at(self.source),
             _ => self.unknown(),

@@ -5,12 +5,14 @@ use serial::value::Event;
 use serial_cli::text::Printable;
 use serial_cli::{Result, json};
 
+use crate::damaged::Front;
 use crate::input::{Input, Part};
 use crate::output::{self, ACCENT, grouped};
 
 /// Show a save's versions, compression, sizes, fingerprint and metadata
 ///
 /// It reads only the header, so it is as quick for any size, and it does not check the payload.
+/// It works on a save that is cut short, and warns of that.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -24,8 +26,9 @@ pub struct Info {
 
 impl Info {
     pub fn run(&self, limits: &Limits) -> Result<()> {
-        let save = self.save.open(limits)?;
-        let (header, schema, metadata) = (save.header(), save.schema()?, save.metadata()?);
+        let save = Front::open(&self.save, limits)?;
+        let (header, schema, metadata) = (&save.header, save.schema()?, save.metadata()?);
+        let none = if save.is_cut { "none before the cut" } else { "none" };
         let bytes = |len| format!("{} bytes", grouped(len));
         let share = match header.payload_len() {
             0 => String::new(),
@@ -41,7 +44,7 @@ impl Info {
             ("payload", bytes(header.payload_len())),
             ("stored payload", bytes(header.stored_len()) + &share),
             ("file", bytes(header.file_len())),
-            ("metadata", metadata.map_or(Ok("none".into()), |part| describe(&part, limits))?),
+            ("metadata", metadata.map_or(Ok(none.into()), |part| describe(&part, limits))?),
         ] {
             text += &format!("{ACCENT}{label:<16}{ACCENT:#}{value}\n");
         }

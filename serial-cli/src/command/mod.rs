@@ -41,11 +41,11 @@ impl Command {
     pub fn run(&self, limits: &Limits) -> Result<Verdict> {
         match self {
             Self::Verify(command) => return command.run(limits),
+            Self::Dump(command) => return command.run(limits),
             Self::Diff(command) => return command.run(limits),
             Self::Check(command) => return command.run(limits),
             Self::Info(command) => command.run(limits)?,
             Self::Schema(command) => command.run(limits)?,
-            Self::Dump(command) => command.run(limits)?,
             Self::Pack(command) => command.run(limits)?,
             Self::Size(command) => command.run(limits)?,
             Self::Completions(command) => command.run()?,

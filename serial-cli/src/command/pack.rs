@@ -1,7 +1,15 @@
+use std::fs;
+use std::io::{self, IsTerminal};
+use std::path::Path;
+
 use clap::ValueHint::FilePath;
 use serial::Limits;
+use serial::save::{self, Draft, Header, Kept};
+use serial::schema::Graph;
+use serial_cli::text::Printable;
 use serial_cli::{Error, Result, json};
 
+use crate::damaged::Front;
 use crate::input::Input;
 use crate::output;
 use crate::progress::Progress;
@@ -9,7 +17,8 @@ use crate::progress::Progress;
 /// Turn JSON back into a save, with the schema, options and metadata of an existing one
 ///
 /// The save is replaced atomically, and not at all if the JSON has a mistake. Rules that are only
-/// in the game's code, such as `max_len` and `validate`, are not checked, so keep the original.
+/// in the game's code, such as `max_len` and `validate`, are not checked, so the file that is
+/// replaced is kept, in the hidden folder `.serial-kept` beside it.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -28,6 +37,10 @@ pub struct Pack {
     /// The save to take the schema, options and metadata from [default: TARGET]
     #[arg(long, value_name = "SAVE", value_hint = FilePath)]
     like: Option<Input>,
+
+    /// Replace TARGET even if it is from a newer version of the game than the save of --like
+    #[arg(long)]
+    replace_newer: bool,
 }
 
 impl Pack {
@@ -35,23 +48,62 @@ impl Pack {
         if self.like.is_none() && self.target.path().is_none_or(|path| !path.exists()) {
             return Err(Error::new("to write a new save, name an existing one with --like"));
         }
-        let like = self.like.as_ref().unwrap_or(&self.target);
-        Input::refuse_stdin_twice([&self.json, like])?;
-        let model = like.open(limits)?;
-        let (header, schema, text) = (model.header(), model.schema()?, self.json.read()?);
+        Input::refuse_stdin_twice([&self.json, self.like.as_ref().unwrap_or(&self.target)])?;
+        let (header, schema) = self.model(limits)?;
+        let text = self.json.read()?;
+        if self.target.path().is_some_and(|path| has_content(path, &text)) {
+            let message = "the target is the JSON itself; name the save to write";
+            return Err(Error::new(message).at(&self.target.name));
+        }
 
         let progress = Progress::start(&self.json.name);
-        let payload =
-            json::to_payload(&text, &schema, limits).map_err(|error| error.at(&self.json.name))?;
-        let draft = header.options().draft_untyped(&schema, payload)?.metadata_from(header);
-        // Windows may refuse to replace a file that is open.
-        drop(model);
-        match self.target.path() {
-            Some(path) => Ok(draft.write(path)?),
+        let json::Packed { payload, rounded } =
+            json::pack(&text, &schema, limits).map_err(|error| error.at(&self.json.name))?;
+        let options = header.options().replace_newer(self.replace_newer);
+        let draft = options.draft_untyped(&schema, payload)?.metadata_from(&header);
+        let kept = match self.target.path() {
+            Some(path) => write(&draft, path)?,
             None => {
                 progress.make_way();
-                output::binary(&draft.to_vec()?)
+                output::binary(&draft.to_vec()?).map(|()| None)?
             }
+        };
+
+        drop(progress);
+        rounded.first.into_iter().for_each(|warning| output::warn(warning.at(&self.json.name)));
+        if rounded.more > 0 {
+            output::warn(format_args!("{}: and {} more", self.json.name, rounded.more));
         }
+        // Scripts take any message for trouble.
+        if let Some(kept) = kept.filter(|_| io::stderr().is_terminal()) {
+            let kept = Printable(kept.path.display());
+            output::note(format_args!("the file that was replaced is kept as {kept}"));
+        }
+        Ok(())
     }
+
+    /// It closes the file, since Windows may refuse to replace one that is open.
+    fn model(&self, limits: &Limits) -> Result<(Header, Graph)> {
+        let Some(like) = &self.like else {
+            let save = self.target.open(limits)?;
+            return save.schema().map(|schema| (save.into_header(), schema));
+        };
+        // It may be the damaged save that the JSON was salvaged from.
+        let save = Front::open(like, limits)?;
+        save.schema().map(|schema| (save.header, schema))
+    }
+}
+
+/// Unlike a comparison of paths, this also sees through links and pipes.
+fn has_content(path: &Path, bytes: &[u8]) -> bool {
+    path.metadata().is_ok_and(|file| file.is_file() && file.len() == bytes.len() as u64)
+        && !bytes.is_empty()
+        && fs::read(path).is_ok_and(|content| content == bytes)
+}
+
+/// Gives the file that the write has set aside, if there was one.
+fn write(draft: &Draft, path: &Path) -> Result<Option<Kept>> {
+    let replaces = path.exists();
+    draft.write(path)?;
+    Ok(save::kept(path).unwrap_or_default().into_iter().next().filter(|_| replaces))
 }

@@ -2,6 +2,7 @@ use clap::ValueHint::FilePath;
 use serial::Limits;
 use serial_cli::Result;
 
+use crate::damaged::Front;
 use crate::input::Input;
 use crate::output;
 
@@ -27,9 +28,14 @@ pub struct Schema {
 
 impl Schema {
     pub fn run(&self, limits: &Limits) -> Result<()> {
-        let schema = match self.metadata {
-            true => self.file.open(limits)?.part(true)?.schema,
-            false => self.file.open_described(limits)?.schema()?,
+        let schema = if self.metadata {
+            let save = Front::open(&self.file, limits)?;
+            save.metadata()?.ok_or_else(|| save.lacks_metadata())?.schema
+        } else {
+            match self.file.schema_or_save(limits)? {
+                Ok(recorded) => recorded,
+                Err(save) => Front::read(&self.file, save, limits)?.schema()?,
+            }
         };
         if self.binary { output::binary(&schema.to_bytes()) } else { output::print(schema) }
     }

@@ -19,6 +19,7 @@ use document::Document;
 pub use excerpt::excerpt;
 pub(crate) use excerpt::{contrast, cut, next_as_line, quote};
 pub use printer::{Printer, Style};
+pub use read::{Packed, Rounded};
 pub use write::write;
 
 /// The one key of the object that stands for `Some` where `null` would be ambiguous.
@@ -26,10 +27,14 @@ const SOME: &str = "Some";
 
 /// The payload that the bytes of a JSON file describe. It passes a walk under `limits`.
 pub fn to_payload(json: &[u8], schema: &Graph, limits: &Limits) -> Result<Vec<u8>> {
-    let payload = read::encode(&encoding::decode(json)?, schema.root(), limits)?;
-    let mut walk = Walk::new(schema.root(), &payload, limits, "")?;
-    walk.skip_next()?;
-    Ok(payload)
+    pack(json, schema, limits).map(|packed| packed.payload)
+}
+
+/// As [`to_payload`], with what the user should be warned of.
+pub fn pack(json: &[u8], schema: &Graph, limits: &Limits) -> Result<Packed> {
+    let packed = read::encode(&encoding::decode(json)?, schema.root(), limits)?;
+    Walk::new(schema.root(), &packed.payload, limits, "")?.skip_next()?;
+    Ok(packed)
 }
 
 /// The JSON of a payload, from which [`to_payload`] gives the same bytes again.
@@ -41,10 +46,10 @@ pub fn from_payload(payload: &[u8], schema: &Graph, limits: &Limits) -> Result<V
 
 /// The one way in which [`next_as_line`] writes the value of the type `node` that `text` describes.
 pub(crate) fn respell(text: &str, node: Node<'_>, limits: &Limits) -> Result<String> {
-    next_as_line(&mut Walk::new(node, &read::encode(text, node, limits)?, limits, "")?)
+    next_as_line(&mut Walk::new(node, &read::encode(text, node, limits)?.payload, limits, "")?)
 }
 
-pub(crate) fn is_valid(text: &str) -> bool {
+pub fn is_valid(text: &str) -> bool {
     Document::parse(text).is_ok()
 }
 

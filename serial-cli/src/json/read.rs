@@ -1,5 +1,6 @@
 //! From JSON to a value of a schema's type.
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
@@ -16,16 +17,33 @@ use crate::text::{shorten, suggest};
 use crate::{Error, Result, Walk, stack};
 
 /// The bytes of the value of the type `root` that `text` describes.
-pub(super) fn encode(text: &str, root: Node<'_>, limits: &Limits) -> Result<Vec<u8>> {
+pub(super) fn encode(text: &str, root: Node<'_>, limits: &Limits) -> Result<Packed> {
     let document = Document::parse(text)?;
-    let mut reader = Reader { trail: Trail::default(), limits: *limits, depth: 0 };
-    Ok(reader.value(document.root(), unpacked(root))?.to_vec(root)?)
+    let (trail, rounded) = (Trail::default(), RefCell::default());
+    let mut reader = Reader { trail, limits: *limits, depth: 0, rounded };
+    let payload = reader.value(document.root(), unpacked(root))?.to_vec(root)?;
+    Ok(Packed { payload, rounded: reader.rounded.take() })
+}
+
+pub struct Packed {
+    pub payload: Vec<u8>,
+    pub rounded: Rounded,
+}
+
+/// The integers that are too large for an `f64` and were not in quotes. `dump` writes none, so
+/// each has been typed, or has passed through a tool that may have rounded it.
+#[derive(Default)]
+pub struct Rounded {
+    /// A warning for each of the first few.
+    pub first: Vec<Error>,
+    pub more: usize,
 }
 
 pub(super) struct Reader {
     pub(super) trail: Trail,
     limits: Limits,
     depth: usize,
+    rounded: RefCell<Rounded>,
 }
 
 /// The keys of one map or set so far, and where each stands.
@@ -252,12 +270,28 @@ impl Reader {
         let (min, max) = (range.start(), range.end());
         let quoted = json.as_str().filter(|_| !min.is_safe() || !max.is_safe());
         match json.as_number().or(quoted.as_deref()).map(Whole::parse) {
-            Some(Ok(number)) if range.contains(&number) => Ok(number),
+            Some(Ok(number)) if range.contains(&number) => {
+                if quoted.is_none() && !number.is_safe() {
+                    self.note_rounded(json);
+                }
+                Ok(number)
+            }
             Some(Ok(_) | Err(NotWhole::TooLarge)) => {
                 Err(self.out_of_range(json, ty, &format!("{min} to {max}")))
             }
             _ => Err(self.expected(format_args!("an integer (`{ty}`)"), json)),
         }
+    }
+
+    fn note_rounded(&self, json: Json<'_>) {
+        const MOST_PLACED: usize = 5;
+        let mut rounded = self.rounded.borrow_mut();
+        if rounded.first.len() == MOST_PLACED {
+            rounded.more += 1;
+            return;
+        }
+        let advice = "jq and JavaScript may have rounded it; if it is exact, put it in quotes";
+        rounded.first.push(self.error(json, format_args!("{json} is beyond 2^53, so {advice}")));
     }
 
     pub(super) fn float<F: Float>(&self, json: Json<'_>) -> Result<F> {

@@ -6,7 +6,7 @@ use serial::schema::{Kind, Node};
 use serial::value::{Event, Value};
 
 use super::number::Whole;
-use super::printer::{Layout, Printer};
+use super::printer::{Group, Layout, Printer};
 use super::{SOME, cbor, has_text_keys, is_unit, member, needs_some};
 use crate::{Result, Walk};
 
@@ -38,7 +38,27 @@ pub fn write<'a>(
 }
 
 fn next(walk: &mut Walk<'_>, out: &mut Printer<impl Write>) -> Result<()> {
-    write(walk.step()?, walk, out)
+    match walk.step() {
+        Ok(head) => write(head, walk, out),
+        Err(error) if walk.is_salvaging() => {
+            out.word("null")?;
+            Err(error)
+        }
+        Err(error) => Err(error),
+    }
+}
+
+/// Closes `group` once its items are `written`, and in a salvage also where they break off.
+fn close(
+    group: Group,
+    written: Result<()>,
+    walk: &Walk<'_>,
+    out: &mut Printer<impl Write>,
+) -> Result<()> {
+    if written.is_ok() || walk.is_salvaging() {
+        out.close(group)?;
+    }
+    written
 }
 
 fn scalar(value: &Value<'_>, out: &mut Printer<impl Write>) -> Option<io::Result<()>> {
@@ -67,41 +87,40 @@ fn rotation(quaternion: [f32; 4], out: &mut Printer<impl Write>) -> io::Result<(
 
 fn wrapped(name: &str, walk: &mut Walk<'_>, out: &mut Printer<impl Write>) -> Result<()> {
     let group = out.wrapper(name)?;
-    next(walk, out)?;
-    Ok(out.close(group)?)
+    close(group, next(walk, out), walk, out)
 }
 
 fn fields(node: Node<'_>, walk: &mut Walk<'_>, out: &mut Printer<impl Write>) -> Result<()> {
     let mut group = out.object()?;
-    for field in node.members() {
+    let written = node.members().try_for_each(|field| {
         out.key(&mut group, field.name())?;
-        next(walk, out)?;
-    }
-    Ok(out.close(group)?)
+        next(walk, out)
+    });
+    close(group, written, walk, out)
 }
 
 fn entries(len: usize, walk: &mut Walk<'_>, out: &mut Printer<impl Write>) -> Result<()> {
     let mut group = out.object()?;
-    for _ in 0..len {
+    let written = (0..len).try_for_each(|_| {
         let Event::Scalar(_, Value::String(key)) = walk.step()? else { return Err(walk.unknown()) };
         out.key(&mut group, &key)?;
-        next(walk, out)?;
-    }
-    Ok(out.close(group)?)
+        next(walk, out)
+    });
+    close(group, written, walk, out)
 }
 
 fn pairs(len: usize, walk: &mut Walk<'_>, out: &mut Printer<impl Write>) -> Result<()> {
     let mut group = out.array(Layout::Column)?;
-    for _ in 0..len {
+    let written = (0..len).try_for_each(|_| {
         out.item(&mut group)?;
         let mut pair = out.array(Layout::Inline)?;
-        for _ in 0..2 {
+        let written = (0..2).try_for_each(|_| {
             out.item(&mut pair)?;
-            next(walk, out)?;
-        }
-        out.close(pair)?;
-    }
-    Ok(out.close(group)?)
+            next(walk, out)
+        });
+        close(pair, written, walk, out)
+    });
+    close(group, written, walk, out)
 }
 
 fn elements(
@@ -112,11 +131,11 @@ fn elements(
 ) -> Result<()> {
     let are_short = (0..node.members().len()).all(|position| is_short(member(node, position)));
     let mut group = if are_short { out.rows(len) } else { out.array(Layout::Column) }?;
-    for _ in 0..len {
+    let written = (0..len).try_for_each(|_| {
         out.item(&mut group)?;
-        next(walk, out)?;
-    }
-    Ok(out.close(group)?)
+        next(walk, out)
+    });
+    close(group, written, walk, out)
 }
 
 fn is_short(node: Node<'_>) -> bool {

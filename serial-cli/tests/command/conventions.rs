@@ -28,6 +28,13 @@ fn damage_is_a_failure_that_names_the_file() {
         folder.write("a.sav", &damaged);
         for command in READERS.into_iter().chain([&["pack", "a.json", "a.sav"][..]]) {
             let run = folder.run(command);
+            if ["info", "schema"].contains(&command[0])
+                && damaged.len() == save.len() - 1
+                && save.starts_with(&damaged)
+            {
+                assert_has(&run.messages, "warning: a.sav: the save is cut short");
+                continue;
+            }
             assert_eq!(run.data, b"");
             run.fails_with("error: a.sav: ");
         }
@@ -74,6 +81,30 @@ fn text_from_a_save_cannot_drive_the_terminal() {
         let shown = String::from_utf8(run.data).unwrap() + &run.messages;
         assert_has(&shown, if command[0] == "info" { "2J" } else { "]0;x" });
         let has_control = shown.contains(['\u{7}', '\u{9b}', '\u{7f}', '\u{202e}', '\r']);
+        assert!(!has_control && !shown.contains("\u{1b}]"), "{shown:?}");
+    }
+}
+
+#[test]
+fn a_wrong_argument_cannot_drive_the_terminal() {
+    let (folder, sly) = (Folder::new(), "\u{1b}]0;x\u{7}\u{9b}2J\u{202e}\r");
+    let option = format!("--{sly}");
+    for command in [
+        &[sly][..],
+        &["info", "world.sav", sly],
+        &["info", &option],
+        &["info", sly],
+        &["size", "--depth", sly, "world.sav"],
+        &["completions", sly],
+        &["dump", "world.sav", &format!("[{sly}")],
+        &["dump", "world.sav", &format!("[\"{sly}\"]")],
+    ] {
+        let mut child = folder.command(command);
+        let output = child.env("CLICOLOR_FORCE", "1").output().unwrap();
+        let shown = String::from_utf8(output.stderr).unwrap();
+        assert_eq!(output.status.code(), Some(2));
+        assert_has(&shown, "]0;x");
+        let has_control = shown.contains(['\u{7}', '\u{9b}', '\u{202e}', '\r']);
         assert!(!has_control && !shown.contains("\u{1b}]"), "{shown:?}");
     }
 }

@@ -41,7 +41,8 @@ fn verify_goes_through_every_file() {
     assert_has(&report, "ok       world.sav\n");
     assert_eq!(folder.run(&["verify", "--quiet", "world.sav"]).ok(), "");
     folder.run(&["verify", "absent.sav", "value.sav"]).fails_with("absent.sav");
-    folder.pipe([folder.read("world.sav"), vec![0]].concat(), &["verify", "-"]).exits(1);
+    folder.pipe([folder.read("world.sav"), vec![0, 0]].concat(), &["verify", "-"]).ok();
+    folder.pipe([folder.read("world.sav"), vec![0, 1]].concat(), &["verify", "-"]).exits(1);
 }
 
 #[test]

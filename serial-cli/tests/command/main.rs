@@ -8,4 +8,5 @@ mod hostile;
 mod inspect;
 mod pack;
 mod round_trip;
+mod salvage;
 mod support;

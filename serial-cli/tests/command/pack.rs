@@ -1,6 +1,9 @@
+use std::num::NonZeroU8;
+use std::time::Duration;
+
 use serial::save::{Compression, Options};
 
-use crate::support::{Folder, WORLD_JSON, world};
+use crate::support::{Folder, WORLD_JSON, assert_has, world};
 
 #[test]
 fn keeps_the_version_compression_and_metadata() {
@@ -104,4 +107,73 @@ fn needs_a_save_to_follow() {
     folder.run(&["pack", "edit.json", "new.sav"]).fails_with("--like");
     folder.run(&["pack", "world.sav", "edit.json"]).fails_with("edit.json: not a save");
     assert_eq!(folder.read("edit.json"), WORLD_JSON.as_bytes());
+}
+
+fn kept(folder: &Folder, name: &str) -> Vec<Vec<u8>> {
+    let files = serial::save::kept(folder.path(name)).unwrap();
+    files.iter().map(|file| std::fs::read(&file.path).unwrap()).collect()
+}
+
+#[test]
+fn the_original_outlasts_any_number_of_edits_that_the_game_would_refuse() {
+    let folder = Folder::new();
+    folder.save("a.sav", &(NonZeroU8::MIN, Duration::ZERO));
+    let original = folder.read("a.sav");
+    for secs in 0..12 {
+        let json = format!(r#"[0, {{"secs": {secs}, "nanos": 2000000000}}]"#);
+        folder.pipe(json, &["pack", "-", "a.sav"]).ok();
+    }
+    assert!(serial::save::read::<(NonZeroU8, Duration)>(folder.path("a.sav")).is_err());
+    let kept = kept(&folder, "a.sav");
+    assert_eq!((kept.len(), kept.last()), (8, Some(&original)));
+}
+
+#[test]
+fn a_target_of_another_type_is_kept_and_the_json_is_never_the_target() {
+    let folder = Folder::new();
+    folder.write("edit.json", WORLD_JSON);
+    folder.save("other.sav", "another type");
+    let other = folder.read("other.sav");
+    folder.run(&["pack", "edit.json", "other.sav", "--like", "world.sav"]).ok();
+    assert_eq!(kept(&folder, "other.sav"), [other]);
+
+    for json in ["edit.json", "./edit.json", "-"] {
+        let run = folder.pipe(WORLD_JSON, &["pack", json, "edit.json", "--like", "world.sav"]);
+        run.fails_with("the target is the JSON itself");
+    }
+    assert_eq!(folder.read("edit.json"), WORLD_JSON.as_bytes());
+}
+
+#[test]
+fn a_newer_target_needs_a_flag() {
+    let folder = Folder::new();
+    let newer = Options::new().version(8).to_vec(&world()).unwrap();
+    folder.write("a.sav", &newer);
+    let command = ["pack", "-", "a.sav", "--like", "world.sav"];
+    let run = folder.pipe(WORLD_JSON, &command);
+    assert!(!run.messages.contains("Options"), "{}", run.messages);
+    run.fails_with("it is not replaced without --replace-newer");
+    folder.pipe(WORLD_JSON, &[&command[..], &["--replace-newer"]].concat()).exits(0);
+    assert_eq!(
+        (folder.read("a.sav"), kept(&folder, "a.sav")),
+        (folder.read("world.sav"), vec![newer])
+    );
+}
+
+#[test]
+fn a_bare_integer_that_a_tool_may_have_rounded_gets_a_warning() {
+    let folder = Folder::new();
+    folder.save("a.sav", &vec![0i64]);
+    folder.pipe(r#"[9007199254740991, "9007199254740993"]"#, &["pack", "-", "a.sav"]).ok();
+    for number in ["9007199254740992", "-9007199254740993", "1.2e+17"] {
+        let run = folder.pipe(format!("[0, {number}]"), &["pack", "-", "a.sav"]);
+        assert_has(
+            &run.messages,
+            &format!("warning: standard input: line 1, column 5: [1]: {number} is beyond 2^53"),
+        );
+        run.exits(0);
+    }
+    let run = folder.pipe(format!("{:?}", [i64::MAX; 8]), &["pack", "-", "a.sav"]);
+    assert_has(&run.messages, "and 3 more");
+    assert_eq!(serial::save::read::<Vec<i64>>(folder.path("a.sav")).unwrap(), [i64::MAX; 8]);
 }
