@@ -1,6 +1,6 @@
 //! The errors of real systems, injected into the real system calls by `strace`.
 //!
-//! Each test starts itself again under it. `.ci/faults` installs it, and without it they are left out.
+//! Each test starts itself again under it. `.ci/faults` installs it and runs them.
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
