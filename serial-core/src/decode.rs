@@ -1,11 +1,13 @@
 //! The calls that decode a value.
 
 use core::fmt;
+use core::mem::MaybeUninit;
 
 use crate::error::{Cause, Error, Failed, Result};
 use crate::limits::Limits;
 use crate::mem::Region;
-use crate::traits::{Deserialize, place};
+use crate::traits::Deserialize;
+use crate::traits::place::{self, Filled};
 use crate::wire::{Context, Reader};
 
 /// Decodes a value that takes all of `bytes`. Its `&str` and `&[T]` fields borrow from them.
@@ -168,8 +170,18 @@ impl<'a> Decoder<'a> {
     }
 
     fn decode<T: Deserialize<'a>>(self, bytes: &'a [u8]) -> Result<T> {
+        Ok(self.decode_in(&mut MaybeUninit::uninit(), bytes)?.into_inner())
+    }
+
+    /// As [`from_bytes`], and leaves the value in `slot`.
+    #[inline(always)]
+    pub(crate) fn decode_in<'s, T: Deserialize<'a>>(
+        self,
+        slot: &'s mut MaybeUninit<T>,
+        bytes: &'a [u8],
+    ) -> Result<Filled<'s, T>> {
         self.limits.check_size(bytes.len() as u64)?;
-        place::message(&mut Reader::new(bytes, &mut self.context(bytes)), |reader| {
+        place::message(slot, &mut Reader::new(bytes, &mut self.context(bytes)), |reader| {
             reader.expect_end()
         })
     }
@@ -195,7 +207,10 @@ impl<'a> Decoder<'a> {
         self.limits.check_size(bytes.len() as u64)?;
         let context = &mut self.context(bytes);
         let reader = &mut Reader::new(bytes, context);
-        place::message(reader, |_| Ok(())).map(|value| (value, reader.remaining()))
+        Ok((
+            place::message(&mut MaybeUninit::uninit(), reader, |_| Ok(()))?.into_inner(),
+            reader.remaining(),
+        ))
     }
 
     /// Runs `read`, which must take all of `bytes`.

@@ -77,7 +77,7 @@ pub fn write<T: Serialize + ?Sized>(path: impl AsRef<Path>, value: &T) -> Result
 /// Loads the save at `path`. If there is none, the error is [`NotFound`](ErrorKind::NotFound).
 #[cfg(feature = "std")]
 pub fn read<T: DeserializeOwned>(path: impl AsRef<Path>) -> Result<T> {
-    Options::new().read(path).map(|loaded| loaded.value)
+    file::read(&file::System, path.as_ref(), &Options::new())?.0.into_value()
 }
 
 /// The files that writes to `path` have set aside, newest first.
@@ -112,7 +112,7 @@ pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
 
 /// Loads the save in `bytes`. For a type that borrows, see [`Opened::load_in`].
 pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
-    Options::new().from_bytes(bytes).map(|loaded| loaded.value)
+    Options::new().open_bytes(bytes)?.verify(Header::failed_load)?.into_value()
 }
 
 /// Writes a save of `value` to `writer`, and flushes it.
@@ -124,7 +124,7 @@ pub fn to_writer<T: Serialize + ?Sized>(value: &T, writer: impl io::Write) -> Re
 /// Loads a save from `reader`, and reads no further than its end.
 #[cfg(feature = "std")]
 pub fn from_reader<T: DeserializeOwned>(reader: impl io::Read) -> Result<T> {
-    Options::new().from_reader(reader).map(|loaded| loaded.value)
+    Options::new().open_reader(reader)?.verify(Header::failed_load)?.into_value()
 }
 
 #[cold]

@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 use core::fmt;
+use core::mem::MaybeUninit;
 
 #[cfg(feature = "std")]
 use super::Recovery;
@@ -13,6 +14,7 @@ use crate::decode::Decoder;
 use crate::error::{Error, Result};
 use crate::mem::{self, Buffer, Region};
 use crate::migrate::Change;
+use crate::traits::place::Filled;
 use crate::traits::{Deserialize, DeserializeOwned};
 
 /// A value from a save, with what there is to know about how it was loaded.
@@ -83,13 +85,16 @@ impl<'a> Opened<'a> {
     /// # Ok::<(), serial::Error>(())
     /// ```
     pub fn load_in<T: Deserialize<'a>>(self, arena: &'a impl Region) -> Result<Loaded<T>> {
-        self.verify(Header::failed_load)?.decode_with(|payload, decoder| {
-            let payload = match payload {
-                Bytes::Borrowed(bytes) => bytes,
-                Bytes::Owned(buffer) => mem::copy_into(arena, &buffer)?,
-            };
-            decoder.arena(arena).from_bytes(payload)
-        })
+        let (payload, ready) = self.verify(Header::failed_load)?.migrate(Current::of::<T>())?;
+        let payload = match payload {
+            Bytes::Borrowed(bytes) => bytes,
+            Bytes::Owned(buffer) => {
+                mem::copy_into(arena, &buffer).map_err(|error| ready.header.failed_load(error))?
+            }
+        };
+        let slot = &mut MaybeUninit::uninit();
+        let value = ready.decode(Decoder::new().arena(arena), payload, slot)?;
+        ready.with(value)
     }
 
     /// The header and the verified, decompressed payload, for tools that lack the Rust type.
@@ -140,26 +145,80 @@ pub(super) struct Verified<'a> {
     payload: Bytes<'a>,
 }
 
+// A value may be large, and each function that holds one adds a copy of it to the stack. So it is
+// decoded into a slot, and moved once, into the result.
 impl<'a> Verified<'a> {
     pub(super) fn decode<T: DeserializeOwned>(self) -> Result<Loaded<T>> {
-        self.decode_with(|payload, decoder| decoder.from_bytes(&payload))
+        self.decode_then(Ready::with)
     }
 
-    fn decode_with<T: Deserialize<'a>>(
+    /// As [`decode`](Self::decode), for the value alone.
+    pub(super) fn into_value<T: DeserializeOwned>(self) -> Result<T> {
+        self.decode_then(|_, value| Ok(value.into_inner()))
+    }
+
+    /// As [`decode`](Self::decode), for a save that may be a backup.
+    #[cfg(feature = "std")]
+    pub(super) fn decode_after<T: DeserializeOwned>(
         self,
-        decode: impl FnOnce(Bytes<'a>, Decoder<'a>) -> Result<T>,
+        recovery: Option<Recovery>,
     ) -> Result<Loaded<T>> {
+        self.decode_then(|ready, value| Ready { recovery, ..ready }.with(value))
+    }
+
+    fn decode_then<T: DeserializeOwned, R>(
+        self,
+        finish: impl FnOnce(Ready, Filled<'_, T>) -> Result<R>,
+    ) -> Result<R> {
+        let (payload, ready) = self.migrate(Current::of::<T>())?;
+        let slot = &mut MaybeUninit::uninit();
+        let value = ready.decode(Decoder::new(), &payload, slot)?;
+        finish(ready, value)
+    }
+
+    fn migrate(self, current: Current) -> Result<(Bytes<'a>, Ready)> {
         let Self { header, payload } = self;
         let [schema, ..] = header.sections();
-        let migrated = Current::of::<T>().migrate(schema, payload, &header.options);
+        let migrated = current.migrate(schema, payload, &header.options);
         let (payload, changes) = migrated.map_err(|error| header.failed_load(error))?;
-        let decoder = Decoder::new().limits(header.options.limits);
+        Ok((
+            payload,
+            Ready {
+                header,
+                changes,
+                #[cfg(feature = "std")]
+                recovery: None,
+            },
+        ))
+    }
+}
+
+/// All of a [`Loaded`] but its value.
+struct Ready {
+    header: Header,
+    changes: Vec<Change>,
+    #[cfg(feature = "std")]
+    recovery: Option<Recovery>,
+}
+
+impl Ready {
+    fn decode<'de, 's, T: Deserialize<'de>>(
+        &self,
+        decoder: Decoder<'de>,
+        payload: &'de [u8],
+        slot: &'s mut MaybeUninit<T>,
+    ) -> Result<Filled<'s, T>> {
+        let decoder = decoder.limits(self.header.options.limits);
+        decoder.decode_in(slot, payload).map_err(|error| self.header.failed_load(error))
+    }
+
+    fn with<T>(self, value: Filled<'_, T>) -> Result<Loaded<T>> {
         Ok(Loaded {
-            value: decode(payload, decoder).map_err(|error| header.failed_load(error))?,
-            header,
-            changes,
+            header: self.header,
+            changes: self.changes,
             #[cfg(feature = "std")]
-            recovery: None,
+            recovery: self.recovery,
+            value: value.into_inner(),
         })
     }
 }

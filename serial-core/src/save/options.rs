@@ -203,7 +203,7 @@ impl Options {
     #[cfg(feature = "std")]
     pub fn read<T: DeserializeOwned>(&self, path: impl AsRef<Path>) -> Result<Loaded<T>> {
         let (verified, recovery) = file::read(&System, path.as_ref(), self)?;
-        Ok(Loaded { recovery, ..verified.decode()? })
+        verified.decode_after(recovery)
     }
 
     /// Loads the save in `bytes`. Only zeros may follow it.

@@ -2,15 +2,17 @@
 
 use crate::error::{Failed, Result};
 use crate::schema::fingerprint::mix;
-use crate::wire::{Depth, Scratch, Window, Writer};
+use crate::wire::{Clock, Depth, Scratch, Window, Writer};
 
 /// The CRC-32 of the bytes from `write`, mixed so that digests can be added up and cut short.
 pub(crate) fn digest(
     depth: Depth,
+    clock: Clock,
     write: impl FnOnce(&mut Writer<'_>) -> Result<(), Failed>,
 ) -> Result<u64> {
-    let (mut crc, mut scratch) = (crc32fast::Hasher::new(), Scratch::new());
-    let mut writer = Writer::at_depth(Window::digesting(&mut crc, &mut scratch), depth);
+    let mut crc = crc32fast::Hasher::new();
+    let mut scratch = Scratch::new();
+    let mut writer = Writer::at_depth(Window::digesting(&mut crc, clock, &mut scratch), depth);
     let outcome = write(&mut writer);
     writer.finish(outcome)?;
     Ok(mix(crc.finalize().into()))
@@ -26,9 +28,9 @@ impl Writer<'_> {
     ) -> Result<(), Failed> {
         self.enter(0)?;
         self.write_varint(entries.len() as u64);
-        let mut sum = 0u64;
+        let (mut sum, clock) = (0u64, self.digest_clock().unwrap_or(Clock::Shared));
         for entry in entries {
-            let one = digest(self.depth().handed_on(), |writer| write(writer, entry))
+            let one = digest(self.depth().handed_on(), clock, |writer| write(writer, entry))
                 .map_err(|error| self.fail(error))?;
             sum = sum.wrapping_add(one);
         }

@@ -165,7 +165,8 @@ pub(super) fn uninit_box<T>(reader: &mut Reader<'_, '_>) -> Result<Box<MaybeUnin
 pub(crate) fn boxed<'de, T: Deserialize<'de>>(
     reader: &mut Reader<'de, '_>,
 ) -> Result<Box<T>, Failed> {
-    let filled = behind_pointer(reader, uninit_box, |slot: &mut Box<_>| Some(&mut **slot))?;
+    let filled =
+        behind_pointer(reader, |reader| uninit_box(reader), |slot: &mut Box<_>| Some(&mut **slot))?;
     // SAFETY: success filled it.
     Ok(unsafe { filled.assume_init() })
 }

@@ -142,24 +142,43 @@ pub(crate) fn small_message<'de, T: Deserialize<'de>>(reader: &mut Reader<'de, '
     (!reader.has_failed()).then_some(value)
 }
 
-/// Decodes a message, after which `finish` has its say.
+/// Decodes a message into `slot`, after which `finish` has its say.
 #[inline(always)]
-pub(crate) fn message<'de, T: Deserialize<'de>>(
+pub(crate) fn message<'de, 'a, T: Deserialize<'de>>(
+    slot: &'a mut MaybeUninit<T>,
     reader: &mut Reader<'de, '_>,
     finish: impl FnOnce(&mut Reader<'de, '_>) -> Result<(), Failed>,
-) -> Result<T> {
-    let mut slot = MaybeUninit::<T>::uninit();
-    let (out, input) = (slot.as_mut_ptr(), reader.remaining());
-    // SAFETY: the slot is aligned and writable, and success fills it.
-    unsafe {
-        if value(out, reader).is_ok() {
-            if finish(reader).is_ok() && !reader.has_failed() {
-                return Ok(out.read());
-            }
-            out.drop_in_place();
+) -> Result<Filled<'a, T>> {
+    let input = reader.remaining();
+    // SAFETY: the slot is aligned and writable.
+    if unsafe { value(slot.as_mut_ptr(), reader) }.is_ok() {
+        let filled = Filled(slot);
+        if finish(reader).is_ok() && !reader.has_failed() {
+            return Ok(filled);
         }
     }
-    Err(reader.error_of_message(input))
+    reader.error_of_message(input).into_err()
+}
+
+/// Owns the value in a slot. It is passed around in place of a value that may be large, since each
+/// move of that could take a copy of it on the stack.
+pub(crate) struct Filled<'a, T>(&'a mut MaybeUninit<T>);
+
+impl<T> Filled<'_, T> {
+    #[inline(always)]
+    pub(crate) fn into_inner(self) -> T {
+        let this = mem::ManuallyDrop::new(self);
+        // SAFETY: only a successful decode makes a `Filled`, and this one will not drop the value.
+        unsafe { this.0.as_ptr().read() }
+    }
+}
+
+impl<T> Drop for Filled<'_, T> {
+    #[inline]
+    fn drop(&mut self) {
+        // SAFETY: only a successful decode makes a `Filled`.
+        unsafe { self.0.assume_init_drop() }
+    }
 }
 
 /// Drops a value that has been placed, unless it is forgotten.
@@ -250,10 +269,20 @@ pub(crate) unsafe fn option<'de, T: Deserialize<'de>>(
     }
     // SAFETY: the caller's promise.
     unsafe {
-        if reader.read_presence()? {
-            return staged::wrapped(out, reader, Some);
+        if !reader.read_presence()? {
+            staged::write(
+                out,
+                #[inline(always)]
+                || None,
+            );
+            return Ok(());
         }
-        staged::assemble(out, reader, |_, _| Ok(()), |()| None)
+        staged::wrapped(
+            out,
+            reader,
+            #[inline(always)]
+            |value| Some(value),
+        )
     }
 }
 

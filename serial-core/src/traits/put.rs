@@ -300,7 +300,7 @@ pub(crate) unsafe fn target<T: Serialize + ?Sized>(
     let is_level = const { size_of::<&T>() == size_of::<usize>() || T::__ENCODING.is_opaque() };
     if is_level {
         let footprint = Footprint::pointer_header(align_of_val(target)) + size_of_val(target);
-        writer.enter(if owns || writer.is_auditing() { footprint } else { 0 })?;
+        writer.enter_target(if owns || writer.is_auditing() { footprint } else { 0 })?;
     }
     // SAFETY: the caller's promise.
     let at = unsafe { reserving(target, at, writer)? };

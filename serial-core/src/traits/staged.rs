@@ -98,6 +98,16 @@ unsafe fn assemble_on_stack<'de, T, Parts>(
     Ok(())
 }
 
+/// Places the `T` that `make` gives.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) unsafe fn write<T>(out: *mut T, make: impl FnOnce() -> T) {
+    // SAFETY: `out` is aligned and writable.
+    apart_if_bulky::<T, _>(
+        #[inline(always)]
+        move || unsafe { out.write(make()) },
+    )
+}
+
 /// Places the `T` that `wrap` makes of the next `Inner`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn wrapped<'de, T, Inner: Deserialize<'de>>(

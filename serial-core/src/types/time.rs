@@ -49,7 +49,11 @@ impl Serialize for SystemTime {
         };
         let secs = i64::try_from(nanos.div_euclid(NANOS_PER_SEC.into()))
             .map_err(|_| writer.invalid("time is too far from 1970"))?;
-        writer.write(&(secs, nanos.rem_euclid(NANOS_PER_SEC.into()) as u32))
+        let nanos = nanos.rem_euclid(NANOS_PER_SEC.into()) as u32;
+        // A replica on Windows has lost the last two digits, and is still the baseline of a patch.
+        let lost =
+            if writer.digest_clock() == Some(crate::wire::Clock::Shared) { nanos % 100 } else { 0 };
+        writer.write(&(secs, nanos - lost))
     }
 }
 

@@ -6,9 +6,16 @@ use core::ptr;
 use crate::error::Cause;
 use crate::limits::Limits;
 
-/// The stack that an encode with no limits may take. It leaves a quarter of the smallest usual
-/// stack, the 1 MiB of WebAssembly and of the main thread on Windows.
-const STACK_ROOM: u32 = 768 << 10;
+/// The stack that an encode with no limits may take: 256 KiB less than the smallest usual one.
+///
+/// That is the 1 MiB of WebAssembly and of the main thread on Windows. A debug build needs far more
+/// for a level, so it gets the 2 MiB of a spawned thread on systems where no usual stack is smaller.
+const STACK_ROOM: u32 =
+    if cfg!(all(debug_assertions, any(target_os = "linux", target_os = "macos"))) {
+        1792 << 10
+    } else {
+        768 << 10
+    };
 
 /// The levels that are left to an encode, and what holds once they are used up.
 #[derive(Clone, Copy)]
@@ -86,6 +93,12 @@ impl Depth {
     #[inline(always)]
     pub(crate) fn is_used_up(&self) -> bool {
         self.levels <= 0
+    }
+
+    /// Whether a decoder would refuse another level.
+    #[inline(always)]
+    pub(crate) fn is_at_limit(&self) -> bool {
+        self.is_used_up() && matches!(self.beyond, Beyond::Refuse { .. })
     }
 
     pub(crate) fn check_beyond(&self) -> Result<(), Cause> {

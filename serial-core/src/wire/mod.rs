@@ -41,5 +41,5 @@ pub use shape::Shape;
 pub(crate) use shape::padding;
 pub use site::Site;
 pub(crate) use span::Span;
-pub(crate) use window::{Growable, Scratch, Window};
+pub(crate) use window::{Clock, Growable, Scratch, Window};
 pub use writer::Writer;

@@ -98,13 +98,21 @@ fn storage_at(start: *mut u8, capacity: usize) -> NonNull<[u8]> {
     NonNull::slice_from_raw_parts(start, capacity)
 }
 
+/// How finely a digest sees a `SystemTime`.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Clock {
+    /// In the steps of 100 ns that every system can hold.
+    Shared,
+    Exact,
+}
+
 /// What becomes of bytes that the storage cannot hold.
 enum Overflow<'w> {
     /// They are counted, so that the error can give the size needed.
     Refuse,
     Count,
     Grow(&'w mut dyn Growable),
-    Digest(&'w mut crc32fast::Hasher),
+    Digest(&'w mut crc32fast::Hasher, Clock),
     Watch(&'w mut dyn FnMut(&[u8])),
     #[cfg(feature = "std")]
     Stream(&'w mut dyn std::io::Write),
@@ -169,8 +177,12 @@ impl<'w> Window<'w> {
         Self::new((&mut [][..]).into(), Overflow::Count, scratch)
     }
 
-    pub(crate) fn digesting(crc: &'w mut crc32fast::Hasher, scratch: &'w mut Scratch) -> Self {
-        Self::new((&mut [][..]).into(), Overflow::Digest(crc), scratch)
+    pub(crate) fn digesting(
+        crc: &'w mut crc32fast::Hasher,
+        clock: Clock,
+        scratch: &'w mut Scratch,
+    ) -> Self {
+        Self::new((&mut [][..]).into(), Overflow::Digest(crc, clock), scratch)
     }
 
     /// Shows the bytes to `watch`, a piece at a time, and keeps none.
@@ -179,8 +191,8 @@ impl<'w> Window<'w> {
     }
 
     #[inline(always)]
-    pub(super) fn is_digesting(&self) -> bool {
-        matches!(self.overflow, Overflow::Digest(_))
+    pub(super) fn digest_clock(&self) -> Option<Clock> {
+        if let Overflow::Digest(_, clock) = self.overflow { Some(clock) } else { None }
     }
 
     #[cfg(feature = "std")]
@@ -288,7 +300,7 @@ impl<'w> Window<'w> {
                 unsafe { target.grow(self.settled, total).inspect_err(|_| target.keep(0))? };
                 self.storage = target.storage();
             }
-            Overflow::Digest(crc) => crc.update(bytes),
+            Overflow::Digest(crc, _) => crc.update(bytes),
             Overflow::Watch(watch) => watch(bytes),
             #[cfg(feature = "std")]
             Overflow::Stream(stream) => stream.write_all(bytes)?,

@@ -6,7 +6,7 @@ use core::fmt::{self, Display};
 use core::ptr::NonNull;
 
 use super::copy::Sink;
-use super::{Audit, Cursor, Depth, Growable, Scratch, Site, Window, copy, shape, varint};
+use super::{Audit, Clock, Cursor, Depth, Growable, Scratch, Site, Window, copy, shape, varint};
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
 
@@ -18,8 +18,10 @@ pub struct Writer<'w> {
     window: Window<'w>,
     error: Option<Error>,
     depth: Depth,
-    /// The heap that decoding will take, apart from strings and other copies of the input.
+    /// The heap that decoding will take for collections, apart from copies of the input.
     footprint: usize,
+    /// The same for the targets of pointers. Those exist, so their sum needs no check for overflow.
+    targets: u64,
     /// Those of the decoder, if the bytes are held to any.
     limits: Option<&'w Limits>,
     /// Set if the bytes must be sure to decode.
@@ -36,6 +38,7 @@ impl<'w> Writer<'w> {
             error: None,
             depth: Depth::UNLIMITED,
             footprint: 0,
+            targets: 0,
             limits: None,
             audit: None,
             sink: Sink::uninit(),
@@ -109,7 +112,7 @@ impl<'w> Writer<'w> {
         let limit = limits.memory_for(limits.check_size(len as u64)?);
         // A save must load into a type that owns its strings. A message may be borrowed from.
         let copies = if self.is_auditing() { len } else { 0 };
-        if self.footprint.saturating_add(copies) > limit {
+        if self.footprint().saturating_add(copies) > limit {
             return Err(Cause::MemoryLimit { limit }.into());
         }
         Ok(len)
@@ -118,7 +121,7 @@ impl<'w> Writer<'w> {
     /// The heap that decoding will take, apart from strings and other copies of the input.
     #[inline]
     pub(crate) fn footprint(&self) -> usize {
-        self.footprint
+        self.footprint.saturating_add(self.targets.try_into().unwrap_or(usize::MAX))
     }
 
     /// Takes back a part of the footprint, for elements that are decoded into their container.
@@ -235,7 +238,12 @@ impl<'w> Writer<'w> {
     /// Whether the bytes go into a digest, where maps and sets have a form with no order.
     #[inline]
     pub(crate) fn is_digesting(&self) -> bool {
-        self.window.is_digesting()
+        self.digest_clock().is_some()
+    }
+
+    #[inline]
+    pub(crate) fn digest_clock(&self) -> Option<Clock> {
+        self.window.digest_clock()
     }
 
     /// Runs `write` one level deeper. An encoder that can reach itself again, other than through
@@ -251,12 +259,22 @@ impl<'w> Writer<'w> {
         outcome
     }
 
-    /// Goes into a pointer or collection that decoding will allocate `footprint` bytes for.
+    /// Goes into a collection that decoding will allocate `footprint` bytes for.
     #[inline]
     pub(crate) fn enter(&mut self, footprint: usize) -> Result<(), Failed> {
-        self.check_nesting()?;
+        if self.depth.is_used_up() {
+            self.go_beyond()?;
+        }
         self.depth.descend();
         self.footprint = self.footprint.saturating_add(footprint);
+        Ok(())
+    }
+
+    /// As [`enter`](Self::enter), for the target of a pointer.
+    #[inline]
+    pub(crate) fn enter_target(&mut self, footprint: usize) -> Result<(), Failed> {
+        self.enter(0)?;
+        self.targets = self.targets.wrapping_add(footprint as u64);
         Ok(())
     }
 
@@ -265,10 +283,10 @@ impl<'w> Writer<'w> {
         self.depth.ascend();
     }
 
-    /// Stands for `enter` and `leave` around bytes that nest no further.
+    /// Stands for `enter` and `leave` around bytes that nest no further, and so take no stack.
     #[inline]
     pub(crate) fn check_nesting(&mut self) -> Result<(), Failed> {
-        if self.depth.is_used_up() { self.go_beyond() } else { Ok(()) }
+        if self.depth.is_at_limit() { self.go_beyond().and(Err(Failed)) } else { Ok(()) }
     }
 
     #[cold]

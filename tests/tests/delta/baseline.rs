@@ -64,3 +64,38 @@ fn a_build_that_sends_a_type_whole_is_refused_by_one_that_opens_it() {
     let bytes = patch(&Before(Point(1, 1)), &Before(Point(1, 2)));
     assert_eq!(apply(&mut (1u8, 1u8), &bytes).unwrap_err().kind(), ErrorKind::WrongBaseline);
 }
+
+#[test]
+fn a_replica_whose_clock_is_coarser_is_still_the_baseline() {
+    use std::collections::BTreeMap;
+    use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+    #[derive(Serialize, Deserialize, Delta, PartialEq, Debug)]
+    struct Session(u8, SystemTime, BTreeMap<u8, SystemTime>);
+    let session = |turn, nanos| {
+        let time = UNIX_EPOCH + Duration::new(1000, nanos);
+        Session(turn, time, [(0, time)].into())
+    };
+
+    let bytes = patch(&session(1, 1299), &session(2, 1299));
+    let mut on_windows = session(1, 1200);
+    apply(&mut on_windows, &bytes).unwrap();
+    assert_eq!(on_windows, session(2, 1200));
+    assert_eq!(apply(&mut session(1, 1300), &bytes).unwrap_err().kind(), ErrorKind::WrongBaseline);
+}
+
+#[test]
+#[cfg(not(windows))]
+fn a_check_that_covers_all_the_digits_of_a_time_is_taken_too() {
+    use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+    #[derive(Serialize, Deserialize, Delta)]
+    struct Timed(u8, SystemTime);
+    #[derive(Serialize, Deserialize, Delta)]
+    struct Spelled(u8, Duration);
+
+    let time = Duration::new(1000, 1299);
+    let mut replica = Timed(1, UNIX_EPOCH + time);
+    apply(&mut replica, &patch(&Spelled(1, time), &Spelled(2, time))).unwrap();
+    assert_eq!(replica.0, 2);
+}

@@ -5,7 +5,9 @@ mod codec;
 mod datagram;
 mod golden;
 mod handshake;
+mod limits;
 mod stream;
+#[cfg(not(target_family = "wasm"))]
 mod tcp;
 
 use proptest::prelude::*;

@@ -134,3 +134,29 @@ fn max_len_is_the_size_of_the_largest_value() {
     assert_eq!(max_len::<(u8, String)>(), None);
     assert_eq!(max_len::<Option<Vec<u8>>>(), None);
 }
+
+#[test]
+#[cfg(target_pointer_width = "32")]
+fn a_message_longer_than_usize_is_streamed_whole_and_has_no_length() {
+    /// Keeps the count of what it is given, and the last piece.
+    #[derive(Default)]
+    struct Tail(u64, Vec<u8>);
+    impl std::io::Write for Tail {
+        fn write(&mut self, bytes: &[u8]) -> std::io::Result<usize> {
+            *self =
+                Self(self.0 + bytes.len() as u64, bytes[bytes.len().saturating_sub(8)..].to_vec());
+            Ok(bytes.len())
+        }
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+
+    // 4,100 times a count of three bytes and 1 MiB, which ends at a multiple of four.
+    let piece = vec![0u8; 1 << 20];
+    let message = ([piece.as_slice(); 4100], 9u8, vec![5u32]);
+    let mut tail = Tail::default();
+    serial::to_writer(&message, &mut tail).unwrap();
+    assert_eq!((tail.0, tail.1), (4100 * (3 + (1 << 20)) + 8, vec![9, 1, 0, 0, 5, 0, 0, 0]));
+    assert_eq!(serial::encoded_len(&message).unwrap_err().kind(), ErrorKind::LimitExceeded);
+}

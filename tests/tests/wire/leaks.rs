@@ -176,3 +176,22 @@ fn a_drop_that_panics_is_never_run_twice() {
         assert!(drops.iter().all(|drops| *drops <= 1), "{len} bytes, drop {nth}: {drops:?}");
     }
 }
+
+#[test]
+fn a_field_is_dropped_whatever_its_type_is_called() {
+    #[expect(non_camel_case_types)]
+    type u128 = Vec<u8>;
+    #[derive(Serialize, Deserialize)]
+    struct Renamed(u128, [u128; 1], bool);
+    #[derive(Serialize, Deserialize)]
+    enum Large {
+        Both(u128, [u8; 600], bool),
+    }
+
+    let large = [&[0, 1, 7][..], &[0; 600], &[2]].concat();
+    let ((), usage) = heap::measure(|| {
+        assert!(serial::from_bytes::<Renamed>(&[1, 7, 1, 7, 2]).is_err());
+        assert!(serial::from_bytes::<Large>(&large).is_err());
+    });
+    assert_eq!(usage.live, 0);
+}

@@ -9,7 +9,7 @@ use crate::mem::{Allocator, Buffer};
 use crate::schema::Kind;
 use crate::schema::definition::{Type, definition};
 use crate::traits::digest::digest;
-use crate::wire::{Depth, Scratch, Window};
+use crate::wire::{Clock, Depth, Scratch, Window};
 use crate::with::Length;
 use crate::{Decoder, Deserialize, Limits, Reader, Schema, Serialize, Writer};
 
@@ -20,8 +20,9 @@ const CHANGED: u8 = 1;
 ///
 /// It comes before any other walk. Comparing and cloning cannot stop at some depth, and go no deeper
 /// than a baseline that has passed this.
-fn check<T: Delta>(baseline: &T, limits: &Limits) -> Result<u32> {
-    digest(Depth::scouting(limits), |writer| T::__outline(baseline, writer)).map(|all| all as u32)
+fn check<T: Delta>(baseline: &T, limits: &Limits, clock: Clock) -> Result<u32> {
+    digest(Depth::scouting(limits), clock, |writer| T::__outline(baseline, writer))
+        .map(|all| all as u32)
 }
 
 /// The first bytes of a patch: four before a change, or one alone.
@@ -121,7 +122,7 @@ impl<'a, T: Delta> Patch<'a, T> {
             Some(limits) => Writer::limited(window, limits),
             None => Writer::new(window),
         };
-        let check = check(baseline, limits.unwrap_or(&Limits::PACKET));
+        let check = check(baseline, limits.unwrap_or(&Limits::PACKET), Clock::Shared);
         let outcome = check.map_err(|error| writer.fail(error)).and_then(|check| {
             let changed = !T::__same(baseline, value);
             let (bytes, len) = header(check, changed);
@@ -144,8 +145,13 @@ impl<'a, T: Delta> Patch<'a, T> {
     pub fn apply_with_limits(&self, value: &mut T, limits: &Limits) -> Result<()> {
         limits.check_size(self.bytes.len() as u64)?;
         let changed = self.bytes.first().is_some_and(|first| first & CHANGED != 0);
-        let (expected, len) = header(check(value, limits)?, changed);
-        if self.bytes.get(..len).is_some_and(|found| *found != expected[..len]) {
+        let header = |clock| check(value, limits, clock).map(|check| header(check, changed));
+        let differs = |(expected, len): ([u8; 4], usize)| {
+            self.bytes.get(..len).is_some_and(|found| *found != expected[..len])
+        };
+        let usual @ (_, len) = header(Clock::Shared)?;
+        // The format lets a writer cover all the digits of its times.
+        if differs(usual) && differs(header(Clock::Exact)?) {
             return Err(Cause::WrongBaseline.into());
         }
         Decoder::new().limits(*limits).run_whole(self.bytes, |reader| {

@@ -151,3 +151,11 @@ fn only_what_is_allocated_counts_as_memory() {
         heap::failing_from(0, || serial::from_bytes::<SmallVec<[u8; 1]>>(&[2, 7, 7]));
     assert_eq!(outcome.unwrap_err().kind(), ErrorKind::OutOfMemory);
 }
+
+#[test]
+fn a_list_that_needs_no_heap_is_sent_under_a_memory_limit_of_none() {
+    let encoder = serial::Encoder::new().limits(serial::Limits::PACKET.with_memory(0, 0));
+    let inline: arrayvec::ArrayVec<Option<u8>, 2> = [Some(1), None].into();
+    assert_eq!(encoder.to_vec(&inline).unwrap(), [2, 1, 1, 0]);
+    assert!(encoder.to_vec(&inline.to_vec()).is_err());
+}

@@ -129,3 +129,22 @@ fn input_that_an_error_quotes_is_escaped() {
     let error = decode::<Chain>(Limits::DEFAULT, b"\x63\x1b[\n").unwrap_err();
     assert!(error.to_string().starts_with("unknown variant `\\u{1b}[\\n`"), "{error}");
 }
+
+#[test]
+fn a_chain_too_deep_for_the_stack_fails_to_encode() {
+    #[derive(serde::Serialize, serde::Deserialize)]
+    struct Chain(Option<Box<Link>>);
+    #[derive(serde::Serialize, serde::Deserialize)]
+    struct Link {
+        rest: Chain,
+    }
+
+    let chain = (0..100_000).fold(Chain(None), |rest, _| Chain(Some(Box::new(Link { rest }))));
+    // Dropping it would overflow the stack too.
+    let chain = std::mem::ManuallyDrop::new(chain);
+    let field = serial::with::With::<serial::with::Serde, Chain>::from_ref(&chain);
+    let sent = serial::packet::FrameWriter::new().push(field);
+    for error in [serial::to_vec(field).err(), serial::save::to_vec(field).err(), sent.err()] {
+        assert_eq!(error.unwrap().kind(), serial::ErrorKind::LimitExceeded);
+    }
+}
