@@ -60,6 +60,8 @@ fn a_read_only_save_is_neither_replaced_nor_deleted_nor_renamed() {
     fs::set_permissions(folder.join("a.sav.bak1"), read_only).unwrap();
     slots.save("a", &game(3)).unwrap();
     assert_eq!(save::read::<Game>(&save::kept(&path).unwrap()[0].path).unwrap(), game(1));
+    save::clear_kept(&path).unwrap();
+    assert_eq!(folder.names(), ["a.sav", "a.sav.bak1"]);
 }
 
 #[test]

@@ -78,7 +78,7 @@ impl Disk for System {
     }
 
     fn remove(&self, path: &Path) -> io::Result<()> {
-        fs::remove_file(path).map_err(|error| os::unless_away(error, path))
+        os::remove(path).map_err(|error| os::unless_away(error, path))
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<OsString>> {

@@ -51,6 +51,10 @@ pub(super) fn link(from: &Path, to: &Path) -> io::Result<()> {
     fs::hard_link(from, to)
 }
 
+pub(super) fn remove(path: &Path) -> io::Result<()> {
+    fs::remove_file(path)
+}
+
 pub(super) fn try_lock(folder: &Path) -> io::Result<File> {
     let folder = File::open(folder)?;
     folder.try_lock()?;

@@ -55,6 +55,20 @@ pub(super) fn link(from: &Path, to: &Path) -> io::Result<()> {
     fs::hard_link(from, to)
 }
 
+/// Only NTFS lets the standard library remove a read-only file, which a backup or kept file may be.
+#[expect(clippy::permissions_set_readonly_false, reason = "on Windows it is only a flag")]
+pub(super) fn remove(path: &Path) -> io::Result<()> {
+    fs::remove_file(path).or_else(|error| {
+        let permissions = fs::symlink_metadata(path).map(|status| status.permissions());
+        let Some(mut permissions) = permissions.ok().filter(fs::Permissions::readonly) else {
+            return Err(error);
+        };
+        permissions.set_readonly(false);
+        fs::set_permissions(path, permissions)?;
+        fs::remove_file(path)
+    })
+}
+
 /// A folder cannot be locked, so this holds a file in it that goes when it is closed.
 pub(super) fn try_lock(folder: &Path) -> io::Result<File> {
     const DELETE_ON_CLOSE: u32 = 0x0400_0000;
@@ -84,4 +98,23 @@ pub(super) fn hide(folder: &Path) {
     let folder: Vec<u16> = folder.as_os_str().encode_wide().chain([0]).collect();
     // SAFETY: the path ends in a zero and outlives the call, which only reads it.
     unsafe { SetFileAttributesW(folder.as_ptr(), status.file_attributes() | HIDDEN) };
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_share_that_is_away_is_not_a_missing_file() {
+        let kind = |code| unless_away(io::Error::from_raw_os_error(code), "a.sav".as_ref()).kind();
+        assert_eq!([15, 53, 67].map(kind), [ErrorKind::NotConnected; 3]);
+        assert_eq!([2, 3].map(kind), [ErrorKind::NotFound; 2]);
+    }
+
+    #[test]
+    fn errors_1_and_50_mean_that_there_is_no_sync() {
+        let lacks =
+            |code| crate::save::file::fault::lacks_sync(&io::Error::from_raw_os_error(code));
+        assert_eq!([1, 50, 112, 1117].map(lacks), [true, true, false, false]);
+    }
 }
