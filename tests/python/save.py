@@ -37,7 +37,7 @@ def read_save(data: bytes) -> Save:
     cursor.align(16)
     require(zlib.crc32(data[64 : cursor.offset]) == front_checksum, "the front checksum is wrong")
     payload = cursor.take(stored_len)
-    cursor.finish()
+    require(not any(data[cursor.offset :]), "more than zeros follow the save")
     require(zlib.crc32(payload) == stored_checksum, "the stored checksum is wrong")
     if compression:
         payload = join_pieces(payload, payload_len, lz4_block if compression == 1 else zstd_frame)
