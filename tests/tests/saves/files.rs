@@ -73,7 +73,8 @@ fn a_folder_in_the_place_of_a_backup_stops_neither_a_write_nor_a_fallback() {
     fs::write(&path, "").unwrap();
     assert_eq!(options.read::<Game>(&path).unwrap().value, game(1));
     (2..=3).for_each(|turn| options.write(&path, &game(turn)).unwrap());
-    assert_eq!(save::read::<Game>(folder.join("a.sav.bak1")).unwrap(), game(2));
+    assert_eq!(save::read::<Game>(folder.join("a.sav.bak2")).unwrap(), game(2));
+    assert!(folder.join("a.sav.bak1").is_dir());
 }
 
 #[test]

@@ -105,6 +105,14 @@ fn a_backup_that_cannot_be_read_stops_no_write() {
 
 #[test]
 #[ignore = "needs strace"]
+fn a_backup_that_cannot_even_be_looked_up_is_passed_over() {
+    with_faults(("%file", &["EIO", "EUCLEAN"], Some("a.sav.bak1")), write, |folder, _| {
+        assert_turns(folder, [4, 2, 3]);
+    });
+}
+
+#[test]
+#[ignore = "needs strace"]
 fn an_error_that_says_nothing_of_the_file_is_not_taken_for_damage() {
     let work = |path: &Path| {
         assert_fails(OPTIONS.read::<Game>(path), ErrorKind::Io, "a.sav.bak1");

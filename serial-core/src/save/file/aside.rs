@@ -51,7 +51,7 @@ impl<'w, 'a, D: Disk> Aside<'w, 'a, D> {
         if let Some(found) = &findings.save
             && let Some(reason) = found.reason.or(doubt)
         {
-            self.keep(place.file, found, reason, findings.vacancy.is_some())?;
+            self.keep(place.file, found, reason, !findings.rotation.is_empty())?;
         }
         Ok(())
     }
@@ -79,7 +79,7 @@ impl<'w, 'a, D: Disk> Aside<'w, 'a, D> {
     }
 
     /// Moves the backup `number` out of the way of rotation, unless it may be destroyed.
-    pub(super) fn keep_backup(&mut self, number: u8, found: Option<Found>) -> io::Result<()> {
+    pub(super) fn keep_backup(&mut self, number: u8, found: Option<&Found>) -> io::Result<()> {
         let (save, judge) = (self.save, self.judge);
         let Some(found) = found.filter(|found| found.reason.is_some() && judge.options.keep > 0)
         else {

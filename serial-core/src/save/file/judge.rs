@@ -1,5 +1,6 @@
 //! What a write makes of the files that it is about to replace or rotate.
 
+use alloc::vec::Vec;
 use std::io;
 use std::path::Path;
 
@@ -24,6 +25,8 @@ pub(super) struct Found {
     /// Whether this build may replace it, if its header can tell.
     age: Option<Result<()>>,
     is_read_only: bool,
+    /// It is no regular file, or so broken that it cannot be looked up, let alone moved.
+    is_stuck: bool,
 }
 
 /// The files that one write touches.
@@ -32,11 +35,9 @@ pub(super) struct Findings {
     pub(super) save: Option<Found>,
     /// If the save is missing or not sound, the newest backup that is: the player's latest state.
     pub(super) stand_in: Option<(u8, Found)>,
-    /// If the save is to become a backup, the one that rotation overwrites: the first that is
-    /// missing or damaged, or else the last.
-    pub(super) vacancy: Option<(u8, Option<Found>)>,
-    /// Whether one of the backups before that must not be destroyed.
-    pub(super) shifts_valuable: bool,
+    /// If the save is to become a backup, the backups that move down, and then the one that they
+    /// overwrite: the first that is missing or damaged, or else the last.
+    pub(super) rotation: Vec<(u8, Option<Found>)>,
 }
 
 pub(super) struct Judge<'a, D> {
@@ -58,18 +59,19 @@ impl<D: Disk> Judge<'_, D> {
         let is_sound = save.as_ref().is_some_and(|save| save.is_sound);
         for number in 1..=self.options.backups {
             let mut found = self.backup(number)?;
+            if found.as_ref().is_some_and(|found| found.is_stuck) {
+                continue;
+            }
             let is_good = found.as_ref().is_some_and(|found| found.is_sound);
-            if !is_sound {
-                age = age.or_else(|| found.as_mut()?.age.take());
-                if is_good {
-                    findings.stand_in = found.map(|found| (number, found));
-                    break;
-                }
-            } else if !is_good || number == self.options.backups {
-                findings.vacancy = Some((number, found));
-                break;
+            if is_sound {
+                findings.rotation.push((number, found));
             } else {
-                findings.shifts_valuable |= found.is_some_and(|found| found.reason.is_some());
+                age = age.or_else(|| found.as_mut()?.age.take());
+                findings.stand_in = found.filter(|_| is_good).map(|found| (number, found));
+            }
+            // Rotation ends at the first backup that is not good, and the search at the first that is.
+            if is_good != is_sound {
+                break;
             }
         }
         match age {
@@ -95,14 +97,14 @@ impl<D: Disk> Judge<'_, D> {
     }
 
     pub(super) fn file(&self, path: &Path) -> Result<Option<Found>> {
+        let stuck = || Found { is_stuck: true, ..self.lost(Reason::Unreadable) };
         let status = retry(self.disk, fault::is_busy, || self.disk.status(path));
         let is_read_only = match unless_missing(status) {
             Ok(None) => return Ok(None),
             Ok(Some(status)) if status.is_file => status.is_read_only,
+            Ok(Some(_)) if path != self.place.file => return Ok(Some(stuck())),
             Ok(Some(_)) => return Err(Error::io("replace the save", not_a_file())),
-            Err(error) if fault::is_bad_media(&error) => {
-                return Ok(Some(self.lost(Reason::Unreadable)));
-            }
+            Err(error) if fault::is_bad_media(&error) => return Ok(Some(stuck())),
             Err(error) => return Err(Error::io("replace the save", error)),
         };
         let Checked { layout, header } = check(self.disk, path);
@@ -139,6 +141,7 @@ impl<D: Disk> Judge<'_, D> {
             layout: None,
             age: None,
             is_read_only: false,
+            is_stuck: false,
         }
     }
 

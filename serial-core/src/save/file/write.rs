@@ -9,7 +9,7 @@ use std::path::Path;
 use std::{panic, thread};
 
 use super::aside::Aside;
-use super::judge::{Findings, Judge};
+use super::judge::{Findings, Found, Judge};
 use super::locked::{Locked, Temporary, create_folders, unless_missing};
 use super::place::Place;
 use super::{Disk, Reason};
@@ -53,7 +53,7 @@ pub(super) fn replace<D: Disk>(
     let file = save.place.file;
 
     let old = match findings.save.as_ref().map(|_| save.link_temporary(file)) {
-        Some(Err(_)) if findings.vacancy.is_some() => {
+        Some(Err(_)) if !findings.rotation.is_empty() => {
             Some(save.copy_temporary(file).map_err(cannot("copy the old save"))?)
         }
         linked => linked.and_then(Result::ok),
@@ -84,9 +84,9 @@ pub(super) fn replace<D: Disk>(
     if let Some((number, _)) = findings.stand_in {
         save.disk.session().forget_failed_load(&save.place.backup(number));
     }
-    let rotated = match old.zip(findings.vacancy) {
-        Some((old, (vacancy, found))) => (aside.keep_backup(vacancy, found))
-            .and_then(|()| rotate(save, &old.path, vacancy, findings.shifts_valuable)),
+    let rotated = match old.zip(findings.rotation.last()) {
+        Some((old, (last, found))) => (aside.keep_backup(*last, found.as_ref()))
+            .and_then(|()| rotate(save, &old.path, &findings.rotation)),
         None => Ok(()),
     };
     aside.trim();
@@ -114,17 +114,23 @@ fn judge_and_write<'a, D: Disk>(
     })
 }
 
-/// Unless it syncs after each step, a power loss may undo one and not the next. That loses a backup
-/// and leaves the others sound.
-fn rotate(save: &Locked<'_, impl Disk>, newest: &Path, vacancy: u8, syncs: bool) -> io::Result<()> {
-    for number in (1..vacancy).rev() {
+/// Moves each of `backups` to the place of the next, and `newest` to that of the first.
+fn rotate(
+    save: &Locked<'_, impl Disk>,
+    newest: &Path,
+    backups: &[(u8, Option<Found>)],
+) -> io::Result<()> {
+    let path = |index: usize| save.place.backup(backups[index].0);
+    for index in (0..backups.len() - 1).rev() {
         // Where there is no lock, another process may have moved it.
-        unless_missing(save.rename(&save.place.backup(number), &save.place.backup(number + 1)))?;
-        if syncs {
+        unless_missing(save.rename(&path(index), &path(index + 1)))?;
+        // A power loss may undo this step and not the next, which would lose the file. That is
+        // worth a sync only if it is one that must not be destroyed.
+        if backups[index].1.as_ref().is_some_and(|found| found.reason.is_some()) {
             save.sync_folder()?;
         }
     }
-    save.rename(newest, &save.place.backup(1))
+    save.rename(newest, &path(0))
 }
 
 pub(super) fn cannot(action: &'static str) -> impl FnOnce(io::Error) -> Error {
