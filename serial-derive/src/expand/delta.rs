@@ -7,7 +7,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
-use super::arms::{self, Match};
+use super::arms::Match;
 use super::{Derive, bounds, tags, trace};
 use crate::model::{Body, Container, Field, Fields, Variant};
 
@@ -202,7 +202,9 @@ fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Bodies {
     let mut write = on([quote!(#old), quote!(#new), quote!(#writer)], Some(&writer));
     let mut apply = on([quote!(#value), quote!(#reader), quote!(())], Some(&reader));
     let mut outline = on([quote!(#old), quote!(#writer), quote!(())], Some(&writer));
-    for (variant, tag) in variants.iter().zip(tags::expressions(variants)) {
+    // A variant with no stored field is its tag, and needs no arm.
+    let tagged = variants.iter().zip(tags::expressions(variants));
+    for (variant, tag) in tagged.filter(|(variant, _)| variant.fields.stored().next().is_some()) {
         let Bodies { same: is_same, write: writes, apply: applies, outline: outlines } =
             of_fields(&variant.fields);
         let [old, new, value] =
@@ -210,16 +212,13 @@ fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Bodies {
         let (ident, write_tag) = (variant.ident, quote!(__writer.write_varint(#tag as _);));
         same.arm(variant, &old, &quote!(match __new { Self::#ident #new => #is_same, _ => false }));
         outline.arm(variant, &old, &quote!(#write_tag #outlines));
-        if variant.fields.stored().next().is_some() {
-            let steps = quote!(match __new { Self::#ident #new => { #write_tag #writes } _ => __writer.write(__new) });
-            write.arm(variant, &old, &steps);
-            apply.guarded_arm(variant, &value, &quote!(if __reader.__skip_tag(#tag)), &applies);
-        }
+        let change = quote!(Self::#ident #new => { #write_tag #writes });
+        write.arm(variant, &old, &quote!(match __new { #change _ => __writer.write(__new) }));
+        apply.guarded_arm(variant, &value, &quote!(if __reader.__skip_tag(#tag)), &applies);
     }
-    let outline =
-        outline.finish(&arms::refusals(container, &quote!(skipped_variant), &quote!(__writer)));
+    let outline = outline.finish(&quote!(_ => __writer.write(__old)));
     Bodies {
-        same: same.finish(&quote!(_ => false)),
+        same: same.finish(&quote!(_ => __private::delta::discriminant(__old) == __private::delta::discriminant(__new))),
         write: write.finish(&quote!(_ => __writer.write(__new))),
         apply: apply.finish(&quote!(_ => __reader.read_into(__value))),
         outline: quote!(__private::delta::mark_opened(__writer); #outline),

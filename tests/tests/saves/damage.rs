@@ -79,6 +79,7 @@ fn two_blocks_that_swap_places() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it has no files")]
 fn only_zeros_may_follow_the_end() {
     let folder = Folder::new();
     let path = folder.join("a.sav");

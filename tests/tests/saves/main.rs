@@ -1,19 +1,28 @@
 //! Save files. Faults at each file operation are tested beside the code, in `save/file/tests.rs`.
 
+// With no files, some of the support is not used.
+#![cfg_attr(target_family = "wasm", allow(dead_code))]
+
+#[cfg(not(target_family = "wasm"))]
 mod backups;
 mod changes;
 mod damage;
+#[cfg(not(target_family = "wasm"))]
 mod files;
 mod forged;
 mod golden;
 #[cfg(feature = "serde")]
 mod golden_kinds;
+#[cfg(not(target_family = "wasm"))]
 mod kept;
+#[cfg(not(target_family = "wasm"))]
 mod killed;
 mod loadable;
+#[cfg(not(target_family = "wasm"))]
 mod memory;
 mod round_trip;
 mod salvage;
+#[cfg(not(target_family = "wasm"))]
 mod slots;
 mod support;
 #[cfg(all(target_os = "linux", target_arch = "x86_64"))]

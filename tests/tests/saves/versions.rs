@@ -29,6 +29,7 @@ fn a_call_with_no_options_is_told_to_use_those_of_the_save() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it has no files")]
 fn it_neither_falls_back_nor_autosaves_over_it() {
     for (newer, words) in newer_saves() {
         let folder = Folder::new();
@@ -49,6 +50,7 @@ fn it_neither_falls_back_nor_autosaves_over_it() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it has no files")]
 fn the_backups_of_a_damaged_newer_save_are_protected_too() {
     let folder = Folder::new();
     let path = folder.join("a.sav");
@@ -68,6 +70,7 @@ fn a_newer_build_loads_an_older_save_and_learns_its_version() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it has no files")]
 fn a_version_that_damage_has_raised_does_not_block_saving() {
     let folder = Folder::new();
     let path = folder.join("a.sav");

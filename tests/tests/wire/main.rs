@@ -7,6 +7,7 @@ mod fingerprint;
 mod format;
 mod hostile;
 mod layout;
+#[cfg(panic = "unwind")]
 mod leaks;
 mod limits;
 mod schema_text;
@@ -16,7 +17,11 @@ mod strictness;
 #[global_allocator]
 static HEAP: serial_tests::heap::Heap = serial_tests::heap::Heap;
 
-/// Runs `work` on the stack that a spawned thread gets by default.
+/// Runs `work` on the stack that a spawned thread gets by default. WebAssembly has no threads,
+/// so there it runs on the program's own, smaller one.
 fn on_2_mib_stack(work: impl FnOnce() + Send + 'static) {
+    if cfg!(target_family = "wasm") {
+        return work();
+    }
     std::thread::Builder::new().stack_size(2 << 20).spawn(work).unwrap().join().unwrap();
 }

@@ -165,13 +165,15 @@ fn a_value_with_no_faithful_encoding_is_refused() {
     let _borrowed = cell.borrow_mut();
     assert_eq!(complaint(&cell), "a `RefCell` is mutably borrowed");
 
-    let lock = Mutex::new(1);
-    let poison = || {
-        let _held = lock.lock();
-        panic!("while the lock is held");
-    };
-    assert!(std::panic::catch_unwind(poison).is_err());
-    assert_eq!(complaint(&lock), "a `Mutex` is poisoned");
+    if cfg!(panic = "unwind") {
+        let lock = Mutex::new(1);
+        let poison = || {
+            let _held = lock.lock();
+            panic!("while the lock is held");
+        };
+        assert!(std::panic::catch_unwind(poison).is_err());
+        assert_eq!(complaint(&lock), "a `Mutex` is poisoned");
+    }
 
     #[cfg(unix)]
     {

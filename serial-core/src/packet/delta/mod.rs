@@ -25,6 +25,8 @@ use crate::{DeserializeOwned, Failed, Reader, Serialize, Writer};
 
 /// What the derive's code calls.
 pub mod private {
+    pub use core::mem::discriminant;
+
     pub use super::members::{mark_opened, read_mask, write_mask};
     pub use super::method::{Codec, Field, Method};
     pub use super::packed::{apply_packed, put_if_changed, take_if_changed, write_packed};
