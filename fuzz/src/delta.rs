@@ -11,6 +11,7 @@ use serial_tests::random::Rng;
 use crate::input;
 use crate::oracle::{self, Fit, LIMITS, ROOMY, within};
 use crate::subject::{DECODER, Subject, encode};
+use crate::types::ordinary::{Bulky, Script};
 use crate::types::owned::*;
 use crate::types::packed::Soldier;
 use crate::types::small::Command;
@@ -66,7 +67,7 @@ impl Patchable {
     }
 }
 
-static TYPES: LazyLock<[Patchable; 9]> = LazyLock::new(|| {
+static TYPES: LazyLock<[Patchable; 11]> = LazyLock::new(|| {
     [
         Patchable::of::<World>(),
         Patchable::of::<Tables>(),
@@ -75,6 +76,8 @@ static TYPES: LazyLock<[Patchable; 9]> = LazyLock::new(|| {
         Patchable::of::<Task>(),
         Patchable::of::<Chain>(),
         Patchable::of::<Tree>(),
+        Patchable::of::<Script>(),
+        Patchable::of::<Bulky>(),
         Patchable::of::<Soldier>(),
         Patchable::of::<Command>(),
     ]

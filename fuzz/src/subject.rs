@@ -2,7 +2,7 @@
 
 use serial::schema::Graph;
 use serial::value::Value;
-use serial::{Decoder, DeserializeOwned, ErrorKind, Result, Serialize};
+use serial::{Decoder, DeserializeOwned, Encoder, ErrorKind, Result, Serialize};
 use serial_tests::random::{self, Rng};
 
 use crate::oracle::{self, Fit, LIMITS, ROOMY, limited};
@@ -15,7 +15,8 @@ pub fn encode<T: Serialize>(value: &T) -> Vec<u8> {
 
 /// Decodes `bytes` within the limits, and encodes the value again.
 pub fn recode<T: Serialize + DeserializeOwned>(bytes: &[u8]) -> Result<Vec<u8>> {
-    limited(bytes, || DECODER.from_bytes::<T>(bytes)).map(|value| encode(&value))
+    let value = limited(bytes, || DECODER.from_bytes::<T>(bytes))?;
+    Ok(Encoder::new().limits(LIMITS).to_vec(&value).expect("what the limits let in, they let out"))
 }
 
 /// The type is erased, so that the checks are compiled once.
@@ -56,9 +57,12 @@ impl Subject {
         if let Some(deepest) = self.deepest().filter(|_| rng.one_in(2)) {
             return deepest;
         }
-        (0..10_000)
-            .map(|_| random::message(self.graph.root(), rng))
-            .find(|bytes| bytes.len() < 1500 && (self.recode)(bytes).is_ok())
+        // A run takes time in proportion to its input, so most are as short as the type allows.
+        let first_try = if rng.one_in(8) { 1400 } else { 30 };
+        (first_try..10_000)
+            .map(|tried| (tried.min(1500), random::message(self.graph.root(), rng)))
+            .find(|(longest, bytes)| bytes.len() < *longest && (self.recode)(bytes).is_ok())
+            .map(|(_, bytes)| bytes)
             .unwrap_or_else(|| panic!("no random message suits {}", self.graph))
     }
 

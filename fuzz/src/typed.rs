@@ -7,6 +7,7 @@ use serial_tests::random::Rng;
 use crate::input;
 use crate::oracle::Fit::{Exact, Loose, Stricter};
 use crate::subject::Subject;
+use crate::types::ordinary::*;
 use crate::types::owned::*;
 use crate::types::small::*;
 
@@ -22,6 +23,10 @@ pub(crate) static SUBJECTS: LazyLock<Vec<Subject>> = LazyLock::new(|| {
         Subject::of::<Guarded>(Stricter),
         Subject::of::<Platform>(Stricter),
         Subject::of::<Reshaped>(Loose),
+        Subject::of::<Script>(Exact),
+        Subject::of::<Bulky>(Exact),
+        Subject::of::<Wrapped>(Exact),
+        Subject::of::<Level<u16, 300>>(Stricter),
         Subject::of::<String>(Exact),
         Subject::of::<Controls>(Exact),
         Subject::of::<Command>(Exact),

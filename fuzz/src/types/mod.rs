@@ -1,5 +1,6 @@
 //! The types that the targets decode.
 
+pub mod ordinary;
 pub mod owned;
 pub mod packed;
 pub mod releases;
