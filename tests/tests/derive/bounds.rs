@@ -129,6 +129,16 @@ fn generic_types_may_hold_each_other_or_hide_behind_an_alias() {
 }
 
 #[test]
+fn a_recursive_type_may_have_the_name_of_a_standard_one() {
+    #[derive(Serialize, Deserialize, PartialEq, Debug)]
+    struct Town<T>(T, Vec<Arc<T>>);
+    #[derive(Serialize, Deserialize, PartialEq, Debug)]
+    struct Arc<T>(Town<T>);
+
+    golden(Town(1u8, vec![Arc(Town(2, vec![]))]), "01 01 02 00");
+}
+
+#[test]
 fn a_parameter_that_is_only_read_or_borrows_still_fits() {
     trait Message {}
     #[derive(Schema, Deserialize, PartialEq, Debug)]

@@ -8,10 +8,13 @@ use crate::model::Container;
 use crate::tokens::{self, is_generic, is_parameter};
 
 /// The standard containers, whose impls ask only about their own arguments. A type of the user's
-/// with such a name still gets true bounds, so `Cell`, which many games have, is left out only
-/// because theirs may be recursive.
+/// may have such a name, so nothing but the choice between two true bounds rests on it.
 const CONTAINERS: &str = "Arc BTreeMap BTreeSet BinaryHeap Box HashMap HashSet LinkedList Mutex \
                           Option Rc RefCell Result RwLock Vec VecDeque";
+
+pub fn is_container_name(name: &str) -> bool {
+    CONTAINERS.split_whitespace().any(|known| known == name)
+}
 
 #[derive(Default)]
 pub struct Anatomy<'a> {
@@ -42,7 +45,7 @@ impl<'a> Anatomy<'a> {
         let is_known = match name.as_deref() {
             Some("PhantomData") => return,
             Some(name) if *container.ident == name => tokens::names_type(ty, container.ident),
-            Some(name) => CONTAINERS.split_whitespace().any(|known| known == name),
+            Some(name) => is_container_name(name),
             None => !parts.is_empty(),
         };
         if is_outermost && !is_known {

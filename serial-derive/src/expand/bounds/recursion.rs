@@ -9,7 +9,7 @@ use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{GenericParam, Generics, Type, TypeParamBound, WherePredicate};
 
-use super::anatomy::Anatomy;
+use super::anatomy::{Anatomy, is_container_name};
 use crate::attr::Encoding;
 use crate::model::{Container, Field};
 use crate::tokens::{self, Role, is_generic};
@@ -60,7 +60,8 @@ pub fn all_end(
     let generics = container.generics;
     let lacks_stand_in =
         |name: &Ident| tokens::is_parameter(generics, name) && !takes_a_byte(generics, name);
-    if tokens::mentions(field.ty, lacks_stand_in) {
+    // Types that hold this one take it for a standard container, and so for one that ends.
+    if is_container_name(&container.name()) || tokens::mentions(field.ty, lacks_stand_in) {
         return None;
     }
     let others = others.iter().map(|ty| {
