@@ -300,6 +300,7 @@ fn a_tree_is_decoded_once_and_at_its_own_depth() {
 }
 
 #[test]
+#[cfg_attr(target_family = "wasm", ignore = "it has no threads")]
 fn a_value_that_is_too_large_for_the_stack_is_tried_on_the_heap() {
     #[derive(Serialize, Deserialize, Debug)]
     #[serial(validate = |_: &Terrain| true)]

@@ -18,7 +18,7 @@ mod strictness;
 static HEAP: serial_tests::heap::Heap = serial_tests::heap::Heap;
 
 /// Runs `work` on the stack that a spawned thread gets by default. WebAssembly has no threads,
-/// so there it runs on the program's own, smaller one.
+/// so there the whole program is linked with such a stack.
 fn on_2_mib_stack(work: impl FnOnce() + Send + 'static) {
     if cfg!(target_family = "wasm") {
         return work();
