@@ -19,6 +19,8 @@ const OPTIONS: Options = Options::new().version(3).limits(SAVE_LIMITS);
 
 const KEEP_LENGTHS: u8 = 1;
 const KEEP_CHECKSUMS: u8 = 2;
+const IN_ARENA: u8 = 4;
+const SALVAGE: u8 = 8;
 
 const HEADER_LEN: usize = 64;
 const COMPRESSION: usize = 10;
@@ -76,6 +78,10 @@ fn assemble(settings: u8, parts: &[input::Part; 5]) -> Box<[u8]> {
     file.into()
 }
 
+fn is_zeros(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| *byte == 0)
+}
+
 pub fn run(input: &[u8]) {
     let Some((_, settings, parts)) = input::split(input) else { return };
     let file = &*assemble(settings, &parts);
@@ -91,20 +97,22 @@ pub fn run(input: &[u8]) {
     let loaded = load(&mut || OPTIONS.from_bytes(file));
     let (mut unread, arena) = (file, Arena::new());
     let streamed = load(&mut || OPTIONS.from_reader(&mut unread));
-    // A stream may go on after the save, and a file may not.
-    if streamed.is_err() || unread.is_empty() {
+    // A stream may go on after the save, and a file only with zeros.
+    if streamed.is_err() || is_zeros(unread) {
         oracle::assert_same_outcome(&NEW.graph, &loaded, &streamed);
     }
-    if settings & 4 != 0 {
+    if settings & IN_ARENA != 0 {
         let in_arena = load(&mut || OPTIONS.open_bytes(file)?.load_in(&arena));
         oracle::assert_same_outcome(&NEW.graph, &loaded, &in_arena);
     }
+    if settings & SALVAGE != 0 {
+        let salvaged = within(room, || OPTIONS.salvage(file));
+        assert_eq!(salvaged.is_ok_and(|salvaged| salvaged.damage.is_none()), untyped.is_ok());
+    }
 
     let Ok((header, payload)) = untyped else { return assert!(loaded.is_err()) };
-    assert_eq!(
-        (header.payload_len(), header.file_len()),
-        (payload.len() as u64, file.len() as u64)
-    );
+    assert_eq!(header.payload_len(), payload.len() as u64);
+    assert!(is_zeros(&file[header.file_len() as usize..]), "other bytes follow the save");
     let _ = within(room, || header.metadata::<Metadata>());
     let Ok(schema) = header.schema() else { return assert!(loaded.is_err()) };
     let Ok(loaded) = loaded else { return };
@@ -134,5 +142,5 @@ pub fn seed(selector: u8, rng: &mut Rng) -> Vec<u8> {
     let (header, mut rest) = file.split_at(HEADER_LEN);
     let front = FRONT_LENS.map(|offset| rest.split_off(..field(header, offset)).unwrap());
     let parts = [&[header][..], &front, &[&file[payload_start(&file)..]]].concat();
-    input::join(selector, rng.pick(&[0, 0, 4, KEEP_LENGTHS]), &parts)
+    input::join(selector, rng.pick(&[0, SALVAGE, IN_ARENA, KEEP_LENGTHS]), &parts)
 }

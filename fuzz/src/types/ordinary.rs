@@ -26,6 +26,7 @@ script!(60 + 2; A B C D E F G H I);
 
 /// So large that its fields wait in its own memory, or on the heap, until all are decoded.
 #[derive(Serialize, Deserialize, Delta, Clone)]
+#[expect(clippy::large_enum_variant)]
 pub enum Bulky {
     Empty,
     Chest { label: String, slots: Option<[u64; 64]>, boxed: Option<Box<Self>> },

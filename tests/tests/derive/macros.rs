@@ -79,9 +79,6 @@ fn an_expression_is_one_operand_in_a_type() {
 
 #[test]
 fn every_other_kind_of_fragment_stays_as_it_is() {
-    fn halve(old: u16) -> u8 {
-        (old / 2) as u8
-    }
     macro_rules! define {
         (
             $vis:vis $name:ident, $outer:meta, $inner:meta, $valued:meta, $ty:ty, $bound:path, $a:lifetime,
@@ -106,7 +103,7 @@ fn every_other_kind_of_fragment_stays_as_it_is() {
     }
     define!(
         pub(crate) All, doc = "A type.", rename = "rank", alias = "grade", Vec<Option<u8>>, core::marker::Copy, 'a,
-        |it: &Self| it.small < 9, |old| halve(old), -3, 1 | 2, let _unused = 1 + 1, 1 + 2
+        |it: &Self| it.small < 9, |old: u16| (old / 2) as u8, -3, 1 | 2, let _unused = 1 + 1, 1 + 2
     );
 
     let all =

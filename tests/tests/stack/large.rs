@@ -38,6 +38,7 @@ fn recursion_holds_no_copy_of_a_large_value() {
 #[test]
 fn a_large_variant_is_not_on_the_stack_at_each_level() {
     #[derive(Serialize, Deserialize)]
+    #[expect(clippy::large_enum_variant)]
     enum Chunk {
         Empty,
         Linked(Box<Chunk>),
