@@ -1,7 +1,7 @@
 use super::{Encoding, Makeup, Nature};
 use crate::error::Failed;
 use crate::schema::Schema;
-use crate::wire::{Cursor, Rehearsal, Writer};
+use crate::wire::{Audit, Cursor, Rehearsal, Writer};
 
 /// A type that can be encoded.
 ///
@@ -45,9 +45,24 @@ impl Writer<'_> {
         &mut self,
         value: &T,
     ) -> Result<(), Failed> {
-        if !self.is_auditing() {
-            return Ok(());
+        if self.audit().is_some_and(Audit::rehearses) {
+            self.rehearse_if_listed(value)
+        } else {
+            Ok(())
         }
+    }
+
+    /// Out of line, so that an encode with no audit does not prepare the closure.
+    #[cold]
+    #[inline(never)]
+    fn rehearse_if_listed<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Failed> {
         self.rehearse_as(typeid::of::<T>(), &|aside| aside.write(value))
+    }
+
+    /// Lets derived code pass over all of a save's checks with one branch.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __is_auditing(&self) -> bool {
+        self.is_auditing()
     }
 }

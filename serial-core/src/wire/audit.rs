@@ -29,6 +29,13 @@ pub(crate) struct Audit<'a> {
     spare_bytes: Cell<alloc::vec::Vec<u8>>,
 }
 
+impl Audit<'_> {
+    #[inline]
+    pub(crate) fn rehearses(&self) -> bool {
+        !self.rehearsed.is_empty()
+    }
+}
+
 #[cfg(not(feature = "save"))]
 impl super::Writer<'_> {
     #[inline]

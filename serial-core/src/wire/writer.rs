@@ -71,8 +71,8 @@ impl<'w> Writer<'w> {
         Writer { audit: self.audit, ..Writer::at_depth(window, self.depth.handed_on()) }
     }
 
-    #[cfg(feature = "save")]
-    pub(super) fn audit(&self) -> Option<&'w Audit<'w>> {
+    #[inline]
+    pub(crate) fn audit(&self) -> Option<&'w Audit<'w>> {
         self.audit
     }
 

@@ -25,8 +25,10 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
         let call = quote_spanned!(check.span=> __private::validate_written(#arguments));
         encoding.extend(quote!(.without_copy()));
         validate = Some(quote! {
-            self.__serial_validate_written(__writer)?;
-            __private::validate_reloaded(self, __writer)?;
+            if __writer.__is_auditing() {
+                self.__serial_validate_written(__writer)?;
+                __private::validate_reloaded(self, __writer)?;
+            }
         });
         helper = Some(quote! {
             #header {
