@@ -14,6 +14,7 @@ macro_rules! script {
         pub enum Script {
             End,
             #[serial(skip)]
+            #[expect(dead_code)]
             Running,
             #[serial(tag = $first * 2)]
             Wait(#[serial(range(min = -$first, max = $first))] i16),
