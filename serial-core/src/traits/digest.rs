@@ -30,7 +30,7 @@ impl Writer<'_> {
         self.write_varint(entries.len() as u64);
         let (mut sum, clock) = (0u64, self.digest_clock().unwrap_or(Clock::Shared));
         for entry in entries {
-            let one = digest(self.depth().handed_on(), clock, |writer| write(writer, entry))
+            let one = digest(self.depth(), clock, |writer| write(writer, entry))
                 .map_err(|error| self.fail(error))?;
             sum = sum.wrapping_add(one);
         }

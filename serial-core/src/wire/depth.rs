@@ -1,8 +1,5 @@
 //! How deep an encode may go.
 
-use core::hint::black_box;
-use core::ptr;
-
 use crate::error::Cause;
 use crate::limits::Limits;
 
@@ -29,17 +26,21 @@ pub(crate) struct Depth {
 enum Beyond {
     /// A decoder would refuse more than this many levels.
     Refuse { limit: u32 },
-    /// It goes on while the stack in use is under `room`. With no `start`, that is measured from
-    /// where this is kept, which costs a shallow encode nothing.
-    Measure { start: Option<usize>, room: u32 },
+    /// It goes on while the stack is within `room` of `start`.
+    Measure { start: usize, room: u32 },
 }
 
 impl Depth {
     /// What a decoder takes by default, and then as much as the stack is likely to hold.
-    pub(crate) const UNLIMITED: Self = Self {
-        levels: Limits::DEFAULT.nesting() as i64,
-        beyond: Beyond::Measure { start: None, room: STACK_ROOM },
-    };
+    #[inline(always)]
+    pub(crate) fn unlimited() -> Self {
+        Self::measured(Limits::DEFAULT.nesting().into(), STACK_ROOM)
+    }
+
+    #[inline(always)]
+    fn measured(levels: i64, room: u32) -> Self {
+        Self { levels, beyond: Beyond::Measure { start: stack_address(), room } }
+    }
 
     /// Exactly what a decoder with these limits takes.
     #[inline(always)]
@@ -50,38 +51,18 @@ impl Depth {
 
     /// For a walk that shows a value to be shallow enough for others, which cannot fail and may
     /// take twice the stack.
-    pub(crate) const fn scouting(limits: &Limits) -> Self {
-        let (given, usual) = (limits.nesting() as i64, Self::UNLIMITED.levels);
-        let beyond = Beyond::Measure { start: None, room: STACK_ROOM / 2 };
-        Self { levels: if given > usual { given } else { usual }, beyond }
+    pub(crate) fn scouting(limits: &Limits) -> Self {
+        Self::measured(limits.nesting().max(Limits::DEFAULT.nesting()).into(), STACK_ROOM / 2)
     }
 
-    /// The same depth, for a walk that goes on from here with a state of its own.
-    pub(crate) fn handed_on(&self) -> Self {
-        let beyond = match self.beyond {
-            Beyond::Measure { start, room } => {
-                Beyond::Measure { start: Some(self.or_here(start)), room }
-            }
-            refuse => refuse,
-        };
-        Self { beyond, ..*self }
-    }
-
-    /// As [`handed_on`](Self::handed_on), for a walk that counts its levels in another way than a
-    /// decoder does, so that only the stack may stop it.
+    /// For a walk that counts its levels in another way than a decoder does, so that only the stack
+    /// may stop it.
     #[cfg(feature = "serde")]
-    pub(crate) fn loosened(&self) -> Self {
+    pub(crate) fn loosened(self) -> Self {
         match self.beyond {
-            Beyond::Refuse { .. } => {
-                let beyond = Beyond::Measure { start: Some(self.or_here(None)), room: STACK_ROOM };
-                Self { levels: self.levels.saturating_mul(2), beyond }
-            }
-            Beyond::Measure { .. } => self.handed_on(),
+            Beyond::Refuse { .. } => Self::measured(self.levels * 2, STACK_ROOM),
+            Beyond::Measure { .. } => self,
         }
-    }
-
-    fn or_here(&self, start: Option<usize>) -> usize {
-        start.unwrap_or(ptr::from_ref(self).addr())
     }
 
     #[cfg(any(feature = "save", feature = "serde"))]
@@ -105,9 +86,7 @@ impl Depth {
         match self.beyond {
             Beyond::Refuse { limit } => Err(Cause::NestingLimit { limit }),
             Beyond::Measure { start, room } => {
-                let marker = 0u8;
-                let here = ptr::from_ref(black_box(&marker)).addr();
-                let has_room = here.abs_diff(self.or_here(start)) < room as usize;
+                let has_room = stack_address().abs_diff(start) < room as usize;
                 if has_room { Ok(()) } else { Err(Cause::TooDeepForStack) }
             }
         }
@@ -122,4 +101,37 @@ impl Depth {
     pub(crate) fn ascend(&mut self) {
         self.levels += 1;
     }
+}
+
+/// Where the stack is now.
+///
+/// AddressSanitizer moves variables off the stack, so on its usual processors this asks a register.
+#[cfg(all(
+    any(target_arch = "x86_64", target_arch = "aarch64"),
+    target_pointer_width = "64",
+    not(miri)
+))]
+#[allow(unsafe_code)]
+#[inline(always)]
+fn stack_address() -> usize {
+    let address;
+    // SAFETY: it only copies the stack pointer to another register.
+    unsafe {
+        #[cfg(target_arch = "x86_64")]
+        core::arch::asm!("mov {}, rsp", out(reg) address, options(pure, nomem, nostack, preserves_flags));
+        #[cfg(target_arch = "aarch64")]
+        core::arch::asm!("mov {}, sp", out(reg) address, options(pure, nomem, nostack, preserves_flags));
+    }
+    address
+}
+
+#[cfg(not(all(
+    any(target_arch = "x86_64", target_arch = "aarch64"),
+    target_pointer_width = "64",
+    not(miri)
+)))]
+#[inline(always)]
+fn stack_address() -> usize {
+    let variable = 0u8;
+    core::ptr::from_ref(&variable).addr()
 }

@@ -36,7 +36,7 @@ impl<'w> Writer<'w> {
         Self {
             window,
             error: None,
-            depth: Depth::UNLIMITED,
+            depth: Depth::unlimited(),
             footprint: 0,
             targets: 0,
             limits: None,
@@ -68,7 +68,7 @@ impl<'w> Writer<'w> {
     where
         'w: 'a,
     {
-        Writer { audit: self.audit, ..Writer::at_depth(window, self.depth.handed_on()) }
+        Writer { audit: self.audit, ..Writer::at_depth(window, self.depth) }
     }
 
     #[inline]
@@ -76,8 +76,8 @@ impl<'w> Writer<'w> {
         self.audit
     }
 
-    pub(crate) fn depth(&self) -> &Depth {
-        &self.depth
+    pub(crate) fn depth(&self) -> Depth {
+        self.depth
     }
 
     /// Replaces the content of `target` with what `write` writes.
