@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use serial::mem::Buffer;
-use serial::migrate::{self, Effect, Options, Plan};
+use serial::migrate::{self, Change, Effect, Options, Plan};
 use serial::schema::Graph;
 use serial::value::Value;
 use serial::{Decoder, ErrorKind, Result};
@@ -64,7 +64,9 @@ fn apply(plan: &Plan, bytes: &[u8]) -> Result<Buffer> {
 fn check_schemas(stored: &Graph, current: &Graph, options: Options, bytes: &[u8]) {
     let Ok(plan) = within(PLANNING_ROOM, || Plan::new(stored, current, options)) else { return };
     let changes = migrate::compare(stored, current, options).expect("a plan was made");
-    assert_eq!(changes.len(), plan.changes().len());
+    let seen =
+        |changes: &[Change]| changes.iter().filter(|it| it.effect() != Effect::Unseen).count();
+    assert_eq!(seen(&changes), seen(plan.changes()));
     assert!(changes.iter().all(|change| change.effect() != Effect::Incompatible));
 
     let outcome = apply(&plan, bytes);
@@ -76,16 +78,21 @@ fn check_schemas(stored: &Graph, current: &Graph, options: Options, bytes: &[u8]
             assert!(!plan.is_identity() || *out == *bytes, "the identity changed the bytes");
             match Value::from_bytes(current.root(), &out, &LIMITS) {
                 Ok(value) => oracle::check_value(current.root(), &value, &out),
+                Err(error) if is_limit(&error) => {}
                 // Keys that have become equal are left for decoding to find.
-                Err(error) => assert!(is_limit(&error) || is_repeated_key(&error), "{error}"),
+                Err(error) => {
+                    let is_announced =
+                        changes.iter().any(|it| it.may_fail() || it.effect() == Effect::Converted);
+                    assert!(is_repeated_key(&error) && is_announced, "{error}");
+                }
             }
         }
         Err(error) if is_limit(&error) => {}
         Err(error) => {
-            assert_eq!(error.kind(), ErrorKind::Incompatible, "{error}");
-            let may_fail =
-                |effect| matches!(effect, Effect::Checked | Effect::Rounded | Effect::Converted);
-            assert!(changes.iter().any(|change| may_fail(change.effect())), "unannounced: {error}");
+            let is_misfit = matches!(error.kind(), ErrorKind::Incompatible | ErrorKind::TooNew);
+            assert!(is_misfit, "{error}");
+            let may_fail = |it: &Change| it.may_fail() || it.effect() == Effect::Converted;
+            assert!(changes.iter().any(may_fail), "unannounced: {error}");
         }
     }
 }

@@ -186,6 +186,26 @@ impl<'a> Decoder<'a> {
         })
     }
 
+    /// As [`decode_in`](Self::decode_in), and tells `report` the name and the position of each
+    /// stored field that a serde type has passed over.
+    #[cfg(all(feature = "save", feature = "serde"))]
+    pub(crate) fn decode_reporting<'s, T: Deserialize<'a>>(
+        self,
+        slot: &'s mut MaybeUninit<T>,
+        bytes: &'a [u8],
+        report: &mut dyn FnMut(&str, usize),
+    ) -> Result<Filled<'s, T>> {
+        self.limits.check_size(bytes.len() as u64)?;
+        let context = &mut self.context(bytes);
+        let reader = &mut Reader::new(bytes, context);
+        *reader.unread() = Some(Default::default());
+        place::message(slot, reader, |reader| {
+            let fields = reader.unread().iter().flat_map(|unread| &unread.fields);
+            fields.for_each(|field| report(field.name, field.position));
+            reader.expect_end()
+        })
+    }
+
     /// See [`from_bytes_into`].
     #[inline]
     pub fn from_bytes_into<T: Deserialize<'a>>(

@@ -2,6 +2,8 @@
 
 #[path = "private/bounds.rs"]
 pub mod bounds;
+#[path = "private/convert.rs"]
+mod convert;
 #[path = "private/tags.rs"]
 pub mod tags;
 
@@ -14,10 +16,13 @@ pub use core::primitive::{self, bool, f64, i128, u8, u32, usize};
 pub use core::result::Result::{Err, Ok};
 pub use core::{clone::Clone, convert::TryFrom, default::Default, marker::Copy};
 
+pub use self::convert::{Converted, convert, merge};
 use crate::error::Cause;
 pub use crate::packet::delta::private as delta;
 pub use crate::schema::bound::{Counted, of_variants as max_of_variants, sum as max_of_members};
-pub use crate::schema::definition::{Conversion, Definition, Entry, Rules, Type};
+pub use crate::schema::definition::{
+    Conversion, Definition, Entry, Role, Rules, Scope, Type, Wrapper,
+};
 pub use crate::schema::extent::Extent;
 pub use crate::traits::bits::{Bits, Packed, put_packed, take_packed};
 pub use crate::traits::place::{Placed, on_stack, replace};
@@ -26,7 +31,7 @@ pub use crate::traits::staged::{apart, assemble, assemble_apart};
 pub use crate::traits::{Decoding, Encoding, Lacking, Makeup, Probe, Put, Take};
 pub use crate::wire::{BitReader, BitWriter, Cursor, Rehearsal, Shape, Site};
 pub use crate::with::computed::{MaxLenOf, Numbers, QuantizeOf, RangeOf};
-use crate::{DeserializeOwned, Error, ErrorKind, Failed, Reader, Serialize, Writer};
+use crate::{Error, ErrorKind, Failed, Reader, Serialize, Writer};
 
 /// The result of an encoder or decoder.
 pub type Result<T> = core::result::Result<T, Failed>;
@@ -182,37 +187,4 @@ pub fn validate_put<'a, T: Bits, V: Verdict>(
         return Err(bits.__trace(site, Site::WHOLE));
     }
     bits.rehearse_as(typeid::of::<T>(), &|aside| put_packed(value, aside))
-}
-
-/// What a `migrate` function may return. `Form` only keeps the two impls apart.
-#[diagnostic::on_unimplemented(
-    message = "a `migrate` function for a `{T}` cannot return `{Self}`",
-    note = "return `{T}`, or `Result<{T}, E>` with an `E` that implements `Display`"
-)]
-pub trait Converted<T, Form> {
-    /// The new value, or why there is none.
-    fn into_result(self) -> core::result::Result<T, impl Display>;
-}
-
-impl<T> Converted<T, [(); 0]> for T {
-    fn into_result(self) -> core::result::Result<T, impl Display> {
-        Ok::<_, core::convert::Infallible>(self)
-    }
-}
-
-impl<T, E: Display> Converted<T, [(); 1]> for core::result::Result<T, E> {
-    fn into_result(self) -> core::result::Result<T, impl Display> {
-        self
-    }
-}
-
-/// Reads a field's former type and passes it through the user's `migrate` function.
-pub fn convert<Old: DeserializeOwned, New, R: Converted<New, Form>, Form>(
-    reader: &mut Reader<'_, '_>,
-    with: impl FnOnce(Old) -> R,
-) -> Result<New> {
-    let start = reader.position();
-    with(reader.read()?)
-        .into_result()
-        .map_err(|why| reader.fail_at(start, Error::new(ErrorKind::Incompatible, why)))
 }

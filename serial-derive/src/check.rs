@@ -1,8 +1,8 @@
 //! The rules that span several attributes, fields or variants.
 
-use quote::ToTokens;
 use syn::LitStr;
 
+use crate::attr::{Encoding, Move};
 use crate::errors::Errors;
 use crate::model::{Body, Container, Field, Fields, Tag, Variant};
 use crate::tokens;
@@ -17,7 +17,8 @@ pub fn all(container: &Container<'_>, errors: &mut Errors) {
     for field in container.fields() {
         skipped_field_has_no_encoding(field, errors);
         only_named_field_is_renamed(field, errors);
-        migration_can_run(field, errors);
+        only_named_field_takes_fields(field, errors);
+        merged_map_has_own_bytes(field, errors);
         only_text_has_quoted_default(field, errors);
         serde_field_has_no_max_len(field, errors);
     }
@@ -25,10 +26,12 @@ pub fn all(container: &Container<'_>, errors: &mut Errors) {
         Body::Struct(fields) => {
             newtype_has_no_rules(fields, errors);
             removed_needs_names(fields.named, &container.attrs.removed, errors);
+            moves_join_two_fields(fields.named, &container.attrs.moved, errors);
             field_names_differ(fields, &container.attrs.removed, errors);
         }
         Body::Enum(variants) => {
             removed_is_on_variant(&container.attrs.removed, errors);
+            moves_join_two_fields(false, &container.attrs.moved, errors);
             tags_fit_and_differ(variants, errors);
             one_empty_variant_is_other(variants, errors);
             let names = variants.iter().map(Variant::name);
@@ -36,6 +39,7 @@ pub fn all(container: &Container<'_>, errors: &mut Errors) {
             names_differ(names.chain(aliases), errors);
             for variant in variants {
                 removed_needs_names(variant.fields.named, &variant.attrs.removed, errors);
+                moves_join_two_fields(variant.fields.named, &variant.attrs.moved, errors);
                 field_names_differ(&variant.fields, &variant.attrs.removed, errors);
             }
         }
@@ -95,18 +99,39 @@ fn only_named_field_is_renamed(field: &Field<'_>, errors: &mut Errors) {
     }
 }
 
-/// Old data would load unconverted, as after a change of units.
-fn migration_can_run(field: &Field<'_>, errors: &mut Errors) {
-    if field.name().is_none() || !field.attrs.aliases.is_empty() || !field.is_native() {
-        return;
+fn only_named_field_takes_fields(field: &Field<'_>, errors: &mut Errors) {
+    let takers = field.attrs.migrations.iter().filter(|migration| migration.takes_fields);
+    for migration in takers.filter(|_| field.name().is_none()) {
+        let message = "`fields` goes by names, and a tuple has none; \
+                       put `migrate(from = ..)` on the type or variant";
+        errors.add(migration.span, message);
     }
-    let own = field.ty.to_token_stream().to_string();
-    for migration in &field.attrs.migrations {
-        if migration.from.to_token_stream().to_string() == own {
-            let message = "old and new saves would look the same, so this would never run; \
-                           if the type has changed, name a copy of the old one here, and else \
-                           give the field a new name, and the old one as its `alias`";
-            errors.push(syn::Error::new_spanned(&migration.from, message));
+}
+
+fn merged_map_has_own_bytes(field: &Field<'_>, errors: &mut Errors) {
+    let encoding = field.attrs.encoding.as_ref().map(|encoding| &encoding.value);
+    if let Some(merge) = &field.attrs.merge
+        && !matches!(encoding, None | Some(Encoding::Sorted))
+    {
+        let message = "`merge` cannot see through an adapter; \
+                       wrap the map's values in a tuple struct of one field, and adapt that";
+        errors.add(merge.span, message);
+    }
+}
+
+fn moves_join_two_fields(named: bool, moved: &[Move], errors: &mut Errors) {
+    for Move { from, to } in moved {
+        for end in [from, to] {
+            name_can_be_stored(end, errors);
+            if end.value().split('.').any(str::is_empty) {
+                errors
+                    .add(end.span(), "write the names of fields joined by dots, as in `stats.hp`");
+            }
+        }
+        if !named {
+            errors.add(from.span(), "`moved` goes on a struct or variant with named fields");
+        } else if from.value() == to.value() {
+            errors.add(to.span(), "the field is where it was; remove `moved`");
         }
     }
 }
@@ -132,10 +157,9 @@ fn serde_field_has_no_max_len(field: &Field<'_>, errors: &mut Errors) {
 fn newtype_has_no_rules(fields: &Fields<'_>, errors: &mut Errors) {
     let keys = fields.newtype().into_iter().flat_map(|field| &field.attrs.keys);
     for key in keys.filter(|key| *key == "default" || *key == "migrate") {
-        let message = format!(
-            "a tuple struct of one field is stored as that field; \
-             put `{key}` on the fields that hold this type"
-        );
+        let home = if key == "migrate" { "the type" } else { "the fields that hold this type" };
+        let message =
+            format!("a tuple struct of one field is stored as that field; put `{key}` on {home}");
         errors.add(key.span(), message);
     }
 }

@@ -6,7 +6,7 @@ use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 use syn::{Data, DeriveInput, Generics, Ident, LitInt, LitStr, Member, Type};
 
-use crate::attr::{ContainerAttrs, Encoding, FieldAttrs, Given, VariantAttrs};
+use crate::attr::{ContainerAttrs, Encoding, FieldAttrs, Given, Migration, VariantAttrs};
 use crate::errors::Errors;
 use crate::{prepare, tokens};
 
@@ -137,6 +137,12 @@ impl<'a> Container<'a> {
 
     pub fn fields(&self) -> impl Iterator<Item = &Field<'a>> {
         self.field_lists().into_iter().flat_map(|fields| &fields.all)
+    }
+
+    /// The `migrate` attributes whose functions give the whole type: its own, and its variants'.
+    pub fn migrations(&self) -> impl Iterator<Item = &Migration> {
+        let variants = if let Body::Enum(variants) = &self.body { &variants[..] } else { &[] };
+        self.attrs.migrations.iter().chain(variants.iter().flat_map(|it| &it.attrs.migrations))
     }
 
     /// Whether the type of `field` names this one, which is then recursive.

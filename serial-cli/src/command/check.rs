@@ -2,7 +2,7 @@ use anstyle::Style;
 use clap::ValueHint::FilePath;
 use serial::Limits;
 use serial::mem::Buffer;
-use serial::migrate::{self, Effect, Options, Plan};
+use serial::migrate::{self, Change, Effect, Options, Plan};
 use serial::schema::Graph;
 use serial_cli::text::{Printable, counted};
 use serial_cli::{Error, Fault, Result, Walk};
@@ -14,7 +14,7 @@ use crate::progress::Progress;
 
 /// Tell whether data of one schema loads as another, and what breaks
 ///
-/// It follows the `default`, `alias`, `removed` and `migrate` attributes that NEW has recorded.
+/// It follows the attributes that both have recorded, and lists as unseen what no schema shows.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -64,7 +64,16 @@ fn label(effect: Effect) -> (Style, &'static str) {
         Effect::Dropped => (DOUBTFUL, "dropped"),
         Effect::Ignored => (DOUBTFUL, "ignored"),
         Effect::Incompatible => (BAD, "breaks"),
+        Effect::Unseen => (DOUBTFUL, "unseen"),
         _ => (DOUBTFUL, "changed"),
+    }
+}
+
+/// The version of the game, which a recorded schema need not have.
+fn version(file: &Described, schema: &Graph) -> Option<u32> {
+    match file {
+        Described::Save(save) => Some(save.header().version()),
+        Described::Schema(_) => schema.version(),
     }
 }
 
@@ -73,22 +82,20 @@ impl Check {
         Input::refuse_stdin_twice([&self.old, &self.new])?;
         let (old, new) = (self.old.open_described(limits)?, self.new.open_described(limits)?);
         let (stored, current) = (old.schema()?, new.schema()?);
-        let options = Options::new().ignore_unknown_fields(self.ignore_unknown_fields);
+        let (from, to) = (version(&old, &stored), version(&new, &current));
+        let mut options = Options::new().ignore_unknown_fields(self.ignore_unknown_fields);
+        options = from.map_or(options, |from| options.stored_version(from));
+        options = to.map_or(options, |to| options.current_version(to));
         let changes = migrate::compare(&stored, &current, options)?;
 
         let mut findings = Findings::default();
         changes.iter().for_each(|change| findings.add(change.effect(), change));
-        if let (Described::Save(old), Described::Save(new)) = (&old, &new)
-            && let (from, to) = (old.header().version(), new.header().version())
-            && from > to
-        {
+        if let Some((from, to)) = from.zip(to).filter(|(from, to)| from > to) {
             let what = format!("the save is from version {from} of the game, too new for {to}");
             findings.add(Effect::Incompatible, what);
         }
 
-        let mut depends_on_values = changes
-            .iter()
-            .any(|change| matches!(change.effect(), Effect::Checked | Effect::Rounded));
+        let mut depends_on_values = changes.iter().any(Change::may_fail);
         // There is no plan if it would need the code of a `default` or `migrate` attribute.
         if depends_on_values
             && findings.breaks == 0
@@ -102,11 +109,15 @@ impl Check {
         }
 
         let (old, new) = (Printable(&self.old.name), Printable(&self.new.name));
+        let unseen = match changes.iter().any(|change| change.effect() == Effect::Unseen) {
+            true => ", as far as the schemas show",
+            false => "",
+        };
         let summary = match findings.breaks {
             0 if depends_on_values => {
-                format!("{old} loads as {new} if its values fit the new types")
+                format!("{old} loads as {new} if its values fit the new types{unseen}")
             }
-            0 => format!("{old} loads as {new}"),
+            0 => format!("{old} loads as {new}{unseen}"),
             breaks => format!("{old} does not load as {new}: {}", counted(breaks, "break")),
         };
         output::even_if_closed(output::print(format_args!("{}{summary}\n", findings.text)))?;

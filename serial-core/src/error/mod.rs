@@ -103,6 +103,15 @@ impl Error {
         if input.starts_with(&SAVE_MAGIC) { Cause::IsASave(self.kind()).into() } else { self }
     }
 
+    /// Adds to the message.
+    #[cfg(feature = "save")]
+    #[cold]
+    pub(crate) fn with_remark(mut self, remark: impl Display) -> Self {
+        let text = Text::of(&format_args!("{}; {remark}", self.0.cause));
+        self.0.cause = Cause::Message(self.kind(), text);
+        self
+    }
+
     /// Puts a field or variant at the front of the path.
     pub(crate) fn in_member(&mut self, name: &str) {
         self.0.path.prepend(format_args!(".{}", name.escape_debug()));

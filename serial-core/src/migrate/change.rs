@@ -11,7 +11,22 @@ use crate::error::{Error, ErrorKind};
 pub struct Change {
     pub(super) path: String,
     pub(super) effect: Effect,
+    pub(super) caveat: Caveat,
     pub(super) text: String,
+}
+
+/// What the library needs to know of a change beyond its effect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Caveat {
+    None,
+    /// Some values of the stored type fail the load.
+    MayFail,
+    /// The data is from a newer build.
+    TooNew,
+    /// A load sees for itself what a check cannot, so it does not list this.
+    ForChecks,
+    /// No plan can be made without the version of the data.
+    NeedsVersion,
 }
 
 /// What a [`Change`] does to stored values.
@@ -26,12 +41,15 @@ pub enum Effect {
     Rounded,
     /// A value that the new type cannot hold is an error. The others carry over.
     Checked,
-    /// Values are dropped, as `removed` or `other` says.
+    /// Values are dropped, as `removed` or `other` says, or merged with equal members of a set.
     Dropped,
-    /// Values are dropped because of [`ignore_unknown_fields`](super::Options::ignore_unknown_fields).
+    /// Values are dropped because of [`ignore_unknown_fields`](super::Options::ignore_unknown_fields),
+    /// or because a serde type does not have their field.
     Ignored,
     /// No data can be migrated until this is fixed.
     Incompatible,
+    /// The schemas do not show whether values carry over, as with `validate` or a serde type.
+    Unseen,
 }
 
 impl Change {
@@ -45,8 +63,50 @@ impl Change {
         self.effect
     }
 
+    /// Whether the schemas show that some values of the stored type fail the load, and others do not.
+    ///
+    /// That is so for every [`Checked`](Effect::Checked) change, and for a
+    /// [`Rounded`](Effect::Rounded) one whose range is narrower than the stored type's.
+    pub fn may_fail(&self) -> bool {
+        self.caveat == Caveat::MayFail
+    }
+
+    /// A stored `field` that the serde type at `position` in a message has passed over.
+    #[cfg(all(feature = "save", feature = "serde"))]
+    #[cold]
+    pub(crate) fn ignored_by_serde(
+        field: &str,
+        schema: &crate::schema::Graph,
+        message: &[u8],
+        position: usize,
+        limits: &crate::Limits,
+    ) -> Self {
+        let mut found = Error::new(ErrorKind::Incompatible, "");
+        if let Ok(events) = crate::value::Events::new(schema.root(), message, limits) {
+            events.locate(crate::schema::packed::Form::Stored, position, None, &mut found);
+        }
+        let mut is_index = false;
+        let without_indices = found.path().chars().filter(|&char| {
+            let is_left_out = is_index && char.is_ascii_digit();
+            is_index = is_left_out || char == '[';
+            !is_left_out
+        });
+        let text = alloc::format!(
+            "holds a field `{}` that its serde type lacks, ignored",
+            field.escape_debug()
+        );
+        Self {
+            path: without_indices.collect(),
+            effect: Effect::Ignored,
+            caveat: Caveat::None,
+            text,
+        }
+    }
+
     pub(super) fn to_error(&self) -> Error {
-        let mut error = Error::new(ErrorKind::Incompatible, &self.text);
+        let kind =
+            if self.caveat == Caveat::TooNew { ErrorKind::TooNew } else { ErrorKind::Incompatible };
+        let mut error = Error::new(kind, &self.text);
         error.in_path(&self.path);
         error
     }

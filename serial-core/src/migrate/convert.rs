@@ -6,9 +6,12 @@
 use alloc::vec::Vec;
 use core::mem;
 
-use super::program::{Conversion, Id};
+use super::merge;
+use super::program::{Conversion, Finish, Id};
 use super::run::{Frame, Run};
 use crate::error::{Cause, Failed, Result};
+use crate::schema::definition::Convert;
+use crate::schema::hints::Hook;
 use crate::wire::{Context, Reader, Writer};
 
 /// A conversion whose former value is being written.
@@ -60,19 +63,38 @@ impl<'p> Run<'p> {
         reader: &mut Reader<'_, '_>,
         writer: &mut Writer<'_>,
     ) -> Result<(), Failed> {
-        let write = |writer: &mut Writer<'_>| {
+        let call = |hook: Hook<Convert>, writer: &mut Writer<'_>| {
             let read = Context::new(former.len(), self.limits, None).run(former, |reader| {
-                conversion.hook.get()?(reader, writer).and_then(|()| reader.expect_end())
+                hook.get()?(reader, writer).and_then(|()| reader.expect_end())
             });
             // The writer keeps its first error, so one from writing stands.
             read.map_err(|error| writer.fail(error))
         };
         let before = writer.position();
-        self.write_as(conversion.to, write, writer).map_err(|error| {
+        let outcome = match conversion.finish {
+            Finish::Function(hook) | Finish::Gather(hook) => {
+                self.write_as(conversion.to, |writer| call(hook, writer), writer)
+            }
+            Finish::Merge(hook) => {
+                let (node, hook) =
+                    (self.plan.current.node(conversion.to.node), hook.map(Hook::get).transpose()?);
+                merge::write(node, former, hook, self.limits, writer)
+            }
+        };
+        outcome.map_err(|error| {
             self.culprit = Some(conversion.from);
             reader.fail_at(start, error)
         })?;
-        reader.charge((writer.position() - before).saturating_sub(former.len()))
+        let written = writer.position() - before;
+        match conversion.finish {
+            // In a recursive type, each level could double the work.
+            Finish::Gather(_) => {
+                reader.charge(written.saturating_add(reader.position().saturating_sub(start)))
+            }
+            Finish::Function(_) | Finish::Merge(_) => {
+                reader.charge(written.saturating_sub(former.len()))
+            }
+        }
     }
 }
 

@@ -5,7 +5,10 @@ use alloc::vec::Vec;
 use core::fmt::{self, Display};
 
 use super::Effect;
+use super::change::Caveat;
+use super::likeness::Likeness;
 use super::program::{Id, Step};
+use super::side::Side;
 use crate::schema::{Member, Node};
 
 /// The most bytes that a report may take. A hostile schema can repeat a long name at little cost.
@@ -17,17 +20,40 @@ pub(super) struct Draft<'g> {
     /// The routines whose changes are part of this one's.
     pub(super) parts: Vec<(Label<'g>, Id)>,
     pub(super) notes: Vec<Note<'g>>,
-    pub(super) fit: Fit,
-    /// Set until the review has picked one of the ways to fill a field that has `migrate`.
+    /// What it does itself.
+    pub(super) own: Outcome,
+    /// What it does with all its parts, as the review has last worked out.
+    pub(super) whole: Outcome,
+    /// Set until the review has picked one of the ways to read a value that has `migrate`.
     pub(super) choice: Option<Choice>,
+    /// Set for a map or set, until the review has seen whether its keys can become equal.
+    pub(super) keys: Option<Keys>,
     /// It stands for a struct or enum, whose changes are reported once.
     pub(super) is_record: bool,
-    /// The two types have nothing in common, as its one note says.
-    pub(super) is_mismatch: bool,
-    /// The type that it reads, if that is one node.
+    /// The type that it reads, with its wrappers, if that is one node.
     pub(super) stored: Option<Node<'g>>,
+    /// The type that it writes, likewise.
+    pub(super) current: Option<Node<'g>>,
     /// The bytes in its notes. Past [`MAX_TEXT`], where the plan is given up, no more are kept.
     pub(super) text_len: usize,
+}
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Outcome {
+    pub(super) fit: Fit,
+    /// Two values may come out as one.
+    pub(super) merges: bool,
+    pub(super) has_notes: bool,
+}
+
+impl Outcome {
+    pub(super) fn and(self, other: Self) -> Self {
+        Self {
+            fit: self.fit.max(other.fit),
+            merges: self.merges || other.merges,
+            has_notes: self.has_notes || other.has_notes,
+        }
+    }
 }
 
 /// How well a stored type matches a current one, best first.
@@ -36,6 +62,8 @@ pub(super) enum Fit {
     #[default]
     Exact,
     Close,
+    /// Some values do not fit.
+    Checked,
     /// Some of its fields or variants have no counterpart.
     Loose,
     None,
@@ -44,24 +72,85 @@ pub(super) enum Fit {
 pub(super) struct Note<'g> {
     pub(super) label: Label<'g>,
     pub(super) effect: Effect,
+    pub(super) caveat: Caveat,
     pub(super) text: String,
+    pub(super) fix: Option<Fix>,
 }
 
-pub(super) struct Choice {
-    /// From the stored type straight to the field's.
-    pub(super) direct: Id,
-    /// From the stored type to each former one, and the step that converts from there.
-    pub(super) former: Vec<(Id, Step)>,
-    pub(super) found_by: FoundBy,
-    pub(super) stored_type: String,
-}
-
-/// The name that a field was stored under, which tells the age of data whose type is unchanged.
+/// What an obstacle needs. The words depend on where the type is used, so the report adds them.
 #[derive(Clone, Copy)]
-pub(super) enum FoundBy {
-    Name,
-    OnlyAlias,
-    OneOfItsAliases,
+pub(super) enum Fix {
+    /// The whole value needs a `migrate`.
+    Convert,
+    /// A stored field has no place to go. `is_regrouped` if fields seem to be split or merged.
+    Unknown { is_regrouped: bool },
+    /// A current field has no source.
+    Missing { is_regrouped: bool },
+}
+
+/// The ways to read one stored value, and the evidence for each.
+pub(super) struct Choice {
+    /// From the stored type straight to today's.
+    pub(super) direct: Id,
+    /// The two differ in nothing.
+    pub(super) has_same_shape: bool,
+    /// Outermost first.
+    pub(super) candidates: Vec<Candidate>,
+    pub(super) successors: Vec<Successor>,
+    /// The tag of the variant, if this routine has to write it.
+    pub(super) tag: Option<u32>,
+    pub(super) is_version_known: bool,
+    pub(super) stored_type: String,
+    /// The stored type as Rust.
+    pub(super) spelled: String,
+}
+
+/// A conversion that the writer did not have, or may not have had.
+pub(super) struct Candidate {
+    /// From the stored type to the former one.
+    pub(super) body: Id,
+    pub(super) convert: Step,
+    /// What it is on: 0 for a variant, 1 for a field, and more for each type further in.
+    pub(super) layer: usize,
+    pub(super) before: Option<u32>,
+    pub(super) writes_tag: bool,
+    pub(super) keeps_value: bool,
+    /// Nothing suggests that the writer had it.
+    pub(super) is_sure: bool,
+    /// Of the former type to the stored one.
+    pub(super) likeness: Likeness,
+    pub(super) is_related: bool,
+    /// The stored type has the former one's name, and not today's.
+    pub(super) is_named: bool,
+    /// The former type has the stored one's name, or that of a copy of it.
+    pub(super) is_named_after: bool,
+    /// Set if an alias or the version says that the data is old: the routine from the former type
+    /// to today's. If that fails, the types alone tell old data from new.
+    pub(super) marked: Option<Id>,
+    /// The field's name says that the data is new.
+    pub(super) is_spared: bool,
+}
+
+/// A conversion of the writer's that this build lacks.
+pub(super) struct Successor {
+    /// It converts from a type with the name of today's.
+    pub(super) is_named: bool,
+    pub(super) has_same_shape: bool,
+    /// From today's type to the one that it converts from.
+    pub(super) onward: Id,
+    pub(super) from_type: String,
+}
+
+/// The keys of a map, or the members of a set.
+pub(super) struct Keys {
+    pub(super) routine: Id,
+    /// The stored ones need not differ.
+    pub(super) may_repeat: bool,
+    /// The step that does all the draft's work and merges those that are equal, if it may.
+    pub(super) merging: Option<Step>,
+    pub(super) is_set: bool,
+    /// Two equal ones need not have equal bytes.
+    pub(super) are_unordered: bool,
 }
 
 /// One step of a path.
@@ -69,6 +158,8 @@ pub(super) enum FoundBy {
 pub(super) enum Label<'g> {
     Here,
     Member(Member<'g>),
+    /// A field that has no member, or is not called as its member is.
+    Name(&'g str),
     Item,
     Key,
 }
@@ -79,6 +170,7 @@ impl Display for Label<'_> {
             Self::Here => Ok(()),
             Self::Member(member) if member.name().is_empty() => write!(f, ".{}", member.tag()),
             Self::Member(member) => write!(f, ".{}", member.name().escape_debug()),
+            Self::Name(name) => write!(f, ".{}", name.escape_debug()),
             Self::Item => f.write_str("[]"),
             Self::Key => f.write_str("[key]"),
         }
@@ -86,16 +178,68 @@ impl Display for Label<'_> {
 }
 
 impl<'g> Draft<'g> {
+    pub(super) fn between(from: Side<'g>, to: Side<'g>) -> Self {
+        Self { stored: Some(from.declared), current: Some(to.declared), ..Self::default() }
+    }
+
     pub(super) fn note(&mut self, label: Label<'g>, effect: Effect, text: impl Display) {
-        self.fit = self.fit.max(match effect {
+        let caveat = if effect == Effect::Checked { Caveat::MayFail } else { Caveat::None };
+        self.add_note(label, effect, caveat, None, &text);
+    }
+
+    pub(super) fn note_with(
+        &mut self,
+        label: Label<'g>,
+        effect: Effect,
+        caveat: Caveat,
+        text: impl Display,
+    ) {
+        self.add_note(label, effect, caveat, None, &text);
+    }
+
+    pub(super) fn note_obstacle(&mut self, label: Label<'g>, fix: Fix, text: impl Display) {
+        self.add_note(label, Effect::Incompatible, Caveat::None, Some(fix), &text);
+    }
+
+    /// The writer does `what`, by an `attribute` that this build lacks.
+    pub(super) fn note_too_new(&mut self, label: Label<'g>, what: impl Display, attribute: &str) {
+        let text = format_args!(
+            "the data is from a newer build, which {what}; if that build is in fact older, keep \
+             its `{attribute}` attribute or raise `Options::version`"
+        );
+        self.note_with(label, Effect::Incompatible, Caveat::TooNew, text);
+    }
+
+    pub(super) fn note_unknown_version(&mut self, label: Label<'g>, before: u32, has_rival: bool) {
+        let text = format_args!(
+            "is converted only if the data's version is below {before}, which is not known; give \
+             it with `migrate::Options::stored_version`, or `Releases::version` when recording"
+        );
+        let caveat = if has_rival { Caveat::NeedsVersion } else { Caveat::ForChecks };
+        self.note_with(label, Effect::Unseen, caveat, text);
+    }
+
+    fn add_note(
+        &mut self,
+        label: Label<'g>,
+        effect: Effect,
+        caveat: Caveat,
+        fix: Option<Fix>,
+        text: &dyn Display,
+    ) {
+        let fit = match effect {
             Effect::Incompatible => Fit::None,
             Effect::Ignored => Fit::Loose,
+            Effect::Unseen => Fit::Exact,
+            _ if caveat == Caveat::MayFail => Fit::Checked,
             _ => Fit::Close,
-        });
+        };
+        let merges = matches!(effect, Effect::Converted | Effect::Rounded | Effect::Ignored);
+        self.own = self.own.and(Outcome { fit, merges, has_notes: true });
         if self.text_len <= MAX_TEXT {
             let text = alloc::format!("{text}");
             self.text_len += text.len();
-            self.notes.push(Note { label, effect, text });
+            self.notes.push(Note { label, effect, caveat, text, fix });
         }
     }
 

@@ -1,60 +1,104 @@
 //! Matches the fields of a struct by name, and those of a tuple by position.
 
+use alloc::vec;
 use alloc::vec::Vec;
-use alloc::{format, vec};
 
 use super::Effect;
-use super::draft::{Choice, Draft, FoundBy, Label};
-use super::planner::{Planner, Side, TEXT_PER_EFFORT};
-use super::program::{Conversion, Id, Rewrite, Step};
+use super::change::Caveat;
+use super::draft::{Draft, Fix, Label};
+use super::layout::{Layout, Slot, Source};
+use super::planner::Planner;
+use super::program::{Rewrite, Step};
+use super::side::{Side, can_be_filled};
 use crate::schema::hints::Hook;
 use crate::schema::names::Names;
 use crate::schema::packed::Form;
 use crate::schema::{Kind, Member};
 
-/// Where a current field gets its value.
-#[derive(Clone, Copy)]
-enum Source {
-    Stored { position: usize, routine: Id },
-    New(Step),
-}
-
 impl<'g> Planner<'g> {
     pub(super) fn carry_fields(&mut self, from: Side<'g>, to: Side<'g>, draft: &mut Draft<'g>) {
         draft.is_record = !to.node.name().is_empty();
-        let origins = self.origins(from, to);
-        let mut is_wanted = vec![false; from.node.members().len()];
-        origins.iter().flatten().for_each(|old| is_wanted[old.tag() as usize] = true);
-        self.note_unwanted(from, to, &is_wanted, draft);
-        if !origins.iter().flatten().map(|old| old.tag()).is_sorted() {
+        let (mut layout, mut taken) = (self.layout(from), Vec::new());
+        self.note_later_gathers(&layout, to, draft);
+        let gathered: Vec<_> = (to.node.members())
+            .map(|field| self.gather((from, &layout), to, field, &mut taken, draft))
+            .collect();
+        let has_moved = self.make_moves(from, &mut layout, to, draft);
+        let is_plain =
+            !has_moved && from.origin.layout.is_none() && gathered.iter().all(Option::is_none);
+
+        let origins = self.origins(&layout, to);
+        let taken = Names::of(taken.into_iter());
+        let mut is_wanted: Vec<_> = (layout.slots.iter())
+            .map(|&slot| layout.is_partial || taken.contains(slot.name) || self.is_emptied(slot))
+            .collect();
+        origins.iter().flatten().for_each(|&slot| is_wanted[slot] = true);
+        let fields =
+            || to.node.members().zip(origins.iter().copied()).zip(gathered.iter().copied());
+        let missing = fields().filter(|&((field, origin), step)| {
+            origin.is_none() && step.is_none() && !can_be_filled(field)
+        });
+        let is_regrouped = self.note_unwanted(&layout, &is_wanted, to, missing.count(), draft);
+        if is_plain && !origins.iter().flatten().is_sorted() {
             draft.note(Label::Here, Effect::Kept, "fields reordered");
         }
-        let sources: Vec<_> = (to.node.members().zip(origins))
-            .filter_map(|(field, origin)| match origin {
-                Some(old) => {
-                    let routine = self.carry_member(from.of(old), old.name(), to, field, draft);
-                    Some(Source::Stored { position: old.tag() as usize, routine })
+
+        let removed = Names::of(from.node.removed().iter().map(|name| &**name));
+        self.spend(from.node.removed().len());
+        let sources: Vec<_> = fields()
+            .filter_map(|((field, origin), gathered)| match (gathered, origin) {
+                (Some(step), _) => Some(Source::Gathered(step)),
+                (None, Some(slot)) => {
+                    let Slot { side, name, member, .. } = layout.slots[slot];
+                    Some(Source::Stored {
+                        slot,
+                        routine: self.carry_member((side, name, member), to, field, draft),
+                    })
                 }
-                None => self.fill(to, field, draft).map(Source::New),
+                _ if removed.contains(field.name())
+                    && !can_be_filled(field)
+                    && !self.is_known_older(to) =>
+                {
+                    let text = "the data is from a newer build, which has removed this field; if \
+                                that build is in fact older, put `#[serial(default)]` on the field";
+                    draft.note_with(
+                        Label::Member(field),
+                        Effect::Incompatible,
+                        Caveat::TooNew,
+                        text,
+                    );
+                    None
+                }
+                _ => self.fill(to, field, is_regrouped, draft).map(Source::New),
             })
             .collect();
-        self.arrange(from, &sources, &is_wanted, draft);
+        match is_plain {
+            true => self.arrange(from, &sources, &is_wanted, draft),
+            false => self.visit(from, &layout, &sources, draft),
+        }
     }
 
-    /// The stored field, if any, for each current one. A name counts before any alias.
-    fn origins(&mut self, from: Side<'g>, to: Side<'g>) -> Vec<Option<Member<'g>>> {
+    /// Whether all the fields of a nested struct have moved out of it.
+    fn is_emptied(&self, slot: Slot<'g>) -> bool {
+        let mut open = vec![slot];
+        while let Some(slot) = open.pop() {
+            let Some(layout) = slot.side.origin.layout else { return false };
+            open.extend(&self.layouts[layout].slots);
+        }
+        true
+    }
+
+    /// The slot, if any, for each current field. A name counts before any alias.
+    fn origins(&mut self, layout: &Layout<'g>, to: Side<'g>) -> Vec<Option<usize>> {
         if to.node.kind() == Kind::Tuple {
             return (0..to.node.members().len())
-                .map(|position| from.node.member(position))
+                .map(|it| (it < layout.slots.len()).then_some(it))
                 .collect();
         }
-        let stored = Names::of_members(from.node);
-        let mut is_free = vec![true; from.node.members().len()];
-        let mut take = |name: &str| {
-            let position = stored.get(name).filter(|&position| is_free[position])?;
-            is_free[position] = false;
-            from.node.member(position)
-        };
+        let stored = Names::of(layout.slots.iter().map(|slot| slot.name));
+        let mut is_free = vec![true; layout.slots.len()];
+        let mut take =
+            |name: &str| stored.get(name).filter(|&slot| core::mem::take(&mut is_free[slot]));
         let mut origins: Vec<_> = to.node.members().map(|field| take(field.name())).collect();
         for (field, origin) in to.node.members().zip(&mut origins) {
             let aliases = &field.hints().aliases;
@@ -64,81 +108,57 @@ impl<'g> Planner<'g> {
         origins
     }
 
+    /// Returns whether they and the `missing` fields differ in number, as after a split or a merge.
     fn note_unwanted(
         &mut self,
-        from: Side<'g>,
-        to: Side<'g>,
+        layout: &Layout<'g>,
         is_wanted: &[bool],
+        to: Side<'g>,
+        missing: usize,
         draft: &mut Draft<'g>,
-    ) {
+    ) -> bool {
+        if !is_wanted.contains(&false) {
+            return false;
+        }
         self.spend(to.node.removed().len());
         let removed = Names::of(to.node.removed().iter().map(|name| &**name));
-        let aliases = Names::of_aliases(to.node);
-        for old in from.node.members().filter(|old| !is_wanted[old.tag() as usize]) {
-            let (label, ty, name) = (Label::Member(old), old.node(), old.name());
+        let (names, aliases) = (Names::of_members(to.node), Names::of_aliases(to.node));
+        let unwanted = layout.slots.iter().zip(is_wanted).filter(|(_, is_wanted)| !**is_wanted);
+        let unknown = unwanted.clone().filter(|(slot, _)| !removed.contains(slot.name)).count();
+        let is_regrouped = unknown > 0 && missing > 0 && unknown != missing;
+        for (&Slot { name, side, member, .. }, _) in unwanted {
+            let label = member.filter(|_| name.is_empty()).map_or(Label::Name(name), Label::Member);
+            let (ty, former_names) = (side.node, member.map_or(&[][..], |it| &it.hints().aliases));
+            self.spend(former_names.len());
+            let is_renamed =
+                !self.is_known_older(to) && former_names.iter().any(|it| names.contains(it));
+            draft.own.merges |= !ty.shape().is_empty();
+            let unknown = format_args!("stored as `{ty}`, and `{}` has no such field", to.node);
             if removed.contains(name) {
                 draft.note(label, Effect::Dropped, "removed");
+            } else if is_renamed {
+                let text = format_args!(
+                    "the data is from a newer build, which has renamed a field to this; if that build \
+                     is in fact older, put `#[serial(alias = {name:?})]` on the field"
+                );
+                draft.note_with(label, Effect::Incompatible, Caveat::TooNew, text);
             } else if self.options.ignore_unknown_fields {
                 draft.note(
                     label,
                     Effect::Ignored,
                     format_args!("an unknown field of `{ty}`, ignored"),
                 );
-            } else {
-                let fix = match name {
-                    "" => "put `#[serial(migrate(..))]` on the field that holds the tuple".into(),
-                    _ if aliases.contains(name) => format!(
-                        "the field with this alias is stored too, so replace the alias with \
-                         `#[serial(removed({name:?}))]` on its owner"
-                    ),
-                    _ => format!(
-                        "if it was renamed, put `#[serial(alias = {name:?})]` on the field, \
-                         and if it is gone or skipped, `#[serial(removed({name:?}))]` on its owner"
-                    ),
-                };
-                let text =
-                    format_args!("stored as `{ty}`, and `{}` has no such field; {fix}", to.node);
+            } else if aliases.contains(name) {
+                let text = format_args!(
+                    "{unknown}; the field with this alias is stored too, so replace the alias with \
+                     `#[serial(removed({name:?}))]` on its owner"
+                );
                 draft.note(label, Effect::Incompatible, text);
+            } else {
+                draft.note_obstacle(label, Fix::Unknown { is_regrouped }, unknown);
             }
         }
-    }
-
-    /// The routine for a field or variant of `owner` that was stored as `from`, called `name`.
-    pub(super) fn carry_member(
-        &mut self,
-        from: Side<'g>,
-        name: &str,
-        owner: Side<'g>,
-        member: Member<'g>,
-        draft: &mut Draft<'g>,
-    ) -> Id {
-        let (label, to, renamed) = (Label::Member(member), owner.of(member), name != member.name());
-        if renamed {
-            draft.note(label, Effect::Kept, format_args!("renamed from `{}`", name.escape_debug()));
-        }
-        let (direct, former) = (self.carry(from, to), &member.hints().former);
-        // The review looks at all the candidates whenever it learns more of one.
-        self.spend(former.len().saturating_mul(former.len()));
-        if former.is_empty() || self.check_effort().is_err() {
-            return draft.part(label, direct);
-        }
-        let former = (former.iter())
-            .map(|&(node, hook)| {
-                let body = self.carry(from, Side::new(to.node.graph().node(node), Form::Stored));
-                let (from, to) = (from.node.index(), owner.target(member));
-                self.program.conversions.push(Conversion { from, body, hook, to });
-                (body, Step::Convert(self.program.conversions.len() - 1))
-            })
-            .collect();
-        let found_by = match member.hints().aliases.len() {
-            _ if !renamed => FoundBy::Name,
-            1 => FoundBy::OnlyAlias,
-            _ => FoundBy::OneOfItsAliases,
-        };
-        let stored_type = format!("{}", from.node);
-        self.spend(stored_type.len() / TEXT_PER_EFFORT);
-        let choice = Some(Choice { direct, former, found_by, stored_type });
-        draft.part(label, self.add(Draft { choice, stored: Some(from.node), ..Draft::default() }))
+        is_regrouped
     }
 
     /// The step that writes a member of `owner` which the stored data lacks.
@@ -146,6 +166,7 @@ impl<'g> Planner<'g> {
         &mut self,
         owner: Side<'g>,
         member: Member<'g>,
+        is_regrouped: bool,
         draft: &mut Draft<'g>,
     ) -> Option<Step> {
         let (label, to) = (Label::Member(member), owner.of(member));
@@ -156,12 +177,8 @@ impl<'g> Planner<'g> {
             }
             None if to.node.kind() == Kind::Option => (Step::Emit(0), "`None`"),
             None => {
-                let text = format_args!(
-                    "the stored data has nothing for this `{}`; put `#[serial(default)]` on the \
-                     field, or `#[serial(alias = \"..\")]` if it was renamed",
-                    to.node
-                );
-                draft.note(label, Effect::Incompatible, text);
+                let text = format_args!("the stored data has nothing for this `{}`", to.node);
+                draft.note_obstacle(label, Fix::Missing { is_regrouped }, text);
                 return None;
             }
         };
@@ -181,10 +198,10 @@ impl<'g> Planner<'g> {
             return false;
         };
         draft.note(Label::Here, Effect::Kept, "now the first field of a tuple");
-        let routine = self.carry_member(from, "", to, first, draft);
+        let routine = self.carry_member((from, "", None), to, first, draft);
         draft.steps.push(Step::Call(routine));
         for field in fields {
-            let step = self.fill(to, field, draft);
+            let step = self.fill(to, field, false, draft);
             draft.steps.extend(step);
         }
         true
@@ -207,11 +224,11 @@ impl<'g> Planner<'g> {
         let has_bytes = |position: usize| !from.node.child(position).shape().is_empty();
         let (mut mark_of, mut marks) = (vec![None; is_wanted.len() + 1], 0);
         let (mut front, mut is_at_front) = (0, true);
-        let end = Source::Stored { position: is_wanted.len(), routine: 0 };
+        let end = Source::Stored { slot: is_wanted.len(), routine: 0 };
         for &source in sources.iter().chain([&end]) {
             let (position, routine) = match source {
-                Source::Stored { position, routine } => (position, routine),
-                Source::New(step) => {
+                Source::Stored { slot, routine } => (slot, routine),
+                Source::New(step) | Source::Gathered(step) => {
                     draft.steps.push(step);
                     continue;
                 }
@@ -240,8 +257,4 @@ impl<'g> Planner<'g> {
             draft.steps.push(Step::CloseMarks(marks + 1));
         }
     }
-}
-
-pub(super) fn can_be_filled(member: Member<'_>) -> bool {
-    member.hints().default.is_some() || member.node().kind() == Kind::Option
 }

@@ -19,7 +19,7 @@ pub(super) fn link(drafts: &[Draft<'_>], program: &mut Program) {
     for id in order.nodes {
         let mut steps = Vec::new();
         drafts[id].steps.iter().for_each(|&step| linker.add(step, &mut steps));
-        let may_be_free = drafts[id].stored.is_some_and(|node| node.shape().min == 0);
+        let may_be_free = drafts[id].stored.is_some_and(|node| node.bare().shape().min == 0);
         if may_be_free && !steps.is_empty() {
             steps.push(Step::Toll);
         }
@@ -79,7 +79,7 @@ impl Linker<'_, '_> {
             }
             Step::Rewrite(index) => match self.program.rewrites[index] {
                 Rewrite::Repack { from: Some(node), to: Some(_), body } => {
-                    (self.drafts[body].fit == Fit::Exact).then_some(Step::PassPacked(node))
+                    (self.drafts[body].whole.fit == Fit::Exact).then_some(Step::PassPacked(node))
                 }
                 _ => None,
             },

@@ -26,47 +26,78 @@
 //! # Ok::<(), serial::Error>(())
 //! ```
 
-// A plan is made in three stages. `planner`, with `fields` and `variants`, drafts a routine for
-// each pair of an old and a new type. `review` settles the choices that `migrate` attributes leave
-// and lists the changes. `link` joins the drafts into a program, which `run` carries out.
+// A plan is made in stages, which `docs/architecture.md` describes.
 
+mod advice;
 mod change;
+mod collections;
 mod convert;
 mod draft;
+mod evidence;
 mod fields;
+mod gather;
+mod history;
+mod layout;
+mod likeness;
 mod link;
+mod merge;
+mod moves;
+mod numbers;
+mod pick;
 mod plan;
 mod planner;
 mod program;
 #[cfg(feature = "std")]
 mod releases;
+mod report;
 mod review;
 mod rewrite;
+mod route;
 mod run;
+mod side;
+mod spelling;
 mod variants;
+mod wrappers;
 
 pub use change::{Change, Effect};
 pub use plan::{Plan, compare};
 #[cfg(feature = "std")]
 pub use releases::{Release, Releases};
 
-/// What a migration may do beyond what the types' attributes allow.
+/// What a migration knows and may do, beyond the two schemas.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Options {
     ignore_unknown_fields: bool,
+    stored_version: Option<u32>,
+    current_version: Option<u32>,
 }
 
 impl Options {
     /// Nothing is dropped unless an attribute says so.
     pub const fn new() -> Self {
-        Self { ignore_unknown_fields: false }
+        Self { ignore_unknown_fields: false, stored_version: None, current_version: None }
     }
 
     /// Drops stored fields that the type neither has nor lists as `removed`, and reports each as
     /// [`Effect::Ignored`]. Such a field is often a forgotten rename, or a newer build's data.
     pub const fn ignore_unknown_fields(mut self, ignore: bool) -> Self {
         self.ignore_unknown_fields = ignore;
+        self
+    }
+
+    /// Sets the version of the game that wrote the data, which `migrate(before = N)` goes by.
+    ///
+    /// Saves and recorded [`Releases`] have their own.
+    pub const fn stored_version(mut self, version: u32) -> Self {
+        self.stored_version = Some(version);
+        self
+    }
+
+    /// Sets the version of the game that reads the data. Data of a lower version is never taken
+    /// for a newer build's, even if this build has dropped attributes that its writer had.
+    pub const fn current_version(mut self, version: u32) -> Self {
+        self.current_version = Some(version);
         self
     }
 }

@@ -3,10 +3,11 @@ use core::fmt;
 
 use allocator_api2::alloc::Allocator;
 
+use super::change::Caveat;
 use super::planner::Planner;
-use super::program::{Program, Rewrite, Step};
+use super::program::{Finish, Program, Rewrite, Step, Tail};
 use super::run::Run;
-use super::{Change, Effect, Options, link, review};
+use super::{Change, Effect, Options, link, report, review};
 use crate::error::{Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
 use crate::mem::Buffer;
@@ -27,7 +28,8 @@ pub struct Plan {
     is_identity: bool,
 }
 
-/// Every difference between two schemas, those that rule out a [`Plan`] included.
+/// Every difference between two schemas, those that rule out a [`Plan`] included, and all
+/// that the schemas leave [unseen](Effect::Unseen).
 ///
 /// It runs none of the types' code, so `current` may be a stored schema too. It fails only for
 /// schemas that are too large to compare.
@@ -42,18 +44,24 @@ fn draft<'g>(
 ) -> Result<(Planner<'g>, Vec<Change>)> {
     let mut planner = Planner::run(stored, current, options)?;
     review::settle(&mut planner.drafts);
-    let changes = review::changes(&planner.drafts, current.root().name())?;
+    let changes = report::changes(&planner.drafts, current.root().name())?;
     Ok((planner, changes))
 }
 
 impl Plan {
     /// Works out the plan, or gives [`ErrorKind::Incompatible`] with the path, both types and the
-    /// attribute that would make one possible.
+    /// attribute that would make one possible. If the stored schema shows that it is from a newer
+    /// build, the error is [`ErrorKind::TooNew`].
     pub fn new(stored: &Graph, current: &Graph, options: Options) -> Result<Self> {
-        let (Planner { drafts, mut program, .. }, changes) = draft(stored, current, options)?;
-        if let Some(change) = changes.iter().find(|change| change.effect == Effect::Incompatible) {
+        let (Planner { drafts, mut program, .. }, mut changes) = draft(stored, current, options)?;
+        let with_caveat = |caveat| changes.iter().find(|change| change.caveat == caveat);
+        let obstacle = with_caveat(Caveat::TooNew)
+            .or_else(|| changes.iter().find(|change| change.effect == Effect::Incompatible))
+            .or_else(|| with_caveat(Caveat::NeedsVersion));
+        if let Some(change) = obstacle {
             return Err(change.to_error());
         }
+        changes.retain(|change| change.caveat != Caveat::ForChecks);
         link::link(&drafts, &mut program);
         if link::reachable_steps(&program).any(|step| lacks_code(step, &program)) {
             let message = "a stored schema lacks the code of its `default` and `migrate` attributes; \
@@ -114,9 +122,18 @@ impl Plan {
 fn lacks_code(step: Step, program: &Program) -> bool {
     match step {
         Step::Rewrite(index) => {
-            matches!(program.rewrites[index], Rewrite::Fill { hook: Hook::Elsewhere, .. })
+            matches!(
+                program.rewrites[index],
+                Rewrite::Fill { hook: Hook::Elsewhere, .. }
+                    | Rewrite::Tail(Tail { hook: Hook::Elsewhere, .. })
+            )
         }
-        Step::Convert(index) => matches!(program.conversions[index].hook, Hook::Elsewhere),
+        Step::Convert(index) => match program.conversions[index].finish {
+            Finish::Function(hook) | Finish::Gather(hook) | Finish::Merge(Some(hook)) => {
+                matches!(hook, Hook::Elsewhere)
+            }
+            Finish::Merge(None) => false,
+        },
         _ => false,
     }
 }

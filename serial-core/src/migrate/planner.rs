@@ -4,10 +4,12 @@ use alloc::collections::{BTreeMap, VecDeque};
 use alloc::vec::Vec;
 use core::fmt::{self, Display};
 
-use super::draft::{Draft, Label, MAX_TEXT};
-use super::fields::can_be_filled;
-use super::program::{Count, Id, Loop, Program, Rewrite, Step, Target};
-use super::{Effect, Options, rewrite};
+use super::change::Caveat;
+use super::draft::{Draft, Fix, Label, MAX_TEXT};
+use super::layout::{Layout, Slot};
+use super::program::{Id, Program, Rewrite, Step};
+use super::side::{Origin, Side, SideKey, can_be_filled};
+use super::{Effect, Options, numbers};
 use crate::error::{Error, ErrorKind, Result};
 use crate::schema::packed::Form;
 use crate::schema::{Graph, Kind, Member, Node};
@@ -18,61 +20,22 @@ const MAX_EFFORT: usize = 1 << 19;
 /// The bytes of a report that count as much as one member.
 pub(super) const TEXT_PER_EFFORT: usize = MAX_TEXT / MAX_EFFORT;
 
-/// A type, and the form that its bytes are in.
-#[derive(Clone, Copy)]
-pub(super) struct Side<'g> {
-    pub(super) node: Node<'g>,
-    pub(super) form: Form,
-}
-
-impl<'g> Side<'g> {
-    pub(super) fn new(mut node: Node<'g>, form: Form) -> Self {
-        while form == Form::Unpacked && node.kind() == Kind::Packed {
-            node = node.child(0);
-        }
-        Self { node, form }
-    }
-
-    pub(super) fn of(self, member: Member<'g>) -> Self {
-        Self::new(member.node(), self.form)
-    }
-
-    pub(super) fn child(self, position: usize) -> Self {
-        Self::new(self.node.child(position), self.form)
-    }
-
-    /// A function of the user's writes the member's own type, packed or not.
-    pub(super) fn target(self, member: Member<'g>) -> Target {
-        Target { node: member.node().index(), form: self.form }
-    }
-
-    fn key(self) -> (usize, Form) {
-        (self.node.index(), self.form)
-    }
-
-    /// What is inside a packed node, and the index of that node.
-    fn unpacked(self) -> (Self, Option<usize>) {
-        match self.node.kind() {
-            Kind::Packed => (Self::new(self.node, Form::Unpacked), Some(self.node.index())),
-            _ => (self, None),
-        }
-    }
-
-    fn count(self) -> Count {
-        let written = Count::Written { alignment: self.node.item_shape().alignment() };
-        self.node.array_len().map_or(written, Count::Fixed)
-    }
-}
-
 /// A stored type, and the current one. With no current one, the value is only passed over.
 type Job<'g> = (Side<'g>, Option<Side<'g>>);
-type JobKey = ((usize, Form), Option<(usize, Form)>);
+type JobKey = (SideKey, Option<SideKey>);
 
+#[derive(Default)]
 pub(super) struct Planner<'g> {
     pub(super) options: Options,
     pub(super) drafts: Vec<Draft<'g>>,
     /// All but its routines.
     pub(super) program: Program,
+    /// The structs whose fields have been regrouped.
+    pub(super) layouts: Vec<Layout<'g>>,
+    /// The nested structs whose fields are in layouts.
+    pub(super) opened: Vec<Slot<'g>>,
+    /// Lists of types that a value is being converted to: a wrapper, and the entry before it.
+    pub(super) passed: Vec<(usize, Option<usize>)>,
     known: BTreeMap<JobKey, Id>,
     waiting: VecDeque<(Id, Job<'g>)>,
     effort: usize,
@@ -81,15 +44,19 @@ pub(super) struct Planner<'g> {
 impl<'g> Planner<'g> {
     pub(super) fn run(stored: &'g Graph, current: &'g Graph, options: Options) -> Result<Self> {
         stored.check().and(current.check())?;
-        let (drafts, program, known, waiting) = Default::default();
-        let mut planner = Self { options, drafts, program, known, waiting, effort: 0 };
-        planner
-            .carry(Side::new(stored.root(), Form::Stored), Side::new(current.root(), Form::Stored));
+        let options = Options {
+            stored_version: options.stored_version.or(stored.version),
+            current_version: options.current_version.or(current.version),
+            ..options
+        };
+        let mut planner = Self { options, ..Self::default() };
+        let [from, to] = [stored, current].map(|it| Side::new(it.declared_root(), Form::Stored));
+        planner.carry(from, to);
         while let Some((id, (from, to))) = planner.waiting.pop_front() {
             planner
                 .spend(1 + from.node.members().len() + to.map_or(0, |to| to.node.members().len()));
             planner.check_effort()?;
-            let mut draft = Draft { stored: Some(from.node), ..Draft::default() };
+            let mut draft = Draft::between(from, to.unwrap_or(from));
             match to {
                 Some(to) => planner.draft_carry(from, to, &mut draft),
                 None => planner.draft_skip(from, &mut draft),
@@ -98,6 +65,12 @@ impl<'g> Planner<'g> {
             planner.drafts[id] = draft;
         }
         planner.check_effort().map(|()| planner)
+    }
+
+    /// Whether the data that becomes `to` cannot be from a newer build, whatever its hints suggest.
+    pub(super) fn is_known_older(&self, to: Side<'_>) -> bool {
+        let versions = self.options.stored_version.zip(self.options.current_version);
+        to.aim.is_former || versions.is_some_and(|(stored, current)| stored < current)
     }
 
     pub(super) fn spend(&mut self, effort: usize) {
@@ -110,16 +83,16 @@ impl<'g> Planner<'g> {
 
     /// The routine that turns `from` into `to`.
     pub(super) fn carry(&mut self, from: Side<'g>, to: Side<'g>) -> Id {
-        self.routine((from, Some(to)))
+        self.routine((from.towards(to), Some(to)))
     }
 
     /// The routine that passes over `from` and writes nothing.
     pub(super) fn skip(&mut self, from: Side<'g>) -> Id {
-        self.routine((from, None))
+        self.routine((Side { origin: Origin::default(), ..from.unwrapped() }, None))
     }
 
     fn routine(&mut self, job: Job<'g>) -> Id {
-        *self.known.entry((job.0.key(), job.1.map(Side::key))).or_insert_with(|| {
+        *self.known.entry((job.0.stored_key(), job.1.map(Side::current_key))).or_insert_with(|| {
             self.waiting.push_back((self.drafts.len(), job));
             self.drafts.push(Draft::default());
             self.drafts.len() - 1
@@ -128,6 +101,7 @@ impl<'g> Planner<'g> {
 
     /// A routine that is no pair of types.
     pub(super) fn add(&mut self, draft: Draft<'g>) -> Id {
+        self.spend(draft.text_len / TEXT_PER_EFFORT);
         self.drafts.push(draft);
         self.drafts.len() - 1
     }
@@ -135,18 +109,6 @@ impl<'g> Planner<'g> {
     pub(super) fn rewrite(&mut self, rewrite: Rewrite) -> Step {
         self.program.rewrites.push(rewrite);
         Step::Rewrite(self.program.rewrites.len() - 1)
-    }
-
-    fn each(&mut self, from: Side<'g>, to: Option<Side<'g>>, body: Id) -> Step {
-        let (node, item) = (from.node.index(), from.node.item_shape());
-        self.program.loops.push(Loop {
-            node,
-            item,
-            from: from.count(),
-            to: to.map(Side::count),
-            body,
-        });
-        Step::Loop(self.program.loops.len() - 1)
     }
 
     fn draft_skip(&mut self, from: Side<'g>, draft: &mut Draft<'g>) {
@@ -173,9 +135,13 @@ impl<'g> Planner<'g> {
     }
 
     fn draft_carry(&mut self, from: Side<'g>, to: Side<'g>, draft: &mut Draft<'g>) {
-        use Kind::{Array, Enum, Map, Option, Packed, Seq, Set, Struct, Tuple};
+        use Kind::{Array, Cbor, Enum, Map, Option, Packed, Seq, Set, Struct, Tuple};
+        if to.wrappers().next().is_some() || from.has_history() && !from.origin.is_vetted {
+            return self.draft_choice(from, to, None, draft);
+        }
         let (old, new) = (from.node, to.node);
-        let one_is_empty = old.members().len() == 0 || new.members().len() == 0;
+        let one_is_empty =
+            old.members().len() == 0 && from.origin.layout.is_none() || new.members().len() == 0;
         match (old.kind(), new.kind()) {
             (Option, Option) => {
                 let inner = draft.part(Label::Here, self.carry(from.child(0), to.child(0)));
@@ -194,24 +160,20 @@ impl<'g> Planner<'g> {
             (Tuple, Tuple) if may_be_newtype_of(old, new) => mismatch(old, new, draft),
             (Struct, Struct) | (Tuple, Tuple) => self.carry_fields(from, to, draft),
             (Struct | Tuple, Struct | Tuple) if one_is_empty => self.carry_fields(from, to, draft),
-            (Array(len), Array(other)) if len != other => mismatch(old, new, draft),
-            (Array(_) | Seq | Set, Array(_) | Seq | Set) => self.carry_items(from, to, draft),
-            (Map, Map) => {
-                let mut entry = Draft::default();
-                entry.call(Label::Key, self.carry(from.child(0), to.child(0)));
-                entry.call(Label::Item, self.carry(from.child(1), to.child(1)));
-                let body = draft.part(Label::Here, self.add(entry));
-                draft.steps.push(self.each(from, Some(to), body));
+            (Array(_) | Seq | Set | Map, Array(_) | Seq | Set | Map) => {
+                self.carry_items(from, to, draft)
+            }
+            (Cbor, Cbor) => {
+                let text = "goes through serde, so no schema shows what it holds";
+                draft.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, text);
+                self.draft_skip(from, draft);
             }
             (kind, same) if kind == same && one_is_empty => self.draft_skip(from, draft),
             (_, Tuple) if wraps_finitely(old, new) && self.extend_newtype(from, to, draft) => {}
-            _ => match rewrite::effect_on_number(old, new) {
-                Some(effect) => {
-                    draft.note(
-                        Label::Here,
-                        effect,
-                        format_args!("changed from `{old}` to `{new}`"),
-                    );
+            _ => match numbers::effect(old, new) {
+                Some((effect, caveat)) => {
+                    let text = format_args!("changed from `{old}` to `{new}`");
+                    draft.note_with(Label::Here, effect, caveat, text);
                     draft
                         .steps
                         .push(self.rewrite(Rewrite::Number { from: old.index(), to: new.index() }));
@@ -229,16 +191,6 @@ impl<'g> Planner<'g> {
         }
         let body = draft.part(Label::Here, self.carry(old, new));
         draft.steps.push(self.rewrite(Rewrite::Repack { from, to, body }));
-    }
-
-    fn carry_items(&mut self, from: Side<'g>, to: Side<'g>, draft: &mut Draft<'g>) {
-        let (old, new) = (from.node, to.node);
-        if old.kind() != new.kind() {
-            let effect = if new.kind() == Kind::Seq { Effect::Kept } else { Effect::Checked };
-            draft.note(Label::Here, effect, format_args!("changed from `{old}` to `{new}`"));
-        }
-        let body = draft.part(Label::Item, self.carry(from.child(0), to.child(0)));
-        draft.steps.push(self.each(from, Some(to), body));
     }
 }
 
@@ -277,12 +229,10 @@ fn may_be_newtype_of(old: Node<'_>, new: Node<'_>) -> bool {
         && fields.all(can_be_filled)
 }
 
-/// The review adds the fix, which depends on where the type is used.
-fn mismatch(old: Node<'_>, new: Node<'_>, draft: &mut Draft<'_>) {
+pub(super) fn mismatch(old: Node<'_>, new: Node<'_>, draft: &mut Draft<'_>) {
     let (old, new) = (Described(old), Described(new));
     let text = format_args!("stored as {old}, which cannot become {new}");
-    draft.is_mismatch = true;
-    draft.note(Label::Here, Effect::Incompatible, text);
+    draft.note_obstacle(Label::Here, Fix::Convert, text);
 }
 
 /// A type with its kind, since two versions of it have one name.

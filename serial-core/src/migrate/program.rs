@@ -83,30 +83,72 @@ pub(super) enum Count {
 #[derive(Clone, Copy)]
 pub(super) struct Arm {
     pub(super) tag: u32,
-    /// `None` for a variant that is gone.
-    pub(super) new_tag: Option<u32>,
+    pub(super) new_tag: NewTag,
     pub(super) body: Id,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum NewTag {
+    Is(u32),
+    /// The body writes it.
+    InBody,
+    /// The variant is gone.
+    Gone,
+    /// A newer build has renamed the variant.
+    TooNew,
 }
 
 /// A value that is read whole and written anew.
 #[derive(Clone, Copy)]
 pub(super) enum Rewrite {
     /// From a stored node to a current one. An array is the four floats of a rotation.
-    Number { from: usize, to: usize },
+    Number {
+        from: usize,
+        to: usize,
+    },
     /// Runs `body`, with bits at the ends where a stored or a current node is given.
-    Repack { from: Option<usize>, to: Option<usize>, body: Id },
+    Repack {
+        from: Option<usize>,
+        to: Option<usize>,
+        body: Id,
+    },
     /// Writes the `default` of a field.
-    Fill { hook: Hook<Fill>, to: Target },
+    Fill {
+        hook: Hook<Fill>,
+        to: Target,
+    },
+    Tail(Tail),
+    /// Writes this many empty options.
+    Nones(usize),
 }
 
-/// Runs `body`, which gives the bytes of a former type, and passes them through `hook`.
+/// The elements from `start` on of the `default` of an array, or of its first row at `depth`.
+#[derive(Clone, Copy)]
+pub(super) struct Tail {
+    pub(super) hook: Hook<Fill>,
+    pub(super) to: Target,
+    pub(super) depth: usize,
+    pub(super) start: usize,
+}
+
+/// Runs `body`, which gives the bytes of a former type, and then `finish` on them.
 #[derive(Clone, Copy)]
 pub(super) struct Conversion {
     /// The stored node.
     pub(super) from: usize,
     pub(super) body: Id,
-    pub(super) hook: Hook<Convert>,
+    pub(super) finish: Finish,
     pub(super) to: Target,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Finish {
+    /// The function of a `migrate` attribute.
+    Function(Hook<Convert>),
+    /// The same, for fields that may be read for others too.
+    Gather(Hook<Convert>),
+    /// Makes one of the members of a set that are equal, or with a function, of a map's entries.
+    Merge(Option<Hook<Convert>>),
 }
 
 /// The current node that a function of the user's writes, and the form that it is wanted in.
@@ -126,7 +168,10 @@ impl Program {
             Step::Switch(index) => (None, &self.switches[index]),
             Step::Rewrite(index) => match self.rewrites[index] {
                 Rewrite::Repack { body, .. } => (Some(body), &[]),
-                Rewrite::Number { .. } | Rewrite::Fill { .. } => (None, &[]),
+                Rewrite::Number { .. }
+                | Rewrite::Fill { .. }
+                | Rewrite::Tail(_)
+                | Rewrite::Nones(_) => (None, &[]),
             },
             _ => (None, &[]),
         };
@@ -140,7 +185,7 @@ impl Program {
             Step::PassPacked(_) | Step::Call(_) | Step::Optional(_) | Step::Toll => true,
             Step::Loop(index) => Some(self.loops[index].from) == self.loops[index].to,
             Step::Switch(index) => {
-                self.switches[index].iter().all(|arm| arm.new_tag == Some(arm.tag))
+                self.switches[index].iter().all(|arm| arm.new_tag == NewTag::Is(arm.tag))
             }
             _ => false,
         }

@@ -9,6 +9,7 @@ use core::sync::atomic::{AtomicUsize, Ordering};
 use std::path::{Path, PathBuf};
 use std::{fs, io, process};
 
+use super::change::Caveat;
 use super::{Change, Effect, Options, compare};
 use crate::error::{Error, ErrorKind, Result};
 use crate::schema::{Graph, Schema};
@@ -36,6 +37,7 @@ const EXTENSION: &str = "schema";
 pub struct Releases {
     folder: PathBuf,
     accepted: Vec<String>,
+    version: Option<u32>,
 }
 
 /// A recorded release whose data today's type can load.
@@ -44,14 +46,23 @@ pub struct Releases {
 pub struct Release {
     /// The name that it was recorded under.
     pub name: String,
-    /// What loading its data involves.
+    /// What loading its data involves, and what the check left [unseen](Effect::Unseen).
     pub changes: Vec<Change>,
 }
 
 impl Releases {
     /// The releases in `folder`. Each type that is saved on its own needs its own folder.
     pub fn new(folder: impl Into<PathBuf>) -> Self {
-        Self { folder: folder.into(), accepted: Vec::new() }
+        Self { folder: folder.into(), accepted: Vec::new(), version: None }
+    }
+
+    /// Sets today's version of the game, as its saves have it. [`record`](Self::record) stores it,
+    /// so that later checks know which `migrate(before = N)` a release's saves go through.
+    #[must_use]
+    #[inline]
+    pub fn version(mut self, version: u32) -> Self {
+        self.version = Some(version);
+        self
     }
 
     /// Lets [`check`](Self::check) pass a change at this [path](Change::path) that fails for some
@@ -77,7 +88,13 @@ impl Releases {
             return Err(Error::new(ErrorKind::InvalidValue, message).in_file(&self.folder));
         }
         let file = self.folder.join(format!("{name}.{EXTENSION}"));
-        self.record_in(&file, &Graph::of::<T>()).map_err(|error| error.in_file(&file))
+        self.record_in(&file, &self.current::<T>()).map_err(|error| error.in_file(&file))
+    }
+
+    fn current<T: Schema + ?Sized>(&self) -> Graph {
+        let mut graph = Graph::of::<T>();
+        graph.version = self.version;
+        graph
     }
 
     #[inline]
@@ -87,7 +104,13 @@ impl Releases {
             (fs::create_dir_all(&self.folder).and_then(|()| create(file, &current.to_bytes())))
                 .map_err(|error| Error::io("record the schema", error))?;
         }
-        compare(&read(file)?, current, Options::new())?.first().map_or(Ok(()), |change| {
+        let recorded = read(file)?;
+        let versions = recorded.version.zip(current.version).filter(|(old, new)| old != new);
+        let change = (compare(&recorded, current, Options::new())?.iter())
+            .find(|change| change.effect != Effect::Unseen)
+            .map(ToString::to_string)
+            .or(versions.map(|(old, new)| format!("its version is {old}, not {new}")));
+        change.map_or(Ok(()), |change| {
             let message = format_args!(
                 "this release has a different schema ({change}); record today's under a new name, \
                  or delete the file if the release never shipped"
@@ -103,7 +126,7 @@ impl Releases {
     /// [accepted](Self::accept), [`ErrorKind::Corrupt`] for a file that is no schema, and
     /// [`ErrorKind::NotFound`] if there is no release, since such a check could never fail.
     pub fn check<T: Schema + ?Sized>(&self) -> Result<Vec<Release>> {
-        let current = Graph::of::<T>();
+        let current = self.current::<T>();
         let files = self.files().map_err(|error| error.in_file(&self.folder))?;
         let check = |file: &PathBuf| {
             check(file, &current, &self.accepted).map_err(|error| error.in_file(file))
@@ -141,10 +164,16 @@ fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
 
 #[inline]
 fn check(file: &Path, current: &Graph, accepted: &[String]) -> Result<Release> {
-    let changes = compare(&read(file)?, current, Options::new())?;
+    let recorded = read(file)?;
+    let changes = compare(&recorded, current, Options::new())?;
+    if let Some((old, new)) = recorded.version.zip(current.version).filter(|(old, new)| old > new) {
+        let message =
+            format_args!("the release has version {old}, and `Releases::version` is {new}");
+        return Err(Error::new(ErrorKind::Incompatible, message));
+    }
     let mut obstacles = changes.iter().filter_map(|change| match change.effect {
-        Effect::Incompatible => Some(change.clone()),
-        Effect::Checked if !accepted.contains(&change.path) => {
+        Effect::Incompatible => Some(Change { caveat: Caveat::None, ..change.clone() }),
+        _ if change.may_fail() && !accepted.contains(&change.path) => {
             let text = format!(
                 "{}; some stored values would fail, so add an attribute, or `Releases::accept({:?})` \
                  if no player has them",

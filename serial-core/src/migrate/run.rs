@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
 use super::Plan;
-use super::program::{Arm, Conversion, Count, Id, Loop, Step, size_of_pass};
+use super::program::{Arm, Conversion, Count, Id, Loop, NewTag, Step, size_of_pass};
 use crate::error::{Cause, Error, ErrorKind, Failed};
 use crate::limits::Limits;
 use crate::schema::definition::Fill;
@@ -119,10 +119,10 @@ impl<'de> Tape<'_, 'de, '_, '_> {
         Ok(Ok(count))
     }
 
-    /// Carries the tag of an enum over, and gives the routine of its variant, or the tag of one
-    /// that is gone.
+    /// Carries the tag of an enum over, and gives the routine of its variant, or the arm of one
+    /// that cannot load.
     #[inline(always)]
-    fn variant(&mut self, arms: &[Arm]) -> Result<Result<Id, u32>, Failed> {
+    fn variant(&mut self, arms: &[Arm]) -> Result<Result<Id, Arm>, Failed> {
         let tag = self.reader.__read_tag()?;
         let arm = match arms.get(tag as usize) {
             Some(arm) if arm.tag == tag => arm,
@@ -131,10 +131,13 @@ impl<'de> Tape<'_, 'de, '_, '_> {
                 Err(_) => return Err(self.reader.unknown_tag(tag.into())),
             },
         };
-        let Some(new_tag) = arm.new_tag else { return Ok(Err(tag)) };
-        if new_tag != tag {
+        if arm.new_tag != NewTag::Is(tag) {
             self.flush_but(varint::len(tag.into()));
-            self.writer.write_varint(new_tag.into());
+            match arm.new_tag {
+                NewTag::Is(new_tag) => self.writer.write_varint(new_tag.into()),
+                NewTag::InBody => {}
+                NewTag::Gone | NewTag::TooNew => return Ok(Err(*arm)),
+            }
         }
         Ok(Ok(arm.body))
     }
@@ -216,8 +219,8 @@ impl<'p> Run<'p> {
                 Step::Loop(index) => self.start_loop(&program.loops[index], tape)?,
                 Step::Switch(index) => match tape.variant(&program.switches[index])? {
                     Ok(callee) => (callee, 1),
-                    Err(tag) => {
-                        return Err(tape.reader.locally(|reader| variant_is_gone(tag, reader)));
+                    Err(arm) => {
+                        return Err(tape.reader.locally(|reader| variant_is_gone(arm, reader)));
                     }
                 },
                 _ => {
@@ -341,9 +344,16 @@ fn wrong_count(count: usize, each: &Loop) -> Error {
 }
 
 #[cold]
-fn variant_is_gone(tag: u32, reader: &mut Reader<'_, '_>) -> Failed {
-    let message = "with no `#[serial(alias = \"..\")]` or `#[serial(other)]` on another variant, \
-                   nothing can take the place of this one";
-    let start = reader.position() - varint::len(tag.into());
-    reader.fail_at(start, Error::new(ErrorKind::Incompatible, message))
+fn variant_is_gone(arm: Arm, reader: &mut Reader<'_, '_>) -> Failed {
+    let error = if arm.new_tag == NewTag::TooNew {
+        Error::new(
+            ErrorKind::TooNew,
+            "the data is from a newer build, which has renamed this variant",
+        )
+    } else {
+        let message = "with no `#[serial(alias = \"..\")]` or `#[serial(other)]` on another variant, \
+                       nothing can take the place of this one";
+        Error::new(ErrorKind::Incompatible, message)
+    };
+    reader.fail_at(reader.position() - varint::len(arm.tag.into()), error)
 }

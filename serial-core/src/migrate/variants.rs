@@ -2,12 +2,15 @@
 
 use alloc::boxed::Box;
 use alloc::vec;
+use alloc::vec::Vec;
+use core::mem;
 
 use super::Effect;
 use super::draft::{Draft, Fit, Label};
-use super::fields::can_be_filled;
-use super::planner::{Planner, Side};
-use super::program::{Arm, Id, Step};
+use super::evidence::writes_own_tag;
+use super::planner::Planner;
+use super::program::{Arm, Id, NewTag, Step};
+use super::side::{Side, can_be_filled};
 use crate::schema::names::Names;
 use crate::schema::{Kind, Member, Node};
 
@@ -20,7 +23,7 @@ impl<'g> Planner<'g> {
     pub(super) fn skip_variants(&mut self, from: Side<'g>) -> Step {
         let arm = |old: Member<'g>| Arm {
             tag: old.tag(),
-            new_tag: Some(old.tag()),
+            new_tag: NewTag::Is(old.tag()),
             body: self.skip(from.of(old)),
         };
         let arms = from.node.members().map(arm).collect();
@@ -39,22 +42,39 @@ impl<'g> Planner<'g> {
         };
         let other = to.node.members().find(|new| new.hints().other && is_unit(new.node()));
         let mut is_matched = vec![false; to.node.members().len()];
-        let arms = (from.node.members())
-            .map(|old| match find(old.name()) {
+        // Whether a stored variant becomes each current one, under any name or as `other`.
+        let mut is_used = vec![false; to.node.members().len()];
+        let mut arms = Vec::new();
+        for old in from.node.members() {
+            self.spend(old.hints().aliases.len());
+            let mut former_names = old.hints().aliases.iter().filter(|_| !self.is_known_older(to));
+            let is_renamed = former_names.any(|alias| names.contains(alias));
+            let (new_tag, body) = match find(old.name()) {
                 Some((position, new)) => {
                     is_matched[position] = true;
-                    let body = self.carry_variant(from.of(old), old, to, new, draft);
-                    Arm { tag: old.tag(), new_tag: Some(new.tag()), body }
+                    draft.own.merges |= mem::replace(&mut is_used[position], true);
+                    self.carry_variant(from.of(old), old, to, new, draft)
                 }
-                None => self.drop_variant(from.of(old), old, other, draft),
-            })
-            .collect();
+                None if is_renamed => {
+                    let text = "renamed by a newer build, so data that holds it does not load";
+                    draft.note(Label::Member(old), Effect::Checked, text);
+                    (NewTag::TooNew, self.add(Draft::default()))
+                }
+                None => {
+                    if let Some(position) = other.and_then(|other| names.get(other.name())) {
+                        draft.own.merges |= mem::replace(&mut is_used[position], true);
+                    }
+                    self.drop_variant(from.of(old), old, other, draft)
+                }
+            };
+            arms.push(Arm { tag: old.tag(), new_tag, body });
+        }
         for (new, is_matched) in to.node.members().zip(is_matched) {
             if !is_matched {
                 draft.note(Label::Member(new), Effect::Kept, "a new variant");
             }
         }
-        draft.steps.push(self.switch(arms));
+        draft.steps.push(self.switch(arms.into()));
     }
 
     fn carry_variant(
@@ -64,7 +84,7 @@ impl<'g> Planner<'g> {
         owner: Side<'g>,
         new: Member<'g>,
         draft: &mut Draft<'g>,
-    ) -> Id {
+    ) -> (NewTag, Id) {
         if old.tag() != new.tag() {
             let text = format_args!("tag changed from {} to {}", old.tag(), new.tag());
             draft.note(Label::Member(new), Effect::Kept, text);
@@ -75,14 +95,15 @@ impl<'g> Planner<'g> {
             is_unit(payload) || payload.kind() == Kind::Option && is_unit(payload.child(0));
         self.spend(new.hints().former.len());
         let converts_unit =
-            new.hints().former.iter().any(|&(node, _)| is_unit(payload.graph().node(node)));
+            new.hints().former.iter().any(|it| is_unit(payload.graph().node(it.node).bare()));
         // An empty struct with a name is a value, which must not turn into `None`.
         let was_bare = is_unit(old.node()) && old.node().name().is_empty();
         if was_bare && !holds_unit && !converts_unit && can_be_filled(new) {
-            let steps = self.fill(owner, new, draft).into_iter().collect();
-            return self.add(Draft { steps, ..Draft::default() });
+            let steps = self.fill(owner, new, false, draft).into_iter().collect();
+            return (NewTag::Is(new.tag()), self.add(Draft { steps, ..Draft::default() }));
         }
-        self.carry_member(from, old.name(), owner, new, draft)
+        let body = self.carry_member((from, old.name(), Some(old)), owner, new, draft);
+        (if writes_own_tag(new) { NewTag::InBody } else { NewTag::Is(new.tag()) }, body)
     }
 
     fn drop_variant(
@@ -91,20 +112,21 @@ impl<'g> Planner<'g> {
         old: Member<'g>,
         other: Option<Member<'g>>,
         draft: &mut Draft<'g>,
-    ) -> Arm {
+    ) -> (NewTag, Id) {
         let (label, mut body) = (Label::Member(old), Draft::default());
         match other {
             Some(other) => {
                 let text = format_args!("removed, and loads as `{}`", other.name().escape_debug());
                 draft.note(label, Effect::Dropped, text);
+                draft.own.merges |= !is_unit(from.node);
                 body.omit(self.skip(from));
             }
             None => {
                 draft.note(label, Effect::Checked, "removed, so data that holds it does not load")
             }
         }
-        draft.fit = draft.fit.max(Fit::Loose);
-        Arm { tag: old.tag(), new_tag: other.map(Member::tag), body: self.add(body) }
+        draft.own.fit = draft.own.fit.max(Fit::Loose);
+        (other.map_or(NewTag::Gone, |other| NewTag::Is(other.tag())), self.add(body))
     }
 }
 

@@ -117,7 +117,12 @@ impl Header {
     pub fn metadata<M: DeserializeOwned>(&self) -> Result<Option<M>> {
         let Some((schema, bytes)) = self.metadata_section() else { return Ok(None) };
         let decoder = Decoder::new().limits(self.options.limits);
-        let migrated = Current::of::<M>().migrate(schema, Bytes::Borrowed(bytes), &self.options);
+        let migrated = Current::of::<M>().migrate(
+            schema,
+            Bytes::Borrowed(bytes),
+            &self.options,
+            self.version(),
+        );
         self.naming_file(migrated.and_then(|(bytes, _)| decoder.from_bytes(&bytes)).map(Some))
     }
 

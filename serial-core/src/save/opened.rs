@@ -85,7 +85,7 @@ impl<'a> Opened<'a> {
     /// # Ok::<(), serial::Error>(())
     /// ```
     pub fn load_in<T: Deserialize<'a>>(self, arena: &'a impl Region) -> Result<Loaded<T>> {
-        let (payload, ready) = self.verify(Header::failed_load)?.migrate(Current::of::<T>())?;
+        let (payload, mut ready) = self.verify(Header::failed_load)?.migrate(Current::of::<T>())?;
         let payload = match payload {
             Bytes::Borrowed(bytes) => bytes,
             Bytes::Owned(buffer) => {
@@ -170,7 +170,7 @@ impl<'a> Verified<'a> {
         self,
         finish: impl FnOnce(Ready, Filled<'_, T>) -> Result<R>,
     ) -> Result<R> {
-        let (payload, ready) = self.migrate(Current::of::<T>())?;
+        let (payload, mut ready) = self.migrate(Current::of::<T>())?;
         let slot = &mut MaybeUninit::uninit();
         let value = ready.decode(Decoder::new(), &payload, slot)?;
         finish(ready, value)
@@ -179,7 +179,7 @@ impl<'a> Verified<'a> {
     fn migrate(self, current: Current) -> Result<(Bytes<'a>, Ready)> {
         let Self { header, payload } = self;
         let [schema, ..] = header.sections();
-        let migrated = current.migrate(schema, payload, &header.options);
+        let migrated = current.migrate(schema, payload, &header.options, header.version());
         let (payload, changes) = migrated.map_err(|error| header.failed_load(error))?;
         Ok((
             payload,
@@ -203,13 +203,20 @@ struct Ready {
 
 impl Ready {
     fn decode<'de, 's, T: Deserialize<'de>>(
-        &self,
+        &mut self,
         decoder: Decoder<'de>,
         payload: &'de [u8],
         slot: &'s mut MaybeUninit<T>,
     ) -> Result<Filled<'s, T>> {
         let decoder = decoder.limits(self.header.options.limits);
-        decoder.decode_in(slot, payload).map_err(|error| self.header.failed_load(error))
+        #[cfg(not(feature = "serde"))]
+        let value = decoder.decode_in(slot, payload);
+        #[cfg(feature = "serde")]
+        let value = decoder.decode_reporting(slot, payload, &mut |field, position| {
+            let (schema, limits) = (&crate::schema::Graph::of::<T>(), &decoder.limits);
+            self.changes.push(Change::ignored_by_serde(field, schema, payload, position, limits));
+        });
+        value.map_err(|error| self.header.failed_load(error))
     }
 
     fn with<T>(self, value: Filled<'_, T>) -> Result<Loaded<T>> {

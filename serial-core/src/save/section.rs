@@ -1,5 +1,6 @@
 //! A value with its schema. A save has one for the payload and may have one for the metadata.
 
+use alloc::string::ToString;
 use alloc::vec::Vec;
 use core::ops::Deref;
 
@@ -7,7 +8,7 @@ use super::Options;
 use super::checked::{self, Proof};
 use super::input::Bytes;
 use super::per_type::PerType;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::mem::Buffer;
 use crate::migrate::{Change, Plan};
 use crate::schema::{Graph, Schema};
@@ -51,12 +52,17 @@ impl Current {
         stored: &[u8],
         bytes: Bytes<'a>,
         options: &Options,
+        stored_version: u32,
     ) -> Result<(Bytes<'a>, Vec<Change>)> {
         // The schemas themselves are compared, because two fingerprints can be equal by chance.
         if *stored == *self.schema() {
             return Ok((bytes, Vec::new()));
         }
-        let plan = Plan::new(&Graph::from_bytes(stored)?, &(self.graph)(), options.migration)?;
+        let (stored, current) = (Graph::from_bytes(stored)?, (self.graph)());
+        let known =
+            options.migration.stored_version(stored_version).current_version(options.version);
+        let plan = Plan::new(&stored, &current, known)
+            .map_err(|error| naming_roots(error, &stored, &current))?;
         let changes = plan.changes().to_vec();
         if plan.is_identity() {
             return Ok((bytes, changes));
@@ -65,4 +71,14 @@ impl Current {
         plan.apply(&bytes, &mut migrated, &options.limits)?;
         Ok((Bytes::Owned(migrated), changes))
     }
+}
+
+/// Advice on fields would mislead one who has opened the wrong file, so the error names its type.
+#[cold]
+fn naming_roots(error: Error, stored: &Graph, current: &Graph) -> Error {
+    let [old, new] = [stored, current].map(|graph| graph.root().to_string());
+    if old == new || error.kind() != ErrorKind::Incompatible {
+        return error;
+    }
+    error.with_remark(format_args!("the save holds a `{old}`, and is being loaded as a `{new}`"))
 }

@@ -20,6 +20,24 @@ impl Type {
         Self { id: (typeid::of::<T>(), 0), definition }
     }
 
+    /// The wrapper that `T` puts around the type of its one member.
+    #[inline]
+    pub fn wrapper<T: ?Sized>(definition: &'static Definition) -> Self {
+        // A struct with `migrate` and `validate` has two wrappers beside its own definition.
+        let role = definition.wrapper.map_or(0, |wrapper| wrapper.role.code());
+        Self { id: (typeid::of::<T>(), usize::MAX - usize::from(role)), definition }
+    }
+
+    /// What it wraps, if it is a wrapper.
+    pub(crate) fn inside(self) -> Option<Self> {
+        self.definition.wrapper.and_then(|_| self.member_types().next())
+    }
+
+    /// The type that gives it its bytes.
+    pub(crate) fn bare(self) -> Self {
+        core::iter::successors(Some(self), |ty| ty.inside()).last().unwrap_or(self)
+    }
+
     /// The types of the members, in order.
     pub(crate) fn member_types(self) -> impl Iterator<Item = Type> {
         self.definition.members.iter().zip(1..).map(move |(member, place)| match member.link {
@@ -36,12 +54,70 @@ pub struct Definition {
     pub(crate) kind: Kind,
     pub(crate) members: &'static [Entry],
     pub(crate) removed: &'static [&'static str],
+    pub(crate) moved: &'static [(&'static str, &'static str)],
+    pub(crate) wrapper: Option<&'static Wrapper>,
+}
+
+/// Marks a definition that has the bytes of its one member, and is there only for migration.
+pub struct Wrapper {
+    /// What it says about its member.
+    pub role: Role,
+    /// Gives the path of a Rust type, if the wrapper is named after one that no macro has seen.
+    pub type_name: Option<fn() -> &'static str>,
+}
+
+/// What a wrapper says about the value inside it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// It is a newtype, a serde type, or a type with `migrate`.
+    Named,
+    /// An adapter of the user's wrote it.
+    Adapter,
+    /// It was converted with `From` or `TryFrom` to be stored.
+    Via,
+    /// It passed a `validate` function.
+    Validated,
+    /// Its floats are finite.
+    Finite,
+    /// It is not zero.
+    NonZero,
+    /// It is no longer than this.
+    MaxLen(u64),
+}
+
+impl Role {
+    /// Its number in a stored schema.
+    pub(crate) const fn code(self) -> u8 {
+        match self {
+            Self::Named => 0,
+            Self::Adapter => 1,
+            Self::Via => 2,
+            Self::Validated => 3,
+            Self::Finite => 4,
+            Self::NonZero => 5,
+            Self::MaxLen(_) => 6,
+        }
+    }
 }
 
 impl Definition {
     /// A node called `name`, which is empty for the built-in ones.
     pub const fn new(name: &'static str, kind: Kind, members: &'static [Entry]) -> Self {
-        Self { name, kind, members, removed: &[] }
+        Self { name, kind, members, removed: &[], moved: &[], wrapper: None }
+    }
+
+    /// A wrapper around `member`.
+    pub const fn wrapping(
+        name: &'static str,
+        wrapper: &'static Wrapper,
+        member: &'static [Entry; 1],
+    ) -> Self {
+        Self { wrapper: Some(wrapper), ..Self::new(name, Kind::Tuple, member) }
+    }
+
+    /// Lists where fields of older saves were, and where they go.
+    pub const fn moving(self, moved: &'static [(&'static str, &'static str)]) -> Self {
+        Self { moved, ..self }
     }
 
     /// Lists the fields that older saves may hold and that are to be dropped.
@@ -107,19 +183,41 @@ pub struct Rules {
     pub conversions: &'static [Conversion],
     /// Whether this variant stands in for removed ones.
     pub other: bool,
+    /// Reads the values of a map's keys that have become equal, and writes one.
+    pub merge: Option<Convert>,
 }
 
 impl Rules {
     /// No help for migration.
-    pub const NONE: Self = Self { aliases: &[], default: None, conversions: &[], other: false };
+    pub const NONE: Self =
+        Self { aliases: &[], default: None, conversions: &[], other: false, merge: None };
 }
 
-/// A former type of a field, and the user's way from it to today's.
+/// A former type of a member, and the user's way from it to today's.
 pub struct Conversion {
     /// The former type.
     pub from: fn() -> Type,
     /// Reads the former type and writes today's.
     pub convert: Convert,
+    /// What the function takes and gives.
+    pub scope: Scope,
+    /// The enum, if the function gives one for a variant.
+    pub whole: Option<fn() -> Type>,
+    /// The first version of the game whose saves need no converting.
+    pub before: Option<u32>,
+    /// The function is `TryFrom`, as none was given.
+    pub is_try_from: bool,
+}
+
+/// What the function of a conversion takes and gives.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Scope {
+    /// The member's former value, and today's.
+    Value,
+    /// What a variant used to hold, and any value of its enum.
+    Variant,
+    /// Some of the stored fields of the struct, and the value of this one.
+    Fields,
 }
 
 /// The [`Type`] of `Self`, from a name, a kind and entries, or from a kind and member types.
@@ -134,4 +232,20 @@ macro_rules! definition {
     };
 }
 
-pub(crate) use definition;
+/// The [`Type`] of `$owner`: a wrapper in the `$role` around what the function `$inner` gives.
+macro_rules! wrapper {
+    (@name) => { None };
+    (@name $named:ty) => { Some(core::any::type_name::<$named>) };
+    ($owner:ty, $role:expr, $inner:expr $(, named after $named:ty)?) => {{
+        use $crate::schema::definition::{Definition, Entry, Type, Wrapper};
+        Type::wrapper::<$owner>(const {
+            &Definition::wrapping(
+                "",
+                const { &Wrapper { role: $role, type_name: wrapper!(@name $($named)?) } },
+                const { &[Entry::new("", $inner)] },
+            )
+        })
+    }};
+}
+
+pub(crate) use {definition, wrapper};

@@ -80,13 +80,17 @@ mod on_stack {
     }
 
     pub(super) fn fingerprint(root: Type) -> u64 {
-        add(root, None, root)
+        add(root.bare(), None, root.bare())
+    }
+
+    fn members(ty: Type) -> impl Iterator<Item = Type> {
+        ty.member_types().map(Type::bare)
     }
 
     fn add(ty: Type, previous: Option<&Row<'_>>, root: Type) -> u64 {
         let table = Row { ty, hashes: Default::default(), previous };
         let missing =
-            table.all().flat_map(|row| row.ty.member_types()).find(|ty| table.find(*ty).is_none());
+            table.all().flat_map(|row| members(row.ty)).find(|ty| table.find(*ty).is_none());
         if let Some(missing) = missing {
             return add(missing, Some(&table), root);
         }
@@ -105,7 +109,7 @@ mod on_stack {
             let seeds = definition.members.iter().enumerate().map(|(position, member)| {
                 member_seed(definition.kind.member_key(position, member.tag), member.name)
             });
-            let hashes = row.ty.member_types().map(|ty| table.hash_of(ty, round - 1));
+            let hashes = members(row.ty).map(|ty| table.hash_of(ty, round - 1));
             row.hashes[round % 2].set(combine(kind_seed(definition.kind), seeds.zip(hashes)));
             changed || row.hashes[0] != row.hashes[1]
         })

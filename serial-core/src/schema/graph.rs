@@ -1,14 +1,13 @@
 use alloc::borrow::Cow;
-use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::definition::Type;
+use super::definition::Role;
 use super::fingerprint::{ROUNDS, combine, kind_seed, member_seed};
-use super::hints::Hints;
-use super::measure::{self, Measure};
-use super::{Kind, Schema};
+use super::hints::{Hints, Move, NodeHints, Sparse};
+use super::measure::Measure;
+use super::{Kind, Schema, build};
 use crate::error::{Cause, Result};
 use crate::limits::Limits;
 use crate::wire::Shape;
@@ -31,6 +30,10 @@ pub struct Graph {
     pub(super) members: Vec<MemberData>,
     /// Why it cannot be walked. Only an extreme Rust type gives one: a stored schema is refused.
     pub(super) flaw: Option<&'static str>,
+    /// The outermost wrapper around the root, or else the root.
+    pub(super) declared_root: usize,
+    /// The version of the game, if this is a recorded release that has one.
+    pub(crate) version: Option<u32>,
 }
 
 #[derive(Clone)]
@@ -40,7 +43,7 @@ pub(super) struct NodeData {
     /// Variants are in order of their tags.
     pub(super) members: core::ops::Range<usize>,
     pub(super) measure: Measure,
-    pub(super) removed: Vec<Cow<'static, str>>,
+    pub(super) hints: Sparse<NodeHints>,
 }
 
 #[derive(Clone)]
@@ -48,46 +51,23 @@ pub(super) struct MemberData {
     pub(super) name: Cow<'static, str>,
     pub(super) key: u32,
     pub(super) node: usize,
-    pub(super) hints: Hints,
+    /// The outermost wrapper around `node`, or else `node`.
+    pub(super) declared: usize,
+    pub(super) hints: Sparse<Hints>,
 }
 
 impl Graph {
+    pub(super) const EMPTY: Self = Self {
+        nodes: Vec::new(),
+        members: Vec::new(),
+        flaw: None,
+        declared_root: 0,
+        version: None,
+    };
+
     /// The schema of `T`.
     pub fn of<T: Schema + ?Sized>() -> Self {
-        Self::of_type(T::__type())
-    }
-
-    fn of_type(root: Type) -> Self {
-        let mut graph = Self { nodes: Vec::new(), members: Vec::new(), flaw: None };
-        let mut found = vec![root];
-        let mut indices = BTreeMap::new();
-        indices.insert(root.id, 0);
-        while let Some(&ty) = found.get(graph.nodes.len()) {
-            let mut node_of = |ty: Type| {
-                *indices.entry(ty.id).or_insert_with(|| {
-                    found.push(ty);
-                    found.len() - 1
-                })
-            };
-            let (definition, first) = (ty.definition, graph.members.len());
-            for (entry, ty) in definition.members.iter().zip(ty.member_types()) {
-                let key = definition.kind.member_key(graph.members.len() - first, entry.tag);
-                let (node, hints) = (node_of(ty), Hints::new(entry.rules, &mut node_of));
-                let place = first + graph.members[first..].partition_point(|other| other.key < key);
-                graph
-                    .members
-                    .insert(place, MemberData { name: entry.name.into(), key, node, hints });
-            }
-            graph.nodes.push(NodeData {
-                name: definition.name.into(),
-                kind: definition.kind,
-                members: first..graph.members.len(),
-                measure: Measure::UNKNOWN,
-                removed: definition.removed.iter().map(|&name| name.into()).collect(),
-            });
-        }
-        graph.flaw = measure::all(&mut graph).err();
-        graph
+        build::graph(T::__type())
     }
 
     /// Fails unless every walk of a value with this schema is bounded.
@@ -104,6 +84,16 @@ impl Graph {
     /// The node of the type itself.
     pub fn root(&self) -> Node<'_> {
         self.node(0)
+    }
+
+    /// The version of the game, if this is a release that was recorded with one.
+    pub fn version(&self) -> Option<u32> {
+        self.version
+    }
+
+    /// The root with its wrappers.
+    pub(crate) fn declared_root(&self) -> Node<'_> {
+        self.node(self.declared_root)
     }
 
     pub(crate) fn node(&self, index: usize) -> Node<'_> {
@@ -235,7 +225,27 @@ impl<'g> Node<'g> {
     }
 
     pub(crate) fn removed(self) -> &'g [Cow<'static, str>] {
-        &self.data().removed
+        &self.data().hints.removed
+    }
+
+    pub(crate) fn moved(self) -> &'g [Move] {
+        &self.data().hints.moved
+    }
+
+    /// What it says about its member, if it is a wrapper.
+    pub(crate) fn role(self) -> Option<Role> {
+        self.data().hints.role
+    }
+
+    /// The node that gives it its bytes: itself, unless it is a wrapper.
+    pub(crate) fn bare(self) -> Self {
+        if self.role().is_some() { self.child(0) } else { self }
+    }
+
+    /// This node and those inside it for as long as they are wrappers, each with its one member.
+    pub(crate) fn wrappers(self) -> impl Iterator<Item = (Self, Member<'g>)> + Clone {
+        let with_member = |node: Self| Some((node, node.role().and(node.member(0))?));
+        core::iter::successors(with_member(self), move |(_, member)| with_member(member.declared()))
     }
 }
 
@@ -268,6 +278,16 @@ impl<'g> Member<'g> {
     #[inline]
     pub fn node(self) -> Node<'g> {
         self.graph.node(self.data.node)
+    }
+
+    /// Its type with the wrappers around it.
+    pub(crate) fn declared(self) -> Node<'g> {
+        self.graph.node(self.data.declared)
+    }
+
+    /// A number that tells it from every other member of any graph.
+    pub(crate) fn identity(self) -> usize {
+        core::ptr::from_ref(self.data).addr()
     }
 
     pub(crate) fn hints(self) -> &'g Hints {

@@ -1,19 +1,93 @@
 //! What a type's attributes say about older data. None of it is in the fingerprint.
 
 use alloc::borrow::Cow;
+use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::ops::{Deref, DerefMut};
 
-use super::definition::{Convert, Fill, Rules, Type};
+use super::definition::{Convert, Fill, Role, Scope};
 use crate::error::Failed;
 
-/// The attributes of a field or variant. A stored schema has them without their code.
+/// Hints that take one word until there are some. Few nodes and members have any, and a forged
+/// schema has many of both.
+#[derive(Clone, Default)]
+pub(super) struct Sparse<T>(Option<Box<T>>);
+
+/// Hints of which there may be none.
+pub(super) trait Blank: Default + 'static {
+    const BLANK: &Self;
+}
+
+impl<T: Blank> Deref for Sparse<T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        self.0.as_deref().unwrap_or(T::BLANK)
+    }
+}
+
+impl<T: Blank> DerefMut for Sparse<T> {
+    fn deref_mut(&mut self) -> &mut T {
+        self.0.get_or_insert_default()
+    }
+}
+
+impl Blank for Hints {
+    const BLANK: &Self =
+        &Self { aliases: Vec::new(), default: None, former: Vec::new(), other: false, merge: None };
+}
+
+impl Blank for NodeHints {
+    const BLANK: &Self = &Self { removed: Vec::new(), moved: Vec::new(), role: None };
+}
+
+/// The attributes of a field, a variant or a wrapped type. A stored schema has them without their
+/// code.
 #[derive(Clone, Default)]
 pub(crate) struct Hints {
     pub(crate) aliases: Vec<Cow<'static, str>>,
     pub(crate) default: Option<Hook<Fill>>,
-    /// The node of each type that `migrate` converts from.
-    pub(crate) former: Vec<(usize, Hook<Convert>)>,
+    pub(crate) former: Vec<Former>,
     pub(crate) other: bool,
+    pub(crate) merge: Option<Hook<Convert>>,
+}
+
+/// A `migrate` attribute.
+#[derive(Clone, Copy)]
+pub(crate) struct Former {
+    /// The type that it converts from, which may be a wrapper.
+    pub(crate) node: usize,
+    pub(crate) hook: Hook<Convert>,
+    pub(crate) scope: Scope,
+    /// The enum that the function writes, if it is a variant's and its code is here.
+    pub(crate) whole: Option<usize>,
+    pub(crate) before: Option<u32>,
+    /// It is `TryFrom` between integers, so a number is the same with it and without it.
+    pub(crate) keeps_value: bool,
+}
+
+impl Former {
+    /// A stored attribute that says no more than the type.
+    pub(super) fn of(node: usize) -> Self {
+        let (hook, scope) = (Hook::Elsewhere, Scope::Value);
+        Self { node, hook, scope, whole: None, before: None, keeps_value: false }
+    }
+}
+
+/// The attributes of a node.
+#[derive(Clone, Default)]
+pub(crate) struct NodeHints {
+    pub(crate) removed: Vec<Cow<'static, str>>,
+    pub(crate) moved: Vec<Move>,
+    /// Set for a wrapper. No value has such a node: it stands around its member's.
+    pub(crate) role: Option<Role>,
+}
+
+/// A `moved` attribute. Each end is the names of fields, joined by dots.
+#[derive(Clone)]
+pub(crate) struct Move {
+    pub(crate) from: Cow<'static, str>,
+    pub(crate) to: Cow<'static, str>,
 }
 
 /// A function of the user's.
@@ -27,18 +101,5 @@ pub(crate) enum Hook<F> {
 impl<F> Hook<F> {
     pub(crate) fn get(self) -> Result<F, Failed> {
         if let Self::Here(function) = self { Ok(function) } else { Err(Failed) }
-    }
-}
-
-impl Hints {
-    pub(super) fn new(rules: &Rules, mut node_of: impl FnMut(Type) -> usize) -> Self {
-        Self {
-            aliases: rules.aliases.iter().map(|&alias| alias.into()).collect(),
-            default: rules.default.map(Hook::Here),
-            former: (rules.conversions.iter())
-                .map(|conversion| (node_of((conversion.from)()), Hook::Here(conversion.convert)))
-                .collect(),
-            other: rules.other,
-        }
     }
 }

@@ -4,6 +4,8 @@
 //! compares its [`fingerprint`](crate::fingerprint).
 
 pub(crate) mod bound;
+#[cfg(feature = "alloc")]
+mod build;
 pub(crate) mod definition;
 pub(crate) mod extent;
 pub(crate) mod fingerprint;
@@ -22,6 +24,10 @@ pub(crate) mod order;
 pub(crate) mod packed;
 #[cfg(feature = "alloc")]
 mod stored;
+#[cfg(feature = "alloc")]
+mod stored_hints;
+#[cfg(feature = "alloc")]
+mod syntax;
 #[cfg(feature = "alloc")]
 mod text;
 

@@ -1,43 +1,19 @@
 //! A schema as bytes, as `docs/format-schema.md` specifies them.
 
-use alloc::borrow::Cow;
-use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::graph::{MemberData, NodeData};
-use super::hints::{Hints, Hook};
+use super::hints::Sparse;
 use super::measure::{self, Measure};
 use super::names::Names;
-use super::{Graph, Kind};
+use super::syntax::{Bytes, owned, read_index, read_name};
+use super::{Graph, Kind, stored_hints};
 use crate::error::{Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
-use crate::wire::{Context, Reader, varint};
-
-const MAX_NAME_LEN: usize = 1024;
+use crate::wire::{Context, Reader};
 
 /// Of nodes, members and hints together. Migration could not compare more.
 const MAX_PARTS: usize = 1 << 19;
-
-/// The codes of hints.
-const ALIAS: u8 = 1;
-const DEFAULT: u8 = 2;
-const FORMER: u8 = 3;
-const OTHER: u8 = 4;
-const REMOVED: u8 = 5;
-
-#[derive(Default)]
-struct Bytes(Vec<u8>);
-
-impl Bytes {
-    fn number(&mut self, number: usize) {
-        self.0.extend(varint::encode(number as u128, &mut [0; varint::MAX_WIDE_LEN]));
-    }
-
-    fn counted(&mut self, bytes: &[u8]) {
-        self.number(bytes.len());
-        self.0.extend(bytes);
-    }
-}
 
 impl Graph {
     /// The schema in its stable binary form, which [`from_bytes`](Self::from_bytes) reads in this
@@ -62,33 +38,8 @@ impl Graph {
                 out.number(member.node().index());
             }
         }
-        self.write_hints(&mut out);
+        stored_hints::write(self, &mut out);
         out.0
-    }
-
-    fn write_hints(&self, out: &mut Bytes) {
-        let (mut count, mut list) = (0, Bytes::default());
-        let mut add = |code: u8, owner: usize, content: &[u8]| {
-            count += 1;
-            list.0.push(code);
-            list.number(owner);
-            list.counted(content);
-        };
-        for (owner, MemberData { hints, .. }) in self.members.iter().enumerate() {
-            hints.aliases.iter().for_each(|alias| add(ALIAS, owner, alias.as_bytes()));
-            hints.default.iter().for_each(|_| add(DEFAULT, owner, &[]));
-            for &(node, _) in &hints.former {
-                add(FORMER, owner, varint::encode(node as u128, &mut [0; varint::MAX_WIDE_LEN]));
-            }
-            if hints.other {
-                add(OTHER, owner, &[]);
-            }
-        }
-        for (owner, node) in self.nodes.iter().enumerate() {
-            node.removed.iter().for_each(|name| add(REMOVED, owner, name.as_bytes()));
-        }
-        out.number(count);
-        out.0.append(&mut list.0);
     }
 
     /// Reads a schema that [`to_bytes`](Self::to_bytes) wrote. The bytes need not be trusted.
@@ -113,7 +64,7 @@ impl Graph {
 }
 
 fn read_graph(reader: &mut Reader<'_, '_>) -> Result<Graph, Failed> {
-    let mut graph = Graph { nodes: Vec::new(), members: Vec::new(), flaw: None };
+    let mut graph = Graph::EMPTY;
     let count = reader.read_len()?;
     if count == 0 {
         return Err(reader.reject(1, "a schema needs a root"));
@@ -124,12 +75,13 @@ fn read_graph(reader: &mut Reader<'_, '_>) -> Result<Graph, Failed> {
     }
     for hints in 0..reader.read_len()? {
         check_parts(graph.nodes.len() + graph.members.len() + hints, reader)?;
-        read_hint(&mut graph, reader)?;
+        stored_hints::read(&mut graph, reader)?;
     }
     if !reader.remaining().is_empty() {
         return Err(reader.reject(0, "bytes follow the schema"));
     }
-    measure::all(&mut graph).map_err(|flaw| reader.invalid_at(0, flaw))?;
+    (stored_hints::check_wrappers(&graph).and_then(|()| measure::all(&mut graph)))
+        .map_err(|flaw| reader.invalid_at(0, flaw))?;
     Ok(graph)
 }
 
@@ -154,7 +106,8 @@ fn read_node(graph: &mut Graph, nodes: usize, reader: &mut Reader<'_, '_>) -> Re
             return Err(reader.invalid_at(start, "tags must ascend"));
         }
         let node = read_index(nodes, reader)?;
-        graph.members.push(MemberData { name: owned(name), key, node, hints: Hints::default() });
+        let (name, hints) = (owned(name), Sparse::default());
+        graph.members.push(MemberData { name, key, node, declared: node, hints });
     }
     let (name, members) = (owned(name), first..graph.members.len());
     graph.nodes.push(NodeData {
@@ -162,7 +115,7 @@ fn read_node(graph: &mut Graph, nodes: usize, reader: &mut Reader<'_, '_>) -> Re
         kind,
         members,
         measure: Measure::UNKNOWN,
-        removed: Vec::new(),
+        hints: Sparse::default(),
     });
     Ok(())
 }
@@ -185,53 +138,4 @@ fn read_kind(reader: &mut Reader<'_, '_>) -> Result<Kind, Failed> {
             format_args!("node kind {code} in this form needs a newer release of `serial`");
         reader.fail_at(start, Error::new(ErrorKind::TooNew, message))
     })
-}
-
-fn read_hint(graph: &mut Graph, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
-    let (nodes, [code]) = (graph.nodes.len(), reader.read_array()?);
-    if code == REMOVED {
-        let owner = read_index(nodes, reader)?;
-        graph.nodes[owner].removed.push(owned(read_name(reader)?));
-        return Ok(());
-    } else if !(ALIAS..=OTHER).contains(&code) {
-        // Hints never decide what stored bytes mean, so a newer one can be passed over.
-        let (_owner, len) = (reader.read_len()?, reader.read_len()?);
-        return reader.read_bytes(len).map(drop);
-    }
-    let owner = read_index(graph.members.len(), reader)?;
-    let hints = &mut graph.members[owner].hints;
-    if code == ALIAS {
-        hints.aliases.push(owned(read_name(reader)?));
-        return Ok(());
-    }
-    let (len, start) = (reader.read_len()?, reader.position());
-    match code {
-        DEFAULT => hints.default = Some(Hook::Elsewhere),
-        FORMER => hints.former.push((read_index(nodes, reader)?, Hook::Elsewhere)),
-        _ => hints.other = true,
-    }
-    if reader.position() - start != len {
-        return Err(reader.invalid_at(start, "a hint has the wrong length"));
-    }
-    Ok(())
-}
-
-fn read_index(count: usize, reader: &mut Reader<'_, '_>) -> Result<usize, Failed> {
-    let (start, index) = (reader.position(), reader.read_len()?);
-    if index < count {
-        Ok(index)
-    } else {
-        Err(reader.invalid_at(start, "an index is out of range"))
-    }
-}
-
-fn read_name<'de>(reader: &mut Reader<'de, '_>) -> Result<&'de str, Failed> {
-    match reader.read_str()? {
-        name if name.len() > MAX_NAME_LEN => Err(reader.reject(name.len(), "a name is too long")),
-        name => Ok(name),
-    }
-}
-
-fn owned(name: &str) -> Cow<'static, str> {
-    String::from(name).into()
 }

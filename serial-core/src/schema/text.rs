@@ -8,6 +8,8 @@ use alloc::vec::Vec;
 use alloc::{format, vec};
 use core::fmt::{self, Display, Formatter};
 
+use super::definition::Scope;
+use super::hints::{Former, Move};
 use super::names::Names;
 use super::{Graph, Kind, Member, Node};
 
@@ -113,9 +115,15 @@ impl Expression<'_, '_> {
                 Attribute::Default => self.out.write_str("default")?,
                 Attribute::Other => self.out.write_str("other")?,
                 Attribute::Removed(name) => write!(self.out, "removed({name:?})")?,
-                Attribute::Migrate(former) => {
-                    self.out.write_str("migrate(from = ")?;
-                    self.refer(former)?;
+                Attribute::Merge => self.out.write_str("merge")?,
+                Attribute::Moved(Move { from, to }) => {
+                    write!(self.out, "moved(from = {from:?}, to = {to:?})")?;
+                }
+                Attribute::Migrate(node, Former { scope, before, .. }) => {
+                    let key = if *scope == Scope::Fields { "fields" } else { "from" };
+                    write!(self.out, "migrate({key} = ")?;
+                    self.refer(node)?;
+                    before.iter().try_for_each(|before| write!(self.out, ", before = {before}"))?;
                     self.out.write_str(")")?;
                 }
             }
@@ -181,25 +189,45 @@ enum Attribute<'g> {
     Alias(&'g str),
     Other,
     Default,
-    Migrate(Node<'g>),
+    Merge,
+    Migrate(Node<'g>, &'g Former),
+    Moved(&'g Move),
     Removed(&'g str),
 }
 
-/// The attributes by which a member is found.
+/// The attributes that stand before a variant, or first on a field.
 fn naming(member: Member<'_>) -> impl Iterator<Item = Attribute<'_>> {
     let aliases = member.hints().aliases.iter().map(|alias| Attribute::Alias(alias));
-    aliases.chain(member.hints().other.then_some(Attribute::Other))
+    let conversions = conversions(member, |scope| scope == Scope::Variant);
+    aliases.chain(member.hints().other.then_some(Attribute::Other)).chain(conversions)
 }
 
 /// The attributes by which a field gets a value.
 fn filling(member: Member<'_>) -> impl Iterator<Item = Attribute<'_>> {
-    let (hints, graph) = (member.hints(), member.node().graph());
-    let former = hints.former.iter().map(|&(node, _)| Attribute::Migrate(graph.node(node)));
-    hints.default.map(|_| Attribute::Default).into_iter().chain(former)
+    let (default, merge) = (member.hints().default, member.hints().merge);
+    (default.map(|_| Attribute::Default).into_iter())
+        .chain(conversions(member, |scope| scope != Scope::Variant))
+        .chain(merge.map(|_| Attribute::Merge))
 }
 
+fn conversions(
+    member: Member<'_>,
+    chosen: fn(Scope) -> bool,
+) -> impl Iterator<Item = Attribute<'_>> {
+    let graph = member.node().graph();
+    let former = member.hints().former.iter().filter(move |former| chosen(former.scope));
+    former.map(|former| Attribute::Migrate(graph.node(former.node).bare(), former))
+}
+
+/// The attributes that stand before a struct.
 fn removals(node: Node<'_>) -> impl Iterator<Item = Attribute<'_>> {
-    node.removed().iter().map(|name| Attribute::Removed(name))
+    let removed = node.removed().iter().map(|name| Attribute::Removed(name));
+    removed.chain(node.moved().iter().map(Attribute::Moved))
+}
+
+/// The attributes of a type that has `migrate` or `merge` itself.
+fn of_wrapper(node: Node<'_>) -> impl Iterator<Item = Attribute<'_>> {
+    node.role().and(node.member(0)).into_iter().flat_map(filling)
 }
 
 /// How many nodes a name counts as.
@@ -227,8 +255,9 @@ fn name(node: Node<'_>) -> String {
 fn is_short(node: Node<'_>, nodes_left: &mut usize) -> bool {
     let is_short_attribute = |attribute: Attribute<'_>, left: &mut usize| match attribute {
         Attribute::Alias(name) | Attribute::Removed(name) => take(weight(name), left),
-        Attribute::Migrate(former) => is_short_reference(former, left),
-        Attribute::Default | Attribute::Other => true,
+        Attribute::Moved(Move { from, to }) => take(weight(from) + weight(to), left),
+        Attribute::Migrate(former, _) => is_short_reference(former, left),
+        Attribute::Default | Attribute::Other | Attribute::Merge => true,
     };
     removals(node).all(|removal| is_short_attribute(removal, nodes_left))
         && node.members().all(|member| {
@@ -250,7 +279,7 @@ fn take(nodes: usize, nodes_left: &mut usize) -> bool {
 /// A distinct name for each node that gets a definition.
 fn names(graph: &Graph) -> Vec<Option<String>> {
     let mut names = vec![None; graph.nodes().len()];
-    for node in graph.nodes() {
+    for node in graph.nodes().filter(|node| node.role().is_none()) {
         if node.index() == 0 || has_definition(node) || !is_short(node, &mut { EXPRESSION_NODES }) {
             names[node.index()] = Some(name(node));
         }
@@ -274,6 +303,14 @@ impl Display for Graph {
                 out.write_str("\n")?;
             }
             Expression { out, names: Some(&names), nodes_left: usize::MAX }.define(name, node)?;
+        }
+        for node in self.nodes().filter(|&node| of_wrapper(node).next().is_some()) {
+            out.write_str("\n")?;
+            let mut expression = Expression { out, names: Some(&names), nodes_left: usize::MAX };
+            expression.attributes(of_wrapper(node), "\n")?;
+            write!(expression.out, "type {} = ", name(node))?;
+            expression.refer(node.bare())?;
+            out.write_str(";\n")?;
         }
         Ok(())
     }

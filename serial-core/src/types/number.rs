@@ -5,6 +5,7 @@ use core::sync::atomic::{self, Ordering};
 
 use super::macros::leaf_schema;
 use crate::schema::Kind;
+use crate::schema::definition::{Role, Type, wrapper};
 use crate::traits::put::serialize_via;
 use crate::wire::Shape;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize};
@@ -28,6 +29,10 @@ macro_rules! non_zero {
     ($($int:ty),+) => {$(
         impl Schema for NonZero<$int> {
             type Wire = $int;
+
+            fn __type() -> Type {
+                wrapper!(Self, Role::NonZero, <$int>::__type)
+            }
         }
 
         impl Serialize for NonZero<$int> {

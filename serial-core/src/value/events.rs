@@ -60,6 +60,7 @@ pub struct Events<'a> {
     /// The levels outside that struct.
     packed_depth: Option<usize>,
     form: Form,
+    refuses_repeats: bool,
     is_over: bool,
 }
 
@@ -91,8 +92,14 @@ impl<'a> Events<'a> {
             unpacked: (Vec::new(), 0),
             packed_depth: None,
             form: Form::Stored,
+            refuses_repeats: true,
             is_over: false,
         })
+    }
+
+    /// Lets a map or set hold a key twice.
+    pub(crate) fn with_repeated_keys(self) -> Self {
+        Self { refuses_repeats: false, ..self }
     }
 
     /// The bytes read so far. All of a bit-packed struct is read as it opens.
@@ -192,6 +199,7 @@ impl<'a> Events<'a> {
         }
         if keys > 0
             && let Some(offset) = self.keys.take_duplicate(keys, self.whole)
+            && self.refuses_repeats
         {
             return Err(self.fail(offset, Cause::Invalid(DUPLICATE)));
         }

@@ -22,6 +22,9 @@ pub(crate) struct Context<'de> {
     nesting_limit: u32,
     /// A failure with nothing here is the end of the input, so that bounds checks need no call.
     error: Option<Error>,
+    /// Set if the caller reports them.
+    #[cfg(feature = "serde")]
+    pub(super) unread: Option<super::unread::Unread<'de>>,
 }
 
 impl<'de> Context<'de> {
@@ -37,6 +40,8 @@ impl<'de> Context<'de> {
             memory_limit: memory,
             nesting_limit: levels,
             error: None,
+            #[cfg(feature = "serde")]
+            unread: None,
         }
     }
 

@@ -18,6 +18,8 @@ mod shape;
 mod site;
 mod span;
 mod sqrt;
+#[cfg(feature = "serde")]
+pub(crate) mod unread;
 pub(crate) mod varint;
 mod window;
 mod writer;

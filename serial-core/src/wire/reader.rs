@@ -302,6 +302,11 @@ impl<'de> Reader<'de, '_> {
         self.context.arena
     }
 
+    #[cfg(feature = "serde")]
+    pub(crate) fn unread(&mut self) -> &mut Option<super::unread::Unread<'de>> {
+        &mut self.context.unread
+    }
+
     /// A block of the arena, valid for `'de`.
     #[inline(always)]
     pub(crate) fn place_in_arena(&mut self, layout: Layout) -> Result<NonNull<u8>, Failed> {

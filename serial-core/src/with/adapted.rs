@@ -8,6 +8,7 @@ use core::marker::PhantomData;
 use core::{fmt, ptr};
 
 use super::{Adapter, DeserializeWith, SerializeWith};
+use crate::schema::definition::Type;
 use crate::traits::Makeup;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
@@ -118,6 +119,10 @@ impl<A, T: fmt::Debug> fmt::Debug for With<A, T> {
 
 impl<A: Adapter<T>, T> Schema for With<A, T> {
     type Wire = A::Wire;
+
+    fn __type() -> Type {
+        <A as Adapter<T>>::__type()
+    }
 }
 
 impl<A: SerializeWith<T>, T> Serialize for With<A, T> {

@@ -1,6 +1,7 @@
 use core::marker::PhantomData;
 
-use super::{Adapter, DeserializeWith, Native, SerializeWith};
+use super::{Adapter, DeserializeWith, Native, SerializeWith, With};
+use crate::schema::definition::{Role, Type, wrapper};
 use crate::traits::Makeup;
 use crate::{Failed, Reader, Schema, Writer};
 
@@ -13,6 +14,10 @@ pub struct Finite<A = Native>(PhantomData<A>);
 
 impl<A: Adapter<T>, T: Schema> Adapter<T> for Finite<A> {
     type Wire = A::Wire;
+
+    fn __type() -> Type {
+        wrapper!(With<Self, T>, Role::Finite, <A as Adapter<T>>::__type)
+    }
 }
 
 impl<A: SerializeWith<T>, T: Schema> SerializeWith<T> for Finite<A> {

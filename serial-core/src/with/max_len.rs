@@ -1,8 +1,9 @@
 use core::marker::PhantomData;
 
-use super::{Adapter, DeserializeWith, Native, SerializeWith};
+use super::{Adapter, DeserializeWith, Native, SerializeWith, With};
 use crate::error::Cause;
 use crate::schema::bound::Counted;
+use crate::schema::definition::{Role, Type, wrapper};
 use crate::traits::Makeup;
 use crate::{Failed, Reader, Schema, Writer};
 
@@ -33,10 +34,18 @@ pub struct Bounded<const N: usize, W: ?Sized>(PhantomData<W>);
 impl<const N: usize, W: Schema + ?Sized> Schema for Bounded<N, W> {
     type Wire = W;
     const __MAX_LEN: Option<usize> = Counted::bound(W::__COUNTED, N);
+
+    fn __type() -> Type {
+        wrapper!(Self, Role::MaxLen(N as u64), W::__type)
+    }
 }
 
 impl<const N: usize, A: Adapter<T>, T: Length> Adapter<T> for MaxLen<N, A> {
     type Wire = Bounded<N, A::Wire>;
+
+    fn __type() -> Type {
+        Bounded::<N, With<A, T>>::__type()
+    }
 }
 
 impl<const N: usize, A: SerializeWith<T>, T: Length> SerializeWith<T> for MaxLen<N, A> {

@@ -88,6 +88,7 @@ pub use self::bytemuck::Pod;
 #[cfg(feature = "serde")]
 pub use self::serde::Serde;
 
+use crate::schema::definition::{Role, Type, wrapper};
 use crate::traits::{Makeup, Nature};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
@@ -100,6 +101,19 @@ use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 pub trait Adapter<T> {
     /// The type whose bytes and schema the adapter produces.
     type Wire: Schema + ?Sized;
+
+    /// The schema names an adapter of the user's, so that migration sees when it is taken off.
+    /// What the library's own do shows in their `Wire`.
+    #[doc(hidden)]
+    fn __type() -> Type
+    where
+        Self: Sized,
+    {
+        if core::any::type_name::<Self>().starts_with(concat!(module_path!(), "::")) {
+            return Self::Wire::__type();
+        }
+        wrapper!(With<Self, T>, Role::Adapter, Self::Wire::__type, named after Self)
+    }
 }
 
 /// The counterpart of [`Serialize`].

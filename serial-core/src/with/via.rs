@@ -2,6 +2,7 @@ use core::fmt::Display;
 use core::marker::PhantomData;
 
 use super::{Adapter, DeserializeWith, SerializeWith};
+use crate::schema::definition::{Role, Type, wrapper};
 use crate::traits::{Makeup, Nature};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
@@ -31,10 +32,18 @@ pub struct ViaRef<W>(PhantomData<W>);
 
 impl<W: Schema, T> Adapter<T> for Via<W> {
     type Wire = W;
+
+    fn __type() -> Type {
+        wrapper!(Self, Role::Via, W::__type, named after Self)
+    }
 }
 
 impl<W: Schema, T> Adapter<T> for ViaRef<W> {
     type Wire = W;
+
+    fn __type() -> Type {
+        <Via<W> as Adapter<T>>::__type()
+    }
 }
 
 impl<W: Serialize, T: Clone + TryInto<W, Error: Display>> SerializeWith<T> for Via<W> {

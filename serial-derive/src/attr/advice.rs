@@ -19,10 +19,10 @@ impl Place {
 
     fn keys(self) -> std::str::Split<'static, char> {
         match self {
-            Self::Type => "crate bound plain validate removed bit_packed",
-            Self::Variant => "skip tag rename alias other removed",
+            Self::Type => "crate bound plain validate removed moved migrate bit_packed",
+            Self::Variant => "skip tag rename alias other removed moved migrate",
             Self::Field => {
-                "skip default rename alias with varint max_len finite sorted range quantize serde migrate"
+                "skip default rename alias with varint max_len finite sorted range quantize serde migrate merge"
             }
         }
         .split(' ')

@@ -3,6 +3,7 @@ use syn::punctuated::Punctuated;
 use syn::{Attribute, LitStr, Path, Token, WherePredicate};
 
 use super::advice::Place;
+use super::migration::{Migration, Move};
 use super::parse::{Given, each_item};
 use crate::errors::Errors;
 
@@ -14,6 +15,8 @@ pub struct ContainerAttrs {
     pub bit_packed: Option<Given>,
     pub validate: Option<Given<TokenStream>>,
     pub removed: Vec<LitStr>,
+    pub moved: Vec<Move>,
+    pub migrations: Vec<Migration>,
 }
 
 impl ContainerAttrs {
@@ -30,6 +33,8 @@ impl ContainerAttrs {
                 "bit_packed" => item.set(&mut this.bit_packed, ())?,
                 "validate" => item.set(&mut this.validate, item.code("Self::check")?)?,
                 "removed" => this.removed.extend(item.names()?),
+                "moved" => this.moved.push(Move::parse(item)?),
+                "migrate" => this.migrations.push(Migration::parse(item, Place::Type)?),
                 _ => return Ok(false),
             }
             Ok(true)

@@ -1,7 +1,8 @@
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 use syn::{Attribute, Ident, LitStr, Type};
 
 use super::advice::Place;
+use super::migration::Migration;
 use super::parse::{Given, Item, each_item};
 use crate::errors::Errors;
 
@@ -18,6 +19,7 @@ pub struct FieldAttrs {
     pub max_len: Option<Given<TokenStream>>,
     pub finite: Option<Given>,
     pub migrations: Vec<Migration>,
+    pub merge: Option<Given<TokenStream>>,
     /// Every key that was given, in order.
     pub keys: Vec<Ident>,
 }
@@ -30,13 +32,6 @@ pub enum Encoding {
     Serde,
     Range { min: TokenStream, max: TokenStream },
     Quantize { min: TokenStream, max: TokenStream, bits: TokenStream },
-}
-
-pub struct Migration {
-    pub from: Type,
-    /// With none, `TryFrom`.
-    pub with: Option<TokenStream>,
-    pub span: Span,
 }
 
 impl FieldAttrs {
@@ -73,7 +68,10 @@ impl FieldAttrs {
                 }
                 "max_len" => item.set(&mut this.max_len, item.code("32")?)?,
                 "finite" => item.set(&mut this.finite, ())?,
-                "migrate" => this.migrations.push(migration(item)?),
+                "migrate" => this.migrations.push(Migration::parse(item, Place::Field)?),
+                "merge" => {
+                    item.set(&mut this.merge, item.code("|first, second| first + second")?)?
+                }
                 _ => return Ok(false),
             }
             this.keys.push(item.key.clone());
@@ -108,16 +106,4 @@ fn numbers<const N: usize>(
         *value = item.required(slot, example)?;
     }
     Ok(values)
-}
-
-fn migration(item: &Item<'_>) -> syn::Result<Migration> {
-    let example = "(from = OldType, with = convert)";
-    let (mut from, mut with) = (None, None);
-    item.nested(example, |inner| match inner.key.to_string().as_str() {
-        "from" => inner.set(&mut from, inner.parsed("OldType")?).map(|()| true),
-        "with" => inner.set(&mut with, inner.code("convert")?).map(|()| true),
-        _ => Ok(false),
-    })?;
-    let with = with.map(|with| with.value);
-    Ok(Migration { from: item.required(from, example)?, with, span: item.key.span() })
 }

@@ -3,10 +3,12 @@
 mod advice;
 mod container;
 mod field;
+mod migration;
 mod parse;
 mod variant;
 
 pub use container::ContainerAttrs;
-pub use field::{Encoding, FieldAttrs, Migration};
+pub use field::{Encoding, FieldAttrs};
+pub use migration::{Migration, Move};
 pub use parse::Given;
 pub use variant::VariantAttrs;

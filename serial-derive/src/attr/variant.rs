@@ -2,6 +2,7 @@ use proc_macro2::TokenStream;
 use syn::{Attribute, LitStr};
 
 use super::advice::Place;
+use super::migration::{Migration, Move};
 use super::parse::{Given, each_item};
 use crate::errors::Errors;
 
@@ -13,6 +14,8 @@ pub struct VariantAttrs {
     pub aliases: Vec<LitStr>,
     pub other: Option<Given>,
     pub removed: Vec<LitStr>,
+    pub moved: Vec<Move>,
+    pub migrations: Vec<Migration>,
 }
 
 impl VariantAttrs {
@@ -26,6 +29,8 @@ impl VariantAttrs {
                 "alias" => this.aliases.push(item.name()?),
                 "other" => item.set(&mut this.other, ())?,
                 "removed" => this.removed.extend(item.names()?),
+                "moved" => this.moved.push(Move::parse(item)?),
+                "migrate" => this.migrations.push(Migration::parse(item, Place::Variant)?),
                 _ => return Ok(false),
             }
             Ok(true)

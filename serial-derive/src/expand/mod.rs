@@ -11,6 +11,7 @@ mod deserialize;
 mod field;
 mod makeup;
 mod numbers;
+mod rules;
 mod schema;
 mod serialize;
 mod tags;

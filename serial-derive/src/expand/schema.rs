@@ -1,12 +1,10 @@
 //! `impl Schema`.
 
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
-use syn::LitStr;
+use quote::quote;
 
 use super::arms::Match;
-use super::{Derive, bits, bounds, tags};
-use crate::attr::Migration;
+use super::{Derive, bits, bounds, rules, tags};
 use crate::model::{Body, Container, Field, Fields, Variant};
 
 pub fn expand(container: &Container<'_>, derive: Derive) -> TokenStream {
@@ -18,6 +16,8 @@ pub fn expand(container: &Container<'_>, derive: Derive) -> TokenStream {
     };
     let (constants, ty) =
         if container.attrs.bit_packed.is_some() { bits::schema(&ty) } else { (constants, ty) };
+    let newtype = if let Body::Struct(fields) = &container.body { fields.newtype() } else { None };
+    let ty = rules::wrapped(container, newtype, ty);
     let (bits, checks) = (bits::expand(container), bits::checks(container));
     let header = bounds::header(container, Derive::Schema);
     quote! {
@@ -56,8 +56,9 @@ impl Schema<'_> {
         let ty = if let Some(inner) = fields.newtype() {
             self.item(inner, &quote!(__type()))
         } else {
-            let name = self.container.name();
-            own_type(&self.record(&name, fields, &self.container.attrs.removed))
+            let attrs = &self.container.attrs;
+            let rules = rules::of_record(&attrs.removed, &attrs.moved);
+            own_type(&self.record(&self.container.name(), fields, &rules))
         };
         let counted = (fields.newtype().filter(|inner| !self.container.is_held_by(inner)))
             .map(Field::wire_type)
@@ -120,21 +121,15 @@ impl Schema<'_> {
         quote!(true #(&& #checks)*)
     }
 
-    fn record(&self, name: &str, fields: &Fields<'_>, removed: &[LitStr]) -> TokenStream {
+    fn record(&self, name: &str, fields: &Fields<'_>, rules: &TokenStream) -> TokenStream {
         let entries = fields.stored().map(|field| {
             let name = field.name().map(|name| name.value()).unwrap_or_default();
-            let (ty, rules) = (
-                self.item(field, &quote!(__type)),
-                rules(&field.attrs.aliases, Some(field), false),
-            );
+            let (ty, rules) = (self.item(field, &quote!(__type)), rules::of_field(field));
             quote!(__private::Entry::new(#name, #ty) #rules)
         });
         let kind = if fields.named { quote!(Struct) } else { quote!(Tuple) };
         let definition = definition(name, &kind, entries);
-        match removed {
-            [] => definition,
-            _ => quote!(#definition.removing(&[#(#removed),*])),
-        }
+        quote!(#definition #rules)
     }
 
     fn variant(&self, variant: &Variant<'_>, tag: &TokenStream) -> TokenStream {
@@ -151,11 +146,12 @@ impl Schema<'_> {
                 quote!(new(#name, <() as __serial::Schema>::__type))
             }
             None => {
-                let fields = self.record("", &variant.fields, &variant.attrs.removed);
+                let rules = rules::of_record(&variant.attrs.removed, &variant.attrs.moved);
+                let fields = self.record("", &variant.fields, &rules);
                 quote!(payload(#name, const { &#fields }))
             }
         };
-        let rules = rules(&variant.attrs.aliases, inner, variant.attrs.other.is_some());
+        let rules = rules::of_variant(variant);
         quote!(__private::Entry::#entry.tagged(#tag) #rules)
     }
 }
@@ -170,49 +166,4 @@ fn definition(
     entries: impl Iterator<Item = TokenStream>,
 ) -> TokenStream {
     quote!(__private::Definition::new(#name, __serial::schema::Kind::#kind, const { &[#(#entries),*] }))
-}
-
-/// `.ruled(..)`, if migration has anything to go by.
-fn rules(aliases: &[LitStr], field: Option<&Field<'_>>, other: bool) -> Option<TokenStream> {
-    let default = field.filter(|field| field.attrs.default.is_some()).map(|field| {
-        let write = write(field, &field.default_value());
-        quote!(__private::Some(|__writer| { #write }))
-    });
-    let conversions: Vec<_> = (field.iter())
-        .flat_map(|field| {
-            field.attrs.migrations.iter().map(|migration| conversion(field, migration))
-        })
-        .collect();
-    (!aliases.is_empty() || default.is_some() || !conversions.is_empty() || other).then(|| {
-        let default = default.unwrap_or(quote!(__private::None));
-        quote!(.ruled(const {
-            &__private::Rules {
-                aliases: &[#(#aliases),*],
-                conversions: const { &[#(#conversions),*] },
-                other: #other,
-                default: #default,
-            }
-        }))
-    })
-}
-
-fn conversion(field: &Field<'_>, Migration { from, with, span }: &Migration) -> TokenStream {
-    let ty = field.ty;
-    let with = with.clone().unwrap_or_else(|| quote!(<#ty as __private::TryFrom<#from>>::try_from));
-    let (reader, convert) = (quote!(__reader), quote_spanned!(*span=> __private::convert));
-    let write = write(field, &quote!(#convert::<#from, #ty, _, _>(#reader, #with)?));
-    quote! {
-        __private::Conversion {
-            from: <#from as __serial::Schema>::__type,
-            convert: |#reader, __writer| { #write },
-        }
-    }
-}
-
-fn write(field: &Field<'_>, value: &TokenStream) -> TokenStream {
-    let (ty, adapted) = (field.ty, field.adapt("from_ref", quote!(&__value)));
-    quote! {
-        let __value: #ty = #value;
-        __writer.write(#adapted)
-    }
 }

@@ -51,6 +51,13 @@ impl Model {
         self.0.len() - 1
     }
 
+    /// The same nodes, and before them a copy of `node` as the root.
+    pub fn rooted_at(&self, node: usize) -> Self {
+        let mut nodes = [&self.0[node..=node], &self.0].concat();
+        nodes.iter_mut().flat_map(|ty| &mut ty.members).for_each(|member| member.node += 1);
+        Self(nodes)
+    }
+
     /// The schema as the library reads it. It must be valid.
     pub fn graph(&self) -> Graph {
         Graph::from_bytes(&self.to_bytes()).unwrap_or_else(|error| panic!("{error}: {self:?}"))

@@ -44,6 +44,19 @@ impl Reference<'_> {
                 Value::Option(None),
             ]),
             (_, Kind::Array(len), Value::List(items)) if items.len() as u64 != len => return None,
+            (Kind::Set, Kind::Set, Value::List(items)) => {
+                let (graph, mut seen) =
+                    (self.new.rooted_at(new.members[0].node).graph(), Vec::new());
+                let mut members: Vec<_> =
+                    items.iter().map(|item| inner(item, 0)).collect::<Option<_>>()?;
+                members.retain(|member| {
+                    let Ok(bytes) = member.to_vec(graph.root()) else { return true };
+                    let is_new = !seen.contains(&bytes);
+                    seen.push(bytes);
+                    is_new
+                });
+                Value::List(members)
+            }
             (_, _, Value::List(items)) => {
                 Value::List(items.iter().map(|item| inner(item, 0)).collect::<Option<_>>()?)
             }

@@ -134,12 +134,8 @@ fn an_alias_marks_data_of_the_same_type_as_old() {
     }
     becomes(Was { size: 2u32 }, New { millimeters: 2000 });
     becomes(Recent { millimeters: 2, more: () }, Later { millimeters: 2 });
-    assert_eq!(
-        obstacle::<New, RenamedAgain>(),
-        "RenamedAgain.length: stored as `u32`, which could be read in more than one way; only one \
-         alias can mark the data to convert, so keep the field's stored name with \
-         `#[serial(rename = \"..\")]`"
-    );
+    becomes(New { millimeters: 2 }, RenamedAgain { length: 2 });
+    becomes(Was { size: 2u32 }, RenamedAgain { length: 2000 });
 }
 
 #[test]
@@ -158,8 +154,9 @@ fn a_tie_is_an_error_until_an_exact_type_settles_it() {
     }
     assert_eq!(
         obstacle::<Was<u32>, Tied>(),
-        "Tied.size: stored as `u32`, which could be read in more than one way; give the field just \
-         one `#[serial(migrate(from = .., with = ..))]` from exactly that type"
+        "Tied.size: stored as `u32`, which could be read in more than one way; give each \
+         `migrate` here `before = N`, with the version that it came in, or add \
+         `#[serial(migrate(from = u32, with = ..))]`"
     );
     becomes(Was { size: 3u32 }, Settled { size: 3 });
     becomes(Was { size: 3u16 }, Settled { size: 300 });

@@ -167,8 +167,9 @@ fn tuples_and_newtypes_gain_fields_at_the_end() {
     becomes(vec![Unit, Unit], vec![Filled { level: 4 }; 2]);
     assert_eq!(
         obstacle::<Triple, Pair>(),
-        "Pair.2: stored as `u8`, and `Pair` has no such field; put `#[serial(migrate(..))]` on \
-         the field that holds the tuple"
+        "Pair.2: stored as `u8`, and `Pair` has no such field; put \
+         `#[serial(migrate(from = Triple, with = ..))]` on the root type, which may be a tuple \
+         struct of one field around today's"
     );
 }
 

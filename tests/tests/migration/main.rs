@@ -7,21 +7,30 @@ macro_rules! types {
     };
 }
 
+mod advice;
+mod checks;
+mod collections;
 mod conversions;
 mod depth;
+mod evidence;
 mod fields;
+mod histories;
 mod hostile;
 mod numbers;
 mod packed;
 mod plans;
 mod property;
+mod regrouping;
 mod releases;
+#[cfg(feature = "serde")]
+mod serde_fields;
 mod shapes;
 mod stored;
 mod support;
 mod text;
 mod values;
 mod variants;
+mod whole_types;
 
 #[global_allocator]
 static HEAP: serial_tests::heap::Heap = serial_tests::heap::Heap;

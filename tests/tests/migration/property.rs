@@ -1,15 +1,12 @@
 //! Plans for random schemas and changes, against a plain reference that works on `Value`.
 
 use serial::mem::Buffer;
-use serial::migrate::{Effect, Options, Plan};
+use serial::migrate::{Change, Options, Plan};
 use serial::value::Value;
 use serial::{ErrorKind, Limits};
 use serial_tests::random::{self, Model, Reference, Rng};
 
-/// Raise it for a longer search.
-fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("SERIAL_SEEDS").map_or(1500, |count| count.parse().unwrap())
-}
+use crate::support::seeds;
 
 #[test]
 fn plans_agree_with_the_reference() {
@@ -22,8 +19,7 @@ fn plans_agree_with_the_reference() {
         let case = || format!("seed {seed}\n{stored}\n{current}");
         let plan = Plan::new(&stored, &current, Options::new())
             .unwrap_or_else(|error| panic!("{error}, {}", case()));
-        let may_fail = (plan.changes().iter())
-            .any(|change| matches!(change.effect(), Effect::Checked | Effect::Rounded));
+        let may_fail = plan.changes().iter().any(Change::may_fail);
         assert!(plan.is_identity() || !plan.changes().is_empty(), "{}", case());
         for _ in 0..4 {
             let bytes = random::message(stored.root(), rng);
@@ -37,11 +33,12 @@ fn plans_agree_with_the_reference() {
                     assert!(!plan.is_identity() || expected == bytes, "{}", case());
                     migrated += usize::from(expected != bytes);
                 }
-                // Keys that have become equal are left for decoding to find.
+                // Keys of a map that have become equal are left for decoding to find.
                 (Ok(()), Some(Err(repeated))) => {
                     let error =
                         Value::from_bytes(current.root(), &out, &Limits::DEFAULT).unwrap_err();
                     assert_eq!(error.to_string(), repeated.to_string(), "{}", case());
+                    assert!(may_fail, "{error} was not announced, {}", case());
                 }
                 (Err(error), None) => {
                     assert_eq!(error.kind(), ErrorKind::Incompatible, "{error}, {}", case());

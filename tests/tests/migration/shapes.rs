@@ -78,7 +78,7 @@ fn a_mismatch_names_both_types_and_the_whole_field() {
     assert_eq!(
         obstacle::<Bag<BTreeMap<u8, (u8, String)>>, Bag<BTreeMap<u8, (u8, f32)>>>(),
         "Bag.items[].1: stored as `String`, which cannot become `f32`; put \
-         `#[serial(migrate(from = Map<u8, (u8, String)>, with = ..))]` on the field `items`"
+         `#[serial(migrate(from = Vec<(u8, (u8, String))>, with = ..))]` on the field `items`"
     );
     assert_eq!(
         obstacle::<Bag<Bag<u8>>, Bag<Choice>>(),
@@ -87,12 +87,13 @@ fn a_mismatch_names_both_types_and_the_whole_field() {
     );
     assert_eq!(
         obstacle::<Vec<Option<u8>>, Vec<u8>>(),
-        "[]: stored as `Option<u8>`, which cannot become `u8`; no field holds it to take \
-         `#[serial(migrate(..))]`, so load the former type and convert that"
+        "[]: stored as `Option<u8>`, which cannot become `u8`; put \
+         `#[serial(migrate(from = Vec<Option<u8>>, with = ..))]` on the root type, which may be a \
+         tuple struct of one field around today's"
     );
     assert!(obstacle::<[u8; 2], [u8; 3]>().contains("`[u8; 2]`, which cannot become `[u8; 3]`"));
     assert!(obstacle::<String, Vec<u8>>().contains("cannot become"));
-    assert!(obstacle::<Vec<(u8, u8)>, BTreeMap<u8, u8>>().contains("cannot become"));
+    assert!(obstacle::<Vec<(u8, u8, u8)>, BTreeMap<u8, u8>>().contains("cannot become"));
 }
 
 #[test]

@@ -3,7 +3,7 @@ use std::fmt::Debug;
 use serial::mem::Buffer;
 use serial::migrate::{Effect, Options, Plan, compare};
 use serial::schema::Graph;
-use serial::{DeserializeOwned, ErrorKind, Limits, Result, Schema, Serialize};
+use serial::{DeserializeOwned, ErrorKind, Limits, Result, Schema, Serialize, save};
 
 /// The schema of `T` as a later release finds it.
 pub fn stored<T: Schema>() -> Graph {
@@ -37,6 +37,21 @@ where
     assert_eq!(loaded, serial::from_bytes(&expected).unwrap());
 }
 
+/// Loads a save of `old`, as version `from` of a game wrote it, in version `to`.
+pub fn load_across<New: DeserializeOwned>(from: u32, old: &impl Serialize, to: u32) -> Result<New> {
+    let file = save::Options::new().version(from).to_vec(old)?;
+    save::Options::new().version(to).from_bytes(&file).map(|loaded| loaded.value)
+}
+
+/// The message with which a load finds that `newer` is from a later build.
+#[track_caller]
+pub fn too_new<Older: DeserializeOwned + Debug>(newer: impl Serialize) -> String {
+    let lenient = save::Options::new().ignore_unknown_fields(true);
+    let error = lenient.from_bytes::<Older>(&save::to_vec(&newer).unwrap()).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::TooNew, "{error}");
+    error.to_string()
+}
+
 /// The message for types that have no plan.
 #[track_caller]
 pub fn obstacle<Old: Schema, New: Schema>() -> String {
@@ -67,6 +82,11 @@ pub fn effect<Old: Schema, New: Schema>() -> Effect {
     let changes = compare(&stored::<Old>(), &Graph::of::<New>(), Options::new()).unwrap();
     let [change] = &changes[..] else { panic!("{changes:?}") };
     change.effect()
+}
+
+/// The seeds of a property test. Set `SERIAL_SEEDS` for a longer search.
+pub fn seeds() -> std::ops::Range<u64> {
+    0..std::env::var("SERIAL_SEEDS").map_or(1500, |count| count.parse().unwrap())
 }
 
 /// Runs `work` on a stack of 2 MiB, whatever the test runner was told.

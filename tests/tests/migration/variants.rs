@@ -84,9 +84,8 @@ fn other_stands_in_for_removed_variants() {
     becomes((all(), 7u8), (vec![New::Unknown, New::Unknown, New::Walk(4), New::Idle], 7u8));
     assert_eq!(report::<Old, New>()[0], "Dropped New.Cast: removed, and loads as `Unknown`");
 
-    // Two members of a set have become one, and neither may vanish unnoticed.
-    let error = load::<BTreeSet<New>, _>(&BTreeSet::from_iter(all())).unwrap_err();
-    assert!(error.to_string().contains("duplicate"), "{error}");
+    let merged = load::<BTreeSet<New>, _>(&BTreeSet::from_iter(all())).unwrap();
+    assert_eq!(merged, [New::Idle, New::Walk(4), New::Unknown].into());
 }
 
 #[test]
@@ -152,8 +151,8 @@ fn a_variant_of_another_form_is_converted_where_the_enum_is_held() {
     assert_eq!(
         obstacle::<Hand<OldItem>, Hand<Item>>(),
         "Hand.held.Potion: stored as `u8`, which cannot become the struct `{ heal: u8 }`; put \
-         `#[serial(migrate(from = OldItem, with = ..))]` on the field `held`, and keep a copy of \
-         the old `OldItem` for it"
+         `#[serial(migrate(from = u8, with = ..))]` on the variant `Potion`, with a function that \
+         gives the enum"
     );
     becomes(Hand { held: OldItem::Potion(2) }, Converting { held: Item::Potion { heal: 2 } });
 }

@@ -175,28 +175,26 @@ fn a_newer_version_that_is_replaced_on_request() {
 
 #[test]
 fn a_sound_save_of_the_same_schema_that_does_not_load() {
-    mod stricter {
-        #[derive(serial::Serialize, serial::Deserialize, Debug)]
-        #[serial(validate = |game: &Game| game.turn < 100)]
-        pub struct Game {
-            pub turn: u32,
-            pub log: Vec<String>,
-        }
+    #[derive(serial::Serialize, serial::Deserialize, Debug)]
+    #[serial(validate = |game: &Self| game.turn < LAST)]
+    struct Limited<const LAST: u32> {
+        turn: u32,
     }
 
     let folder = Folder::new();
     let path = folder.join("a.sav");
-    save::write(&path, &game(900)).unwrap();
+    save::write(&path, &Limited::<1000> { turn: 900 }).unwrap();
     let old = fs::read(&path).unwrap();
-    assert_fails(save::read::<stricter::Game>(&path), InvalidValue, "validate");
-    (0..3).for_each(|turn| save::write(&path, &stricter::Game { turn, log: vec![] }).unwrap());
+    assert_fails(save::read::<Limited<100>>(&path), InvalidValue, "validate");
+    (0..3).for_each(|turn| save::write(&path, &Limited::<100> { turn }).unwrap());
     assert_eq!(kept(&path), [(Reason::DidNotLoad, old)]);
 
     // Limits show without a load.
+    let path = folder.join("b.sav");
     save::write(&path, &game(900)).unwrap();
     let small = Options::new().limits(Limits::SAVE.with_size(100));
     small.write(&path, &Game { turn: 0, log: vec![] }).unwrap();
-    assert_eq!(kept(&path).len(), 2);
+    assert_eq!(kept(&path).len(), 1);
 }
 
 /// Writes any number, and reads only those up to 100.

@@ -43,6 +43,8 @@ struct Limited<'a, 'de, 'r, X> {
 enum Wanted {
     Anything,
     Option,
+    /// The name of a field or variant.
+    Name,
     /// A struct or tuple, whose members are not on the heap.
     Members,
 }
@@ -62,6 +64,7 @@ impl<'a, 'de, 'r, X> Limited<'a, 'de, 'r, X> {
         visitor: V,
         wanted: Wanted,
     ) -> Result<(X, Limited<'a, 'de, 'r, V>), E> {
+        self.reader.unread().iter_mut().for_each(|unread| unread.latest_name = None);
         self.reader.charge(size_of::<V::Value>()).map_err(stopped)?;
         Ok(self.pass(visitor, wanted))
     }
@@ -112,7 +115,19 @@ impl<'de, D: Deserializer<'de>> Deserializer<'de> for Limited<'_, 'de, '_, D> {
     // Left to the visitor, a wrong type gets a clear message, and a narrower number is accepted.
     serde::forward_to_deserialize_any! {
         bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf
-        unit unit_struct seq map identifier ignored_any
+        unit unit_struct seq map
+    }
+
+    fn deserialize_identifier<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+        let (inner, visitor) = self.serve::<V, D::Error>(visitor, Wanted::Name)?;
+        inner.deserialize_any(visitor)
+    }
+
+    // Straight after a name, this is how a struct passes over a field that it does not have.
+    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+        let position = self.reader.position();
+        self.reader.unread().iter_mut().for_each(|unread| unread.add_latest(position));
+        self.deserialize_any(visitor)
     }
 
     members! {
@@ -178,6 +193,12 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Limited<'_, 'de, '_, V> {
         visit_f64(value: f64);
         visit_str(text: &str) costs text.len();
         visit_bytes(bytes: &[u8]) costs bytes.len();
+    }
+
+    fn visit_borrowed_str<E: Error>(self, text: &'de str) -> Result<V::Value, E> {
+        let name = (self.wanted == Wanted::Name).then_some(text);
+        self.reader.unread().iter_mut().for_each(|unread| unread.latest_name = name);
+        self.visit_str(text)
     }
 
     fn visit_none<E: Error>(self) -> Result<V::Value, E> {

@@ -11,11 +11,11 @@ use cbor4ii::core::{dec, enc};
 use cbor4ii::serde::{DecodeError, Deserializer, EncodeError, Serializer};
 use serde::de::DeserializeOwned;
 
-use super::{Adapter, DeserializeWith, SerializeWith};
+use super::{Adapter, DeserializeWith, SerializeWith, With};
 use crate::error::{Cause, Error};
 use crate::schema::Kind;
 use crate::schema::bound::Counted;
-use crate::schema::definition::{Type, definition};
+use crate::schema::definition::{Role, Type, definition, wrapper};
 use crate::traits::Makeup;
 use crate::types::scratch::{self, List};
 use crate::wire::Shape;
@@ -62,6 +62,10 @@ impl Schema for Cbor {
 
 impl<T> Adapter<T> for Serde {
     type Wire = Cbor;
+
+    fn __type() -> Type {
+        wrapper!(With<Self, T>, Role::Named, Cbor::__type, named after T)
+    }
 }
 
 impl<T: serde::Serialize + DeserializeOwned> SerializeWith<T> for Serde {
@@ -102,6 +106,7 @@ impl<'de, T: DeserializeOwned> DeserializeWith<'de, T> for Serde {
 
 fn read_cbor<T: DeserializeOwned>(len: usize, reader: &mut Reader<'_, '_>) -> Result<T, Failed> {
     let mut cbor = Deserializer::new(Source(reader.remaining().get(..len).ok_or(Failed)?));
+    reader.unread().iter_mut().for_each(|unread| unread.owner = core::any::type_name::<T>());
     let outcome = decode::value(&mut cbor, reader);
     let Source(unread) = cbor.into_inner();
     reader.read_bytes(len - unread.len())?;

@@ -6,10 +6,12 @@
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
+use syn::Type;
 use syn::spanned::Spanned;
 
 use super::anatomy::Anatomy;
 use super::recursion;
+use crate::attr::Migration;
 use crate::expand::Derive;
 use crate::model::{Container, Field};
 use crate::tokens::{self, is_generic};
@@ -37,7 +39,9 @@ pub fn predicates(
         return predicates;
     }
     // The schema's rules write this field when they migrate it.
-    let writes = derive == Derive::Schema && (fills_default || !attrs.migrations.is_empty());
+    let is_converted = attrs.migrations.iter().chain(container.migrations()).next().is_some();
+    let writes =
+        derive == Derive::Schema && (fills_default || is_converted || attrs.merge.is_some());
     let needed = if writes { Derive::Serialize } else { derive };
     match field.encoder().filter(|_| !container.is_held_by(field)) {
         Some(adapter) => {
@@ -48,14 +52,21 @@ pub fn predicates(
         None => predicates.extend(of_native(container, field, needed)),
     }
     if writes {
-        for migration in &attrs.migrations {
-            let used = Anatomy::of(container, &migration.from).parameters;
-            predicates.extend(used.iter().map(|used| quote!(#used: __serial::DeserializeOwned)));
-        }
+        let names_self = |it: &Migration| tokens::names_type(&it.from, container.ident);
+        let is_read = attrs.merge.is_some() || container.migrations().any(names_self);
+        let former = attrs.migrations.iter().map(|migration| &migration.from);
+        predicates.extend(former.chain(is_read.then_some(ty)).flat_map(|ty| read(container, ty)));
     }
     predicates.extend(attrs.max_len.as_ref().map(|_| quote!(#ty: __serial::with::Length)));
     predicates.extend(container.is_unaligned().then(|| quote!(#ty: __private::Copy)));
     predicates
+}
+
+/// What the schema's rules need in order to read a `ty`.
+pub fn read(container: &Container<'_>, ty: &Type) -> Vec<TokenStream> {
+    let Anatomy { parameters, key_bounds, .. } = Anatomy::of(container, ty);
+    let owned = parameters.iter().map(|used| quote!(#used: __serial::DeserializeOwned));
+    owned.chain(key_bounds).collect()
 }
 
 /// The bounds of a field that goes through its type's own impls.

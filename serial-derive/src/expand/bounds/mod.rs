@@ -70,6 +70,10 @@ fn predicates(container: &Container<'_>, derive: Derive) -> Vec<TokenStream> {
             .flat_map(|field| inferred::predicates(container, field, derive))
             .collect(),
     };
+    if derive == Derive::Schema && container.attrs.bound.is_none() {
+        predicates
+            .extend(container.migrations().flat_map(|it| inferred::read(container, &it.from)));
+    }
     if derive != Derive::Schema && container.generics.type_params().next().is_some() {
         predicates.push(quote!(Self: __serial::Schema));
     }

@@ -50,7 +50,7 @@ struct StaticKeys {
 
 #[derive(Serialize, Deserialize)]
 struct Ineffective {
-    #[serial(migrate(from = f32, with = |feet| feet * 0.3))]
+    #[serial(merge = f32::max, varint)]
     height: f32,
     #[serial(serde, max_len = 4)]
     names: Vec<String>,

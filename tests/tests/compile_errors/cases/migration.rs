@@ -1,10 +1,15 @@
 use serial::Serialize;
 
 #[derive(Serialize)]
-struct Timer {
-    #[serial(migrate(from = u32, with = |seconds| seconds * 1000))]
-    duration: u32,
+#[serial(migrate(fields = Old), moved(from = "hp", to = "stats..hp"), moved(from = "mp", to = "mp"))]
+struct Player {
+    #[serial(migrate(from = u8, fields = Old))]
+    mp: u8,
 }
+
+#[derive(Serialize)]
+#[serial(moved(from = "a", to = "b.a"))]
+struct Pair(#[serial(migrate(fields = Old))] u8, u8);
 
 #[derive(Serialize)]
 struct Wordy {

@@ -1,0 +1,235 @@
+//! The attribute that removes an obstacle, and where it goes.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::draft::{Draft, Fix, Label};
+use super::likeness::{field_named, first_named, own_name, struct_in};
+use super::route::{Stop, lineage};
+use super::spelling;
+use crate::schema::{Kind, Member, Node};
+
+/// How many structs deep a field that has moved is looked for.
+const DEEPEST_MOVE: usize = 4;
+
+pub(super) struct Adviser<'d, 'g> {
+    drafts: &'d [Draft<'g>],
+    /// How many more fields the search for moves may look at. Advice does without it after that.
+    budget: usize,
+}
+
+impl<'d, 'g> Adviser<'d, 'g> {
+    pub(super) fn new(drafts: &'d [Draft<'g>]) -> Self {
+        Self { drafts, budget: 1 << 22 }
+    }
+
+    /// The advice for a note with `label` in the draft at `stops[index]`.
+    pub(super) fn advise(
+        &mut self,
+        fix: Fix,
+        label: Label<'g>,
+        stops: &[Stop<'g>],
+        index: usize,
+    ) -> String {
+        let name = match label {
+            Label::Member(member) => member.name(),
+            Label::Name(name) => name,
+            Label::Here | Label::Item | Label::Key => "",
+        };
+        let (advice, is_regrouped) = match fix {
+            Fix::Missing { .. } if name.is_empty() && self.has_own_fields(stops, &stops[index]) => {
+                return "put `#[serial(default)]` on the field".into();
+            }
+            Fix::Convert => return self.conversion(stops, index),
+            _ if name.is_empty() => return self.conversion(stops, index),
+            Fix::Unknown { is_regrouped } => {
+                let advice = format!(
+                    "if it was renamed, put `#[serial(alias = {name:?})]` on the field, \
+                     and if it is gone or skipped, `#[serial(removed({name:?}))]` on its owner"
+                );
+                (advice, is_regrouped)
+            }
+            Fix::Missing { is_regrouped } => {
+                let advice = "put `#[serial(default)]` on the field, or `#[serial(alias = \"..\")]` if it \
+                              was renamed";
+                (advice.into(), is_regrouped)
+            }
+        };
+        let is_stored = matches!(fix, Fix::Unknown { .. });
+        match self.moves(name, is_stored, stops, index) {
+            Some(moves) => moves,
+            None if is_regrouped => format!(
+                "if fields were split or merged, put `#[serial(migrate(fields = Old, with = ..))]` \
+                 on each new one, where the struct `Old` has the stored fields that it needs; \
+                 or else, {advice}"
+            ),
+            None => advice,
+        }
+    }
+
+    /// The `moved` attributes for a field, or for those inside it, that the other type has elsewhere.
+    fn moves(
+        &mut self,
+        name: &'g str,
+        is_stored: bool,
+        stops: &[Stop<'g>],
+        index: usize,
+    ) -> Option<String> {
+        let mut path = Vec::from([name]);
+        for stop in lineage(stops, index) {
+            let draft = &self.drafts[stop.id];
+            let ends = draft
+                .stored
+                .zip(draft.current)
+                .filter(|(old, new)| [old, new].iter().all(|end| end.kind() == Kind::Struct));
+            if let Some((old, new)) = ends {
+                let (here, there) = if is_stored { (old, new) } else { (new, old) };
+                let moves = self.strays(here, there, &path);
+                if !moves.is_empty() {
+                    return Some(advise_moves(&moves, is_stored, old, new));
+                }
+            }
+            match stop.label {
+                Label::Here => {}
+                Label::Member(field) if path.len() < DEEPEST_MOVE => path.insert(0, field.name()),
+                _ => break,
+            }
+        }
+        None
+    }
+
+    /// Each field of `here` at or below `path` with the path of its namesake, if only `there` has that.
+    fn strays(
+        &mut self,
+        here: Node<'g>,
+        there: Node<'g>,
+        path: &[&'g str],
+    ) -> Vec<[Vec<&'g str>; 2]> {
+        let lost = self.paths(here).into_iter().filter(|lost| lost.starts_with(path));
+        let mut found = self.paths(there);
+        self.budget = self.budget.saturating_sub(found.len() * here.members().len());
+        found.retain(|found| self.budget > 0 && field_at(here, found).is_none());
+        let mut moves = Vec::<[Vec<_>; 2]>::new();
+        for lost in lost {
+            let Some(budget) = self.budget.checked_sub(found.len() + moves.len()) else { break };
+            self.budget = budget;
+            if !moves.iter().any(|[outer, _]| lost.starts_with(outer))
+                && let Some(found) = found.iter().find(|found| found.last() == lost.last())
+            {
+                moves.push([lost, found.clone()]);
+            }
+        }
+        moves
+    }
+
+    /// The paths of the fields of a struct and of the structs in it, shortest first.
+    fn paths(&mut self, root: Node<'g>) -> Vec<Vec<&'g str>> {
+        const MOST: usize = 4096;
+
+        let (mut all, mut next) = (Vec::from([(Vec::new(), root)]), 0);
+        while let Some((path, node)) = all.get(next).filter(|_| self.budget > 0).cloned() {
+            let fields = struct_in(node).filter(|_| path.len() < DEEPEST_MOVE).into_iter();
+            for field in fields.flat_map(Node::members).take(MOST.saturating_sub(all.len())) {
+                all.push(([&path[..], &[field.name()]].concat(), field.node()));
+            }
+            (next, self.budget) = (next + 1, self.budget.saturating_sub(8));
+        }
+        all.into_iter().skip(1).map(|(path, _)| path).collect()
+    }
+
+    fn is_variant(&self, stops: &[Stop<'g>], stop: &Stop<'g>) -> bool {
+        self.owner(stops, stop).is_some_and(|owner| owner.kind() == Kind::Enum)
+    }
+
+    /// Today's type that has the member at `stop`.
+    fn owner(&self, stops: &[Stop<'g>], stop: &Stop<'g>) -> Option<Node<'g>> {
+        self.drafts[stops[stop.parent?].id].current.map(Node::bare)
+    }
+
+    /// Whether the fields of the tuple at `stop` are written in a definition, and so take attributes.
+    fn has_own_fields(&self, stops: &[Stop<'g>], stop: &Stop<'g>) -> bool {
+        let mut way = core::iter::successors(Some(stop), |stop| stops.get(stop.parent?)).take(8);
+        let labelled = way.find(|stop| !matches!(stop.label, Label::Here));
+        self.drafts[stop.id].is_record || labelled.is_some_and(|it| self.is_variant(stops, it))
+    }
+
+    /// A `migrate` goes on the nearest field or variant, and names all that was stored there.
+    fn conversion(&self, stops: &[Stop<'g>], index: usize) -> String {
+        let takes_attributes = |stop: &&Stop<'g>| {
+            let (Label::Member(member), Some(parent)) = (stop.label, stop.parent) else {
+                return false;
+            };
+            let is_standard = self.owner(stops, stop).and_then(spelling::standard_path).is_some();
+            !is_standard
+                && (!member.name().is_empty() || self.has_own_fields(stops, &stops[parent]))
+        };
+        let holder = lineage(stops, index).find(takes_attributes).unwrap_or(&stops[0]);
+        let draft = &self.drafts[holder.id];
+        let Some(old) = draft.stored else { return "it needs `#[serial(migrate(..))]`".into() };
+        let mut way = lineage(stops, index).take_while(|stop| !core::ptr::eq(*stop, holder));
+        let home = match holder.label {
+            Label::Member(variant) if self.is_variant(stops, holder) && !is_one_field(variant) => {
+                format!(
+                    "the variant `{}`, with a function that gives the enum",
+                    variant.name().escape_debug()
+                )
+            }
+            // The path goes on past this field, so it would point the reader at another.
+            Label::Member(field)
+                if !field.name().is_empty()
+                    && !self.is_variant(stops, holder)
+                    && way.any(|stop| !matches!(stop.label, Label::Here)) =>
+            {
+                format!("the field `{}`", field.name().escape_debug())
+            }
+            Label::Member(_) => "the field".into(),
+            _ => "the root type, which may be a tuple struct of one field around today's".into(),
+        };
+        let advice =
+            format!("put `#[serial(migrate(from = {}, with = ..))]` on {home}", spelling::of(old));
+        let name_in = |declared| first_named(declared).and_then(own_name);
+        match first_named(old).filter(|&named| spelling::standard_path(named.bare()).is_none()) {
+            None if old.kind() == Kind::Struct => {
+                format!("{advice}, where `Old` is a struct with `{}`", spelling::of_fields(old))
+            }
+            // Such a type still has its name, which now means the changed one.
+            Some(named) if draft.current.and_then(name_in) == own_name(named) => {
+                let name = own_name(named).unwrap_or_default().escape_debug();
+                format!("{advice}, and keep a copy of the old `{name}` for it")
+            }
+            _ => advice,
+        }
+    }
+}
+
+fn is_one_field(variant: Member<'_>) -> bool {
+    own_name(variant.declared()).is_some()
+        || !matches!(variant.node().kind(), Kind::Struct | Kind::Tuple)
+}
+
+fn field_at<'g>(root: Node<'g>, path: &[&str]) -> Option<Node<'g>> {
+    path.iter().try_fold(root, |node, name| field_named(node, name).map(Member::node))
+}
+
+fn advise_moves(moves: &[[Vec<&str>; 2]], is_stored: bool, old: Node<'_>, new: Node<'_>) -> String {
+    let ends =
+        moves.iter().map(|[here, there]| if is_stored { (here, there) } else { (there, here) });
+    // The bytes of a field can be taken out of a plain struct, and put into one.
+    let is_plain = |path: &[&str]| {
+        (1..path.len())
+            .all(|len| field_at(old, &path[..len]).is_none_or(|it| it.kind() == Kind::Struct))
+    };
+    if !ends.clone().all(|(from, to)| is_plain(from) && is_plain(to)) {
+        return "if it has moved, put `#[serial(migrate(fields = Old, with = ..))]` on the field that \
+                it went to, where the struct `Old` has the stored fields that this needs"
+            .into();
+    }
+    let each = ends
+        .map(|(from, to)| format!("moved(from = {:?}, to = {:?})", from.join("."), to.join(".")));
+    let owner = match new.name() {
+        "" => "the variant".into(),
+        name => format!("`{}`", name.escape_debug()),
+    };
+    format!("if it has moved, put `#[serial({})]` on {owner}", each.collect::<Vec<_>>().join(", "))
+}

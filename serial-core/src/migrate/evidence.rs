@@ -1,0 +1,226 @@
+//! Gathers what a save says of when one value was written, for `pick` to weigh.
+
+use alloc::format;
+
+use super::draft::{Candidate, Choice, Draft, Label, Successor};
+use super::history::{Attribute, Had, History, Match};
+use super::likeness::{Likeness, first_named, is_named_after, is_named_alike, own_name};
+use super::planner::{Planner, TEXT_PER_EFFORT};
+use super::program::{Conversion, Finish, Id, Step, Target};
+use super::side::{Origin, Side};
+use super::{Effect, spelling};
+use crate::schema::definition::Scope;
+use crate::schema::names::Names;
+use crate::schema::packed::Form;
+use crate::schema::{Member, Node};
+
+impl<'g> Planner<'g> {
+    /// The routine for a field or variant of `owner` that was stored as `from`, called `name`.
+    /// `old` is the stored member, if there was one.
+    pub(super) fn carry_member(
+        &mut self,
+        (from, name, old): (Side<'g>, &str, Option<Member<'g>>),
+        owner: Side<'g>,
+        member: Member<'g>,
+        draft: &mut Draft<'g>,
+    ) -> Id {
+        let (label, to) = (Label::Member(member), owner.of(member));
+        let is_under_alias = name != member.name();
+        if is_under_alias {
+            draft.note(label, Effect::Kept, format_args!("renamed from `{}`", name.escape_debug()));
+        }
+        if from.origin.holder.is_none() && to.origin.holder.is_none() {
+            return draft.part(label, self.carry(from, to));
+        }
+        let (old, new) = (old.map_or(&[][..], |old| &old.hints().aliases), &member.hints().aliases);
+        self.spend(old.len() + new.len());
+        let aliases = Names::of(new.iter().map(|alias| &**alias));
+        let shares_alias = old.iter().any(|alias| aliases.contains(alias));
+        let found = Match {
+            member,
+            is_under_alias,
+            shares_alias,
+            has_lost_aliases: !shares_alias && !old.is_empty(),
+        };
+        let mut choice = Draft::between(from, to);
+        self.draft_choice(from, to, Some(found), &mut choice);
+        draft.part(label, self.add(choice))
+    }
+
+    /// Drafts each way from a value to a type that has wrappers or `migrate`, or had them.
+    pub(super) fn draft_choice(
+        &mut self,
+        from: Side<'g>,
+        to: Side<'g>,
+        found: Option<Match<'g>>,
+        draft: &mut Draft<'g>,
+    ) {
+        let direct = self.carry_unconverted(from, to, found);
+        let History { current, unknown } = self.history(from, to, found);
+        // The review looks at all the candidates whenever it learns more of one.
+        self.spend(current.len().saturating_mul(current.len()));
+        if current.is_empty() && unknown.is_empty() || self.check_effort().is_err() {
+            return draft.call(Label::Here, direct);
+        }
+        let candidates = (current.iter())
+            .filter_map(|&(attribute, had)| self.candidate(from, to, found, attribute, had))
+            .collect();
+        // An older build would have the writer's alias, as a name or as an alias of its own.
+        let is_older = from.origin.is_vetted
+            || self.is_known_older(to)
+            || found.is_some_and(|it| it.is_under_alias || it.has_lost_aliases);
+        let successors = (unknown.iter().filter(|old| !is_older && !old.former.keeps_value))
+            .map(|old| self.successor(from, to, old.from))
+            .collect();
+        let (stored_type, spelled) = (format!("{}", from.node), spelling::of(from.declared));
+        self.spend((stored_type.len() + spelled.len()) / TEXT_PER_EFFORT);
+        draft.choice = Some(Choice {
+            direct,
+            has_same_shape: from.origin.layout.is_none() && self.has_same_shape(from.node, to.node),
+            candidates,
+            successors,
+            tag: found.map(|found| found.member).filter(|&it| writes_own_tag(it)).map(Member::tag),
+            is_version_known: self.options.stored_version.is_some(),
+            stored_type,
+            spelled,
+        });
+    }
+
+    fn carry_unconverted(&mut self, from: Side<'g>, to: Side<'g>, found: Option<Match<'g>>) -> Id {
+        // Further in, the stored member's attributes would be counted a second time.
+        let holder = from.origin.holder.filter(|_| found.is_none() || to.origin.holder.is_none());
+        let origin = Origin { is_vetted: true, holder, ..from.origin };
+        let inner = self.carry(Side { origin, ..from }, to.unwrapped());
+        let mut draft = Draft::between(from, to);
+        self.note_wrappers(from, to, &mut draft);
+        if draft.notes.is_empty() {
+            return inner;
+        }
+        draft.call(Label::Here, inner);
+        self.add(draft)
+    }
+
+    /// `None` if the evidence rules the conversion out.
+    fn candidate(
+        &mut self,
+        from: Side<'g>,
+        to: Side<'g>,
+        found: Option<Match<'g>>,
+        attribute: Attribute<'g>,
+        mut had: Had,
+    ) -> Option<Candidate> {
+        let Attribute { former, wrapper, depth, .. } = attribute;
+        let found = found.filter(|_| wrapper.is_none());
+        let layer = match wrapper {
+            None => usize::from(former.scope != Scope::Variant),
+            Some(wrapper) => 2 + to.wrappers().position(|(it, _)| it.index() == wrapper.index())?,
+        };
+        let is_in_time = former.before.zip(self.options.stored_version).map(|(end, it)| it < end);
+        if had == Had::Yes
+            || depth > 0
+            || is_in_time == Some(false)
+            || self.has_passed(from, wrapper)
+        {
+            return None;
+        }
+        let likeness = self.likeness(from.declared, attribute.from);
+        let is_named_as_today = is_named_alike(from.declared, to.declared);
+        if !likeness.is_spelled_alike && self.was_another_type(from, to, attribute.from) {
+            if is_named_as_today {
+                return None;
+            } else if wrapper.is_some() {
+                had = Had::Maybe;
+            }
+        }
+        // An alias stands for the time before the conversion. But if the writer had the alias and
+        // not the conversion, it is just an earlier rename, or with equal types may be either.
+        let renamed =
+            found.filter(|it| !it.is_under_alias && !it.member.hints().aliases.is_empty());
+        if renamed.is_some() && self.likeness(to.declared, attribute.from) == Likeness::FULL {
+            had = Had::Maybe;
+        }
+        let (source, own) = (Side::former(attribute.from), to.unwrapped());
+        let is_marked = is_in_time.is_some()
+            || former.before.is_none() && found.is_some_and(|found| found.is_under_alias);
+        let passed = wrapper.map_or(from.origin.passed, |wrapper| {
+            self.passed.push((wrapper.index(), from.origin.passed));
+            Some(self.passed.len() - 1)
+        });
+        let origin = Origin { is_vetted: true, passed, ..from.origin };
+        let body = self.carry(Side { origin, ..from }, source);
+        let written = wrapper.map(Node::bare).or(found.map(|found| found.member.node()))?;
+        let target = Target { node: former.whole.unwrap_or(written.index()), form: to.form };
+        let finish = Finish::Function(former.hook);
+        Some(Candidate {
+            body,
+            convert: self.conversion(Conversion {
+                from: from.node.index(),
+                body,
+                finish,
+                to: target,
+            }),
+            layer,
+            before: former.before,
+            writes_tag: former.scope == Scope::Variant,
+            keeps_value: former.keeps_value,
+            is_sure: had == Had::No || former.before.is_some(),
+            likeness,
+            is_related: self.is_related(from.node, attribute.from),
+            is_named: !is_named_as_today && is_named_alike(from.declared, attribute.from),
+            is_named_after: is_named_after(from.declared, attribute.from),
+            marked: is_marked.then(|| self.carry(source.unwrapped(), own)),
+            is_spared: former.before.is_none() && renamed.is_some_and(|found| !found.shares_alias),
+        })
+    }
+
+    /// What a conversion of the writer's, from `former`, says of the writer being newer.
+    fn successor(&mut self, from: Side<'g>, to: Side<'g>, former: Node<'g>) -> Successor {
+        let own = Side::new(to.node, Form::Stored);
+        let from_type = spelling::of(former);
+        self.spend(from_type.len() / TEXT_PER_EFFORT);
+        Successor {
+            is_named: is_named_alike(to.declared, former) && !is_named_alike(from.declared, former),
+            has_same_shape: self.has_same_shape(to.node, Side::new(former, to.form).node),
+            onward: self.carry(own, Side::former(former)),
+            from_type,
+        }
+    }
+
+    pub(super) fn conversion(&mut self, conversion: Conversion) -> Step {
+        self.program.conversions.push(conversion);
+        Step::Convert(self.program.conversions.len() - 1)
+    }
+
+    /// Whether the value is on its way to a conversion of `wrapper` already, as with `from = Self`.
+    fn has_passed(&mut self, from: Side<'g>, wrapper: Option<Node<'g>>) -> bool {
+        let mut next = from.origin.passed;
+        while let Some((passed, earlier)) = next.map(|index| self.passed[index]) {
+            self.spend(1);
+            if wrapper.is_some_and(|wrapper| wrapper.index() == passed) {
+                return true;
+            }
+            next = earlier;
+        }
+        false
+    }
+
+    /// Whether the writer had the type `former` too, and this value was not of it.
+    fn was_another_type(&mut self, from: Side<'g>, to: Side<'g>, former: Node<'g>) -> bool {
+        let name_in = |declared| first_named(declared).and_then(own_name);
+        let Some(named) = first_named(former).filter(|&it| own_name(it) != name_in(to.declared))
+        else {
+            return false;
+        };
+        let graph = from.node.graph();
+        self.spend(graph.nodes().len() / 16);
+        // A name may have been given to a new copy since.
+        graph.nodes().find(|&node| own_name(node) == own_name(named)).is_some_and(|namesake| {
+            self.has_same_shape(namesake, named) || !self.has_same_shape(from.node, former)
+        })
+    }
+}
+
+/// Whether a function may choose the variant, so that the tag cannot be written before it runs.
+pub(super) fn writes_own_tag(variant: Member<'_>) -> bool {
+    variant.hints().former.iter().any(|former| former.scope == Scope::Variant)
+}

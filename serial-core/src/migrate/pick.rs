@@ -1,0 +1,183 @@
+//! Weighs the evidence for one value: it is read as it is, converted, or refused.
+
+use alloc::format;
+use alloc::vec::Vec;
+
+use super::Effect;
+use super::change::Caveat;
+use super::draft::{Candidate, Choice, Draft, Fit, Label, Successor};
+use super::program::{Id, Step};
+use crate::wire::varint;
+
+pub(super) enum Pick<'c> {
+    AsItIs,
+    Convert {
+        candidate: &'c Candidate,
+        /// Only its type sets it apart from another conversion that could read every value.
+        is_by_type: bool,
+        /// The data could be read in another way too.
+        has_rival: bool,
+    },
+    Undecided {
+        /// A conversion from exactly the stored type would decide.
+        lacks_exact: bool,
+    },
+    TooNew(&'c Successor),
+}
+
+/// How firmly a conversion is tied to a type.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Tie {
+    None,
+    ReadsIt,
+    SameShape,
+    SameName,
+}
+
+impl Tie {
+    fn new(is_named: bool, has_same_shape: bool, reads_it: bool) -> Self {
+        match () {
+            () if is_named => Self::SameName,
+            () if has_same_shape => Self::SameShape,
+            () if reads_it => Self::ReadsIt,
+            () => Self::None,
+        }
+    }
+}
+
+pub(super) fn pick<'c>(choice: &'c Choice, fit: &dyn Fn(Id) -> Fit) -> Pick<'c> {
+    let forwards = pick_conversion(choice, fit);
+    let is_older = match forwards {
+        Pick::Convert { candidate: it, .. } => {
+            Tie::new(it.is_named, it.likeness.has_same_shape, fit(it.body) <= Fit::Close)
+        }
+        _ => Tie::None,
+    };
+    // A build that has the stored type is taken for one that has dropped an old attribute.
+    let is_newer = |it: &Successor| {
+        Tie::new(
+            it.is_named,
+            it.has_same_shape,
+            !choice.has_same_shape && fit(it.onward) <= Fit::Close,
+        )
+    };
+    let successor = choice.successors.iter().find(|it| is_newer(it) >= is_older.max(Tie::ReadsIt));
+    successor.map_or(forwards, Pick::TooNew)
+}
+
+fn pick_conversion<'c>(choice: &'c Choice, fit: &dyn Fn(Id) -> Fit) -> Pick<'c> {
+    let direct = fit(choice.direct);
+    let is_due = |it: &&Candidate| !it.is_spared || direct == Fit::None;
+    let can_read = |it: &&Candidate| match fit(it.body) {
+        _ if it.is_named => true,
+        Fit::Loose => direct >= Fit::Loose || it.marked.is_some(),
+        fit => fit != Fit::None,
+    };
+    for layer in choice.candidates.chunk_by(|outer, inner| outer.layer == inner.layer) {
+        let pool: Vec<_> = layer.iter().filter(is_due).filter(can_read).collect();
+        if !pool.is_empty() {
+            return pick_among(pool, choice, fit);
+        }
+    }
+    // It is refused for what its former type lacks, since to read it as it is would be a guess.
+    let is_meant = |it: &&Candidate| {
+        it.is_related && !choice.has_same_shape || it.marked.is_some_and(|id| fit(id) != Fit::None)
+    };
+    let meant = choice.candidates.iter().filter(is_due).filter(|it| it.is_sure).find(is_meant);
+    meant.map_or(Pick::AsItIs, |candidate| Pick::Convert {
+        candidate,
+        is_by_type: false,
+        has_rival: false,
+    })
+}
+
+/// Picks the oldest of the conversions that the writer lacked and that can read the data.
+fn pick_among<'c>(
+    mut pool: Vec<&'c Candidate>,
+    choice: &Choice,
+    fit: &dyn Fn(Id) -> Fit,
+) -> Pick<'c> {
+    let (direct, has_others) = (fit(choice.direct), pool.len() > 1);
+    let earliest = pool.iter().filter_map(|it| it.before).min();
+    pool.retain(|it| it.before.is_none() || it.before == earliest);
+
+    let is_exact = |it: &Candidate| it.likeness.has_same_shape;
+    let lacks_exact =
+        !pool.iter().any(|it| is_exact(it) && (it.is_sure || it.likeness.is_spelled_alike));
+    let (has_exact, whole_readers) = (
+        pool.iter().any(|it| is_exact(it)),
+        pool.iter().filter(|it| fit(it.body) <= Fit::Close).count(),
+    );
+    let has_doubts = pool.iter().any(|it| !it.is_sure);
+    let is_by_name = prefer(&mut pool, &|it| it.is_named_after);
+    // A name and a type that point at two conversions decide nothing.
+    if prefer(&mut pool, &is_exact) != has_exact {
+        return Pick::Undecided { lacks_exact: true };
+    }
+    prefer(&mut pool, &|it| it.is_sure && it.likeness.is_spelled_alike && has_doubts);
+    let [candidate] = pool[..] else { return Pick::Undecided { lacks_exact } };
+
+    // A type that cannot hold the data may belong to an attribute that was added a release late.
+    let is_too_narrow = fit(candidate.body) == Fit::Checked && direct <= Fit::Close;
+    let is_in_doubt = is_too_narrow && !candidate.is_named && candidate.marked.is_none();
+    if is_too_narrow && candidate.keeps_value {
+        Pick::AsItIs
+    } else if direct != Fit::None && (is_in_doubt || !candidate.is_sure) {
+        Pick::Undecided { lacks_exact }
+    } else {
+        let is_by_type = !is_by_name && whole_readers > 1;
+        Pick::Convert { candidate, is_by_type, has_rival: has_others || direct != Fit::None }
+    }
+}
+
+/// Keeps only those that pass `test`, if any does. Returns whether one did.
+fn prefer(pool: &mut Vec<&Candidate>, test: &dyn Fn(&Candidate) -> bool) -> bool {
+    let has_any = pool.iter().any(|it| test(it));
+    pool.retain(|it| !has_any || test(it));
+    has_any
+}
+
+/// Completes the draft of `choice`.
+pub(super) fn follow(choice: &Choice, picked: &Pick<'_>, draft: &mut Draft<'_>) {
+    let stored = &choice.stored_type;
+    let writes_tag = matches!(picked, Pick::Convert { candidate, .. } if candidate.writes_tag);
+    if let Some(tag) = choice.tag.filter(|_| !writes_tag) {
+        let digits = &mut [0; varint::MAX_WIDE_LEN];
+        draft.steps.extend(varint::encode(tag.into(), digits).iter().copied().map(Step::Emit));
+    }
+    match *picked {
+        Pick::AsItIs => draft.call(Label::Here, choice.direct),
+        Pick::Convert { candidate, is_by_type, has_rival } => {
+            draft.note(Label::Here, Effect::Converted, format_args!("converted from `{stored}`"));
+            if let Some(before) = candidate.before.filter(|_| !choice.is_version_known) {
+                draft.note_unknown_version(Label::Here, before, has_rival);
+            } else if is_by_type {
+                let text = "only its type tells which `migrate` this data needs, which is wrong if \
+                            an earlier meaning had that type too; `before = N` on each would tell";
+                draft.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, text);
+            }
+            draft.part(Label::Here, candidate.body);
+            draft.steps.push(candidate.convert);
+        }
+        Pick::Undecided { lacks_exact } => {
+            let exact = match lacks_exact {
+                true => {
+                    format!(", or add `#[serial(migrate(from = {}, with = ..))]`", choice.spelled)
+                }
+                false => "".into(),
+            };
+            let text = format_args!(
+                "stored as `{stored}`, which could be read in more than one way; give each \
+                 `migrate` here `before = N`, with the version that it came in{exact}"
+            );
+            draft.note(Label::Here, Effect::Incompatible, text);
+        }
+        Pick::TooNew(Successor { from_type, .. }) => {
+            draft.note_too_new(
+                Label::Here,
+                format_args!("converts it from `{from_type}`"),
+                "migrate",
+            );
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! Lists what the settled drafts change, each with its path.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+use alloc::{format, vec};
+
+use super::Change;
+use super::advice::Adviser;
+use super::draft::{Draft, Label, MAX_TEXT};
+use super::planner::too_large;
+use super::route::{Stop, lineage};
+use crate::error::Result;
+
+/// The changes, nearest to the root first.
+pub(super) fn changes(drafts: &[Draft<'_>], root_name: &str) -> Result<Vec<Change>> {
+    /// Many fields may share a `u16` that became a `u32`, and each is worth a line. Only a hostile
+    /// schema has more stops than this, and still each draft is visited once.
+    const MOST_STOPS: usize = 1 << 14;
+
+    let mut stops = vec![Stop { id: 0, label: Label::Here, parent: None }];
+    let mut is_reached = vec![false; drafts.len()];
+    is_reached[0] = true;
+    let (mut changes, mut next, mut room) = (Vec::new(), 0, MAX_TEXT);
+    let mut adviser = Adviser::new(drafts);
+    while let Some(draft) = stops.get(next).map(|stop| &drafts[stop.id]) {
+        for note in &draft.notes {
+            let path = path(&stops, next, note.label, root_name);
+            let text = match note.fix {
+                Some(fix) => {
+                    format!("{}; {}", note.text, adviser.advise(fix, note.label, &stops, next))
+                }
+                None => note.text.clone(),
+            };
+            room = room.checked_sub(path.len() + text.len()).ok_or_else(too_large)?;
+            changes.push(Change { path, effect: note.effect, caveat: note.caveat, text });
+        }
+        for &(label, id) in draft.parts.iter().filter(|part| drafts[part.1].whole.has_notes) {
+            let is_small = drafts[id].parts.len() + drafts[id].notes.len() <= 16;
+            let may_repeat = !drafts[id].is_record && is_small && stops.len() < MOST_STOPS;
+            if !is_reached[id] || may_repeat && lineage(&stops, next).all(|stop| stop.id != id) {
+                is_reached[id] = true;
+                stops.push(Stop { id, label, parent: Some(next) });
+            }
+        }
+        next += 1;
+    }
+    Ok(changes)
+}
+
+fn path(stops: &[Stop<'_>], index: usize, last: Label<'_>, root_name: &str) -> String {
+    const LONGEST: usize = 512;
+
+    let mut path = format!("{last}");
+    for stop in lineage(stops, index) {
+        if stop.parent.is_none() {
+            let mut whole = format!("{}", root_name.escape_debug());
+            let path = if whole.is_empty() { path.trim_start_matches('.') } else { &path };
+            whole.push_str(path);
+            return whole;
+        } else if path.len() > LONGEST {
+            break;
+        }
+        path.insert_str(0, &format!("{}", stop.label));
+    }
+    format!("…{path}")
+}

@@ -1,0 +1,19 @@
+//! The ways from the root to the drafts.
+
+use super::draft::Label;
+use super::program::Id;
+
+/// A draft as it is reached from the root.
+pub(super) struct Stop<'g> {
+    pub(super) id: Id,
+    pub(super) label: Label<'g>,
+    pub(super) parent: Option<usize>,
+}
+
+/// The stop at `index` and the nearest of those that lead to it.
+pub(super) fn lineage<'s, 'g>(
+    stops: &'s [Stop<'g>],
+    index: usize,
+) -> impl Iterator<Item = &'s Stop<'g>> + Clone {
+    core::iter::successors(stops.get(index), |stop| stops.get(stop.parent?)).take(128)
+}

@@ -1,0 +1,201 @@
+//! One end of a routine: a type, and what the way to it has shown.
+
+use core::iter::successors;
+
+use super::program::{Count, Target};
+use crate::schema::definition::Scope;
+use crate::schema::packed::Form;
+use crate::schema::{Kind, Member, Node};
+
+#[derive(Clone, Copy)]
+pub(super) struct Side<'g> {
+    /// What gives it its bytes, which are in `form`.
+    pub(super) node: Node<'g>,
+    pub(super) form: Form,
+    /// The type as it was written, with its wrappers.
+    pub(super) declared: Node<'g>,
+    pub(super) origin: Origin<'g>,
+    pub(super) aim: Aim<'g>,
+}
+
+/// What is known of a stored value beside its type. What the value holds inherits none of it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Origin<'g> {
+    /// Its field or variant, if that had `migrate`.
+    pub(super) holder: Option<Member<'g>>,
+    /// It is a struct whose fields are those of this layout.
+    pub(super) layout: Option<usize>,
+    /// Its wrappers and conversions have been compared with today's.
+    pub(super) is_vetted: bool,
+    /// The latest of the types that it is being converted to, among the planner's `passed`.
+    pub(super) passed: Option<usize>,
+}
+
+/// What is known of a current type beside itself.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Aim<'g> {
+    /// It is a former type, or lies inside one. So the save is older than this build.
+    pub(super) is_former: bool,
+    /// The member whose `default` lengthens this array, or whose `merge` is for this map.
+    pub(super) helper: Option<Member<'g>>,
+    /// The arrays that lie between that member and this one.
+    pub(super) depth: usize,
+}
+
+pub(super) type SideKey = [usize; 7];
+
+impl<'g> Side<'g> {
+    pub(super) fn new(declared: Node<'g>, form: Form) -> Self {
+        let mut node = declared.bare();
+        while form == Form::Unpacked && node.kind() == Kind::Packed {
+            node = node.child(0);
+        }
+        let mut side =
+            Self { node, form, declared, origin: Origin::default(), aim: Aim::default() };
+        side.aim.helper = side.wrappers().map(|(_, inner)| inner).find(|&inner| helps(inner, node));
+        side
+    }
+
+    pub(super) fn of(self, member: Member<'g>) -> Self {
+        let mut side = Self::new(member.declared(), self.form);
+        let converts = member.hints().former.iter().any(|former| former.scope != Scope::Fields);
+        side.origin.holder = converts.then_some(member);
+        side.aim.is_former = self.aim.is_former;
+        if helps(member, side.node) {
+            side.aim.helper = Some(member);
+        } else if self.node.array_len().and(side.node.array_len()).is_some() {
+            side.aim = Aim { depth: self.aim.depth + 1, ..self.aim };
+        }
+        side
+    }
+
+    /// The side of a member that this kind of node always has.
+    pub(super) fn child(self, position: usize) -> Self {
+        self.node.member(position).map_or(self, |member| self.of(member))
+    }
+
+    /// The type of `migrate(from = ..)`.
+    pub(super) fn former(declared: Node<'g>) -> Self {
+        let side = Self::new(declared, Form::Stored);
+        Self { aim: Aim { is_former: true, ..side.aim }, ..side }
+    }
+
+    /// The wrappers that have its bytes, outermost first.
+    pub(super) fn wrappers(self) -> impl Iterator<Item = (Node<'g>, Member<'g>)> {
+        let is_unpacked = self.form == Form::Unpacked;
+        wrappers_through(self.declared, move |kind| is_unpacked && kind == Kind::Packed)
+    }
+
+    pub(super) fn unwrapped(self) -> Self {
+        Self { declared: self.node, ..self }
+    }
+
+    /// Whether a stored side has anything to say of when it was written.
+    pub(super) fn has_history(self) -> bool {
+        self.origin.holder.is_some() || all_wrappers(self.declared).next().is_some()
+    }
+
+    /// The stored side for the routine to `to`, without what that cannot use. So a struct has one
+    /// routine wherever it stands, and its changes are listed once.
+    pub(super) fn towards(self, to: Self) -> Self {
+        let goes_on = match (self.node.kind(), to.node.kind()) {
+            (Kind::Packed, _) | (_, Kind::Packed) => true,
+            (old, new @ (Kind::Option | Kind::Tuple)) => old != new,
+            _ => false,
+        };
+        let is_spent = self.origin.is_vetted && !goes_on && to.wrappers().next().is_none();
+        if is_spent || !self.has_history() && self.origin.passed.is_none() {
+            let origin = Origin { layout: self.origin.layout, ..Origin::default() };
+            return Self { origin, ..self.unwrapped() };
+        }
+        self
+    }
+
+    /// A function of the user's writes the member's own type, packed or not.
+    pub(super) fn target(self, member: Member<'g>) -> Target {
+        Target { node: member.node().index(), form: self.form }
+    }
+
+    pub(super) fn stored_key(self) -> SideKey {
+        let Origin { holder, layout, is_vetted, passed } = self.origin;
+        let [layout, passed] = [layout, passed].map(|index| index.map_or(0, |index| index + 1));
+        self.key(holder, [layout, passed, is_vetted.into()])
+    }
+
+    pub(super) fn current_key(self) -> SideKey {
+        let Aim { is_former, helper, depth } = self.aim;
+        self.key(helper, [is_former.into(), helper.map_or(0, |_| depth), 0])
+    }
+
+    /// Routines also lead from today's types to stored ones, to tell which build is newer.
+    fn key(self, member: Option<Member<'_>>, [first, second, third]: [usize; 3]) -> SideKey {
+        let graph = core::ptr::from_ref(self.node.graph()).addr();
+        let member = member.map_or(0, Member::identity);
+        [self.declared.index(), graph, self.form as usize, member, first, second, third]
+    }
+
+    /// What is inside a packed node, and the index of that node.
+    pub(super) fn unpacked(self) -> (Self, Option<usize>) {
+        match self.node.kind() {
+            Kind::Packed => {
+                let Self { node, form, .. } = Self::new(self.node, Form::Unpacked);
+                (Self { node, form, ..self }, Some(self.node.index()))
+            }
+            _ => (self, None),
+        }
+    }
+
+    pub(super) fn count(self) -> Count {
+        let written = Count::Written { alignment: self.node.item_shape().alignment() };
+        self.node.array_len().map_or(written, Count::Fixed)
+    }
+}
+
+/// Whether `member` has an attribute that the routine for its type, `node`, needs.
+fn helps(member: Member<'_>, node: Node<'_>) -> bool {
+    match node.kind() {
+        Kind::Array(_) => member.hints().default.is_some(),
+        Kind::Map => member.hints().merge.is_some(),
+        _ => false,
+    }
+}
+
+/// The wrappers of `declared`, and those inside it for as long as its kind is one to `enter`.
+pub(super) fn wrappers_through<'g>(
+    declared: Node<'g>,
+    enter: impl Fn(Kind) -> bool,
+) -> impl Iterator<Item = (Node<'g>, Member<'g>)> {
+    /// An option may hold itself.
+    const DEEPEST: usize = 66;
+
+    let inside = move |node: &Node<'g>| {
+        node.bare().member(0).filter(|_| enter(node.bare().kind())).map(Member::declared)
+    };
+    successors(Some(declared), inside).take(DEEPEST).flat_map(Node::wrappers)
+}
+
+/// The wrappers of one value, packed or not.
+pub(super) fn all_wrappers(declared: Node<'_>) -> impl Iterator<Item = (Node<'_>, Member<'_>)> {
+    wrappers_through(declared, |kind| kind == Kind::Packed)
+}
+
+/// The wrappers that a stored value may meet, as it can be packed or made optional on the way.
+pub(super) fn wrappers_ahead<'g>(
+    from: Side<'_>,
+    to: Side<'g>,
+) -> impl Iterator<Item = (Node<'g>, Member<'g>)> {
+    let old = Side::new(from.node, Form::Unpacked).node.kind();
+    let enter = move |kind| {
+        kind == Kind::Packed || kind != old && matches!(kind, Kind::Option | Kind::Tuple)
+    };
+    wrappers_through(to.declared, enter)
+}
+
+pub(super) fn can_be_filled(member: Member<'_>) -> bool {
+    member.hints().default.is_some() || member.node().kind() == Kind::Option
+}
+
+/// Whether `member` goes by `name`, today or formerly.
+pub(super) fn answers_to(member: Member<'_>, name: &str) -> bool {
+    member.name() == name || member.hints().aliases.iter().any(|alias| alias == name)
+}
