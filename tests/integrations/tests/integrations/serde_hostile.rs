@@ -139,12 +139,16 @@ fn a_chain_too_deep_for_the_stack_fails_to_encode() {
         rest: Chain,
     }
 
-    let chain = (0..100_000).fold(Chain(None), |rest, _| Chain(Some(Box::new(Link { rest }))));
-    // Dropping it would overflow the stack too.
-    let chain = std::mem::ManuallyDrop::new(chain);
+    let mut chain = (0..100_000).fold(Chain(None), |rest, _| Chain(Some(Box::new(Link { rest }))));
     let field = serial::with::With::<serial::with::Serde, Chain>::from_ref(&chain);
     let sent = serial::packet::FrameWriter::new().push(field);
-    for error in [serial::to_vec(field).err(), serial::save::to_vec(field).err(), sent.err()] {
+    let errors = [serial::to_vec(field).err(), serial::save::to_vec(field).err(), sent.err()];
+
+    // Dropping it whole would overflow the stack too.
+    while let Some(link) = chain.0.take() {
+        chain = link.rest;
+    }
+    for error in errors {
         assert_eq!(error.unwrap().kind(), serial::ErrorKind::LimitExceeded);
     }
 }
