@@ -12,10 +12,17 @@ use serial_tests::random::{self, Model, Reference, Rng};
 use crate::oracle::{self, Fit, LIMITS, ROOMY, WALK_ROOM, is_limit, within};
 use crate::subject::{Subject, encode};
 use crate::types::releases::{Hero, OldHero};
+use crate::types::ruled::{Camp, OldCamp};
 use crate::{input, schema};
 
 pub(crate) static OLD: LazyLock<Subject> = LazyLock::new(|| Subject::of::<OldHero>(Fit::Exact));
 pub(crate) static NEW: LazyLock<Subject> = LazyLock::new(|| Subject::of::<Hero>(Fit::Exact));
+static OLD_CAMP: LazyLock<Subject> = LazyLock::new(|| Subject::of::<OldCamp>(Fit::Exact));
+static CAMP: LazyLock<Graph> = LazyLock::new(|| {
+    let (graph, options) = (Graph::of::<Camp>(), Options::new().stored_version(0));
+    Plan::new(&OLD_CAMP.graph, &graph, options).expect("the seeds reach the rules");
+    graph
+});
 
 /// What comparing two schemas may hold at its own bounds, which `Limits` does not set.
 const PLANNING_ROOM: usize = 192 << 20;
@@ -25,14 +32,22 @@ enum Pair {
     Stored,
     /// A stored schema, and today's type with its code.
     StoredAndTyped,
+    /// The same for a type with each kind of rule. The settings hold the stored version.
+    StoredAndRuled,
     /// The seed of a random schema and a change to it.
     Random,
     /// Two releases of a type.
     Typed,
 }
 
-const PAIRS: [Pair; 5] =
-    [Pair::Stored, Pair::Stored, Pair::StoredAndTyped, Pair::Random, Pair::Typed];
+const PAIRS: [Pair; 6] = [
+    Pair::Stored,
+    Pair::Stored,
+    Pair::StoredAndTyped,
+    Pair::StoredAndRuled,
+    Pair::Random,
+    Pair::Typed,
+];
 
 pub fn run(input: &[u8]) {
     let Some((selector, settings, [bytes, first, second])) = input::split(input) else { return };
@@ -46,6 +61,16 @@ pub fn run(input: &[u8]) {
         Pair::StoredAndTyped => {
             if let Some(stored) = schema::read(&first) {
                 check_schemas(&stored, &NEW.graph, options, &bytes);
+            }
+        }
+        Pair::StoredAndRuled => {
+            if let Some(stored) = schema::read(&first) {
+                check_schemas(
+                    &stored,
+                    &CAMP,
+                    options.stored_version((settings >> 1).into()),
+                    &bytes,
+                );
             }
         }
         Pair::Random => check_against_reference(&first, &bytes),
@@ -148,6 +173,7 @@ pub fn seed(selector: u8, rng: &mut Rng) -> Vec<u8> {
     let parts: &[&[u8]] = match input::pick(&PAIRS, selector) {
         Pair::Stored => &[&message, &stored.to_bytes(), &current.to_bytes()],
         Pair::StoredAndTyped => &[&OLD.sample(rng), &OLD.graph.to_bytes()],
+        Pair::StoredAndRuled => &[&OLD_CAMP.sample(rng), &OLD_CAMP.graph.to_bytes()],
         Pair::Random => &[&message, &seed],
         Pair::Typed => &[&OLD.sample(rng)],
     };

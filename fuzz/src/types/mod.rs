@@ -4,6 +4,7 @@ pub mod ordinary;
 pub mod owned;
 pub mod packed;
 pub mod releases;
+pub mod ruled;
 pub mod small;
 pub mod views;
 
