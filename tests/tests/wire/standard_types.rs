@@ -126,6 +126,11 @@ fn times_are_seconds_and_nanoseconds() {
     golden(Duration::new(2, 3), "0200000000000000 03000000");
     golden(Duration::MAX, "ffffffffffffffff ffc99a3b");
     golden(UNIX_EPOCH + Duration::new(2, 100), "0200000000000000 64000000");
+    if cfg!(target_family = "wasm") {
+        let error =
+            serial::from_bytes::<std::time::SystemTime>(&[[0xff; 8], [0; 8]].concat()[..12]);
+        return assert!(error.unwrap_err().to_string().starts_with("time is outside the range"));
+    }
     // A quarter of a second before 1970 is three quarters after second -1.
     golden(UNIX_EPOCH - Duration::from_millis(250), "ffffffffffffffff 8017b42c");
     golden(UNIX_EPOCH - Duration::from_secs(2), "feffffffffffffff 00000000");
