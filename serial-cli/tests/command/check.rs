@@ -1,3 +1,5 @@
+use std::collections::BTreeMap;
+
 use serial::Serialize;
 use serial::save::Options;
 use serial::schema::Graph;
@@ -67,4 +69,39 @@ fn a_damaged_schema_is_a_failure() {
     folder.write("cut.schema", &whole[..whole.len() - 1]);
     let run = folder.run(&["check", "cut.schema", "new.schema"]);
     run.fails_with("cut.schema: neither a save nor a recorded schema");
+}
+
+#[test]
+fn agrees_with_a_load_about_versions_ranges_and_keys() {
+    #[derive(Serialize)]
+    struct Scaled {
+        #[serial(migrate(from = u16, before = 2, with = |hp| hp * 10))]
+        hp: u16,
+    }
+    #[derive(Serialize)]
+    struct Share(#[serial(quantize(min = 0.0, max = 100.0, bits = 8))] f32);
+    #[derive(Serialize)]
+    #[serial(removed("hp"))]
+    struct Blank {}
+
+    let folder = folder();
+    folder.write("scaled.schema", Graph::of::<Scaled>().to_bytes());
+    let unversioned = folder.run(&["check", "--strict", "old.schema", "scaled.schema"]).ok();
+    assert_has(&unversioned, "unseen    Scaled.hp: is converted only if");
+    assert!(unversioned.ends_with("as far as the schemas show\n"));
+    for (version, is_converted) in [(1, true), (2, false)] {
+        folder.write("a.sav", Options::new().version(version).to_vec(&Old { hp: 1 }).unwrap());
+        let report = folder.run(&["check", "a.sav", "scaled.schema"]).ok();
+        assert_eq!(report.contains("converted"), is_converted, "{report}");
+    }
+    assert_has(&folder.run(&["check", "scaled.schema", "old.schema"]).exits(1), "newer build");
+
+    for (old, new) in [
+        (Graph::of::<f32>(), Graph::of::<Share>()),
+        (Graph::of::<BTreeMap<Old, u8>>(), Graph::of::<BTreeMap<Blank, u8>>()),
+    ] {
+        folder.write("from.schema", old.to_bytes());
+        folder.write("to.schema", new.to_bytes());
+        folder.run(&["check", "--strict", "from.schema", "to.schema"]).exits(1);
+    }
 }

@@ -14,6 +14,7 @@ mod conversions;
 mod depth;
 mod evidence;
 mod fields;
+mod first_release;
 mod histories;
 mod hostile;
 mod numbers;

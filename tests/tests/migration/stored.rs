@@ -64,6 +64,68 @@ fn parameters_have_the_specified_bytes() {
     );
 }
 
+types! {
+    #[serial(moved(from = "a", to = "b"))]
+    struct Hinted {
+        #[serial(migrate(from = u8), migrate(from = u16, before = 4, with = |it| it))]
+        b: u16,
+        #[serial(max_len = 9)]
+        c: Id,
+    }
+    #[serial(migrate(from = u8, with = |it| Id(vec![it])))]
+    struct Id(Vec<u8>);
+}
+
+impl serial::with::Length for Id {
+    fn length(&self) -> usize {
+        self.0.len()
+    }
+}
+
+/// Nodes 0 to 5 are `Hinted`, `u16`, `u8`, `Vec<u8>`, the wrapper of `max_len` and that of `Id`.
+const HINTED: &str = "06
+    0e 00 06 48696e746564 02  01 62 01  01 63 03
+    03 01 01 00 00
+    03 01 00 00 00
+    0a 00 00 01  00 02
+    0d 00 00 01  00 03
+    0d 00 02 4964 01  00 03
+    08
+    06 00 03 020100  06 00 03 010005
+    08 01 01 04
+    08 03 01 05
+    03 04 01 02
+    09 00 04 0161 0162
+    0a 04 02 0609
+    0a 05 02 0000";
+
+#[test]
+fn wrappers_moves_and_versions_have_the_specified_bytes() {
+    assert_eq!(Graph::of::<Hinted>().to_bytes(), hex(HINTED));
+    let read = Graph::from_bytes(&hex(HINTED)).unwrap();
+    assert_eq!(read.to_bytes(), hex(HINTED));
+    assert_eq!(read.fingerprint(), serial::fingerprint::<Hinted>());
+    assert_eq!(compare(&read, &Graph::of::<Hinted>(), Options::new()).unwrap(), []);
+    assert_eq!(Graph::from_bytes(&hex("01 01000000 01 0c 00 01 07")).unwrap().version(), Some(7));
+}
+
+#[test]
+fn each_rule_of_a_wrapper_has_its_error() {
+    let (tuple, around) = ("a wrapper must be a tuple of one member", "must stand around the node");
+    for (bytes, expected) in [
+        ("02 01000000 01000000  01 0a01020000", tuple),
+        ("02 0d0000010001 01000000  01 0a00020000", around),
+        ("03 080000010001 01000000 02000000  01 08000102", around),
+        ("03 01000000 02000000 0d0000010001  02 0a02020000 0b0200", around),
+        ("02 01000000 0d0000010000  02 0a01020000 08000101", "a wrapper contains itself"),
+        ("01 080000010000  01 060003 000400", "an index is out of range"),
+        ("01 01000000  01 0c0005 8080808010", "a version must fit `u32`"),
+    ] {
+        let error = Graph::from_bytes(&hex(bytes)).unwrap_err().to_string();
+        assert!(error.contains(expected), "{bytes}: {error}");
+    }
+}
+
 #[test]
 fn each_prefix_is_truncated() {
     let bytes = hex(HERO);
