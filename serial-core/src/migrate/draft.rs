@@ -100,9 +100,6 @@ pub(super) struct Choice {
     /// The tag of the variant, if this routine has to write it.
     pub(super) tag: Option<u32>,
     pub(super) is_version_known: bool,
-    pub(super) stored_type: String,
-    /// The stored type as Rust.
-    pub(super) spelled: String,
 }
 
 /// A conversion that the writer did not have, or may not have had.

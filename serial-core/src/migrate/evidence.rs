@@ -1,9 +1,7 @@
 //! Gathers what a save says of when one value was written, for `pick` to weigh.
 
-use alloc::format;
-
 use super::draft::{Candidate, Choice, Draft, Label, Successor};
-use super::history::{Attribute, Had, History, Match};
+use super::history::{Aliases, Attribute, Had, History, Match};
 use super::likeness::{Likeness, first_named, is_named_after, is_named_alike, own_name};
 use super::planner::{Planner, TEXT_PER_EFFORT};
 use super::program::{Conversion, Finish, Id, Step, Target};
@@ -13,6 +11,9 @@ use crate::schema::definition::Scope;
 use crate::schema::names::Names;
 use crate::schema::packed::Form;
 use crate::schema::{Member, Node};
+
+/// The effort of wording a choice's note, which the review does.
+const WORDS_PER_CHOICE: usize = 32;
 
 impl<'g> Planner<'g> {
     /// The routine for a field or variant of `owner` that was stored as `from`, called `name`.
@@ -35,13 +36,13 @@ impl<'g> Planner<'g> {
         let (old, new) = (old.map_or(&[][..], |old| &old.hints().aliases), &member.hints().aliases);
         self.spend(old.len() + new.len());
         let aliases = Names::of(new.iter().map(|alias| &**alias));
-        let shares_alias = old.iter().any(|alias| aliases.contains(alias));
-        let found = Match {
-            member,
-            is_under_alias,
-            shares_alias,
-            has_lost_aliases: !shares_alias && !old.is_empty(),
+        let aliases = match old.iter().filter(|alias| aliases.contains(alias)).count() {
+            _ if old.is_empty() => Aliases::HadNone,
+            0 => Aliases::AllLost,
+            kept if kept < old.len() => Aliases::SomeKept,
+            _ => Aliases::AllKept,
         };
+        let found = Match { member, is_under_alias, aliases };
         let mut choice = Draft::between(from, to);
         self.draft_choice(from, to, Some(found), &mut choice);
         draft.part(label, self.add(choice))
@@ -55,8 +56,11 @@ impl<'g> Planner<'g> {
         found: Option<Match<'g>>,
         draft: &mut Draft<'g>,
     ) {
-        let direct = self.carry_unconverted(from, to, found);
-        let History { current, unknown } = self.history(from, to, found);
+        let History { current, unknown, has_moved_inwards } = self.history(from, to, found);
+        // Further in, the stored member's attributes must not be counted a second time.
+        let holder = from.origin.holder.filter(|_| has_moved_inwards);
+        let from = Side { origin: Origin { holder, ..from.origin }, ..from };
+        let direct = self.carry_unconverted(from, to);
         // The review looks at all the candidates whenever it learns more of one.
         self.spend(current.len().saturating_mul(current.len()));
         if current.is_empty() && unknown.is_empty() || self.check_effort().is_err() {
@@ -68,12 +72,11 @@ impl<'g> Planner<'g> {
         // An older build would have the writer's alias, as a name or as an alias of its own.
         let is_older = from.origin.is_vetted
             || self.is_known_older(to)
-            || found.is_some_and(|it| it.is_under_alias || it.has_lost_aliases);
+            || found.is_some_and(|it| it.is_under_alias || it.aliases == Aliases::AllLost);
         let successors = (unknown.iter().filter(|old| !is_older && !old.former.keeps_value))
             .map(|old| self.successor(from, to, old.from))
             .collect();
-        let (stored_type, spelled) = (format!("{}", from.node), spelling::of(from.declared));
-        self.spend((stored_type.len() + spelled.len()) / TEXT_PER_EFFORT);
+        self.spend(WORDS_PER_CHOICE);
         draft.choice = Some(Choice {
             direct,
             has_same_shape: from.origin.layout.is_none() && self.has_same_shape(from.node, to.node),
@@ -81,15 +84,11 @@ impl<'g> Planner<'g> {
             successors,
             tag: found.map(|found| found.member).filter(|&it| writes_own_tag(it)).map(Member::tag),
             is_version_known: self.options.stored_version.is_some(),
-            stored_type,
-            spelled,
         });
     }
 
-    fn carry_unconverted(&mut self, from: Side<'g>, to: Side<'g>, found: Option<Match<'g>>) -> Id {
-        // Further in, the stored member's attributes would be counted a second time.
-        let holder = from.origin.holder.filter(|_| found.is_none() || to.origin.holder.is_none());
-        let origin = Origin { is_vetted: true, holder, ..from.origin };
+    fn carry_unconverted(&mut self, from: Side<'g>, to: Side<'g>) -> Id {
+        let origin = Origin { is_vetted: true, ..from.origin };
         let inner = self.carry(Side { origin, ..from }, to.unwrapped());
         let mut draft = Draft::between(from, to);
         self.note_wrappers(from, to, &mut draft);
@@ -169,7 +168,9 @@ impl<'g> Planner<'g> {
             is_named: !is_named_as_today && is_named_alike(from.declared, attribute.from),
             is_named_after: is_named_after(from.declared, attribute.from),
             marked: is_marked.then(|| self.carry(source.unwrapped(), own)),
-            is_spared: former.before.is_none() && renamed.is_some_and(|found| !found.shares_alias),
+            is_spared: former.before.is_none()
+                && renamed
+                    .is_some_and(|it| matches!(it.aliases, Aliases::HadNone | Aliases::AllLost)),
         })
     }
 

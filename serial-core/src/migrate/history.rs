@@ -1,6 +1,7 @@
 //! Which of today's `migrate` attributes the writer of a save had already.
 //!
-//! An attribute has no name, so it is known again by the type that it converts from.
+//! An attribute has no name, so it is known again by its `before`, or else by the type that it
+//! converts from.
 
 use alloc::vec;
 use alloc::vec::Vec;
@@ -36,10 +37,16 @@ pub(super) enum Had {
 pub(super) struct Match<'g> {
     pub(super) member: Member<'g>,
     pub(super) is_under_alias: bool,
-    /// The stored member had an alias, which today's has too.
-    pub(super) shares_alias: bool,
-    /// The stored member had aliases, and today's has none of them.
-    pub(super) has_lost_aliases: bool,
+    pub(super) aliases: Aliases,
+}
+
+/// How many of the stored member's aliases today's still has.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Aliases {
+    HadNone,
+    AllKept,
+    SomeKept,
+    AllLost,
 }
 
 pub(super) struct History<'g> {
@@ -47,14 +54,16 @@ pub(super) struct History<'g> {
     pub(super) current: Vec<(Attribute<'g>, Had)>,
     /// The writer's attributes that this build lacks.
     pub(super) unknown: Vec<Attribute<'g>>,
+    /// One that the writer had on the field or variant is now on a type.
+    pub(super) has_moved_inwards: bool,
 }
 
 /// How well an attribute of the writer's goes with one of today's. The better is the greater.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Score {
-    is_sure: bool,
-    has_same_version: bool,
     likeness: Likeness,
+    has_same_version: bool,
+    is_sure: bool,
     has_same_home: bool,
     /// Of two that are otherwise alike, the one that is further down a chain is the older.
     depth: usize,
@@ -90,6 +99,7 @@ impl<'g> Planner<'g> {
             return History {
                 current: new.into_iter().map(|it| (it, Had::No)).collect(),
                 unknown: old,
+                has_moved_inwards: false,
             };
         }
         let is_new = |it: &Attribute<'_>| !old.iter().any(|old| is_named_alike(old.from, it.from));
@@ -98,6 +108,9 @@ impl<'g> Planner<'g> {
         let is_overtaken = added().any(|it| is_named_alike(from.declared, it.from));
         // If there is a new copy of the data's type, its name may now stand for a later one.
         let is_copied = added().any(|it| !is_named_alike(from.declared, it.from));
+        // Further in, only some of today's attributes are in sight.
+        let has_grown = new.len() > old.len() || from.origin.is_vetted;
+        let are_several = old.len() > 1;
         let mut open = Vec::new();
         for (stored, current) in (0..pairs).map(|pair| (pair / new.len(), pair % new.len())) {
             let (old, new) = (old[stored], new[current]);
@@ -107,11 +120,15 @@ impl<'g> Planner<'g> {
                 (score.is_sure, score.likeness.is_spelled_alike) =
                     (false, is_named_after(from.declared, new.from));
             }
-            if score.likeness.is_spelled_alike || !is_overtaken || has_same_version {
+            // Among other changes, a type that differs is as likely a new attribute's as an edit.
+            let Likeness { is_spelled_alike, has_same_shape } = score.likeness;
+            score.is_sure &= is_spelled_alike || !has_grown && (has_same_shape || !are_several);
+            if is_spelled_alike || !is_overtaken {
                 open.push((score, stored, current));
             }
         }
         let (mut had, mut is_known) = (vec![Had::No; new.len()], vec![false; old.len()]);
+        let mut has_moved_inwards = false;
         while let Some(&(best, stored, current)) = open.iter().max_by_key(|pair| pair.0) {
             let equals = || open.iter().filter(|pair| pair.0 == best);
             let twins = || equals().filter(|pair| pair.1 == stored).map(|pair| pair.2);
@@ -121,12 +138,14 @@ impl<'g> Planner<'g> {
                 false => had[current] = if best.is_sure { Had::Yes } else { Had::Maybe },
             }
             is_known[stored] = best.is_sure;
+            has_moved_inwards |= is_on_member(old[stored]) && !best.has_same_home;
             open.retain(|pair| pair.1 != stored && had[pair.2] == Had::No);
         }
         let unknown = old.into_iter().zip(is_known).filter(|(_, is_known)| !is_known);
         History {
             current: new.into_iter().zip(had).collect(),
             unknown: unknown.map(|(attribute, _)| attribute).collect(),
+            has_moved_inwards,
         }
     }
 
@@ -180,18 +199,14 @@ impl<'g> Planner<'g> {
         if likeness == Likeness::NONE && !self.is_related(old.from, new.from) {
             return None;
         }
+        if let Some((stored, current)) = old.former.before.zip(new.former.before) {
+            return (stored == current).then(|| Score::new(true, Likeness::FULL, old, new));
+        }
         // If the same aliases mark both, today's may be the writer's with its type edited.
         let has_same_mark = new.former.before.is_none()
-            && found.is_some_and(|it| !it.is_under_alias && it.shares_alias);
+            && found.is_some_and(|it| !it.is_under_alias && it.aliases == Aliases::AllKept);
         // One that describes the data better than it does the writer's has taken that one's place.
-        let has_other_version =
-            old.former.before.zip(new.former.before).is_some_and(|(old, new)| old != new);
-        let has_same_version =
-            old.former.before.is_some() && old.former.before == new.former.before;
-        if has_same_version {
-            return Some(Score::new(true, likeness, old, new));
-        }
-        if to_data > likeness && !has_same_mark || has_other_version && likeness != Likeness::FULL {
+        if to_data > likeness && !has_same_mark {
             return None;
         }
         let may_be_a_new_copy = is_named_after(from.declared, new.from);
@@ -204,11 +219,8 @@ impl<'g> Planner<'g> {
         };
         // A conversion from the data's own type differs from the next only in what marks it.
         if self.likeness(from.declared, old.from) == Likeness::FULL {
-            let has_lost_mark = match (old.former.before, new.former.before) {
-                _ if has_other_version => return None,
-                (Some(_), new) => new.is_none(),
-                (None, _) => found.is_some_and(|found| found.has_lost_aliases),
-            };
+            let has_lost_mark = old.former.before.is_some()
+                || found.is_some_and(|it| it.aliases == Aliases::AllLost);
             if has_lost_mark && found.is_some_and(|it| it.is_under_alias) {
                 return None;
             }

@@ -145,11 +145,12 @@ pub(super) fn is_named_after(stored: Node<'_>, current: Node<'_>) -> bool {
     is_named(stored, current, |old, new| new.contains(old))
 }
 
-/// A type is still known by its name once it has been made optional.
+/// A type is known by its name whether it is optional or not.
 fn is_named(stored: Node<'_>, current: Node<'_>, is_same_name: fn(&str, &str) -> bool) -> bool {
-    let is_made_optional = current.kind() == Kind::Option && stored.bare().kind() != Kind::Option;
-    let current = current.member(0).filter(|_| is_made_optional).map_or(current, Member::declared);
-    first_named(current).is_some() && is_spelled(stored, current, is_same_name)
+    fn required(node: Node<'_>) -> Node<'_> {
+        node.member(0).filter(|_| node.kind() == Kind::Option).map_or(node, Member::declared)
+    }
+    first_named(current).is_some() && is_spelled(required(stored), required(current), is_same_name)
 }
 
 fn is_spelled(stored: Node<'_>, current: Node<'_>, is_same_name: fn(&str, &str) -> bool) -> bool {

@@ -3,10 +3,10 @@
 use alloc::format;
 use alloc::vec::Vec;
 
-use super::Effect;
 use super::change::Caveat;
 use super::draft::{Candidate, Choice, Draft, Fit, Label, Successor};
 use super::program::{Id, Step};
+use super::{Effect, spelling};
 use crate::wire::varint;
 
 pub(super) enum Pick<'c> {
@@ -108,13 +108,14 @@ fn pick_among<'c>(
         pool.iter().any(|it| is_exact(it)),
         pool.iter().filter(|it| fit(it.body) <= Fit::Close).count(),
     );
-    let has_doubts = pool.iter().any(|it| !it.is_sure);
     let is_by_name = prefer(&mut pool, &|it| it.is_named_after);
     // A name and a type that point at two conversions decide nothing.
     if prefer(&mut pool, &is_exact) != has_exact {
         return Pick::Undecided { lacks_exact: true };
     }
-    prefer(&mut pool, &|it| it.is_sure && it.likeness.is_spelled_alike && has_doubts);
+    if !is_by_name && pool.iter().any(|it| !it.is_sure) {
+        prefer(&mut pool, &|it| it.is_sure && it.likeness.is_spelled_alike);
+    }
     let [candidate] = pool[..] else { return Pick::Undecided { lacks_exact } };
 
     // A type that cannot hold the data may belong to an attribute that was added a release late.
@@ -139,7 +140,8 @@ fn prefer(pool: &mut Vec<&Candidate>, test: &dyn Fn(&Candidate) -> bool) -> bool
 
 /// Completes the draft of `choice`.
 pub(super) fn follow(choice: &Choice, picked: &Pick<'_>, draft: &mut Draft<'_>) {
-    let stored = &choice.stored_type;
+    let Some(declared) = draft.stored else { return };
+    let stored = declared.bare();
     let writes_tag = matches!(picked, Pick::Convert { candidate, .. } if candidate.writes_tag);
     if let Some(tag) = choice.tag.filter(|_| !writes_tag) {
         let digits = &mut [0; varint::MAX_WIDE_LEN];
@@ -162,7 +164,10 @@ pub(super) fn follow(choice: &Choice, picked: &Pick<'_>, draft: &mut Draft<'_>) 
         Pick::Undecided { lacks_exact } => {
             let exact = match lacks_exact {
                 true => {
-                    format!(", or add `#[serial(migrate(from = {}, with = ..))]`", choice.spelled)
+                    format!(
+                        ", or add `#[serial(migrate(from = {}, with = ..))]`",
+                        spelling::of(declared)
+                    )
                 }
                 false => "".into(),
             };

@@ -58,7 +58,8 @@ impl Current {
         if *stored == *self.schema() {
             return Ok((bytes, Vec::new()));
         }
-        let (stored, current) = (Graph::from_bytes(stored)?, (self.graph)());
+        static GRAPHS: PerType<Graph> = PerType::new();
+        let (stored, current) = (Graph::from_bytes(stored)?, GRAPHS.get(self.id, self.graph));
         let known =
             options.migration.stored_version(stored_version).current_version(options.version);
         let plan = Plan::new(&stored, &current, known)

@@ -52,7 +52,10 @@ fn they_load_as_they_did_and_unchanged_types_have_no_changes() {
         name: "scout".into(),
         lives: NonZero::new(3).unwrap(),
     };
-    let files = [&include_bytes!("../../golden/unnamed-1.sav")[..], include_bytes!("../../golden/unnamed-2.sav")];
+    let files = [
+        &include_bytes!("../../golden/unnamed-1.sav")[..],
+        include_bytes!("../../golden/unnamed-2.sav"),
+    ];
     let [first, second] = files.map(|file| Options::new().from_bytes::<Second>(file).unwrap());
     assert_eq!([first.value, second.value], [expected.clone(), expected]);
     assert_eq!(second.changes, []);
