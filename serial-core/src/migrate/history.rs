@@ -81,6 +81,10 @@ fn is_on_member(attribute: Attribute<'_>) -> bool {
     attribute.wrapper.is_none()
 }
 
+fn is_optional(attribute: Attribute<'_>) -> bool {
+    attribute.from.bare().kind() == Kind::Option
+}
+
 impl<'g> Planner<'g> {
     pub(super) fn history(
         &mut self,
@@ -133,11 +137,13 @@ impl<'g> Planner<'g> {
             let equals = || open.iter().filter(|pair| pair.0 == best);
             let twins = || equals().filter(|pair| pair.1 == stored).map(|pair| pair.2);
             let is_one_of_many = twins().count() > equals().filter(|it| it.2 == current).count();
+            let is_sure =
+                best.is_sure && (best.likeness.is_spelled_alike || !had.contains(&Had::Maybe));
             match is_one_of_many {
                 true => twins().for_each(|twin| had[twin] = Had::Maybe),
-                false => had[current] = if best.is_sure { Had::Yes } else { Had::Maybe },
+                false => had[current] = if is_sure { Had::Yes } else { Had::Maybe },
             }
-            is_known[stored] = best.is_sure;
+            is_known[stored] = is_sure;
             has_moved_inwards |= is_on_member(old[stored]) && !best.has_same_home;
             open.retain(|pair| pair.1 != stored && had[pair.2] == Had::No);
         }
@@ -215,7 +221,9 @@ impl<'g> Planner<'g> {
             (true, true) => true,
             (true, false) => !to_data.has_same_shape,
             (false, true) => !(may_be_a_new_copy && to_data.has_same_shape),
-            (false, false) => has_same_mark && !may_be_a_new_copy,
+            (false, false) => {
+                has_same_mark && !may_be_a_new_copy && is_optional(old) == is_optional(new)
+            }
         };
         // A conversion from the data's own type differs from the next only in what marks it.
         if self.likeness(from.declared, old.from) == Likeness::FULL {
