@@ -32,7 +32,7 @@ pub(super) fn encode<T: Serialize + ?Sized>(
     let survey = SURVEYS.get(typeid::of::<T>(), || Survey::of(T::__MAKEUP));
     let Survey { rehearsed, doubts } = &*survey;
     let needs_whole = doubts.refusal || doubts.duplicates;
-    let whole = T::__REHEARSAL.filter(|_| needs_whole && options.rehearse);
+    let whole = T::__REHEARSAL.filter(|_| needs_whole && options.rehearse && !doubts.by_hand);
     let parts = if options.rehearse && whole.is_none() { &rehearsed[..] } else { &[] };
 
     let (mut bytes, audit) = (Vec::new(), Audit::new(options.limits, parts));

@@ -94,7 +94,7 @@ impl Options {
     }
 
     /// Whether a write decodes the parts of a value that could fail to load, which it does unless
-    /// this is turned off. Do that if an adapter's decoder can only run during a load.
+    /// this is turned off. Do that if a `TryFrom` or a `validate` can only run during a load.
     ///
     /// A write to a path then keeps the save that it replaces, as it does for hand-written impls.
     pub const fn rehearse(mut self, rehearse: bool) -> Self {

@@ -21,8 +21,8 @@ pub(super) struct Doubts {
     pub(super) refusal: bool,
     /// Two keys may load as the same.
     pub(super) duplicates: bool,
-    /// It has a hand-written impl. To run its decoder could cost a whole load, and might need
-    /// something that the game sets up only for loading.
+    /// It has a hand-written impl or adapter. Its decoder is never tried: it may have effects, such
+    /// as spawning an entity, or need something that the game sets up only for loading.
     pub(super) by_hand: bool,
 }
 
@@ -87,7 +87,7 @@ impl Round<'_> {
         let mut doubts = match makeup.nature {
             Nature::Exact => Doubts::default(),
             Nature::Lossy | Nature::Converted => Doubts::CHANGES,
-            Nature::AdaptedByHand | Nature::ByHand => Doubts { by_hand: true, ..Doubts::default() },
+            Nature::ByHand => Doubts { by_hand: true, ..Doubts::default() },
         };
         for part in makeup.parts {
             doubts = doubts | self.visit(part());
@@ -98,11 +98,11 @@ impl Round<'_> {
             doubts.duplicates |= keys.changes;
         }
 
-        let validates_another = makeup.is_validated && (doubts.changes || doubts.by_hand);
+        let validates_another = makeup.is_validated && doubts.changes;
         if !validates_another && !makeup.is_doubtful_adapter() {
             return doubts;
         }
-        match makeup.id.zip(makeup.rehearsal) {
+        match makeup.id.zip(makeup.rehearsal).filter(|_| !doubts.by_hand) {
             Some((id, rehearsal)) => {
                 self.rehearsed.push((id(), rehearsal));
                 Doubts::CHANGES

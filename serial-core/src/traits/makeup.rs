@@ -32,9 +32,7 @@ pub(crate) enum Nature {
     Lossy,
     /// It goes through a conversion of the user's, which may refuse it on the way back.
     Converted,
-    /// A hand-written adapter.
-    AdaptedByHand,
-    /// A hand-written `Serialize` or `Deserialize`.
+    /// A hand-written adapter, `Serialize` or `Deserialize`.
     ByHand,
 }
 
@@ -66,7 +64,7 @@ impl Makeup {
 
     /// Whether it is an adapter's, and that adapter may write what it will not read.
     pub(crate) const fn is_doubtful_adapter(&self) -> bool {
-        matches!(self.nature, Nature::Converted | Nature::AdaptedByHand)
+        matches!(self.nature, Nature::Converted)
     }
 
     /// A derived type, which `skips` some fields and stores `parts`.
@@ -92,7 +90,7 @@ impl Makeup {
     pub const fn in_field<W>(self, rehearsal: Option<Rehearsal>, may_refuse: bool) -> Self {
         match self.nature {
             _ if rehearsal.is_none() || !self.is_doubtful_adapter() => self,
-            Nature::Converted if !may_refuse => Self { nature: Nature::Lossy, ..self },
+            _ if !may_refuse => Self { nature: Nature::Lossy, ..self },
             _ => Self { id: Some(typeid::of::<W>), rehearsal, ..self },
         }
     }

@@ -127,7 +127,7 @@ pub trait SerializeWith<T>: Adapter<T> {
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed>;
 
     #[doc(hidden)]
-    const __MAKEUP: Makeup = Makeup::new(Nature::AdaptedByHand, &[]);
+    const __MAKEUP: Makeup = Makeup::new(Nature::ByHand, &[]);
 }
 
 /// The counterpart of [`Deserialize`].

@@ -198,6 +198,7 @@ impl SerializeWith<u8> for Percent {
 
 impl<'de> DeserializeWith<'de, u8> for Percent {
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<u8, Failed> {
+        count_decode();
         match reader.read()? {
             share @ ..=100 => Ok(share),
             _ => Err(reader.invalid("it is over 100")),
@@ -222,9 +223,8 @@ fn an_adapter_that_refuses_what_it_wrote() {
     assert_refused(One(Even(3), ()), "it is odd");
     assert_refused(Many::List(vec![Even(2), Even(3)]), "it is odd");
     assert_refused(Many::Map([(0, Even(3))].into()), "it is odd");
-    assert_refused(Share(101), "it is over 100");
     assert_loads((One(Even(2), ()), Many::List(vec![Even(2)]), Share(100)));
-    assert!(Options::new().rehearse(false).to_vec(&Share(101)).is_ok());
+    assert!(Options::new().rehearse(false).to_vec(&One(Even(3), ())).is_ok());
 }
 
 thread_local!(static DECODES: Cell<usize> = const { Cell::new(0) });
@@ -238,6 +238,26 @@ fn decodes_in_saving(value: &impl Serialize) -> usize {
     DECODES.set(0);
     save::to_vec(value).unwrap();
     DECODES.get()
+}
+
+#[test]
+#[cfg(not(target_family = "wasm"))]
+fn a_hand_written_decoder_is_not_run_and_the_last_save_is_kept() {
+    #[derive(Serialize, Deserialize)]
+    #[serial(validate = |_: &Party| true)]
+    struct Party {
+        shares: BTreeMap<Unit, Share>,
+    }
+
+    let party = |share| Party { shares: [(Unit { kind: 1, handle: 0 }, Share(share))].into() };
+    assert_eq!(decodes_in_saving(&party(1)), 0);
+
+    let folder = Folder::new();
+    let path = folder.join("a.sav");
+    [100, 101].into_iter().for_each(|share| save::write(&path, &party(share)).unwrap());
+    let error = save::read::<Party>(&path).map(drop).unwrap_err();
+    let kept: Party = save::read(&error.alternatives()[0]).unwrap();
+    assert_eq!(kept.shares.into_values().next().unwrap().0, 100);
 }
 
 #[test]
