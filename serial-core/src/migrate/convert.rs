@@ -78,7 +78,8 @@ impl<'p> Run<'p> {
             Finish::Merge(hook) => {
                 let (node, hook) =
                     (self.plan.current.node(conversion.to.node), hook.map(Hook::get).transpose()?);
-                merge::write(node, former, hook, self.limits, writer)
+                let limits = self.limits.for_input(reader.position() + reader.remaining().len());
+                merge::write(node, former, hook, &limits, writer)
             }
         };
         outcome.map_err(|error| {

@@ -9,7 +9,10 @@ use crate::limits::Limits;
 use crate::schema::definition::Convert;
 use crate::schema::{Kind, Node};
 use crate::value::{Event, Events};
-use crate::wire::{Context, Writer};
+use crate::wire::{Context, Writer, varint};
+
+/// The memory of an entry's key, its place in the order and its group, with room to grow.
+const ENTRY_COST: usize = 9 * size_of::<usize>();
 
 /// The entries of a collection, which can be written anywhere although their padding then differs.
 struct Entries<'b> {
@@ -37,10 +40,13 @@ pub(super) fn write(
     writer: &mut Writer<'_>,
 ) -> Result<()> {
     let entries = Entries::find(collection, bytes, limits)?;
-    let groups = entries.groups()?;
+    let order = entries.by_key();
+    let mut groups: Vec<_> =
+        order.chunk_by(|&left, &right| entries.key(left).eq(entries.key(right))).collect();
+    groups.sort_unstable_by_key(|group| group[0]);
     writer.write_count(groups.len() as u64, collection.item_shape().alignment());
     let mut values = Vec::new();
-    for group in &groups {
+    for group in groups {
         entries.copy(entries.keys[group[0]].clone(), writer);
         let Some(merge) = merge.filter(|_| group.len() > 1) else {
             entries.copy(entries.value(group[0]), writer);
@@ -70,20 +76,20 @@ impl<'b> Entries<'b> {
                 return Ok(Self { bytes, keys, counts });
             };
             let starts_item = depth == 1 && !matches!(event, Event::Close);
-            match keys.last_mut() {
-                Some(key) if starts_item && is_value => key.end = start,
-                _ if starts_item => keys.push(start..bytes.len()),
-                _ => {}
-            }
-            if starts_item && collection.kind() == Kind::Map {
-                is_value = !is_value;
-            } else if starts_item && let [.., previous, _] = &mut keys[..] {
-                previous.end = start;
+            if starts_item {
+                // A key ends where its value starts, or in a set, where the next key does.
+                if let Some(key) = keys.last_mut().filter(|key| key.end == bytes.len()) {
+                    key.end = start;
+                }
+                if !is_value {
+                    events.charge(ENTRY_COST)?;
+                    keys.push(start..bytes.len());
+                }
+                is_value = !is_value && collection.kind() == Kind::Map;
             }
             match event {
-                Event::Open(node, count)
-                    if depth > 0 && matches!(node.kind(), Kind::Seq | Kind::Set) =>
-                {
+                Event::Open(node, count @ 1..) if depth > 0 && is_padded(node) => {
+                    events.charge(2 * size_of::<PaddedCount>())?;
                     let alignment = node.item_shape().alignment();
                     counts.push(PaddedCount { bytes: start..events.offset(), count, alignment });
                     depth += 1;
@@ -99,9 +105,13 @@ impl<'b> Entries<'b> {
         self.keys[entry].end..self.keys.get(entry + 1).map_or(self.bytes.len(), |next| next.start)
     }
 
-    fn copy(&self, mut span: Range<usize>, writer: &mut Writer<'_>) {
+    fn counts_in(&self, span: Range<usize>) -> impl Iterator<Item = &PaddedCount> {
         let first = self.counts.partition_point(|count| count.bytes.start < span.start);
-        for count in self.counts[first..].iter().take_while(|count| count.bytes.start < span.end) {
+        self.counts[first..].iter().take_while(move |count| count.bytes.start < span.end)
+    }
+
+    fn copy(&self, mut span: Range<usize>, writer: &mut Writer<'_>) {
+        for count in self.counts_in(span.clone()) {
             writer.write_bytes(&self.bytes[span.start..count.bytes.start]);
             writer.write_count(count.count as u64, count.alignment);
             span.start = count.bytes.end;
@@ -109,19 +119,27 @@ impl<'b> Entries<'b> {
         writer.write_bytes(&self.bytes[span]);
     }
 
-    /// The entries with each key. A key that starts a message has the same bytes as any equal one.
-    fn groups(&self) -> Result<Vec<Vec<usize>>> {
-        let (mut groups, mut known) =
-            (Vec::<Vec<usize>>::new(), alloc::collections::BTreeMap::new());
-        for (entry, span) in self.keys.iter().enumerate() {
-            let mut key = Vec::new();
-            append(&mut key, |writer| self.copy(span.clone(), writer))?;
-            let group = *known.entry(key).or_insert(groups.len());
-            match groups.get_mut(group) {
-                Some(group) => group.push(entry),
-                None => groups.push([entry].into()),
-            }
-        }
-        Ok(groups)
+    /// The pieces of a key between its paddings. Equal keys have equal pieces.
+    fn key(&self, entry: usize) -> impl Iterator<Item = &'b [u8]> {
+        let span = self.keys[entry].clone();
+        let paddings = self.counts_in(span.clone());
+        let paddings =
+            paddings.map(|it| it.bytes.start + varint::len(it.count as u128)..it.bytes.end);
+        paddings.chain(core::iter::once(span.end..span.end)).scan(span.start, |start, padding| {
+            Some(&self.bytes[core::mem::replace(start, padding.end)..padding.start])
+        })
     }
+
+    /// The entries in order of their keys, and those with one key in their stored order.
+    fn by_key(&self) -> Vec<usize> {
+        let mut order = Vec::from_iter(0..self.keys.len());
+        order.sort_unstable_by(|&left, &right| {
+            self.key(left).cmp(self.key(right)).then(left.cmp(&right))
+        });
+        order
+    }
+}
+
+fn is_padded(node: Node<'_>) -> bool {
+    matches!(node.kind(), Kind::Seq | Kind::Set) && node.item_shape().alignment() > 1
 }

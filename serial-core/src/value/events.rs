@@ -144,7 +144,7 @@ impl<'a> Events<'a> {
     }
 
     /// Counts `bytes` against the memory limit.
-    pub(super) fn charge(&mut self, bytes: usize) -> Result<()> {
+    pub(crate) fn charge(&mut self, bytes: usize) -> Result<()> {
         self.read(|reader| reader.charge(bytes)).map_err(|Failed| self.take_error())
     }
 

@@ -126,6 +126,25 @@ fn defaults_and_conversions_cannot_outgrow_the_limit() {
 }
 
 #[test]
+fn merging_a_set_keeps_within_the_limit() {
+    types! {
+        struct Old { m0: u8 }
+    }
+    let (plan, bytes) = (
+        plan::<BTreeSet<Old>, BTreeSet<Emptied>>().unwrap(),
+        [hex("904e"), vec![0; 10_000]].concat(),
+    );
+    let [.., migration] = failures(
+        &stored::<BTreeSet<Old>>(),
+        &plan,
+        &bytes,
+        Limits::DEFAULT.with_memory(400_000, 0),
+        1 << 20,
+    );
+    assert_eq!(migration, Some(ErrorKind::LimitExceeded));
+}
+
+#[test]
 fn a_schema_that_doubles_at_each_level_costs_little() {
     let no_bits = [Type::new(Kind::Packed, [102]), Type::new(Kind::Tuple, [])];
     let (over, cut) = (Some(ErrorKind::LimitExceeded), Some(ErrorKind::Truncated));
