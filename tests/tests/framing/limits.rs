@@ -59,7 +59,9 @@ fn a_message_that_takes_too_much_memory_is_not_sent() {
 fn what_a_receiver_can_borrow_costs_no_memory() {
     let limits = Limits::PACKET.with_memory(0, 0);
     let mut frames = FrameWriter::new().limits(limits);
-    frames.push(&("a long line of chat", &[7u8; 900], [1u32, 2].as_slice())).unwrap();
+    frames.push(&("a long line of chat", &[7u8; 900])).unwrap();
+    // On a big-endian processor, wider numbers have to be copied.
+    assert_eq!(frames.push([1u32, 2].as_slice()).is_ok(), cfg!(target_endian = "little"));
 
     // A debug build takes a sender that owns its text for a sign that the receiver does.
     assert_eq!(frames.push(&"a".repeat(900)).is_err(), cfg!(debug_assertions));
