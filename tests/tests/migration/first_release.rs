@@ -1,6 +1,6 @@
 //! Saves that the first release of the library wrote, which name no newtype, adapter or check.
 //!
-//! `tests/golden/unnamed-N.sav` has the types of release N of a game. Never regenerate the files.
+//! `tests/golden/migration/unnamed-N.sav` has the types of release N of a game. Never regenerate the files.
 
 use std::num::NonZero;
 
@@ -53,8 +53,8 @@ fn they_load_as_they_did_and_unchanged_types_have_no_changes() {
         lives: NonZero::new(3).unwrap(),
     };
     let files = [
-        &include_bytes!("../../golden/unnamed-1.sav")[..],
-        include_bytes!("../../golden/unnamed-2.sav"),
+        &include_bytes!("../../golden/migration/unnamed-1.sav")[..],
+        include_bytes!("../../golden/migration/unnamed-2.sav"),
     ];
     let [first, second] = files.map(|file| Options::new().from_bytes::<Second>(file).unwrap());
     assert_eq!([first.value, second.value], [expected.clone(), expected]);
