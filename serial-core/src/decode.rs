@@ -8,7 +8,7 @@ use crate::limits::Limits;
 use crate::mem::Region;
 use crate::traits::Deserialize;
 use crate::traits::place::{self, Filled};
-use crate::wire::{Context, Reader};
+use crate::wire::{DecodeState, Reader};
 
 /// Decodes a value that takes all of `bytes`. Its `&str` and `&[T]` fields borrow from them.
 ///
@@ -140,8 +140,8 @@ impl<'a> Decoder<'a> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn decode_small_once<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
         self.limits.check_size(bytes.len() as u64).or_else(Error::into_err)?;
-        let context = &mut self.context(bytes);
-        let reader = &mut Reader::new(bytes, context);
+        let state = &mut self.state(bytes);
+        let reader = &mut Reader::new(bytes, state);
         match place::small_message(reader) {
             Some(value) if reader.expect_end().is_ok() => Ok(value),
             _ => reader.error_of_message(bytes).into_err(),
@@ -151,9 +151,9 @@ impl<'a> Decoder<'a> {
     /// Decodes with no error reporting, and again with it if that fails.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn try_silently<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
-        let context = &mut self.context(bytes);
-        let reader = &mut Reader::silent(bytes, context);
-        if (T::__SHAPE.min..=self.limits.size()).contains(&bytes.len())
+        let state = &mut self.state(bytes);
+        let reader = &mut Reader::silent(bytes, state);
+        if (T::__WIRE_SIZE.min..=self.limits.size()).contains(&bytes.len())
             && let Some(value) = place::small_message(reader)
             && reader.remaining().is_empty()
         {
@@ -181,7 +181,7 @@ impl<'a> Decoder<'a> {
         bytes: &'a [u8],
     ) -> Result<Filled<'s, T>> {
         self.limits.check_size(bytes.len() as u64)?;
-        place::message(slot, &mut Reader::new(bytes, &mut self.context(bytes)), |reader| {
+        place::message(slot, &mut Reader::new(bytes, &mut self.state(bytes)), |reader| {
             reader.expect_end()
         })
     }
@@ -196,8 +196,8 @@ impl<'a> Decoder<'a> {
         report: &mut dyn FnMut(&str, usize),
     ) -> Result<Filled<'s, T>> {
         self.limits.check_size(bytes.len() as u64)?;
-        let context = &mut self.context(bytes);
-        let reader = &mut Reader::new(bytes, context);
+        let state = &mut self.state(bytes);
+        let reader = &mut Reader::new(bytes, state);
         *reader.unread() = Some(Default::default());
         place::message(slot, reader, |reader| {
             let fields = reader.unread().iter().flat_map(|unread| &unread.fields);
@@ -225,8 +225,8 @@ impl<'a> Decoder<'a> {
     #[inline]
     pub fn take_from_bytes<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<(T, &'a [u8])> {
         self.limits.check_size(bytes.len() as u64)?;
-        let context = &mut self.context(bytes);
-        let reader = &mut Reader::new(bytes, context);
+        let state = &mut self.state(bytes);
+        let reader = &mut Reader::new(bytes, state);
         Ok((
             place::message(&mut MaybeUninit::uninit(), reader, |_| Ok(()))?.into_inner(),
             reader.remaining(),
@@ -257,13 +257,13 @@ impl<'a> Decoder<'a> {
         read: impl FnOnce(&mut Reader<'a, '_>) -> Result<T, Failed>,
     ) -> Result<T> {
         self.limits.check_size(bytes.len() as u64)?;
-        self.context(bytes).run(bytes, read)
+        self.state(bytes).run(bytes, read)
     }
 
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn context(&self, bytes: &[u8]) -> Context<'a> {
-        Context::new(bytes.len(), &self.limits, self.arena)
+    fn state(&self, bytes: &[u8]) -> DecodeState<'a> {
+        DecodeState::new(bytes.len(), &self.limits, self.arena)
     }
 }
 

@@ -9,7 +9,7 @@ use crate::schema::Schema;
 #[cfg(feature = "alloc")]
 use crate::traits::heap;
 use crate::traits::{Serialize, put};
-use crate::wire::{Growable, Scratch, Window, Writer};
+use crate::wire::{Growable, Staging, Window, Writer};
 
 #[cfg(feature = "std")]
 const STREAM_PIECE: usize = 16 << 10;
@@ -49,7 +49,7 @@ pub fn to_slice<'b, T: Serialize + ?Sized>(
     value: &T,
     buffer: &'b mut [u8],
 ) -> Result<&'b mut [u8]> {
-    let len = match put::small_message(value, Window::fixed(buffer, &mut Scratch::new())) {
+    let len = match put::small_message(value, Window::fixed(buffer, &mut Staging::new())) {
         Some(len) => len,
         None => fill_slice(value, buffer)?,
     };
@@ -57,7 +57,7 @@ pub fn to_slice<'b, T: Serialize + ?Sized>(
 }
 
 fn fill_slice<T: Serialize + ?Sized>(value: &T, buffer: &mut [u8]) -> Result<usize> {
-    run(value, Writer::new(Window::fixed(buffer, &mut Scratch::new())))
+    run(value, Writer::new(Window::fixed(buffer, &mut Staging::new())))
 }
 
 /// Replaces the content of `buffer` with the encoding of `value`. An error leaves it empty.
@@ -73,7 +73,7 @@ pub fn to_buffer<T: Serialize + ?Sized, A: Allocator>(
 
 #[inline(always)]
 fn fill<T: Serialize + ?Sized>(value: &T, target: &mut impl Growable) -> Result<()> {
-    match put::small_message(value, Window::growing(target, &mut Scratch::new())) {
+    match put::small_message(value, Window::growing(target, &mut Staging::new())) {
         Some(_) => Ok(()),
         None => fill_growing(value, target),
     }
@@ -86,13 +86,13 @@ fn fill_growing<T: Serialize + ?Sized>(value: &T, target: &mut impl Growable) ->
 /// Encodes `value` into `stream`, in pieces of some kilobytes and with no heap. It does not flush.
 #[cfg(feature = "std")]
 pub fn to_writer<T: Serialize + ?Sized>(value: &T, mut stream: impl std::io::Write) -> Result<()> {
-    let mut scratch = Scratch::<STREAM_PIECE>::new();
-    run(value, Writer::new(Window::streaming(&mut stream, &mut scratch))).map(drop)
+    let mut staging = Staging::<STREAM_PIECE>::new();
+    run(value, Writer::new(Window::streaming(&mut stream, &mut staging))).map(drop)
 }
 
 /// The exact number of bytes that `value` encodes to.
 pub fn encoded_len<T: Serialize + ?Sized>(value: &T) -> Result<usize> {
-    run(value, Writer::new(Window::counting(&mut Scratch::new())))
+    run(value, Writer::new(Window::counting(&mut Staging::new())))
 }
 
 /// The encoding calls, which refuse what a [`Decoder`](crate::Decoder) with the same limits would.
@@ -142,9 +142,9 @@ impl Encoder {
         value: &T,
         buffer: &'b mut [u8],
     ) -> Result<&'b mut [u8]> {
-        let len = match put::small_message(value, Window::fixed(buffer, &mut Scratch::new())) {
+        let len = match put::small_message(value, Window::fixed(buffer, &mut Staging::new())) {
             Some(len) => self.limits.check_size(len as u64)?,
-            None => self.run(value, Window::fixed(buffer, &mut Scratch::new()))?,
+            None => self.run(value, Window::fixed(buffer, &mut Staging::new()))?,
         };
         Ok(&mut buffer[..len])
     }
@@ -165,17 +165,17 @@ impl Encoder {
         value: &T,
         mut stream: impl std::io::Write,
     ) -> Result<()> {
-        self.run(value, Window::streaming(&mut stream, &mut Scratch::<STREAM_PIECE>::new()))
+        self.run(value, Window::streaming(&mut stream, &mut Staging::<STREAM_PIECE>::new()))
             .map(drop)
     }
 
     /// See [`encoded_len`].
     pub fn encoded_len<T: Serialize + ?Sized>(&self, value: &T) -> Result<usize> {
-        self.run(value, Window::counting(&mut Scratch::new()))
+        self.run(value, Window::counting(&mut Staging::new()))
     }
 
     fn fill<T: Serialize + ?Sized>(&self, value: &T, target: &mut impl Growable) -> Result<()> {
-        self.run(value, Window::growing(target, &mut Scratch::new())).map(drop)
+        self.run(value, Window::growing(target, &mut Staging::new())).map(drop)
     }
 
     fn run<'w, T: Serialize + ?Sized>(&'w self, value: &T, window: Window<'w>) -> Result<usize> {

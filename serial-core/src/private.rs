@@ -19,17 +19,17 @@ pub use core::{clone::Clone, convert::TryFrom, default::Default, marker::Copy};
 pub use self::convert::{Converted, convert, merge};
 use crate::error::Cause;
 pub use crate::packet::delta::private as delta;
-pub use crate::schema::bound::{Counted, of_variants as max_of_variants, sum as max_of_members};
+pub use crate::schema::bit_size::BitSize;
+pub use crate::schema::bound::{SizeByLen, of_variants as max_of_variants, sum as max_of_members};
 pub use crate::schema::definition::{
     Conversion, Definition, Entry, Role, Rules, Scope, Type, Wrapper,
 };
-pub use crate::schema::extent::Extent;
 pub use crate::traits::bits::{Bits, Packed, put_packed, take_packed};
 pub use crate::traits::place::{Placed, on_stack, replace};
 pub use crate::traits::put::tag as put_tag;
 pub use crate::traits::staged::{apart, assemble, assemble_apart};
-pub use crate::traits::{Decoding, Encoding, Lacking, Makeup, Probe, Put, Take};
-pub use crate::wire::{BitReader, BitWriter, Cursor, Rehearsal, Shape, Site};
+pub use crate::traits::{Decoding, Encoding, ImplsOf, Lacking, Makeup, Put, Take};
+pub use crate::wire::{BitReader, BitWriter, Cursor, Rehearsal, Site, WireSize};
 pub use crate::with::computed::{MaxLenOf, Numbers, QuantizeOf, RangeOf};
 use crate::{Error, ErrorKind, Failed, Reader, Serialize, Writer};
 
@@ -37,8 +37,8 @@ use crate::{Error, ErrorKind, Failed, Reader, Serialize, Writer};
 pub type Result<T> = core::result::Result<T, Failed>;
 
 /// Behind a call, which the compiler evaluates only on demand, newtypes can hold each other.
-pub const fn counted<T: crate::Schema + ?Sized>() -> Option<Counted> {
-    T::__COUNTED
+pub const fn size_by_len<T: crate::Schema + ?Sized>() -> Option<SizeByLen> {
+    T::__SIZE_BY_LEN
 }
 
 /// A field with an adapter, whose type may have no `Schema` to ask for its floats.

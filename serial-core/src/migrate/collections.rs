@@ -10,7 +10,7 @@ use crate::schema::{Kind, Member, Node};
 
 impl<'g> Planner<'g> {
     pub(super) fn each(&mut self, from: Side<'g>, to: Option<Count>, body: Id) -> Step {
-        let (node, item) = (from.node.index(), from.node.item_shape());
+        let (node, item) = (from.node.index(), from.node.item_size());
         self.program.loops.push(Loop { node, item, from: from.count(), to, body });
         Step::Loop(self.program.loops.len() - 1)
     }

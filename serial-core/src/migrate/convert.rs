@@ -12,7 +12,7 @@ use super::run::{Frame, Run};
 use crate::error::{Cause, Failed, Result};
 use crate::schema::definition::Convert;
 use crate::schema::hints::Hook;
-use crate::wire::{Context, Reader, Writer};
+use crate::wire::{DecodeState, Reader, Writer};
 
 /// A conversion whose former value is being written.
 struct Waiting<'p> {
@@ -64,7 +64,7 @@ impl<'p> Run<'p> {
         writer: &mut Writer<'_>,
     ) -> Result<(), Failed> {
         let call = |hook: Hook<Convert>, writer: &mut Writer<'_>| {
-            let read = Context::new(former.len(), self.limits, None).run(former, |reader| {
+            let read = DecodeState::new(former.len(), self.limits, None).run(former, |reader| {
                 hook.get()?(reader, writer).and_then(|()| reader.expect_end())
             });
             // The writer keeps its first error, so one from writing stands.

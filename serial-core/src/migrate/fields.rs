@@ -132,7 +132,7 @@ impl<'g> Planner<'g> {
             self.spend(former_names.len());
             let is_renamed =
                 !self.is_known_older(to) && former_names.iter().any(|it| names.contains(it));
-            draft.own.merges |= !ty.shape().is_empty();
+            draft.own.merges |= !ty.wire_size().is_empty();
             let unknown = format_args!("stored as `{ty}`, and `{}` has no such field", to.node);
             if removed.contains(name) {
                 draft.note(label, Effect::Dropped, "removed");
@@ -221,7 +221,7 @@ impl<'g> Planner<'g> {
         /// The mark of the first field that has not been passed yet.
         const FRONT: usize = 0;
 
-        let has_bytes = |position: usize| !from.node.child(position).shape().is_empty();
+        let has_bytes = |position: usize| !from.node.child(position).wire_size().is_empty();
         let (mut mark_of, mut marks) = (vec![None; is_wanted.len() + 1], 0);
         let (mut front, mut is_at_front) = (0, true);
         let end = Source::Stored { slot: is_wanted.len(), routine: 0 };

@@ -19,7 +19,7 @@ pub(super) fn link(drafts: &[Draft<'_>], program: &mut Program) {
     for id in order.nodes {
         let mut steps = Vec::new();
         drafts[id].steps.iter().for_each(|&step| linker.add(step, &mut steps));
-        let may_be_free = drafts[id].stored.is_some_and(|node| node.bare().shape().min == 0);
+        let may_be_free = drafts[id].stored.is_some_and(|node| node.bare().wire_size().min == 0);
         if may_be_free && !steps.is_empty() {
             steps.push(Step::Toll);
         }

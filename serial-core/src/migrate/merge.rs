@@ -9,7 +9,7 @@ use crate::limits::Limits;
 use crate::schema::definition::Convert;
 use crate::schema::{Kind, Node};
 use crate::value::{Event, Events};
-use crate::wire::{Context, Writer, varint};
+use crate::wire::{DecodeState, Writer, varint};
 
 /// The memory of an entry's key, its place in the order and its group, with room to grow.
 const ENTRY_COST: usize = 9 * size_of::<usize>();
@@ -44,7 +44,7 @@ pub(super) fn write(
     let mut groups: Vec<_> =
         order.chunk_by(|&left, &right| entries.key(left).eq(entries.key(right))).collect();
     groups.sort_unstable_by_key(|group| group[0]);
-    writer.write_count(groups.len() as u64, collection.item_shape().alignment());
+    writer.write_count(groups.len() as u64, collection.item_size().alignment());
     let mut values = Vec::new();
     for group in groups {
         entries.copy(entries.keys[group[0]].clone(), writer);
@@ -57,8 +57,8 @@ pub(super) fn write(
             writer.write_varint(group.len() as u64);
             group.iter().for_each(|&entry| entries.copy(entries.value(entry), writer));
         })?;
-        let read =
-            Context::new(values.len(), limits, None).run(&values, |reader| merge(reader, writer));
+        let read = DecodeState::new(values.len(), limits, None)
+            .run(&values, |reader| merge(reader, writer));
         // The writer keeps its first error, so one from writing stands.
         read.map_err(|error| writer.fail(error)).map_err(|Failed| writer.take_error())?;
     }
@@ -90,7 +90,7 @@ impl<'b> Entries<'b> {
             match event {
                 Event::Open(node, count @ 1..) if depth > 0 && is_padded(node) => {
                     events.charge(2 * size_of::<PaddedCount>())?;
-                    let alignment = node.item_shape().alignment();
+                    let alignment = node.item_size().alignment();
                     counts.push(PaddedCount { bytes: start..events.offset(), count, alignment });
                     depth += 1;
                 }
@@ -141,5 +141,5 @@ impl<'b> Entries<'b> {
 }
 
 fn is_padded(node: Node<'_>) -> bool {
-    matches!(node.kind(), Kind::Seq | Kind::Set) && node.item_shape().alignment() > 1
+    matches!(node.kind(), Kind::Seq | Kind::Set) && node.item_size().alignment() > 1
 }

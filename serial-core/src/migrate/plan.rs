@@ -14,7 +14,7 @@ use crate::mem::Buffer;
 use crate::schema::Graph;
 use crate::schema::hints::Hook;
 use crate::schema::packed::Form;
-use crate::wire::{Context, Writer};
+use crate::wire::{DecodeState, Writer};
 
 /// The way from the bytes of a stored schema to those of the current one.
 ///
@@ -101,7 +101,7 @@ impl Plan {
         let (capacity, mut run) = (out.capacity(), Run::new(self, limits));
         let mut failure = None;
         let written = Writer::fill(out, |writer| {
-            let outcome = Context::new(old.len(), limits, None).run(old, |reader| {
+            let outcome = DecodeState::new(old.len(), limits, None).run(old, |reader| {
                 reader.charge(old.len())?;
                 run.routine(0, reader, writer).and_then(|()| reader.expect_end())
             });

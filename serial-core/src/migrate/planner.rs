@@ -112,7 +112,7 @@ impl<'g> Planner<'g> {
     }
 
     fn draft_skip(&mut self, from: Side<'g>, draft: &mut Draft<'g>) {
-        let shape = from.node.shape();
+        let shape = from.node.wire_size();
         let step = match from.node.kind() {
             _ if shape.fixed => Step::Pass(shape.min),
             Kind::Varint(_) => Step::PassVarint,

@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use crate::schema::definition::{Convert, Fill};
 use crate::schema::hints::Hook;
 use crate::schema::packed::Form;
-use crate::wire::Shape;
+use crate::wire::WireSize;
 
 /// The index of a routine. The first is that of the root.
 pub(super) type Id = usize;
@@ -65,7 +65,7 @@ pub(super) enum Step {
 pub(super) struct Loop {
     /// The stored node.
     pub(super) node: usize,
-    pub(super) item: Shape,
+    pub(super) item: WireSize,
     pub(super) from: Count,
     /// `None` while skipping.
     pub(super) to: Option<Count>,

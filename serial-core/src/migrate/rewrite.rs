@@ -12,7 +12,7 @@ use crate::limits::Limits;
 use crate::schema::Node;
 use crate::schema::packed::{self, Form};
 use crate::value::{Events, Value, encode};
-use crate::wire::{Context, Reader, Writer};
+use crate::wire::{DecodeState, Reader, Writer};
 
 impl Run<'_> {
     pub(super) fn rewrite(
@@ -91,7 +91,7 @@ impl Run<'_> {
             let mut bytes = mem::take(&mut self.spare);
             bytes.clear();
             packed::unpack(node, reader, &mut bytes)?;
-            let outcome = Context::new(bytes.len(), self.limits, None).run(&bytes, |reader| {
+            let outcome = DecodeState::new(bytes.len(), self.limits, None).run(&bytes, |reader| {
                 self.repack(None, to, body, reader, writer)?
                     .map_err(|error| reader.fail_at(0, error))
             });
@@ -103,8 +103,8 @@ impl Run<'_> {
             return self.routine(body, reader, writer).map(Ok);
         };
         self.spare = self.collect(body, reader)?;
-        let context = Context::new(self.spare.len(), self.limits, None);
-        Ok(context.run(&self.spare, |reader| packed::pack(node, reader, writer)))
+        let state = DecodeState::new(self.spare.len(), self.limits, None);
+        Ok(state.run(&self.spare, |reader| packed::pack(node, reader, writer)))
     }
 
     /// Lets a function of the user's write `to`. It knows only the stored form.

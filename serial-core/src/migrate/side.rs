@@ -146,7 +146,7 @@ impl<'g> Side<'g> {
     }
 
     pub(super) fn count(self) -> Count {
-        let written = Count::Written { alignment: self.node.item_shape().alignment() };
+        let written = Count::Written { alignment: self.node.item_size().alignment() };
         self.node.array_len().map_or(written, Count::Fixed)
     }
 }

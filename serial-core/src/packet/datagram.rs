@@ -7,7 +7,7 @@ use core::marker::PhantomData;
 use super::Handshake;
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::mem::Region;
-use crate::wire::{Context, Depth, Scratch, Window};
+use crate::wire::{DecodeState, Depth, Staging, Window};
 use crate::{Deserialize, Encoder, Limits, Reader, Serialize, Writer, encode};
 
 const CHECKSUM_LEN: usize = size_of::<u32>();
@@ -43,7 +43,7 @@ pub struct DatagramWriter<'b> {
     /// The bytes that the messages take.
     used: usize,
     /// The heap that decoding them will take.
-    footprint: usize,
+    heap_cost: usize,
     limits: Limits,
     checked_with: Option<Handshake>,
 }
@@ -51,7 +51,7 @@ pub struct DatagramWriter<'b> {
 impl<'b> DatagramWriter<'b> {
     /// Writes datagrams of at most `buffer.len()` bytes.
     pub fn new(buffer: &'b mut [u8]) -> Self {
-        Self { buffer, used: 0, footprint: 0, limits: Limits::PACKET, checked_with: None }
+        Self { buffer, used: 0, heap_cost: 0, limits: Limits::PACKET, checked_with: None }
     }
 
     /// As [`new`](Self::new), and the last four bytes of each datagram are a checksum of it and of
@@ -73,16 +73,16 @@ impl<'b> DatagramWriter<'b> {
     /// the same limits would refuse it.
     #[inline]
     pub fn push<T: Serialize + ?Sized>(&mut self, message: &T) -> Result<()> {
-        let (capacity, mut scratch) = (self.capacity().max(self.used), Scratch::new());
-        let window = Window::fixed(&mut self.buffer[..capacity], &mut scratch).after(self.used);
+        let (capacity, mut staging) = (self.capacity().max(self.used), Staging::new());
+        let window = Window::fixed(&mut self.buffer[..capacity], &mut staging).after(self.used);
         let writer = &mut Writer::at_depth(window, Depth::limited(&self.limits));
         let outcome = writer.write(message);
-        let footprint = self.footprint.saturating_add(writer.footprint());
+        let heap_cost = self.heap_cost.saturating_add(writer.heap_cost());
         match writer.finish(outcome) {
             Ok(used) if used == self.used => Err(Cause::Invalid(NO_BYTES).into()),
-            Ok(used) if footprint <= self.limits.memory_for(used) => {
+            Ok(used) if heap_cost <= self.limits.memory_for(used) => {
                 encode::check_copies(message, used - self.used, self.limits.memory_for(used))?;
-                (self.used, self.footprint) = (used, footprint);
+                (self.used, self.heap_cost) = (used, heap_cost);
                 Ok(())
             }
             Ok(_) => Err(self.unless_too_large(message, Cause::DatagramMemory.into())),
@@ -118,7 +118,7 @@ impl<'b> DatagramWriter<'b> {
     ///
     /// With no messages it returns no bytes, which are not a datagram.
     pub fn finish(&mut self) -> &[u8] {
-        self.footprint = 0;
+        self.heap_cost = 0;
         let mut len = core::mem::take(&mut self.used);
         if let Some(handshake) = self.checked_with.filter(|_| len > 0) {
             let (messages, rest) = self.buffer.split_at_mut(len);
@@ -163,7 +163,7 @@ pub struct DatagramReader<'de> {
     limits: Limits,
     arena: Option<&'de dyn Region>,
     /// Made at the first read, and kept so that the messages share one memory limit.
-    context: Option<Context<'de>>,
+    state: Option<DecodeState<'de>>,
 }
 
 impl<'de> DatagramReader<'de> {
@@ -174,7 +174,7 @@ impl<'de> DatagramReader<'de> {
         if len == 0 {
             return Err(Error::from(Cause::Truncated).at(0));
         }
-        Ok(Self { len, unread: datagram, limits: Limits::PACKET, arena: None, context: None })
+        Ok(Self { len, unread: datagram, limits: Limits::PACKET, arena: None, state: None })
     }
 
     /// Opens a datagram from [`DatagramWriter::with_checksum`].
@@ -193,12 +193,12 @@ impl<'de> DatagramReader<'de> {
 
     /// Replaces [`Limits::PACKET`] for the messages that are still unread.
     pub fn limits(self, limits: Limits) -> Self {
-        Self { limits, context: None, ..self }
+        Self { limits, state: None, ..self }
     }
 
     /// Sets the arena for references that cannot borrow from the datagram.
     pub fn arena(self, arena: &'de impl Region) -> Self {
-        Self { arena: Some(arena), context: None, ..self }
+        Self { arena: Some(arena), state: None, ..self }
     }
 
     /// Decodes the next message.
@@ -238,15 +238,15 @@ impl<'de> DatagramReader<'de> {
     ) -> Result<T> {
         let input = core::mem::take(&mut self.unread);
         self.limits.check_size(self.len as u64)?;
-        let context =
-            self.context.get_or_insert_with(|| Context::new(self.len, &self.limits, self.arena));
-        let mut reader = Reader::new(input, context);
+        let state =
+            self.state.get_or_insert_with(|| DecodeState::new(self.len, &self.limits, self.arena));
+        let mut reader = Reader::new(input, state);
         let mut outcome = read(&mut reader);
         let rest = reader.remaining();
         if outcome.is_ok() && rest.len() == input.len() {
             outcome = Err(reader.reject(0, NO_BYTES));
         }
-        context.finish(outcome).inspect(|_| self.unread = rest)
+        state.finish(outcome).inspect(|_| self.unread = rest)
     }
 }
 

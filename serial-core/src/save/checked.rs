@@ -11,7 +11,7 @@ use crate::limits::Limits;
 use crate::schema::Graph;
 use crate::traits::Serialize;
 use crate::value::Events;
-use crate::wire::{Audit, Scratch, Window, Writer};
+use crate::wire::{Audit, Staging, Window, Writer};
 
 /// What is known of whether a save will load, from the best case to the worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,7 +36,7 @@ pub(super) fn encode<T: Serialize + ?Sized>(
     let parts = if options.rehearse && whole.is_none() { &rehearsed[..] } else { &[] };
 
     let (mut bytes, audit) = (Vec::new(), Audit::new(options.limits, parts));
-    encode::run(value, Writer::auditing(Window::growing(&mut bytes, &mut Scratch::new()), &audit))?;
+    encode::run(value, Writer::auditing(Window::growing(&mut bytes, &mut Staging::new()), &audit))?;
     bytes.shrink_to_fit();
 
     if let Some(whole) = whole {

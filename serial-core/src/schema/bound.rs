@@ -1,6 +1,6 @@
 //! Arithmetic on upper bounds of encoded sizes. `None` is no bound.
 
-use crate::wire::{Shape, varint};
+use crate::wire::{WireSize, varint};
 
 /// One value after another.
 pub const fn sum(mut bounds: &[Option<usize>]) -> Option<usize> {
@@ -29,20 +29,20 @@ pub(crate) const fn times(bound: Option<usize>, count: usize) -> Option<usize> {
     if let Some(bound) = bound { bound.checked_mul(count) } else { None }
 }
 
-/// A pointer's bound comes from the shape alone, as the target may be the type that holds it.
-pub(crate) const fn behind_pointer(target: Shape) -> Option<usize> {
+/// A pointer's bound comes from the size alone, as the target may be the type that holds it.
+pub(crate) const fn behind_pointer(target: WireSize) -> Option<usize> {
     if target.fixed { Some(target.min) } else { None }
 }
 
 /// How the size of a string or collection follows from its length.
 #[derive(Clone, Copy)]
-pub struct Counted {
+pub struct SizeByLen {
     /// Padding, and the first bytes of options around it.
     overhead: usize,
     item: usize,
 }
 
-impl Counted {
+impl SizeByLen {
     pub(crate) const fn new(item: Option<usize>, alignment: usize) -> Option<Self> {
         if let Some(item) = item { Some(Self { overhead: alignment - 1, item }) } else { None }
     }
@@ -52,8 +52,8 @@ impl Counted {
         Some(Self { overhead: inner.overhead + 1, ..inner })
     }
 
-    pub(crate) const fn bound(counted: Option<Self>, max_len: usize) -> Option<usize> {
-        let Some(Self { overhead, item }) = counted else { return None };
+    pub(crate) const fn bound(size_by_len: Option<Self>, max_len: usize) -> Option<usize> {
+        let Some(Self { overhead, item }) = size_by_len else { return None };
         sum(&[Some(varint::len(max_len as u128) + overhead), item.checked_mul(max_len)])
     }
 }

@@ -10,7 +10,7 @@ use super::measure::Measure;
 use super::{Kind, Schema, build};
 use crate::error::{Cause, Result};
 use crate::limits::Limits;
-use crate::wire::Shape;
+use crate::wire::WireSize;
 
 /// A schema as a value: the nodes that a root type reaches, with cycles where it is recursive.
 ///
@@ -198,14 +198,15 @@ impl<'g> Node<'g> {
         Some(usize::try_from(len).unwrap_or(usize::MAX))
     }
 
-    /// The shape of each element of an array, sequence or set, or of each entry of a map.
-    pub(crate) fn item_shape(self) -> Shape {
+    /// The size of each element of an array, sequence or set, or of each entry of a map.
+    pub(crate) fn item_size(self) -> WireSize {
         match self.kind() {
             Kind::Map => {
-                let entry = Shape::of_members(&[self.child(0).shape(), self.child(1).shape()]);
-                Shape { plain: false, ..entry }
+                let entry =
+                    WireSize::of_members(&[self.child(0).wire_size(), self.child(1).wire_size()]);
+                WireSize { plain: false, ..entry }
             }
-            _ => self.child(0).shape(),
+            _ => self.child(0).wire_size(),
         }
     }
 
@@ -215,8 +216,8 @@ impl<'g> Node<'g> {
     }
 
     #[inline]
-    pub(crate) fn shape(self) -> Shape {
-        self.measure().shape
+    pub(crate) fn wire_size(self) -> WireSize {
+        self.measure().wire_size
     }
 
     #[inline]

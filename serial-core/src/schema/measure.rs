@@ -4,8 +4,8 @@ use alloc::vec;
 
 use super::order::PostOrder;
 use super::packed::is_packable;
-use super::{Extent, Graph, Kind, Node};
-use crate::wire::{Grid, Rotation, Shape, Span};
+use super::{BitSize, Graph, Kind, Node};
+use crate::wire::{Grid, Rotation, Span, WireSize};
 
 /// How deep structs, tuples and arrays may hold each other with no other node between.
 const MAX_INLINE_DEPTH: usize = 256;
@@ -13,14 +13,14 @@ const MAX_INLINE_DEPTH: usize = 256;
 /// What is known of a node without looking at a value.
 #[derive(Clone, Copy)]
 pub(crate) struct Measure {
-    pub(crate) shape: Shape,
+    pub(crate) wire_size: WireSize,
     /// For a node that may take no bytes, the nodes that a walk of it visits. They take time all the
     /// same, so they are charged to the memory limit.
     pub(crate) toll: usize,
 }
 
 impl Measure {
-    pub(super) const UNKNOWN: Self = Self { shape: Shape::VARIABLE, toll: 0 };
+    pub(super) const UNKNOWN: Self = Self { wire_size: WireSize::VARIABLE, toll: 0 };
 }
 
 /// Fills in each node's measure, or says why no walk of the graph would be bounded.
@@ -37,14 +37,15 @@ pub(super) fn all(graph: &mut Graph) -> Result<(), &'static str> {
         if depths[index] > MAX_INLINE_DEPTH {
             return Err("structs, tuples and arrays nest too deep");
         }
-        let shape = shape(node).ok_or("a range, grid or rotation has impossible parameters")?;
+        let wire_size =
+            wire_size(node).ok_or("a range, grid or rotation has impossible parameters")?;
         let toll = match node.kind() {
-            _ if shape.min > 0 => 0,
+            _ if wire_size.min > 0 => 0,
             // Unpacking charges for what is inside.
             Kind::Packed => 1,
             _ => unfolded(node, |child| child.measure().toll),
         };
-        graph.nodes[index].measure = Measure { shape, toll };
+        graph.nodes[index].measure = Measure { wire_size, toll };
     }
     check_packed(graph)
 }
@@ -66,23 +67,26 @@ fn unfolded(node: Node<'_>, weight: impl Fn(Node<'_>) -> usize) -> usize {
 }
 
 /// The same as the `Schema` of a Rust type says, from the shapes of the inline members.
-fn shape(node: Node<'_>) -> Option<Shape> {
-    let of_bits = |bits: u32| Shape::fixed(bits.div_ceil(8) as usize);
+fn wire_size(node: Node<'_>) -> Option<WireSize> {
+    let of_bits = |bits: u32| WireSize::fixed(bits.div_ceil(8) as usize);
     Some(match node.kind() {
-        Kind::Bool => Shape::fixed(1),
-        Kind::Char => Shape::fixed(4),
-        Kind::Int(integer) => Shape::number(integer.size()),
-        Kind::F32 => Shape::number(4),
-        Kind::F64 => Shape::number(8),
+        Kind::Bool => WireSize::fixed(1),
+        Kind::Char => WireSize::fixed(4),
+        Kind::Int(integer) => WireSize::number(integer.size()),
+        Kind::F32 => WireSize::number(4),
+        Kind::F64 => WireSize::number(8),
         Kind::Range { min, max } => of_bits(Span::new(min, max)?.bits()),
         Kind::Quantize { min, max, bits } => of_bits(Grid::new(min, max, bits)?.bits()),
         Kind::Rotation { bits } => of_bits(Rotation::new(bits)?.bits()),
-        Kind::Array(_) => node.child(0).shape().repeated(node.array_len()?),
-        Kind::Struct | Kind::Tuple => (node.members())
-            .fold(Shape::number(0), |sum, member| Shape::of_members(&[sum, member.node().shape()])),
-        Kind::Packed => Shape { min: 0, ..Shape::VARIABLE },
-        Kind::Varint(_) | Kind::String | Kind::Cbor | Kind::Option | Kind::Enum => Shape::VARIABLE,
-        Kind::Seq | Kind::Set | Kind::Map => Shape::VARIABLE,
+        Kind::Array(_) => node.child(0).wire_size().repeated(node.array_len()?),
+        Kind::Struct | Kind::Tuple => (node.members()).fold(WireSize::number(0), |sum, member| {
+            WireSize::of_members(&[sum, member.node().wire_size()])
+        }),
+        Kind::Packed => WireSize { min: 0, ..WireSize::VARIABLE },
+        Kind::Varint(_) | Kind::String | Kind::Cbor | Kind::Option | Kind::Enum => {
+            WireSize::VARIABLE
+        }
+        Kind::Seq | Kind::Set | Kind::Map => WireSize::VARIABLE,
     })
 }
 
@@ -109,7 +113,7 @@ fn check_packed(graph: &Graph) -> Result<(), &'static str> {
         };
         if !is_packable(node.kind()) {
             return Err("a bit-packed type holds one that cannot be packed");
-        } else if tally.depth > Extent::MAX_DEPTH + 1 || tally.nodes > Extent::MAX_NODES + 1 {
+        } else if tally.depth > BitSize::MAX_DEPTH + 1 || tally.nodes > BitSize::MAX_NODES + 1 {
             return Err("a bit-packed type is too large");
         }
         tallies[index] = tally;

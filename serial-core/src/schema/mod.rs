@@ -3,11 +3,11 @@
 //! Every serializable type has a [`Schema`]. A save stores it, as a [`Graph`], and a connection
 //! compares its [`fingerprint`](crate::fingerprint).
 
+pub(crate) mod bit_size;
 pub(crate) mod bound;
 #[cfg(feature = "alloc")]
 mod build;
 pub(crate) mod definition;
-pub(crate) mod extent;
 pub(crate) mod fingerprint;
 #[cfg(feature = "alloc")]
 mod graph;
@@ -31,14 +31,14 @@ mod syntax;
 #[cfg(feature = "alloc")]
 mod text;
 
-use bound::Counted;
+pub(crate) use bit_size::BitSize;
+use bound::SizeByLen;
 use definition::Type;
-pub(crate) use extent::Extent;
 #[cfg(feature = "alloc")]
 pub use graph::{Graph, Member, Node};
 pub use kind::{Integer, Kind};
 
-use crate::wire::Shape;
+use crate::wire::WireSize;
 
 /// A type whose encoding is described in a schema.
 ///
@@ -92,14 +92,14 @@ pub trait Schema {
     }
 
     #[doc(hidden)]
-    const __SHAPE: Shape = <Self::Wire>::__SHAPE;
+    const __WIRE_SIZE: WireSize = <Self::Wire>::__WIRE_SIZE;
 
     #[doc(hidden)]
     const __MAX_LEN: Option<usize> = <Self::Wire>::__MAX_LEN;
 
     /// Read by `max_len` fields and newtypes. A type that is its own `Wire` must set it.
     #[doc(hidden)]
-    const __COUNTED: Option<Counted> = <Self::Wire>::__COUNTED;
+    const __SIZE_BY_LEN: Option<SizeByLen> = <Self::Wire>::__SIZE_BY_LEN;
 
     #[doc(hidden)]
     #[inline]

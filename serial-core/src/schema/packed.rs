@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use super::{Kind, Node};
 use crate::error::Failed;
 use crate::limits::Limits;
-use crate::wire::Context;
+use crate::wire::DecodeState;
 use crate::wire::{BitReader, BitWriter, Grid, Reader, Rotation, Span, Writer};
 use crate::wire::{CHAR_BITS, varint};
 
@@ -53,8 +53,8 @@ pub(crate) fn pack_with(
 ) -> Result<(), Failed> {
     let mut bytes = Vec::new();
     let outcome = Writer::fill(&mut bytes, write).and_then(|()| {
-        let context = Context::new(bytes.len(), &Limits::DEFAULT, None);
-        context.run(&bytes, |reader| pack(packed, reader, writer))
+        let state = DecodeState::new(bytes.len(), &Limits::DEFAULT, None);
+        state.run(&bytes, |reader| pack(packed, reader, writer))
     });
     outcome.map_err(|error| writer.fail(error))
 }

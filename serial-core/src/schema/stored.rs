@@ -10,7 +10,7 @@ use super::syntax::{Bytes, owned, read_index, read_name};
 use super::{Graph, Kind, stored_hints};
 use crate::error::{Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
-use crate::wire::{Context, Reader};
+use crate::wire::{DecodeState, Reader};
 
 /// Of nodes, members and hints together. Migration could not compare more.
 const MAX_PARTS: usize = 1 << 19;
@@ -54,7 +54,7 @@ impl Graph {
     /// # Ok::<(), serial::Error>(())
     /// ```
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        Context::new(bytes.len(), &Limits::DEFAULT, None).run(bytes, read_graph).map_err(
+        DecodeState::new(bytes.len(), &Limits::DEFAULT, None).run(bytes, read_graph).map_err(
             |mut error| {
                 error.in_type("schema");
                 error

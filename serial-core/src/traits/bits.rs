@@ -3,7 +3,7 @@
 use core::marker::PhantomData;
 
 use crate::error::Failed;
-use crate::schema::Extent;
+use crate::schema::BitSize;
 use crate::wire::{BitReader, BitWriter, Reader, Writer};
 
 /// A type that can be a field of a bit-packed one.
@@ -16,7 +16,7 @@ use crate::wire::{BitReader, BitWriter, Reader, Writer};
 )]
 pub trait Bits: Sized {
     /// How large the bit form is.
-    const EXTENT: Extent;
+    const BIT_SIZE: BitSize;
 
     /// Adds the value's bits.
     fn put_bits(&self, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed>;
@@ -42,7 +42,7 @@ pub fn put_packed<T: Bits>(value: &T, writer: &mut Writer<'_>) -> Result<(), Fai
 pub fn take_packed<T: Bits>(reader: &mut Reader<'_, '_>) -> Result<T, Failed> {
     // Bits are loaded a word at a time. With a constant length that covers the last of those words,
     // no load needs a check.
-    let len = const { T::EXTENT.max_bytes().saturating_add(size_of::<u64>()) };
+    let len = const { T::BIT_SIZE.max_bytes().saturating_add(size_of::<u64>()) };
     let input = reader.remaining();
     let padded;
     let bytes = match input.get(..len) {

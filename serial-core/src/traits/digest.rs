@@ -2,7 +2,7 @@
 
 use crate::error::{Failed, Result};
 use crate::schema::fingerprint::mix;
-use crate::wire::{Clock, Depth, Scratch, Window, Writer};
+use crate::wire::{Clock, Depth, Staging, Window, Writer};
 
 /// The CRC-32 of the bytes from `write`, mixed so that digests can be added up and cut short.
 pub(crate) fn digest(
@@ -11,8 +11,8 @@ pub(crate) fn digest(
     write: impl FnOnce(&mut Writer<'_>) -> Result<(), Failed>,
 ) -> Result<u64> {
     let mut crc = crc32fast::Hasher::new();
-    let mut scratch = Scratch::new();
-    let mut writer = Writer::at_depth(Window::digesting(&mut crc, clock, &mut scratch), depth);
+    let mut staging = Staging::new();
+    let mut writer = Writer::at_depth(Window::digesting(&mut crc, clock, &mut staging), depth);
     let outcome = write(&mut writer);
     writer.finish(outcome)?;
     Ok(mix(crc.finalize().into()))

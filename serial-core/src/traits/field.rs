@@ -10,7 +10,7 @@ use super::{Deserialize, Makeup, Part, Piece, Serialize, put};
 use crate::error::Failed;
 use crate::schema::Schema;
 use crate::schema::definition::Type;
-use crate::wire::{Cursor, Reader, Shape, Writer};
+use crate::wire::{Cursor, Reader, WireSize, Writer};
 
 /// A field that is encoded.
 ///
@@ -25,7 +25,7 @@ use crate::wire::{Cursor, Reader, Shape, Writer};
 )]
 pub unsafe trait Put {
     /// As in [`Schema`].
-    const __SHAPE: Shape;
+    const __WIRE_SIZE: WireSize;
 
     /// As in [`Schema`].
     const __MAX_LEN: Option<usize>;
@@ -60,7 +60,7 @@ pub unsafe trait Put {
 
 // SAFETY: this is that impl.
 unsafe impl<T: Serialize> Put for T {
-    const __SHAPE: Shape = <T as Schema>::__SHAPE;
+    const __WIRE_SIZE: WireSize = <T as Schema>::__WIRE_SIZE;
     const __MAX_LEN: Option<usize> = <T as Schema>::__MAX_LEN;
     const PART: Part = Part::of::<T>(0);
 
@@ -103,7 +103,7 @@ unsafe impl<T: Serialize> Put for T {
 )]
 pub unsafe trait Take<'de>: Sized {
     /// As in [`Schema`].
-    const SHAPE: Shape;
+    const WIRE_SIZE: WireSize;
 
     /// Its share in its owner's decoding.
     const PIECE: Piece;
@@ -134,7 +134,7 @@ pub unsafe trait Take<'de>: Sized {
 
 // SAFETY: this is that impl.
 unsafe impl<'de, T: Deserialize<'de>> Take<'de> for T {
-    const SHAPE: Shape = <T as Schema>::__SHAPE;
+    const WIRE_SIZE: WireSize = <T as Schema>::__WIRE_SIZE;
     const PIECE: Piece = Piece::of::<T>(0);
 
     #[cfg_attr(not(debug_assertions), inline(always))]

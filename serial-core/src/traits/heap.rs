@@ -11,7 +11,7 @@ use core::ptr::NonNull;
 
 use super::{Deserialize, place};
 use crate::error::Failed;
-use crate::wire::{Footprint, Reader, copy};
+use crate::wire::{HeapCost, Reader, copy};
 
 /// The memory of a vector of this capacity, without the slow general case of `try_reserve_exact`.
 ///
@@ -49,7 +49,7 @@ pub(crate) fn vec<'de, T: Deserialize<'de>>(
     count: usize,
     reader: &mut Reader<'de, '_>,
 ) -> Result<Vec<T>, Failed> {
-    reader.charge(Footprint::dense::<T>().of(count))?;
+    reader.charge(HeapCost::dense::<T>().of(count))?;
     reader.elements::<T, _>(
         #[cfg_attr(not(debug_assertions), inline(always))]
         |reader| {
@@ -88,7 +88,7 @@ pub(crate) fn vec_into<'de, T: Deserialize<'de>>(
     count: usize,
     reader: &mut Reader<'de, '_>,
 ) -> Result<(), Failed> {
-    reader.charge(Footprint::dense::<T>().of(count))?;
+    reader.charge(HeapCost::dense::<T>().of(count))?;
     reader.elements::<T, _>(
         #[cfg_attr(not(debug_assertions), inline(always))]
         |reader| {
@@ -145,7 +145,7 @@ pub(crate) fn behind_pointer<'de, T: Deserialize<'de>, P>(
     reader.pointee::<T, _>(
         #[cfg_attr(not(debug_assertions), inline(always))]
         |reader| {
-            reader.charge(Footprint::pointer_header(align_of::<T>()) + size_of::<T>())?;
+            reader.charge(HeapCost::pointer_header(align_of::<T>()) + size_of::<T>())?;
             let mut pointer = allocate(reader)?;
             // SAFETY: the slot is aligned and writable.
             unsafe { place::value(slot(&mut pointer).ok_or(Failed)?.as_mut_ptr(), reader)? };

@@ -99,9 +99,9 @@ impl Makeup {
 /// Finds the impls of a type that derived code cannot require of it.
 ///
 /// Where the bound of an impl below does not hold, the compiler takes the item from [`Lacking`].
-pub struct Probe<T>(PhantomData<T>);
+pub struct ImplsOf<T>(PhantomData<T>);
 
-impl<T: DeserializeOwned> Probe<T> {
+impl<T: DeserializeOwned> ImplsOf<T> {
     /// Its decoder.
     pub const REHEARSAL: Option<Rehearsal> = Some(rehearsal::<T>());
 
@@ -109,14 +109,14 @@ impl<T: DeserializeOwned> Probe<T> {
     pub const MAY_REFUSE: bool = T::__MAY_REFUSE;
 }
 
-impl<T: Serialize> Probe<T> {
+impl<T: Serialize> ImplsOf<T> {
     /// Its makeup.
     pub fn makeup() -> Makeup {
         T::__MAKEUP
     }
 }
 
-/// The items of a [`Probe`] that has found nothing.
+/// The items of a [`ImplsOf`] that has found nothing.
 pub trait Lacking {
     /// There is no decoder to try.
     const REHEARSAL: Option<Rehearsal> = None;
@@ -130,7 +130,7 @@ pub trait Lacking {
     }
 }
 
-impl<T> Lacking for Probe<T> {}
+impl<T> Lacking for ImplsOf<T> {}
 
 const fn rehearsal<T: DeserializeOwned>() -> Rehearsal {
     // The value may be in a box because it is too large for the stack.

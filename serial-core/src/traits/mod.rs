@@ -28,5 +28,5 @@ pub(crate) use encoding::Mode;
 pub use encoding::{Encoding, Part};
 pub use field::{Put, Take};
 pub(crate) use makeup::Nature;
-pub use makeup::{Lacking, Makeup, Probe};
+pub use makeup::{ImplsOf, Lacking, Makeup};
 pub use serialize::Serialize;

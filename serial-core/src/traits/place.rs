@@ -57,7 +57,7 @@ impl<'de> Reader<'de, '_> {
         read: impl FnOnce(&mut Self) -> Result<R, Failed>,
     ) -> Result<R, Failed> {
         self.nested(|reader| {
-            if reader.remaining().len() < T::__SHAPE.min { Err(Failed) } else { read(reader) }
+            if reader.remaining().len() < T::__WIRE_SIZE.min { Err(Failed) } else { read(reader) }
         })
     }
 }

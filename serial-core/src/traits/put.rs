@@ -9,7 +9,7 @@ use core::ptr;
 
 use super::{Mode, Serialize};
 use crate::error::Failed;
-use crate::wire::{Cursor, Footprint, MAX_ROOM, Shape, Window, Writer, copy, varint};
+use crate::wire::{Cursor, HeapCost, MAX_ROOM, Window, WireSize, Writer, copy, varint};
 
 impl Writer<'_> {
     /// Encodes `value`.
@@ -207,10 +207,10 @@ pub(crate) unsafe fn run<T: Serialize>(
     Ok(at)
 }
 
-/// The room that lets a short sequence of this shape go out with no check.
+/// The room that lets a short sequence of this size go out with no check.
 ///
 /// It cannot depend on the element's encoding, which may in turn depend on the sequence's.
-pub(crate) const fn slice_room(element: Shape) -> usize {
+pub(crate) const fn slice_room(element: WireSize) -> usize {
     if element.fixed && element.min <= 16 { 1 + element.alignment() + copy::SHORT } else { 0 }
 }
 
@@ -225,21 +225,21 @@ pub(crate) unsafe fn slice<T: Serialize>(
     at: Cursor,
     writer: &mut Writer<'_>,
 ) -> Result<Cursor, Failed> {
-    let alignment = const { T::__SHAPE.alignment() };
-    let left = at.room - const { slice_room(T::__SHAPE) };
+    let alignment = const { T::__WIRE_SIZE.alignment() };
+    let left = at.room - const { slice_room(T::__WIRE_SIZE) };
     // SAFETY: a short sequence has a one-byte count and fits the room. The others reserve.
     unsafe {
         if const { T::__ENCODING.copy_out && size_of::<T>() > 0 } {
             writer.check_nesting()?;
             let bytes = memory_of(items);
-            if const { slice_room(T::__SHAPE) > 0 } && bytes.len() <= copy::SHORT {
+            if const { slice_room(T::__WIRE_SIZE) > 0 } && bytes.len() <= copy::SHORT {
                 let at = at.put(&[items.len() as u8]);
                 let at = writer.put_padding(at, alignment, items.is_empty());
                 return Ok(at.put_items(bytes, size_of::<T>()).with_room(left));
             }
             return Ok(long(bytes, items.len(), alignment, at.with_room(left), writer));
         }
-        writer.enter(Footprint::dense::<T>().of(items.len()))?;
+        writer.enter(HeapCost::dense::<T>().of(items.len()))?;
         let at = run(items, writer.put_count(at, items.len() as u64, alignment), writer)?;
         writer.leave();
         Ok(writer.reserve(at, left))
@@ -299,8 +299,8 @@ pub(crate) unsafe fn target<T: Serialize + ?Sized>(
 ) -> Result<Cursor, Failed> {
     let is_level = const { size_of::<&T>() == size_of::<usize>() || T::__ENCODING.is_opaque() };
     if is_level {
-        let footprint = Footprint::pointer_header(align_of_val(target)) + size_of_val(target);
-        writer.enter_target(if owns || writer.is_auditing() { footprint } else { 0 })?;
+        let heap_cost = HeapCost::pointer_header(align_of_val(target)) + size_of_val(target);
+        writer.enter_target(if owns || writer.is_auditing() { heap_cost } else { 0 })?;
     }
     // SAFETY: the caller's promise.
     let at = unsafe { reserving(target, at, writer)? };

@@ -8,7 +8,7 @@ use core::{ptr, slice};
 
 use super::{Deserialize, place};
 use crate::error::{Cause, Failed};
-use crate::wire::{Footprint, Reader};
+use crate::wire::{HeapCost, Reader};
 
 /// The next `count` values as they lie in the input, if they are valid and aligned there.
 #[inline(always)]
@@ -109,7 +109,7 @@ fn arena_block<'de, T: Deserialize<'de>>(
     if size_of::<T>() > 0 && !reader.has_arena() {
         return Err(reader.locally(|reader| without_arena::<T>(count, reader)));
     }
-    reader.charge(Footprint::dense::<T>().of(count))?;
+    reader.charge(HeapCost::dense::<T>().of(count))?;
     match Layout::array::<T>(count) {
         Ok(layout) if layout.size() == 0 => Ok(ptr::dangling_mut()),
         Ok(layout) => Ok(reader.place_in_arena(layout)?.as_ptr().cast()),

@@ -3,14 +3,14 @@
 use super::{Deserialize, Serialize, staged};
 use crate::error::Failed;
 use crate::schema::Schema;
-use crate::wire::{Footprint, Reader, Shape, Writer};
+use crate::wire::{HeapCost, Reader, WireSize, Writer};
 
 #[cfg(any(feature = "alloc", feature = "heapless"))]
 pub(crate) const DUPLICATE: &str = "duplicate key or set member";
 
 /// The entries of a map, which are never padded.
-pub(crate) const fn entry_shape<K: Schema + ?Sized, V: Schema + ?Sized>() -> Shape {
-    Shape { plain: false, ..Shape::of_members(&[K::__SHAPE, V::__SHAPE]) }
+pub(crate) const fn entry_size<K: Schema + ?Sized, V: Schema + ?Sized>() -> WireSize {
+    WireSize { plain: false, ..WireSize::of_members(&[K::__WIRE_SIZE, V::__WIRE_SIZE]) }
 }
 
 impl Writer<'_> {
@@ -19,7 +19,7 @@ impl Writer<'_> {
         &mut self,
         items: impl IntoIterator<Item = &'a T, IntoIter: ExactSizeIterator>,
     ) -> Result<(), Failed> {
-        self.write_items(items.into_iter(), Footprint::dense::<T>())
+        self.write_items(items.into_iter(), HeapCost::dense::<T>())
     }
 
     /// Encodes `entries` as a map: with the bytes of a `BTreeMap<K, V>`.
@@ -27,19 +27,19 @@ impl Writer<'_> {
         &mut self,
         entries: impl IntoIterator<Item = (&'a K, &'a V), IntoIter: ExactSizeIterator>,
     ) -> Result<(), Failed> {
-        self.write_entries(entries.into_iter(), Footprint::sparse::<(K, V)>())
+        self.write_entries(entries.into_iter(), HeapCost::sparse::<(K, V)>())
     }
 
     #[inline]
     pub(crate) fn write_entries<'a, K: Serialize + 'a, V: Serialize + 'a>(
         &mut self,
         entries: impl ExactSizeIterator<Item = (&'a K, &'a V)>,
-        footprint: Footprint,
+        heap_cost: HeapCost,
     ) -> Result<(), Failed> {
         if self.is_digesting() {
             return self.digest_entries(entries, |writer, entry| writer.write_entry(entry));
         }
-        self.write_each(entries, 1, footprint, Self::write_entry)
+        self.write_each(entries, 1, heap_cost, Self::write_entry)
     }
 
     #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
@@ -47,21 +47,21 @@ impl Writer<'_> {
     pub(crate) fn write_set<'a, T: Serialize + 'a>(
         &mut self,
         members: impl ExactSizeIterator<Item = &'a T>,
-        footprint: Footprint,
+        heap_cost: HeapCost,
     ) -> Result<(), Failed> {
         if self.is_digesting() {
             return self.digest_entries(members, |writer, member| writer.write(member));
         }
-        self.write_items(members, footprint)
+        self.write_items(members, heap_cost)
     }
 
     #[inline]
     pub(crate) fn write_items<'a, T: Serialize + 'a>(
         &mut self,
         items: impl ExactSizeIterator<Item = &'a T>,
-        footprint: Footprint,
+        heap_cost: HeapCost,
     ) -> Result<(), Failed> {
-        self.write_each(items, T::__SHAPE.alignment(), footprint, Self::write)
+        self.write_each(items, T::__WIRE_SIZE.alignment(), heap_cost, Self::write)
     }
 
     #[inline]
@@ -69,11 +69,11 @@ impl Writer<'_> {
         &mut self,
         mut items: I,
         alignment: usize,
-        footprint: Footprint,
+        heap_cost: HeapCost,
         mut write: impl FnMut(&mut Self, I::Item) -> Result<(), Failed>,
     ) -> Result<(), Failed> {
         let count = items.len();
-        self.enter(footprint.of(count))?;
+        self.enter(heap_cost.of(count))?;
         self.write_count(count as u64, alignment);
         let mut written = 0;
         for item in items.by_ref().take(count) {
@@ -113,7 +113,7 @@ impl<'de> Reader<'de, '_> {
         add: impl FnMut(&mut C, T) -> Result<(), &'static str>,
     ) -> Result<C, Failed> {
         let create = |reader: &mut Self, count| create(count).map_err(|why| reader.reject(0, why));
-        self.collect(T::__SHAPE, Footprint::dense::<T>(), create, add)
+        self.collect(T::__WIRE_SIZE, HeapCost::dense::<T>(), create, add)
     }
 
     /// As [`read_seq`](Self::read_seq), for a map. `add` should refuse a duplicate key.
@@ -129,12 +129,12 @@ impl<'de> Reader<'de, '_> {
     #[inline]
     pub(crate) fn collect<T: Deserialize<'de>, C>(
         &mut self,
-        shape: Shape,
-        footprint: Footprint,
+        wire_size: WireSize,
+        heap_cost: HeapCost,
         create: impl FnOnce(&mut Self, usize) -> Result<C, Failed>,
         mut add: impl FnMut(&mut C, T) -> Result<(), &'static str>,
     ) -> Result<C, Failed> {
-        self.read_each(shape, footprint, create, |reader, collection| {
+        self.read_each(wire_size, heap_cost, create, |reader, collection| {
             let start = reader.position();
             staged::element(reader, |item| add(collection, item))?
                 .map_err(|why| reader.reject(reader.position() - start, why))
@@ -147,8 +147,8 @@ impl<'de> Reader<'de, '_> {
         create: impl FnOnce(&mut Self, usize) -> Result<C, Failed>,
         mut add: impl FnMut(&mut C, K, V) -> Result<(), &'static str>,
     ) -> Result<C, Failed> {
-        let (shape, footprint) = (entry_shape::<K, V>(), Footprint::sparse::<(K, V)>());
-        self.read_each(shape, footprint, create, |reader, map| {
+        let (wire_size, heap_cost) = (entry_size::<K, V>(), HeapCost::sparse::<(K, V)>());
+        self.read_each(wire_size, heap_cost, create, |reader, map| {
             let start = reader.position();
             let key = reader.read()?;
             staged::element(reader, |value| add(map, key, value))?
@@ -160,13 +160,13 @@ impl<'de> Reader<'de, '_> {
     #[inline]
     pub(crate) fn read_each<C>(
         &mut self,
-        shape: Shape,
-        footprint: Footprint,
+        wire_size: WireSize,
+        heap_cost: HeapCost,
         create: impl FnOnce(&mut Self, usize) -> Result<C, Failed>,
         mut read: impl FnMut(&mut Self, &mut C) -> Result<(), Failed>,
     ) -> Result<C, Failed> {
-        let count = self.read_count(shape)?;
-        self.charge(footprint.of(count))?;
+        let count = self.read_count(wire_size)?;
+        self.charge(heap_cost.of(count))?;
         self.nested(|reader| {
             let mut collection = create(reader, count)?;
             for index in 0..count {

@@ -6,14 +6,14 @@ use super::macros::items_schema;
 use crate::schema::definition::{Type, definition};
 use crate::schema::{Kind, bound};
 use crate::traits::{Decoding, Encoding, Makeup, Mode, place, put};
-use crate::wire::{Cursor, Shape};
+use crate::wire::{Cursor, WireSize};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 impl<T: Schema, const N: usize> Schema for [T; N] {
     type Wire = Self;
-    const __SHAPE: Shape = T::__SHAPE.repeated(N);
+    const __WIRE_SIZE: WireSize = T::__WIRE_SIZE.repeated(N);
     const __MAX_LEN: Option<usize> = bound::times(T::__MAX_LEN, N);
-    const __COUNTED: Option<bound::Counted> = None;
+    const __SIZE_BY_LEN: Option<bound::SizeByLen> = None;
 
     fn __type() -> Type {
         definition!(Kind::Array(N as u64), T)
@@ -61,7 +61,7 @@ impl<'de, T: Deserialize<'de>, const N: usize> Deserialize<'de> for [T; N] {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        reader.__expect(Self::__SHAPE)?;
+        reader.__expect(Self::__WIRE_SIZE)?;
         place::run_into(self, reader)
     }
 
@@ -70,7 +70,7 @@ impl<'de, T: Deserialize<'de>, const N: usize> Deserialize<'de> for [T; N] {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn __place(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        reader.__expect(Self::__SHAPE)?;
+        reader.__expect(Self::__WIRE_SIZE)?;
         // SAFETY: `out` has room for `N` elements.
         unsafe { place::run(out.cast::<T>(), N, 0, reader) }
     }
@@ -90,7 +90,7 @@ impl<T: Serialize> Serialize for [T] {
 
     // SAFETY: this is the contract of `put::slice`.
     const __ENCODING: Encoding<Self> =
-        unsafe { Encoding::new(put::slice_room(T::__SHAPE), Mode::Tight) };
+        unsafe { Encoding::new(put::slice_room(T::__WIRE_SIZE), Mode::Tight) };
 
     #[inline]
     unsafe fn __encode(&self, at: Cursor, writer: &mut Writer<'_>) -> Result<Cursor, Failed> {

@@ -5,7 +5,7 @@ use core::num::{NonZero, Saturating, Wrapping};
 
 use super::tuple::SITE;
 use crate::Failed;
-use crate::schema::Extent;
+use crate::schema::BitSize;
 use crate::traits::Bits;
 use crate::wire::{BitReader, BitWriter, CHAR_BITS};
 
@@ -14,7 +14,7 @@ macro_rules! leaf {
     ($ty:ty, $width:expr, |$value:ident| $code:expr, |$number:ident| $read:expr, $complaint:expr) => {
         #[diagnostic::do_not_recommend]
         impl Bits for $ty {
-            const EXTENT: Extent = Extent::leaf($width);
+            const BIT_SIZE: BitSize = BitSize::leaf($width);
 
             #[inline(always)]
             fn put_bits(&self, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
@@ -71,7 +71,7 @@ macro_rules! bits_via {
         // The binder lets the bound be false for a concrete type.
         #[diagnostic::do_not_recommend]
         impl<$($generics)*> $crate::traits::Bits for $ty where for<'any> $wire: $crate::traits::Bits {
-            const EXTENT: $crate::schema::Extent = <$wire as $crate::traits::Bits>::EXTENT;
+            const BIT_SIZE: $crate::schema::BitSize = <$wire as $crate::traits::Bits>::BIT_SIZE;
 
             #[inline(always)]
             fn put_bits(&self, bits: &mut $crate::wire::BitWriter<'_, '_>) -> Result<(), $crate::Failed> {
@@ -97,7 +97,7 @@ leaf!((), 0, |_nothing| 0u8, |_code| Some(()), "");
 
 #[diagnostic::do_not_recommend]
 impl<T: Bits> Bits for Option<T> {
-    const EXTENT: Extent = T::EXTENT.optional();
+    const BIT_SIZE: BitSize = T::BIT_SIZE.optional();
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn put_bits(&self, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
@@ -113,7 +113,7 @@ impl<T: Bits> Bits for Option<T> {
 
 #[diagnostic::do_not_recommend]
 impl<T: Bits, const N: usize> Bits for [T; N] {
-    const EXTENT: Extent = T::EXTENT.repeated(N);
+    const BIT_SIZE: BitSize = T::BIT_SIZE.repeated(N);
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn put_bits(&self, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
@@ -142,7 +142,7 @@ macro_rules! tuples {
     ($($T:ident $index:tt)+) => {
         #[diagnostic::do_not_recommend]
         impl<$($T: Bits),+> Bits for ($($T,)+) {
-            const EXTENT: Extent = Extent::of_members(&[$($T::EXTENT),+]);
+            const BIT_SIZE: BitSize = BitSize::of_members(&[$($T::BIT_SIZE),+]);
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn put_bits(&self, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {

@@ -6,9 +6,9 @@ use core::mem;
 
 use super::macros::{items_schema, map_schema};
 use crate::traits::Makeup;
-use crate::traits::sequence::{DUPLICATE, entry_shape};
+use crate::traits::sequence::{DUPLICATE, entry_size};
 use crate::traits::staged;
-use crate::wire::Footprint;
+use crate::wire::HeapCost;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 impl<K: Schema, V: Schema> Schema for BTreeMap<K, V> {
@@ -42,8 +42,8 @@ impl<'de, K: Deserialize<'de> + Ord, V: Deserialize<'de>> Deserialize<'de> for B
     /// While the keys are the same the tree is left as it is. From the first difference on it is
     /// built again, with the old values of keys that remain.
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        let count = reader.read_count(entry_shape::<K, V>())?;
-        reader.charge(Footprint::sparse::<(K, V)>().of(count))?;
+        let count = reader.read_count(entry_size::<K, V>())?;
+        reader.charge(HeapCost::sparse::<(K, V)>().of(count))?;
         reader.nested(|reader| {
             let mut same = 0;
             for (key, value) in self.iter_mut().take(count) {
@@ -105,20 +105,20 @@ impl<T: Serialize> Serialize for BTreeSet<T> {
     const __MAKEUP: Makeup = Makeup::keyed::<T>(&[]);
 
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-        writer.write_set(self.iter(), Footprint::sparse::<T>())
+        writer.write_set(self.iter(), HeapCost::sparse::<T>())
     }
 }
 
 impl<'de, T: Deserialize<'de> + Ord> Deserialize<'de> for BTreeSet<T> {
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         let add = |set: &mut Self, member| if set.insert(member) { Ok(()) } else { Err(DUPLICATE) };
-        reader.collect(T::__SHAPE, Footprint::sparse::<T>(), |_, _| Ok(Self::new()), add)
+        reader.collect(T::__WIRE_SIZE, HeapCost::sparse::<T>(), |_, _| Ok(Self::new()), add)
     }
 
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         let start = reader.remaining();
         reader.check_nesting()?;
-        let unchanged = reader.read_count(T::__SHAPE)? == self.len()
+        let unchanged = reader.read_count(T::__WIRE_SIZE)? == self.len()
             && self.iter().all(|member| member.__skip_same(reader));
         if !unchanged {
             reader.seek(start);

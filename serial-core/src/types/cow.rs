@@ -32,7 +32,7 @@ impl<'de: 'a, 'a, T: Deserialize<'de> + Clone> Deserialize<'de> for Cow<'a, [T]>
 
     #[inline]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        let count = reader.read_count(T::__SHAPE)?;
+        let count = reader.read_count(T::__WIRE_SIZE)?;
         reader.check_nesting()?;
         match (reference::borrow(count, reader), &mut *self) {
             (Some(items), _) => *self = Cow::Borrowed(items),

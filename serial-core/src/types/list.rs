@@ -8,7 +8,7 @@ use crate::traits::Makeup;
 use crate::traits::heap;
 use crate::traits::put::serialize_via;
 use crate::traits::staged;
-use crate::wire::Footprint;
+use crate::wire::HeapCost;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 macro_rules! like_slice {
@@ -32,12 +32,12 @@ impl<T: Serialize> Serialize for Vec<T> {
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Vec<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-        heap::vec(reader.read_count(T::__SHAPE)?, reader)
+        heap::vec(reader.read_count(T::__WIRE_SIZE)?, reader)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        heap::vec_into(self, reader.read_count(T::__SHAPE)?, reader)
+        heap::vec_into(self, reader.read_count(T::__WIRE_SIZE)?, reader)
     }
 }
 
@@ -97,7 +97,7 @@ impl<T: Serialize> Serialize for LinkedList<T> {
     const __MAKEUP: Makeup = T::__MAKEUP;
 
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-        writer.write_items(self.iter(), Footprint::linked::<T>())
+        writer.write_items(self.iter(), HeapCost::linked::<T>())
     }
 }
 
@@ -119,8 +119,8 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for LinkedList<T> {
             list.append(&mut mem::replace(&mut old, rest));
             Ok(())
         };
-        let footprint = Footprint::linked::<T>();
-        *self = reader.read_each(T::__SHAPE, footprint, |_, _| Ok(Self::new()), read_node)?;
+        let heap_cost = HeapCost::linked::<T>();
+        *self = reader.read_each(T::__WIRE_SIZE, heap_cost, |_, _| Ok(Self::new()), read_node)?;
         Ok(())
     }
 }

@@ -2,11 +2,11 @@
 
 /// A node with no members that always takes the same room.
 macro_rules! leaf_schema {
-    ($kind:expr, $shape:expr) => {
+    ($kind:expr, $wire_size:expr) => {
         type Wire = Self;
-        const __SHAPE: $crate::wire::Shape = $shape;
-        const __MAX_LEN: Option<usize> = Some($shape.min);
-        const __COUNTED: Option<$crate::schema::bound::Counted> = None;
+        const __WIRE_SIZE: $crate::wire::WireSize = $wire_size;
+        const __MAX_LEN: Option<usize> = Some($wire_size.min);
+        const __SIZE_BY_LEN: Option<$crate::schema::bound::SizeByLen> = None;
 
         fn __type() -> $crate::schema::definition::Type {
             $crate::schema::definition::definition!($kind)
@@ -33,10 +33,10 @@ macro_rules! record_schema {
 macro_rules! variants_schema {
     ($name:literal { $($variant:ident($ty:ty) = $tag:literal),+ }) => {
         type Wire = Self;
-        const __SHAPE: $crate::wire::Shape = $crate::wire::Shape::VARIABLE;
+        const __WIRE_SIZE: $crate::wire::WireSize = $crate::wire::WireSize::VARIABLE;
         const __MAX_LEN: Option<usize> =
             $crate::schema::bound::of_variants(&[$(($tag, &[<$ty as $crate::Schema>::__MAX_LEN])),+]);
-        const __COUNTED: Option<$crate::schema::bound::Counted> = None;
+        const __SIZE_BY_LEN: Option<$crate::schema::bound::SizeByLen> = None;
 
         fn __type() -> $crate::schema::definition::Type {
             use $crate::schema::definition::Entry;
@@ -53,10 +53,10 @@ macro_rules! variants_schema {
 macro_rules! counted_schema {
     ($kind:expr, [$($member:ty),*], item = $item:expr, alignment = $alignment:expr) => {
         type Wire = Self;
-        const __SHAPE: $crate::wire::Shape = $crate::wire::Shape::VARIABLE;
+        const __WIRE_SIZE: $crate::wire::WireSize = $crate::wire::WireSize::VARIABLE;
         const __MAX_LEN: Option<usize> = None;
-        const __COUNTED: Option<$crate::schema::bound::Counted> =
-            $crate::schema::bound::Counted::new($item, $alignment);
+        const __SIZE_BY_LEN: Option<$crate::schema::bound::SizeByLen> =
+            $crate::schema::bound::SizeByLen::new($item, $alignment);
 
         fn __type() -> $crate::schema::definition::Type {
             $crate::schema::definition::definition!($kind $(, $member)*)
@@ -71,7 +71,7 @@ macro_rules! items_schema {
             $crate::schema::Kind::$kind,
             [$item],
             item = <$item>::__MAX_LEN,
-            alignment = <$item>::__SHAPE.alignment()
+            alignment = <$item>::__WIRE_SIZE.alignment()
         );
 
         fn all_finite(&self) -> bool {
@@ -101,7 +101,8 @@ macro_rules! map_schema {
 macro_rules! pointer_schema {
     ($target:ty) => {
         type Wire = $target;
-        const __MAX_LEN: Option<usize> = $crate::schema::bound::behind_pointer(<$target>::__SHAPE);
+        const __MAX_LEN: Option<usize> =
+            $crate::schema::bound::behind_pointer(<$target>::__WIRE_SIZE);
 
         fn all_finite(&self) -> bool {
             <$target>::all_finite(self)

@@ -3,17 +3,17 @@
 use core::convert::Infallible;
 
 use crate::schema::Kind;
-use crate::schema::bound::Counted;
+use crate::schema::bound::SizeByLen;
 use crate::schema::definition::{Type, definition};
 use crate::traits::Makeup;
-use crate::wire::Shape;
+use crate::wire::WireSize;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 impl Schema for Infallible {
     type Wire = Self;
-    const __SHAPE: Shape = Shape::of_tags(&[]);
+    const __WIRE_SIZE: WireSize = WireSize::of_tags(&[]);
     const __MAX_LEN: Option<usize> = Some(0);
-    const __COUNTED: Option<Counted> = None;
+    const __SIZE_BY_LEN: Option<SizeByLen> = None;
 
     fn __type() -> Type {
         definition!("Infallible", Kind::Enum, [])

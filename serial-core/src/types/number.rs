@@ -7,11 +7,11 @@ use super::macros::leaf_schema;
 use crate::schema::Kind;
 use crate::schema::definition::{Role, Type, wrapper};
 use crate::traits::put::serialize_via;
-use crate::wire::Shape;
+use crate::wire::WireSize;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize};
 
 impl Schema for char {
-    leaf_schema!(Kind::Char, Shape::fixed(4));
+    leaf_schema!(Kind::Char, WireSize::fixed(4));
 }
 
 impl Serialize for char {
@@ -43,7 +43,7 @@ macro_rules! non_zero {
             #[inline]
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
                 Self::new(reader.read()?)
-                    .ok_or_else(|| reader.reject(Self::__SHAPE.min, "a `NonZero` number is zero"))
+                    .ok_or_else(|| reader.reject(Self::__WIRE_SIZE.min, "a `NonZero` number is zero"))
             }
         }
     )+};

@@ -3,17 +3,17 @@
 use core::mem::needs_drop;
 
 use crate::schema::Kind;
-use crate::schema::bound::{self, Counted};
+use crate::schema::bound::{self, SizeByLen};
 use crate::schema::definition::{Type, definition};
 use crate::traits::{Decoding, Encoding, Makeup, Part, place, put};
-use crate::wire::{Cursor, Shape};
+use crate::wire::{Cursor, WireSize};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 impl<T: Schema> Schema for Option<T> {
     type Wire = Self;
-    const __SHAPE: Shape = Shape::VARIABLE;
+    const __WIRE_SIZE: WireSize = WireSize::VARIABLE;
     const __MAX_LEN: Option<usize> = bound::sum(&[Some(1), T::__MAX_LEN]);
-    const __COUNTED: Option<Counted> = Counted::optional(T::__COUNTED);
+    const __SIZE_BY_LEN: Option<SizeByLen> = SizeByLen::optional(T::__SIZE_BY_LEN);
 
     fn __type() -> Type {
         definition!(Kind::Option, T)

@@ -8,7 +8,7 @@ use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use crate::traits::Makeup;
 use crate::traits::put::serialize_via;
-use crate::wire::Footprint;
+use crate::wire::HeapCost;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// The stored form of a path from a system with this separator.
@@ -88,7 +88,7 @@ macro_rules! shared {
         impl<'de> Deserialize<'de> for $pointer<Path> {
             #[inline]
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-                reader.charge(Footprint::pointer_header(1))?;
+                reader.charge(HeapCost::pointer_header(1))?;
                 reader.read::<PathBuf>().map(Self::from)
             }
         }

@@ -10,7 +10,7 @@ use alloc::vec::Vec;
 use super::macros::pointer_schema;
 use crate::traits::put::serialize_pointer;
 use crate::traits::{heap, place};
-use crate::wire::Footprint;
+use crate::wire::HeapCost;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize};
 
 impl<T: Schema + ?Sized> Schema for Box<T> {
@@ -78,7 +78,7 @@ macro_rules! shared {
             #[inline]
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
                 let text = reader.read_str()?;
-                reader.charge(Footprint::pointer_header(1) + text.len())?;
+                reader.charge(HeapCost::pointer_header(1) + text.len())?;
                 Ok(text.into())
             }
 
@@ -96,13 +96,13 @@ macro_rules! shared {
         impl<'de, T: Deserialize<'de>> Deserialize<'de> for $pointer<[T]> {
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
                 let items: Vec<T> = reader.read()?;
-                reader.charge(Footprint::pointer_header(align_of::<T>()))?;
+                reader.charge(HeapCost::pointer_header(align_of::<T>()))?;
                 Ok(items.into())
             }
 
             fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
                 let start = reader.remaining();
-                let count = reader.read_count(T::__SHAPE)?;
+                let count = reader.read_count(T::__WIRE_SIZE)?;
                 if let Some(items) = Self::get_mut(self).filter(|items| items.len() == count) {
                     return reader.nested(|reader| place::run_into(items, reader));
                 }

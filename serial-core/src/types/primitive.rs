@@ -9,7 +9,7 @@ use super::macros::{counted_schema, leaf_schema};
 use crate::schema::{Integer, Kind};
 use crate::traits::put::{self, serialize_via};
 use crate::traits::{CopyIn, Decoding, Encoding, Makeup, Mode};
-use crate::wire::{Cursor, Shape};
+use crate::wire::{Cursor, WireSize};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// Whether a number of type `T` has the same bytes in memory as on the wire.
@@ -28,7 +28,7 @@ const unsafe fn number_decoding<T>(as_on_wire: bool) -> Decoding<T> {
 macro_rules! numbers {
     ($($ty:ty => $kind:expr $(, if $is_finite:ident)?;)+) => {$(
         impl Schema for $ty {
-            leaf_schema!($kind, Shape::number(size_of::<$ty>()));
+            leaf_schema!($kind, WireSize::number(size_of::<$ty>()));
 
             $(#[inline]
             fn all_finite(&self) -> bool {
@@ -110,7 +110,7 @@ macro_rules! word_sized {
 word_sized!(usize as u64, isize as i64);
 
 impl Schema for bool {
-    leaf_schema!(Kind::Bool, Shape::fixed(1));
+    leaf_schema!(Kind::Bool, WireSize::fixed(1));
 }
 
 impl Serialize for bool {

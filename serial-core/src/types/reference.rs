@@ -33,7 +33,7 @@ impl<'de: 'a, 'a, T: Deserialize<'de>> Deserialize<'de> for &'a [T] {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-        reference::slice(reader.read_count(T::__SHAPE)?, reader)
+        reference::slice(reader.read_count(T::__WIRE_SIZE)?, reader)
     }
 }
 

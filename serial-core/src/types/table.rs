@@ -5,7 +5,7 @@ use core::mem::needs_drop;
 use super::scratch::{self, List};
 use crate::traits::sequence::DUPLICATE;
 use crate::traits::staged;
-use crate::wire::{Footprint, Shape};
+use crate::wire::{HeapCost, WireSize};
 use crate::{Deserialize, Failed, Reader};
 
 /// What decoding needs of a hash table.
@@ -13,7 +13,7 @@ pub(crate) trait Table {
     type Key;
     type Value;
 
-    const FOOTPRINT: Footprint;
+    const HEAP_COST: HeapCost;
 
     /// Makes room for `count` entries in an empty table, or returns `false`.
     fn make_room(&mut self, count: usize) -> bool;
@@ -31,17 +31,17 @@ pub(crate) trait Table {
     fn empty(&mut self);
 }
 
-/// Decodes over `table`. `entry` is the shape of a set's member or of a map's entry.
+/// Decodes over `table`. `entry` is the size of a set's member or of a map's entry.
 pub(crate) fn refill<'de, T>(
     table: &mut T,
-    entry: Shape,
+    entry: WireSize,
     reader: &mut Reader<'de, '_>,
 ) -> Result<(), Failed>
 where
     T: Table<Key: Deserialize<'de>, Value: Deserialize<'de>>,
 {
     let count = reader.read_count(entry)?;
-    reader.charge(T::FOOTPRINT.of(count))?;
+    reader.charge(T::HEAP_COST.of(count))?;
     reader.nested(|reader| {
         if needs_drop::<(T::Key, T::Value)>() && !table.is_empty() {
             return staged::apart_if_bulky::<T::Value, _>(|| {
@@ -78,7 +78,7 @@ fn clear_for<T: Table>(
     reader: &mut Reader<'_, '_>,
 ) -> Result<(), Failed> {
     table.empty();
-    let bytes = T::FOOTPRINT.of(count);
+    let bytes = T::HEAP_COST.of(count);
     if table.make_room(count) { Ok(()) } else { Err(reader.out_of_memory(bytes)) }
 }
 
@@ -179,7 +179,7 @@ macro_rules! hash_tables {
         );
     };
     (
-        $map:ident, $set:ident, $footprint:ident, $reserve:ident,
+        $map:ident, $set:ident, $heap_cost:ident, $reserve:ident,
         $take_entry:ident, |$entries:ident| $any_entry:expr,
         $take_member:ident, |$members:ident| $any_member:expr
     ) => {
@@ -187,10 +187,10 @@ macro_rules! hash_tables {
             use core::hash::{BuildHasher, Hash};
 
             use $crate::traits::Makeup;
-            use $crate::traits::sequence::entry_shape;
+            use $crate::traits::sequence::entry_size;
             use $crate::types::macros::{items_schema, map_schema};
             use $crate::types::table::{Table, refill};
-            use $crate::wire::Footprint;
+            use $crate::wire::HeapCost;
             use $crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
             impl<K: Schema, V: Schema, S> Schema for $map<K, V, S> {
@@ -201,7 +201,7 @@ macro_rules! hash_tables {
                 const __MAKEUP: Makeup = Makeup::keyed::<K>(&[Makeup::of::<V>]);
 
                 fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                    writer.write_entries(self.iter(), Footprint::$footprint::<(K, V)>())
+                    writer.write_entries(self.iter(), HeapCost::$heap_cost::<(K, V)>())
                 }
             }
 
@@ -209,7 +209,7 @@ macro_rules! hash_tables {
                 type Key = K;
                 type Value = V;
 
-                const FOOTPRINT: Footprint = Footprint::$footprint::<(K, V)>();
+                const HEAP_COST: HeapCost = HeapCost::$heap_cost::<(K, V)>();
 
                 fn make_room(&mut self, count: usize) -> bool {
                     self.$reserve(count).is_ok()
@@ -243,7 +243,7 @@ macro_rules! hash_tables {
                 V: Deserialize<'de>,
                 S: BuildHasher + Default,
             {
-                $crate::types::table::deserialize_by_refill!(entry_shape::<K, V>());
+                $crate::types::table::deserialize_by_refill!(entry_size::<K, V>());
             }
 
             impl<T: Schema, S> Schema for $set<T, S> {
@@ -254,7 +254,7 @@ macro_rules! hash_tables {
                 const __MAKEUP: Makeup = Makeup::keyed::<T>(&[]);
 
                 fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                    writer.write_set(self.iter(), Footprint::$footprint::<T>())
+                    writer.write_set(self.iter(), HeapCost::$heap_cost::<T>())
                 }
             }
 
@@ -262,7 +262,7 @@ macro_rules! hash_tables {
                 type Key = T;
                 type Value = ();
 
-                const FOOTPRINT: Footprint = Footprint::$footprint::<T>();
+                const HEAP_COST: HeapCost = HeapCost::$heap_cost::<T>();
 
                 fn make_room(&mut self, count: usize) -> bool {
                     self.$reserve(count).is_ok()
@@ -295,7 +295,7 @@ macro_rules! hash_tables {
                 T: Deserialize<'de> + Hash + Eq,
                 S: BuildHasher + Default,
             {
-                $crate::types::table::deserialize_by_refill!(T::__SHAPE);
+                $crate::types::table::deserialize_by_refill!(T::__WIRE_SIZE);
             }
         };
     };

@@ -9,7 +9,7 @@ use super::macros::leaf_schema;
 use crate::schema::definition::{Type, definition};
 use crate::schema::{Kind, bound};
 use crate::traits::{CopyIn, Decoding, Encoding, Makeup, Nature, Part, Piece, place, put};
-use crate::wire::{Cursor, Shape, Site};
+use crate::wire::{Cursor, Site, WireSize};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 pub(crate) const SITE: Site =
@@ -19,9 +19,9 @@ macro_rules! tuple {
     ($($T:ident $index:tt)+) => {
         impl<$($T: Schema),+> Schema for ($($T,)+) {
             type Wire = Self;
-            const __SHAPE: Shape = Shape::of_members(&[$($T::__SHAPE),+]);
+            const __WIRE_SIZE: WireSize = WireSize::of_members(&[$($T::__WIRE_SIZE),+]);
             const __MAX_LEN: Option<usize> = bound::sum(&[$($T::__MAX_LEN),+]);
-            const __COUNTED: Option<crate::schema::bound::Counted> = None;
+            const __SIZE_BY_LEN: Option<crate::schema::bound::SizeByLen> = None;
 
             fn __type() -> Type {
                 definition!(Kind::Tuple $(, $T)+)
@@ -65,7 +65,7 @@ macro_rules! tuple {
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-                reader.__expect(Self::__SHAPE)?;
+                reader.__expect(Self::__WIRE_SIZE)?;
                 $(if reader.read_into(&mut self.$index).is_err() {
                     return Err(reader.__trace(SITE, $index));
                 })+
@@ -79,7 +79,7 @@ macro_rules! tuple {
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             unsafe fn __place(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-                reader.__expect(Self::__SHAPE)?;
+                reader.__expect(Self::__WIRE_SIZE)?;
                 // A failure drops the members that were placed before it.
                 mem::forget(($(
                     // SAFETY: a member of an aligned, writable tuple is the same.
@@ -138,7 +138,7 @@ nothing!([]() = ());
 nothing!([T: ?Sized] PhantomData<T> = PhantomData);
 
 impl Schema for () {
-    leaf_schema!(Kind::Tuple, Shape::number(0));
+    leaf_schema!(Kind::Tuple, WireSize::number(0));
 }
 
 impl<T: ?Sized> Schema for PhantomData<T> {

@@ -73,7 +73,7 @@ fn start<'g>(
             inner.is_some().into()
         }
         (Kind::Seq | Kind::Set, Value::List(items)) => {
-            writer.write_count(items.len() as u64, node.item_shape().alignment());
+            writer.write_count(items.len() as u64, node.item_size().alignment());
             items.len()
         }
         (Kind::Map, Value::Map(entries)) => {

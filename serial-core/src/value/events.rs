@@ -11,7 +11,7 @@ use crate::limits::Limits;
 use crate::schema::packed::{self, Form};
 use crate::schema::{Kind, Member, Node};
 use crate::traits::sequence::DUPLICATE;
-use crate::wire::{Context, Reader, varint};
+use crate::wire::{DecodeState, Reader, varint};
 
 /// One step of [`Events`].
 #[derive(Clone, Debug)]
@@ -48,7 +48,7 @@ pub enum Event<'a> {
 pub struct Events<'a> {
     whole: &'a [u8],
     rest: &'a [u8],
-    context: Context<'a>,
+    state: DecodeState<'a>,
     /// Until it is started.
     root: Option<Node<'a>>,
     levels: Vec<Level<'a>>,
@@ -83,7 +83,7 @@ impl<'a> Events<'a> {
         Ok(Self {
             whole: bytes,
             rest: bytes,
-            context: Context::new(bytes.len(), limits, None),
+            state: DecodeState::new(bytes.len(), limits, None),
             root: Some(root),
             levels: Vec::new(),
             most_levels: root.graph().most_open(limits, Self::CONTAINERS_PER_LEVEL),
@@ -121,7 +121,7 @@ impl<'a> Events<'a> {
             let starts_there = self.offset() == offset;
             let Ok(Some(event)) = self.step() else {
                 // This walk checks more than a plan does, and another flaw's path would mislead.
-                if self.context.take_error().offset() == Some(offset) {
+                if self.state.take_error().offset() == Some(offset) {
                     self.trace(error);
                 }
                 return;
@@ -151,14 +151,14 @@ impl<'a> Events<'a> {
     #[cold]
     fn take_error(&mut self) -> Error {
         self.is_over = true;
-        let mut error = self.context.take_error();
+        let mut error = self.state.take_error();
         self.trace(&mut error);
         error
     }
 
     #[inline]
     fn read<T>(&mut self, read: impl FnOnce(&mut Reader<'a, '_>) -> T) -> T {
-        let reader = &mut Reader::new(self.rest, &mut self.context);
+        let reader = &mut Reader::new(self.rest, &mut self.state);
         let outcome = read(reader);
         self.rest = reader.remaining();
         outcome
@@ -242,8 +242,8 @@ impl<'a> Events<'a> {
     fn read_head(&mut self, node: Node<'a>) -> Result<Head<'a>, Failed> {
         if self.packed_depth.is_some() {
             let (bytes, done) = &mut self.unpacked;
-            let mut context = Context::new(bytes.len(), &Limits::DEFAULT, None);
-            let reader = &mut Reader::new(&bytes[*done..], &mut context);
+            let mut state = DecodeState::new(bytes.len(), &Limits::DEFAULT, None);
+            let reader = &mut Reader::new(&bytes[*done..], &mut state);
             return read_owned_head(node, reader).inspect(|_| *done = reader.position());
         }
         self.read(|reader| match node.kind() {
@@ -272,7 +272,7 @@ impl<'a> Events<'a> {
         if node.array_len().is_none() {
             self.keys.note_padding(start + varint::len(count as u128)..self.offset());
         }
-        let unseen = if node.item_shape().min == 0 { count } else { 0 };
+        let unseen = if node.item_size().min == 0 { count } else { 0 };
         let keys = if matches!(node.kind(), Kind::Set | Kind::Map) { count } else { 0 };
         self.read(|reader| reader.charge(keys.saturating_mul(Keys::COST).saturating_add(unseen)))
     }
@@ -289,8 +289,8 @@ fn key_count(node: Node<'_>, values: usize) -> usize {
 fn read_owned_head(node: Node<'_>, reader: &mut Reader<'_, '_>) -> Result<Head<'static>, Failed> {
     Ok(match node.kind() {
         Kind::Option => Head::Open(reader.read_presence()?.into()),
-        Kind::Seq | Kind::Set | Kind::Map => Head::Open(reader.read_count(node.item_shape())?),
-        Kind::Array(_) if node.shape().min > reader.remaining().len() => return Err(Failed),
+        Kind::Seq | Kind::Set | Kind::Map => Head::Open(reader.read_count(node.item_size())?),
+        Kind::Array(_) if node.wire_size().min > reader.remaining().len() => return Err(Failed),
         Kind::Array(_) | Kind::Tuple | Kind::Struct => {
             Head::Open(node.array_len().unwrap_or(node.members().len()))
         }

@@ -52,14 +52,14 @@ impl super::Writer<'_> {
 mod saving {
     use super::{Audit, Cell, Failed, Limits, Rehearsal, TypeId};
     use crate::error::Result;
-    use crate::wire::{Context, Scratch, Window, Writer};
+    use crate::wire::{DecodeState, Staging, Window, Writer};
 
     impl Rehearsal {
         /// Decodes `bytes` with `levels` of nesting left. The writer has counted their memory.
         pub(crate) fn run(self, bytes: &[u8], levels: u32) -> Result<()> {
             let limits = (Limits::DEFAULT.with_memory(usize::MAX, 0))
                 .with_nesting(levels.saturating_add(self.added_levels));
-            let outcome = Context::new(bytes.len(), &limits, None)
+            let outcome = DecodeState::new(bytes.len(), &limits, None)
                 .run(bytes, |reader| (self.decode)(reader).and_then(|()| reader.expect_end()));
             outcome.map_err(|why| why.into_refusal())
         }
@@ -93,8 +93,8 @@ mod saving {
             // This encode counts the listed values down as it meets them, this one first. The real
             // encode then passes over the others, or a tree would be decoded once for each level.
             audit.covered.set(usize::MAX);
-            let (mut bytes, scratch) = (audit.spare_bytes.take(), &mut Scratch::new());
-            let mut aside = self.aside(Window::growing(&mut bytes, scratch));
+            let (mut bytes, staging) = (audit.spare_bytes.take(), &mut Staging::new());
+            let mut aside = self.aside(Window::growing(&mut bytes, staging));
             let outcome = write(&mut aside);
             let written = aside.finish(outcome);
             audit.covered.set((usize::MAX - audit.covered.get()).saturating_sub(1));

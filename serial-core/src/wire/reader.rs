@@ -5,7 +5,7 @@ use core::fmt::{self, Display};
 use core::hint::select_unpredictable;
 use core::ptr::NonNull;
 
-use super::{Context, Shape, Site, scan, shape, varint};
+use super::{DecodeState, Site, WireSize, scan, varint, wire_size};
 use crate::error::{Cause, Error, ErrorKind, Failed};
 
 /// Where [`Deserialize`](crate::Deserialize) takes its bytes from.
@@ -13,31 +13,31 @@ use crate::error::{Cause, Error, ErrorKind, Failed};
 /// References with the lifetime `'de` point into the input or the arena.
 pub struct Reader<'de, 'r> {
     input: &'de [u8],
-    context: &'r mut Context<'de>,
+    state: &'r mut DecodeState<'de>,
     /// Common failures leave no details, since the caller will find them in a second run.
     is_silent: bool,
 }
 
 impl<'de, 'r> Reader<'de, 'r> {
-    /// `input` is the end of the message that `context` was made for.
+    /// `input` is the end of the message that `state` was made for.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn new(input: &'de [u8], context: &'r mut Context<'de>) -> Self {
-        debug_assert!(input.len() <= context.len);
-        Self { input, context, is_silent: false }
+    pub(crate) fn new(input: &'de [u8], state: &'r mut DecodeState<'de>) -> Self {
+        debug_assert!(input.len() <= state.len);
+        Self { input, state, is_silent: false }
     }
 
-    /// A reader for a first try at a small message. With no slow path that needs the context, the
+    /// A reader for a first try at a small message. With no slow path that needs the state, the
     /// compiler does away with that and merges the bounds checks.
     #[inline(always)]
-    pub(crate) fn silent(input: &'de [u8], context: &'r mut Context<'de>) -> Self {
-        Self { input, context, is_silent: true }
+    pub(crate) fn silent(input: &'de [u8], state: &'r mut DecodeState<'de>) -> Self {
+        Self { input, state, is_silent: true }
     }
 
     /// The bytes read so far.
     #[inline]
     pub fn position(&self) -> usize {
-        self.context.len - self.input.len()
+        self.state.len - self.input.len()
     }
 
     /// The bytes not yet read.
@@ -55,7 +55,7 @@ impl<'de, 'r> Reader<'de, 'r> {
     /// Runs `read` on a copy of this reader, which a loop can keep in registers.
     #[inline(always)]
     pub(crate) fn locally<T>(&mut self, read: impl FnOnce(&mut Reader<'de, '_>) -> T) -> T {
-        let mut local = Reader { context: self.context, ..*self };
+        let mut local = Reader { state: self.state, ..*self };
         let outcome = read(&mut local);
         self.input = local.input;
         outcome
@@ -69,8 +69,8 @@ impl<'de, 'r> Reader<'de, 'r> {
         read: F,
     ) -> Result<(), Failed> {
         // Called by name it would be inlined before its size is known, and `read` left as the call.
-        let detach: fn(&mut Context<'de>, &'de [u8], F) -> Option<&'de [u8]> = Self::detach;
-        let Some(rest) = detach(self.context, self.input, read) else { return Err(Failed) };
+        let detach: fn(&mut DecodeState<'de>, &'de [u8], F) -> Option<&'de [u8]> = Self::detach;
+        let Some(rest) = detach(self.state, self.input, read) else { return Err(Failed) };
         self.input = rest;
         Ok(())
     }
@@ -78,11 +78,11 @@ impl<'de, 'r> Reader<'de, 'r> {
     /// There is one for each type, so it calls nothing else, which keeps debug builds small.
     #[inline]
     fn detach(
-        context: &mut Context<'de>,
+        state: &mut DecodeState<'de>,
         input: &'de [u8],
         read: impl FnOnce(&mut Reader<'de, '_>) -> Result<(), Failed>,
     ) -> Option<&'de [u8]> {
-        let reader = &mut Reader { input, context, is_silent: false };
+        let reader = &mut Reader { input, state, is_silent: false };
         match read(reader) {
             Ok(()) => Some(reader.input),
             Err(Failed) => None,
@@ -113,14 +113,14 @@ impl<'de, 'r> Reader<'de, 'r> {
             self.input = rest;
             return Ok((*byte).into());
         }
-        let (value, len) = self.context.long_varint(self.input)?;
+        let (value, len) = self.state.long_varint(self.input)?;
         self.read_bytes(len.get())?;
         Ok(value)
     }
 
     pub(crate) fn read_wide_varint(&mut self) -> Result<u128, Failed> {
         let (value, len) = varint::decode_wide(self.input)
-            .map_err(|flaw| self.context.bad_varint(self.input, flaw))?;
+            .map_err(|flaw| self.state.bad_varint(self.input, flaw))?;
         self.read_bytes(len)?;
         Ok(value)
     }
@@ -165,7 +165,7 @@ impl<'de, 'r> Reader<'de, 'r> {
         let (text, len) = match scan::short_ascii(self.input) {
             Some(text) => (text, 1 + text.len()),
             None => {
-                let text = self.context.any_text(self.input).ok_or(Failed)?;
+                let text = self.state.any_text(self.input).ok_or(Failed)?;
                 (text, text.as_bytes().as_ptr_range().end.addr() - self.input.as_ptr().addr())
             }
         };
@@ -176,7 +176,7 @@ impl<'de, 'r> Reader<'de, 'r> {
     /// Reads the count of a sequence and its padding, and checks that so many elements can follow.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn read_count(&mut self, element: Shape) -> Result<usize, Failed> {
+    pub(crate) fn read_count(&mut self, element: WireSize) -> Result<usize, Failed> {
         let count = self.read_len()?;
         if element.alignment() > 1 {
             self.skip_padding(element.alignment(), count)?;
@@ -186,7 +186,7 @@ impl<'de, 'r> Reader<'de, 'r> {
 
     /// Checks that `count` elements can follow.
     #[inline(always)]
-    pub(crate) fn check_room(&self, count: usize, element: Shape) -> Result<(), Failed> {
+    pub(crate) fn check_room(&self, count: usize, element: WireSize) -> Result<(), Failed> {
         if count.saturating_mul(element.min) > self.input.len() { Err(Failed) } else { Ok(()) }
     }
 
@@ -194,7 +194,8 @@ impl<'de, 'r> Reader<'de, 'r> {
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn skip_padding(&mut self, alignment: usize, count: usize) -> Result<(), Failed> {
-        let len = select_unpredictable(count == 0, 0, shape::padding(self.position(), alignment));
+        let len =
+            select_unpredictable(count == 0, 0, wire_size::padding(self.position(), alignment));
         let Some(ahead) = self.input.get(..alignment) else {
             // No element fits in what is left.
             return if count == 0 { Ok(()) } else { Err(Failed) };
@@ -204,7 +205,7 @@ impl<'de, 'r> Reader<'de, 'r> {
         let zeros =
             (u128::from_le_bytes(word) | 1 << (8 * alignment - 1)).trailing_zeros() as usize / 8;
         if zeros < len {
-            return Err(self.context.reject(self.input.len() - zeros, "padding must be zero"));
+            return Err(self.state.reject(self.input.len() - zeros, "padding must be zero"));
         }
         self.read_bytes(len).map(drop)
     }
@@ -253,8 +254,8 @@ impl<'de, 'r> Reader<'de, 'r> {
     #[doc(hidden)]
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn __expect(&self, shape: Shape) -> Result<(), Failed> {
-        if shape.fixed && self.input.len() < shape.min { Err(Failed) } else { Ok(()) }
+    pub fn __expect(&self, wire_size: WireSize) -> Result<(), Failed> {
+        if wire_size.fixed && self.input.len() < wire_size.min { Err(Failed) } else { Ok(()) }
     }
 }
 
@@ -264,9 +265,9 @@ impl<'de> Reader<'de, '_> {
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn charge(&mut self, bytes: usize) -> Result<(), Failed> {
-        match self.context.memory.checked_sub(bytes) {
-            Some(left) => self.context.memory = left,
-            None => return Err(self.context.over_memory_limit(self.input.len())),
+        match self.state.memory.checked_sub(bytes) {
+            Some(left) => self.state.memory = left,
+            None => return Err(self.state.over_memory_limit(self.input.len())),
         }
         Ok(())
     }
@@ -279,9 +280,9 @@ impl<'de> Reader<'de, '_> {
         read: impl FnOnce(&mut Self) -> Result<T, Failed>,
     ) -> Result<T, Failed> {
         self.check_nesting()?;
-        self.context.levels -= 1;
+        self.state.levels -= 1;
         let outcome = read(self);
-        self.context.levels += 1;
+        self.state.levels += 1;
         outcome
     }
 
@@ -289,35 +290,35 @@ impl<'de> Reader<'de, '_> {
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn check_nesting(&mut self) -> Result<(), Failed> {
-        if self.context.levels == 0 { Err(self.context.too_deep(self.input.len())) } else { Ok(()) }
+        if self.state.levels == 0 { Err(self.state.too_deep(self.input.len())) } else { Ok(()) }
     }
 
     #[inline]
     pub(crate) fn has_arena(&self) -> bool {
-        self.context.arena.is_some()
+        self.state.arena.is_some()
     }
 
     #[cfg(feature = "allocator-api2")]
     pub(crate) fn arena(&self) -> Option<&'de dyn crate::mem::Region> {
-        self.context.arena
+        self.state.arena
     }
 
     #[cfg(feature = "serde")]
     pub(crate) fn unread(&mut self) -> &mut Option<super::unread::Unread<'de>> {
-        &mut self.context.unread
+        &mut self.state.unread
     }
 
     /// A block of the arena, valid for `'de`.
     #[inline(always)]
     pub(crate) fn place_in_arena(&mut self, layout: Layout) -> Result<NonNull<u8>, Failed> {
-        let block = self.context.arena.and_then(|arena| arena.place(layout));
-        block.ok_or_else(|| self.context.arena_is_full(self.input.len(), layout.size()))
+        let block = self.state.arena.and_then(|arena| arena.place(layout));
+        block.ok_or_else(|| self.state.arena_is_full(self.input.len(), layout.size()))
     }
 
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn out_of_memory(&mut self, bytes: usize) -> Failed {
-        self.context.out_of_memory(self.input.len(), bytes)
+        self.state.out_of_memory(self.input.len(), bytes)
     }
 }
 
@@ -338,20 +339,20 @@ impl Reader<'_, '_> {
 
     #[inline(always)]
     pub(crate) fn fail_at(&mut self, position: usize, error: impl Into<Error>) -> Failed {
-        self.context.fail(position, error)
+        self.state.fail(position, error)
     }
 
     /// Fails for the `len` bytes that have just been read.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn reject(&mut self, len: usize, what: &'static str) -> Failed {
-        if self.is_silent { Failed } else { self.context.reject(self.input.len() + len, what) }
+        if self.is_silent { Failed } else { self.state.reject(self.input.len() + len, what) }
     }
 
     /// Fails for a tag that has just been read.
     #[inline(always)]
     pub(crate) fn unknown_tag(&mut self, tag: u64) -> Failed {
-        self.context.unknown_tag(self.input.len(), tag)
+        self.state.unknown_tag(self.input.len(), tag)
     }
 
     /// Fails for the tag at the front of `input`.
@@ -359,37 +360,37 @@ impl Reader<'_, '_> {
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __unknown_variant(&mut self, input: &[u8], site: Site) -> Failed {
-        if self.is_silent { Failed } else { self.context.unknown_variant(input, site) }
+        if self.is_silent { Failed } else { self.state.unknown_variant(input, site) }
     }
 
     #[doc(hidden)]
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn __trace(&mut self, site: Site, index: usize) -> Failed {
-        if self.is_silent { Failed } else { self.context.trace(site, index) }
+        if self.is_silent { Failed } else { self.state.trace(site, index) }
     }
 
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn trace_item(&mut self, index: usize) -> Failed {
-        if self.is_silent { Failed } else { self.context.trace_item(index) }
+        if self.is_silent { Failed } else { self.state.trace_item(index) }
     }
 
     /// A failure that some decoder ignored still counts.
     #[inline(always)]
     pub(crate) fn has_failed(&self) -> bool {
-        self.context.has_failed()
+        self.state.has_failed()
     }
 
     /// The failure of a decode of the message `input`.
     #[inline(always)]
     pub(crate) fn error_of_message(&mut self, input: &[u8]) -> Error {
-        self.context.error_of_message(input)
+        self.state.error_of_message(input)
     }
 
     #[cfg(feature = "alloc")]
     pub(crate) fn error_so_far(&mut self) -> &mut Error {
-        self.context.error_so_far()
+        self.state.error_so_far()
     }
 }
 

@@ -1,7 +1,7 @@
 //! The memory that a writer writes to next, and where it goes from there.
 //!
 //! Encoders reserve an upper bound and not the exact size. So that an exact buffer is enough, the
-//! window moves to scratch space on the stack whenever the destination lacks the room, and only
+//! window moves to staging space on the stack whenever the destination lacks the room, and only
 //! the bytes really written are carried over. A stream is the case of no room at all.
 
 #![allow(unsafe_code)]
@@ -17,9 +17,9 @@ use crate::error::{Cause, Error, Result};
 use crate::mem::Buffer;
 
 /// Stack space for a window.
-pub(crate) struct Scratch<const N: usize = { 2 * MAX_ROOM }>(MaybeUninit<[u8; N]>);
+pub(crate) struct Staging<const N: usize = { 2 * MAX_ROOM }>(MaybeUninit<[u8; N]>);
 
-impl<const N: usize> Scratch<N> {
+impl<const N: usize> Staging<N> {
     #[inline(always)]
     pub(crate) fn new() -> Self {
         const { assert!(N >= MAX_ROOM) };
@@ -57,7 +57,7 @@ unsafe impl<A: Allocator> Growable for Buffer<A> {
     unsafe fn grow(&mut self, used: usize, needed: usize) -> Result<()> {
         // SAFETY: the caller's promise.
         unsafe { self.set_len(used) };
-        // With this much to spare, the next message of the same size needs no scratch.
+        // With this much to spare, the next message of the same size needs no staging.
         let missing = needed - used;
         self.reserve(missing.saturating_add(MAX_ROOM)).or_else(|_| self.reserve(missing))
     }
@@ -127,7 +127,7 @@ pub(crate) struct Window<'w> {
     /// The bytes of the message that come before `start`.
     settled: usize,
     storage: NonNull<[u8]>,
-    scratch: NonNull<[u8]>,
+    staging: NonNull<[u8]>,
     overflow: Overflow<'w>,
     borrows: PhantomData<&'w mut [u8]>,
 }
@@ -137,7 +137,7 @@ impl<'w> Window<'w> {
     fn new<const N: usize>(
         storage: NonNull<[u8]>,
         overflow: Overflow<'w>,
-        scratch: &'w mut Scratch<N>,
+        staging: &'w mut Staging<N>,
     ) -> Self {
         let start = storage.cast();
         Self {
@@ -147,15 +147,15 @@ impl<'w> Window<'w> {
             start,
             settled: 0,
             storage,
-            scratch: storage_at(scratch.0.as_mut_ptr().cast(), N),
+            staging: storage_at(staging.0.as_mut_ptr().cast(), N),
             overflow,
             borrows: PhantomData,
         }
     }
 
     #[inline(always)]
-    pub(crate) fn fixed(buffer: &'w mut [u8], scratch: &'w mut Scratch) -> Self {
-        Self::new(buffer.into(), Overflow::Refuse, scratch)
+    pub(crate) fn fixed(buffer: &'w mut [u8], staging: &'w mut Staging) -> Self {
+        Self::new(buffer.into(), Overflow::Refuse, staging)
     }
 
     /// Takes the first `len` bytes of a [`fixed`](Self::fixed) window as written.
@@ -169,25 +169,25 @@ impl<'w> Window<'w> {
 
     /// Writes over `target` from its start.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn growing(target: &'w mut impl Growable, scratch: &'w mut Scratch) -> Self {
-        Self::new(target.storage(), Overflow::Grow(target), scratch)
+    pub(crate) fn growing(target: &'w mut impl Growable, staging: &'w mut Staging) -> Self {
+        Self::new(target.storage(), Overflow::Grow(target), staging)
     }
 
-    pub(crate) fn counting(scratch: &'w mut Scratch) -> Self {
-        Self::new((&mut [][..]).into(), Overflow::Count, scratch)
+    pub(crate) fn counting(staging: &'w mut Staging) -> Self {
+        Self::new((&mut [][..]).into(), Overflow::Count, staging)
     }
 
     pub(crate) fn digesting(
         crc: &'w mut crc32fast::Hasher,
         clock: Clock,
-        scratch: &'w mut Scratch,
+        staging: &'w mut Staging,
     ) -> Self {
-        Self::new((&mut [][..]).into(), Overflow::Digest(crc, clock), scratch)
+        Self::new((&mut [][..]).into(), Overflow::Digest(crc, clock), staging)
     }
 
     /// Shows the bytes to `watch`, a piece at a time, and keeps none.
-    pub(crate) fn watched(watch: &'w mut dyn FnMut(&[u8]), scratch: &'w mut Scratch) -> Self {
-        Self::new((&mut [][..]).into(), Overflow::Watch(watch), scratch)
+    pub(crate) fn watched(watch: &'w mut dyn FnMut(&[u8]), staging: &'w mut Staging) -> Self {
+        Self::new((&mut [][..]).into(), Overflow::Watch(watch), staging)
     }
 
     #[inline(always)]
@@ -198,9 +198,9 @@ impl<'w> Window<'w> {
     #[cfg(feature = "std")]
     pub(crate) fn streaming<const N: usize>(
         stream: &'w mut dyn std::io::Write,
-        scratch: &'w mut Scratch<N>,
+        staging: &'w mut Staging<N>,
     ) -> Self {
-        Self::new((&mut [][..]).into(), Overflow::Stream(stream), scratch)
+        Self::new((&mut [][..]).into(), Overflow::Stream(stream), staging)
     }
 
     /// The offset in the message of `place`, which is in the window.
@@ -213,7 +213,7 @@ impl<'w> Window<'w> {
     fn is_staged(&self) -> bool {
         // An empty storage may share the address. Nothing has been written then, so either answer
         // is right.
-        self.start == self.scratch.cast()
+        self.start == self.staging.cast()
     }
 
     /// Passes on what is written, then `bytes`, and leaves `room` in the window.
@@ -232,13 +232,13 @@ impl<'w> Window<'w> {
         }
     }
 
-    /// Passes on what is written and leaves an empty window on the scratch.
+    /// Passes on what is written and leaves an empty window on the staging space.
     fn settle(&mut self, error: &mut Option<Error>) {
         let (start, staged) = (self.start, self.is_staged());
         let len = self.next.addr().get() - start.addr().get();
-        self.open(self.scratch);
+        self.open(self.staging);
         if staged {
-            // SAFETY: these bytes are written, and nothing writes to the scratch during the call.
+            // SAFETY: these bytes are written, and nothing writes to the staging space during the call.
             self.pass_on(unsafe { core::slice::from_raw_parts(start.as_ptr(), len) }, error);
         } else {
             self.settled += len;
@@ -252,7 +252,7 @@ impl<'w> Window<'w> {
         self.end = unsafe { self.start.add(window.len()) };
     }
 
-    /// Adds `bytes` to the settled ones. The window is on the scratch, so the storage may move.
+    /// Adds `bytes` to the settled ones. The window is on the staging space, so the storage may move.
     fn pass_on(&mut self, bytes: &[u8], error: &mut Option<Error>) {
         if bytes.is_empty() {
             return;

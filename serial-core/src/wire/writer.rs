@@ -6,7 +6,9 @@ use core::fmt::{self, Display};
 use core::ptr::NonNull;
 
 use super::copy::Sink;
-use super::{Audit, Clock, Cursor, Depth, Growable, Scratch, Site, Window, copy, shape, varint};
+use super::{
+    Audit, Clock, Cursor, Depth, Growable, Site, Staging, Window, copy, varint, wire_size,
+};
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
 
@@ -19,7 +21,7 @@ pub struct Writer<'w> {
     error: Option<Error>,
     depth: Depth,
     /// The heap that decoding will take for collections, apart from copies of the input.
-    footprint: usize,
+    heap_cost: usize,
     /// The same for the targets of pointers. Those exist, so their sum needs no check for overflow.
     targets: u64,
     /// Those of the decoder, if the bytes are held to any.
@@ -37,7 +39,7 @@ impl<'w> Writer<'w> {
             window,
             error: None,
             depth: Depth::unlimited(),
-            footprint: 0,
+            heap_cost: 0,
             targets: 0,
             limits: None,
             audit: None,
@@ -86,8 +88,8 @@ impl<'w> Writer<'w> {
         target: &mut impl Growable,
         write: impl FnOnce(&mut Writer<'_>) -> Result<(), Failed>,
     ) -> Result<()> {
-        let scratch = &mut Scratch::new();
-        let writer = &mut Writer::new(Window::growing(target, scratch));
+        let staging = &mut Staging::new();
+        let writer = &mut Writer::new(Window::growing(target, staging));
         let outcome = write(writer);
         writer.finish(outcome).map(drop)
     }
@@ -112,7 +114,7 @@ impl<'w> Writer<'w> {
         let limit = limits.memory_for(limits.check_size(len as u64)?);
         // A save must load into a type that owns its strings. A message may be borrowed from.
         let copies = if self.is_auditing() { len } else { 0 };
-        if self.footprint().saturating_add(copies) > limit {
+        if self.heap_cost().saturating_add(copies) > limit {
             return Err(Cause::MemoryLimit { limit }.into());
         }
         Ok(len)
@@ -120,15 +122,15 @@ impl<'w> Writer<'w> {
 
     /// The heap that decoding will take, apart from strings and other copies of the input.
     #[inline]
-    pub(crate) fn footprint(&self) -> usize {
-        self.footprint.saturating_add(self.targets.try_into().unwrap_or(usize::MAX))
+    pub(crate) fn heap_cost(&self) -> usize {
+        self.heap_cost.saturating_add(self.targets.try_into().unwrap_or(usize::MAX))
     }
 
-    /// Takes back a part of the footprint, for elements that are decoded into their container.
+    /// Takes back a part of the heap cost, for elements that are decoded into their container.
     #[allow(dead_code, reason = "only integrations use it")]
     #[inline]
     pub(crate) fn refund(&mut self, bytes: usize) {
-        self.footprint = self.footprint.saturating_sub(bytes);
+        self.heap_cost = self.heap_cost.saturating_sub(bytes);
     }
 
     /// The bytes written so far.
@@ -225,12 +227,12 @@ impl<'w> Writer<'w> {
         // That doubles the time of a message, so only a debug build does it for one.
         let is_wanted = self.is_auditing() || cfg!(debug_assertions);
         let Some(limits) = self.limits.filter(|_| is_wanted) else { return Ok(()) };
-        let mut context =
-            super::Context::new(bytes.len(), &limits.with_memory(usize::MAX, 0), None);
-        context.levels = self.depth.levels_left();
-        let outcome = read(&mut super::Reader::new(bytes, &mut context));
-        self.footprint = self.footprint.saturating_add(usize::MAX - context.memory);
-        context.finish(outcome).map_err(|why| {
+        let mut state =
+            super::DecodeState::new(bytes.len(), &limits.with_memory(usize::MAX, 0), None);
+        state.levels = self.depth.levels_left();
+        let outcome = read(&mut super::Reader::new(bytes, &mut state));
+        self.heap_cost = self.heap_cost.saturating_add(usize::MAX - state.memory);
+        state.finish(outcome).map_err(|why| {
             self.fail(Error::new(why.kind(), format_args!("this value would not load: {why}")))
         })
     }
@@ -259,22 +261,22 @@ impl<'w> Writer<'w> {
         outcome
     }
 
-    /// Goes into a collection that decoding will allocate `footprint` bytes for.
+    /// Goes into a collection that decoding will allocate `heap_cost` bytes for.
     #[inline]
-    pub(crate) fn enter(&mut self, footprint: usize) -> Result<(), Failed> {
+    pub(crate) fn enter(&mut self, heap_cost: usize) -> Result<(), Failed> {
         if self.depth.is_used_up() {
             self.go_beyond()?;
         }
         self.depth.descend();
-        self.footprint = self.footprint.saturating_add(footprint);
+        self.heap_cost = self.heap_cost.saturating_add(heap_cost);
         Ok(())
     }
 
     /// As [`enter`](Self::enter), for the target of a pointer.
     #[inline]
-    pub(crate) fn enter_target(&mut self, footprint: usize) -> Result<(), Failed> {
+    pub(crate) fn enter_target(&mut self, heap_cost: usize) -> Result<(), Failed> {
         self.enter(0)?;
-        self.targets = self.targets.wrapping_add(footprint as u64);
+        self.targets = self.targets.wrapping_add(heap_cost as u64);
         Ok(())
     }
 
@@ -396,7 +398,7 @@ impl Writer<'_> {
         if alignment == 1 {
             return at;
         }
-        let len = shape::padding(self.window.position_of(at.next), alignment);
+        let len = wire_size::padding(self.window.position_of(at.next), alignment);
         // SAFETY: the caller's promise, and padding is shorter than its alignment.
         unsafe { at.put_zeros_if(!is_empty, len, alignment, self.sink()) }
     }

@@ -2,7 +2,7 @@
 
 use super::{Each, Elementwise, Finite, Native, With, finite};
 use crate::error::Cause;
-use crate::schema::Extent;
+use crate::schema::BitSize;
 use crate::traits::Bits;
 use crate::wire::{BitReader, BitWriter};
 use crate::{Error, Failed, Schema};
@@ -14,7 +14,7 @@ use crate::{Error, Failed, Schema};
     note = "keep other adapters, and collections, in an ordinary struct around the packed one"
 )]
 pub trait BitsWith<T> {
-    const EXTENT: Extent;
+    const BIT_SIZE: BitSize;
 
     fn put_bits(value: &T, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed>;
 
@@ -22,7 +22,7 @@ pub trait BitsWith<T> {
 }
 
 impl<A: BitsWith<T>, T> Bits for With<A, T> {
-    const EXTENT: Extent = A::EXTENT;
+    const BIT_SIZE: BitSize = A::BIT_SIZE;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn put_bits(&self, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
@@ -43,7 +43,7 @@ macro_rules! bits_with_via {
     ) => {
         #[diagnostic::do_not_recommend]
         impl<$($generics)*> $crate::with::BitsWith<$ty> for $adapter $(where $($bounds)*)? {
-            const EXTENT: $crate::schema::Extent = <$wire as $crate::traits::Bits>::EXTENT;
+            const BIT_SIZE: $crate::schema::BitSize = <$wire as $crate::traits::Bits>::BIT_SIZE;
 
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn put_bits($value: &$ty, bits: &mut $crate::wire::BitWriter<'_, '_>) -> Result<(), $crate::Failed> {
@@ -76,7 +76,7 @@ bits_with_via!(
 
 #[diagnostic::do_not_recommend]
 impl<A: BitsWith<T>, T> BitsWith<Option<T>> for Each<A> {
-    const EXTENT: Extent = A::EXTENT.optional();
+    const BIT_SIZE: BitSize = A::BIT_SIZE.optional();
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn put_bits(option: &Option<T>, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
@@ -92,7 +92,7 @@ impl<A: BitsWith<T>, T> BitsWith<Option<T>> for Each<A> {
 
 #[diagnostic::do_not_recommend]
 impl<A: BitsWith<T>, T: Schema> BitsWith<T> for Finite<A> {
-    const EXTENT: Extent = A::EXTENT;
+    const BIT_SIZE: BitSize = A::BIT_SIZE;
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn put_bits(value: &T, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
@@ -133,17 +133,17 @@ macro_rules! coded {
         $makeup:expr, |$value:pat_param| $code:expr, |$number:ident| $read:expr
     ) => {
         const _: () = {
-            use $crate::schema::Extent;
+            use $crate::schema::BitSize;
             use $crate::schema::definition::{Type, definition};
-            use $crate::wire::{BitReader, BitWriter, Shape};
+            use $crate::wire::{BitReader, BitWriter, WireSize};
             use $crate::with::{Adapter, BitsWith, DeserializeWith, SerializeWith};
             use $crate::{Failed, Reader, Schema, Writer};
 
             impl<$($generics)*> Schema for $wire {
                 type Wire = Self;
-                const __SHAPE: Shape = Extent::leaf($codec.bits()).shape();
-                const __MAX_LEN: Option<usize> = Some(Self::__SHAPE.min);
-                const __COUNTED: Option<$crate::schema::bound::Counted> = None;
+                const __WIRE_SIZE: WireSize = BitSize::leaf($codec.bits()).wire_size();
+                const __MAX_LEN: Option<usize> = Some(Self::__WIRE_SIZE.min);
+                const __SIZE_BY_LEN: Option<$crate::schema::bound::SizeByLen> = None;
 
                 fn __type() -> Type {
                     definition!({
@@ -177,7 +177,7 @@ macro_rules! coded {
 
             #[diagnostic::do_not_recommend]
             impl<$($generics)*> BitsWith<$ty> for $adapter {
-                const EXTENT: Extent = Extent::leaf($codec.bits());
+                const BIT_SIZE: BitSize = BitSize::leaf($codec.bits());
 
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn put_bits($value: &$ty, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {

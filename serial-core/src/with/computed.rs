@@ -7,7 +7,7 @@ use core::marker::PhantomData;
 
 use super::max_len::{self, Length};
 use super::{Adapter, DeserializeWith, Elementwise, Native, SerializeWith};
-use crate::schema::bound::Counted;
+use crate::schema::bound::SizeByLen;
 use crate::traits::Makeup;
 use crate::{Failed, Reader, Schema, Writer};
 
@@ -39,7 +39,7 @@ pub struct Computed<A, T: ?Sized>(PhantomData<fn(A, &T)>);
 
 impl<O: Numbers<F>, F, W: Schema + ?Sized> Schema for Computed<MaxLenOf<O, F>, W> {
     type Wire = W;
-    const __MAX_LEN: Option<usize> = Counted::bound(W::__COUNTED, O::MAX_LEN);
+    const __MAX_LEN: Option<usize> = SizeByLen::bound(W::__SIZE_BY_LEN, O::MAX_LEN);
 }
 
 impl<O: Numbers<F>, F, A: Adapter<T>, T: Length> Adapter<T> for MaxLenOf<O, F, A> {

@@ -26,7 +26,7 @@ impl<A: SerializeWith<T>, T: Schema> SerializeWith<T> for Finite<A> {
     #[inline]
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
         // `all_finite` cannot stop at any depth, so a value that may be deep is encoded first.
-        let is_flat = const { A::Wire::__SHAPE.fixed };
+        let is_flat = const { A::Wire::__WIRE_SIZE.fixed };
         if !is_flat {
             A::serialize(value, writer)?;
         }

@@ -2,7 +2,7 @@ use core::marker::PhantomData;
 
 use super::{Adapter, DeserializeWith, Native, SerializeWith, With};
 use crate::error::Cause;
-use crate::schema::bound::Counted;
+use crate::schema::bound::SizeByLen;
 use crate::schema::definition::{Role, Type, wrapper};
 use crate::traits::Makeup;
 use crate::{Failed, Reader, Schema, Writer};
@@ -33,7 +33,7 @@ pub struct Bounded<const N: usize, W: ?Sized>(PhantomData<W>);
 
 impl<const N: usize, W: Schema + ?Sized> Schema for Bounded<N, W> {
     type Wire = W;
-    const __MAX_LEN: Option<usize> = Counted::bound(W::__COUNTED, N);
+    const __MAX_LEN: Option<usize> = SizeByLen::bound(W::__SIZE_BY_LEN, N);
 
     fn __type() -> Type {
         wrapper!(Self, Role::MaxLen(N as u64), W::__type)

@@ -33,22 +33,22 @@ pub(crate) fn in_order<'w, I, K: Ord>(
 /// Implements [`Sorted`] for a map and a set with the methods of the standard library's.
 #[cfg_attr(not(feature = "std"), allow(unused_macros))]
 macro_rules! sorted_tables {
-    ($map:ident, $set:ident, $footprint:ident) => {
-        $crate::with::sorted::sorted_tables!(map [S] $map<K, V, S>, $footprint, |map| map.iter());
-        $crate::with::sorted::sorted_tables!(set [S] $set<K, S>, $footprint, |set| set.iter());
+    ($map:ident, $set:ident, $heap_cost:ident) => {
+        $crate::with::sorted::sorted_tables!(map [S] $map<K, V, S>, $heap_cost, |map| map.iter());
+        $crate::with::sorted::sorted_tables!(set [S] $set<K, S>, $heap_cost, |set| set.iter());
     };
-    (map $others:tt $table:ty, $footprint:ident, |$map:ident| $entries:expr) => {
+    (map $others:tt $table:ty, $heap_cost:ident, |$map:ident| $entries:expr) => {
         $crate::with::sorted::sorted_tables!(<K, V> $others $table, |$map, writer| {
             $crate::with::sorted::in_order($entries, |entry| entry.0, writer, |writer, entries| {
-                let footprint = $crate::wire::Footprint::$footprint::<(K, V)>();
-                writer.write_entries(entries.iter().copied(), footprint)
+                let heap_cost = $crate::wire::HeapCost::$heap_cost::<(K, V)>();
+                writer.write_entries(entries.iter().copied(), heap_cost)
             })
         });
     };
-    (set $others:tt $table:ty, $footprint:ident, |$set:ident| $keys:expr) => {
+    (set $others:tt $table:ty, $heap_cost:ident, |$set:ident| $keys:expr) => {
         $crate::with::sorted::sorted_tables!(<K> $others $table, |$set, writer| {
             $crate::with::sorted::in_order($keys, |key| *key, writer, |writer, keys| {
-                writer.write_set(keys.iter().copied(), $crate::wire::Footprint::$footprint::<K>())
+                writer.write_set(keys.iter().copied(), $crate::wire::HeapCost::$heap_cost::<K>())
             })
         });
     };

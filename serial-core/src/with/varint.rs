@@ -4,7 +4,7 @@ use super::{Adapter, DeserializeWith, Elementwise, SerializeWith};
 use crate::schema::definition::{Type, definition};
 use crate::schema::{Integer, Kind};
 use crate::traits::Makeup;
-use crate::wire::Shape;
+use crate::wire::WireSize;
 use crate::wire::varint::{self, unzigzag, zigzag};
 use crate::{Failed, Reader, Schema, Writer};
 
@@ -24,9 +24,9 @@ macro_rules! schemas {
     ($($int:ty = $integer:ident),+) => {$(
         impl Schema for VarintOf<$int> {
             type Wire = Self;
-            const __SHAPE: Shape = Shape::VARIABLE;
+            const __WIRE_SIZE: WireSize = WireSize::VARIABLE;
             const __MAX_LEN: Option<usize> = Some(varint::len(u128::MAX >> (128 - <$int>::BITS)));
-            const __COUNTED: Option<crate::schema::bound::Counted> = None;
+            const __SIZE_BY_LEN: Option<crate::schema::bound::SizeByLen> = None;
 
             fn __type() -> Type {
                 definition!(Kind::Varint(Integer::$integer))

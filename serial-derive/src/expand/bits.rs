@@ -21,9 +21,9 @@ pub fn expand(container: &Container<'_>) -> Option<TokenStream> {
         }
         _ => return None,
     };
-    let Form { constants, mut extent, mut put, mut take } = form;
+    let Form { constants, mut bit_size, mut put, mut take } = form;
     if let Some(packed) = &container.attrs.bit_packed {
-        extent.extend(quote_spanned!(packed.span=> .packed()));
+        bit_size.extend(quote_spanned!(packed.span=> .packed()));
     }
     if let Some(check) = &container.attrs.validate {
         let (site, check) = (trace::site(), &check.value);
@@ -41,7 +41,7 @@ pub fn expand(container: &Container<'_>) -> Option<TokenStream> {
     Some(quote! {
         #constants
         #header {
-            const EXTENT: __private::Extent = #extent;
+            const BIT_SIZE: __private::BitSize = #bit_size;
 
             #[inline(always)]
             fn put_bits(&self, __bits: &mut __private::BitWriter<'_, '_>) -> __private::Result<()> { #put }
@@ -57,7 +57,7 @@ pub fn stub(container: &Container<'_>) -> TokenStream {
     let header = bounds::header_of(container, &quote!(__private::Bits), &[]);
     quote! {
         #header {
-            const EXTENT: __private::Extent = __private::Extent::of_members(&[]);
+            const BIT_SIZE: __private::BitSize = __private::BitSize::of_members(&[]);
             fn put_bits(&self, _: &mut __private::BitWriter<'_, '_>) -> __private::Result<()> { loop {} }
             fn take_bits(_: &mut __private::BitReader<'_, '_, '_>) -> __private::Result<Self> { loop {} }
         }
@@ -66,11 +66,11 @@ pub fn stub(container: &Container<'_>) -> TokenStream {
 
 /// The constants and the `__type` of a packed type's schema, from the `__type` of its member.
 pub fn schema(member: &TokenStream) -> (TokenStream, TokenStream) {
-    let extent = quote!(<Self as __private::Bits>::EXTENT);
+    let bit_size = quote!(<Self as __private::Bits>::BIT_SIZE);
     let constants = quote! {
-        const __SHAPE: __private::Shape = #extent.shape();
-        const __MAX_LEN: __private::Option<__private::usize> = __private::Some(#extent.max_bytes());
-        const __COUNTED: __private::Option<__private::Counted> = __private::None;
+        const __WIRE_SIZE: __private::WireSize = #bit_size.wire_size();
+        const __MAX_LEN: __private::Option<__private::usize> = __private::Some(#bit_size.max_bytes());
+        const __SIZE_BY_LEN: __private::Option<__private::SizeByLen> = __private::None;
     };
     let ty = quote! {
         __private::Type::new::<__private::Packed<Self>>(const {
@@ -130,10 +130,11 @@ pub fn checks(container: &Container<'_>) -> TokenStream {
     let fields = (container.fields().filter(has_parameters))
         .map(|field| (field.ty.span(), tokens::without_self(field.wire_type(), ident)));
     // The second constant reaches inside a collection.
-    let pair = quote!((__private::Option<__private::usize>, __private::Option<__private::Counted>));
+    let pair =
+        quote!((__private::Option<__private::usize>, __private::Option<__private::SizeByLen>));
     let check = |(span, ty)| {
         quote_spanned! {span=>
-            const _: #pair = (<#ty as __serial::Schema>::__MAX_LEN, <#ty as __serial::Schema>::__COUNTED);
+            const _: #pair = (<#ty as __serial::Schema>::__MAX_LEN, <#ty as __serial::Schema>::__SIZE_BY_LEN);
         }
     };
     fields.chain(whole).map(check).collect()
@@ -142,7 +143,7 @@ pub fn checks(container: &Container<'_>) -> TokenStream {
 /// The parts of `impl Bits`.
 struct Form {
     constants: TokenStream,
-    extent: TokenStream,
+    bit_size: TokenStream,
     put: TokenStream,
     take: TokenStream,
 }
@@ -153,10 +154,10 @@ fn item(field: &Field<'_>, item: &TokenStream) -> TokenStream {
     quote!(<#wire as __private::Bits>::#item)
 }
 
-fn extent(fields: &Fields<'_>) -> TokenStream {
-    let extent = |field| item(field, &quote!(EXTENT));
-    let members = fields.stored().map(extent);
-    fields.newtype().map_or(quote!(__private::Extent::of_members(&[#(#members),*])), extent)
+fn bit_size(fields: &Fields<'_>) -> TokenStream {
+    let bit_size = |field| item(field, &quote!(BIT_SIZE));
+    let members = fields.stored().map(bit_size);
+    fields.newtype().map_or(quote!(__private::BitSize::of_members(&[#(#members),*])), bit_size)
 }
 
 /// Puts the fields, which are bound by reference.
@@ -182,7 +183,7 @@ fn of_struct(container: &Container<'_>, fields: &Fields<'_>) -> Form {
     let (bind, puts) = (fields.bind_self(container.is_unaligned()), put(fields));
     Form {
         constants: TokenStream::new(),
-        extent: extent(fields),
+        bit_size: bit_size(fields),
         put: quote!(#bind #puts),
         take: take(&quote!(Self), fields),
     }
@@ -193,7 +194,7 @@ fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Form {
     let (constants, positions) = tags::positions(variants);
     let refusals = arms::refusals(container, &quote!(skipped_bits), &quote!(__bits));
     let idents = variants.iter().map(|variant| variant.ident);
-    let (extent, put) = if variants.is_empty() {
+    let (bit_size, put) = if variants.is_empty() {
         (quote!(of_variants(&[])), quote!(match *self { #refusals }))
     } else if container.fields().next().is_none() {
         let position = quote!(match self { #(Self::#idents {} => #positions,)* #refusals });
@@ -202,7 +203,7 @@ fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Form {
             quote!(let __position = #position; __bits.__put_variant(__position, #count); __private::Ok(())),
         )
     } else {
-        let extents = variants.iter().map(|variant| extent(&variant.fields));
+        let extents = variants.iter().map(|variant| bit_size(&variant.fields));
         let arms = variants.iter().zip(&positions).map(|(variant, position)| {
             let (braced, puts) = (variant.fields.braced(), put(&variant.fields));
             quote!(#braced => { __bits.__put_variant(#position, #count); #puts })
@@ -220,5 +221,5 @@ fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Form {
             _ => __private::Err(__bits.__trace(#site, __private::Site::WHOLE)),
         }
     };
-    Form { constants, extent: quote!(__private::Extent::#extent), put, take }
+    Form { constants, bit_size: quote!(__private::BitSize::#bit_size), put, take }
 }

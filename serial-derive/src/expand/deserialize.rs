@@ -216,7 +216,7 @@ impl Decoder<'_> {
         let (reader, braced) = (reader(), fields.braced());
         let placed = placed(fields.all.iter().map(|field| (field, field.member.clone())));
         let no_union = no_union(&quote!(__value));
-        let expect = quote!(__reader.__expect(<Self as __private::Take<'__de>>::SHAPE)?;);
+        let expect = quote!(__reader.__expect(<Self as __private::Take<'__de>>::WIRE_SIZE)?;);
         let place = self.traced(&match self.validated {
             false => quote!(#expect #placed __private::Ok(())),
             // The pattern proves that no later macro has added a field, as `deserialize_into` does.

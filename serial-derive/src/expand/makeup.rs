@@ -60,5 +60,5 @@ fn is_concrete(container: &Container<'_>, ty: &impl ToTokens) -> bool {
 
 fn probe(ty: &TokenStream, item: &str) -> TokenStream {
     let item = quote::format_ident!("{item}");
-    quote!(__private::Probe::<#ty>::#item)
+    quote!(__private::ImplsOf::<#ty>::#item)
 }

@@ -47,10 +47,10 @@ type Items = (TokenStream, TokenStream, TokenStream);
 
 impl Schema<'_> {
     fn of_struct(&self, fields: &Fields<'_>) -> Items {
-        let shapes = fields.stored().map(|field| self.item(field, &quote!(__SHAPE)));
+        let shapes = fields.stored().map(|field| self.item(field, &quote!(__WIRE_SIZE)));
         let bounds = self.max_lens(fields);
         let mut constants = quote! {
-            const __SHAPE: __private::Shape = __private::Shape::of_members(&[#(#shapes),*]);
+            const __WIRE_SIZE: __private::WireSize = __private::WireSize::of_members(&[#(#shapes),*]);
             const __MAX_LEN: __private::Option<__private::usize> = __private::max_of_members(#bounds);
         };
         let ty = if let Some(inner) = fields.newtype() {
@@ -60,27 +60,28 @@ impl Schema<'_> {
             let rules = rules::of_record(&attrs.removed, &attrs.moved);
             own_type(&self.record(&self.container.name(), fields, &rules))
         };
-        let counted = (fields.newtype().filter(|inner| !self.container.is_held_by(inner)))
+        let size_by_len = (fields.newtype().filter(|inner| !self.container.is_held_by(inner)))
             .map(Field::wire_type)
-            .map_or(quote!(__private::None), |inner| quote!(__private::counted::<#inner>()));
-        constants
-            .extend(quote!(const __COUNTED: __private::Option<__private::Counted> = #counted;));
+            .map_or(quote!(__private::None), |inner| quote!(__private::size_by_len::<#inner>()));
+        constants.extend(
+            quote!(const __SIZE_BY_LEN: __private::Option<__private::SizeByLen> = #size_by_len;),
+        );
         let (bind, finite) = (fields.bind_self(self.container.is_unaligned()), self.finite(fields));
         (constants, ty, quote!(#bind #finite))
     }
 
     fn of_enum(&self, variants: &[Variant<'_>]) -> Items {
         let tags = tags::expressions(variants);
-        let shape = match self.container.fields().all(Field::is_skipped) {
-            true => quote!(__private::Shape::of_tags(&[#(#tags),*])),
-            false => quote!(__private::Shape::VARIABLE),
+        let wire_size = match self.container.fields().all(Field::is_skipped) {
+            true => quote!(__private::WireSize::of_tags(&[#(#tags),*])),
+            false => quote!(__private::WireSize::VARIABLE),
         };
         let bounds = variants.iter().map(|variant| self.max_lens(&variant.fields));
         let constants = quote! {
-            const __SHAPE: __private::Shape = #shape;
+            const __WIRE_SIZE: __private::WireSize = #wire_size;
             const __MAX_LEN: __private::Option<__private::usize> =
                 __private::max_of_variants(&[#((#tags, #bounds)),*]);
-            const __COUNTED: __private::Option<__private::Counted> = __private::None;
+            const __SIZE_BY_LEN: __private::Option<__private::SizeByLen> = __private::None;
         };
         let entries = variants.iter().zip(&tags).map(|(variant, tag)| self.variant(variant, tag));
         let ty = own_type(&definition(&self.container.name(), &quote!(Enum), entries));

@@ -81,7 +81,7 @@ pub fn checked_plain(
          and only fields that are integers, floats or plain types, with no `skip` or adapter"
     );
     let arguments =
-        quote!(__proof.copies() && <Self as __serial::Schema>::__SHAPE.is_plain(), #complaint);
+        quote!(__proof.copies() && <Self as __serial::Schema>::__WIRE_SIZE.is_plain(), #complaint);
     let require = quote_spanned!(plain.span=> __private::require_plain(#arguments));
     let (ty, constant) = match derive {
         Derive::Deserialize => (quote!(Decoding), quote!(Deserialize > ::__DECODING)),

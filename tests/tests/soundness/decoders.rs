@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use serial::__private::{Decoding, Shape};
+use serial::__private::{Decoding, WireSize};
 use serial::mem::{Aligned, Arena};
 use serial::with::{Adapter, DeserializeWith, Elementwise};
 use serial::{Deserialize, ErrorKind, Failed, Reader, Schema};
@@ -16,7 +16,7 @@ struct Claims<const SIZE: usize>(Box<u16>);
 
 impl<const SIZE: usize> Schema for Claims<SIZE> {
     type Wire = u8;
-    const __SHAPE: Shape = Shape::fixed(SIZE);
+    const __WIRE_SIZE: WireSize = WireSize::fixed(SIZE);
 }
 
 impl<'de, const SIZE: usize> Deserialize<'de> for Claims<SIZE> {

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::io;
 
-use serial::__private::{BitReader, BitWriter, Bits, Extent, Shape};
+use serial::__private::{BitReader, BitSize, BitWriter, Bits, WireSize};
 use serial::mem::Buffer;
 use serial::{ErrorKind, Failed, Schema, Serialize, Writer};
 
@@ -61,7 +61,7 @@ fn an_impl_may_misstate_its_shape() {
 
     impl<const SIZE: usize> Schema for Claims<SIZE> {
         type Wire = u8;
-        const __SHAPE: Shape = Shape::fixed(SIZE);
+        const __WIRE_SIZE: WireSize = WireSize::fixed(SIZE);
         const __MAX_LEN: Option<usize> = Some(0);
     }
 
@@ -166,7 +166,7 @@ impl<const CLAIM: usize> Schema for Words<CLAIM> {
 }
 
 impl<const CLAIM: usize> Bits for Words<CLAIM> {
-    const EXTENT: Extent = <[u8; CLAIM]>::EXTENT;
+    const BIT_SIZE: BitSize = <[u8; CLAIM]>::BIT_SIZE;
 
     fn put_bits(&self, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
         for _ in 0..self.0 {

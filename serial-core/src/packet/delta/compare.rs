@@ -3,7 +3,7 @@
 //! A value that fails to encode is the same as none, so that writing it reports the failure.
 
 use crate::error::{ErrorKind, Result};
-use crate::wire::{Scratch, Window, Writer};
+use crate::wire::{Staging, Window, Writer};
 use crate::{Serialize, encode, to_slice};
 
 /// The most bytes that are compared on the stack in one go.
@@ -52,7 +52,7 @@ fn copy_page<T: Serialize>(value: &T, start: usize, page: &mut [u8]) -> Result<u
         to_skip = to_skip.saturating_sub(bytes.len());
         wanted.iter().zip(&mut room).for_each(|(byte, slot)| *slot = *byte);
     };
-    encode::run(value, Writer::new(Window::watched(&mut keep, &mut Scratch::new())))
+    encode::run(value, Writer::new(Window::watched(&mut keep, &mut Staging::new())))
 }
 
 #[cfg(test)]

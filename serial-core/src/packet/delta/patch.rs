@@ -9,7 +9,7 @@ use crate::mem::{Allocator, Buffer};
 use crate::schema::Kind;
 use crate::schema::definition::{Type, definition};
 use crate::traits::digest::digest;
-use crate::wire::{Clock, Depth, Scratch, Window};
+use crate::wire::{Clock, Depth, Staging, Window};
 use crate::with::Length;
 use crate::{Decoder, Deserialize, Limits, Reader, Schema, Serialize, Writer};
 
@@ -84,7 +84,7 @@ impl<'a, T: Delta> Patch<'a, T> {
     ///
     /// Too small a buffer gives [`BufferFull`](crate::ErrorKind::BufferFull).
     pub fn new(baseline: &T, value: &T, buffer: &'a mut [u8]) -> Result<Self> {
-        let len = Self::encode(baseline, value, Window::fixed(buffer, &mut Scratch::new()), None)?;
+        let len = Self::encode(baseline, value, Window::fixed(buffer, &mut Staging::new()), None)?;
         Ok(Self::from_bytes(&buffer[..len]))
     }
 
@@ -97,8 +97,8 @@ impl<'a, T: Delta> Patch<'a, T> {
         buffer: &'a mut [u8],
         limits: &Limits,
     ) -> Result<Self> {
-        let scratch = &mut Scratch::new();
-        let len = Self::encode(baseline, value, Window::fixed(buffer, scratch), Some(limits))?;
+        let staging = &mut Staging::new();
+        let len = Self::encode(baseline, value, Window::fixed(buffer, staging), Some(limits))?;
         Ok(Self::from_bytes(&buffer[..len]))
     }
 
@@ -108,7 +108,7 @@ impl<'a, T: Delta> Patch<'a, T> {
         value: &T,
         buffer: &'a mut Buffer<A>,
     ) -> Result<Self> {
-        Self::encode(baseline, value, Window::growing(buffer, &mut Scratch::new()), None)?;
+        Self::encode(baseline, value, Window::growing(buffer, &mut Staging::new()), None)?;
         Ok(Self::from_bytes(buffer))
     }
 

@@ -7,7 +7,7 @@ use core::ops::IndexMut;
 use super::array::{apply_runs, outline_items, write_runs};
 use super::method::{Codec, Inside, Method, Opens, container};
 use crate::error::Cause;
-use crate::wire::{Footprint, varint};
+use crate::wire::{HeapCost, varint};
 use crate::{Failed, Reader, Schema, Writer};
 
 /// What applying a patch needs of a sequence.
@@ -35,8 +35,8 @@ fn apply_change<T, A: Codec<T>, M: Method<T>>(
         Err(_) => return Err(reader.fail_at(position, Cause::Invalid("impossible length"))),
     };
     let kept = len.min(sequence.count());
-    reader.check_room(len - kept, A::Wire::__SHAPE)?;
-    let bytes = Footprint::dense::<T>().of(len - kept);
+    reader.check_room(len - kept, A::Wire::__WIRE_SIZE)?;
+    let bytes = HeapCost::dense::<T>().of(len - kept);
     reader.charge(bytes)?;
     reader.nested(|reader| {
         apply_runs::<T, M>(sequence.items(), kept, reader)?;
@@ -74,7 +74,7 @@ macro_rules! method {
                     return Err(writer.fail(Cause::TooLong { len, max: A::MAX_LEN }));
                 }
                 writer.write_wide_varint(varint::zigzag(len as i128 - old.len() as i128));
-                writer.enter(Footprint::dense::<T>().of(len - kept))?;
+                writer.enter(HeapCost::dense::<T>().of(len - kept))?;
                 write_runs::<T, M>([old, new].map(|items| &(*items)$($slice)?), kept, writer)?;
                 for index in kept..len {
                     <A::Inner as crate::with::SerializeWith<T>>::serialize(&new[index], writer)

@@ -5,8 +5,8 @@ use alloc::collections::{BTreeMap, BTreeSet};
 use super::members::mark_opened;
 use super::method::{Codec, Inside, Method, Opens, container};
 use crate::error::Cause;
-use crate::traits::sequence::{DUPLICATE, entry_shape};
-use crate::wire::Footprint;
+use crate::traits::sequence::{DUPLICATE, entry_size};
+use crate::wire::HeapCost;
 use crate::with::Adapter;
 use crate::{DeserializeOwned, Failed, Reader, Serialize, Writer};
 
@@ -56,7 +56,7 @@ fn write_change<C: Keyed, A: Codec<C::Value>, M: Method<C::Value>>(
     for count in [removed, changed, added] {
         writer.write_varint(count as u64);
     }
-    writer.enter(Footprint::sparse::<(C::Key, C::Value)>().of(added))?;
+    writer.enter(HeapCost::sparse::<(C::Key, C::Value)>().of(added))?;
     for (key, _) in old.entries().filter(|(key, _)| new.find(key).is_none()).take(removed) {
         writer.write(key)?;
     }
@@ -90,8 +90,8 @@ fn apply_change<C: Keyed, A: Codec<C::Value>, M: Method<C::Value>>(
     if len > max {
         return Err(reader.fail_at(position, Cause::TooLong { len, max }));
     }
-    reader.check_room(added, entry_shape::<C::Key, <A as Adapter<C::Value>>::Wire>())?;
-    let bytes = Footprint::sparse::<(C::Key, C::Value)>().of(added);
+    reader.check_room(added, entry_size::<C::Key, <A as Adapter<C::Value>>::Wire>())?;
+    let bytes = HeapCost::sparse::<(C::Key, C::Value)>().of(added);
     reader.charge(bytes)?;
     reader.nested(|reader| {
         for _ in 0..removed {

@@ -82,7 +82,7 @@ macro_rules! shared {
         container!([T: Clone] $pointer<T>: T => MaxLen<MAX, A>);
         pointer!($pointer<T: Clone>, |value, reader| {
             if $pointer::get_mut(value).is_none() {
-                let header = crate::wire::Footprint::pointer_header(align_of::<T>());
+                let header = crate::wire::HeapCost::pointer_header(align_of::<T>());
                 reader.charge(header + size_of::<T>())?;
             }
             $pointer::make_mut(value)

@@ -8,9 +8,9 @@ use heapless::{BinaryHeap, Deque, IndexMap, IndexSet, LenType, LinearMap, String
 
 use crate::schema::{Kind, bound};
 use crate::traits::Makeup;
-use crate::traits::sequence::{DUPLICATE, entry_shape};
+use crate::traits::sequence::{DUPLICATE, entry_size};
 use crate::types::macros::counted_schema;
-use crate::wire::{Footprint, Shape};
+use crate::wire::{HeapCost, WireSize};
 use crate::with::each::container;
 use crate::with::max_len::{Bounded, by_len, check_next};
 use crate::with::{Adapter, DeserializeWith, Each, Elementwise, Native, SerializeWith, With};
@@ -23,7 +23,7 @@ super::text::text!([const N: usize, L: LenType] String<N, L>, push_str);
 pub struct SetOf<T>(PhantomData<T>);
 
 impl<T: Schema> Schema for SetOf<T> {
-    counted_schema!(Kind::Set, [T], item = T::__MAX_LEN, alignment = T::__SHAPE.alignment());
+    counted_schema!(Kind::Set, [T], item = T::__MAX_LEN, alignment = T::__WIRE_SIZE.alignment());
 }
 
 /// The schema of any map, with no need of a heap.
@@ -59,7 +59,7 @@ impl<I: Iterator> ExactSizeIterator for Exactly<I> {}
 /// Decodes up to `capacity` entries into a new `C`. `add` returns `false` for a duplicate.
 fn collect<'de, C: Default, K: Deserialize<'de>, V: Deserialize<'de>>(
     capacity: usize,
-    entry: Shape,
+    entry: WireSize,
     reader: &mut Reader<'de, '_>,
     add: impl Fn(&mut C, K, V) -> bool,
 ) -> Result<C, Failed> {
@@ -72,7 +72,7 @@ fn collect<'de, C: Default, K: Deserialize<'de>, V: Deserialize<'de>>(
             Err(reader.reject(reader.position() - start, DUPLICATE))
         }
     };
-    reader.read_each(entry, Footprint::inline::<(K, V)>(), |_, _| Ok(C::default()), read_entry)
+    reader.read_each(entry, HeapCost::inline::<(K, V)>(), |_, _| Ok(C::default()), read_entry)
 }
 
 /// Implements the traits for a sequence or set of `T`.
@@ -94,13 +94,13 @@ macro_rules! items {
             const __MAKEUP: Makeup = $makeup;
 
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                writer.$write(Exactly(self.len(), self.iter()), Footprint::inline::<T>())
+                writer.$write(Exactly(self.len(), self.iter()), HeapCost::inline::<T>())
             }
         }
 
         impl<'de, $($generics)+> Deserialize<'de> for $items where T: Deserialize<'de>, $($reading)* {
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-                collect(N, T::__SHAPE, reader, |$collection: &mut Self, $item, ()| $add)
+                collect(N, T::__WIRE_SIZE, reader, |$collection: &mut Self, $item, ()| $add)
             }
         }
 
@@ -122,9 +122,9 @@ container! {
     [T, const N: usize] Deque<T, N> as Deque<With<A, T>, N>;
     |deque, writer| {
         let items = Exactly(deque.len(), deque.iter().map(With::<A, T>::from_ref));
-        writer.write_items(items, Footprint::inline::<T>())
+        writer.write_items(items, HeapCost::inline::<T>())
     };
-    |reader| collect(N, With::<A, T>::__SHAPE, reader, |deque: &mut Deque<T, N>, item: With<A, T>, ()| {
+    |reader| collect(N, With::<A, T>::__WIRE_SIZE, reader, |deque: &mut Deque<T, N>, item: With<A, T>, ()| {
         deque.push_back(item.into_inner()).is_ok()
     });
 }
@@ -168,7 +168,7 @@ macro_rules! map {
 
             fn serialize(map: &$map, writer: &mut Writer<'_>) -> Result<(), Failed> {
                 let entries = map.iter().map(|(key, value)| (key, With::<A, V>::from_ref(value)));
-                writer.write_entries(Exactly(map.len(), entries), Footprint::inline::<(K, V)>())
+                writer.write_entries(Exactly(map.len(), entries), HeapCost::inline::<(K, V)>())
             }
         }
 
@@ -181,7 +181,7 @@ macro_rules! map {
                 let add = |map: &mut $map, key, value: With<A, V>| {
                     matches!(map.insert(key, value.into_inner()), Ok(None))
                 };
-                collect(N, entry_shape::<K, With<A, V>>(), reader, add)
+                collect(N, entry_size::<K, With<A, V>>(), reader, add)
             }
         }
 

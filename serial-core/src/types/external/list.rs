@@ -5,7 +5,7 @@
 use core::{mem, slice};
 
 use crate::traits::place;
-use crate::wire::Footprint;
+use crate::wire::HeapCost;
 use crate::with::{With, max_len};
 use crate::{Deserialize, Failed, Reader, Serialize};
 
@@ -65,9 +65,9 @@ pub(super) fn refill<'de, L: List, E: Deserialize<'de> + SameAs<L::Item>>(
     if let Some(capacity) = L::CAPACITY {
         max_len::check_next(0, capacity, reader)?;
     }
-    let count = reader.read_count(E::__SHAPE)?;
-    let footprint = if count > L::INLINE { Footprint::dense::<E> } else { Footprint::inline::<E> };
-    reader.charge(footprint().of(count))?;
+    let count = reader.read_count(E::__WIRE_SIZE)?;
+    let heap_cost = if count > L::INLINE { HeapCost::dense::<E> } else { HeapCost::inline::<E> };
+    reader.charge(heap_cost().of(count))?;
     reader.nested(|reader| {
         let kept = list.shorten(if mem::needs_drop::<E>() { count } else { 0 });
         // SAFETY: the list holds `kept` items, each of which is an `E`.

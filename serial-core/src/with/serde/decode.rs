@@ -11,7 +11,7 @@ use serde::de::{
     SeqAccess, VariantAccess, Visitor,
 };
 
-use crate::wire::Footprint;
+use crate::wire::HeapCost;
 use crate::{Failed, Reader};
 
 /// Options and newtypes take no input, so a type made of only those could recurse for ever.
@@ -307,8 +307,8 @@ impl<'a, 'de, 'r, A> Items<'a, 'de, 'r, A> {
     /// Charges for the latest element, key or value, before the visitor can store it.
     fn charge<T, E: Error>(&mut self, item: T) -> Result<T, E> {
         if self.on_heap {
-            let footprint = Footprint::sparse::<T>();
-            let added = footprint.of(self.count) - footprint.of(self.count.saturating_sub(1));
+            let heap_cost = HeapCost::sparse::<T>();
+            let added = heap_cost.of(self.count) - heap_cost.of(self.count.saturating_sub(1));
             self.reader.charge(added).map_err(stopped)?;
         }
         Ok(item)

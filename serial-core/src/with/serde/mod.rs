@@ -14,11 +14,11 @@ use serde::de::DeserializeOwned;
 use super::{Adapter, DeserializeWith, SerializeWith, With};
 use crate::error::{Cause, Error};
 use crate::schema::Kind;
-use crate::schema::bound::Counted;
+use crate::schema::bound::SizeByLen;
 use crate::schema::definition::{Role, Type, definition, wrapper};
 use crate::traits::Makeup;
 use crate::types::scratch::{self, List};
-use crate::wire::Shape;
+use crate::wire::WireSize;
 use crate::{Failed, Reader, Schema, Writer};
 
 /// `#[serial(serde)]`: stores a value through its serde impls, as a length and then CBOR.
@@ -51,9 +51,9 @@ pub struct Cbor;
 
 impl Schema for Cbor {
     type Wire = Self;
-    const __SHAPE: Shape = Shape::VARIABLE;
+    const __WIRE_SIZE: WireSize = WireSize::VARIABLE;
     const __MAX_LEN: Option<usize> = None;
-    const __COUNTED: Option<Counted> = None;
+    const __SIZE_BY_LEN: Option<SizeByLen> = None;
 
     fn __type() -> Type {
         definition!(Kind::Cbor)

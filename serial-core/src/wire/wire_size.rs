@@ -3,7 +3,7 @@
 /// It decides the padding and lets a count be checked before anything is reserved. Safe code can
 /// misstate it, so no unsafe code relies on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shape {
+pub struct WireSize {
     /// No value takes fewer bytes.
     pub(crate) min: usize,
     /// Every value takes exactly `min` bytes.
@@ -12,7 +12,7 @@ pub struct Shape {
     pub(crate) plain: bool,
 }
 
-impl Shape {
+impl WireSize {
     /// An option, an enum, a varint or a collection. Stopping here lets types be recursive.
     pub const VARIABLE: Self = Self { min: 1, fixed: false, plain: false };
 
@@ -61,7 +61,7 @@ impl Shape {
         Self { min: self.min.saturating_mul(count), fixed: self.fixed || count == 0, ..self }
     }
 
-    /// The multiple of bytes at which a non-empty sequence of this shape starts.
+    /// The multiple of bytes at which a non-empty sequence of this size starts.
     pub(crate) const fn alignment(self) -> usize {
         if self.plain && self.min > 0 { 1 << (self.min | 16).trailing_zeros() } else { 1 }
     }

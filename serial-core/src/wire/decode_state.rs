@@ -10,7 +10,7 @@ use crate::error::{Cause, Error, Failed, Result};
 use crate::limits::Limits;
 use crate::mem::Region;
 
-pub(crate) struct Context<'de> {
+pub(crate) struct DecodeState<'de> {
     /// The length of the whole message.
     pub(super) len: usize,
     /// The bytes that may still be allocated.
@@ -27,7 +27,7 @@ pub(crate) struct Context<'de> {
     pub(super) unread: Option<super::unread::Unread<'de>>,
 }
 
-impl<'de> Context<'de> {
+impl<'de> DecodeState<'de> {
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn new(len: usize, limits: &Limits, arena: Option<&'de dyn Region>) -> Self {

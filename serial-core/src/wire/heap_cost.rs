@@ -3,12 +3,12 @@
 /// The reader charges it before allocating. The writer adds it up, so that a save too large to
 /// load is refused.
 #[derive(Clone, Copy)]
-pub(crate) struct Footprint {
+pub(crate) struct HeapCost {
     base: usize,
     each: usize,
 }
 
-impl Footprint {
+impl HeapCost {
     /// The counts of an `Rc`, and their padding up to the alignment of its target. Every pointer
     /// is charged for them, so that all kinds agree.
     #[inline]

@@ -1,15 +1,15 @@
-use crate::wire::{Shape, index_bits};
+use crate::wire::{WireSize, index_bits};
 
 /// The size of a type's bit form, and of its schema with every array multiplied out.
 #[derive(Clone, Copy)]
-pub struct Extent {
+pub struct BitSize {
     min_bits: usize,
     max_bits: usize,
     nodes: usize,
     depth: usize,
 }
 
-impl Extent {
+impl BitSize {
     /// How deep the schema below a packed node may be, so that it can be walked by recursion.
     pub(crate) const MAX_DEPTH: usize = 64;
     /// How many nodes it may have, so that a value can be unpacked whole.
@@ -76,10 +76,10 @@ impl Extent {
         self.in_node()
     }
 
-    /// The shape of the bits in whole bytes.
-    pub const fn shape(self) -> Shape {
+    /// The size of the bits in whole bytes.
+    pub const fn wire_size(self) -> WireSize {
         let min = self.min_bits.div_ceil(8);
-        Shape { min, fixed: min == self.max_bytes(), plain: false }
+        WireSize { min, fixed: min == self.max_bytes(), plain: false }
     }
 
     /// The most bytes that the bits take.
