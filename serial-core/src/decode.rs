@@ -7,7 +7,7 @@ use crate::error::{Cause, Error, Failed, Result};
 use crate::limits::Limits;
 use crate::mem::Region;
 use crate::traits::Deserialize;
-use crate::traits::place::{self, Filled};
+use crate::unchecked::emplace;
 use crate::wire::{DecodeState, Reader};
 
 /// Decodes a value that takes all of `bytes`. Its `&str` and `&[T]` fields borrow from them.
@@ -128,38 +128,31 @@ impl<'a> Decoder<'a> {
     /// See [`from_bytes`].
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn from_bytes<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
-        if const { place::is_small::<T>() } { self.decode_small(bytes) } else { self.decode(bytes) }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn decode_small<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
-        // A second run would take more of an arena.
-        if self.arena.is_some() { self.decode_small_once(bytes) } else { self.try_silently(bytes) }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn decode_small_once<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
-        self.limits.check_size(bytes.len() as u64).or_else(Error::into_err)?;
-        let state = &mut self.state(bytes);
-        let reader = &mut Reader::new(bytes, state);
-        match place::small_message(reader) {
-            Some(value) if reader.expect_end().is_ok() => Ok(value),
-            _ => reader.error_of_message(bytes).into_err(),
+        if const { !emplace::is_small::<T>() } {
+            self.decode(bytes)
+        } else if self.arena.is_some() {
+            // A second try would take more of the arena.
+            self.decode_small::<T, false>(bytes)
+        } else {
+            self.decode_small::<T, true>(bytes)
         }
     }
 
-    /// Decodes with no error reporting, and again with it if that fails.
+    /// The inline route. If `SILENT` it reports no errors, and leaves a failure to the other route.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn try_silently<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
+    fn decode_small<T: Deserialize<'a>, const SILENT: bool>(&self, bytes: &'a [u8]) -> Result<T> {
         let state = &mut self.state(bytes);
-        let reader = &mut Reader::silent(bytes, state);
-        if (T::__WIRE_SIZE.min..=self.limits.size()).contains(&bytes.len())
-            && let Some(value) = place::small_message(reader)
-            && reader.remaining().is_empty()
+        let reader = &mut Reader::new(bytes, state).silent_if(SILENT);
+        if (if SILENT { T::__WIRE_SIZE.min } else { 0 }..=self.limits.size()).contains(&bytes.len())
+            && let Some(value) = emplace::small_message(reader)
+            && if SILENT { reader.remaining().is_empty() } else { reader.expect_end().is_ok() }
         {
             return Ok(value);
         }
-        Self::explain::<T>(self.limits.for_input(bytes.len()), bytes).into_err()
+        if SILENT || bytes.len() > self.limits.size() {
+            return Self::explain::<T>(self.limits.for_input(bytes.len()), bytes).into_err();
+        }
+        state.error_of_message(bytes).into_err()
     }
 
     #[cold]
@@ -170,40 +163,8 @@ impl<'a> Decoder<'a> {
     }
 
     fn decode<T: Deserialize<'a>>(self, bytes: &'a [u8]) -> Result<T> {
-        Ok(self.decode_in(&mut MaybeUninit::uninit(), bytes)?.into_inner())
-    }
-
-    /// As [`from_bytes`], and leaves the value in `slot`.
-    #[inline(always)]
-    pub(crate) fn decode_in<'s, T: Deserialize<'a>>(
-        self,
-        slot: &'s mut MaybeUninit<T>,
-        bytes: &'a [u8],
-    ) -> Result<Filled<'s, T>> {
-        self.limits.check_size(bytes.len() as u64)?;
-        place::message(slot, &mut Reader::new(bytes, &mut self.state(bytes)), |reader| {
-            reader.expect_end()
-        })
-    }
-
-    /// As [`decode_in`](Self::decode_in), and tells `report` the name and the position of each
-    /// stored field that a serde type has passed over.
-    #[cfg(all(feature = "save", feature = "serde"))]
-    pub(crate) fn decode_reporting<'s, T: Deserialize<'a>>(
-        self,
-        slot: &'s mut MaybeUninit<T>,
-        bytes: &'a [u8],
-        report: &mut dyn FnMut(&str, usize),
-    ) -> Result<Filled<'s, T>> {
-        self.limits.check_size(bytes.len() as u64)?;
-        let state = &mut self.state(bytes);
-        let reader = &mut Reader::new(bytes, state);
-        *reader.unread() = Some(Default::default());
-        place::message(slot, reader, |reader| {
-            let fields = reader.unread().iter().flat_map(|unread| &unread.fields);
-            fields.for_each(|field| report(field.name, field.position));
-            reader.expect_end()
-        })
+        let slot = &mut MaybeUninit::uninit();
+        Ok(self.run_whole(bytes, |reader| emplace::in_slot(slot, reader))?.into_inner())
     }
 
     /// See [`from_bytes_into`].
@@ -213,24 +174,20 @@ impl<'a> Decoder<'a> {
         value: &mut T,
         bytes: &'a [u8],
     ) -> Result<()> {
-        if const { place::is_small::<T>() } {
-            self.decode_small(bytes).map(|new| *value = new)
+        if const { emplace::is_small::<T>() } {
+            self.from_bytes(bytes).map(|new| *value = new)
         } else {
             self.run_whole(bytes, |reader| reader.read_into(value))
-                .map_err(|error| error.of_input(bytes))
         }
     }
 
     /// See [`take_from_bytes`]. The limits take all of `bytes` as the input.
     #[inline]
     pub fn take_from_bytes<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<(T, &'a [u8])> {
-        self.limits.check_size(bytes.len() as u64)?;
-        let state = &mut self.state(bytes);
-        let reader = &mut Reader::new(bytes, state);
-        Ok((
-            place::message(&mut MaybeUninit::uninit(), reader, |_| Ok(()))?.into_inner(),
-            reader.remaining(),
-        ))
+        let slot = &mut MaybeUninit::uninit();
+        let (value, rest) =
+            self.run(bytes, |reader| Ok((emplace::in_slot(slot, reader)?, reader.remaining())))?;
+        Ok((value.into_inner(), rest))
     }
 
     /// Runs `read`, which must take all of `bytes`.
@@ -250,14 +207,19 @@ impl<'a> Decoder<'a> {
         )
     }
 
+    /// The route of every decode but the inline one.
     #[inline(always)]
-    pub(crate) fn run<T>(
+    fn run<T>(
         &self,
         bytes: &'a [u8],
         read: impl FnOnce(&mut Reader<'a, '_>) -> Result<T, Failed>,
     ) -> Result<T> {
         self.limits.check_size(bytes.len() as u64)?;
-        self.state(bytes).run(bytes, read)
+        let state = &mut self.state(bytes);
+        match read(&mut Reader::new(bytes, state)) {
+            Ok(value) if !state.has_failed() => Ok(value),
+            _ => state.error_of_message(bytes).into_err(),
+        }
     }
 
     #[cfg_attr(debug_assertions, inline)]

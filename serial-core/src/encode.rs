@@ -6,9 +6,10 @@ use crate::error::{Cause, Result};
 use crate::limits::Limits;
 use crate::mem::Buffer;
 use crate::schema::Schema;
+use crate::traits::Serialize;
 #[cfg(feature = "alloc")]
-use crate::traits::heap;
-use crate::traits::{Serialize, put};
+use crate::unchecked::heap;
+use crate::unchecked::put;
 use crate::wire::{Growable, Staging, Window, Writer};
 
 #[cfg(feature = "std")]

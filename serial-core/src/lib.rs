@@ -26,26 +26,42 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[forbid(unsafe_code)]
 mod decode;
+#[forbid(unsafe_code)]
 mod encode;
+#[forbid(unsafe_code)]
 mod error;
+#[forbid(unsafe_code)]
+mod external;
+#[forbid(unsafe_code)]
 mod limits;
 pub mod mem;
 #[cfg(feature = "alloc")]
+#[forbid(unsafe_code)]
 pub mod migrate;
+#[forbid(unsafe_code)]
 pub mod packet;
 #[cfg(feature = "save")]
+#[forbid(unsafe_code)]
 pub mod save;
+#[forbid(unsafe_code)]
 pub mod schema;
 mod traits;
+#[forbid(unsafe_code)]
 mod types;
+#[allow(unsafe_code)]
+mod unchecked;
 #[cfg(feature = "alloc")]
+#[forbid(unsafe_code)]
 pub mod value;
 mod wire;
+#[forbid(unsafe_code)]
 pub mod with;
 
 #[doc(hidden)]
 #[path = "private.rs"]
+#[forbid(unsafe_code)]
 pub mod __private;
 
 pub use decode::{Decoder, from_bytes, from_bytes_in, from_bytes_into, take_from_bytes};

@@ -25,18 +25,22 @@ pub use crate::schema::definition::{
     Conversion, Definition, Entry, Role, Rules, Scope, Type, Wrapper,
 };
 pub use crate::traits::bits::{Bits, Packed, put_packed, take_packed};
-pub use crate::traits::place::{Placed, on_stack, replace};
-pub use crate::traits::put::tag as put_tag;
-pub use crate::traits::staged::{apart, assemble, assemble_apart};
-pub use crate::traits::{Decoding, Encoding, ImplsOf, Lacking, Makeup, Put, Take};
-pub use crate::wire::{BitReader, BitWriter, Cursor, Rehearsal, Site, WireSize};
+pub use crate::traits::{ImplsOf, Lacking, Makeup};
+pub use crate::unchecked::emplace::{
+    Emplaced, Take, apart, assemble, assemble_apart, on_stack, replace,
+};
+pub use crate::unchecked::put::{Put, tag as put_tag};
+pub use crate::unchecked::{Decoding, Encoding};
+pub use crate::wire::raw::Cursor;
+pub use crate::wire::{BitReader, BitWriter, Rehearsal, Site, WireSize};
 pub use crate::with::computed::{MaxLenOf, Numbers, QuantizeOf, RangeOf};
 use crate::{Error, ErrorKind, Failed, Reader, Serialize, Writer};
 
 /// The result of an encoder or decoder.
 pub type Result<T> = core::result::Result<T, Failed>;
 
-/// Behind a call, which the compiler evaluates only on demand, newtypes can hold each other.
+/// A function, because the compiler evaluates a call only when it is needed. With a plain constant,
+/// two newtypes that hold each other would be a cycle.
 pub const fn size_by_len<T: crate::Schema + ?Sized>() -> Option<SizeByLen> {
     T::__SIZE_BY_LEN
 }

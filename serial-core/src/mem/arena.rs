@@ -1,17 +1,11 @@
 //! An arena that grows on the heap.
 
-#![allow(unsafe_code)]
-
 use core::alloc::Layout;
 use core::cell::Cell;
 use core::fmt::{self, Debug};
-use core::ptr::NonNull;
 
-use bumpalo::Bump;
-
-use super::chunk::{Chunk, impl_allocator};
-use super::region::Concrete;
-use super::{ALIGN, Allocator, Region};
+use super::ALIGN;
+use super::chunk::{Chunk, HeapChunks};
 
 /// The size of the first chunk, and the spare room that merged chunks get for shifts in padding.
 const MIN_CHUNK: usize = 1024;
@@ -21,7 +15,8 @@ const CAP_FRACTION: usize = 16;
 
 /// Memory for one frame: quick to hand out, and taken back all at once by [`reset`](Self::reset).
 ///
-/// A reference to it is an [`Allocator`] whose last block grows, shrinks and is freed in place.
+/// A reference to it is an [`Allocator`](super::Allocator) whose last block grows, shrinks and is
+/// freed in place.
 ///
 /// ```
 /// use serial::mem::{Arena, Buffer};
@@ -35,9 +30,7 @@ const CAP_FRACTION: usize = 16;
 /// # Ok::<(), serial::Error>(())
 /// ```
 pub struct Arena {
-    /// The newest of the heap's chunks. Bumpalo fills downwards, where no block can grow in place.
-    chunk: Chunk,
-    heap: Bump,
+    chunks: HeapChunks,
     reserved: Cell<usize>,
     cap: Option<usize>,
 }
@@ -45,7 +38,7 @@ pub struct Arena {
 impl Arena {
     /// An arena that allocates nothing until it is used.
     pub fn new() -> Self {
-        Self { chunk: Chunk::empty(), heap: Bump::new(), reserved: Cell::new(0), cap: None }
+        Self { chunks: HeapChunks::new(), reserved: Cell::new(0), cap: None }
     }
 
     /// An arena with `bytes` reserved. If the heap refuses that, it starts empty.
@@ -72,10 +65,10 @@ impl Arena {
     /// same work never allocates again.
     #[inline]
     pub fn reset(&mut self) {
-        if self.reserved() > self.chunk.len() {
+        if self.reserved() > self.chunk().len() {
             self.start_over(self.round_to_cap(self.reserved() + MIN_CHUNK));
         } else {
-            self.chunk.reset();
+            self.chunks.reset_newest();
         }
     }
 
@@ -89,7 +82,7 @@ impl Arena {
 
     /// The bytes handed out since the last reset, with the padding between them.
     pub fn used(&self) -> usize {
-        self.chunk.used()
+        self.chunk().used()
     }
 
     /// The bytes held from the heap, used or not.
@@ -100,7 +93,7 @@ impl Arena {
 
     /// The most that [`used`](Self::used) has ever been.
     pub fn high_water(&self) -> usize {
-        self.chunk.high_water()
+        self.chunk().high_water()
     }
 
     fn round_to_cap(&self, total: usize) -> usize {
@@ -110,35 +103,24 @@ impl Arena {
     /// Frees every chunk and takes one of `bytes`, if the heap has it.
     #[cold]
     fn start_over(&mut self, bytes: usize) {
-        self.chunk.reset();
-        // SAFETY: there are no bytes to vouch for, and `&mut self` shows that no block is in use.
-        unsafe { self.chunk.move_to(NonNull::dangling(), 0) };
-        self.heap = Bump::new();
+        self.chunks.free_all();
         self.reserved.set(0);
         if bytes > 0 {
             self.add_chunk(bytes, bytes);
         }
     }
 
-    /// Moves on to a chunk of `min` bytes, or up to `max` where the heap rounds up.
     fn add_chunk(&self, min: usize, max: usize) -> Option<()> {
-        // Only once bumpalo holds the chunk does it tell how large that is.
-        let probe = Layout::from_size_align(min, ALIGN).ok()?.pad_to_align();
-        let block = self.heap.try_alloc_layout(probe).ok()?;
-        // SAFETY: the block was just allocated with this layout.
-        unsafe { (&self.heap).deallocate(block, probe) };
-
-        let len = self.heap.chunk_capacity().min(max);
-        let start = self.heap.try_alloc_layout(Layout::from_size_align(len, ALIGN).ok()?).ok()?;
-        // SAFETY: the block is new, and `heap` keeps it until `start_over` has left it.
-        unsafe { self.chunk.move_to(start, len) };
-        self.reserved.set(self.reserved() + len);
-        Some(())
+        self.chunks.add(min, max).map(|len| self.reserved.set(self.reserved() + len))
     }
 
-    #[cold]
-    #[inline(never)]
-    fn place_in_new_chunk(&self, layout: Layout) -> Option<NonNull<u8>> {
+    #[inline]
+    pub(super) fn chunk(&self) -> &Chunk<'_> {
+        self.chunks.newest()
+    }
+
+    /// Moves on to a chunk that has room for `layout`.
+    pub(super) fn grow_for(&self, layout: Layout) -> Option<()> {
         let reserved = self.reserved();
         let room = self.cap.unwrap_or(usize::MAX) - reserved;
         let needed = layout.size() + layout.align().saturating_sub(ALIGN);
@@ -147,25 +129,9 @@ impl Arena {
         }
         let doubled = reserved.saturating_add(needed.max(reserved).max(MIN_CHUNK));
         let wanted = self.round_to_cap(doubled) - reserved;
-        self.add_chunk(wanted, room).or_else(|| self.add_chunk(needed, room))?;
-        self.chunk.place(layout)
+        self.add_chunk(wanted, room).or_else(|| self.add_chunk(needed, room))
     }
 }
-
-// SAFETY: the chunks hand out disjoint blocks. They are freed, and a block that its holder has not
-// freed is taken back, only through `&mut self` or when the arena is dropped.
-unsafe impl Region for Arena {
-    #[inline]
-    fn place(&self, layout: Layout) -> Option<NonNull<u8>> {
-        self.chunk.place(layout).or_else(|| self.place_in_new_chunk(layout))
-    }
-
-    fn __concrete(&self) -> Concrete<'_> {
-        Concrete::Owning(self)
-    }
-}
-
-impl_allocator!(Arena);
 
 impl Default for Arena {
     fn default() -> Self {
@@ -175,6 +141,6 @@ impl Default for Arena {
 
 impl Debug for Arena {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.chunk.describe(f, "Arena", self.reserved())
+        self.chunk().describe(f, "Arena", self.reserved())
     }
 }

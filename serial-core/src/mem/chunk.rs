@@ -1,61 +1,64 @@
 //! The bump allocation that both arenas share.
 
-#![allow(unsafe_code)]
-
 use core::alloc::Layout;
 use core::cell::Cell;
 use core::fmt;
-use core::ptr::NonNull;
+use core::marker::PhantomData;
+use core::mem::MaybeUninit;
+use core::ptr::{self, NonNull};
 
 /// What debug builds write over released memory, so that a stale pointer shows itself.
 const RELEASED: u8 = 0xDD;
 
-/// A run of memory that is handed out from the bottom up, so that its last block can grow in place.
+/// Memory that is handed out from the bottom up, so that its last block can grow in place.
 ///
-/// `earlier` and `peak` carry an arena's figures from one run to the next.
-pub(super) struct Chunk {
+/// `earlier` and `peak` carry an arena's figures from one piece of memory to the next.
+pub(super) struct Chunk<'s> {
+    /// `len` bytes there are writable, and left to this chunk. Its blocks lie below `top`.
     start: Cell<NonNull<u8>>,
     len: Cell<usize>,
     top: Cell<usize>,
     earlier: Cell<usize>,
     /// Brought up to date only when the use falls, which keeps it off the fast path.
     peak: Cell<usize>,
+    storage: PhantomData<&'s mut [MaybeUninit<u8>]>,
 }
 
 // SAFETY: a chunk is the only way to its memory, as a `&mut [u8]` would be.
-unsafe impl Send for Chunk {}
+unsafe impl Send for Chunk<'_> {}
 
-impl Chunk {
-    /// # Safety
-    ///
-    /// `len` bytes at `start` must be writable, and left to this chunk for as long as it uses them.
-    pub(super) const unsafe fn new(start: NonNull<u8>, len: usize) -> Self {
+impl<'s> Chunk<'s> {
+    pub(super) const fn new(storage: &'s mut [MaybeUninit<u8>]) -> Self {
         Self {
-            start: Cell::new(start),
-            len: Cell::new(len),
+            len: Cell::new(storage.len()),
+            start: Cell::new(NonNull::from_mut(storage).cast()),
             top: Cell::new(0),
             earlier: Cell::new(0),
             peak: Cell::new(0),
+            storage: PhantomData,
         }
     }
 
-    #[cfg(feature = "alloc")]
-    pub(super) const fn empty() -> Self {
-        // SAFETY: there are no bytes to vouch for.
-        unsafe { Self::new(NonNull::dangling(), 0) }
+    pub(super) const fn from_static(storage: &'static mut [u8]) -> Self {
+        // SAFETY: the layouts are equal, and the borrow never ends, so nothing reads these as `u8`.
+        Self::new(unsafe { &mut *(ptr::from_mut(storage) as *mut [MaybeUninit<u8>]) })
     }
 
-    /// Goes on in other memory. The blocks in the old memory still count as used.
-    ///
-    /// # Safety
-    ///
-    /// As for [`new`](Self::new). The old memory must stay valid while its blocks are in use.
-    #[cfg(feature = "alloc")]
-    pub(super) unsafe fn move_to(&self, start: NonNull<u8>, len: usize) {
-        self.earlier.set(self.used());
-        self.start.set(start);
-        self.len.set(len);
-        self.top.set(0);
+    /// Runs `work` with a chunk in `storage`, and zeroes that afterwards.
+    pub(super) fn scope<T>(storage: &mut [u8], work: impl FnOnce(Chunk<'_>) -> T) -> T {
+        struct ZeroOnDrop<'s>(&'s mut [MaybeUninit<u8>]);
+
+        impl Drop for ZeroOnDrop<'_> {
+            fn drop(&mut self) {
+                self.0.fill(MaybeUninit::new(0));
+            }
+        }
+
+        let storage = ptr::from_mut(storage) as *mut [MaybeUninit<u8>];
+        // SAFETY: the layouts are equal, and the guard initializes every byte before the borrow
+        // ends, in a panic too.
+        let guard = ZeroOnDrop(unsafe { &mut *storage });
+        work(Chunk::new(guard.0))
     }
 
     pub(super) fn len(&self) -> usize {
@@ -73,7 +76,7 @@ impl Chunk {
     #[inline]
     pub(super) fn place(&self, layout: Layout) -> Option<NonNull<u8>> {
         if layout.size() == 0 {
-            return NonNull::new(core::ptr::without_provenance_mut(layout.align()));
+            return NonNull::new(ptr::without_provenance_mut(layout.align()));
         }
         let (start, top) = (self.start.get(), self.top.get());
         let padding = (start.addr().get() + top).wrapping_neg() & (layout.align() - 1);
@@ -89,8 +92,10 @@ impl Chunk {
     /// Takes back every block.
     #[inline]
     pub(super) fn reset(&mut self) {
-        // SAFETY: these bytes are in the chunk, and `&mut self` shows that no block is in use.
-        unsafe { mark_released(self.start.get(), self.top.get()) };
+        if cfg!(debug_assertions) {
+            // SAFETY: these bytes are in the chunk, and `&mut self` shows that no block is in use.
+            unsafe { self.start.get().write_bytes(RELEASED, self.top.get()) };
+        }
         self.set_top(0);
         self.earlier.set(0);
     }
@@ -108,11 +113,12 @@ impl Chunk {
     ) -> Option<NonNull<u8>> {
         let offset = block.addr().get().wrapping_sub(self.start.get().addr().get());
         let is_last = old > 0 && self.top.get().checked_sub(old) == Some(offset);
-        if new <= old {
-            // SAFETY: the caller gives up the end of a block that is theirs.
-            unsafe { mark_released(block.add(new), old - new) };
-        } else if !is_last || new > self.len() - offset {
+        if new > old && (!is_last || new > self.len() - offset) {
             return None;
+        }
+        if cfg!(debug_assertions) && new < old {
+            // SAFETY: the block has `old` bytes, and its holder gives up those past `new`.
+            unsafe { block.add(new).write_bytes(RELEASED, old - new) };
         }
         if !is_last {
             return Some(block);
@@ -142,78 +148,51 @@ impl Chunk {
     }
 }
 
-/// # Safety
-///
-/// `len` bytes at `start` must be writable and no longer in use.
-unsafe fn mark_released(start: NonNull<u8>, len: usize) {
-    if cfg!(debug_assertions) {
-        // SAFETY: the caller's promise.
-        unsafe { start.write_bytes(RELEASED, len) };
+/// One chunk after another from the heap. The earlier ones stay until all are freed.
+#[cfg(feature = "alloc")]
+pub(super) struct HeapChunks {
+    /// Points into `heap`. Bumpalo itself fills downwards, where no block can grow in place.
+    newest: Chunk<'static>,
+    heap: bumpalo::Bump,
+}
+
+#[cfg(feature = "alloc")]
+impl HeapChunks {
+    pub(super) fn new() -> Self {
+        Self { newest: Chunk::new(&mut []), heap: bumpalo::Bump::new() }
+    }
+
+    #[inline]
+    pub(super) fn newest(&self) -> &Chunk<'_> {
+        &self.newest
+    }
+
+    #[inline]
+    pub(super) fn reset_newest(&mut self) {
+        self.newest.reset();
+    }
+
+    pub(super) fn free_all(&mut self) {
+        self.newest.reset();
+        let peak = self.newest.high_water();
+        *self = Self::new();
+        self.newest.peak.set(peak);
+    }
+
+    /// Moves on to a chunk of `min` bytes, or up to `max` where the heap rounds up, and gives its size.
+    pub(super) fn add(&self, min: usize, max: usize) -> Option<usize> {
+        let layout = |size| Layout::from_size_align(size, super::ALIGN).ok();
+        // Only once bumpalo holds the chunk does it tell how large that is.
+        let probe = layout(min)?.pad_to_align();
+        let block = self.heap.try_alloc_layout(probe).ok()?;
+        // SAFETY: the block was just allocated with this layout.
+        unsafe { super::Allocator::deallocate(&&self.heap, block, probe) };
+
+        let (len, chunk) = (self.heap.chunk_capacity().min(max), &self.newest);
+        chunk.start.set(self.heap.try_alloc_layout(layout(len)?).ok()?);
+        chunk.len.set(len);
+        chunk.earlier.set(chunk.used());
+        chunk.top.set(0);
+        Some(len)
     }
 }
-
-/// Implements `Allocator` for a reference to an arena, which is a `Region` with a `chunk` field.
-macro_rules! impl_allocator {
-    ($arena:ty) => {
-        const _: () = {
-            use core::alloc::Layout;
-            use core::ptr::NonNull;
-
-            use $crate::mem::{AllocError, Allocator, Region};
-
-            type Block = Result<NonNull<[u8]>, AllocError>;
-
-            /// # Safety
-            ///
-            /// `block` must be a live block of `arena` that fits `old`.
-            unsafe fn reallocate(
-                arena: &$arena,
-                block: NonNull<u8>,
-                old: Layout,
-                new: Layout,
-            ) -> Block {
-                let is_aligned = block.addr().get() & (new.align() - 1) == 0;
-                if is_aligned
-                    // SAFETY: the block is live, by the caller's promise.
-                    && let Some(kept) = unsafe { arena.chunk.resize(block, old.size(), new.size()) }
-                {
-                    return Ok(NonNull::slice_from_raw_parts(kept, new.size()));
-                }
-                let moved = arena.allocate(new)?;
-                // SAFETY: two live blocks do not overlap, and both hold the bytes that are copied.
-                unsafe {
-                    block.copy_to_nonoverlapping(moved.cast(), old.size().min(new.size()));
-                    arena.deallocate(block, old);
-                }
-                Ok(moved)
-            }
-
-            // SAFETY: a region's blocks stay valid for as long as any copy of this reference.
-            unsafe impl Allocator for &$arena {
-                #[inline]
-                fn allocate(&self, layout: Layout) -> Block {
-                    let block = self.place(layout).ok_or(AllocError)?;
-                    Ok(NonNull::slice_from_raw_parts(block, layout.size()))
-                }
-
-                #[inline]
-                unsafe fn deallocate(&self, block: NonNull<u8>, layout: Layout) {
-                    // SAFETY: the trait asks for a live block of this size.
-                    unsafe { self.chunk.resize(block, layout.size(), 0) };
-                }
-
-                unsafe fn grow(&self, block: NonNull<u8>, old: Layout, new: Layout) -> Block {
-                    // SAFETY: the trait asks for a live block that fits `old`.
-                    unsafe { reallocate(self, block, old, new) }
-                }
-
-                unsafe fn shrink(&self, block: NonNull<u8>, old: Layout, new: Layout) -> Block {
-                    // SAFETY: the trait asks for a live block that fits `old`.
-                    unsafe { reallocate(self, block, old, new) }
-                }
-            }
-        };
-    };
-}
-
-pub(super) use impl_allocator;

@@ -7,14 +7,15 @@
 mod aligned;
 #[cfg(feature = "alloc")]
 mod arena;
+#[allow(unsafe_code)]
 mod buffer;
+#[allow(unsafe_code)]
 mod chunk;
 mod fixed;
 #[cfg(feature = "std")]
 mod io;
+#[allow(unsafe_code)]
 mod region;
-#[cfg(target_has_atomic = "ptr")]
-mod shared;
 
 pub use aligned::Aligned;
 #[cfg(feature = "alloc")]
@@ -23,6 +24,8 @@ pub use allocator_api2::alloc::{AllocError, Allocator};
 #[cfg(feature = "alloc")]
 pub use arena::Arena;
 pub use buffer::Buffer;
+#[cfg(target_has_atomic = "ptr")]
+pub use buffer::shared::SharedBuffer;
 pub use fixed::FixedArena;
 #[cfg(feature = "std")]
 pub(crate) use io::read_some;
@@ -31,8 +34,6 @@ pub(crate) use region::Concrete;
 pub use region::Region;
 #[cfg(feature = "save")]
 pub(crate) use region::copy_into;
-#[cfg(target_has_atomic = "ptr")]
-pub use shared::SharedBuffer;
 
 #[doc(inline)]
 pub use crate::include_aligned;

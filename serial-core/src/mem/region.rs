@@ -1,12 +1,13 @@
 //! The memory that decoded references may point to.
 
-#![allow(unsafe_code)]
-
 use core::alloc::Layout;
 use core::any::Any;
 use core::ptr::NonNull;
 
-use super::FixedArena;
+#[cfg(feature = "alloc")]
+use super::Arena;
+use super::chunk::Chunk;
+use super::{AllocError, Allocator, FixedArena};
 
 /// Memory that is handed out piece by piece and taken back all at once.
 ///
@@ -63,6 +64,97 @@ unsafe impl<const MIN_ALIGN: usize> Region for bumpalo::Bump<MIN_ALIGN> {
         Concrete::Owning(self)
     }
 }
+
+// SAFETY: a chunk hands out disjoint blocks of storage that outlives it. It takes back a block that
+// its holder has not freed only through `&mut self`.
+unsafe impl Region for FixedArena<'_> {
+    #[inline]
+    fn place(&self, layout: Layout) -> Option<NonNull<u8>> {
+        self.chunk().place(layout)
+    }
+
+    fn __concrete(&self) -> Concrete<'_> {
+        Concrete::Fixed(self)
+    }
+}
+
+// SAFETY: as for `FixedArena`. `HeapChunks` frees a chunk only through `&mut self` or its drop.
+#[cfg(feature = "alloc")]
+unsafe impl Region for Arena {
+    #[inline]
+    fn place(&self, layout: Layout) -> Option<NonNull<u8>> {
+        #[cold]
+        #[inline(never)]
+        fn in_new_chunk(arena: &Arena, layout: Layout) -> Option<NonNull<u8>> {
+            arena.grow_for(layout).and_then(|()| arena.chunk().place(layout))
+        }
+
+        self.chunk().place(layout).or_else(|| in_new_chunk(self, layout))
+    }
+
+    fn __concrete(&self) -> Concrete<'_> {
+        Concrete::Owning(self)
+    }
+}
+
+type Block = Result<NonNull<[u8]>, AllocError>;
+
+/// # Safety
+///
+/// `chunk` is the newest of `arena`, and `block` a live block of that arena which fits `old`.
+unsafe fn reallocate(
+    (arena, chunk): (impl Allocator, &Chunk<'_>),
+    block: NonNull<u8>,
+    old: Layout,
+    new: Layout,
+) -> Block {
+    if block.addr().get() & (new.align() - 1) == 0
+        // SAFETY: the block is live, and has the size of `old`.
+        && let Some(kept) = unsafe { chunk.resize(block, old.size(), new.size()) }
+    {
+        return Ok(NonNull::slice_from_raw_parts(kept, new.size()));
+    }
+    let moved = arena.allocate(new)?;
+    // SAFETY: two live blocks do not overlap, and both hold the bytes that are copied.
+    unsafe {
+        block.copy_to_nonoverlapping(moved.cast(), old.size().min(new.size()));
+        arena.deallocate(block, old);
+    }
+    Ok(moved)
+}
+
+macro_rules! allocator {
+    (unsafe impl for $arena:ty) => {
+        // SAFETY: a region's blocks stay valid for as long as any copy of this reference.
+        unsafe impl Allocator for &$arena {
+            #[inline]
+            fn allocate(&self, layout: Layout) -> Block {
+                let block = self.place(layout).ok_or(AllocError)?;
+                Ok(NonNull::slice_from_raw_parts(block, layout.size()))
+            }
+
+            #[inline]
+            unsafe fn deallocate(&self, block: NonNull<u8>, layout: Layout) {
+                // SAFETY: the trait asks for a live block of this size.
+                unsafe { self.chunk().resize(block, layout.size(), 0) };
+            }
+
+            unsafe fn grow(&self, block: NonNull<u8>, old: Layout, new: Layout) -> Block {
+                // SAFETY: the trait asks for a live block that fits `old`.
+                unsafe { reallocate((*self, self.chunk()), block, old, new) }
+            }
+
+            unsafe fn shrink(&self, block: NonNull<u8>, old: Layout, new: Layout) -> Block {
+                // SAFETY: the trait asks for a live block that fits `old`.
+                unsafe { reallocate((*self, self.chunk()), block, old, new) }
+            }
+        }
+    };
+}
+
+allocator!(unsafe impl for FixedArena<'_>);
+#[cfg(feature = "alloc")]
+allocator!(unsafe impl for Arena);
 
 /// A copy of `bytes` in `region`, aligned so that decoding can borrow from it.
 #[cfg(feature = "save")]

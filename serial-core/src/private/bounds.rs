@@ -2,7 +2,7 @@
 
 use core::marker::PhantomData;
 
-use crate::traits::Take;
+use crate::unchecked::emplace::Take;
 use crate::{Deserialize, Schema, Serialize};
 
 /// [`Deserialize`] as a bound that can stand beside `DeserializeOwned`.

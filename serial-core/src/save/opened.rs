@@ -14,8 +14,8 @@ use crate::decode::Decoder;
 use crate::error::{Error, Result};
 use crate::mem::{self, Buffer, Region};
 use crate::migrate::Change;
-use crate::traits::place::Filled;
 use crate::traits::{Deserialize, DeserializeOwned};
+use crate::unchecked::emplace::{self, Filled};
 
 /// A value from a save, with what there is to know about how it was loaded.
 #[derive(Debug)]
@@ -209,12 +209,22 @@ impl Ready {
         slot: &'s mut MaybeUninit<T>,
     ) -> Result<Filled<'s, T>> {
         let decoder = decoder.limits(self.header.options.limits);
-        #[cfg(not(feature = "serde"))]
-        let value = decoder.decode_in(slot, payload);
-        #[cfg(feature = "serde")]
-        let value = decoder.decode_reporting(slot, payload, &mut |field, position| {
-            let (schema, limits) = (&crate::schema::Graph::of::<T>(), &decoder.limits);
-            self.changes.push(Change::ignored_by_serde(field, schema, payload, position, limits));
+        let value = decoder.run_whole(payload, |reader| {
+            #[cfg(feature = "serde")]
+            reader.unread().replace(Default::default());
+            let value = emplace::in_slot(slot, reader)?;
+            #[cfg(feature = "serde")]
+            for field in reader.unread().iter().flat_map(|unread| &unread.fields) {
+                let (schema, limits) = (&crate::schema::Graph::of::<T>(), &decoder.limits);
+                self.changes.push(Change::ignored_by_serde(
+                    field.name,
+                    schema,
+                    payload,
+                    field.position,
+                    limits,
+                ));
+            }
+            Ok(value)
         });
         value.map_err(|error| self.header.failed_load(error))
     }

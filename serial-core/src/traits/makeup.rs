@@ -7,7 +7,7 @@ use core::marker::PhantomData;
 
 use super::{DeserializeOwned, Serialize};
 use crate::error::Failed;
-use crate::wire::{Reader, Rehearsal};
+use crate::wire::{Audit, Reader, Rehearsal, Writer};
 
 /// The parts of a type. A container that adds nothing of its own shares that of its items.
 #[derive(Clone, Copy)]
@@ -143,4 +143,33 @@ const fn rehearsal<T: DeserializeOwned>() -> Rehearsal {
 
 fn decode<T: DeserializeOwned>(reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
     reader.read::<T>().map(drop)
+}
+
+impl Writer<'_> {
+    /// On the way into a save, decodes `value` once if its type leaves a doubt that it will load.
+    #[inline]
+    pub(crate) fn rehearse_value<T: Serialize + ?Sized>(
+        &mut self,
+        value: &T,
+    ) -> Result<(), Failed> {
+        if self.audit().is_some_and(Audit::rehearses) {
+            self.rehearse_if_listed(value)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Out of line, so that an encode with no audit does not prepare the closure.
+    #[cold]
+    #[inline(never)]
+    fn rehearse_if_listed<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Failed> {
+        self.rehearse_as(typeid::of::<T>(), &|aside| aside.write(value))
+    }
+
+    /// Lets derived code pass over all of a save's checks with one branch.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __is_auditing(&self) -> bool {
+        self.is_auditing()
+    }
 }

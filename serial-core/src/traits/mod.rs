@@ -1,32 +1,137 @@
-//! The two traits, and the fast paths that derived and built-in types take behind them.
+//! The traits, and the safe code that impls of them share.
 //!
-//! The traits' public methods are safe and are all that a hand-written type implements. A derived
-//! type also has unchecked methods, which are called only if its [`Encoding`] or [`Decoding`] says
-//! so. Those constants take unsafe code to make and fit no other type, so safe code cannot fake one.
+//! The public methods are all that a hand-written type implements. The hidden ones belong to the
+//! fast paths in [`crate::unchecked`].
 
+#[forbid(unsafe_code)]
 pub(crate) mod bits;
-mod decoding;
-mod deserialize;
+#[forbid(unsafe_code)]
 pub(crate) mod digest;
-mod encoding;
-mod field;
-#[cfg(feature = "alloc")]
-pub(crate) mod heap;
+#[forbid(unsafe_code)]
+pub(crate) mod list;
+#[forbid(unsafe_code)]
 mod makeup;
-pub(crate) mod place;
-pub(crate) mod put;
-pub(crate) mod reference;
+#[forbid(unsafe_code)]
 pub(crate) mod sequence;
-mod serialize;
-pub(crate) mod staged;
+#[cfg(feature = "alloc")]
+#[forbid(unsafe_code)]
+pub(crate) mod table;
 
 pub use bits::Bits;
-pub(crate) use decoding::{CopyIn, Inlining};
-pub use decoding::{Decoding, Piece};
-pub use deserialize::{Deserialize, DeserializeOwned};
-pub(crate) use encoding::Mode;
-pub use encoding::{Encoding, Part};
-pub use field::{Put, Take};
 pub(crate) use makeup::Nature;
 pub use makeup::{ImplsOf, Lacking, Makeup};
-pub use serialize::Serialize;
+
+use crate::error::Failed;
+use crate::schema::Schema;
+use crate::unchecked::put::{Relay, Relayed};
+use crate::unchecked::{Decoding, Encoding, emplace};
+use crate::wire::raw::Cursor;
+use crate::wire::{Reader, Rehearsal, Writer};
+
+/// A type that can be encoded.
+///
+/// Derive it, or see [`Schema`] for an example by hand.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be serialized by `serial`",
+    label = "no `serial::Serialize` for this type",
+    note = "for your own type, add `#[derive(Serialize)]`",
+    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+)]
+pub trait Serialize: Schema {
+    /// Writes the bytes that [`Schema::Wire`] describes.
+    fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed>;
+
+    #[doc(hidden)]
+    const __ENCODING: Encoding<Self> = Encoding::OPAQUE;
+
+    #[doc(hidden)]
+    const __MAKEUP: Makeup = Makeup::new(Nature::ByHand, &[]);
+
+    /// The decoder of these bytes, where the derive has found one.
+    #[doc(hidden)]
+    const __REHEARSAL: Option<Rehearsal> = None;
+
+    /// Writes the value and returns a current cursor.
+    ///
+    /// # Safety
+    ///
+    /// `__ENCODING` is not opaque, and `at` is a current cursor of `writer` with its room.
+    #[doc(hidden)]
+    #[allow(unsafe_code)]
+    unsafe fn __encode(&self, at: Cursor, _writer: &mut Writer<'_>) -> Result<Cursor, Failed> {
+        Ok(at)
+    }
+
+    /// Hands on what the value is written as, if `__ENCODING` says that it does.
+    #[doc(hidden)]
+    fn __relay<'a>(&self, _relay: Relay<'a, '_, Self>) -> Result<Relayed<'a>, Failed> {
+        Err(Failed)
+    }
+}
+
+/// A type that can be decoded, and may borrow from an input or arena that lives for `'de`.
+///
+/// Derive it, or see [`Schema`] for an example by hand.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be deserialized by `serial`",
+    label = "no `serial::Deserialize` for this type",
+    note = "for your own type, add `#[derive(Deserialize)]`",
+    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+)]
+pub trait Deserialize<'de>: Schema + Sized {
+    /// Reads the bytes that [`Schema::Wire`] describes.
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed>;
+
+    /// Reads over `self`, with the result that [`deserialize`](Self::deserialize) would give.
+    ///
+    /// Override it to reuse allocations. After a failure `self` may hold any valid value.
+    #[inline]
+    fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        emplace::replace(self, reader)
+    }
+
+    #[doc(hidden)]
+    const __DECODING: Decoding<Self> = Decoding::OPAQUE;
+
+    /// Whether the type's own code may refuse what its encoder has accepted.
+    #[doc(hidden)]
+    const __MAY_REFUSE: bool = true;
+
+    /// Writes a value to `out`, or fails and leaves nothing there to drop.
+    ///
+    /// # Safety
+    ///
+    /// `__DECODING` says that the type is emplaced, and `out` is aligned and valid for writes.
+    #[doc(hidden)]
+    #[allow(unsafe_code)]
+    unsafe fn __emplace(_out: *mut Self, _reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        Err(Failed)
+    }
+
+    /// Reads on if the next bytes are known to decode to exactly `self`, as a map's key often does.
+    /// After `false` the reader is anywhere.
+    #[doc(hidden)]
+    #[inline]
+    fn __skip_same(&self, reader: &mut Reader<'de, '_>) -> bool {
+        emplace::skip_same_bytes(self, reader)
+    }
+}
+
+/// A type that can be decoded and borrows nothing.
+pub trait DeserializeOwned: for<'de> Deserialize<'de> {}
+
+impl<T: for<'de> Deserialize<'de>> DeserializeOwned for T {}
+
+/// Calls the macro `$each` with the parameters and indices of each tuple, of 1 to 16 members.
+macro_rules! for_each_tuple {
+    ($each:ident) => {
+        for_each_tuple!($each [] A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9 K 10 L 11 M 12 N 13 O 14 P 15);
+    };
+    ($each:ident [$($done:tt)*]) => {};
+    ($each:ident [$($done:tt)*] $T:ident $index:tt $($rest:tt)*) => {
+        $each!($($done)* $T $index);
+        for_each_tuple!($each [$($done)* $T $index] $($rest)*);
+    };
+}
+
+pub(crate) use for_each_tuple;

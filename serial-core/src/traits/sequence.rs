@@ -1,6 +1,6 @@
 //! Sequences, sets and maps that are walked one element at a time.
 
-use super::{Deserialize, Serialize, staged};
+use super::{Deserialize, Serialize};
 use crate::error::Failed;
 use crate::schema::Schema;
 use crate::wire::{HeapCost, Reader, WireSize, Writer};
@@ -11,6 +11,28 @@ pub(crate) const DUPLICATE: &str = "duplicate key or set member";
 /// The entries of a map, which are never padded.
 pub(crate) const fn entry_size<K: Schema + ?Sized, V: Schema + ?Sized>() -> WireSize {
     WireSize { plain: false, ..WireSize::of_members(&[K::__WIRE_SIZE, V::__WIRE_SIZE]) }
+}
+
+/// Decodes an element of a collection, and hands it to `add`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn element<'de, T: Deserialize<'de>, R>(
+    reader: &mut Reader<'de, '_>,
+    add: impl FnOnce(T) -> R,
+) -> Result<R, Failed> {
+    // What needs no dropping holds no other collection, and is promised to take no allocation.
+    #[cfg(feature = "alloc")]
+    if const { crate::unchecked::emplace::is_bulky::<T>() && core::mem::needs_drop::<T>() } {
+        return crate::unchecked::heap::element_on_heap(reader, add);
+    }
+    element_on_stack(reader, add)
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn element_on_stack<'de, T: Deserialize<'de>, R>(
+    reader: &mut Reader<'de, '_>,
+    add: impl FnOnce(T) -> R,
+) -> Result<R, Failed> {
+    reader.read().map(add)
 }
 
 impl Writer<'_> {
@@ -136,7 +158,7 @@ impl<'de> Reader<'de, '_> {
     ) -> Result<C, Failed> {
         self.read_each(wire_size, heap_cost, create, |reader, collection| {
             let start = reader.position();
-            staged::element(reader, |item| add(collection, item))?
+            element(reader, |item| add(collection, item))?
                 .map_err(|why| reader.reject(reader.position() - start, why))
         })
     }
@@ -151,7 +173,7 @@ impl<'de> Reader<'de, '_> {
         self.read_each(wire_size, heap_cost, create, |reader, map| {
             let start = reader.position();
             let key = reader.read()?;
-            staged::element(reader, |value| add(map, key, value))?
+            element(reader, |value| add(map, key, value))?
                 .map_err(|why| reader.reject(reader.position() - start, why))
         })
     }

@@ -3,11 +3,10 @@
 use core::marker::PhantomData;
 use core::num::{NonZero, Saturating, Wrapping};
 
-use super::tuple::SITE;
 use crate::Failed;
 use crate::schema::BitSize;
 use crate::traits::Bits;
-use crate::wire::{BitReader, BitWriter, CHAR_BITS};
+use crate::wire::{BitReader, BitWriter, CHAR_BITS, Site};
 
 /// A type that is one number of `$width` bits, with a complaint about those that give no value.
 macro_rules! leaf {
@@ -88,7 +87,7 @@ macro_rules! bits_via {
 }
 
 #[allow(unused_imports, reason = "only some features use it")]
-pub(super) use bits_via;
+pub(crate) use bits_via;
 
 bits_via!([T] Wrapping<T> as T, |number| &number.0, Self);
 bits_via!([T] Saturating<T> as T, |number| &number.0, Self);
@@ -147,7 +146,7 @@ macro_rules! tuples {
             #[cfg_attr(not(debug_assertions), inline(always))]
             fn put_bits(&self, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
                 $(if self.$index.put_bits(bits).is_err() {
-                    return Err(bits.__trace(SITE, $index));
+                    return Err(bits.__trace(Site::TUPLE, $index));
                 })+
                 Ok(())
             }
@@ -156,7 +155,7 @@ macro_rules! tuples {
             fn take_bits(bits: &mut BitReader<'_, '_, '_>) -> Result<Self, Failed> {
                 Ok(($(match $T::take_bits(bits) {
                     Ok(member) => member,
-                    Err(Failed) => return Err(bits.__trace(SITE, $index)),
+                    Err(Failed) => return Err(bits.__trace(Site::TUPLE, $index)),
                 },)+))
             }
         }

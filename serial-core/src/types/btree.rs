@@ -6,10 +6,17 @@ use core::mem;
 
 use super::macros::{items_schema, map_schema};
 use crate::traits::Makeup;
-use crate::traits::sequence::{DUPLICATE, entry_size};
-use crate::traits::staged;
+use crate::traits::sequence::{DUPLICATE, element, entry_size};
+use crate::traits::table::like_map_and_set;
+use crate::unchecked::{emplace, heap};
 use crate::wire::HeapCost;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
+
+like_map_and_set! {
+    BTreeMap, BTreeSet, K: [Ord]; sparse;
+    remove_entry, |map| map.pop_last();
+    take, |set| set.pop_last()
+}
 
 impl<K: Schema, V: Schema> Schema for BTreeMap<K, V> {
     map_schema!(K, V);
@@ -56,7 +63,7 @@ impl<'de, K: Deserialize<'de> + Ord, V: Deserialize<'de>> Deserialize<'de> for B
             let mut old = Self::new();
             if self.len() > same {
                 let is_kept = mem::needs_drop::<V>() && same < count;
-                staged::apart_if_bulky::<V, _>(|| {
+                emplace::apart_if_bulky::<V, _>(|| {
                     while self.len() > same {
                         old.extend(self.pop_last().filter(|_| is_kept));
                     }
@@ -77,14 +84,14 @@ fn add_entry<'de, K: Deserialize<'de> + Ord, V: Deserialize<'de>>(
     let start = reader.position();
     let key = reader.read()?;
     let is_new = if old.contains_key(&key) {
-        staged::apart_if_bulky::<V, _>(|| {
+        emplace::apart_if_bulky::<V, _>(|| {
             let mut value = old.remove(&key).ok_or(Failed)?;
             reader.read_into(&mut value).map(|()| insert_new(map, key, value))
         })?
-    } else if const { staged::is_bulky::<V>() } {
-        staged::element_on_heap(reader, |value| insert_new(map, key, value))?
+    } else if const { emplace::is_bulky::<V>() } {
+        heap::element_on_heap(reader, |value| insert_new(map, key, value))?
     } else {
-        staged::element(reader, |value| insert_new(map, key, value))?
+        element(reader, |value| insert_new(map, key, value))?
     };
     if is_new { Ok(()) } else { Err(reader.reject(reader.position() - start, DUPLICATE)) }
 }

@@ -6,9 +6,8 @@ use std::sync::{Mutex, RwLock};
 
 #[cfg(feature = "std")]
 use super::held;
-use crate::traits::put::serialize_via;
-use crate::traits::staged::deserialize_wrapping;
-use crate::traits::{Makeup, Nature, place};
+use super::macros::serialize_via;
+use crate::traits::{Makeup, Nature};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 impl<T: Schema + Copy> Schema for Cell<T> {
@@ -31,7 +30,7 @@ impl<'de, T: Deserialize<'de> + Copy> Deserialize<'de> for Cell<T> {
 }
 
 macro_rules! guarded {
-    ($cell:ident, $peek:ident, |$shared:ident| $open:expr, |$unique:ident| $inner:expr) => {
+    ($cell:ident, $peek:ident, |$shared:ident| $open:expr) => {
         impl<T: Schema> Schema for $cell<T> {
             type Wire = T;
 
@@ -42,7 +41,7 @@ macro_rules! guarded {
         }
 
         impl<T: Serialize> Serialize for $cell<T> {
-            // Its content can change after a set or map has placed it.
+            // Its content can change after a set or map has sorted or hashed it.
             const __MAKEUP: Makeup = Makeup::new(Nature::Lossy, &[Makeup::of::<T>]);
 
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
@@ -51,38 +50,24 @@ macro_rules! guarded {
                 writer.write(&*value)
             }
         }
-
-        impl<'de, T: Deserialize<'de>> Deserialize<'de> for $cell<T> {
-            deserialize_wrapping!(Self::new);
-
-            fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-                let $unique = &mut *self;
-                match $inner {
-                    Some(value) => reader.read_into(value),
-                    None => place::replace(self, reader),
-                }
-            }
-        }
     };
 }
 
-guarded!(
-    RefCell,
-    try_borrow,
-    |cell| cell.try_borrow().map(|value| (value, ())).or(Err("a `RefCell` is mutably borrowed")),
-    |cell| Some(cell.get_mut())
-);
+guarded!(RefCell, try_borrow, |cell| cell
+    .try_borrow()
+    .map(|value| (value, ()))
+    .or(Err("a `RefCell` is mutably borrowed")));
 #[cfg(feature = "std")]
-guarded!(
-    Mutex,
+guarded!(Mutex, lock, |lock| held::take(
     lock,
-    |lock| held::take(lock, lock.try_lock(), || lock.lock().ok(), "a `Mutex` is poisoned"),
-    |lock| lock.get_mut().ok()
-);
+    lock.try_lock(),
+    || lock.lock().ok(),
+    "a `Mutex` is poisoned"
+));
 #[cfg(feature = "std")]
-guarded!(
-    RwLock,
-    read,
-    |lock| held::take(lock, lock.try_read(), || lock.read().ok(), "an `RwLock` is poisoned"),
-    |lock| lock.get_mut().ok()
-);
+guarded!(RwLock, read, |lock| held::take(
+    lock,
+    lock.try_read(),
+    || lock.read().ok(),
+    "an `RwLock` is poisoned"
+));

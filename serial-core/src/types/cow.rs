@@ -2,9 +2,8 @@
 
 use alloc::borrow::{Cow, ToOwned};
 
-use super::macros::pointer_schema;
-use crate::traits::put::serialize_pointer;
-use crate::traits::{heap, reference};
+use super::macros::{pointer_schema, serialize_pointer};
+use crate::unchecked::{heap, sequence};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize};
 
 impl<T: Schema + ToOwned + ?Sized> Schema for Cow<'_, T> {
@@ -34,9 +33,9 @@ impl<'de: 'a, 'a, T: Deserialize<'de> + Clone> Deserialize<'de> for Cow<'a, [T]>
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         let count = reader.read_count(T::__WIRE_SIZE)?;
         reader.check_nesting()?;
-        match (reference::borrow(count, reader), &mut *self) {
+        match (sequence::borrow(count, reader), &mut *self) {
             (Some(items), _) => *self = Cow::Borrowed(items),
-            (None, Cow::Owned(items)) => heap::vec_into(items, count, reader)?,
+            (None, Cow::Owned(items)) => super::list::vec_into(items, count, reader)?,
             (None, Cow::Borrowed(_)) => *self = Cow::Owned(heap::vec(count, reader)?),
         }
         Ok(())
@@ -45,7 +44,7 @@ impl<'de: 'a, 'a, T: Deserialize<'de> + Clone> Deserialize<'de> for Cow<'a, [T]>
 
 impl<'de: 'a, 'a, T: Deserialize<'de> + Clone> Deserialize<'de> for Cow<'a, T> {
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-        reader.nested(|reader| match reference::borrow(1, reader) {
+        reader.nested(|reader| match sequence::borrow(1, reader) {
             Some([value]) => Ok(Cow::Borrowed(value)),
             _ => reader.read().map(Cow::Owned),
         })

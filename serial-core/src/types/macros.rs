@@ -1,4 +1,4 @@
-//! The items of [`Schema`](crate::Schema) impls that many types have in common.
+//! The items of impls that many types have in common.
 
 /// A node with no members that always takes the same room.
 macro_rules! leaf_schema {
@@ -110,8 +110,54 @@ macro_rules! pointer_schema {
     };
 }
 
+/// The items of a `Serialize` impl for a type that is written as a `$proxy`, at its speed.
+///
+/// `$proof` makes its `Encoding`. `$refund` is the heap that the proxy counts and the type does not take.
+macro_rules! serialize_via {
+    ($proof:ident, |$value:pat_param| -> $proxy:ty $view:block $(, refund = $refund:expr)?) => {
+        $crate::types::macros::relay!($proxy, $crate::unchecked::Encoding::$proof::<$proxy>(),
+            |$value, relay| { let proxy: &$proxy = $view; relay.value(proxy, 0 $(+ $refund)?) });
+    };
+    (| $($rest:tt)+) => {
+        $crate::types::macros::serialize_via!(via, | $($rest)+);
+    };
+}
+
+/// The items of a `Serialize` impl for a pointer to a `T`. Unless it `owns` that, a decoder may borrow it.
+macro_rules! serialize_pointer {
+    (owns = $owns:literal) => {
+        const __REHEARSAL: Option<$crate::wire::Rehearsal> = T::__REHEARSAL;
+
+        $crate::types::macros::relay!(T, $crate::unchecked::Encoding::POINTER, |pointer, relay| {
+            relay.target::<T>(&**pointer, $owns)
+        });
+    };
+}
+
+macro_rules! relay {
+    ($proxy:ty, $proof:expr, |$value:pat_param, $relay:ident| $hand_on:expr) => {
+        const __MAKEUP: $crate::traits::Makeup = <$proxy as $crate::Serialize>::__MAKEUP;
+        const __ENCODING: $crate::unchecked::Encoding<Self> = $proof;
+
+        #[inline]
+        fn serialize(&self, writer: &mut $crate::Writer<'_>) -> Result<(), $crate::Failed> {
+            writer.write(self)
+        }
+
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        fn __relay<'relay>(
+            &self,
+            $relay: $crate::unchecked::put::Relay<'relay, '_, Self>,
+        ) -> Result<$crate::unchecked::put::Relayed<'relay>, $crate::Failed> {
+            let $value = self;
+            $hand_on
+        }
+    };
+}
+
 #[cfg(feature = "alloc")]
 pub(crate) use map_schema;
 pub(crate) use {
-    counted_schema, items_schema, leaf_schema, pointer_schema, record_schema, variants_schema,
+    counted_schema, items_schema, leaf_schema, pointer_schema, record_schema, relay,
+    serialize_pointer, serialize_via, variants_schema,
 };

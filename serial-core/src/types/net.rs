@@ -2,9 +2,8 @@
 
 use core::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV4, SocketAddrV6};
 
-use super::macros::{record_schema, variants_schema};
+use super::macros::{record_schema, serialize_via, variants_schema};
 use crate::traits::Makeup;
-use crate::traits::put::serialize_via;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 macro_rules! octets {

@@ -6,8 +6,8 @@ use alloc::rc::Rc;
 use alloc::sync::Arc;
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
+use super::macros::serialize_via;
 use crate::traits::Makeup;
-use crate::traits::put::serialize_via;
 use crate::wire::HeapCost;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 

@@ -7,9 +7,9 @@ use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
-use super::macros::pointer_schema;
-use crate::traits::put::serialize_pointer;
-use crate::traits::{heap, place};
+use super::macros::{pointer_schema, serialize_pointer};
+use crate::unchecked::emplace::pointee;
+use crate::unchecked::{heap, sequence};
 use crate::wire::HeapCost;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize};
 
@@ -18,7 +18,7 @@ impl<T: Schema + ?Sized> Schema for Box<T> {
 }
 
 impl<T: Serialize + ?Sized> Serialize for Box<T> {
-    serialize_pointer!();
+    serialize_pointer!(owns = true);
 }
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Box<T> {
@@ -29,7 +29,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Box<T> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        reader.pointee::<T, _>(|reader| reader.read_into(&mut **self))
+        pointee::<T, _>(reader, |reader| reader.read_into(&mut **self))
     }
 }
 
@@ -58,7 +58,7 @@ macro_rules! shared {
         }
 
         impl<T: Serialize + ?Sized> Serialize for $pointer<T> {
-            serialize_pointer!();
+            serialize_pointer!(owns = true);
         }
 
         impl<'de, T: Deserialize<'de>> Deserialize<'de> for $pointer<T> {
@@ -68,7 +68,7 @@ macro_rules! shared {
 
             fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
                 match Self::get_mut(self) {
-                    Some(unshared) => reader.pointee::<T, _>(|reader| reader.read_into(unshared)),
+                    Some(unshared) => pointee::<T, _>(reader, |reader| reader.read_into(unshared)),
                     None => reader.read().map(|fresh| *self = fresh),
                 }
             }
@@ -104,7 +104,7 @@ macro_rules! shared {
                 let start = reader.remaining();
                 let count = reader.read_count(T::__WIRE_SIZE)?;
                 if let Some(items) = Self::get_mut(self).filter(|items| items.len() == count) {
-                    return reader.nested(|reader| place::run_into(items, reader));
+                    return reader.nested(|reader| sequence::read_into_all(items, reader));
                 }
                 reader.seek(start);
                 reader.read().map(|fresh| *self = fresh)

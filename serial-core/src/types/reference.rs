@@ -1,6 +1,5 @@
-use super::macros::pointer_schema;
-use crate::traits::put::serialize_pointer;
-use crate::traits::{Decoding, reference};
+use super::macros::{pointer_schema, serialize_pointer};
+use crate::unchecked::{Decoding, sequence};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize};
 
 impl<T: Schema + ?Sized> Schema for &T {
@@ -33,13 +32,13 @@ impl<'de: 'a, 'a, T: Deserialize<'de>> Deserialize<'de> for &'a [T] {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-        reference::slice(reader.read_count(T::__WIRE_SIZE)?, reader)
+        sequence::slice(reader.read_count(T::__WIRE_SIZE)?, reader)
     }
 }
 
 impl<'de: 'a, 'a, T: Deserialize<'de>> Deserialize<'de> for &'a T {
     #[inline]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-        reference::single(reader)
+        sequence::single(reader)
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::mem::Arena;
 
-pub(crate) type List<'a, T> = allocator_api2::vec::Vec<T, &'a Arena>;
+pub(crate) type ScratchVec<'a, T> = allocator_api2::vec::Vec<T, &'a Arena>;
 
 /// Runs `work` with this thread's arena. Calls may nest.
 #[cfg(feature = "std")]

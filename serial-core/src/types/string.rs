@@ -1,7 +1,7 @@
 use alloc::string::String;
 
-use crate::traits::put::serialize_via;
-use crate::traits::{Decoding, heap};
+use super::macros::serialize_via;
+use crate::unchecked::{Decoding, heap};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize};
 
 impl Schema for String {

@@ -2,8 +2,7 @@ use core::time::Duration;
 #[cfg(feature = "std")]
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::macros::record_schema;
-use crate::traits::put::serialize_via;
+use super::macros::{record_schema, serialize_via};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize};
 
 const NANOS_PER_SEC: u32 = 1_000_000_000;

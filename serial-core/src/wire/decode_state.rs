@@ -4,8 +4,9 @@
 
 use core::num::NonZeroUsize;
 
+use super::raw::processor;
 use super::varint::{self, Flaw};
-use super::{Reader, Site, scan};
+use super::{Reader, Site};
 use crate::error::{Cause, Error, Failed, Result};
 use crate::limits::Limits;
 use crate::mem::Region;
@@ -46,6 +47,7 @@ impl<'de> DecodeState<'de> {
     }
 
     /// Runs `read` on a reader of all of `bytes`.
+    #[cfg(feature = "alloc")]
     #[inline(always)]
     pub(crate) fn run<T>(
         mut self,
@@ -66,7 +68,7 @@ impl<'de> DecodeState<'de> {
     }
 
     #[inline(always)]
-    pub(super) fn has_failed(&self) -> bool {
+    pub(crate) fn has_failed(&self) -> bool {
         self.error.is_some()
     }
 
@@ -78,7 +80,7 @@ impl<'de> DecodeState<'de> {
 
     #[cold]
     #[inline(never)]
-    pub(super) fn error_of_message(&mut self, input: &[u8]) -> Error {
+    pub(crate) fn error_of_message(&mut self, input: &[u8]) -> Error {
         self.take_error().of_input(input)
     }
 
@@ -107,7 +109,7 @@ impl<'de> DecodeState<'de> {
         Failed
     }
 
-    /// Fails at the place from which `remaining` bytes are left.
+    /// Fails at the position from which `remaining` bytes are left.
     #[cold]
     #[inline(never)]
     pub(super) fn reject(&mut self, remaining: usize, what: &'static str) -> Failed {
@@ -163,7 +165,7 @@ impl<'de> DecodeState<'de> {
     pub(super) fn any_text(&mut self, input: &'de [u8]) -> Option<&'de str> {
         let reader = &mut Reader::new(input, self);
         let (len, input) = (reader.read_len().ok()?, reader.remaining());
-        let text = scan::text(input, len);
+        let text = processor::text(input, len);
         if text.is_none() {
             self.bad_text(input, input.get(..len)?);
         }

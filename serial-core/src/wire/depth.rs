@@ -1,5 +1,6 @@
 //! How deep an encode may go.
 
+use super::raw::processor::stack_address;
 use crate::error::Cause;
 use crate::limits::Limits;
 
@@ -101,37 +102,4 @@ impl Depth {
     pub(crate) fn ascend(&mut self) {
         self.levels += 1;
     }
-}
-
-/// Where the stack is now.
-///
-/// AddressSanitizer moves variables off the stack, so on its usual processors this asks a register.
-#[cfg(all(
-    any(target_arch = "x86_64", target_arch = "aarch64"),
-    target_pointer_width = "64",
-    not(miri)
-))]
-#[allow(unsafe_code)]
-#[inline(always)]
-fn stack_address() -> usize {
-    let address;
-    // SAFETY: it only copies the stack pointer to another register.
-    unsafe {
-        #[cfg(target_arch = "x86_64")]
-        core::arch::asm!("mov {}, rsp", out(reg) address, options(pure, nomem, nostack, preserves_flags));
-        #[cfg(target_arch = "aarch64")]
-        core::arch::asm!("mov {}, sp", out(reg) address, options(pure, nomem, nostack, preserves_flags));
-    }
-    address
-}
-
-#[cfg(not(all(
-    any(target_arch = "x86_64", target_arch = "aarch64"),
-    target_pointer_width = "64",
-    not(miri)
-)))]
-#[inline(always)]
-fn stack_address() -> usize {
-    let variable = 0u8;
-    core::ptr::from_ref(&variable).addr()
 }

@@ -1,11 +1,10 @@
 //! The position of one decode, and the reads that every type is made of.
 
-use core::alloc::Layout;
 use core::fmt::{self, Display};
 use core::hint::select_unpredictable;
-use core::ptr::NonNull;
 
-use super::{DecodeState, Site, WireSize, scan, varint, wire_size};
+use super::raw::processor;
+use super::{DecodeState, Site, WireSize, padding, varint};
 use crate::error::{Cause, Error, ErrorKind, Failed};
 
 /// Where [`Deserialize`](crate::Deserialize) takes its bytes from.
@@ -14,7 +13,7 @@ use crate::error::{Cause, Error, ErrorKind, Failed};
 pub struct Reader<'de, 'r> {
     input: &'de [u8],
     state: &'r mut DecodeState<'de>,
-    /// Common failures leave no details, since the caller will find them in a second run.
+    /// Common failures leave no details, since the caller will find them in a second try.
     is_silent: bool,
 }
 
@@ -27,11 +26,11 @@ impl<'de, 'r> Reader<'de, 'r> {
         Self { input, state, is_silent: false }
     }
 
-    /// A reader for a first try at a small message. With no slow path that needs the state, the
+    /// For a first try at a small message. With no slow path that needs the state, the
     /// compiler does away with that and merges the bounds checks.
     #[inline(always)]
-    pub(crate) fn silent(input: &'de [u8], state: &'r mut DecodeState<'de>) -> Self {
-        Self { input, state, is_silent: true }
+    pub(crate) fn silent_if(self, is_silent: bool) -> Self {
+        Self { is_silent, ..self }
     }
 
     /// The bytes read so far.
@@ -162,7 +161,7 @@ impl<'de, 'r> Reader<'de, 'r> {
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn read_str(&mut self) -> Result<&'de str, Failed> {
-        let (text, len) = match scan::short_ascii(self.input) {
+        let (text, len) = match processor::short_ascii(self.input) {
             Some(text) => (text, 1 + text.len()),
             None => {
                 let text = self.state.any_text(self.input).ok_or(Failed)?;
@@ -194,8 +193,7 @@ impl<'de, 'r> Reader<'de, 'r> {
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn skip_padding(&mut self, alignment: usize, count: usize) -> Result<(), Failed> {
-        let len =
-            select_unpredictable(count == 0, 0, wire_size::padding(self.position(), alignment));
+        let len = select_unpredictable(count == 0, 0, padding(self.position(), alignment));
         let Some(ahead) = self.input.get(..alignment) else {
             // No element fits in what is left.
             return if count == 0 { Ok(()) } else { Err(Failed) };
@@ -294,11 +292,6 @@ impl<'de> Reader<'de, '_> {
     }
 
     #[inline]
-    pub(crate) fn has_arena(&self) -> bool {
-        self.state.arena.is_some()
-    }
-
-    #[cfg(feature = "allocator-api2")]
     pub(crate) fn arena(&self) -> Option<&'de dyn crate::mem::Region> {
         self.state.arena
     }
@@ -308,11 +301,9 @@ impl<'de> Reader<'de, '_> {
         &mut self.state.unread
     }
 
-    /// A block of the arena, valid for `'de`.
     #[inline(always)]
-    pub(crate) fn place_in_arena(&mut self, layout: Layout) -> Result<NonNull<u8>, Failed> {
-        let block = self.state.arena.and_then(|arena| arena.place(layout));
-        block.ok_or_else(|| self.state.arena_is_full(self.input.len(), layout.size()))
+    pub(crate) fn arena_is_full(&mut self, bytes: usize) -> Failed {
+        self.state.arena_is_full(self.input.len(), bytes)
     }
 
     #[cfg_attr(debug_assertions, inline)]
@@ -380,12 +371,6 @@ impl Reader<'_, '_> {
     #[inline(always)]
     pub(crate) fn has_failed(&self) -> bool {
         self.state.has_failed()
-    }
-
-    /// The failure of a decode of the message `input`.
-    #[inline(always)]
-    pub(crate) fn error_of_message(&mut self, input: &[u8]) -> Error {
-        self.state.error_of_message(input)
     }
 
     #[cfg(feature = "alloc")]

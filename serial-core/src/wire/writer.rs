@@ -1,14 +1,8 @@
 //! The state of one encode.
 
-#![allow(unsafe_code)]
-
 use core::fmt::{self, Display};
-use core::ptr::NonNull;
 
-use super::copy::Sink;
-use super::{
-    Audit, Clock, Cursor, Depth, Growable, Site, Staging, Window, copy, varint, wire_size,
-};
+use super::{Audit, Clock, Depth, Growable, Site, Staging, Window, varint};
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
 
@@ -17,8 +11,8 @@ use crate::limits::Limits;
 /// Writing bytes never fails on the spot. A full buffer or a broken stream is reported when the
 /// encoding call returns.
 pub struct Writer<'w> {
-    window: Window<'w>,
-    error: Option<Error>,
+    pub(super) window: Window<'w>,
+    pub(super) error: Option<Error>,
     depth: Depth,
     /// The heap that decoding will take for collections, apart from copies of the input.
     heap_cost: usize,
@@ -28,7 +22,6 @@ pub struct Writer<'w> {
     limits: Option<&'w Limits>,
     /// Set if the bytes must be sure to decode.
     audit: Option<&'w Audit<'w>>,
-    sink: Sink,
 }
 
 impl<'w> Writer<'w> {
@@ -43,7 +36,6 @@ impl<'w> Writer<'w> {
             targets: 0,
             limits: None,
             audit: None,
-            sink: Sink::uninit(),
         }
     }
 
@@ -127,7 +119,6 @@ impl<'w> Writer<'w> {
     }
 
     /// Takes back a part of the heap cost, for elements that are decoded into their container.
-    #[allow(dead_code, reason = "only integrations use it")]
     #[inline]
     pub(crate) fn refund(&mut self, bytes: usize) {
         self.heap_cost = self.heap_cost.saturating_sub(bytes);
@@ -136,17 +127,7 @@ impl<'w> Writer<'w> {
     /// The bytes written so far.
     #[inline]
     pub fn position(&self) -> usize {
-        self.window.position_of(self.window.next)
-    }
-
-    /// Writes `bytes` as they are, with no length.
-    #[inline]
-    pub fn write_bytes(&mut self, bytes: &[u8]) {
-        // SAFETY: each cursor is used at once.
-        unsafe {
-            let at = self.append(self.cursor(), bytes);
-            self.park(at);
-        }
+        self.window.position()
     }
 
     /// Writes a length, a tag or another unsigned number as LEB128.
@@ -157,17 +138,6 @@ impl<'w> Writer<'w> {
 
     pub(crate) fn write_wide_varint(&mut self, value: u128) {
         self.write_bytes(varint::encode(value, &mut [0; varint::MAX_WIDE_LEN]));
-    }
-
-    /// Writes the count of a sequence and the padding for its `alignment`.
-    #[inline]
-    pub(crate) fn write_count(&mut self, count: u64, alignment: usize) {
-        assert!(matches!(alignment, 1..=16));
-        // SAFETY: each cursor is used at once, and the alignment is in range.
-        unsafe {
-            let at = self.put_count(self.cursor(), count, alignment);
-            self.park(at);
-        }
     }
 
     /// Fails the encode with [`ErrorKind::InvalidValue`] and this message.
@@ -295,112 +265,6 @@ impl<'w> Writer<'w> {
     #[inline(never)]
     fn go_beyond(&mut self) -> Result<(), Failed> {
         self.depth.check_beyond().map_err(|cause| self.fail(cause))
-    }
-}
-
-/// Every `at` here must be a current [`Cursor`] of this writer.
-impl Writer<'_> {
-    /// A current cursor with no room.
-    #[inline(always)]
-    pub(crate) fn cursor(&self) -> Cursor {
-        Cursor { next: self.window.next, room: 0 }
-    }
-
-    #[inline(always)]
-    pub(crate) fn sink(&mut self) -> &mut Sink {
-        &mut self.sink
-    }
-
-    /// Ends an encode that has neither failed nor moved its first window, and gives its length.
-    #[cfg_attr(debug_assertions, inline)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) unsafe fn finish_in_storage(&mut self, at: Cursor) -> usize {
-        let len = self.window.position_of(at.next);
-        // SAFETY: the first window is the storage, and is written up to `at`.
-        unsafe { self.window.keep(len) };
-        len
-    }
-
-    /// Hands the position back, so that the safe methods go on from there.
-    #[inline(always)]
-    pub(crate) unsafe fn park(&mut self, at: Cursor) {
-        self.window.next = at.next;
-    }
-
-    /// The bytes from `at` to the end of the window.
-    #[inline(always)]
-    pub(crate) fn space_after(&self, at: Cursor) -> usize {
-        self.window.end.addr().get() - at.next.addr().get()
-    }
-
-    /// A cursor with `room`, which is at most [`MAX_ROOM`](super::MAX_ROOM).
-    #[cfg_attr(debug_assertions, inline)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) unsafe fn reserve(&mut self, at: Cursor, room: usize) -> Cursor {
-        let fits = self.space_after(at) >= room;
-        // SAFETY: the cursor is current.
-        let next = if fits { at.next } else { unsafe { self.refill(at.next, room) } };
-        Cursor { next, room }
-    }
-
-    #[cold]
-    #[inline(never)]
-    unsafe fn refill(&mut self, next: NonNull<u8>, room: usize) -> NonNull<u8> {
-        // SAFETY: the caller's promise.
-        unsafe { self.spill(next, &[], room) }
-    }
-
-    /// `next` is the place of a current cursor.
-    #[cold]
-    #[inline(never)]
-    unsafe fn spill(&mut self, next: NonNull<u8>, bytes: &[u8], room: usize) -> NonNull<u8> {
-        self.window.next = next;
-        self.window.advance(bytes, room, &mut self.error);
-        self.window.next
-    }
-
-    /// Writes any number of bytes. The cursor returned has no room.
-    #[inline]
-    pub(crate) unsafe fn append(&mut self, at: Cursor, bytes: &[u8]) -> Cursor {
-        let next = if self.space_after(at) >= bytes.len() {
-            // SAFETY: they fit the window, which is borrowed uniquely, so they are not in it.
-            unsafe {
-                copy::any(bytes.as_ptr(), at.next.as_ptr(), bytes.len());
-                at.next.add(bytes.len())
-            }
-        } else {
-            // SAFETY: the cursor is current.
-            unsafe { self.spill(at.next, bytes, 0) }
-        };
-        Cursor { next, room: 0 }
-    }
-
-    /// Writes the count of a sequence and the padding for its `alignment`, from 1 to 16.
-    #[cfg_attr(debug_assertions, inline)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) unsafe fn put_count(&mut self, at: Cursor, count: u64, alignment: usize) -> Cursor {
-        // SAFETY: the room is reserved first.
-        unsafe {
-            let at = self.reserve(at, varint::MAX_LEN + alignment).put_varint(count);
-            self.put_padding(at, alignment, count == 0)
-        }
-    }
-
-    /// Pads to `alignment`, for which `at` has room, unless the sequence is empty.
-    #[cfg_attr(debug_assertions, inline)]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) unsafe fn put_padding(
-        &mut self,
-        at: Cursor,
-        alignment: usize,
-        is_empty: bool,
-    ) -> Cursor {
-        if alignment == 1 {
-            return at;
-        }
-        let len = wire_size::padding(self.window.position_of(at.next), alignment);
-        // SAFETY: the caller's promise, and padding is shorter than its alignment.
-        unsafe { at.put_zeros_if(!is_empty, len, alignment, self.sink()) }
     }
 }
 

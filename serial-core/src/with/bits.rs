@@ -26,7 +26,7 @@ impl<A: BitsWith<T>, T> Bits for With<A, T> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn put_bits(&self, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
-        A::put_bits(self.inner(), bits)
+        A::put_bits(&self.0, bits)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

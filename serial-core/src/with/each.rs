@@ -6,6 +6,10 @@ use core::marker::PhantomData;
 #[cfg(feature = "std")]
 use std::collections::HashMap;
 
+use bytemuck::TransparentWrapper;
+#[cfg(feature = "alloc")]
+use bytemuck::TransparentWrapperAlloc;
+
 use super::{Adapter, DeserializeWith, SerializeWith, With};
 use crate::{Failed, Reader, Writer};
 
@@ -21,7 +25,7 @@ pub trait Elementwise {}
 /// Implements `Each<A>` for a container of `T`, and hands every [`Elementwise`] adapter on to it.
 ///
 /// The `where` clause applies to decoding alone.
-macro_rules! container {
+macro_rules! each {
     (
         [$($generics:tt)+] $container:ty as $wire:ty $(where [$($reading:tt)*])?;
         |$value:ident, $writer:ident| $write:expr;
@@ -89,9 +93,9 @@ macro_rules! container {
 }
 
 #[allow(unused_imports, reason = "the integrations use it")]
-pub(crate) use container;
+pub(crate) use each;
 
-container! {
+each! {
     [T] Option<T> as Option<With<A, T>>;
     |option, writer| {
         writer.write(&option.is_some())?;
@@ -106,48 +110,48 @@ container! {
     };
 }
 
-container! {
+each! {
     [T, const N: usize] [T; N] as [With<A, T>; N];
     |items, writer| writer.write(With::<A, T>::wrap_array(items));
     |reader| Ok(reader.read::<[With<A, T>; N]>()?.map(With::into_inner));
     |items| reader.read_into(With::<A, T>::wrap_array_mut(items));
 }
 
-container! {
+each! {
     ['a, T] &'a [T] as [With<A, T>] where ['de: 'a, A: 'a];
     |items, writer| writer.write(With::<A, T>::wrap_slice(items));
-    |reader| reader.read().map(With::<A, T>::unwrap_slice);
+    |reader| reader.read().map(With::<A, T>::peel_slice);
 }
 
 #[cfg(feature = "alloc")]
-container! {
+each! {
     [T] Box<T> as Box<With<A, T>>;
     |value, writer| writer.write(&With::<A, T>::from_ref(value));
-    |reader| reader.read().map(With::<A, T>::unwrap_box);
+    |reader| reader.read().map(With::<A, T>::peel_box);
     |value| reader.nested(|reader| A::deserialize_into(value, reader));
 }
 
 #[cfg(feature = "alloc")]
-container! {
+each! {
     [T] Vec<T> as [With<A, T>];
     |items, writer| writer.write(With::<A, T>::wrap_slice(items));
-    |reader| reader.read().map(With::<A, T>::unwrap_vec);
+    |reader| reader.read().map(With::<A, T>::peel_vec);
     |items| refill_vec::<A, T, _>(items, reader);
 }
 
 #[cfg(feature = "alloc")]
-container! {
+each! {
     [T] Box<[T]> as [With<A, T>];
     |items, writer| writer.write(With::<A, T>::wrap_slice(items));
-    |reader| Ok(With::<A, T>::unwrap_vec(reader.read()?).into());
+    |reader| Ok(With::<A, T>::peel_vec(reader.read()?).into());
     |items| refill_vec::<A, T, _>(items, reader);
 }
 
 #[cfg(feature = "alloc")]
-container! {
+each! {
     [T] VecDeque<T> as [With<A, T>];
     |items, writer| writer.write_seq(items.iter().map(With::<A, T>::from_ref));
-    |reader| Ok(With::<A, T>::unwrap_vec(reader.read()?).into());
+    |reader| Ok(With::<A, T>::peel_vec(reader.read()?).into());
     |items| refill_vec::<A, T, _>(items, reader);
 }
 
@@ -158,7 +162,7 @@ fn refill_vec<'de, A: DeserializeWith<'de, T>, T, C: Default + From<Vec<T>> + In
 ) -> Result<(), Failed> {
     let mut wrapped = With::<A, T>::wrap_vec(core::mem::take(items).into());
     let outcome = reader.read_into(&mut wrapped);
-    *items = With::unwrap_vec(wrapped).into();
+    *items = With::<A, T>::peel_vec(wrapped).into();
     outcome
 }
 

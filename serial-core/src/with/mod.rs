@@ -64,7 +64,6 @@ pub(crate) mod sorted;
 mod varint;
 mod via;
 
-pub use adapted::With;
 pub(crate) use bits::BitsWith;
 #[allow(unused_imports, reason = "only some features use it")]
 pub(crate) use bits::bits_with_via;
@@ -90,6 +89,7 @@ pub use self::serde::Serde;
 
 use crate::schema::definition::{Role, Type, wrapper};
 use crate::traits::{Makeup, Nature};
+pub use crate::unchecked::cast::With;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// A way to encode `T`: the counterpart of [`Schema`].

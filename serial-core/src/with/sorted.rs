@@ -1,6 +1,6 @@
 use super::Elementwise;
 use crate::error::Cause;
-use crate::types::scratch::{self, List};
+use crate::types::scratch::{self, ScratchVec};
 use crate::{Failed, Writer};
 
 /// `#[serial(sorted)]`: writes a hash map or set in the order of its keys, so that equal ones give
@@ -20,7 +20,7 @@ pub(crate) fn in_order<'w, I, K: Ord>(
     write: impl FnOnce(&mut Writer<'w>, &[I]) -> Result<(), Failed>,
 ) -> Result<(), Failed> {
     scratch::with(|arena| {
-        let mut sorted = List::new_in(arena);
+        let mut sorted = ScratchVec::new_in(arena);
         if sorted.try_reserve_exact(items.len()).is_err() {
             return Err(writer.fail(Cause::OutOfMemory { bytes: items.len() * size_of::<I>() }));
         }

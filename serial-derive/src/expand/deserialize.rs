@@ -1,7 +1,7 @@
 //! `impl Deserialize`.
 //!
-//! A struct is decoded into the place where it will stay, which is sound because `__place` fills
-//! every field. A variant's fields are placed in a tuple first. Unaligned fields are decoded by value.
+//! A struct is decoded into the memory where it will stay, which is sound because `__emplace` fills
+//! every field. A variant's fields are emplaced in a tuple first. Unaligned fields are decoded by value.
 
 use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote, quote_spanned};
@@ -43,10 +43,10 @@ fn reader() -> TokenStream {
     quote!(__reader: &mut __serial::Reader<'__de, '_>)
 }
 
-/// `fn __place` with this body, and the `fn deserialize` that calls it.
+/// `fn __emplace` with this body, and the `fn deserialize` that calls it.
 ///
 /// The library calls each decoder from one place, and decides there whether to inline it.
-fn placing(body: &TokenStream) -> TokenStream {
+fn emplacing(body: &TokenStream) -> TokenStream {
     let (reader, inline) = (reader(), inline());
     quote! {
         #inline
@@ -55,7 +55,7 @@ fn placing(body: &TokenStream) -> TokenStream {
         }
 
         #inline
-        unsafe fn __place(__out: *mut Self, #reader) -> __private::Result<()> { #body }
+        unsafe fn __emplace(__out: *mut Self, #reader) -> __private::Result<()> { #body }
     }
 }
 
@@ -89,8 +89,8 @@ fn in_place(fields: &Fields<'_>) -> TokenStream {
     quote!(#(#steps)* __private::Ok(()))
 }
 
-/// Places each field in its member of `*__out`. A failure drops those that were placed before it.
-fn placed<'a>(fields: impl Iterator<Item = (&'a Field<'a>, Member)>) -> TokenStream {
+/// Emplaces each field in its member of `*__out`. A failure drops those that were emplaced before it.
+fn emplaced<'a>(fields: impl Iterator<Item = (&'a Field<'a>, Member)>) -> TokenStream {
     let (mut fields, mut steps, mut guards) = (fields.peekable(), Vec::new(), Vec::new());
     while let Some((field, member)) = fields.next() {
         let (binding, out) = (field.binding(), quote!(&raw mut (*__out).#member));
@@ -98,15 +98,15 @@ fn placed<'a>(fields: impl Iterator<Item = (&'a Field<'a>, Member)>) -> TokenStr
             let value = skipped_value(field);
             steps.push(quote! {
                 let __value = #value;
-                let #binding = unsafe { __private::Placed::write(#out, __value) };
+                let #binding = unsafe { __private::Emplaced::write(#out, __value) };
             });
             guards.push(binding);
             continue;
         }
         let out = field.adapt("__from_ptr", out);
         let (pattern, call) = match fields.peek() {
-            Some(_) => (quote!(#binding), quote!(place(#out, __reader))),
-            None => (quote!(()), quote!(fill(#out, __reader))),
+            Some(_) => (quote!(#binding), quote!(emplace(#out, __reader))),
+            None => (quote!(()), quote!(emplace_last(#out, __reader))),
         };
         guards.extend(fields.peek().map(|_| binding));
         let call = take(field, &call);
@@ -116,11 +116,12 @@ fn placed<'a>(fields: impl Iterator<Item = (&'a Field<'a>, Member)>) -> TokenStr
     quote!(#(#steps)* #forget)
 }
 
-/// An expression that places the variant in `__out`, with the library's function `assemble`.
-fn placed_variant(variant: &Variant<'_>, assemble: &TokenStream) -> TokenStream {
+/// An expression that emplaces the variant in `__out`, with the library's function `assemble`.
+fn emplaced_variant(variant: &Variant<'_>, assemble: &TokenStream) -> TokenStream {
     let (ident, fields, inline) = (variant.ident, &variant.fields, inline());
-    let placed = placed(fields.stored().zip((0..).map(Member::from)));
-    let fill = trace::traced_fields(fields, &quote!(__reader), &quote!(#placed __private::Ok(())));
+    let emplaced = emplaced(fields.stored().zip((0..).map(Member::from)));
+    let fill =
+        trace::traced_fields(fields, &quote!(__reader), &quote!(#emplaced __private::Ok(())));
     let (types, bindings) =
         (fields.stored().map(|field| field.ty), fields.stored().map(Field::binding));
     let members = fields.all.iter().map(|field| &field.member);
@@ -132,7 +133,7 @@ fn placed_variant(variant: &Variant<'_>, assemble: &TokenStream) -> TokenStream 
             __private::#assemble::<Self, (#(#types,)*)>(
                 __out,
                 __reader,
-                #inline |__out, __reader| { #fill },
+                #inline |__slot, __reader| { let __out = __slot.as_mut_ptr(); #fill },
                 #inline |(#(#bindings,)*)| Self::#ident { #(#members: #values),* },
             )
         }
@@ -195,10 +196,10 @@ impl Decoder<'_> {
 
     /// The `Decoding` of a struct, to stand in an unsafe block.
     fn struct_decoding(&self, fields: &Fields<'_>) -> Option<TokenStream> {
-        let pieces = fields.all.iter().map(|field| take(field, &quote!(PIECE)));
+        let parts = fields.all.iter().map(|field| take(field, &quote!(PART)));
         let offsets = fields.all.iter().map(|field| field.offset(self.container));
         (!self.validated && !fields.all.iter().any(Field::is_skipped))
-            .then(|| quote!(__private::Decoding::of_struct(&[#(#pieces.at(#offsets)),*])))
+            .then(|| quote!(__private::Decoding::of_struct(&[#(#parts.at(#offsets)),*])))
     }
 
     fn of_unaligned(&self, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
@@ -214,16 +215,16 @@ impl Decoder<'_> {
 
     fn of_struct(&self, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
         let (reader, braced) = (reader(), fields.braced());
-        let placed = placed(fields.all.iter().map(|field| (field, field.member.clone())));
+        let emplaced = emplaced(fields.all.iter().map(|field| (field, field.member.clone())));
         let no_union = no_union(&quote!(__value));
         let expect = quote!(__reader.__expect(<Self as __private::Take<'__de>>::WIRE_SIZE)?;);
-        let place = self.traced(&match self.validated {
-            false => quote!(#expect #placed __private::Ok(())),
+        let emplace = self.traced(&match self.validated {
+            false => quote!(#expect #emplaced __private::Ok(())),
             // The pattern proves that no later macro has added a field, as `deserialize_into` does.
             true => quote! {
                 let __start = __reader.position();
-                #placed
-                let (__whole, __value) = unsafe { (__private::Placed::new(__out), &*__out) };
+                #emplaced
+                let (__whole, __value) = unsafe { (__private::Emplaced::new(__out), &*__out) };
                 #no_union
                 let Self #braced = __value;
                 __value.__serial_validate_read(__start, __reader)?;
@@ -250,8 +251,8 @@ impl Decoder<'_> {
             }
         });
         let decoding = decoding.unwrap_or(quote!(__private::Decoding::OPAQUE));
-        let place = placing(&place);
-        (quote!(unsafe { #decoding.placed() }), quote!(#place #into #skip_same))
+        let emplace = emplacing(&emplace);
+        (quote!(unsafe { #decoding.emplaced() }), quote!(#emplace #into #skip_same))
     }
 
     fn of_enum(&self, variants: &[Variant<'_>]) -> (TokenStream, TokenStream) {
@@ -265,8 +266,8 @@ impl Decoder<'_> {
                 (decoding, self.deserialize(&by_tag(variants, arms)))
             }
             None => {
-                let (place, into) = (self.place_enum(variants), self.update_enum(variants));
-                (Some(quote!(__private::Decoding::OPAQUE.placed())), quote!(#place #into))
+                let (emplace, into) = (self.emplace_enum(variants), self.update_enum(variants));
+                (Some(quote!(__private::Decoding::OPAQUE.emplaced())), quote!(#emplace #into))
             }
         };
         let (decoding, is_short) = (or_opaque(decoding), self.is_short(variants));
@@ -274,18 +275,18 @@ impl Decoder<'_> {
     }
 
     /// Each arm writes its own variant. Returned from one `match`, they would be merged byte by byte.
-    fn place_enum(&self, variants: &[Variant<'_>]) -> TokenStream {
+    fn emplace_enum(&self, variants: &[Variant<'_>]) -> TokenStream {
         let assemble =
             if arms::is_wide(self.container) { quote!(assemble_apart) } else { quote!(assemble) };
         let steps =
-            by_tag(variants, variants.iter().map(|variant| placed_variant(variant, &assemble)));
-        placing(&match self.validated {
+            by_tag(variants, variants.iter().map(|variant| emplaced_variant(variant, &assemble)));
+        emplacing(&match self.validated {
             false => steps,
             true => quote! {
                 let __start = __reader.position();
                 let __outcome: __private::Result<()> = { #steps };
                 __outcome?;
-                let (__whole, __value) = unsafe { (__private::Placed::new(__out), &*__out) };
+                let (__whole, __value) = unsafe { (__private::Emplaced::new(__out), &*__out) };
                 __value.__serial_validate_read(__start, __reader)?;
                 __private::forget(__whole);
                 __private::Ok(())

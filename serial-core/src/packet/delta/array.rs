@@ -1,6 +1,6 @@
 //! Arrays, and the items that two sequences share, compared position by position.
 
-use core::ops::{Index, IndexMut};
+use core::ops::Index;
 
 use super::members::{mark_opened, read_mask, write_mask};
 use super::method::{Codec, Inside, Method, Opens, container};
@@ -9,8 +9,8 @@ use crate::{Failed, Reader, Writer};
 /// The longest array that has a mask, as a tuple does.
 const MASKED: usize = 8;
 
-/// Writes the runs of changed items among the first `len`, and the zero that ends them.
-pub(super) fn write_runs<T, M: Method<T>>(
+/// Writes the streaks of changed items among the first `len`, and the zero that ends them.
+pub(super) fn write_streaks<T, M: Method<T>>(
     [old, new]: [&(impl Index<usize, Output = T> + ?Sized); 2],
     len: usize,
     writer: &mut Writer<'_>,
@@ -32,9 +32,8 @@ pub(super) fn write_runs<T, M: Method<T>>(
     Ok(())
 }
 
-pub(super) fn apply_runs<T, M: Method<T>>(
-    items: &mut (impl IndexMut<usize, Output = T> + ?Sized),
-    len: usize,
+pub(super) fn apply_streaks<T, M: Method<T>>(
+    items: &mut [T],
     reader: &mut Reader<'_, '_>,
 ) -> Result<(), Failed> {
     let mut covered = 0usize;
@@ -43,7 +42,7 @@ pub(super) fn apply_runs<T, M: Method<T>>(
         let Some(header) = reader.read_len()?.checked_sub(1) else { return Ok(()) };
         let count = if header % 2 == 0 { 1 } else { reader.read_len()?.saturating_add(2) };
         let start = covered.saturating_add(header / 2);
-        let Some(end) = start.checked_add(count).filter(|end| *end <= len) else {
+        let Some(end) = start.checked_add(count).filter(|end| *end <= items.len()) else {
             let complaint = "the patch changes an item that does not exist";
             return Err(reader.reject(reader.position() - position, complaint));
         };
@@ -55,7 +54,7 @@ pub(super) fn apply_runs<T, M: Method<T>>(
     }
 }
 
-pub(super) fn outline_items<'a, T: 'a, M: Method<T>>(
+pub(crate) fn outline_items<'a, T: 'a, M: Method<T>>(
     items: impl ExactSizeIterator<Item = &'a T>,
     writer: &mut Writer<'_>,
 ) -> Result<(), Failed> {
@@ -80,14 +79,14 @@ where
 
     fn write_change(old: &[T; N], new: &[T; N], writer: &mut Writer<'_>) -> Result<(), Failed> {
         if const { N > MASKED } {
-            return write_runs::<T, M>([old, new], N, writer);
+            return write_streaks::<T, M>([old, new], N, writer);
         }
         write_masked::<T, M, N>(old, new, writer)
     }
 
     fn apply_change(items: &mut [T; N], reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
         if const { N > MASKED } {
-            return apply_runs::<T, M>(items, N, reader);
+            return apply_streaks::<T, M>(items, reader);
         }
         apply_masked::<T, M, N>(items, reader)
     }

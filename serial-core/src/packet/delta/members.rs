@@ -1,7 +1,8 @@
 //! Structs, tuples and short arrays: a mask of the members that changed, then their changes.
 
 use super::Delta;
-use crate::types::tuple::SITE;
+use crate::traits::for_each_tuple;
+use crate::wire::Site;
 use crate::{Failed, Reader, Writer};
 
 /// Starts the outline of a value whose parts are sent one by one.
@@ -33,13 +34,8 @@ pub fn read_mask<const N: usize>(reader: &mut Reader<'_, '_>) -> Result<[bool; N
     Ok(core::array::from_fn(|index| mask[index / 8] >> (index % 8) & 1 == 1))
 }
 
-macro_rules! tuples {
-    ([$($T:ident $index:tt)*]) => {};
-    ([$($T:ident $index:tt)*] $Next:ident $next:tt $($rest:tt)*) => {
-        tuples!(@one $next + 1; $($T $index)* $Next $next);
-        tuples!([$($T $index)* $Next $next] $($rest)*);
-    };
-    (@one $len:expr; $($T:ident $index:tt)+) => {
+macro_rules! tuple {
+    ($($T:ident $index:tt)+) => {
         impl<$($T: Delta),+> Delta for ($($T,)+) {
             #[inline]
             fn __same(old: &Self, new: &Self) -> bool {
@@ -50,15 +46,15 @@ macro_rules! tuples {
                 let changed = [$(!$T::__same(&old.$index, &new.$index)),+];
                 write_mask(&changed, writer);
                 $(if changed[$index] && $T::__write_change(&old.$index, &new.$index, writer).is_err() {
-                    return Err(writer.__trace(SITE, $index));
+                    return Err(writer.__trace(Site::TUPLE, $index));
                 })+
                 Ok(())
             }
 
             fn __apply_change(value: &mut Self, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
-                let changed = read_mask::<{ $len }>(reader)?;
+                let changed = read_mask::<{ [$($index),+].len() }>(reader)?;
                 $(if changed[$index] && $T::__apply_change(&mut value.$index, reader).is_err() {
-                    return Err(reader.__trace(SITE, $index));
+                    return Err(reader.__trace(Site::TUPLE, $index));
                 })+
                 Ok(())
             }
@@ -71,4 +67,4 @@ macro_rules! tuples {
     };
 }
 
-tuples!([] A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9 K 10 L 11 M 12 N 13 O 14 P 15);
+for_each_tuple!(tuple);

@@ -186,7 +186,7 @@ macro_rules! container {
     };
 }
 
-pub(super) use container;
+pub(crate) use container;
 
 /// A method as a value, so that derived code can use one whose type it cannot name.
 pub struct Field<T, M>(pub(super) PhantomData<fn(T) -> M>);

@@ -3,22 +3,26 @@
 //! [`Method`] is what is done with one type, and each kind of container has one that goes inside.
 //! For every field the derive has [`probe`] pick the most detailed method that its type allows.
 
-mod array;
+pub(crate) mod array;
 mod compare;
 mod leaf;
 mod members;
-mod method;
+pub(crate) mod method;
 mod packed;
 mod patch;
 mod probe;
-mod sequence;
+pub(crate) mod sequence;
 #[cfg(feature = "alloc")]
-mod table;
+pub(crate) mod table;
 mod validated;
 mod wrapper;
 
 use method::{Method, Whole};
 pub use patch::Patch;
+#[allow(unused_imports, reason = "only some features use it")]
+pub(crate) use sequence::opened_list;
+#[cfg(feature = "alloc")]
+pub(crate) use table::opened_tables;
 
 use crate::with::Native;
 use crate::{DeserializeOwned, Failed, Reader, Serialize, Writer};

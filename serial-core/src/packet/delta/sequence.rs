@@ -1,131 +1,108 @@
-//! Sequences: how the length changed, the runs of changed items, then the new items.
+//! Sequences: how the length changed, the streaks of changed items, then the new items.
 
 #![cfg_attr(not(feature = "alloc"), allow(dead_code, unused_imports, unused_macros))]
 
-use core::ops::IndexMut;
-
-use super::array::{apply_runs, outline_items, write_runs};
-use super::method::{Codec, Inside, Method, Opens, container};
+use super::array::{apply_streaks, write_streaks};
+use super::method::{Codec, Method};
 use crate::error::Cause;
+use crate::traits::list::List;
 use crate::wire::{HeapCost, varint};
 use crate::{Failed, Reader, Schema, Writer};
 
-/// What applying a patch needs of a sequence.
-trait Growing<T> {
-    fn count(&self) -> usize;
-
-    fn items(&mut self) -> &mut (impl IndexMut<usize, Output = T> + ?Sized);
-
-    /// Drops the items from `len` on and makes room for so many, or returns `false`.
-    fn prepare(&mut self, len: usize) -> bool;
-
-    fn add(&mut self, item: T);
+pub(crate) fn write_change<T, A: Codec<T>, M: Method<T>>(
+    [(old, old_len), (new, len)]: [(&(impl core::ops::Index<usize, Output = T> + ?Sized), usize);
+        2],
+    max: usize,
+    writer: &mut Writer<'_>,
+) -> Result<(), Failed> {
+    if len > max {
+        return Err(writer.fail(Cause::TooLong { len, max }));
+    }
+    let kept = len.min(old_len);
+    writer.write_wide_varint(varint::zigzag(len as i128 - old_len as i128));
+    writer.enter(HeapCost::dense::<T>().of(len - kept))?;
+    write_streaks::<T, M>([old, new], kept, writer)?;
+    for index in kept..len {
+        A::serialize(&new[index], writer).map_err(|Failed| writer.trace_item(index))?;
+    }
+    writer.leave();
+    Ok(())
 }
 
-fn apply_change<T, A: Codec<T>, M: Method<T>>(
-    sequence: &mut impl Growing<T>,
+pub(crate) fn apply_change<T, L: List<Item = T>, A: Codec<T>, M: Method<T>>(
+    list: &mut L,
     max: usize,
     reader: &mut Reader<'_, '_>,
 ) -> Result<(), Failed> {
-    let position = reader.position();
-    let growth = varint::unzigzag(reader.read_varint()?.into());
-    let len = match usize::try_from(sequence.count() as i128 + growth) {
-        Ok(len) if len <= max => len,
-        Ok(len) => return Err(reader.fail_at(position, Cause::TooLong { len, max })),
-        Err(_) => return Err(reader.fail_at(position, Cause::Invalid("impossible length"))),
-    };
-    let kept = len.min(sequence.count());
-    reader.check_room(len - kept, A::Wire::__WIRE_SIZE)?;
-    let bytes = HeapCost::dense::<T>().of(len - kept);
+    let (position, old_len) = (reader.position(), list.items().len());
+    let max = max.min(L::MAX_LEN.unwrap_or(max));
+    let len =
+        match usize::try_from(old_len as i128 + varint::unzigzag(reader.read_varint()?.into())) {
+            Ok(len) if len <= max => len,
+            Ok(len) => return Err(reader.fail_at(position, Cause::TooLong { len, max })),
+            Err(_) => return Err(reader.fail_at(position, Cause::Invalid("impossible length"))),
+        };
+    let added = len.saturating_sub(old_len);
+    reader.check_room(added, A::Wire::__WIRE_SIZE)?;
+    let bytes = HeapCost::dense::<T>().of(added);
     reader.charge(bytes)?;
     reader.nested(|reader| {
-        apply_runs::<T, M>(sequence.items(), kept, reader)?;
-        if !sequence.prepare(len) {
+        apply_streaks::<T, M>(&mut list.items()[..len - added], reader)?;
+        list.shorten(len);
+        // Doubling spares the next patches an allocation.
+        if len > list.room() && !list.make_room(added.max(old_len)) {
             return Err(reader.out_of_memory(bytes));
         }
-        for index in kept..len {
-            sequence.add(A::deserialize(reader).map_err(|Failed| reader.trace_item(index))?);
+        for index in old_len..len {
+            list.add(A::deserialize(reader).map_err(|Failed| reader.trace_item(index))?);
         }
         Ok(())
     })
 }
 
-/// Implements the method of a sequence that holds at most `$capacity` items. `$slice` makes it
-/// indexable, and `$apply` calls `$change` on it as a [`Growing`].
-macro_rules! method {
-    (
-        [$($generics:tt)+] $sequence:ty, $capacity:expr, [$($slice:tt)?],
-        |$value:ident, $change:ident| $apply:expr
-    ) => {
-        container!(elementwise [$($generics)+] $sequence: T => A);
+/// Has patches go inside a [`List`] of `T` that derefs to a slice.
+///
+/// In the long form `$slice` makes it indexable, and `$apply` calls `$change` on it as a `List`.
+macro_rules! opened_list {
+    ($generics:tt $list:ty) => {
+        $crate::packet::delta::opened_list!($generics $list, [[..]], |list, change| change(list));
+    };
+    ([$($generics:tt)+] $list:ty, [$($slice:tt)?], |$value:ident, $change:ident| $apply:expr) => {
+        const _: () = {
+            use $crate::packet::delta::method::{Codec, Inside, Method, Opens, container};
+            use $crate::packet::delta::{array, sequence};
+            use $crate::{Failed, Reader, Writer};
 
-        impl<A, M, $($generics)+> Method<$sequence> for Inside<A, M>
-        where
-            A: Opens<$sequence, Inner: Codec<T>>,
-            M: Method<T>,
-        {
-            fn same(old: &$sequence, new: &$sequence) -> bool {
-                old.len() == new.len() && old.iter().zip(new).all(|(old, new)| M::same(old, new))
-            }
+            container!(elementwise [$($generics)+] $list: T => A);
 
-            fn write_change(old: &$sequence, new: &$sequence, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                let (len, kept) = (new.len(), new.len().min(old.len()));
-                if len > A::MAX_LEN {
-                    return Err(writer.fail(Cause::TooLong { len, max: A::MAX_LEN }));
+            impl<A, M, $($generics)+> Method<$list> for Inside<A, M>
+            where
+                A: Opens<$list, Inner: Codec<T>>,
+                M: Method<T>,
+            {
+                fn same(old: &$list, new: &$list) -> bool {
+                    old.len() == new.len() && old.iter().zip(new).all(|(old, new)| M::same(old, new))
                 }
-                writer.write_wide_varint(varint::zigzag(len as i128 - old.len() as i128));
-                writer.enter(HeapCost::dense::<T>().of(len - kept))?;
-                write_runs::<T, M>([old, new].map(|items| &(*items)$($slice)?), kept, writer)?;
-                for index in kept..len {
-                    <A::Inner as crate::with::SerializeWith<T>>::serialize(&new[index], writer)
-                        .map_err(|Failed| writer.trace_item(index))?;
+
+                fn write_change(old: &$list, new: &$list, writer: &mut Writer<'_>) -> Result<(), Failed> {
+                    let both = [old, new].map(|items| (&(*items)$($slice)?, items.len()));
+                    sequence::write_change::<T, A::Inner, M>(both, A::MAX_LEN, writer)
                 }
-                writer.leave();
-                Ok(())
-            }
 
-            fn apply_change($value: &mut $sequence, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
-                let max = usize::min(A::MAX_LEN, $capacity);
-                let mut $change = |items: &mut _| apply_change::<T, A::Inner, M>(items, max, reader);
-                $apply
-            }
+                fn apply_change($value: &mut $list, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
+                    let mut $change = |list: &mut _| sequence::apply_change::<T, _, A::Inner, M>(list, A::MAX_LEN, reader);
+                    $apply
+                }
 
-            fn outline(items: &$sequence, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                writer.nested(|writer| outline_items::<T, M>(items.iter(), writer))
+                fn outline(items: &$list, writer: &mut Writer<'_>) -> Result<(), Failed> {
+                    writer.nested(|writer| array::outline_items::<T, M>(items.iter(), writer))
+                }
             }
-        }
+        };
     };
 }
 
-/// Implements it all for a sequence with the methods of `Vec`. `$add` cannot fail below `$capacity`.
-macro_rules! sequence {
-    (
-        [$($generics:tt)+] $sequence:ty, $capacity:expr, [$($slice:tt)?],
-        |$this:ident, $item:ident| $add:expr $(, $reserve:ident)?
-    ) => {
-        method!([$($generics)+] $sequence, $capacity, [$($slice)?], |value, change| change(value));
-
-        impl<$($generics)+> Growing<T> for $sequence {
-            fn count(&self) -> usize {
-                self.len()
-            }
-
-            fn items(&mut self) -> &mut (impl IndexMut<usize, Output = T> + ?Sized) {
-                &mut (*self)$($slice)?
-            }
-
-            fn prepare(&mut self, len: usize) -> bool {
-                self.truncate(len);
-                true $(&& self.$reserve(len - self.len()).is_ok())?
-            }
-
-            fn add(&mut self, $item: T) {
-                let $this = self;
-                $add
-            }
-        }
-    };
-}
+pub(crate) use opened_list;
 
 #[cfg(feature = "alloc")]
 const _: () = {
@@ -133,27 +110,12 @@ const _: () = {
     use alloc::collections::VecDeque;
     use alloc::vec::Vec;
 
-    sequence!([T] Vec<T>, usize::MAX, [[..]], |list, item| list.push(item), try_reserve);
-    sequence!([T] VecDeque<T>, usize::MAX, [], |list, item| list.push_back(item), try_reserve);
-    method!([T] Box<[T]>, usize::MAX, [[..]], |value, change| {
+    opened_list!([T] Vec<T>);
+    opened_list!([T] VecDeque<T>, [], |list, change| change(list));
+    opened_list!([T] Box<[T]>, [[..]], |value, change| {
         let mut items = Vec::from(core::mem::take(value));
         let outcome = change(&mut items);
         *value = items.into();
         outcome
     });
 };
-
-#[cfg(feature = "arrayvec")]
-sequence!([T, const N: usize] arrayvec::ArrayVec<T, N>, N, [[..]], |list, item| list.push(item));
-
-#[cfg(feature = "heapless")]
-sequence! {
-    [T, const N: usize, L: heapless::LenType] heapless::Vec<T, N, L>, N, [[..]],
-    |list, item| drop(list.push(item))
-}
-
-#[cfg(feature = "smallvec")]
-sequence! {
-    [T, const N: usize] smallvec::SmallVec<[T; N]>, usize::MAX, [[..]],
-    |list, item| list.push(item), try_reserve
-}

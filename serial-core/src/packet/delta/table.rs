@@ -3,40 +3,21 @@
 use alloc::collections::{BTreeMap, BTreeSet};
 
 use super::members::mark_opened;
-use super::method::{Codec, Inside, Method, Opens, container};
+use super::method::{Codec, Method};
 use crate::error::Cause;
 use crate::traits::sequence::{DUPLICATE, entry_size};
-use crate::wire::HeapCost;
+use crate::traits::table::Table;
 use crate::with::Adapter;
 use crate::{DeserializeOwned, Failed, Reader, Serialize, Writer};
 
 const MISSING: &str = "the patch names a key that does not exist";
 
-/// What a patch needs of a map. A set is a map whose values are `()`.
-trait Keyed {
-    type Key: Serialize + DeserializeOwned;
-    type Value;
-
-    fn entries(&self) -> impl ExactSizeIterator<Item = (&Self::Key, &Self::Value)>;
-
-    fn find(&self, key: &Self::Key) -> Option<&Self::Value>;
-
-    fn edit<R>(&mut self, key: &Self::Key, edit: impl FnOnce(&mut Self::Value) -> R) -> Option<R>;
-
-    fn delete(&mut self, key: &Self::Key);
-
-    fn add(&mut self, key: Self::Key, value: Self::Value);
-
-    /// Makes room for `count` more entries, or returns `false`.
-    fn make_room(&mut self, count: usize) -> bool;
-}
-
-fn same<C: Keyed, M: Method<C::Value>>(old: &C, new: &C) -> bool {
+pub(crate) fn same<C: Table, M: Method<C::Value>>(old: &C, new: &C) -> bool {
     old.entries().len() == new.entries().len()
         && new.entries().all(|(key, new)| old.find(key).is_some_and(|old| M::same(old, new)))
 }
 
-fn write_change<C: Keyed, A: Codec<C::Value>, M: Method<C::Value>>(
+pub(crate) fn write_change<C: Table<Key: Serialize>, A: Codec<C::Value>, M: Method<C::Value>>(
     [old, new]: [&C; 2],
     max: usize,
     writer: &mut Writer<'_>,
@@ -56,7 +37,7 @@ fn write_change<C: Keyed, A: Codec<C::Value>, M: Method<C::Value>>(
     for count in [removed, changed, added] {
         writer.write_varint(count as u64);
     }
-    writer.enter(HeapCost::sparse::<(C::Key, C::Value)>().of(added))?;
+    writer.enter(C::HEAP_COST.of(added))?;
     for (key, _) in old.entries().filter(|(key, _)| new.find(key).is_none()).take(removed) {
         writer.write(key)?;
     }
@@ -75,7 +56,11 @@ fn write_change<C: Keyed, A: Codec<C::Value>, M: Method<C::Value>>(
     Ok(())
 }
 
-fn apply_change<C: Keyed, A: Codec<C::Value>, M: Method<C::Value>>(
+pub(crate) fn apply_change<
+    C: Table<Key: DeserializeOwned>,
+    A: Codec<C::Value>,
+    M: Method<C::Value>,
+>(
     map: &mut C,
     max: usize,
     reader: &mut Reader<'_, '_>,
@@ -91,12 +76,12 @@ fn apply_change<C: Keyed, A: Codec<C::Value>, M: Method<C::Value>>(
         return Err(reader.fail_at(position, Cause::TooLong { len, max }));
     }
     reader.check_room(added, entry_size::<C::Key, <A as Adapter<C::Value>>::Wire>())?;
-    let bytes = HeapCost::sparse::<(C::Key, C::Value)>().of(added);
+    let bytes = C::HEAP_COST.of(added);
     reader.charge(bytes)?;
     reader.nested(|reader| {
         for _ in 0..removed {
             let key = read_key(map, true, reader)?;
-            map.delete(&key);
+            map.take_entry(&key);
         }
         for _ in 0..changed {
             let (position, key) = (reader.position(), reader.read()?);
@@ -115,7 +100,7 @@ fn apply_change<C: Keyed, A: Codec<C::Value>, M: Method<C::Value>>(
 }
 
 /// Reads a key that must be `present` in the map, or must not.
-fn read_key<C: Keyed>(
+fn read_key<C: Table<Key: DeserializeOwned>>(
     map: &C,
     present: bool,
     reader: &mut Reader<'_, '_>,
@@ -129,119 +114,67 @@ fn read_key<C: Keyed>(
     Ok(key)
 }
 
-/// Implements it all for a map and a set with the methods of the standard library's.
-macro_rules! tables {
-    ($map:ident, $set:ident, K: [$($key:tt)+] $(, $s:ident: [$($hasher:tt)+])?; $make_room:expr) => {
-        tables!(@one [K: Serialize + DeserializeOwned + $($key)+, V $(, $s: $($hasher)+)?]
-            $map<K, V $(, $s)?>: V; $make_room;
-
-            fn entries(&self) -> impl ExactSizeIterator<Item = (&K, &V)> {
-                self.iter()
-            }
-
-            fn find(&self, key: &K) -> Option<&V> {
-                self.get(key)
-            }
-
-            fn edit<R>(&mut self, key: &K, edit: impl FnOnce(&mut V) -> R) -> Option<R> {
-                self.get_mut(key).map(edit)
-            }
-
-            fn add(&mut self, key: K, value: V) {
-                self.insert(key, value);
-            }
-        );
-
-        tables!(@one [K: Serialize + DeserializeOwned + $($key)+ $(, $s: $($hasher)+)?]
-            $set<K $(, $s)?>: (); $make_room;
-
-            fn entries(&self) -> impl ExactSizeIterator<Item = (&K, &())> {
-                self.iter().map(|key| (key, &()))
-            }
-
-            fn find(&self, key: &K) -> Option<&()> {
-                self.contains(key).then_some(&())
-            }
-
-            fn edit<R>(&mut self, key: &K, edit: impl FnOnce(&mut ()) -> R) -> Option<R> {
-                self.contains(key).then(|| edit(&mut ()))
-            }
-
-            fn add(&mut self, key: K, (): ()) {
-                self.insert(key);
-            }
-        );
-    };
-    (@one [$($generics:tt)+] $table:ty: $value:ty; $make_room:expr; $($methods:item)+) => {
-        container!([$($generics)+] $table: $value => A);
-
-        impl<$($generics)+> Keyed for $table {
-            type Key = K;
-            type Value = $value;
-
-            $($methods)+
-
-            fn delete(&mut self, key: &K) {
-                self.remove(key);
-            }
-
-            fn make_room(&mut self, count: usize) -> bool {
-                let make_room: fn(&mut Self, usize) -> bool = $make_room;
-                make_room(self, count)
-            }
-        }
-
-        impl<$($generics)+> Opens<$table> for crate::with::Sorted {
-            type Inner = crate::with::Native;
-        }
-
-        impl<A, M, $($generics)+> Method<$table> for Inside<A, M>
-        where
-            A: Opens<$table, Inner: Codec<$value>>,
-            M: Method<$value>,
-        {
-            fn same(old: &$table, new: &$table) -> bool {
-                same::<_, M>(old, new)
-            }
-
-            fn write_change(old: &$table, new: &$table, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                write_change::<_, A::Inner, M>([old, new], A::MAX_LEN, writer)
-            }
-
-            fn apply_change(map: &mut $table, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
-                apply_change::<_, A::Inner, M>(map, A::MAX_LEN, reader)
-            }
-
-            fn outline(map: &$table, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                mark_opened(writer);
-                writer.digest_entries(map.entries(), |writer, (key, value)| {
-                    writer.write(key)?;
-                    M::outline(value, writer)
-                })
-            }
-        }
-    };
+pub(crate) fn outline<C: Table<Key: Serialize>, M: Method<C::Value>>(
+    map: &C,
+    writer: &mut Writer<'_>,
+) -> Result<(), Failed> {
+    mark_opened(writer);
+    writer.digest_entries(map.entries(), |writer, (key, value)| {
+        writer.write(key)?;
+        M::outline(value, writer)
+    })
 }
 
-tables!(BTreeMap, BTreeSet, K: [Ord]; |_, _| true);
-
-#[cfg(any(feature = "std", feature = "hashbrown"))]
-macro_rules! hash_tables {
-    ($($module:ident)::+) => {
+/// Has patches go inside a map and a set that are [`Table`]s.
+macro_rules! opened_tables {
+    ($map:ident, $set:ident, K: [$($key:tt)+] $(, $s:ident: [$($hasher:tt)+])?) => {
+        $crate::packet::delta::opened_tables!([$($key)+] [V $(, $s: $($hasher)+)?] $map<K, V $(, $s)?>: V);
+        $crate::packet::delta::opened_tables!([$($key)+] [$($s: $($hasher)+)?] $set<K $(, $s)?>: ());
+    };
+    ([$($key:tt)+] [$($others:tt)*] $table:ty: $value:ty) => {
         const _: () = {
-            use core::hash::{BuildHasher, Hash};
+            use $crate::packet::delta::method::{Codec, Inside, Method, Opens, container};
+            use $crate::packet::delta::table;
+            use $crate::{DeserializeOwned, Failed, Reader, Serialize, Writer};
 
-            use $($module)::+::{HashMap, HashSet};
+            container!([K: Serialize + DeserializeOwned + $($key)+, $($others)*] $table: $value => A);
 
-            tables!(
-                HashMap, HashSet, K: [Hash + Eq], S: [BuildHasher + Default];
-                |table, count| table.try_reserve(count).is_ok()
-            );
+            impl<K: Serialize + DeserializeOwned + $($key)+, $($others)*> Opens<$table> for $crate::with::Sorted {
+                type Inner = $crate::with::Native;
+            }
+
+            impl<A, M, K: Serialize + DeserializeOwned + $($key)+, $($others)*> Method<$table> for Inside<A, M>
+            where
+                A: Opens<$table, Inner: Codec<$value>>,
+                M: Method<$value>,
+            {
+                fn same(old: &$table, new: &$table) -> bool {
+                    table::same::<_, M>(old, new)
+                }
+
+                fn write_change(old: &$table, new: &$table, writer: &mut Writer<'_>) -> Result<(), Failed> {
+                    table::write_change::<_, A::Inner, M>([old, new], A::MAX_LEN, writer)
+                }
+
+                fn apply_change(map: &mut $table, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
+                    table::apply_change::<_, A::Inner, M>(map, A::MAX_LEN, reader)
+                }
+
+                fn outline(map: &$table, writer: &mut Writer<'_>) -> Result<(), Failed> {
+                    table::outline::<_, M>(map, writer)
+                }
+            }
         };
     };
 }
 
+pub(crate) use opened_tables;
+
+opened_tables!(BTreeMap, BTreeSet, K: [Ord]);
 #[cfg(feature = "std")]
-hash_tables!(std::collections);
-#[cfg(feature = "hashbrown")]
-hash_tables!(hashbrown);
+const _: () = {
+    use core::hash::{BuildHasher, Hash};
+    use std::collections::{HashMap, HashSet};
+
+    opened_tables!(HashMap, HashSet, K: [Hash + Eq], S: [BuildHasher + Default]);
+};

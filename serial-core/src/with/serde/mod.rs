@@ -17,7 +17,7 @@ use crate::schema::Kind;
 use crate::schema::bound::SizeByLen;
 use crate::schema::definition::{Role, Type, definition, wrapper};
 use crate::traits::Makeup;
-use crate::types::scratch::{self, List};
+use crate::types::scratch::{self, ScratchVec};
 use crate::wire::WireSize;
 use crate::{Failed, Reader, Schema, Writer};
 
@@ -74,7 +74,7 @@ impl<T: serde::Serialize + DeserializeOwned> SerializeWith<T> for Serde {
 
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
         scratch::with(|arena| {
-            let mut cbor = List::new_in(arena);
+            let mut cbor = ScratchVec::new_in(arena);
             let depth = writer.depth().loosened();
             encode::value(value, depth, &mut Serializer::new(Sink(&mut cbor))).map_err(|why| {
                 match why {
@@ -146,7 +146,7 @@ impl Display for OneLine<'_> {
     }
 }
 
-struct Sink<'a, 'b>(&'a mut List<'b, u8>);
+struct Sink<'a, 'b>(&'a mut ScratchVec<'b, u8>);
 
 impl enc::Write for Sink<'_, '_> {
     type Error = Error;

@@ -18,7 +18,7 @@ impl Serialize for Thief {
 }
 
 impl<'de> Deserialize<'de> for Thief {
-    const __DECODING: Decoding<Self> = Decoding::OPAQUE.placed();
+    const __DECODING: Decoding<Self> = Decoding::OPAQUE.emplaced();
 
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         reader.read().map(Self)

@@ -25,22 +25,9 @@ fn plain_sync(file: &File) -> io::Result<()> {
 
 /// Both of the standard library's syncs are `F_FULLFSYNC` here, which SMB shares refuse.
 #[cfg(target_vendor = "apple")]
-#[allow(unsafe_code)]
 fn plain_sync(file: &File) -> io::Result<()> {
-    use std::os::fd::{AsFd, BorrowedFd};
-
-    // SAFETY: this is POSIX's signature, since a `BorrowedFd` is an `int`. It touches no memory.
-    unsafe extern "C" {
-        safe fn fsync(file: BorrowedFd<'_>) -> core::ffi::c_int;
-    }
-
-    while fsync(file.as_fd()) != 0 {
-        let error = io::Error::last_os_error();
-        if error.kind() != io::ErrorKind::Interrupted {
-            return Err(error);
-        }
-    }
-    Ok(())
+    let outcome = rustix::io::retry_on_intr(|| rustix::fs::fsync(file));
+    outcome.map_err(|code| io::Error::from_raw_os_error(code.raw_os_error()))
 }
 
 pub(super) fn sync_folder(folder: &Path, strength: Strength) -> io::Result<()> {

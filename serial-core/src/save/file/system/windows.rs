@@ -1,10 +1,8 @@
 //! Windows.
 
-use alloc::vec::Vec;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind};
-use std::os::windows::ffi::OsStrExt;
-use std::os::windows::fs::{MetadataExt, OpenOptionsExt};
+use std::os::windows::fs::OpenOptionsExt;
 use std::path::{self, Path};
 
 use super::Strength;
@@ -84,20 +82,14 @@ pub(super) fn try_lock(folder: &Path) -> io::Result<File> {
     })
 }
 
-#[allow(unsafe_code)]
+/// A folder that stays visible does no harm.
 pub(super) fn hide(folder: &Path) {
-    const HIDDEN: u32 = 2;
-
-    #[link(name = "kernel32")]
-    unsafe extern "system" {
-        fn SetFileAttributesW(path: *const u16, attributes: u32) -> i32;
-    }
-
     // The canonical form of a path may be longer than 260 characters.
-    let (Ok(folder), Ok(status)) = (fs::canonicalize(folder), fs::metadata(folder)) else { return };
-    let folder: Vec<u16> = folder.as_os_str().encode_wide().chain([0]).collect();
-    // SAFETY: the path ends in a zero and outlives the call, which only reads it.
-    unsafe { SetFileAttributesW(folder.as_ptr(), status.file_attributes() | HIDDEN) };
+    if let Some(folder) = fs::canonicalize(folder).ok().as_deref().and_then(Path::to_str)
+        && let Ok(attributes) = winsafe::GetFileAttributes(folder)
+    {
+        _ = winsafe::SetFileAttributes(folder, attributes | winsafe::co::FILE_ATTRIBUTE::HIDDEN);
+    }
 }
 
 #[cfg(test)]

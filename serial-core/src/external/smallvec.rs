@@ -1,0 +1,12 @@
+use smallvec::SmallVec;
+
+use super::list::list;
+use crate::packet::delta::opened_list;
+use crate::traits::list::{List, like_vec};
+
+impl<T, const N: usize> List for SmallVec<[T; N]> {
+    like_vec!(try_reserve_exact);
+}
+
+list!([T, const N: usize] SmallVec<[T; N]> where [], inline = N, |_reader| SmallVec::new());
+opened_list!([T, const N: usize] SmallVec<[T; N]>);

@@ -1,0 +1,16 @@
+//! Bits in and out, and numbers as few bits.
+
+mod code;
+mod grid;
+mod reader;
+mod rotation;
+mod span;
+mod sqrt;
+mod writer;
+
+pub(crate) use code::{CHAR_BITS, index_bits, width_of};
+pub(crate) use grid::Grid;
+pub use reader::BitReader;
+pub(crate) use rotation::Rotation;
+pub(crate) use span::Span;
+pub use writer::BitWriter;

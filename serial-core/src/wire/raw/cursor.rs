@@ -1,0 +1,251 @@
+//! Writing with no bounds checks, into room that was reserved beforehand.
+
+use core::hint::select_unpredictable;
+use core::mem::MaybeUninit;
+use core::ptr::{self, NonNull};
+
+use super::copy;
+use crate::wire::{Writer, varint};
+
+/// The most room that is reserved at once. A larger value reserves for its parts in turn.
+pub(crate) const MAX_ROOM: usize = 512;
+
+/// A position in a [`Writer`]'s window, with the room that is known to follow it.
+///
+/// It is passed by value, so that it stays in registers. A cursor is *current* from when the writer
+/// or a current cursor gives it until it is used, and the writer is not written to meanwhile.
+/// Every unsafe function in this file needs a current cursor with room for what it writes.
+#[derive(Clone, Copy)]
+pub struct Cursor {
+    next: NonNull<u8>,
+    room: usize,
+}
+
+impl Cursor {
+    #[inline(always)]
+    pub(crate) fn room(self) -> usize {
+        self.room
+    }
+
+    /// # Safety
+    ///
+    /// `room` bytes, no more than [`MAX_ROOM`], follow in the window.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) unsafe fn with_room(self, room: usize) -> Self {
+        Self { next: self.next, room }
+    }
+
+    /// # Safety
+    ///
+    /// `len` bytes of the room have been written.
+    #[inline(always)]
+    unsafe fn advance(self, len: usize) -> Self {
+        debug_assert!(len <= self.room, "wrote more than was reserved");
+        // SAFETY: the room is inside the window.
+        Self { next: unsafe { self.next.add(len) }, room: self.room - len }
+    }
+
+    /// Writes bytes whose length is a constant at the call.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) unsafe fn put(self, bytes: &[u8]) -> Self {
+        // SAFETY: there is room, and the window is borrowed uniquely, so `bytes` is elsewhere.
+        unsafe {
+            ptr::copy_nonoverlapping(bytes.as_ptr(), self.next.as_ptr(), bytes.len());
+            self.advance(bytes.len())
+        }
+    }
+
+    /// Writes at most [`copy::SHORT`] bytes of text.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) unsafe fn put_short(self, bytes: &[u8]) -> Self {
+        // SAFETY: there is room, and the window is borrowed uniquely, so `bytes` is elsewhere.
+        unsafe {
+            copy::short(bytes.as_ptr(), self.next.as_ptr(), bytes.len());
+            self.advance(bytes.len())
+        }
+    }
+
+    /// As [`put_short`](Self::put_short), for elements of `size` bytes each.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) unsafe fn put_items(self, bytes: &[u8], size: usize) -> Self {
+        // SAFETY: there is room, and the window is borrowed uniquely, so `bytes` is elsewhere.
+        unsafe {
+            copy::short_items(bytes.as_ptr(), self.next.as_ptr(), bytes.len(), size);
+            self.advance(bytes.len())
+        }
+    }
+
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) unsafe fn put_varint(self, value: u64) -> Self {
+        // SAFETY: both arms write just the bytes of this varint.
+        unsafe { if value < 0x80 { self.put(&[value as u8]) } else { self.put_long_varint(value) } }
+    }
+
+    #[inline(never)]
+    unsafe fn put_long_varint(mut self, mut value: u64) -> Self {
+        debug_assert!(varint::len(value.into()) <= self.room);
+        // SAFETY: this writes one byte for every seven bits, which is the length of the varint.
+        unsafe {
+            while value >= 0x80 {
+                self = self.put(&[value as u8 | 0x80]);
+                value >>= 7;
+            }
+            self.put(&[value as u8])
+        }
+    }
+}
+
+impl Writer<'_> {
+    /// Writes `bytes` as they are, with no length.
+    #[inline]
+    pub fn write_bytes(&mut self, bytes: &[u8]) {
+        // SAFETY: each cursor is used at once, and `append` needs no room.
+        unsafe {
+            let at = self.append(self.cursor(), bytes);
+            self.park(at);
+        }
+    }
+
+    /// Writes the count of a sequence and the padding for its `alignment`.
+    #[inline]
+    pub(crate) fn write_count(&mut self, count: u64, alignment: usize) {
+        // SAFETY: each cursor is used at once, and `put_count` needs no room.
+        unsafe {
+            let at = self.put_count(self.cursor(), count, alignment);
+            self.park(at);
+        }
+    }
+
+    /// A current cursor with no room.
+    #[inline(always)]
+    pub(crate) fn cursor(&self) -> Cursor {
+        Cursor { next: self.window.next, room: 0 }
+    }
+
+    /// Ends an encode that has neither failed nor moved its first window, and gives its length.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) unsafe fn finish_in_storage(&mut self, at: Cursor) -> usize {
+        let len = self.window.position_of(at.next.addr().get());
+        // SAFETY: the first window is the storage, and is written up to `at`.
+        unsafe { self.window.keep(len) };
+        len
+    }
+
+    /// Hands the position back, so that the safe methods go on from there.
+    #[inline(always)]
+    pub(crate) unsafe fn park(&mut self, at: Cursor) {
+        self.window.next = at.next;
+    }
+
+    /// The bytes from `at` to the end of the window.
+    #[inline(always)]
+    pub(crate) fn space_after(&self, at: Cursor) -> usize {
+        self.window.end.addr().get() - at.next.addr().get()
+    }
+
+    /// A cursor with `room`, which is at most [`MAX_ROOM`].
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) unsafe fn reserve(&mut self, at: Cursor, room: usize) -> Cursor {
+        let fits = self.space_after(at) >= room;
+        // SAFETY: `at` is current.
+        let next = if fits { at.next } else { unsafe { self.refill(at.next, room) } };
+        Cursor { next, room }
+    }
+
+    #[cold]
+    #[inline(never)]
+    unsafe fn refill(&mut self, next: NonNull<u8>, room: usize) -> NonNull<u8> {
+        // SAFETY: `next` is that of a current cursor.
+        unsafe { self.spill(next, &[], room) }
+    }
+
+    /// `next` is that of a current cursor.
+    #[cold]
+    #[inline(never)]
+    unsafe fn spill(&mut self, next: NonNull<u8>, bytes: &[u8], room: usize) -> NonNull<u8> {
+        self.window.next = next;
+        self.window.advance(bytes, room, &mut self.error);
+        self.window.next
+    }
+
+    /// Writes any number of bytes. It needs no room, and leaves none.
+    #[inline]
+    pub(crate) unsafe fn append(&mut self, at: Cursor, bytes: &[u8]) -> Cursor {
+        let next = if self.space_after(at) >= bytes.len() {
+            // SAFETY: they fit the window, which is borrowed uniquely, so they are not in it.
+            unsafe {
+                copy::any(bytes.as_ptr(), at.next.as_ptr(), bytes.len());
+                at.next.add(bytes.len())
+            }
+        } else {
+            // SAFETY: `at` is current.
+            unsafe { self.spill(at.next, bytes, 0) }
+        };
+        Cursor { next, room: 0 }
+    }
+
+    /// Writes the memory of `value` if it is `wanted`, with no branch.
+    ///
+    /// # Safety
+    ///
+    /// If `wanted`, all the bytes of `value` are initialised.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) unsafe fn put_if<T>(
+        &mut self,
+        at: Cursor,
+        wanted: bool,
+        value: MaybeUninit<T>,
+    ) -> Cursor {
+        assert!(size_of::<T>() <= size_of::<copy::Sink>());
+        let sink = self.window.sink.as_mut_ptr().cast();
+        let to = select_unpredictable(wanted, at.next.as_ptr(), sink);
+        // SAFETY: a `T` fits both the room and the sink.
+        unsafe {
+            to.cast::<MaybeUninit<T>>().write_unaligned(value);
+            at.advance(usize::from(wanted) * size_of::<T>())
+        }
+    }
+
+    /// Writes the count of a sequence and the padding for its `alignment`. It needs no room.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) unsafe fn put_count(&mut self, at: Cursor, count: u64, alignment: usize) -> Cursor {
+        // SAFETY: the room for both is reserved first.
+        unsafe {
+            let at = self.reserve(at, varint::MAX_LEN + alignment).put_varint(count);
+            self.put_padding(at, alignment, count == 0)
+        }
+    }
+
+    /// Pads to `alignment`, for which `at` has room, unless the sequence is empty.
+    ///
+    /// That is one store and no branch. The elements that follow cover the excess.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) unsafe fn put_padding(
+        &mut self,
+        at: Cursor,
+        alignment: usize,
+        is_empty: bool,
+    ) -> Cursor {
+        if alignment == 1 {
+            return at;
+        }
+        assert!((2..=size_of::<copy::Sink>()).contains(&alignment));
+        let len = self.window.position_of(at.next.addr().get()).wrapping_neg() & (alignment - 1);
+        let sink = self.window.sink.as_mut_ptr().cast();
+        let to = select_unpredictable(is_empty, sink, at.next.as_ptr());
+        // SAFETY: `alignment` bytes fit both the room and the sink, and `len` is less.
+        unsafe {
+            to.write_bytes(0, alignment);
+            at.advance(select_unpredictable(is_empty, 0, len))
+        }
+    }
+}

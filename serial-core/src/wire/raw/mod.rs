@@ -1,0 +1,10 @@
+//! The part of the wire that works on raw pointers, or with the processor's own instructions.
+
+pub(crate) mod copy;
+mod cursor;
+pub(crate) mod processor;
+mod window;
+
+pub use cursor::Cursor;
+pub(crate) use cursor::MAX_ROOM;
+pub(crate) use window::{Clock, Growable, Staging, Window};
