@@ -11,7 +11,7 @@ pub(crate) struct Unread<'de> {
     pub(crate) fields: Vec<UnreadField<'de>>,
 }
 
-/// The first place at which a type has passed over a field of some name.
+/// The first position at which a type has passed over a field of some name.
 pub(crate) struct UnreadField<'de> {
     owner: &'static str,
     pub(crate) name: &'de str,

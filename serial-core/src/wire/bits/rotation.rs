@@ -105,7 +105,7 @@ impl Rotation {
     pub(crate) fn value(self, code: u64) -> Option<[f32; 4]> {
         let width = self.component_bits;
         let stored =
-            |place| ((code >> (2 + place * width)) & ((1 << width) - 1)) as i32 - self.limit;
+            |slot| ((code >> (2 + slot * width)) & ((1 << width) - 1)) as i32 - self.limit;
         let smallest = Smallest { omitted: code as usize & 3, three: [0, 1, 2].map(stored) };
         if code >> self.bits() != 0 || !self.is_canonical(smallest) {
             return None;
@@ -147,7 +147,7 @@ impl Smallest {
     /// What the omitted component has to reach to win over each of the three. Earlier ones win ties.
     #[inline(always)]
     fn bars(self) -> [i32; 3] {
-        [0, 1, 2].map(|place| self.three[place].abs() + i32::from(place < self.omitted))
+        [0, 1, 2].map(|slot| self.three[slot].abs() + i32::from(slot < self.omitted))
     }
 }
 
