@@ -4,12 +4,11 @@
 
 use std::collections::HashMap;
 
-use serial::schema::{Kind, Node};
-use serial::value::{Event, Value};
+use serial::schema::Node;
+use serial::value::Value;
 
-use crate::json::{self, excerpt};
-use crate::path::Trail;
-use crate::{Result, Walk};
+use crate::json::{self, Trail, excerpt};
+use crate::{Head, Result, Walk};
 
 /// What became of a value. The texts are JSON on one line, cut short if it is long.
 pub enum Difference {
@@ -28,75 +27,52 @@ pub fn compare(
     old.finish().and_then(|()| new.finish())
 }
 
+/// A value's head, and the walk that has the rest of it.
+type Begun<'w, 'a> = (Head<'a>, &'w mut Walk<'a>);
+
 struct Comparison<F> {
     trail: Trail,
     report: F,
 }
 
-fn is_list(node: Node<'_>) -> bool {
-    matches!(node.kind(), Kind::Array(_) | Kind::Seq | Kind::Set | Kind::Tuple)
-}
-
-/// For an option, whether it holds a value.
-fn presence(head: &Event<'_>) -> Option<bool> {
-    match *head {
-        Event::Open(node, len) if node.kind() == Kind::Option => Some(len > 0),
-        _ => None,
-    }
-}
-
 impl<F: FnMut(&Trail, Difference) -> Result<()>> Comparison<F> {
     fn next(&mut self, old: &mut Walk<'_>, new: &mut Walk<'_>) -> Result<()> {
-        self.values(old.step()?, new.step()?, old, new)
+        self.values((old.step()?, old), (new.step()?, new))
     }
 
-    fn values<'o, 'n>(
-        &mut self,
-        was: Event<'o>,
-        is: Event<'n>,
-        old: &mut Walk<'o>,
-        new: &mut Walk<'n>,
-    ) -> Result<()> {
-        match (presence(&was), presence(&is)) {
-            (Some(true), None) => {
-                return self.values(old.step()?, is, old, new).and_then(|()| old.close());
-            }
-            (None, Some(true)) => {
-                return self.values(was, new.step()?, old, new).and_then(|()| new.close());
-            }
-            _ => {}
-        }
+    fn values(&mut self, (was, old): Begun<'_, '_>, (is, new): Begun<'_, '_>) -> Result<()> {
+        use Head::{List, Map, Option, Scalar, Set, Struct, Variant};
         match (&was, &is) {
-            (Event::Scalar(_, was), Event::Scalar(_, is)) if is_same(was, is) => return Ok(()),
-            (Event::Variant(_, was), Event::Variant(_, is)) if was.name() == is.name() => {
+            (Option(_, false), Option(_, false)) => {}
+            (Option(_, true), Option(_, true)) => self.next(old, new)?,
+            (Option(..), Option(..)) => return self.changed((was, old), (is, new)),
+            (Option(_, true), _) => {
+                return self.values((old.step()?, old), (is, new)).and_then(|()| old.close());
+            }
+            (_, Option(_, true)) => {
+                return self.values((was, old), (new.step()?, new)).and_then(|()| new.close());
+            }
+            (Scalar(_, was), Scalar(_, is)) if is_same(was, is) => return Ok(()),
+            (Variant(_, was), Variant(_, is)) if was.name() == is.name() => {
                 self.trail.push_name(is.name());
                 self.next(old, new)?;
                 self.trail.pop();
             }
-            (&Event::Open(from, old_len), &Event::Open(to, new_len)) => {
-                let lens = [old_len, new_len];
-                match (from.kind(), to.kind()) {
-                    (Kind::Option, Kind::Option) if lens == [0, 0] => {}
-                    (Kind::Option, Kind::Option) if lens == [1, 1] => self.next(old, new)?,
-                    (Kind::Struct, Kind::Struct) => self.fields(from, to, old, new)?,
-                    (Kind::Map, Kind::Map) => self.entries(lens, old, new)?,
-                    (Kind::Set, Kind::Set) => self.members(lens, old, new)?,
-                    _ if is_list(from) && is_list(to) => self.elements(lens, old, new)?,
-                    _ => return self.changed(was, is, old, new),
-                }
+            (&Struct(from), &Struct(to)) => self.fields([from, to], old, new)?,
+            (&Map(_, from), &Map(_, to)) => self.entries([from, to], old, new)?,
+            (&Set(_, from), &Set(_, to)) => self.members([from, to], old, new)?,
+            (&List(_, from) | &Set(_, from), &List(_, to) | &Set(_, to)) => {
+                self.elements([from, to], old, new)?
             }
-            _ => return self.changed(was, is, old, new),
+            (
+                Scalar(..) | Option(..) | Variant(..) | Struct(_) | Map(..) | Set(..) | List(..),
+                _,
+            ) => return self.changed((was, old), (is, new)),
         }
         old.close().and_then(|()| new.close())
     }
 
-    fn changed<'o, 'n>(
-        &mut self,
-        was: Event<'o>,
-        is: Event<'n>,
-        old: &mut Walk<'o>,
-        new: &mut Walk<'n>,
-    ) -> Result<()> {
+    fn changed(&mut self, (was, old): Begun<'_, '_>, (is, new): Begun<'_, '_>) -> Result<()> {
         let (old, new) = json::contrast(was, is, old, new)?;
         (self.report)(&self.trail, Difference::Changed { old, new })
     }
@@ -121,8 +97,7 @@ impl<F: FnMut(&Trail, Difference) -> Result<()>> Comparison<F> {
 
     fn fields(
         &mut self,
-        from: Node<'_>,
-        to: Node<'_>,
+        [from, to]: [Node<'_>; 2],
         old: &mut Walk<'_>,
         new: &mut Walk<'_>,
     ) -> Result<()> {
@@ -251,21 +226,8 @@ fn is_same(old: &Value<'_>, new: &Value<'_>) -> bool {
         (&Value::Unsigned(unsigned), &Value::Signed(signed))
         | (&Value::Signed(signed), &Value::Unsigned(unsigned)) => signed.try_into() == Ok(unsigned),
         (Value::F32(_) | Value::F64(_), _) | (_, Value::F32(_) | Value::F64(_)) => {
-            float_bits(old) == float_bits(new)
+            old.__as_float().map(f64::to_bits) == new.__as_float().map(f64::to_bits)
         }
         _ => old == new,
     }
-}
-
-fn float_bits(value: &Value<'_>) -> Option<u64> {
-    let is_exact =
-        |size: u128| size.leading_zeros() + size.trailing_zeros() + f64::MANTISSA_DIGITS >= 128;
-    let float = match *value {
-        Value::F32(float) => float.into(),
-        Value::F64(float) => float,
-        Value::Unsigned(number) if is_exact(number) => number as f64,
-        Value::Signed(number) if is_exact(number.unsigned_abs()) => number as f64,
-        _ => return None,
-    };
-    Some(float.to_bits())
 }

@@ -56,10 +56,10 @@ impl Error {
 
     /// Puts a file or a path, unless it is empty, before the message.
     #[must_use]
-    pub fn at(self, place: impl Display) -> Self {
-        match place.to_string().as_str() {
+    pub fn at(self, location: impl Display) -> Self {
+        match location.to_string().as_str() {
             "" => self,
-            place => Self { message: format!("{place}: {}", self.message).into(), ..self },
+            location => Self { message: format!("{location}: {}", self.message).into(), ..self },
         }
     }
 }
@@ -77,10 +77,8 @@ impl From<serial::Error> for Error {
     fn from(error: serial::Error) -> Self {
         use ErrorKind::{Corrupt, InvalidValue, NotASave, TrailingBytes, Truncated};
         let text = ADVICE.iter().fold(error.to_string(), |text, (from, to)| text.replace(from, to));
-        match error.kind() {
-            Corrupt | InvalidValue | NotASave | TrailingBytes | Truncated => Self::damage(text),
-            _ => Self::new(text),
-        }
+        let damage = [Corrupt, InvalidValue, NotASave, TrailingBytes, Truncated];
+        if damage.contains(&error.kind()) { Self::damage(text) } else { Self::new(text) }
     }
 }
 
@@ -88,9 +86,9 @@ impl From<serial::Error> for Error {
 impl From<io::Error> for Error {
     #[cold]
     fn from(error: io::Error) -> Self {
-        match error.kind() {
-            io::ErrorKind::BrokenPipe => Self::unwanted(),
-            _ => Self::new(format_args!("cannot write the output: {error}")),
+        if error.kind() == io::ErrorKind::BrokenPipe {
+            return Self::unwanted();
         }
+        Self::new(format_args!("cannot write the output: {error}"))
     }
 }

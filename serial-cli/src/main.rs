@@ -1,5 +1,7 @@
 //! The `serial` command, which looks inside any save without the game's code.
 
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 mod command;
 mod damaged;
 mod input;

@@ -1,61 +1,12 @@
 //! Paths to values, such as `players[3].quests["map_the_coast"]`.
 
-use std::fmt::{self, Display};
 use std::str::FromStr;
 
-use serial::schema::{Kind, Node};
-use serial::value::Event;
+use serial::schema::Node;
 
-use crate::text::{counted, shorten, suggest};
-use crate::{Error, Result, Walk, json};
-
-fn is_in_name(character: char) -> bool {
-    character.is_alphanumeric() || character == '_'
-}
-
-/// The way to the value at hand. It prints in the form that [`Path`] parses.
-#[derive(Default)]
-pub struct Trail {
-    text: String,
-    /// Where each step starts.
-    starts: Vec<usize>,
-}
-
-impl Trail {
-    pub(crate) fn push_name(&mut self, name: &str) {
-        if name.is_empty() || !name.chars().all(is_in_name) {
-            return self.push_key(&json::quote(name));
-        }
-        self.starts.push(self.text.len());
-        if !self.text.is_empty() {
-            self.text.push('.');
-        }
-        self.text.push_str(name);
-    }
-
-    pub(crate) fn push_index(&mut self, index: usize) {
-        self.push_key(itoa::Buffer::new().format(index));
-    }
-
-    pub(crate) fn push_key(&mut self, json: &str) {
-        self.starts.push(self.text.len());
-        self.text.extend(["[", json, "]"]);
-    }
-
-    pub(crate) fn pop(&mut self) {
-        self.text.truncate(self.starts.pop().unwrap_or(0));
-    }
-
-    pub(crate) fn error(&self, message: impl Display) -> Error {
-        Error::new(message).at(shorten(&self.text, 300))
-    }
-}
-
-impl Display for Trail {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.text.is_empty() { "." } else { &self.text })
-    }
-}
+use crate::json::{self, Trail};
+use crate::text::{counted, suggest};
+use crate::{Error, Head, Result, Walk};
 
 /// A path that the user has given.
 #[derive(Clone, Debug, Default)]
@@ -105,14 +56,9 @@ fn split_at_bracket(text: &str) -> Result<(&str, &str)> {
 
 impl Path {
     /// Walks to the value at this path, and gives its head.
-    pub fn find<'a>(&self, walk: &mut Walk<'a>) -> Result<Event<'a>> {
+    pub fn find<'a>(&self, walk: &mut Walk<'a>) -> Result<Head<'a>> {
         let (mut head, mut trail) = (walk.step()?, Trail::default());
-        for step in self.steps_below(&head) {
-            while let Event::Open(node, len) = head
-                && node.kind() == Kind::Option
-            {
-                head = if len > 0 { walk.step()? } else { return Err(trail.error("it is null")) };
-            }
+        for step in self.steps_below(head.node()) {
             step.enter(&head, walk, &mut trail)?;
             head = walk.step()?;
         }
@@ -120,29 +66,25 @@ impl Path {
     }
 
     /// The library's messages start a path with the name of the root type, so that may be given.
-    fn steps_below(&self, root: &Event<'_>) -> &[Step] {
-        match (root, self.0.as_slice()) {
-            (Event::Open(node, _) | Event::Variant(node, _), [first, rest @ ..])
-                if !first.name.is_empty()
-                    && first.name == node.name()
-                    && node.members().all(|member| member.name() != first.name) =>
-            {
-                rest
-            }
-            (_, steps) => steps,
-        }
+    fn steps_below(&self, root: Node<'_>) -> &[Step] {
+        let is_root = |step: &Step| {
+            !step.name.is_empty()
+                && step.name == root.name()
+                && root.members().all(|member| member.name() != step.name)
+        };
+        &self.0[self.0.first().is_some_and(is_root).into()..]
     }
 }
 
 impl Step {
     /// Leaves `walk` just before the item that this step names, in the value that `head` starts.
-    fn enter<'a>(&self, head: &Event<'a>, walk: &mut Walk<'a>, trail: &mut Trail) -> Result<()> {
+    fn enter<'a>(&self, head: &Head<'a>, walk: &mut Walk<'a>, trail: &mut Trail) -> Result<()> {
         let name = self.name.as_str();
         let before = match *head {
-            Event::Open(node, len) if node.kind() == Kind::Map => {
-                return self.enter_map(node, len, walk, trail);
-            }
-            Event::Open(node, _) if node.kind() == Kind::Struct => {
+            Head::Option(_, true) => return self.enter(&walk.step()?, walk, trail),
+            Head::Option(_, false) => return Err(trail.error("it is null")),
+            Head::Map(node, len) => return self.enter_map(node, len, walk, trail),
+            Head::Struct(node) => {
                 let names = node.members().map(|field| field.name());
                 let position = names.clone().position(|field| field == name).ok_or_else(|| {
                     let advice = suggest(name, names);
@@ -151,7 +93,7 @@ impl Step {
                 trail.push_name(name);
                 position
             }
-            Event::Open(_, len) => {
+            Head::List(_, len) | Head::Set(_, len) => {
                 let index = name.parse().ok().filter(|&index| index < len).ok_or_else(|| {
                     trail.error(format_args!(
                         "there is no `{name}` in a list of {}",
@@ -161,18 +103,17 @@ impl Step {
                 trail.push_index(index);
                 index
             }
-            Event::Variant(_, variant) if variant.name() == name => {
+            Head::Variant(_, variant) if variant.name() == name => {
                 trail.push_name(name);
                 0
             }
-            Event::Variant(_, variant) => {
+            Head::Variant(_, variant) => {
                 let found = variant.name();
                 return Err(trail.error(format_args!("the variant is `{found}`, not `{name}`")));
             }
-            Event::Scalar(node, _) => {
+            Head::Scalar(node, _) => {
                 return Err(trail.error(format_args!("a path cannot go into `{node}`")));
             }
-            _ => return Err(walk.unknown()),
         };
         (0..before).try_for_each(|_| walk.skip_next())
     }

@@ -3,11 +3,10 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use serial::Limits;
-use serial::schema::{Kind, Node};
+use serial::schema::Node;
 use serial::value::{Event, Events, Value};
 
-use crate::json::cbor;
-use crate::{Error, Result};
+use crate::{Error, Head, Result, cbor};
 
 /// A checked walk of one payload.
 ///
@@ -68,9 +67,14 @@ impl<'a> Walk<'a> {
         &self.limits
     }
 
-    /// The head of the next value, or the end of the open container.
+    /// The head of the next value.
     #[inline]
-    pub fn step(&mut self) -> Result<Event<'a>> {
+    pub fn step(&mut self) -> Result<Head<'a>> {
+        Head::of(self.event()?).ok_or_else(|| self.unknown())
+    }
+
+    #[inline]
+    fn event(&mut self) -> Result<Event<'a>> {
         self.report();
         match self.events.next() {
             Some(Ok(event)) if self.salvaged_len.is_none_or(|len| self.offset() <= len) => {
@@ -103,7 +107,7 @@ impl<'a> Walk<'a> {
     /// Takes the end of a container whose items have all been taken.
     #[inline]
     pub fn close(&mut self) -> Result<()> {
-        self.step().map(drop)
+        self.event().map(drop)
     }
 
     /// Checks that no bytes follow the root value.
@@ -153,11 +157,8 @@ impl<'a> Walk<'a> {
     /// A slice of the payload would not do: padding depends on where a value lies, and the
     /// fields of a bit-packed struct share bytes.
     pub(crate) fn detach(&mut self) -> Result<Detached<'a>> {
-        let head = self.step()?;
-        let (Event::Scalar(node, _) | Event::Open(node, _) | Event::Variant(node, _)) = head else {
-            return Err(self.unknown());
-        };
-        let value = self.gather(head, &mut self.limits.memory_for(self.len))?;
+        let taken = self.events.__next_value(self.limits.memory_for(self.len));
+        let (node, value) = taken.map_err(|error| Error::from(error).at(self.source))?;
         Ok(Detached { node, bytes: value.to_vec(node)? })
     }
 
@@ -167,36 +168,7 @@ impl<'a> Walk<'a> {
         Walk::new(value.node, &value.bytes, &limits, self.source)
     }
 
-    fn gather(&mut self, head: Event<'a>, allowance: &mut usize) -> Result<Value<'a>> {
-        if let Event::Open(_, len) = head {
-            let cost = len.saturating_mul(2 * size_of::<Value<'_>>());
-            *allowance = allowance.checked_sub(cost).ok_or_else(|| {
-                Error::new("a value that has moved is too large to hold; raise --max-memory")
-                    .at(self.source)
-            })?;
-        }
-        let mut item = || self.step().and_then(|head| self.gather(head, allowance));
-        let value = match head {
-            Event::Scalar(_, value) => return Ok(value),
-            Event::Variant(_, variant) => Value::Variant(variant.name().into(), Box::new(item()?)),
-            Event::Open(node, len) => match node.kind() {
-                Kind::Option => Value::Option((len > 0).then(item).transpose()?.map(Box::new)),
-                Kind::Map => {
-                    Value::Map((0..len).map(|_| Ok((item()?, item()?))).collect::<Result<_>>()?)
-                }
-                Kind::Struct => Value::Struct(
-                    (node.members())
-                        .map(|field| Ok((field.name().into(), item()?)))
-                        .collect::<Result<_>>()?,
-                ),
-                _ => Value::List((0..len).map(|_| item()).collect::<Result<_>>()?),
-            },
-            _ => return Err(self.unknown()),
-        };
-        self.close().map(|()| value)
-    }
-
-    /// For an event or value that a later release of the library has added.
+    /// For the `_` arm of a `match` that names all that the library has.
     #[cold]
     pub fn unknown(&self) -> Error {
         Error::new("it holds a kind of value that this command does not know; update the command")

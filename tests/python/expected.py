@@ -32,20 +32,10 @@ def realm(tiles: int, below: Value) -> Value:
     }
 
 
-def noise(length: int) -> Value:
-    state = 0x9E3779B9
-    found: list[Value] = []
-    for _ in range(length):
-        state ^= state << 13 & 0xFFFFFFFF
-        state ^= state >> 17
-        state ^= state << 5 & 0xFFFFFFFF
-        found.append(state >> 24)
-    return found
-
-
 def saved_realm(compression: int, tiles: int) -> Expected:
     value = realm(tiles, Variant("Some", realm(0, None)))
-    summary: Value = {"title": "Northern Reach", "thumbnail": noise(21)}
+    thumbnail: list[Value] = list(bytes.fromhex("51e07b01e6f9bafca8b51af96d470c430e760ef584"))
+    summary: Value = {"title": "Northern Reach", "thumbnail": thumbnail}
     return Expected(compression, 0x6556774FB46A4537, value, summary)
 
 

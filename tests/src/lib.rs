@@ -4,48 +4,39 @@ pub mod codec;
 pub mod heap;
 pub mod random;
 
+/// Runs `work` on so many `bytes` of stack. WebAssembly has no threads, so there the whole program
+/// is linked with the 2 MiB that a spawned thread gets by default.
+pub fn on_stack(bytes: usize, work: impl FnOnce() + Send + 'static) {
+    if cfg!(target_family = "wasm") {
+        return work();
+    }
+    std::thread::Builder::new().stack_size(bytes).spawn(work).unwrap().join().unwrap();
+}
+
 /// CRC-32 a bit at a time, from its definition.
 pub fn crc32(bytes: &[u8]) -> u32 {
     let shift = |crc: u32, _| (crc >> 1) ^ ((crc & 1) * 0xedb8_8320);
     !bytes.iter().fold(!0, |crc, byte| (0..8).fold(crc ^ u32::from(*byte), shift))
 }
 
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/memory.md")]
-mod memory {}
+/// Has the examples of each page compiled and run.
+macro_rules! pages {
+    ($($name:ident: $path:literal,)+) => {$(
+        #[cfg(doctest)]
+        #[doc = include_str!(concat!("../../", $path))]
+        mod $name {}
+    )+};
+}
 
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/migration.md")]
-mod migration {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/format-schema.md")]
-mod format_schema {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/packing.md")]
-mod packing {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/saves.md")]
-mod saves {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/format.md")]
-mod format {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/limits.md")]
-mod limits {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/types.md")]
-mod types {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../../docs/packets.md")]
-mod packets {}
-
-#[cfg(doctest)]
-#[doc = include_str!("../../README.md")]
-mod readme {}
+pages! {
+    memory: "docs/memory.md",
+    migration: "docs/migration.md",
+    format_schema: "docs/format-schema.md",
+    packing: "docs/packing.md",
+    saves: "docs/saves.md",
+    format: "docs/format.md",
+    limits: "docs/limits.md",
+    types: "docs/types.md",
+    packets: "docs/packets.md",
+    readme: "README.md",
+}

@@ -1,7 +1,6 @@
 //! Saves: what the checksums, the schema, migration and LZ4 add to plain encoding and decoding.
 
 use std::hint::black_box;
-use std::{env, fs, process};
 
 use harness::rivals::{self, SaveRival};
 use harness::{
@@ -155,7 +154,8 @@ fn peaks(scale: Scale, megabytes: u32) -> Generated<Vec<Peak>> {
     let factor = f64::from(megabytes) * 1e6 / payload_of(&world::generate(scale)?) as f64;
     let world = world::generate(scale.times(factor))?;
     let payload = payload_of(&world);
-    let path = env::temp_dir().join(format!("serial-benches-{}.sav", process::id()));
+    let folder = tempfile::tempdir().expect("there is a folder for temporary files");
+    let path = folder.path().join("world.sav");
 
     let mut peaks = Vec::new();
     for (suffix, options) in [("", Plain::OPTIONS), ("-lz4", Lz4::OPTIONS)] {
@@ -173,7 +173,6 @@ fn peaks(scale: Scale, megabytes: u32) -> Generated<Vec<Peak>> {
         note("migrate", meter(|| next = save::read(&path).expect("the world migrates")));
         assert_eq!(next.len(), world.len());
     }
-    fs::remove_file(&path).expect("the save can be removed");
     Ok(peaks)
 }
 

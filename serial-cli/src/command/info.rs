@@ -1,9 +1,7 @@
 use clap::ValueHint::FilePath;
 use serial::Limits;
-use serial::schema::Kind;
-use serial::value::Event;
 use serial_cli::text::Printable;
-use serial_cli::{Result, json};
+use serial_cli::{Head, Result, json};
 
 use crate::damaged::Front;
 use crate::input::{Input, Part};
@@ -55,19 +53,14 @@ impl Info {
 /// The type, and a line for each field if it is a struct.
 fn describe(metadata: &Part, limits: &Limits) -> Result<String> {
     let mut walk = metadata.walk(limits)?;
-    let text = match walk.step()? {
-        Event::Open(node, _) if node.kind() == Kind::Struct => {
-            let mut text = node.to_string();
-            for field in node.members() {
-                let value = json::excerpt(walk.step()?, &mut walk)?;
-                text += &format!(
-                    "\n  {ACCENT}{:<13}{ACCENT:#} {value}",
-                    Printable(field.name()).to_string()
-                );
-            }
-            walk.close().map(|()| text)?
-        }
-        head => json::excerpt(head, &mut walk)?,
+    let head = walk.step()?;
+    let Head::Struct(node) = head else {
+        return json::excerpt(head, &mut walk).and_then(|text| walk.finish().map(|()| text));
     };
-    walk.finish().map(|()| text)
+    let mut text = node.to_string();
+    for field in node.members() {
+        let (name, value) = (Printable(field.name()), json::excerpt(walk.step()?, &mut walk)?);
+        text += &format!("\n  {ACCENT}{:<13}{ACCENT:#} {value}", name.to_string());
+    }
+    walk.close().and_then(|()| walk.finish()).map(|()| text)
 }

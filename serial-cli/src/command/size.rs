@@ -4,9 +4,8 @@ use std::io::Write;
 use clap::ValueHint::FilePath;
 use serial::Limits;
 use serial::schema::{Kind, Member, Node};
-use serial::value::Event;
 use serial_cli::text::{Printable, shorten};
-use serial_cli::{Result, Walk};
+use serial_cli::{Head, Result, Walk};
 
 use crate::input::Input;
 use crate::output::{self, ACCENT, FAINT, grouped};
@@ -95,29 +94,34 @@ impl<'a> Tree<'a> {
         }
         let start = walk.offset();
         match walk.step()? {
-            Event::Scalar(..) => return Ok(()),
-            Event::Variant(_, variant) => {
+            Head::Scalar(..) => return Ok(()),
+            Head::Variant(_, variant) => {
                 let child = self.child(row, node, variant);
                 if let Some(child) = child {
                     self.rows[child].bytes += (walk.offset() - start) as u64;
                 }
                 self.measure(variant.node(), child, walk)?;
             }
-            Event::Open(_, len) => {
-                let rounds =
-                    if matches!(node.kind(), Kind::Struct | Kind::Tuple) { 1 } else { len };
-                for member in (0..rounds).flat_map(|_| node.members()) {
-                    if let Kind::Struct | Kind::Tuple | Kind::Map = node.kind() {
-                        let child = self.child(row, node, member);
-                        self.measure(member.node(), child, walk)?;
-                    } else {
-                        self.divide(member.node(), row, walk)?;
-                    }
-                }
+            Head::Option(_, false) => {}
+            Head::Option(_, true) => self.items(node, 1, row, walk)?,
+            Head::List(_, len) | Head::Set(_, len) if node.kind() != Kind::Tuple => {
+                self.items(node, len, row, walk)?
             }
-            _ => return Err(walk.unknown()),
+            Head::List(..) | Head::Set(..) | Head::Struct(_) => self.members(node, row, walk)?,
+            Head::Map(_, len) => (0..len).try_for_each(|_| self.members(node, row, walk))?,
         }
         walk.close()
+    }
+
+    fn items(&mut self, node: Node<'a>, len: usize, row: usize, walk: &mut Walk<'a>) -> Result<()> {
+        (0..len).flat_map(|_| node.members()).try_for_each(|it| self.divide(it.node(), row, walk))
+    }
+
+    fn members(&mut self, node: Node<'a>, row: usize, walk: &mut Walk<'a>) -> Result<()> {
+        node.members().try_for_each(|member| {
+            let child = self.child(row, node, member);
+            self.measure(member.node(), child, walk)
+        })
     }
 
     fn child(&mut self, parent: usize, owner: Node<'a>, member: Member<'a>) -> Option<usize> {

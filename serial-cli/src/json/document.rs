@@ -1,11 +1,11 @@
-//! Parsed JSON that keeps the place of each value, the digits of numbers and repeated keys.
+//! Parsed JSON that keeps the location of each value, the digits of numbers and repeated keys.
 
 use std::borrow::Cow;
 use std::fmt::{self, Display};
 
 use json_event_parser::{JsonEvent, LowLevelJsonParser, SliceJsonParser};
 
-use super::encoding::place_after;
+use super::encoding::location_after;
 use crate::text::shorten;
 use crate::{Error, Result};
 
@@ -34,7 +34,7 @@ impl<'t> Document<'t> {
                 let end = (0..=offset.min(text.len())).rfind(|&end| text.is_char_boundary(end));
                 let (before, after) = text.split_at(end.unwrap_or(0));
                 let (why, advice) = (shorten(error.message(), 200), advice(before, after));
-                Error::new(format_args!("invalid JSON: {why}{advice}")).at(place_after(before))
+                Error::new(format_args!("invalid JSON: {why}{advice}")).at(location_after(before))
             })?;
             if let JsonEvent::EndArray | JsonEvent::EndObject = event {
                 let after = tokens.len();
@@ -82,8 +82,8 @@ impl<'d> Json<'d> {
         &self.document.text[self.document.tokens[self.index].offset..]
     }
 
-    pub(super) fn place(self) -> String {
-        place_after(&self.document.text[..self.document.tokens[self.index].offset])
+    pub(super) fn location(self) -> String {
+        location_after(&self.document.text[..self.document.tokens[self.index].offset])
     }
 
     pub(super) fn is_null(self) -> bool {
@@ -148,7 +148,7 @@ pub(super) struct Entry<'d> {
 impl Display for Json<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(text) = self.as_str() {
-            write!(f, "the string {}", super::quote(&shorten(&text, 60)))
+            write!(f, "the string {}", super::printer::quote(&shorten(&text, 60)))
         } else if let Some(number) = self.as_number() {
             f.write_str(&shorten(number, 60))
         } else if let Some(flag) = self.as_bool() {

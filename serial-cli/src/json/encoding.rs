@@ -48,11 +48,11 @@ fn gather(
 
 fn invalid(form: &str, before: &str) -> Error {
     Error::new(format_args!("the text is not valid {form}; save the file as UTF-8"))
-        .at(place_after(before))
+        .at(location_after(before))
 }
 
 /// The line and column of what follows `before`, as an editor counts them.
-pub(super) fn place_after(before: &str) -> String {
+pub(super) fn location_after(before: &str) -> String {
     let line = 1 + before.matches(['\n', '\r']).count() - before.matches("\r\n").count();
     let column = 1 + before.chars().rev().take_while(|c| !matches!(c, '\n' | '\r')).count();
     format!("line {line}, column {column}")

@@ -2,13 +2,9 @@
 
 use std::io::{self, Write};
 
-use serial::value::Event;
-
-use super::printer::{Printer, Style};
-use super::write;
-use crate::{Result, Walk};
-
-const ONE_LINE: Style = Style { compact: true, ascii: false };
+use super::printer::{ONE_LINE, Printer};
+use super::write::write;
+use crate::{Head, Result, Walk};
 
 /// The characters of a value that a report shows.
 const EXCERPT_LEN: usize = 100;
@@ -31,7 +27,7 @@ impl Write for Start {
     }
 }
 
-fn line<'a>(head: Event<'a>, walk: &mut Walk<'a>, room: usize) -> Result<String> {
+fn line<'a>(head: Head<'a>, walk: &mut Walk<'a>, room: usize) -> Result<String> {
     let mut start = Start { bytes: Vec::new(), room };
     write(head, walk, &mut Printer::new(&mut start, ONE_LINE))?;
     Ok(String::from_utf8_lossy(&start.bytes).into_owned())
@@ -43,19 +39,19 @@ pub(crate) fn next_as_line(walk: &mut Walk<'_>) -> Result<String> {
 }
 
 /// The start of the value that starts with `head`.
-pub fn excerpt<'a>(head: Event<'a>, walk: &mut Walk<'a>) -> Result<String> {
+pub fn excerpt<'a>(head: Head<'a>, walk: &mut Walk<'a>) -> Result<String> {
     line(head, walk, EXCERPT_BYTES).map(|line| cut(&line))
 }
 
 /// Excerpts of two values. Of long strings and CBOR, they show where the two part.
 pub(crate) fn contrast<'o, 'n>(
-    was: Event<'o>,
-    is: Event<'n>,
+    was: Head<'o>,
+    is: Head<'n>,
     old: &mut Walk<'o>,
     new: &mut Walk<'n>,
 ) -> Result<(String, String)> {
     const CONTEXT: usize = 30;
-    let (Event::Scalar(..), Event::Scalar(..)) = (&was, &is) else {
+    let (Head::Scalar(..), Head::Scalar(..)) = (&was, &is) else {
         return Ok((excerpt(was, old)?, excerpt(is, new)?));
     };
     let (old, new) = (line(was, old, usize::MAX)?, line(is, new, usize::MAX)?);
@@ -72,11 +68,4 @@ pub(crate) fn cut(line: &str) -> String {
         Some((end, _)) => format!("{}...", &line[..end]),
         None => line.into(),
     }
-}
-
-/// `text` as a JSON string.
-pub(crate) fn quote(text: &str) -> String {
-    let mut bytes = Vec::new();
-    Printer::new(&mut bytes, ONE_LINE).string(text).expect("a vector takes every write");
-    String::from_utf8_lossy(&bytes).into_owned()
 }

@@ -1,29 +1,34 @@
 //! Payloads as JSON and back, as `docs/command.md` describes it.
 //!
-//! Both directions recurse, so run them inside [`with_room`](crate::stack::with_room).
+//! Both directions recurse, so call them inside [`with_room`](crate::stack::with_room).
 
-pub(crate) mod cbor;
 mod document;
 mod encoding;
 mod excerpt;
+mod forms;
+mod from_cbor;
 mod number;
 mod printer;
 mod read;
+mod reader;
+mod to_cbor;
+mod trail;
 mod write;
 
 use serial::Limits;
-use serial::schema::{Graph, Kind, Node};
+use serial::schema::{Graph, Node};
 
 use crate::{Result, Walk};
 use document::Document;
 pub use excerpt::excerpt;
-pub(crate) use excerpt::{contrast, cut, next_as_line, quote};
+pub(crate) use excerpt::{contrast, cut, next_as_line};
+pub(crate) use forms::member;
+pub(crate) use printer::quote;
 pub use printer::{Printer, Style};
-pub use read::{Packed, Rounded};
+pub use read::Packed;
+pub use reader::Rounded;
+pub use trail::Trail;
 pub use write::write;
-
-/// The one key of the object that stands for `Some` where `null` would be ambiguous.
-const SOME: &str = "Some";
 
 /// The payload that the bytes of a JSON file describe. It passes a walk under `limits`.
 pub fn to_payload(json: &[u8], schema: &Graph, limits: &Limits) -> Result<Vec<u8>> {
@@ -56,28 +61,4 @@ pub fn is_valid(text: &str) -> bool {
 /// The content of `text`, if that is a JSON string.
 pub(crate) fn unquote(text: &str) -> Option<String> {
     Some(Document::parse(text).ok()?.root().as_str()?.into_owned())
-}
-
-/// The type of a member that `node` is known to have. Bit packing does not show in JSON.
-pub(crate) fn member(node: Node<'_>, position: usize) -> Node<'_> {
-    unpacked(node.member(position).expect("a checked schema has this member").node())
-}
-
-fn unpacked(node: Node<'_>) -> Node<'_> {
-    if node.kind() == Kind::Packed { member(node, 0) } else { node }
-}
-
-/// Whether the content of this option can itself be `null`.
-fn needs_some(option: Node<'_>) -> bool {
-    matches!(member(option, 0).kind(), Kind::Option | Kind::Cbor)
-}
-
-/// Whether this map is an object, and not a list of pairs.
-fn has_text_keys(map: Node<'_>) -> bool {
-    member(map, 0).kind() == Kind::String
-}
-
-/// Whether a variant that holds this type is written as only its name.
-fn is_unit(node: Node<'_>) -> bool {
-    node.kind() == Kind::Tuple && node.members().len() == 0
 }

@@ -36,9 +36,9 @@ impl Whole {
         let mut size = 0u128;
         for (position, digit) in (1..).zip(integer.bytes().chain(fraction.bytes())) {
             if digit != b'0' {
-                let place = point - position;
-                let place = if place < 0 { return Err(NotWhole::Fraction) } else { place };
-                let unit = place.try_into().ok().and_then(|place| 10u128.checked_pow(place));
+                let power = point - position;
+                let power = if power < 0 { return Err(NotWhole::Fraction) } else { power };
+                let unit = power.try_into().ok().and_then(|power| 10u128.checked_pow(power));
                 let part = unit.and_then(|unit| unit.checked_mul((digit - b'0').into()));
                 size = part.and_then(|part| size.checked_add(part)).ok_or(NotWhole::TooLarge)?;
             }

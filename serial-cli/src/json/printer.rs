@@ -9,6 +9,8 @@ use crate::text::is_unprintable;
 const INDENT: [u8; 128] = [b' '; 128];
 const ITEMS_PER_ROW: usize = 16;
 
+pub(super) const ONE_LINE: Style = Style { compact: true, ascii: false };
+
 #[derive(Clone, Copy, Default)]
 pub struct Style {
     /// Everything on one line.
@@ -82,7 +84,7 @@ impl<W: Write> Printer<W> {
             Layout::Column => self.new_line(),
             Layout::Rows if before.is_multiple_of(ITEMS_PER_ROW) => self.new_line(),
             _ if before > 0 => self.space(),
-            _ => Ok(()),
+            Layout::Rows | Layout::Inline => Ok(()),
         }
     }
 
@@ -163,4 +165,11 @@ impl<W: Write> Printer<W> {
                 .try_for_each(|unit| write!(self.out, "\\u{unit:04x}")),
         }
     }
+}
+
+/// `text` as a JSON string.
+pub(crate) fn quote(text: &str) -> String {
+    let mut bytes = Vec::new();
+    Printer::new(&mut bytes, ONE_LINE).string(text).expect("a vector takes every write");
+    String::from_utf8_lossy(&bytes).into_owned()
 }

@@ -1,27 +1,24 @@
 //! From JSON to a value of a schema's type.
 
-use std::cell::RefCell;
-use std::collections::HashMap;
-use std::fmt::Display;
-use std::ops::RangeInclusive;
-
 use serial::Limits;
-use serial::schema::{Integer, Kind, Node};
+use serial::schema::{Kind, Node};
 use serial::value::Value;
 
 use super::document::{Document, Json};
-use super::number::{Float, NotWhole, Whole};
-use super::{SOME, cbor, cut, has_text_keys, is_unit, member, needs_some, next_as_line, unpacked};
-use crate::path::Trail;
+use super::excerpt::next_as_line;
+use super::forms::{SOME, has_text_keys, is_unit, member, needs_some};
+use super::number::Whole;
+use super::reader::{Reader, Rounded, Seen};
+use super::to_cbor;
 use crate::text::{shorten, suggest};
-use crate::{Error, Result, Walk, stack};
+use crate::{Result, Walk, stack};
 
 /// The bytes of the value of the type `root` that `text` describes.
 pub(super) fn encode(text: &str, root: Node<'_>, limits: &Limits) -> Result<Packed> {
     let document = Document::parse(text)?;
-    let (trail, rounded) = (Trail::default(), RefCell::default());
+    let (trail, rounded) = Default::default();
     let mut reader = Reader { trail, limits: *limits, depth: 0, rounded };
-    let payload = reader.value(document.root(), unpacked(root))?.to_vec(root)?;
+    let payload = reader.value(document.root(), root)?.to_vec(root)?;
     Ok(Packed { payload, rounded: reader.rounded.take() })
 }
 
@@ -30,49 +27,7 @@ pub struct Packed {
     pub rounded: Rounded,
 }
 
-/// The integers that are too large for an `f64` and were not in quotes. `dump` writes none, so
-/// each has been typed, or has passed through a tool that may have rounded it.
-#[derive(Default)]
-pub struct Rounded {
-    /// A warning for each of the first few.
-    pub first: Vec<Error>,
-    pub more: usize,
-}
-
-pub(super) struct Reader {
-    pub(super) trail: Trail,
-    limits: Limits,
-    depth: usize,
-    rounded: RefCell<Rounded>,
-}
-
-/// The keys of one map or set so far, and where each stands.
-pub(super) type Seen<'a> = HashMap<String, Json<'a>>;
-
 impl Reader {
-    pub(super) fn error(&self, json: Json<'_>, message: impl Display) -> Error {
-        self.trail.error(message).at(json.place())
-    }
-
-    pub(super) fn expected(&self, what: impl Display, json: Json<'_>) -> Error {
-        let is_flattened = |text: &str| text.starts_with("@{") || text.starts_with("System.");
-        let advice = match json.as_str() {
-            Some(text) if is_flattened(&text) => "; give PowerShell's ConvertTo-Json `-Depth 100`",
-            _ => "",
-        };
-        self.error(json, format_args!("expected {what}, found {json}{advice}"))
-    }
-
-    fn repeated(&self, key: &str, json: Json<'_>, first: Json<'_>) -> Error {
-        self.error(json, format_args!("duplicate {key}, first given at {}", first.place()))
-    }
-
-    /// Notes a key, which is given as one line of JSON.
-    pub(super) fn note<'a>(&self, key: &str, json: Json<'a>, seen: &mut Seen<'a>) -> Result<()> {
-        let first = seen.insert(key.into(), json);
-        first.map_or(Ok(()), |first| Err(self.repeated(&format!("key {}", cut(key)), json, first)))
-    }
-
     fn value<'a>(&mut self, json: Json<'a>, node: Node<'a>) -> Result<Value<'a>> {
         if self.depth > stack::max_depth(&self.limits) {
             let limit = self.limits.nesting();
@@ -80,16 +35,7 @@ impl Reader {
             return Err(self.error(json, message));
         }
         self.depth += 1;
-        let value = match node.kind() {
-            Kind::Option => self.option(json, node),
-            Kind::Array(_) | Kind::Seq | Kind::Set | Kind::Tuple => self.list(json, node),
-            Kind::Map => self.map(json, node),
-            Kind::Struct => self.fields(json, node),
-            Kind::Enum => self.variant(json, node),
-            _ => self.scalar(json, node),
-        };
-        self.depth -= 1;
-        value
+        self.by_kind(json, node).inspect(|_| self.depth -= 1)
     }
 
     fn named<'a>(&mut self, name: &str, json: Json<'a>, node: Node<'a>) -> Result<Value<'a>> {
@@ -107,15 +53,15 @@ impl Reader {
         Ok(Value::Option(Some(Box::new(self.value(json, member(node, 0))?))))
     }
 
-    fn list<'a>(&mut self, json: Json<'a>, node: Node<'a>) -> Result<Value<'a>> {
+    fn list<'a>(
+        &mut self,
+        json: Json<'a>,
+        node: Node<'a>,
+        fixed: Option<u64>,
+    ) -> Result<Value<'a>> {
         let elements = json.as_array().ok_or_else(|| self.expected("an array", json))?;
         let len = elements.clone().count();
-        let wanted = match node.kind() {
-            Kind::Array(len) => len,
-            Kind::Tuple => node.members().len() as u64,
-            _ => len as u64,
-        };
-        if len as u64 != wanted {
+        if let Some(wanted) = fixed.filter(|&wanted| wanted != len as u64) {
             return Err(self.expected(format_args!("an array of {wanted}"), json));
         }
         let (mut values, mut seen) = (Vec::with_capacity(len), Seen::new());
@@ -148,14 +94,6 @@ impl Reader {
             self.trail.pop();
         }
         Ok(Value::Map(entries))
-    }
-
-    pub(super) fn pairs<'a>(&self, json: Json<'a>) -> Result<Vec<[Json<'a>; 2]>> {
-        let pairs =
-            json.as_array().ok_or_else(|| self.expected("an array of [key, value]", json))?;
-        pairs
-            .map(|pair| pair.as_tuple().ok_or_else(|| self.expected("[key, value]", pair)))
-            .collect()
     }
 
     /// A key as it will be stored, so that `1` and `1.0` count as the same.
@@ -192,7 +130,7 @@ impl Reader {
             let name = field.name();
             let (_, value) =
                 given.ok_or_else(|| self.error(json, format_args!("missing field `{name}`")))?;
-            fields.push((name.into(), self.named(name, value, unpacked(field.node()))?));
+            fields.push((name.into(), self.named(name, value, field.node())?));
         }
         Ok(Value::Struct(fields))
     }
@@ -217,7 +155,7 @@ impl Reader {
         Ok(Value::Variant(name, Box::new(content)))
     }
 
-    fn scalar<'a>(&mut self, json: Json<'a>, node: Node<'a>) -> Result<Value<'a>> {
+    fn by_kind<'a>(&mut self, json: Json<'a>, node: Node<'a>) -> Result<Value<'a>> {
         let integer = |range| {
             self.whole(json, range, node).map(|number| match number {
                 Whole::Negative(number) => Value::Signed(number),
@@ -225,11 +163,22 @@ impl Reader {
             })
         };
         let (value, what) = match node.kind() {
-            Kind::Int(ty) | Kind::Varint(ty) => return integer(range_of(ty)),
+            Kind::Option => return self.option(json, node),
+            Kind::Array(len) => return self.list(json, node, Some(len)),
+            Kind::Tuple => return self.list(json, node, Some(node.members().len() as u64)),
+            Kind::Seq | Kind::Set => return self.list(json, node, None),
+            Kind::Map => return self.map(json, node),
+            Kind::Struct => return self.fields(json, node),
+            Kind::Enum => return self.variant(json, node),
+            Kind::Packed => return self.value(json, member(node, 0)),
+            Kind::Int(ty) | Kind::Varint(ty) => {
+                let (below, above) = ty.__ends();
+                return integer(0i128.wrapping_sub_unsigned(below).into()..=Whole::Natural(above));
+            }
             Kind::Range { min, max } => return integer(min.into()..=max.into()),
             Kind::F32 => return self.float(json).map(Value::F32),
             Kind::F64 => return self.float(json).map(Value::F64),
-            Kind::Cbor => return Ok(Value::Cbor(cbor::read(json, self)?.into())),
+            Kind::Cbor => return Ok(Value::Cbor(to_cbor::read(json, self)?.into())),
             Kind::Bool => (json.as_bool().map(Value::Bool), "true or false"),
             Kind::String => (json.as_str().map(Value::String), "a string"),
             Kind::Char => {
@@ -254,60 +203,5 @@ impl Reader {
 
     fn rotation(&self, [x, y, z, w]: [Json<'_>; 4]) -> Result<Value<'static>> {
         Ok(Value::Rotation([self.float(x)?, self.float(y)?, self.float(z)?, self.float(w)?]))
-    }
-
-    fn out_of_range(&self, json: Json<'_>, ty: impl Display, range: &str) -> Error {
-        self.error(json, format_args!("{json} is out of range for `{ty}` ({range})"))
-    }
-
-    /// Takes a string too if the range has numbers that are written as strings.
-    pub(super) fn whole(
-        &self,
-        json: Json<'_>,
-        range: RangeInclusive<Whole>,
-        ty: impl Display,
-    ) -> Result<Whole> {
-        let (min, max) = (range.start(), range.end());
-        let quoted = json.as_str().filter(|_| !min.is_safe() || !max.is_safe());
-        match json.as_number().or(quoted.as_deref()).map(Whole::parse) {
-            Some(Ok(number)) if range.contains(&number) => {
-                if quoted.is_none() && !number.is_safe() {
-                    self.note_rounded(json);
-                }
-                Ok(number)
-            }
-            Some(Ok(_) | Err(NotWhole::TooLarge)) => {
-                Err(self.out_of_range(json, ty, &format!("{min} to {max}")))
-            }
-            _ => Err(self.expected(format_args!("an integer (`{ty}`)"), json)),
-        }
-    }
-
-    fn note_rounded(&self, json: Json<'_>) {
-        const MOST_PLACED: usize = 5;
-        let mut rounded = self.rounded.borrow_mut();
-        if rounded.first.len() == MOST_PLACED {
-            rounded.more += 1;
-            return;
-        }
-        let advice = "jq and JavaScript may have rounded it; if it is exact, put it in quotes";
-        rounded.first.push(self.error(json, format_args!("{json} is beyond 2^53, so {advice}")));
-    }
-
-    pub(super) fn float<F: Float>(&self, json: Json<'_>) -> Result<F> {
-        match json.as_number().and_then(|text| text.parse::<F>().ok()) {
-            Some(float) if float.into().is_finite() => Ok(float),
-            Some(_) => Err(self.out_of_range(json, F::NAME, r#"infinity is "Infinity""#)),
-            None => (json.as_str().and_then(|name| F::from_name(&name)))
-                .ok_or_else(|| self.expected(format_args!("a number (`{}`)", F::NAME), json)),
-        }
-    }
-}
-
-fn range_of(integer: Integer) -> RangeInclusive<Whole> {
-    let spare = 128 - 8 * integer.size();
-    match integer.is_signed() {
-        true => (i128::MIN >> spare).into()..=(i128::MAX >> spare).into(),
-        false => Whole::Natural(0)..=Whole::Natural(u128::MAX >> spare),
     }
 }

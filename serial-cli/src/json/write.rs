@@ -3,36 +3,30 @@
 use std::io::{self, Write};
 
 use serial::schema::{Kind, Node};
-use serial::value::{Event, Value};
+use serial::value::Value;
 
+use super::forms::{SOME, has_text_keys, is_unit, member, needs_some};
+use super::from_cbor;
 use super::number::Whole;
 use super::printer::{Group, Layout, Printer};
-use super::{SOME, cbor, has_text_keys, is_unit, member, needs_some};
-use crate::{Result, Walk};
+use crate::{Head, Result, Walk};
 
 /// Writes the value that starts with `head`.
-pub fn write<'a>(
-    head: Event<'a>,
-    walk: &mut Walk<'a>,
-    out: &mut Printer<impl Write>,
-) -> Result<()> {
+pub fn write<'a>(head: Head<'a>, walk: &mut Walk<'a>, out: &mut Printer<impl Write>) -> Result<()> {
     match head {
-        Event::Scalar(_, value) => return Ok(scalar(&value, out).ok_or_else(|| walk.unknown())??),
-        Event::Variant(_, variant) if is_unit(variant.node()) => {
+        Head::Scalar(_, value) => return Ok(scalar(&value, out).ok_or_else(|| walk.unknown())??),
+        Head::Variant(_, variant) if is_unit(variant.node()) => {
             out.string(variant.name())?;
             walk.skip_next()?;
         }
-        Event::Variant(_, variant) => wrapped(variant.name(), walk, out)?,
-        Event::Open(node, len) => match node.kind() {
-            Kind::Option if len == 0 => out.word("null")?,
-            Kind::Option if needs_some(node) => wrapped(SOME, walk, out)?,
-            Kind::Option => next(walk, out)?,
-            Kind::Struct => fields(node, walk, out)?,
-            Kind::Map if has_text_keys(node) => entries(len, walk, out)?,
-            Kind::Map => pairs(len, walk, out)?,
-            _ => elements(node, len, walk, out)?,
-        },
-        _ => return Err(walk.unknown()),
+        Head::Variant(_, variant) => wrapped(variant.name(), walk, out)?,
+        Head::Option(_, false) => out.word("null")?,
+        Head::Option(node, true) if needs_some(node) => wrapped(SOME, walk, out)?,
+        Head::Option(_, true) => next(walk, out)?,
+        Head::Struct(node) => fields(node, walk, out)?,
+        Head::Map(node, len) if has_text_keys(node) => entries(len, walk, out)?,
+        Head::Map(_, len) => pairs(len, walk, out)?,
+        Head::List(node, len) | Head::Set(node, len) => elements(node, len, walk, out)?,
     }
     walk.close()
 }
@@ -71,7 +65,9 @@ fn scalar(value: &Value<'_>, out: &mut Printer<impl Write>) -> Option<io::Result
         &Value::F64(float) => out.float(float),
         &Value::Rotation(quaternion) => rotation(quaternion, out),
         Value::String(text) => out.string(text),
-        Value::Cbor(bytes) => cbor::write(bytes, out),
+        Value::Cbor(bytes) => from_cbor::write(bytes, out),
+        Value::Option(_) | Value::Variant(..) => return None,
+        Value::List(_) | Value::Map(_) | Value::Struct(_) => return None,
         _ => return None,
     })
 }
@@ -102,7 +98,7 @@ fn fields(node: Node<'_>, walk: &mut Walk<'_>, out: &mut Printer<impl Write>) ->
 fn entries(len: usize, walk: &mut Walk<'_>, out: &mut Printer<impl Write>) -> Result<()> {
     let mut group = out.object()?;
     let written = (0..len).try_for_each(|_| {
-        let Event::Scalar(_, Value::String(key)) = walk.step()? else { return Err(walk.unknown()) };
+        let Head::Scalar(_, Value::String(key)) = walk.step()? else { return Err(walk.unknown()) };
         out.key(&mut group, &key)?;
         next(walk, out)
     });
@@ -139,9 +135,11 @@ fn elements(
 }
 
 fn is_short(node: Node<'_>) -> bool {
-    use Kind::{Bool, Char, F32, F64, Int, Quantize, Range, Varint};
-    matches!(
-        node.kind(),
-        Bool | Char | F32 | F64 | Int(_) | Varint(_) | Range { .. } | Quantize { .. }
-    )
+    use Kind::*;
+    match node.kind() {
+        Bool | Char | F32 | F64 | Int(_) | Varint(_) | Range { .. } | Quantize { .. } => true,
+        String | Cbor | Rotation { .. } | Option | Enum | Packed => false,
+        Array(_) | Seq | Set | Map | Tuple | Struct => false,
+        _ => false,
+    }
 }

@@ -13,7 +13,7 @@ pub struct Tally {
 
 pub struct Link {
     socket: UdpSocket,
-    random: u64,
+    random: fastrand::Rng,
     /// Packets that wait for the next one to the same address to overtake them.
     held: Vec<(SocketAddr, Vec<u8>)>,
     pub tally: Tally,
@@ -23,7 +23,12 @@ impl Link {
     pub fn open(seed: u64) -> io::Result<Self> {
         let socket = UdpSocket::bind((Ipv4Addr::LOCALHOST, 0))?;
         socket.set_nonblocking(true)?;
-        Ok(Self { socket, random: seed, held: Vec::new(), tally: Tally::default() })
+        Ok(Self {
+            socket,
+            random: fastrand::Rng::with_seed(seed),
+            held: Vec::new(),
+            tally: Tally::default(),
+        })
     }
 
     pub fn address(&self) -> io::Result<SocketAddr> {
@@ -34,8 +39,7 @@ impl Link {
     pub fn send(&mut self, packet: &[u8], to: SocketAddr) -> io::Result<()> {
         self.tally.sent += 1;
         self.tally.bytes += packet.len();
-        self.random = self.random.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
-        match (self.random >> 33) % 100 {
+        match self.random.u8(..100) {
             0..10 => self.tally.dropped += 1,
             10..15 => self.held.push((to, packet.to_vec())),
             _ => {

@@ -4,27 +4,28 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::draft::{Draft, Fix, Label};
 use super::likeness::{field_named, first_named, own_name, struct_in};
 use super::route::{Stop, lineage};
+use super::sketch::{Fix, Label, Sketch};
 use super::spelling;
+use crate::schema::kind::record;
 use crate::schema::{Kind, Member, Node};
 
 /// How many structs deep a field that has moved is looked for.
 const DEEPEST_MOVE: usize = 4;
 
 pub(super) struct Adviser<'d, 'g> {
-    drafts: &'d [Draft<'g>],
+    sketches: &'d [Sketch<'g>],
     /// How many more fields the search for moves may look at. Advice does without it after that.
     budget: usize,
 }
 
 impl<'d, 'g> Adviser<'d, 'g> {
-    pub(super) fn new(drafts: &'d [Draft<'g>]) -> Self {
-        Self { drafts, budget: 1 << 22 }
+    pub(super) fn new(sketches: &'d [Sketch<'g>]) -> Self {
+        Self { sketches, budget: 1 << 22 }
     }
 
-    /// The advice for a note with `label` in the draft at `stops[index]`.
+    /// The advice for a note with `label` in the sketch at `stops[index]`.
     pub(super) fn advise(
         &mut self,
         fix: Fix,
@@ -78,10 +79,10 @@ impl<'d, 'g> Adviser<'d, 'g> {
     ) -> Option<String> {
         let mut path = Vec::from([name]);
         for stop in lineage(stops, index) {
-            let draft = &self.drafts[stop.id];
-            let ends = draft
+            let sketch = &self.sketches[stop.id];
+            let ends = sketch
                 .stored
-                .zip(draft.current)
+                .zip(sketch.current)
                 .filter(|(old, new)| [old, new].iter().all(|end| end.kind() == Kind::Struct));
             if let Some((old, new)) = ends {
                 let (here, there) = if is_stored { (old, new) } else { (new, old) };
@@ -93,7 +94,7 @@ impl<'d, 'g> Adviser<'d, 'g> {
             match stop.label {
                 Label::Here => {}
                 Label::Member(field) if path.len() < DEEPEST_MOVE => path.insert(0, field.name()),
-                _ => break,
+                Label::Member(_) | Label::Name(_) | Label::Item | Label::Key => break,
             }
         }
         None
@@ -144,14 +145,14 @@ impl<'d, 'g> Adviser<'d, 'g> {
 
     /// Today's type that has the member at `stop`.
     fn owner(&self, stops: &[Stop<'g>], stop: &Stop<'g>) -> Option<Node<'g>> {
-        self.drafts[stops[stop.parent?].id].current.map(Node::bare)
+        self.sketches[stops[stop.parent?].id].current.map(Node::bare)
     }
 
     /// Whether the fields of the tuple at `stop` are written in a definition, and so take attributes.
     fn has_own_fields(&self, stops: &[Stop<'g>], stop: &Stop<'g>) -> bool {
         let mut way = core::iter::successors(Some(stop), |stop| stops.get(stop.parent?)).take(8);
         let labelled = way.find(|stop| !matches!(stop.label, Label::Here));
-        self.drafts[stop.id].is_record || labelled.is_some_and(|it| self.is_variant(stops, it))
+        self.sketches[stop.id].is_record || labelled.is_some_and(|it| self.is_variant(stops, it))
     }
 
     /// A `migrate` goes on the nearest field or variant, and names all that was stored there.
@@ -165,8 +166,8 @@ impl<'d, 'g> Adviser<'d, 'g> {
                 && (!member.name().is_empty() || self.has_own_fields(stops, &stops[parent]))
         };
         let holder = lineage(stops, index).find(takes_attributes).unwrap_or(&stops[0]);
-        let draft = &self.drafts[holder.id];
-        let Some(old) = draft.stored else { return "it needs `#[serial(migrate(..))]`".into() };
+        let sketch = &self.sketches[holder.id];
+        let Some(old) = sketch.stored else { return "it needs `#[serial(migrate(..))]`".into() };
         let mut way = lineage(stops, index).take_while(|stop| !core::ptr::eq(*stop, holder));
         let home = match holder.label {
             Label::Member(variant) if self.is_variant(stops, holder) && !is_one_field(variant) => {
@@ -184,7 +185,9 @@ impl<'d, 'g> Adviser<'d, 'g> {
                 format!("the field `{}`", field.name().escape_debug())
             }
             Label::Member(_) => "the field".into(),
-            _ => "the root type, which may be a tuple struct of one field around today's".into(),
+            Label::Here | Label::Name(_) | Label::Item | Label::Key => {
+                "the root type, which may be a tuple struct of one field around today's".into()
+            }
         };
         let advice =
             format!("put `#[serial(migrate(from = {}, with = ..))]` on {home}", spelling::of(old));
@@ -194,7 +197,7 @@ impl<'d, 'g> Adviser<'d, 'g> {
                 format!("{advice}, where `Old` is a struct with `{}`", spelling::of_fields(old))
             }
             // Such a type still has its name, which now means the changed one.
-            Some(named) if draft.current.and_then(name_in) == own_name(named) => {
+            Some(named) if sketch.current.and_then(name_in) == own_name(named) => {
                 let name = own_name(named).unwrap_or_default().escape_debug();
                 format!("{advice}, and keep a copy of the old `{name}` for it")
             }
@@ -204,8 +207,7 @@ impl<'d, 'g> Adviser<'d, 'g> {
 }
 
 fn is_one_field(variant: Member<'_>) -> bool {
-    own_name(variant.declared()).is_some()
-        || !matches!(variant.node().kind(), Kind::Struct | Kind::Tuple)
+    own_name(variant.declared()).is_some() || !matches!(variant.node().kind(), record!())
 }
 
 fn field_at<'g>(root: Node<'g>, path: &[&str]) -> Option<Node<'g>> {

@@ -1,10 +1,10 @@
 //! Arrays, sequences, sets and maps, which can stand for each other.
 
 use super::Effect;
-use super::draft::{Draft, Keys, Label};
 use super::planner::{Planner, mismatch};
 use super::program::{Conversion, Count, Finish, Id, Loop, Rewrite, Step, Tail, Target};
 use super::side::Side;
+use super::sketch::{Keys, Label, Sketch};
 use crate::schema::order::PostOrder;
 use crate::schema::{Kind, Member, Node};
 
@@ -15,48 +15,45 @@ impl<'g> Planner<'g> {
         Step::Loop(self.program.loops.len() - 1)
     }
 
-    pub(super) fn carry_items(&mut self, from: Side<'g>, to: Side<'g>, draft: &mut Draft<'g>) {
+    pub(super) fn carry_items(&mut self, from: Side<'g>, to: Side<'g>, sketch: &mut Sketch<'g>) {
         let (old, new) = (from.node, to.node);
         let (mut count, mut tail) = (to.count(), None);
         if let Some((len, longer)) =
             old.array_len().zip(new.array_len()).filter(|(old, new)| old != new)
         {
             let Some((step, source)) = self.tail(len, to).filter(|_| len < longer) else {
-                return mismatch(old, new, draft);
+                return mismatch(old, new, sketch);
             };
-            draft.note(
-                Label::Here,
-                Effect::Kept,
-                format_args!("grown from {len} to {longer}, with {source}"),
-            );
+            let text = format_args!("grown from {len} to {longer}, with {source}");
+            sketch.note(Label::Here, Effect::Kept, text);
             (count, tail) = (Count::Fixed(len), Some(step));
         }
         let (body, key) = if old.kind() == Kind::Map || new.kind() == Kind::Map {
             let Some((from, to)) = entry(from).zip(entry(to)) else {
-                return mismatch(old, new, draft);
+                return mismatch(old, new, sketch);
             };
-            let (mut entry, key) = (Draft::default(), self.carry(from.child(0), to.child(0)));
+            let (mut entry, key) = (Sketch::default(), self.carry(from.child(0), to.child(0)));
             entry.call(Label::Key, key);
             entry.call(Label::Item, self.carry(from.child(1), to.child(1)));
-            let body = draft.part(Label::Here, self.add(entry));
+            let body = sketch.part(Label::Here, self.add(entry));
             (body, if new.kind() == Kind::Map { key } else { body })
         } else {
-            let body = draft.part(Label::Item, self.carry(from.child(0), to.child(0)));
+            let body = sketch.part(Label::Item, self.carry(from.child(0), to.child(0)));
             (body, body)
         };
-        let may_repeat = !matches!(old.kind(), Kind::Set | Kind::Map);
+        let may_repeat = !old.kind().has_keys();
         if old.kind() != new.kind() && tail.is_none() {
             let may_fail = new.array_len().is_some() || new.kind() == Kind::Set && may_repeat;
             let effect = if may_fail { Effect::Checked } else { Effect::Kept };
-            draft.note(Label::Here, effect, format_args!("changed from `{old}` to `{new}`"));
-            draft.own.merges |= matches!(new.kind(), Kind::Set | Kind::Map);
+            sketch.note(Label::Here, effect, format_args!("changed from `{old}` to `{new}`"));
+            sketch.own.merges |= new.kind().has_keys();
         }
         let each = self.each(from, Some(count), body);
-        draft.steps.extend([each].into_iter().chain(tail));
+        sketch.steps.extend([each].into_iter().chain(tail));
         if new.kind() == Kind::Map || new.kind() == Kind::Set && !may_repeat {
             // Pairs with one key differ from each other, and so do the members of a set of them.
             let may_repeat = new.kind() == Kind::Map && old.kind() != Kind::Map;
-            draft.keys = Some(self.keys(from, to, each, key, may_repeat));
+            sketch.keys = Some(self.keys(from, to, each, key, may_repeat));
         }
     }
 
@@ -89,7 +86,7 @@ impl<'g> Planner<'g> {
         let (is_set, hook) =
             (to.node.kind() == Kind::Set, to.aim.helper.and_then(|it| it.hints().merge));
         let merging = (is_set || hook.is_some()).then(|| {
-            let body = self.add(Draft { steps: [each].into(), ..Draft::default() });
+            let body = self.add(Sketch { steps: [each].into(), ..Sketch::default() });
             let target = Target { node: to.node.index(), form: to.form };
             self.conversion(Conversion {
                 from: from.node.index(),
@@ -111,7 +108,7 @@ impl<'g> Planner<'g> {
         let reached = PostOrder::new(graph.nodes().len(), [key.index()], inside).nodes;
         let members: usize = reached.iter().map(|&index| graph.node(index).members().len()).sum();
         self.spend(graph.nodes().len() / 256 + members);
-        reached.iter().any(|&index| matches!(graph.node(index).kind(), Kind::Set | Kind::Map))
+        reached.iter().any(|&index| graph.node(index).kind().has_keys())
     }
 }
 

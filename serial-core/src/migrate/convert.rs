@@ -6,10 +6,10 @@
 use alloc::vec::Vec;
 use core::mem;
 
-use super::merge;
+use super::machine::{Call, Machine};
+use super::merge::{self, append};
 use super::program::{Conversion, Finish, Id};
-use super::run::{Frame, Run};
-use crate::error::{Cause, Failed, Result};
+use crate::error::{Failed, Result};
 use crate::schema::definition::Convert;
 use crate::schema::hints::Hook;
 use crate::wire::{DecodeState, Reader, Writer};
@@ -21,10 +21,10 @@ struct Waiting<'p> {
     start: usize,
     former: Vec<u8>,
     /// Where the machine goes on afterwards, and the callers that lie below that routine.
-    after: (Frame<'p>, usize),
+    after: (Call<'p>, usize),
 }
 
-impl<'p> Run<'p> {
+impl<'p> Machine<'p> {
     /// Turns the next value of `reader` into the next of `writer`.
     pub(super) fn routine(
         &mut self,
@@ -33,10 +33,10 @@ impl<'p> Run<'p> {
         writer: &mut Writer<'_>,
     ) -> Result<(), Failed> {
         let (input, mut waiting) = (reader.remaining(), Vec::<Waiting<'p>>::new());
-        let (mut frame, mut base) = self.start_of(id);
+        let (mut at, mut base) = self.start_of(id);
         loop {
             let pause = write_innermost(&mut waiting, reader, writer, |reader, writer| {
-                self.resume(frame, base, input, reader, writer)
+                self.resume(at, base, input, reader, writer)
             })?;
             if let Some((conversion, after)) = pause {
                 if waiting.len() >= self.most_callers {
@@ -46,14 +46,14 @@ impl<'p> Run<'p> {
                 former.clear();
                 let (start, after) = (reader.position(), (after, base));
                 waiting.push(Waiting { conversion, start, former, after });
-                (frame, base) = self.start_of(conversion.body);
+                (at, base) = self.start_of(conversion.body);
                 continue;
             }
             let Some(ready) = waiting.pop() else { return Ok(()) };
             write_innermost(&mut waiting, reader, writer, |reader, writer| {
                 self.convert(&ready, reader, writer)
             })?;
-            (self.spare, (frame, base)) = (ready.former, ready.after);
+            (self.spare, (at, base)) = (ready.former, ready.after);
         }
     }
 
@@ -77,7 +77,7 @@ impl<'p> Run<'p> {
             }
             Finish::Merge(hook) => {
                 let (node, hook) =
-                    (self.plan.current.node(conversion.to.node), hook.map(Hook::get).transpose()?);
+                    (self.current.node(conversion.to.node), hook.map(Hook::get).transpose()?);
                 let limits = self.limits.for_input(reader.position() + reader.remaining().len());
                 merge::write(node, former, hook, &limits, writer)
             }
@@ -112,21 +112,4 @@ fn write_innermost<'de, 'r, T>(
     outcome.and_then(|value| {
         appended.map(|()| value).map_err(|error| reader.fail_at(reader.position(), error))
     })
-}
-
-/// Adds what `write` writes to `bytes`, padded for where it comes to stand.
-pub(super) fn append(bytes: &mut Vec<u8>, write: impl FnOnce(&mut Writer<'_>)) -> Result<()> {
-    const LARGEST_ALIGNMENT: usize = 16;
-
-    let (lead, is_first) = (bytes.len() % LARGEST_ALIGNMENT, bytes.is_empty());
-    let mut more = Vec::new();
-    Writer::fill(if is_first { &mut *bytes } else { &mut more }, |writer| {
-        writer.write_bytes(&[0; LARGEST_ALIGNMENT][..lead]);
-        write(writer);
-        Ok(())
-    })?;
-    let more = &more[lead..];
-    bytes.try_reserve(more.len()).map_err(|_| Cause::OutOfMemory { bytes: more.len() })?;
-    bytes.extend_from_slice(more);
-    Ok(())
 }

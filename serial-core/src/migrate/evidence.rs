@@ -1,11 +1,11 @@
 //! Gathers what a save says of when one value was written, for `pick` to weigh.
 
-use super::draft::{Candidate, Choice, Draft, Label, Successor};
 use super::history::{Aliases, Attribute, Had, History, Match};
-use super::likeness::{Likeness, first_named, is_named_after, is_named_alike, own_name};
+use super::likeness::{first_named, is_named_after, is_named_alike, own_name};
 use super::planner::{Planner, TEXT_PER_EFFORT};
 use super::program::{Conversion, Finish, Id, Step, Target};
 use super::side::{Origin, Side};
+use super::sketch::{Candidate, Choice, Label, Likeness, Sketch, Successor};
 use super::{Effect, spelling};
 use crate::schema::definition::Scope;
 use crate::schema::names::Names;
@@ -23,15 +23,16 @@ impl<'g> Planner<'g> {
         (from, name, old): (Side<'g>, &str, Option<Member<'g>>),
         owner: Side<'g>,
         member: Member<'g>,
-        draft: &mut Draft<'g>,
+        sketch: &mut Sketch<'g>,
     ) -> Id {
         let (label, to) = (Label::Member(member), owner.of(member));
         let is_under_alias = name != member.name();
         if is_under_alias {
-            draft.note(label, Effect::Kept, format_args!("renamed from `{}`", name.escape_debug()));
+            let text = format_args!("renamed from `{}`", name.escape_debug());
+            sketch.note(label, Effect::Kept, text);
         }
         if from.origin.holder.is_none() && to.origin.holder.is_none() {
-            return draft.part(label, self.carry(from, to));
+            return sketch.part(label, self.carry(from, to));
         }
         let (old, new) = (old.map_or(&[][..], |old| &old.hints().aliases), &member.hints().aliases);
         self.spend(old.len() + new.len());
@@ -43,18 +44,18 @@ impl<'g> Planner<'g> {
             _ => Aliases::AllKept,
         };
         let found = Match { member, is_under_alias, aliases };
-        let mut choice = Draft::between(from, to);
-        self.draft_choice(from, to, Some(found), &mut choice);
-        draft.part(label, self.add(choice))
+        let mut choice = Sketch::between(from, to);
+        self.sketch_choice(from, to, Some(found), &mut choice);
+        sketch.part(label, self.add(choice))
     }
 
-    /// Drafts each way from a value to a type that has wrappers or `migrate`, or had them.
-    pub(super) fn draft_choice(
+    /// Sketches each way from a value to a type that has wrappers or `migrate`, or had them.
+    pub(super) fn sketch_choice(
         &mut self,
         from: Side<'g>,
         to: Side<'g>,
         found: Option<Match<'g>>,
-        draft: &mut Draft<'g>,
+        sketch: &mut Sketch<'g>,
     ) {
         let History { current, unknown, has_moved_inwards } = self.history(from, to, found);
         // Further in, the stored member's attributes must not be counted a second time.
@@ -64,7 +65,7 @@ impl<'g> Planner<'g> {
         // The review looks at all the candidates whenever it learns more of one.
         self.spend(current.len().saturating_mul(current.len()));
         if current.is_empty() && unknown.is_empty() || self.check_effort().is_err() {
-            return draft.call(Label::Here, direct);
+            return sketch.call(Label::Here, direct);
         }
         let candidates = (current.iter())
             .filter_map(|&(attribute, had)| self.candidate(from, to, found, attribute, had))
@@ -77,7 +78,7 @@ impl<'g> Planner<'g> {
             .map(|old| self.successor(from, to, old.from))
             .collect();
         self.spend(WORDS_PER_CHOICE);
-        draft.choice = Some(Choice {
+        sketch.choice = Some(Choice {
             direct,
             has_same_shape: from.origin.layout.is_none() && self.has_same_shape(from.node, to.node),
             candidates,
@@ -90,13 +91,13 @@ impl<'g> Planner<'g> {
     fn carry_unconverted(&mut self, from: Side<'g>, to: Side<'g>) -> Id {
         let origin = Origin { is_vetted: true, ..from.origin };
         let inner = self.carry(Side { origin, ..from }, to.unwrapped());
-        let mut draft = Draft::between(from, to);
-        self.note_wrappers(from, to, &mut draft);
-        if draft.notes.is_empty() {
+        let mut sketch = Sketch::between(from, to);
+        self.note_wrappers(from, to, &mut sketch);
+        if sketch.notes.is_empty() {
             return inner;
         }
-        draft.call(Label::Here, inner);
-        self.add(draft)
+        sketch.call(Label::Here, inner);
+        self.add(sketch)
     }
 
     /// `None` if the evidence rules the conversion out.

@@ -5,25 +5,25 @@ use alloc::vec::Vec;
 
 use super::Effect;
 use super::change::Caveat;
-use super::draft::{Draft, Fix, Label};
 use super::layout::{Layout, Slot, Source};
 use super::planner::Planner;
 use super::program::{Rewrite, Step};
 use super::side::{Side, can_be_filled};
+use super::sketch::{Fix, Label, Sketch};
 use crate::schema::hints::Hook;
 use crate::schema::names::Names;
 use crate::schema::packed::Form;
 use crate::schema::{Kind, Member};
 
 impl<'g> Planner<'g> {
-    pub(super) fn carry_fields(&mut self, from: Side<'g>, to: Side<'g>, draft: &mut Draft<'g>) {
-        draft.is_record = !to.node.name().is_empty();
+    pub(super) fn carry_fields(&mut self, from: Side<'g>, to: Side<'g>, sketch: &mut Sketch<'g>) {
+        sketch.is_record = !to.node.name().is_empty();
         let (mut layout, mut taken) = (self.layout(from), Vec::new());
-        self.note_later_gathers(&layout, to, draft);
+        self.note_later_gathers(&layout, to, sketch);
         let gathered: Vec<_> = (to.node.members())
-            .map(|field| self.gather((from, &layout), to, field, &mut taken, draft))
+            .map(|field| self.gather((from, &layout), to, field, &mut taken, sketch))
             .collect();
-        let has_moved = self.make_moves(from, &mut layout, to, draft);
+        let has_moved = self.make_moves(from, &mut layout, to, sketch);
         let is_plain =
             !has_moved && from.origin.layout.is_none() && gathered.iter().all(Option::is_none);
 
@@ -38,9 +38,9 @@ impl<'g> Planner<'g> {
         let missing = fields().filter(|&((field, origin), step)| {
             origin.is_none() && step.is_none() && !can_be_filled(field)
         });
-        let is_regrouped = self.note_unwanted(&layout, &is_wanted, to, missing.count(), draft);
+        let is_regrouped = self.note_unwanted(&layout, &is_wanted, to, missing.count(), sketch);
         if is_plain && !origins.iter().flatten().is_sorted() {
-            draft.note(Label::Here, Effect::Kept, "fields reordered");
+            sketch.note(Label::Here, Effect::Kept, "fields reordered");
         }
 
         let removed = Names::of(from.node.removed().iter().map(|name| &**name));
@@ -52,7 +52,7 @@ impl<'g> Planner<'g> {
                     let Slot { side, name, member, .. } = layout.slots[slot];
                     Some(Source::Stored {
                         slot,
-                        routine: self.carry_member((side, name, member), to, field, draft),
+                        routine: self.carry_member((side, name, member), to, field, sketch),
                     })
                 }
                 _ if removed.contains(field.name())
@@ -61,20 +61,16 @@ impl<'g> Planner<'g> {
                 {
                     let text = "the data is from a newer build, which has removed this field; if \
                                 that build is in fact older, put `#[serial(default)]` on the field";
-                    draft.note_with(
-                        Label::Member(field),
-                        Effect::Incompatible,
-                        Caveat::TooNew,
-                        text,
-                    );
+                    let label = Label::Member(field);
+                    sketch.note_with(label, Effect::Incompatible, Caveat::TooNew, text);
                     None
                 }
-                _ => self.fill(to, field, is_regrouped, draft).map(Source::New),
+                _ => self.fill(to, field, is_regrouped, sketch).map(Source::New),
             })
             .collect();
         match is_plain {
-            true => self.arrange(from, &sources, &is_wanted, draft),
-            false => self.visit(from, &layout, &sources, draft),
+            true => self.arrange(from, &sources, &is_wanted, sketch),
+            false => self.visit(from, &layout, &sources, sketch),
         }
     }
 
@@ -115,7 +111,7 @@ impl<'g> Planner<'g> {
         is_wanted: &[bool],
         to: Side<'g>,
         missing: usize,
-        draft: &mut Draft<'g>,
+        sketch: &mut Sketch<'g>,
     ) -> bool {
         if !is_wanted.contains(&false) {
             return false;
@@ -132,30 +128,27 @@ impl<'g> Planner<'g> {
             self.spend(former_names.len());
             let is_renamed =
                 !self.is_known_older(to) && former_names.iter().any(|it| names.contains(it));
-            draft.own.merges |= !ty.wire_size().is_empty();
+            sketch.own.merges |= !ty.wire_size().is_empty();
             let unknown = format_args!("stored as `{ty}`, and `{}` has no such field", to.node);
             if removed.contains(name) {
-                draft.note(label, Effect::Dropped, "removed");
+                sketch.note(label, Effect::Dropped, "removed");
             } else if is_renamed {
                 let text = format_args!(
                     "the data is from a newer build, which has renamed a field to this; if that build \
                      is in fact older, put `#[serial(alias = {name:?})]` on the field"
                 );
-                draft.note_with(label, Effect::Incompatible, Caveat::TooNew, text);
+                sketch.note_with(label, Effect::Incompatible, Caveat::TooNew, text);
             } else if self.options.ignore_unknown_fields {
-                draft.note(
-                    label,
-                    Effect::Ignored,
-                    format_args!("an unknown field of `{ty}`, ignored"),
-                );
+                let text = format_args!("an unknown field of `{ty}`, ignored");
+                sketch.note(label, Effect::Ignored, text);
             } else if aliases.contains(name) {
                 let text = format_args!(
                     "{unknown}; the field with this alias is stored too, so replace the alias with \
                      `#[serial(removed({name:?}))]` on its owner"
                 );
-                draft.note(label, Effect::Incompatible, text);
+                sketch.note(label, Effect::Incompatible, text);
             } else {
-                draft.note_obstacle(label, Fix::Unknown { is_regrouped }, unknown);
+                sketch.note_obstacle(label, Fix::Unknown { is_regrouped }, unknown);
             }
         }
         is_regrouped
@@ -167,7 +160,7 @@ impl<'g> Planner<'g> {
         owner: Side<'g>,
         member: Member<'g>,
         is_regrouped: bool,
-        draft: &mut Draft<'g>,
+        sketch: &mut Sketch<'g>,
     ) -> Option<Step> {
         let (label, to) = (Label::Member(member), owner.of(member));
         let (step, text) = match member.hints().default {
@@ -178,11 +171,11 @@ impl<'g> Planner<'g> {
             None if to.node.kind() == Kind::Option => (Step::Emit(0), "`None`"),
             None => {
                 let text = format_args!("the stored data has nothing for this `{}`", to.node);
-                draft.note_obstacle(label, Fix::Missing { is_regrouped }, text);
+                sketch.note_obstacle(label, Fix::Missing { is_regrouped }, text);
                 return None;
             }
         };
-        draft.note(label, Effect::Kept, format_args!("added, as {text}"));
+        sketch.note(label, Effect::Kept, format_args!("added, as {text}"));
         Some(step)
     }
 
@@ -191,18 +184,18 @@ impl<'g> Planner<'g> {
         &mut self,
         from: Side<'g>,
         to: Side<'g>,
-        draft: &mut Draft<'g>,
+        sketch: &mut Sketch<'g>,
     ) -> bool {
         let mut fields = to.node.members();
         let Some(first) = fields.next().filter(|_| fields.clone().all(can_be_filled)) else {
             return false;
         };
-        draft.note(Label::Here, Effect::Kept, "now the first field of a tuple");
-        let routine = self.carry_member((from, "", None), to, first, draft);
-        draft.steps.push(Step::Call(routine));
+        sketch.note(Label::Here, Effect::Kept, "now the first field of a tuple");
+        let routine = self.carry_member((from, "", None), to, first, sketch);
+        sketch.steps.push(Step::Call(routine));
         for field in fields {
-            let step = self.fill(to, field, false, draft);
-            draft.steps.extend(step);
+            let step = self.fill(to, field, false, sketch);
+            sketch.steps.extend(step);
         }
         true
     }
@@ -216,7 +209,7 @@ impl<'g> Planner<'g> {
         from: Side<'g>,
         sources: &[Source],
         is_wanted: &[bool],
-        draft: &mut Draft<'g>,
+        sketch: &mut Sketch<'g>,
     ) {
         /// The mark of the first field that has not been passed yet.
         const FRONT: usize = 0;
@@ -229,32 +222,32 @@ impl<'g> Planner<'g> {
             let (position, routine) = match source {
                 Source::Stored { slot, routine } => (slot, routine),
                 Source::New(step) | Source::Gathered(step) => {
-                    draft.steps.push(step);
+                    sketch.steps.push(step);
                     continue;
                 }
             };
             let is_end = position == is_wanted.len();
             if let Some(mark) = mark_of[position] {
-                draft.steps.extend(is_at_front.then_some(Step::Mark(FRONT)));
-                draft.steps.push(Step::Seek(mark));
+                sketch.steps.extend(is_at_front.then_some(Step::Mark(FRONT)));
+                sketch.steps.push(Step::Seek(mark));
                 is_at_front = false;
             } else if is_end || has_bytes(position) {
-                draft.steps.extend((!is_at_front).then_some(Step::Seek(FRONT)));
+                sketch.steps.extend((!is_at_front).then_some(Step::Seek(FRONT)));
                 for early in (front..position).filter(|&early| has_bytes(early)) {
                     if is_wanted[early] {
                         marks += 1;
                         mark_of[early] = Some(marks);
-                        draft.steps.push(Step::Mark(marks));
+                        sketch.steps.push(Step::Mark(marks));
                     }
-                    draft.omit(self.skip(from.child(early)));
+                    sketch.omit(self.skip(from.child(early)));
                 }
                 (front, is_at_front) = (position + 1, true);
             }
-            draft.steps.extend((!is_end).then_some(Step::Call(routine)));
+            sketch.steps.extend((!is_end).then_some(Step::Call(routine)));
         }
         if marks > 0 {
-            draft.steps.insert(0, Step::OpenMarks(marks + 1));
-            draft.steps.push(Step::CloseMarks(marks + 1));
+            sketch.steps.insert(0, Step::OpenMarks(marks + 1));
+            sketch.steps.push(Step::CloseMarks(marks + 1));
         }
     }
 }

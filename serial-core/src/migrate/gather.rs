@@ -4,12 +4,12 @@ use alloc::format;
 use alloc::vec::Vec;
 
 use super::Effect;
-use super::draft::{Draft, Label};
 use super::layout::Layout;
 use super::likeness::struct_in;
 use super::planner::Planner;
 use super::program::{Conversion, Finish, Step};
 use super::side::{Side, answers_to, can_be_filled};
+use super::sketch::{Label, Sketch};
 use crate::schema::definition::Scope;
 use crate::schema::hints::Former;
 use crate::schema::{Member, Node};
@@ -79,7 +79,7 @@ impl<'g> Planner<'g> {
         owner: Side<'g>,
         field: Member<'g>,
         taken: &mut Vec<&'g str>,
-        draft: &mut Draft<'g>,
+        sketch: &mut Sketch<'g>,
     ) -> Option<Step> {
         let (recipes, label) = (Recipe::all_of(field), Label::Member(field));
         self.spend(field.hints().former.len());
@@ -109,20 +109,20 @@ impl<'g> Planner<'g> {
         if due.filter(|other| rank(other) == rank(&recipe)).count() > 1 {
             let text = "could be made from the stored fields in more than one way; give each \
                         `migrate` here `before = N`, with the version that it came in";
-            draft.note(label, Effect::Incompatible, text);
+            sketch.note(label, Effect::Incompatible, text);
         }
         let used: Vec<_> = names
             .clone()
             .filter(|name| recipe.reads(name))
             .map(|name| format!("`{}`", name.escape_debug()))
             .collect();
-        draft.note(
+        sketch.note(
             label,
             Effect::Converted,
             format_args!("made from the stored {}", used.join(", ")),
         );
         if let Some(before) = recipe.former.before.filter(|_| version.is_none()) {
-            draft.note_unknown_version(label, before, own.is_some() || can_be_filled(field));
+            sketch.note_unknown_version(label, before, own.is_some() || can_be_filled(field));
         }
         taken.extend(names.filter(|name| recipe.takes(name)));
 
@@ -130,7 +130,7 @@ impl<'g> Planner<'g> {
         let part = self.with_layout(whole, Layout { is_partial: true, ..layout.clone() });
         let former = Side::former(field.node().graph().node(recipe.former.node));
         let (body, finish) =
-            (draft.part(label, self.carry(part, former)), Finish::Gather(recipe.former.hook));
+            (sketch.part(label, self.carry(part, former)), Finish::Gather(recipe.former.hook));
         Some(self.conversion(Conversion {
             from: from.node.index(),
             body,
@@ -144,7 +144,7 @@ impl<'g> Planner<'g> {
         &mut self,
         layout: &Layout<'g>,
         to: Side<'g>,
-        draft: &mut Draft<'g>,
+        sketch: &mut Sketch<'g>,
     ) {
         let names = to.node.members().map(Member::name);
         for stored in layout.slots.iter().filter_map(|slot| slot.member) {
@@ -166,7 +166,7 @@ impl<'g> Planner<'g> {
                     && !recipes.clone().any(|recipe| recipe.follows(old))
                 {
                     let what = format_args!("makes `{}` from it", stored.name().escape_debug());
-                    draft.note_too_new(Label::Name(name), what, "migrate");
+                    sketch.note_too_new(Label::Name(name), what, "migrate");
                 }
             }
         }

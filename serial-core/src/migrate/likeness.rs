@@ -5,27 +5,15 @@ use alloc::vec;
 
 use super::planner::Planner;
 use super::side::{Side, answers_to};
+use super::sketch::Likeness;
 use crate::schema::definition::Role;
+use crate::schema::kind::{collection, float, integer, other_scalar, record, single};
 use crate::schema::names::Names;
 use crate::schema::packed::Form;
 use crate::schema::{Kind, Member, Node};
 
 /// The most nodes of a type expression that are looked at.
 const EXPRESSION_NODES: usize = 64;
-
-/// The better of two is the greater.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Likeness {
-    /// They are written alike, as `Vec<Item>` is whatever has become of `Item`.
-    pub(super) is_spelled_alike: bool,
-    /// They have the same structure, with the same names of fields and variants.
-    pub(super) has_same_shape: bool,
-}
-
-impl Likeness {
-    pub(super) const NONE: Self = Self { is_spelled_alike: false, has_same_shape: false };
-    pub(super) const FULL: Self = Self { is_spelled_alike: true, has_same_shape: true };
-}
 
 impl Planner<'_> {
     pub(super) fn likeness(&mut self, stored: Node<'_>, current: Node<'_>) -> Likeness {
@@ -69,24 +57,12 @@ impl Planner<'_> {
             (Kind::Struct, Kind::Struct) | (Kind::Enum, Kind::Enum) => {
                 has_member_of(left, right) || has_member_of(right, left)
             }
-            (left, right) => {
-                left == right || family(left).is_some_and(|it| family(right) == Some(it))
-            }
+            (integer!(), integer!()) | (float!(), float!()) => true,
+            (
+                integer!() | float!() | other_scalar!() | record!() | collection!() | single!(),
+                kind,
+            ) => left.kind() == kind,
         }
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Family {
-    Integers,
-    Floats,
-}
-
-fn family(kind: Kind) -> Option<Family> {
-    match kind {
-        Kind::Int(_) | Kind::Varint(_) | Kind::Range { .. } => Some(Family::Integers),
-        Kind::F32 | Kind::F64 | Kind::Quantize { .. } => Some(Family::Floats),
-        _ => None,
     }
 }
 

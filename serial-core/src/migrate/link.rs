@@ -1,25 +1,25 @@
-//! Joins the drafts into a program, and folds what is unchanged into as few steps as it can.
+//! Joins the sketches into a program, and folds what is unchanged into as few steps as it can.
 
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::draft::{Draft, Fit};
 use super::program::{Count, Id, Program, Rewrite, Step, size_of_pass};
+use super::sketch::{Fit, Sketch};
 use crate::schema::order::PostOrder;
 
 /// The longest routine that is copied into its callers.
 const MOST_INLINED: usize = 32;
 
 /// Gives `program` the routines that the root reaches. The others stay empty.
-pub(super) fn link(drafts: &[Draft<'_>], program: &mut Program) {
-    let order = PostOrder::new(drafts.len(), [0], |id| {
-        drafts[id].steps.iter().flat_map(|&step| program.callees(step))
+pub(super) fn link(sketches: &[Sketch<'_>], program: &mut Program) {
+    let order = PostOrder::new(sketches.len(), [0], |id| {
+        sketches[id].steps.iter().flat_map(|&step| program.callees(step))
     });
-    let mut linker = Linker { drafts, program, done: vec![None; drafts.len()] };
+    let mut linker = Linker { sketches, program, done: vec![None; sketches.len()] };
     for id in order.nodes {
         let mut steps = Vec::new();
-        drafts[id].steps.iter().for_each(|&step| linker.add(step, &mut steps));
-        let may_be_free = drafts[id].stored.is_some_and(|node| node.bare().wire_size().min == 0);
+        sketches[id].steps.iter().for_each(|&step| linker.add(step, &mut steps));
+        let may_be_free = sketches[id].stored.is_some_and(|node| node.bare().wire_size().min == 0);
         if may_be_free && !steps.is_empty() {
             steps.push(Step::Toll);
         }
@@ -38,7 +38,7 @@ pub(super) fn reachable_steps(program: &Program) -> impl Iterator<Item = Step> {
 }
 
 struct Linker<'a, 'g> {
-    drafts: &'a [Draft<'g>],
+    sketches: &'a [Sketch<'g>],
     program: &'a Program,
     /// A routine that is missing here when a step names it lies on a cycle with that step.
     done: Vec<Option<Vec<Step>>>,
@@ -59,6 +59,7 @@ impl Linker<'_, '_> {
     }
 
     /// A simpler step with the same result on valid data. Decoding refuses the rest.
+    #[expect(clippy::wildcard_enum_match_arm, reason = "it matches no kind of node")]
     fn as_pass(&self, step: Step) -> Option<Step> {
         match step {
             Step::Optional(body) => self.size(body).map(Step::PassOptional),
@@ -79,7 +80,7 @@ impl Linker<'_, '_> {
             }
             Step::Rewrite(index) => match self.program.rewrites[index] {
                 Rewrite::Repack { from: Some(node), to: Some(_), body } => {
-                    (self.drafts[body].whole.fit == Fit::Exact).then_some(Step::PassPacked(node))
+                    (self.sketches[body].whole.fit == Fit::Exact).then_some(Step::PassPacked(node))
                 }
                 _ => None,
             },

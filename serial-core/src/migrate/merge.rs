@@ -3,15 +3,15 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use super::convert::append;
-use crate::error::{Failed, Result};
+use crate::error::{Cause, Failed, Result};
 use crate::limits::Limits;
 use crate::schema::definition::Convert;
+use crate::schema::kind::{record, scalar, single};
 use crate::schema::{Kind, Node};
 use crate::value::{Event, Events};
 use crate::wire::{DecodeState, Writer, varint};
 
-/// The memory of an entry's key, its place in the order and its group, with room to grow.
+/// The memory of an entry's key, its rank in the order and its group, with room to grow.
 const ENTRY_COST: usize = 9 * size_of::<usize>();
 
 /// The entries of a collection, which can be written anywhere although their padding then differs.
@@ -19,7 +19,7 @@ struct Entries<'b> {
     bytes: &'b [u8],
     /// Where each key starts and ends. Its value, if any, lies between it and the next.
     keys: Vec<Range<usize>>,
-    /// In order of their places.
+    /// In order of their positions.
     counts: Vec<PaddedCount>,
 }
 
@@ -141,5 +141,25 @@ impl<'b> Entries<'b> {
 }
 
 fn is_padded(node: Node<'_>) -> bool {
-    matches!(node.kind(), Kind::Seq | Kind::Set) && node.item_size().alignment() > 1
+    match node.kind() {
+        Kind::Seq | Kind::Set | Kind::Map => node.item_size().alignment() > 1,
+        scalar!() | record!() | single!() | Kind::Array(_) => false,
+    }
+}
+
+/// Adds what `write` writes to `bytes`, padded for where it comes to stand.
+pub(super) fn append(bytes: &mut Vec<u8>, write: impl FnOnce(&mut Writer<'_>)) -> Result<()> {
+    const LARGEST_ALIGNMENT: usize = 16;
+
+    let (lead, is_first) = (bytes.len() % LARGEST_ALIGNMENT, bytes.is_empty());
+    let mut more = Vec::new();
+    Writer::fill(if is_first { &mut *bytes } else { &mut more }, |writer| {
+        writer.write_bytes(&[0; LARGEST_ALIGNMENT][..lead]);
+        write(writer);
+        Ok(())
+    })?;
+    let more = &more[lead..];
+    bytes.try_reserve(more.len()).map_err(|_| Cause::OutOfMemory { bytes: more.len() })?;
+    bytes.extend_from_slice(more);
+    Ok(())
 }

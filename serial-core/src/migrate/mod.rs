@@ -26,13 +26,16 @@
 //! # Ok::<(), serial::Error>(())
 //! ```
 
+// A new kind of node must not compile until each walk handles it.
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 // A plan is made in stages, which `docs/architecture.md` describes.
 
 mod advice;
+mod carry;
 mod change;
 mod collections;
 mod convert;
-mod draft;
 mod evidence;
 mod fields;
 mod gather;
@@ -40,6 +43,7 @@ mod history;
 mod layout;
 mod likeness;
 mod link;
+mod machine;
 mod merge;
 mod moves;
 mod numbers;
@@ -47,14 +51,15 @@ mod pick;
 mod plan;
 mod planner;
 mod program;
+mod reach;
 #[cfg(feature = "std")]
 mod releases;
 mod report;
 mod review;
 mod rewrite;
 mod route;
-mod run;
 mod side;
+mod sketch;
 mod spelling;
 mod variants;
 mod wrappers;

@@ -1,11 +1,11 @@
 //! `moved(from = .., to = ..)`: a stored field is read as if it had been stored elsewhere.
 
 use super::Effect;
-use super::draft::{Draft, Label};
 use super::layout::{Layout, Slot};
 use super::likeness::field_named;
 use super::planner::Planner;
 use super::side::{Side, answers_to};
+use super::sketch::{Label, Sketch};
 use crate::schema::hints::Move;
 use crate::schema::{Member, Node};
 
@@ -26,7 +26,7 @@ impl<'g> Planner<'g> {
         from: Side<'g>,
         layout: &mut Layout<'g>,
         to: Side<'g>,
-        draft: &mut Draft<'g>,
+        sketch: &mut Sketch<'g>,
     ) -> bool {
         let (made, due) = (from.node.moved(), to.node.moved());
         let fields = layout.slots.len() + to.node.members().len();
@@ -35,7 +35,7 @@ impl<'g> Planner<'g> {
             return false;
         }
         if !self.is_known_older(to) {
-            note_later_moves(made, to.node, draft);
+            note_later_moves(made, to.node, sketch);
         }
         let mut has_moved = false;
         for Move { from, to: goal } in
@@ -45,7 +45,7 @@ impl<'g> Planner<'g> {
             let taken = self.take(&mut after, from);
             match taken.and_then(|slot| self.put(&mut after, goal, slot, Some(to.node))) {
                 Ok(()) => {
-                    draft.note(
+                    sketch.note(
                         label,
                         Effect::Kept,
                         format_args!("moved from `{}`", from.escape_debug()),
@@ -59,7 +59,7 @@ impl<'g> Planner<'g> {
                          with `#[serial(migrate(fields = Old, with = ..))]` on the field",
                         from.escape_debug()
                     );
-                    draft.note(label, Effect::Incompatible, text);
+                    sketch.note(label, Effect::Incompatible, text);
                 }
                 Err(Hindrance::Closed(name)) => {
                     let text = format_args!(
@@ -68,7 +68,7 @@ impl<'g> Planner<'g> {
                          the field",
                         name.escape_debug()
                     );
-                    draft.note(label, Effect::Incompatible, text);
+                    sketch.note(label, Effect::Incompatible, text);
                 }
             }
         }
@@ -130,14 +130,14 @@ fn split(path: &str) -> (&str, Option<&str>) {
 }
 
 /// The writer has moved a field that `current` has where it was.
-fn note_later_moves<'g>(made: &'g [Move], current: Node<'g>, draft: &mut Draft<'g>) {
+fn note_later_moves<'g>(made: &'g [Move], current: Node<'g>, sketch: &mut Sketch<'g>) {
     for Move { from, to } in made {
         let is_known = current.moved().iter().any(|it| it.from == *from || it.to == *from);
         let field = from
             .split('.')
             .try_fold(current, |node, name| field_named(node, name).map(Member::node));
         if !is_known && field.is_some() {
-            draft.note_too_new(
+            sketch.note_too_new(
                 Label::Name(from),
                 format_args!("has moved it to `{}`", to.escape_debug()),
                 "moved",

@@ -3,6 +3,7 @@
 use super::Effect;
 use super::change::Caveat;
 use crate::error::{Error, ErrorKind, Failed, Result};
+use crate::schema::kind::{collection, float, other_scalar, record, single};
 use crate::schema::{Kind, Node};
 use crate::value::Value;
 use crate::value::scalar::{self, Brief};
@@ -11,11 +12,11 @@ use crate::wire::{Grid, Reader, Writer};
 /// What becomes of a number that is stored as `old` and wanted as `new`, if it can be done at all.
 pub(super) fn effect(old: Node<'_>, new: Node<'_>) -> Option<(Effect, Caveat)> {
     let unless = |holds_all| if holds_all { Caveat::None } else { Caveat::MayFail };
-    let is_quaternion = |node: Node<'_>| match node.kind() {
-        Kind::Array(4) => node.child(0).kind() == Kind::F32,
-        kind => matches!(kind, Kind::Rotation { .. }),
+    let is_quaternion = |node: Node<'_>| {
+        matches!(node.kind(), Kind::Rotation { .. })
+            || node.kind() == Kind::Array(4) && node.child(0).kind() == Kind::F32
     };
-    let is_float = matches!(old.kind(), Kind::F32 | Kind::F64 | Kind::Quantize { .. });
+    let is_float = matches!(old.kind(), float!());
     let holds_all = match (ends(old.kind()), new.kind()) {
         (_, Kind::Rotation { .. }) => {
             // Four floats may be all zero, or not finite.
@@ -37,9 +38,9 @@ pub(super) fn effect(old: Node<'_>, new: Node<'_>) -> Option<(Effect, Caveat)> {
         (None, _) => return None,
         (Some((below, above)), Kind::F32) => below.max(above) <= 1 << f32::MANTISSA_DIGITS,
         (Some((below, above)), Kind::F64) => below.max(above) <= 1 << f64::MANTISSA_DIGITS,
-        (Some(_), Kind::Range { min, max }) => match old.kind() {
-            Kind::Range { min: low, max: high } => min <= low && high <= max,
-            kind => min <= 0 && covers(ends(new.kind())?, ends(kind)?),
+        (Some(narrow), Kind::Range { min, max }) => match (old.kind(), ends(new.kind())?) {
+            (Kind::Range { min: low, max: high }, _) => min <= low && high <= max,
+            (_, wide) => min <= 0 && covers(wide, narrow),
         },
         (Some(old), kind) => covers(ends(kind)?, old),
     };
@@ -52,7 +53,10 @@ fn span(kind: Kind) -> Option<(f64, f64)> {
     match kind {
         Kind::Quantize { min, max, .. } => Some((min, max)),
         Kind::Range { min, max } => exact.map(|_| (min as f64, max as f64)),
-        _ => exact.map(|(below, above)| (-(below as f64), above as f64)),
+        Kind::Int(_) | Kind::Varint(_) => {
+            exact.map(|(below, above)| (-(below as f64), above as f64))
+        }
+        Kind::F32 | Kind::F64 | other_scalar!() | record!() | collection!() | single!() => None,
     }
 }
 
@@ -65,12 +69,9 @@ fn is_grid_of_f32(kind: Kind) -> bool {
 /// How far below and above zero a kind of integer goes.
 fn ends(kind: Kind) -> Option<(u128, u128)> {
     match kind {
-        Kind::Int(integer) | Kind::Varint(integer) => {
-            let all = u128::MAX >> (128 - 8 * integer.size());
-            Some(if integer.is_signed() { (all / 2 + 1, all / 2) } else { (0, all) })
-        }
+        Kind::Int(integer) | Kind::Varint(integer) => Some(integer.__ends()),
         Kind::Range { min, max } => Some((min.min(0).unsigned_abs(), max.max(0).unsigned_abs())),
-        _ => None,
+        float!() | other_scalar!() | record!() | collection!() | single!() => None,
     }
 }
 
@@ -86,9 +87,9 @@ pub(super) fn rewrite(
     reader: &mut Reader<'_, '_>,
     writer: &mut Writer<'_>,
 ) -> Result<Result<()>, Failed> {
-    let value = match from.kind() {
-        Kind::Array(_) => Value::Rotation(reader.read()?),
-        kind => scalar::read(kind, reader)?,
+    let value = match from.array_len() {
+        Some(_) => Value::Rotation(reader.read()?),
+        None => scalar::read(from.kind(), reader)?,
     };
     let written = match (from.kind(), to.kind(), &value) {
         (_, Kind::Array(_), Value::Rotation(quaternion)) => writer.write(quaternion).ok(),

@@ -4,8 +4,8 @@ use alloc::format;
 use alloc::vec::Vec;
 
 use super::change::Caveat;
-use super::draft::{Candidate, Choice, Draft, Fit, Label, Successor};
 use super::program::{Id, Step};
+use super::sketch::{Candidate, Choice, Fit, Label, Sketch, Successor};
 use super::{Effect, spelling};
 use crate::wire::varint;
 
@@ -51,7 +51,7 @@ pub(super) fn pick<'c>(choice: &'c Choice, fit: &dyn Fn(Id) -> Fit) -> Pick<'c> 
         Pick::Convert { candidate: it, .. } => {
             Tie::new(it.is_named, it.likeness.has_same_shape, fit(it.body) <= Fit::Close)
         }
-        _ => Tie::None,
+        Pick::AsItIs | Pick::Undecided { .. } | Pick::TooNew(_) => Tie::None,
     };
     // A build that has the stored type is taken for one that has dropped an old attribute.
     let is_newer = |it: &Successor| {
@@ -71,7 +71,7 @@ fn pick_conversion<'c>(choice: &'c Choice, fit: &dyn Fn(Id) -> Fit) -> Pick<'c> 
     let can_read = |it: &&Candidate| match fit(it.body) {
         _ if it.is_named => true,
         Fit::Loose => direct >= Fit::Loose || it.marked.is_some(),
-        fit => fit != Fit::None,
+        fit @ (Fit::Exact | Fit::Close | Fit::Checked | Fit::None) => fit != Fit::None,
     };
     for layer in choice.candidates.chunk_by(|outer, inner| outer.layer == inner.layer) {
         let pool: Vec<_> = layer.iter().filter(is_due).filter(can_read).collect();
@@ -138,28 +138,28 @@ fn prefer(pool: &mut Vec<&Candidate>, test: &dyn Fn(&Candidate) -> bool) -> bool
     has_any
 }
 
-/// Completes the draft of `choice`.
-pub(super) fn follow(choice: &Choice, picked: &Pick<'_>, draft: &mut Draft<'_>) {
-    let Some(declared) = draft.stored else { return };
+/// Completes the sketch of `choice`.
+pub(super) fn follow(choice: &Choice, picked: &Pick<'_>, sketch: &mut Sketch<'_>) {
+    let Some(declared) = sketch.stored else { return };
     let stored = declared.bare();
     let writes_tag = matches!(picked, Pick::Convert { candidate, .. } if candidate.writes_tag);
     if let Some(tag) = choice.tag.filter(|_| !writes_tag) {
         let digits = &mut [0; varint::MAX_WIDE_LEN];
-        draft.steps.extend(varint::encode(tag.into(), digits).iter().copied().map(Step::Emit));
+        sketch.steps.extend(varint::encode(tag.into(), digits).iter().copied().map(Step::Emit));
     }
     match *picked {
-        Pick::AsItIs => draft.call(Label::Here, choice.direct),
+        Pick::AsItIs => sketch.call(Label::Here, choice.direct),
         Pick::Convert { candidate, is_by_type, has_rival } => {
-            draft.note(Label::Here, Effect::Converted, format_args!("converted from `{stored}`"));
+            sketch.note(Label::Here, Effect::Converted, format_args!("converted from `{stored}`"));
             if let Some(before) = candidate.before.filter(|_| !choice.is_version_known) {
-                draft.note_unknown_version(Label::Here, before, has_rival);
+                sketch.note_unknown_version(Label::Here, before, has_rival);
             } else if is_by_type {
                 let text = "only its type tells which `migrate` this data needs, which is wrong if \
                             an earlier meaning had that type too; `before = N` on each would tell";
-                draft.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, text);
+                sketch.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, text);
             }
-            draft.part(Label::Here, candidate.body);
-            draft.steps.push(candidate.convert);
+            sketch.part(Label::Here, candidate.body);
+            sketch.steps.push(candidate.convert);
         }
         Pick::Undecided { lacks_exact } => {
             let exact = match lacks_exact {
@@ -175,10 +175,10 @@ pub(super) fn follow(choice: &Choice, picked: &Pick<'_>, draft: &mut Draft<'_>) 
                 "stored as `{stored}`, which could be read in more than one way; give each \
                  `migrate` here `before = N`, with the version that it came in{exact}"
             );
-            draft.note(Label::Here, Effect::Incompatible, text);
+            sketch.note(Label::Here, Effect::Incompatible, text);
         }
         Pick::TooNew(Successor { from_type, .. }) => {
-            draft.note_too_new(
+            sketch.note_too_new(
                 Label::Here,
                 format_args!("converts it from `{from_type}`"),
                 "migrate",

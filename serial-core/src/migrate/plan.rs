@@ -4,9 +4,9 @@ use core::fmt;
 use allocator_api2::alloc::Allocator;
 
 use super::change::Caveat;
+use super::machine::Machine;
 use super::planner::Planner;
 use super::program::{Finish, Program, Rewrite, Step, Tail};
-use super::run::Run;
 use super::{Change, Effect, Options, link, report, review};
 use crate::error::{Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
@@ -21,9 +21,9 @@ use crate::wire::{DecodeState, Writer};
 /// Make it once and apply it to any number of messages, on any thread.
 #[derive(Clone)]
 pub struct Plan {
-    pub(super) stored: Graph,
-    pub(super) current: Graph,
-    pub(super) program: Program,
+    stored: Graph,
+    current: Graph,
+    program: Program,
     changes: Vec<Change>,
     is_identity: bool,
 }
@@ -34,17 +34,17 @@ pub struct Plan {
 /// It runs none of the types' code, so `current` may be a stored schema too. It fails only for
 /// schemas that are too large to compare.
 pub fn compare(stored: &Graph, current: &Graph, options: Options) -> Result<Vec<Change>> {
-    draft(stored, current, options).map(|(_, changes)| changes)
+    sketch(stored, current, options).map(|(_, changes)| changes)
 }
 
-fn draft<'g>(
+fn sketch<'g>(
     stored: &'g Graph,
     current: &'g Graph,
     options: Options,
 ) -> Result<(Planner<'g>, Vec<Change>)> {
-    let mut planner = Planner::run(stored, current, options)?;
-    review::settle(&mut planner.drafts);
-    let changes = report::changes(&planner.drafts, current.root().name())?;
+    let mut planner = Planner::between(stored, current, options)?;
+    review::settle(&mut planner.sketches);
+    let changes = report::changes(&planner.sketches, current.root().name())?;
     Ok((planner, changes))
 }
 
@@ -53,7 +53,8 @@ impl Plan {
     /// attribute that would make one possible. If the stored schema shows that it is from a newer
     /// build, the error is [`ErrorKind::TooNew`].
     pub fn new(stored: &Graph, current: &Graph, options: Options) -> Result<Self> {
-        let (Planner { drafts, mut program, .. }, mut changes) = draft(stored, current, options)?;
+        let (Planner { sketches, mut program, .. }, mut changes) =
+            sketch(stored, current, options)?;
         let with_caveat = |caveat| changes.iter().find(|change| change.caveat == caveat);
         let obstacle = with_caveat(Caveat::TooNew)
             .or_else(|| changes.iter().find(|change| change.effect == Effect::Incompatible))
@@ -62,7 +63,7 @@ impl Plan {
             return Err(change.to_error());
         }
         changes.retain(|change| change.caveat != Caveat::ForChecks);
-        link::link(&drafts, &mut program);
+        link::link(&sketches, &mut program);
         if link::reachable_steps(&program).any(|step| lacks_code(step, &program)) {
             let message = "a stored schema lacks the code of its `default` and `migrate` attributes; \
                            take the current one from `Graph::of`";
@@ -98,18 +99,19 @@ impl Plan {
         let _ = out.reserve_exact(
             old.len().saturating_add(old.len() / 4).min(limits.memory_for(old.len())),
         );
-        let (capacity, mut run) = (out.capacity(), Run::new(self, limits));
+        let (capacity, mut machine) =
+            (out.capacity(), Machine::new([&self.stored, &self.current], &self.program, limits));
         let mut failure = None;
         let written = Writer::fill(out, |writer| {
             let outcome = DecodeState::new(old.len(), limits, None).run(old, |reader| {
                 reader.charge(old.len())?;
-                run.routine(0, reader, writer).and_then(|()| reader.expect_end())
+                machine.routine(0, reader, writer).and_then(|()| reader.expect_end())
             });
             failure = outcome.err();
             if failure.is_some() { Err(Failed) } else { Ok(()) }
         });
         failure.map_or(written, |error| {
-            Err(run.locate(error, self.stored.root(), Form::Stored, old))
+            Err(machine.locate(error, self.stored.root(), Form::Stored, old))
         })?;
         if out.capacity() > capacity {
             // Doubling would hold too much while the value is decoded.
@@ -119,6 +121,7 @@ impl Plan {
     }
 }
 
+#[expect(clippy::wildcard_enum_match_arm, reason = "it matches no kind of node")]
 fn lacks_code(step: Step, program: &Program) -> bool {
     match step {
         Step::Rewrite(index) => {

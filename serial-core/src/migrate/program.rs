@@ -1,6 +1,6 @@
 //! The instructions of a plan.
 //!
-//! Input that is passed over joins a pending run, which is copied to the output as one block when
+//! Input that is passed over joins a pending stretch, which is copied to the output as one block when
 //! a step has something else to write.
 
 use alloc::boxed::Box;
@@ -29,15 +29,15 @@ pub(super) enum Step {
     /// Passes over this many bytes.
     Pass(usize),
     /// Passes over a length and that many bytes.
-    PassCounted,
+    PassPrefixed,
     PassVarint,
     /// Passes over the first byte of an option, and this many more if it has a value.
     PassOptional(usize),
     /// Passes over this stored node, which is bit-packed.
     PassPacked(usize),
-    /// Copies the pending run.
+    /// Copies the pending stretch.
     Flush,
-    /// Forgets the pending run.
+    /// Forgets the pending stretch.
     Drop,
     Emit(u8),
     /// Writes the `default` of a field.
@@ -54,7 +54,7 @@ pub(super) enum Step {
     CloseMarks(usize),
     /// Remembers the position in the input.
     Mark(usize),
-    /// Copies the pending run and goes to a mark.
+    /// Copies the pending stretch and goes to a mark.
     Seek(usize),
     /// Charges for a routine that may read nothing, so that the limits bound the time.
     Toll,
@@ -158,6 +158,7 @@ pub(super) struct Target {
     pub(super) form: Form,
 }
 
+#[expect(clippy::wildcard_enum_match_arm, reason = "it matches no kind of node")]
 impl Program {
     /// The routines that `step` may call.
     pub(super) fn callees(&self, step: Step) -> impl Iterator<Item = Id> {
@@ -181,7 +182,7 @@ impl Program {
     /// Whether `step` itself leaves the bytes as they are.
     pub(super) fn only_passes(&self, step: Step) -> bool {
         match step {
-            Step::Pass(_) | Step::PassCounted | Step::PassVarint | Step::PassOptional(_) => true,
+            Step::Pass(_) | Step::PassPrefixed | Step::PassVarint | Step::PassOptional(_) => true,
             Step::PassPacked(_) | Step::Call(_) | Step::Optional(_) | Step::Toll => true,
             Step::Loop(index) => Some(self.loops[index].from) == self.loops[index].to,
             Step::Switch(index) => {

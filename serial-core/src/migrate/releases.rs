@@ -155,8 +155,8 @@ fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
     for entry in fs::read_dir(folder)? {
         let file = entry?.path();
         if file.extension().is_some_and(|end| end.eq_ignore_ascii_case(EXTENSION)) {
-            let place = files.partition_point(|other| other.file_stem() <= file.file_stem());
-            files.insert(place, file);
+            let position = files.partition_point(|other| other.file_stem() <= file.file_stem());
+            files.insert(position, file);
         }
     }
     Ok(files)
@@ -181,7 +181,8 @@ fn check(file: &Path, current: &Graph, accepted: &[String]) -> Result<Release> {
             );
             Some(Change { text, ..change.clone() })
         }
-        _ => None,
+        Effect::Kept | Effect::Converted | Effect::Rounded | Effect::Checked => None,
+ Effect::Dropped | Effect::Ignored | Effect::Unseen => None,
     });
     if let Some(mut first) = obstacles.next() {
         first.text.extend(obstacles.map(|change| format!("\nand {change}")));
@@ -211,13 +212,13 @@ fn create(file: &Path, bytes: &[u8]) -> io::Result<()> {
     static DRAFTS: AtomicUsize = AtomicUsize::new(0);
 
     let number = DRAFTS.fetch_add(1, Ordering::Relaxed);
-    let draft = file.with_file_name(format!(".{}-{number}.tmp", process::id()));
-    let outcome = fs::write(&draft, bytes).and_then(|()| match fs::hard_link(&draft, file) {
+    let sketch = file.with_file_name(format!(".{}-{number}.tmp", process::id()));
+    let outcome = fs::write(&sketch, bytes).and_then(|()| match fs::hard_link(&sketch, file) {
         Err(_) if file.exists() => Ok(()),
         // Some file systems have no links.
-        Err(_) => fs::rename(&draft, file),
+        Err(_) => fs::rename(&sketch, file),
         linked => linked,
     });
-    let _ = fs::remove_file(&draft);
+    let _ = fs::remove_file(&sketch);
     outcome
 }

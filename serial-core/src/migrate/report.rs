@@ -1,4 +1,4 @@
-//! Lists what the settled drafts change, each with its path.
+//! Lists what the settled sketches change, each with its path.
 
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -6,24 +6,24 @@ use alloc::{format, vec};
 
 use super::Change;
 use super::advice::Adviser;
-use super::draft::{Draft, Label, MAX_TEXT};
 use super::planner::too_large;
 use super::route::{Stop, lineage};
+use super::sketch::{Label, MAX_TEXT, Sketch};
 use crate::error::Result;
 
 /// The changes, nearest to the root first.
-pub(super) fn changes(drafts: &[Draft<'_>], root_name: &str) -> Result<Vec<Change>> {
+pub(super) fn changes(sketches: &[Sketch<'_>], root_name: &str) -> Result<Vec<Change>> {
     /// Many fields may share a `u16` that became a `u32`, and each is worth a line. Only a hostile
-    /// schema has more stops than this, and still each draft is visited once.
+    /// schema has more stops than this, and still each sketch is visited once.
     const MOST_STOPS: usize = 1 << 14;
 
     let mut stops = vec![Stop { id: 0, label: Label::Here, parent: None }];
-    let mut is_reached = vec![false; drafts.len()];
+    let mut is_reached = vec![false; sketches.len()];
     is_reached[0] = true;
     let (mut changes, mut next, mut room) = (Vec::new(), 0, MAX_TEXT);
-    let mut adviser = Adviser::new(drafts);
-    while let Some(draft) = stops.get(next).map(|stop| &drafts[stop.id]) {
-        for note in &draft.notes {
+    let mut adviser = Adviser::new(sketches);
+    while let Some(sketch) = stops.get(next).map(|stop| &sketches[stop.id]) {
+        for note in &sketch.notes {
             let path = path(&stops, next, note.label, root_name);
             let text = match note.fix {
                 Some(fix) => {
@@ -34,9 +34,9 @@ pub(super) fn changes(drafts: &[Draft<'_>], root_name: &str) -> Result<Vec<Chang
             room = room.checked_sub(path.len() + text.len()).ok_or_else(too_large)?;
             changes.push(Change { path, effect: note.effect, caveat: note.caveat, text });
         }
-        for &(label, id) in draft.parts.iter().filter(|part| drafts[part.1].whole.has_notes) {
-            let is_small = drafts[id].parts.len() + drafts[id].notes.len() <= 16;
-            let may_repeat = !drafts[id].is_record && is_small && stops.len() < MOST_STOPS;
+        for &(label, id) in sketch.parts.iter().filter(|part| sketches[part.1].whole.has_notes) {
+            let is_small = sketches[id].parts.len() + sketches[id].notes.len() <= 16;
+            let may_repeat = !sketches[id].is_record && is_small && stops.len() < MOST_STOPS;
             if !is_reached[id] || may_repeat && lineage(&stops, next).all(|stop| stop.id != id) {
                 is_reached[id] = true;
                 stops.push(Stop { id, label, parent: Some(next) });

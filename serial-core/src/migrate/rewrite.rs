@@ -3,10 +3,10 @@
 use alloc::vec::Vec;
 use core::mem;
 
-use super::convert::append;
+use super::machine::Machine;
+use super::merge::append;
 use super::numbers;
 use super::program::{Id, Rewrite, Tail, Target};
-use super::run::Run;
 use crate::error::{Error, Failed, Result};
 use crate::limits::Limits;
 use crate::schema::Node;
@@ -14,18 +14,18 @@ use crate::schema::packed::{self, Form};
 use crate::value::{Events, Value, encode};
 use crate::wire::{DecodeState, Reader, Writer};
 
-impl Run<'_> {
+impl Machine<'_> {
     pub(super) fn rewrite(
         &mut self,
         rewrite: &Rewrite,
         reader: &mut Reader<'_, '_>,
         writer: &mut Writer<'_>,
     ) -> Result<(), Failed> {
-        let (start, plan) = (reader.position(), self.plan);
+        let start = reader.position();
         let (culprit, outcome) = match *rewrite {
             Rewrite::Number { from, to } => (
                 Some(from),
-                numbers::rewrite(plan.stored.node(from), plan.current.node(to), reader, writer)?,
+                numbers::rewrite(self.stored.node(from), self.current.node(to), reader, writer)?,
             ),
             Rewrite::Repack { from, to, body } => {
                 (from, self.repack(from, to, body, reader, writer)?)
@@ -54,7 +54,7 @@ impl Run<'_> {
         Tail { hook, to, depth, start }: Tail,
         writer: &mut Writer<'_>,
     ) -> Result<()> {
-        let (mut node, mut bytes) = (self.plan.current.node(to.node), Vec::new());
+        let (mut node, mut bytes) = (self.current.node(to.node), Vec::new());
         Writer::fill(&mut bytes, |writer| hook.get()?(writer))?;
         let default = Value::from_bytes(node, &bytes, &Limits::DEFAULT.with_memory(usize::MAX, 0))?;
         let mut items = core::slice::from_ref(&default);
@@ -87,7 +87,7 @@ impl Run<'_> {
         reader: &mut Reader<'_, '_>,
         writer: &mut Writer<'_>,
     ) -> Result<Result<()>, Failed> {
-        if let Some(node) = from.map(|node| self.plan.stored.node(node)) {
+        if let Some(node) = from.map(|node| self.stored.node(node)) {
             let mut bytes = mem::take(&mut self.spare);
             bytes.clear();
             packed::unpack(node, reader, &mut bytes)?;
@@ -99,7 +99,7 @@ impl Run<'_> {
             self.spare = bytes;
             return Ok(outcome);
         }
-        let Some(node) = to.map(|node| self.plan.current.node(node)) else {
+        let Some(node) = to.map(|node| self.current.node(node)) else {
             return self.routine(body, reader, writer).map(Ok);
         };
         self.spare = self.collect(body, reader)?;
@@ -117,7 +117,7 @@ impl Run<'_> {
         let outcome = match to.form {
             Form::Stored => write(writer),
             Form::Unpacked => {
-                let (node, mut bytes) = (self.plan.current.node(to.node), Vec::new());
+                let (node, mut bytes) = (self.current.node(to.node), Vec::new());
                 Writer::fill(&mut bytes, write)?;
                 let value = Value::from_bytes(node, &bytes, &Limits::DEFAULT)?;
                 encode::write(node, &value, Form::Unpacked, writer)
@@ -126,7 +126,7 @@ impl Run<'_> {
         outcome.map_err(|Failed| writer.take_error())
     }
 
-    /// Gives `error` the path to its place in `bytes`. The program has no names, so that it can
+    /// Gives `error` the path to its offset in `bytes`. The program has no names, so that it can
     /// fold its steps, and a failure pays for a second walk.
     pub(super) fn locate(
         &mut self,

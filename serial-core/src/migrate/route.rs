@@ -1,9 +1,9 @@
-//! The ways from the root to the drafts.
+//! The ways from the root to the sketches.
 
-use super::draft::Label;
 use super::program::Id;
+use super::sketch::Label;
 
-/// A draft as it is reached from the root.
+/// A sketch as it is reached from the root.
 pub(super) struct Stop<'g> {
     pub(super) id: Id,
     pub(super) label: Label<'g>,

@@ -4,6 +4,7 @@ use core::iter::successors;
 
 use super::program::{Count, Target};
 use crate::schema::definition::Scope;
+use crate::schema::kind::{collection, record, scalar, single};
 use crate::schema::packed::Form;
 use crate::schema::{Kind, Member, Node};
 
@@ -46,10 +47,7 @@ pub(super) type SideKey = [usize; 7];
 
 impl<'g> Side<'g> {
     pub(super) fn new(declared: Node<'g>, form: Form) -> Self {
-        let mut node = declared.bare();
-        while form == Form::Unpacked && node.kind() == Kind::Packed {
-            node = node.child(0);
-        }
+        let node = form.resolve(declared.bare());
         let mut side =
             Self { node, form, declared, origin: Origin::default(), aim: Aim::default() };
         side.aim.helper = side.wrappers().map(|(_, inner)| inner).find(|&inner| helps(inner, node));
@@ -100,8 +98,7 @@ impl<'g> Side<'g> {
     pub(super) fn towards(self, to: Self) -> Self {
         let goes_on = match (self.node.kind(), to.node.kind()) {
             (Kind::Packed, _) | (_, Kind::Packed) => true,
-            (old, new @ (Kind::Option | Kind::Tuple)) => old != new,
-            _ => false,
+            (old, new) => can_wrap(old, new),
         };
         let is_spent = self.origin.is_vetted && !goes_on && to.wrappers().next().is_none();
         if is_spent || !self.has_history() && self.origin.passed.is_none() {
@@ -136,12 +133,11 @@ impl<'g> Side<'g> {
 
     /// What is inside a packed node, and the index of that node.
     pub(super) fn unpacked(self) -> (Self, Option<usize>) {
-        match self.node.kind() {
-            Kind::Packed => {
-                let Self { node, form, .. } = Self::new(self.node, Form::Unpacked);
-                (Self { node, form, ..self }, Some(self.node.index()))
-            }
-            _ => (self, None),
+        let inside = Self { node: self.node.__unpacked(), form: Form::Unpacked, ..self };
+        if self.node.kind() == Kind::Packed {
+            (inside, Some(self.node.index()))
+        } else {
+            (self, None)
         }
     }
 
@@ -156,7 +152,7 @@ fn helps(member: Member<'_>, node: Node<'_>) -> bool {
     match node.kind() {
         Kind::Array(_) => member.hints().default.is_some(),
         Kind::Map => member.hints().merge.is_some(),
-        _ => false,
+        scalar!() | record!() | single!() | Kind::Seq | Kind::Set => false,
     }
 }
 
@@ -184,11 +180,16 @@ pub(super) fn wrappers_ahead<'g>(
     from: Side<'_>,
     to: Side<'g>,
 ) -> impl Iterator<Item = (Node<'g>, Member<'g>)> {
-    let old = Side::new(from.node, Form::Unpacked).node.kind();
-    let enter = move |kind| {
-        kind == Kind::Packed || kind != old && matches!(kind, Kind::Option | Kind::Tuple)
-    };
-    wrappers_through(to.declared, enter)
+    let old = from.node.__unpacked().kind();
+    wrappers_through(to.declared, move |kind| kind == Kind::Packed || can_wrap(old, kind))
+}
+
+/// Whether a value of the kind `old` can become the first member of a `new`.
+pub(super) fn can_wrap(old: Kind, new: Kind) -> bool {
+    match new {
+        Kind::Option | Kind::Tuple => old != new,
+        scalar!() | collection!() | Kind::Struct | Kind::Enum | Kind::Packed => false,
+    }
 }
 
 pub(super) fn can_be_filled(member: Member<'_>) -> bool {

@@ -54,7 +54,7 @@ fn spell(declared: Node<'_>, nodes_left: &mut usize) -> String {
         return format!("{}", name.escape_debug());
     }
     match node.kind() {
-        Kind::Varint(integer) => format!("{integer}"),
+        Kind::Int(integer) | Kind::Varint(integer) => format!("{integer}"),
         Kind::Range { min, max } => {
             if i64::try_from(min).and(i64::try_from(max)).is_ok() { "i64" } else { "i128" }.into()
         }
@@ -68,15 +68,8 @@ fn spell(declared: Node<'_>, nodes_left: &mut usize) -> String {
         Kind::Tuple if node.members().len() == 1 => format!("({},)", types(node, nodes_left)),
         Kind::Tuple => format!("({})", types(node, nodes_left)),
         Kind::Struct | Kind::Enum => "Old".into(),
-        Kind::Bool
-        | Kind::Char
-        | Kind::Int(_)
-        | Kind::F32
-        | Kind::F64
-        | Kind::String
-        | Kind::Cbor => {
-            format!("{node}")
-        }
+        Kind::Bool | Kind::Char | Kind::String | Kind::Cbor => format!("{node}"),
+        Kind::F32 | Kind::F64 => format!("{node}"),
     }
 }
 

@@ -6,11 +6,12 @@ use alloc::vec::Vec;
 use core::mem;
 
 use super::Effect;
-use super::draft::{Draft, Fit, Label};
 use super::evidence::writes_own_tag;
 use super::planner::Planner;
 use super::program::{Arm, Id, NewTag, Step};
 use super::side::{Side, can_be_filled};
+use super::sketch::{Fit, Label, Sketch};
+use crate::schema::kind::record;
 use crate::schema::names::Names;
 use crate::schema::{Kind, Member, Node};
 
@@ -30,8 +31,8 @@ impl<'g> Planner<'g> {
         self.switch(arms)
     }
 
-    pub(super) fn carry_variants(&mut self, from: Side<'g>, to: Side<'g>, draft: &mut Draft<'g>) {
-        draft.is_record = true;
+    pub(super) fn carry_variants(&mut self, from: Side<'g>, to: Side<'g>, sketch: &mut Sketch<'g>) {
+        sketch.is_record = true;
         for new in to.node.members() {
             self.spend(new.hints().aliases.len());
         }
@@ -52,29 +53,29 @@ impl<'g> Planner<'g> {
             let (new_tag, body) = match find(old.name()) {
                 Some((position, new)) => {
                     is_matched[position] = true;
-                    draft.own.merges |= mem::replace(&mut is_used[position], true);
-                    self.carry_variant(from.of(old), old, to, new, draft)
+                    sketch.own.merges |= mem::replace(&mut is_used[position], true);
+                    self.carry_variant(from.of(old), old, to, new, sketch)
                 }
                 None if is_renamed => {
                     let text = "renamed by a newer build, so data that holds it does not load";
-                    draft.note(Label::Member(old), Effect::Checked, text);
-                    (NewTag::TooNew, self.add(Draft::default()))
+                    sketch.note(Label::Member(old), Effect::Checked, text);
+                    (NewTag::TooNew, self.add(Sketch::default()))
                 }
                 None => {
                     if let Some(position) = other.and_then(|other| names.get(other.name())) {
-                        draft.own.merges |= mem::replace(&mut is_used[position], true);
+                        sketch.own.merges |= mem::replace(&mut is_used[position], true);
                     }
-                    self.drop_variant(from.of(old), old, other, draft)
+                    self.drop_variant(from.of(old), old, other, sketch)
                 }
             };
             arms.push(Arm { tag: old.tag(), new_tag, body });
         }
         for (new, is_matched) in to.node.members().zip(is_matched) {
             if !is_matched {
-                draft.note(Label::Member(new), Effect::Kept, "a new variant");
+                sketch.note(Label::Member(new), Effect::Kept, "a new variant");
             }
         }
-        draft.steps.push(self.switch(arms.into()));
+        sketch.steps.push(self.switch(arms.into()));
     }
 
     fn carry_variant(
@@ -83,11 +84,11 @@ impl<'g> Planner<'g> {
         old: Member<'g>,
         owner: Side<'g>,
         new: Member<'g>,
-        draft: &mut Draft<'g>,
+        sketch: &mut Sketch<'g>,
     ) -> (NewTag, Id) {
         if old.tag() != new.tag() {
             let text = format_args!("tag changed from {} to {}", old.tag(), new.tag());
-            draft.note(Label::Member(new), Effect::Kept, text);
+            sketch.note(Label::Member(new), Effect::Kept, text);
         }
         // One unnamed field is stored as the payload itself, so adding it is a case of its own.
         let payload = new.node();
@@ -99,10 +100,10 @@ impl<'g> Planner<'g> {
         // An empty struct with a name is a value, which must not turn into `None`.
         let was_bare = is_unit(old.node()) && old.node().name().is_empty();
         if was_bare && !holds_unit && !converts_unit && can_be_filled(new) {
-            let steps = self.fill(owner, new, false, draft).into_iter().collect();
-            return (NewTag::Is(new.tag()), self.add(Draft { steps, ..Draft::default() }));
+            let steps = self.fill(owner, new, false, sketch).into_iter().collect();
+            return (NewTag::Is(new.tag()), self.add(Sketch { steps, ..Sketch::default() }));
         }
-        let body = self.carry_member((from, old.name(), Some(old)), owner, new, draft);
+        let body = self.carry_member((from, old.name(), Some(old)), owner, new, sketch);
         (if writes_own_tag(new) { NewTag::InBody } else { NewTag::Is(new.tag()) }, body)
     }
 
@@ -111,25 +112,25 @@ impl<'g> Planner<'g> {
         from: Side<'g>,
         old: Member<'g>,
         other: Option<Member<'g>>,
-        draft: &mut Draft<'g>,
+        sketch: &mut Sketch<'g>,
     ) -> (NewTag, Id) {
-        let (label, mut body) = (Label::Member(old), Draft::default());
+        let (label, mut body) = (Label::Member(old), Sketch::default());
         match other {
             Some(other) => {
                 let text = format_args!("removed, and loads as `{}`", other.name().escape_debug());
-                draft.note(label, Effect::Dropped, text);
-                draft.own.merges |= !is_unit(from.node);
+                sketch.note(label, Effect::Dropped, text);
+                sketch.own.merges |= !is_unit(from.node);
                 body.omit(self.skip(from));
             }
             None => {
-                draft.note(label, Effect::Checked, "removed, so data that holds it does not load")
+                sketch.note(label, Effect::Checked, "removed, so data that holds it does not load")
             }
         }
-        draft.own.fit = draft.own.fit.max(Fit::Loose);
+        sketch.own.fit = sketch.own.fit.max(Fit::Loose);
         (other.map_or(NewTag::Gone, |other| NewTag::Is(other.tag())), self.add(body))
     }
 }
 
 fn is_unit(node: Node<'_>) -> bool {
-    matches!(node.kind(), Kind::Tuple | Kind::Struct) && node.members().len() == 0
+    matches!(node.kind(), record!()) && node.members().len() == 0
 }

@@ -2,29 +2,29 @@
 
 use super::Effect;
 use super::change::Caveat;
-use super::draft::{Draft, Fix, Label};
 use super::planner::Planner;
 use super::side::{Side, all_wrappers, wrappers_ahead};
+use super::sketch::{Fix, Label, Sketch};
 use crate::schema::definition::Role;
 use crate::schema::{Kind, Node};
 
 impl<'g> Planner<'g> {
-    pub(super) fn note_wrappers(&mut self, from: Side<'g>, to: Side<'g>, draft: &mut Draft<'g>) {
+    pub(super) fn note_wrappers(&mut self, from: Side<'g>, to: Side<'g>, sketch: &mut Sketch<'g>) {
         let counts = [all_wrappers(from.declared).count(), wrappers_ahead(from, to).count()];
         self.spend((1 + counts[0]).saturating_mul(1 + counts[1]));
         if self.check_effort().is_err() {
             return;
         }
         if !from.origin.is_vetted {
-            self.note_adapter(from, to, draft);
+            self.note_adapter(from, to, sketch);
         }
         for role in to.wrappers().filter_map(|(wrapper, _)| wrapper.role()) {
-            note_check(role, from, draft);
+            note_check(role, from, sketch);
         }
     }
 
     /// An adapter gives the bytes a meaning that no schema shows.
-    fn note_adapter(&mut self, from: Side<'g>, to: Side<'g>, draft: &mut Draft<'g>) {
+    fn note_adapter(&mut self, from: Side<'g>, to: Side<'g>, sketch: &mut Sketch<'g>) {
         let old = all_wrappers(from.declared).map(|it| it.0).find(|&it| is_adapter(it));
         let new = wrappers_ahead(from, to).map(|it| it.0).find(|&it| is_adapter(it));
         let (old, new_name) = match (old, new) {
@@ -35,7 +35,7 @@ impl<'g> Planner<'g> {
                     "read by the adapter `{}`, and the schema does not show that it wrote the data",
                     new.name().escape_debug()
                 );
-                return draft.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, text);
+                return sketch.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, text);
             }
             (None, None) => return,
         };
@@ -51,9 +51,9 @@ impl<'g> Planner<'g> {
             || !is_plain_number && self.has_same_shape(from.node, to.node)
         {
             let text = format_args!("{text}, which is right only if the bytes mean the same");
-            draft.note(Label::Here, Effect::Unseen, text);
+            sketch.note(Label::Here, Effect::Unseen, text);
         } else {
-            draft.note_obstacle(Label::Here, Fix::Convert, text);
+            sketch.note_obstacle(Label::Here, Fix::Convert, text);
         }
     }
 }
@@ -73,7 +73,7 @@ fn is_number(declared: Node<'_>) -> bool {
 
 /// Saves from before these wrappers do not say what was checked. So a check that seems to be new
 /// is only listed.
-fn note_check(role: Role, from: Side<'_>, draft: &mut Draft<'_>) {
+fn note_check(role: Role, from: Side<'_>, sketch: &mut Sketch<'_>) {
     let mut stored = all_wrappers(from.declared).filter_map(|(wrapper, _)| wrapper.role());
     let rule = match role {
         Role::Named | Role::Adapter | Role::Via => return,
@@ -84,7 +84,7 @@ fn note_check(role: Role, from: Side<'_>, draft: &mut Draft<'_>) {
                 Some(old) if old <= most => return,
                 Some(old) => {
                     let text = format_args!("its greatest length has gone from {old} to {most}");
-                    return draft.note(Label::Here, Effect::Checked, text);
+                    return sketch.note(Label::Here, Effect::Checked, text);
                 }
                 None => &*alloc::format!("have a length of at most {most}"),
             }
@@ -95,5 +95,5 @@ fn note_check(role: Role, from: Side<'_>, draft: &mut Draft<'_>) {
         Role::NonZero => "not be zero",
     };
     let text = format_args!("must {rule}, and the schema does not show that stored values do");
-    draft.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, text);
+    sketch.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, text);
 }

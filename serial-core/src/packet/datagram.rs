@@ -204,13 +204,13 @@ impl<'de> DatagramReader<'de> {
     /// Decodes the next message.
     #[inline]
     pub fn read<T: Deserialize<'de>>(&mut self) -> Result<T> {
-        self.run(|reader| reader.read())
+        self.next_message(|reader| reader.read())
     }
 
     /// Decodes the next message over `value`, as [`from_bytes_into`](crate::from_bytes_into) does.
     #[inline]
     pub fn read_into<T: Deserialize<'de>>(&mut self, value: &mut T) -> Result<()> {
-        self.run(|reader| reader.read_into(value))
+        self.next_message(|reader| reader.read_into(value))
     }
 
     /// Iterates over all the messages that are left. The first error is the last item.
@@ -232,7 +232,7 @@ impl<'de> DatagramReader<'de> {
     }
 
     #[inline]
-    fn run<T>(
+    fn next_message<T>(
         &mut self,
         read: impl FnOnce(&mut Reader<'de, '_>) -> Result<T, Failed>,
     ) -> Result<T> {

@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use byteorder::{ByteOrder, LE};
+
 use super::frame::PREFIX_LEN;
 use super::{Frame, Handshake};
 use crate::Limits;
@@ -160,7 +162,7 @@ impl<A: Allocator> FrameReader<A> {
         loop {
             let count = match &mut self.stage {
                 &mut Stage::Prefix { bytes, filled: PREFIX_LEN } => {
-                    self.start_body(u32::from_le_bytes(bytes))?;
+                    self.start_body(LE::read_u32(&bytes))?;
                     continue;
                 }
                 Stage::Prefix { bytes, filled } => {

@@ -2,6 +2,8 @@
 
 use core::fmt;
 
+use byteorder::{ByteOrder, LE};
+
 use super::frame::PREFIX_LEN;
 use crate::error::{ErrorKind, Result};
 #[cfg(feature = "alloc")]
@@ -117,7 +119,9 @@ impl<A: Allocator> FrameWriter<A> {
 
     fn prefix(&self, len: usize) -> Result<[u8; PREFIX_LEN]> {
         let limits = self.limits.with_size(self.limits.size().min(u32::MAX as usize));
-        limits.check_size(len as u64).map(|len| (len as u32).to_le_bytes())
+        let mut prefix = [0; PREFIX_LEN];
+        LE::write_u32(&mut prefix, limits.check_size(len as u64)? as u32);
+        Ok(prefix)
     }
 
     /// Makes room for a message of `len` bytes, unless it is over the limit.

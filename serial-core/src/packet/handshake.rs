@@ -1,5 +1,7 @@
 //! The first packet of a connection, which lets all later ones go without a schema.
 
+use byteorder::{ByteOrder, LE};
+
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::{Schema, Serialize, Writer, fingerprint};
 
@@ -55,8 +57,8 @@ impl Handshake {
     pub fn to_bytes(&self) -> [u8; Self::LEN] {
         let mut bytes = [FORMAT; Self::LEN];
         bytes[..3].copy_from_slice(&MAGIC);
-        bytes[4..8].copy_from_slice(&self.version.to_le_bytes());
-        bytes[8..].copy_from_slice(&self.fingerprint.to_le_bytes());
+        LE::write_u32(&mut bytes[4..], self.version);
+        LE::write_u64(&mut bytes[8..], self.fingerprint);
         bytes
     }
 
@@ -92,8 +94,7 @@ impl Handshake {
                 format_args!("a handshake is {len} bytes, not {given}; pass only its own bytes");
             return Err(Error::new(ErrorKind::TrailingBytes, message));
         }
-        let whole = u128::from_le_bytes(*bytes);
-        Ok(Self { version: (whole >> 32) as u32, fingerprint: (whole >> 64) as u64 })
+        Ok(Self { version: LE::read_u32(&bytes[4..]), fingerprint: LE::read_u64(&bytes[8..]) })
     }
 
     /// Checks the bytes that a peer sent against this handshake.

@@ -2,14 +2,14 @@
 
 use alloc::vec::Vec;
 
+use byteorder::{ByteOrder, LE};
+
 use super::compression::Codec;
 use super::corrupt;
 use super::input::{Stored, grow};
+use super::layout::BLOCK_LEN;
 use crate::error::{Cause, Result};
 use crate::mem::Buffer;
-
-/// The payload bytes in each block but the last.
-pub(super) const BLOCK_LEN: usize = 256 << 10;
 
 const PREFIX_LEN: usize = size_of::<u32>();
 
@@ -40,8 +40,7 @@ pub(super) fn decompress(
     while payload.len() < len {
         let start = payload.len();
         let block_len = BLOCK_LEN.min(len - start);
-        let prefix = stored.take(PREFIX_LEN)?;
-        let stored_len = u32::from_le_bytes(core::array::from_fn(|index| prefix[index])) as usize;
+        let stored_len = LE::read_u32(&stored.take(PREFIX_LEN)?) as usize;
         if stored_len > block_len {
             return Err(corrupt("a block of its payload is too long"));
         }
@@ -69,7 +68,7 @@ pub(super) fn salvage(mut stored: &[u8], codec: &mut dyn Codec, len: usize) -> R
         && payload.len() < len
     {
         let (start, block_len) = (payload.len(), BLOCK_LEN.min(len - payload.len()));
-        let stored_len = u32::from_le_bytes(*prefix) as usize;
+        let stored_len = LE::read_u32(prefix) as usize;
         let (block, rest) = rest.split_at(stored_len.min(block_len).min(rest.len()));
         if stored_len == block_len {
             payload.extend_from_slice(block)?;

@@ -7,7 +7,6 @@ use super::per_type::PerType;
 use super::survey::Survey;
 use crate::encode;
 use crate::error::{Error, ErrorKind, Result};
-use crate::limits::Limits;
 use crate::schema::Graph;
 use crate::traits::Serialize;
 use crate::value::Events;
@@ -43,7 +42,8 @@ pub(super) fn encode<T: Serialize + ?Sized>(
         whole.run(&bytes, options.limits.nesting())?;
     } else if doubts.duplicates {
         // With no decoder to try, the schema still shows keys that have the same bytes.
-        walk(&Graph::of::<T>(), &bytes, usize::MAX).map_err(Error::into_refusal)?;
+        Events::check_own(Graph::of::<T>().root(), &bytes, usize::MAX)
+            .map_err(Error::into_refusal)?;
     }
     if cfg!(debug_assertions) {
         check_start(&Graph::of::<T>(), &bytes)?;
@@ -59,17 +59,11 @@ fn check_start(schema: &Graph, bytes: &[u8]) -> Result<()> {
     /// A mistake in a type shows in its first values, and a debug build is slow.
     const EVENTS: usize = 50_000;
 
-    walk(schema, bytes, EVENTS).map_err(|error| {
+    Events::check_own(schema.root(), bytes, EVENTS).map_err(|error| {
         let message = format_args!(
             "the bytes do not match their schema ({error}); a hand-written impl or adapter must \
              write exactly what its `Wire` does"
         );
         Error::new(ErrorKind::InvalidValue, message)
     })
-}
-
-fn walk(schema: &Graph, bytes: &[u8], most_events: usize) -> Result<()> {
-    let unlimited = Limits::DEFAULT.with_memory(usize::MAX, 0).with_nesting(u32::MAX);
-    let events = Events::new(schema.root(), bytes, &unlimited)?;
-    events.take(most_events).try_for_each(|event| event.map(drop))
 }

@@ -2,7 +2,7 @@
 
 use core::fmt;
 #[cfg(feature = "std")]
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::input::{Bytes, Input};
 use super::layout::{FORMAT_VERSION, Layout};
@@ -33,6 +33,8 @@ pub(super) struct Origin {
     pub(super) file: PathBuf,
     /// The same, unless that is a backup.
     pub(super) save: PathBuf,
+    /// Completes the error of a load of `save`.
+    pub(super) after_failure: fn(&Path, Error) -> Error,
 }
 
 impl Header {
@@ -161,8 +163,8 @@ impl Header {
     #[cold]
     pub(super) fn failed_load(&self, error: Error) -> Error {
         #[cfg(feature = "std")]
-        if let Some(Origin { file, save }) = self.origin.as_deref() {
-            return super::file::after_failed_load(&super::file::System, save, error.in_file(file));
+        if let Some(Origin { file, save, after_failure }) = self.origin.as_deref() {
+            return after_failure(save, error.in_file(file));
         }
         error
     }

@@ -4,9 +4,8 @@ use core::ops::Deref;
 #[cfg(feature = "std")]
 use {alloc::boxed::Box, std::io::Read};
 
-use super::blocks::BLOCK_LEN;
 use super::corrupt;
-use super::layout::Layout;
+use super::layout::{BLOCK_LEN, Layout};
 use crate::error::{Error, ErrorKind, Result};
 use crate::mem::Buffer;
 

@@ -2,10 +2,15 @@
 
 use core::fmt::Display;
 
+use byteorder::{ByteOrder, LE};
+
 use super::{Compression, corrupt};
 use crate::error::{Error, ErrorKind, Result, SAVE_MAGIC};
 
 pub(super) const FORMAT_VERSION: u16 = 1;
+
+/// The payload bytes in each compressed block but the last.
+pub(super) const BLOCK_LEN: usize = 256 << 10;
 
 const PAYLOAD_ALIGN: u64 = 16;
 
@@ -35,52 +40,44 @@ impl Layout {
     pub(super) fn to_bytes(self) -> [u8; Self::LEN] {
         let mut bytes = [0; Self::LEN];
         bytes[..8].copy_from_slice(&SAVE_MAGIC);
-        bytes[8..10].copy_from_slice(&FORMAT_VERSION.to_le_bytes());
-        bytes[10..12].copy_from_slice(&self.compression.code().to_le_bytes());
-        bytes[16..20].copy_from_slice(&self.version.to_le_bytes());
-        bytes[20..24].copy_from_slice(&self.schema_len.to_le_bytes());
-        bytes[24..28].copy_from_slice(&self.metadata_schema_len.to_le_bytes());
-        bytes[28..32].copy_from_slice(&self.metadata_len.to_le_bytes());
-        bytes[32..40].copy_from_slice(&self.payload_len.to_le_bytes());
-        bytes[40..48].copy_from_slice(&self.stored_len.to_le_bytes());
-        bytes[52..56].copy_from_slice(&self.front_checksum.to_le_bytes());
-        bytes[56..60].copy_from_slice(&self.stored_checksum.to_le_bytes());
+        LE::write_u16_into(&[FORMAT_VERSION, self.compression.code()], &mut bytes[8..12]);
+        LE::write_u32(&mut bytes[16..], self.version);
+        let front = [self.schema_len, self.metadata_schema_len, self.metadata_len];
+        LE::write_u32_into(&front, &mut bytes[20..32]);
+        LE::write_u64_into(&[self.payload_len, self.stored_len], &mut bytes[32..48]);
+        LE::write_u32_into(&[self.front_checksum, self.stored_checksum], &mut bytes[52..60]);
         let (covered, checksum) = bytes.split_at_mut(Self::CHECKSUM_AT);
-        checksum.copy_from_slice(&crc32fast::hash(covered).to_le_bytes());
+        LE::write_u32(checksum, crc32fast::hash(covered));
         bytes
     }
 
     pub(super) fn from_bytes(bytes: &[u8; Self::LEN]) -> Result<Self> {
-        let checksum = u32::from_le_bytes(field(bytes, Self::CHECKSUM_AT));
-        if crc32fast::hash(&bytes[..Self::CHECKSUM_AT]) != checksum {
+        let (covered, checksum) = bytes.split_at(Self::CHECKSUM_AT);
+        if crc32fast::hash(covered) != LE::read_u32(checksum) {
             return Err(corrupt("its header fails its checksum"));
         }
         Self::from_unverified(bytes)
     }
 
     pub(super) fn from_unverified(bytes: &[u8; Self::LEN]) -> Result<Self> {
-        let u16_at = |at| u16::from_le_bytes(field(bytes, at));
-        let u32_at = |at| u32::from_le_bytes(field(bytes, at));
-        let u64_at = |at| u64::from_le_bytes(field(bytes, at));
-
-        match (u16_at(8), u32_at(12)) {
+        match (LE::read_u16(&bytes[8..]), LE::read_u32(&bytes[12..])) {
             (FORMAT_VERSION, 0) => {}
             (0, _) => return Err(corrupt("its format version is 0")),
             (FORMAT_VERSION, flags) => return Err(unknown(format_args!("the flags {flags:#x}"))),
             (format, _) => return Err(unknown(format_args!("format version {format}"))),
         }
-        let code = u16_at(10);
+        let code = LE::read_u16(&bytes[10..]);
         let layout = Self {
             compression: Compression::from_code(code)
                 .ok_or_else(|| unknown(format_args!("compression method {code}")))?,
-            version: u32_at(16),
-            schema_len: u32_at(20),
-            metadata_schema_len: u32_at(24),
-            metadata_len: u32_at(28),
-            payload_len: u64_at(32),
-            stored_len: u64_at(40),
-            front_checksum: u32_at(52),
-            stored_checksum: u32_at(56),
+            version: LE::read_u32(&bytes[16..]),
+            schema_len: LE::read_u32(&bytes[20..]),
+            metadata_schema_len: LE::read_u32(&bytes[24..]),
+            metadata_len: LE::read_u32(&bytes[28..]),
+            payload_len: LE::read_u64(&bytes[32..]),
+            stored_len: LE::read_u64(&bytes[40..]),
+            front_checksum: LE::read_u32(&bytes[52..]),
+            stored_checksum: LE::read_u32(&bytes[56..]),
         };
         if layout.is_consistent() { Ok(layout) } else { Err(corrupt("its lengths disagree")) }
     }
@@ -107,10 +104,6 @@ impl Layout {
     pub(super) fn file_len(&self) -> u64 {
         self.payload_start() + self.stored_len
     }
-}
-
-fn field<const N: usize>(bytes: &[u8; Layout::LEN], at: usize) -> [u8; N] {
-    core::array::from_fn(|index| bytes[at + index])
 }
 
 #[cold]

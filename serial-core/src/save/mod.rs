@@ -25,7 +25,11 @@
 //! The functions here use the default [`Options`]. Metadata goes on a [`Draft`] and comes back from
 //! a [`Header`]. `Slots` manages a folder of named saves. Paths, readers and writers need `std`.
 
+// A new kind of node must not compile until each walk handles it.
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 mod blocks;
+mod calls;
 mod checked;
 mod compression;
 mod draft;
@@ -54,8 +58,10 @@ use std::{io, path::Path};
 pub use compression::Compression;
 pub use draft::Draft;
 #[cfg(feature = "std")]
-pub use file::{Kept, Reason, Recovery};
+pub use file::{Kept, Reason};
 pub use header::Header;
+#[cfg(feature = "std")]
+pub use opened::Recovery;
 pub use opened::{Loaded, Opened};
 pub use options::Options;
 #[cfg(feature = "std")]

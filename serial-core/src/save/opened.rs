@@ -4,8 +4,6 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::mem::MaybeUninit;
 
-#[cfg(feature = "std")]
-use super::Recovery;
 use super::input::{Bytes, Input, Stored};
 use super::layout::Layout;
 use super::section::Current;
@@ -30,6 +28,17 @@ pub struct Loaded<T> {
     /// Set if the save was damaged and the value comes from a backup. Tell the player.
     #[cfg(feature = "std")]
     pub recovery: Option<Recovery>,
+}
+
+/// The news that a load used a backup, so the player has lost some progress.
+#[cfg(feature = "std")]
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Recovery {
+    /// The file that was loaded.
+    pub backup: std::path::PathBuf,
+    /// What is wrong with the save itself.
+    pub damage: Error,
 }
 
 /// A save of which only the header has been read, from [`Options::open_bytes`] and its relatives.

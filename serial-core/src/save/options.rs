@@ -1,22 +1,9 @@
 //! The settings for writing and loading saves.
 
-use alloc::vec::Vec;
-#[cfg(feature = "std")]
-use std::{io, path::Path};
-
-#[cfg(feature = "std")]
-use super::Salvaged;
-use super::checked::Proof;
-#[cfg(feature = "std")]
-use super::file::{self, System};
-use super::input::Input;
-use super::section::Section;
-use super::{Compression, Draft, Loaded, Opened};
+use super::Compression;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::migrate;
-use crate::schema::Graph;
-use crate::traits::{DeserializeOwned, Serialize};
 
 /// How saves are written and loaded. Keep one constant and use it for both.
 ///
@@ -87,7 +74,7 @@ impl Options {
 
     /// Lets a load drop stored fields that the type neither has nor lists as removed.
     ///
-    /// [`Loaded::changes`] names them.
+    /// [`Loaded::changes`](super::Loaded::changes) names them.
     pub const fn ignore_unknown_fields(mut self, ignore: bool) -> Self {
         self.migration = self.migration.ignore_unknown_fields(ignore);
         self
@@ -141,107 +128,6 @@ impl Options {
             "the save is from version {stored} of the game, and `Options::version` is {current}{advice}"
         );
         Err(Error::new(ErrorKind::TooNew, message))
-    }
-}
-
-/// Writing.
-impl Options {
-    /// Saves `value` at `path`. See [`Draft::write`].
-    #[cfg(feature = "std")]
-    pub fn write<T: Serialize + ?Sized>(&self, path: impl AsRef<Path>, value: &T) -> Result<()> {
-        let path = path.as_ref();
-        self.draft(value).map_err(|error| error.in_file(path))?.write(path)
-    }
-
-    /// Makes a copy of the file `from`, such as a backup or a [kept](super::kept) file, the save at
-    /// `path`. It is written as any save is, and the one that it replaces is kept in turn.
-    #[cfg(feature = "std")]
-    pub fn restore(&self, path: impl AsRef<Path>, from: impl AsRef<Path>) -> Result<()> {
-        let path = path.as_ref();
-        file::restore(&System, path, from.as_ref(), self).map_err(|error| error.in_file(path))
-    }
-
-    /// The bytes of a save of `value`.
-    pub fn to_vec<T: Serialize + ?Sized>(&self, value: &T) -> Result<Vec<u8>> {
-        self.draft(value)?.to_vec()
-    }
-
-    /// Writes a save of `value` to `writer`, and flushes it.
-    #[cfg(feature = "std")]
-    pub fn to_writer<T: Serialize + ?Sized>(
-        &self,
-        value: &T,
-        writer: impl io::Write,
-    ) -> Result<()> {
-        self.draft(value)?.to_writer(writer)
-    }
-
-    /// Encodes `value`, to be given metadata or to be written later or by another thread.
-    pub fn draft<T: Serialize + ?Sized>(&self, value: &T) -> Result<Draft> {
-        let (payload, proof) = Section::of(value, self)?;
-        Ok(Draft::new(*self, payload, proof))
-    }
-
-    /// A draft of a `payload` that is already encoded, for tools that lack the Rust type.
-    ///
-    /// Only its size is checked. It must be an encoding of `schema`, or the save will not load.
-    /// So a write to a path keeps the save that it replaces.
-    pub fn draft_untyped(&self, schema: &Graph, payload: Vec<u8>) -> Result<Draft> {
-        self.limits.check_size(payload.len() as u64)?;
-        Ok(Draft::new(*self, Section { schema: schema.to_bytes(), bytes: payload }, Proof::Untyped))
-    }
-}
-
-/// Loading.
-impl Options {
-    /// Loads the save at `path`.
-    ///
-    /// If it is damaged or the disk has lost it, and for no other reason, this loads the newest sound one of its
-    /// [`backups`](Self::backups) and sets [`Loaded::recovery`]. It changes no file.
-    ///
-    /// An error names the backups and kept files that may help: see [`Error::alternatives`].
-    #[cfg(feature = "std")]
-    pub fn read<T: DeserializeOwned>(&self, path: impl AsRef<Path>) -> Result<Loaded<T>> {
-        let (verified, recovery) = file::read(&System, path.as_ref(), self)?;
-        verified.decode_after(recovery)
-    }
-
-    /// Loads the save in `bytes`. Only zeros may follow it.
-    pub fn from_bytes<T: DeserializeOwned>(&self, bytes: &[u8]) -> Result<Loaded<T>> {
-        self.open_bytes(bytes)?.load()
-    }
-
-    /// Loads a save from `reader`, and reads no further than its end.
-    #[cfg(feature = "std")]
-    pub fn from_reader<T: DeserializeOwned>(&self, reader: impl io::Read) -> Result<Loaded<T>> {
-        self.open_reader(reader)?.load()
-    }
-
-    /// Reads the header of the save at `path`, and none of its payload.
-    #[cfg(feature = "std")]
-    pub fn open(&self, path: impl AsRef<Path>) -> Result<Opened<'static>> {
-        let path = path.as_ref();
-        file::open(&System, path, self)
-            .map_err(|error| file::after_failed_load(&System, path, error))
-    }
-
-    /// Reads the header of the save in `bytes`.
-    pub fn open_bytes<'a>(&self, bytes: &'a [u8]) -> Result<Opened<'a>> {
-        Opened::new(Input::memory(bytes), self)
-    }
-
-    /// Reads the header of a save from `reader`, and none of its payload.
-    #[cfg(feature = "std")]
-    pub fn open_reader<'a>(&self, reader: impl io::Read + 'a) -> Result<Opened<'a>> {
-        Opened::new(Input::stream(reader, None), self)
-    }
-
-    /// Takes what is left of the damaged save in `bytes`, for tools that lack the Rust type.
-    ///
-    /// It goes on past failed checksums, and fails only if it cannot find the whole schema.
-    #[cfg(feature = "std")]
-    pub fn salvage(&self, bytes: &[u8]) -> Result<Salvaged> {
-        Salvaged::new(bytes, self)
     }
 }
 

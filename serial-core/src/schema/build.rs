@@ -8,8 +8,9 @@ use core::iter::successors;
 use super::definition::{Conversion, Definition, Role, Rules, Type};
 use super::graph::{MemberData, NodeData};
 use super::hints::{Former, Hints, Hook, Move, NodeHints, Sparse};
-use super::measure::{self, Measure};
-use super::{Graph, Kind};
+use super::kind::{collection, float, integer, other_scalar, record, single};
+use super::{Graph, Kind, Schema, sizes};
+use crate::wire::WireSize;
 
 /// The types that have been met, in the order of their nodes.
 #[derive(Default)]
@@ -18,7 +19,14 @@ struct Found {
     indices: BTreeMap<(TypeId, usize), usize>,
 }
 
-pub(super) fn graph(root: Type) -> Graph {
+impl Graph {
+    /// The schema of `T`.
+    pub fn of<T: Schema + ?Sized>() -> Self {
+        graph(T::__type())
+    }
+}
+
+fn graph(root: Type) -> Graph {
     let (mut graph, mut found) = (Graph::EMPTY, Found::default());
     found.node(root.bare());
     // A root's name alone decides nothing, so it adds nothing to the schema.
@@ -28,7 +36,7 @@ pub(super) fn graph(root: Type) -> Graph {
     while let Some(&ty) = found.types.get(graph.nodes.len()) {
         add_node(ty, &mut found, &mut graph);
     }
-    graph.flaw = measure::all(&mut graph).err();
+    graph.flaw = sizes::fill_in(&mut graph).err();
     graph
 }
 
@@ -38,8 +46,8 @@ fn add_node(ty: Type, found: &mut Found, graph: &mut Graph) {
         let key = definition.kind.member_key(graph.members.len() - first, entry.tag);
         let (node, declared) = (found.node(ty.bare()), found.node(ty));
         let (name, hints) = (entry.name.into(), found.hints(entry.rules, ty));
-        let place = first + graph.members[first..].partition_point(|other| other.key < key);
-        graph.members.insert(place, MemberData { name, key, node, declared, hints });
+        let position = first + graph.members[first..].partition_point(|other| other.key < key);
+        graph.members.insert(position, MemberData { name, key, node, declared, hints });
     }
     let mut hints = Sparse::<NodeHints>::default();
     definition.removed.iter().for_each(|&name| hints.removed.push(name.into()));
@@ -51,7 +59,8 @@ fn add_node(ty: Type, found: &mut Found, graph: &mut Graph) {
         name: name(definition).into(),
         kind: definition.kind,
         members: first..graph.members.len(),
-        measure: Measure::UNKNOWN,
+        wire_size: WireSize::VARIABLE,
+        toll: 0,
         hints,
     });
 }
@@ -102,9 +111,10 @@ fn says_more_than_a_name(definition: &Definition) -> bool {
 }
 
 fn is_integer(ty: Type) -> bool {
-    let is_integer =
-        matches!(ty.definition.kind, Kind::Int(_) | Kind::Varint(_) | Kind::Range { .. });
-    is_integer && ty.definition.wrapper.is_none()
+    match ty.definition.kind {
+        integer!() => ty.definition.wrapper.is_none(),
+        float!() | other_scalar!() | record!() | collection!() | single!() => false,
+    }
 }
 
 /// A wrapper that is named after a Rust type has neither its modules nor its generics, which

@@ -40,9 +40,9 @@ impl Type {
 
     /// The types of the members, in order.
     pub(crate) fn member_types(self) -> impl Iterator<Item = Type> {
-        self.definition.members.iter().zip(1..).map(move |(member, place)| match member.link {
+        self.definition.members.iter().zip(1..).map(move |(member, number)| match member.link {
             Link::Type(of_member) => of_member(),
-            Link::Payload(definition) => Self { id: (self.id.0, place), definition },
+            Link::Payload(definition) => Self { id: (self.id.0, number), definition },
         })
     }
 }

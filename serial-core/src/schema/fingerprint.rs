@@ -5,7 +5,7 @@
 
 use super::{Kind, Schema};
 
-pub(super) const ROUNDS: usize = 256;
+const ROUNDS: usize = 256;
 
 /// A hash of the structure, field names, variant names and tags of `T`.
 ///
@@ -24,6 +24,31 @@ pub fn fingerprint<T: Schema + ?Sized>() -> u64 {
     return on_stack::fingerprint(T::__type());
 }
 
+#[cfg(feature = "alloc")]
+impl super::Graph {
+    /// The same number as [`fingerprint`](crate::fingerprint) gives for the type.
+    pub fn fingerprint(&self) -> u64 {
+        use alloc::{vec, vec::Vec};
+        let kinds: Vec<_> = self.nodes.iter().map(|node| kind_seed(node.kind)).collect();
+        let members: Vec<_> = (self.members.iter())
+            .map(|member| (member_seed(member.key, &member.name), member.node))
+            .collect();
+        let mut hashes = vec![0; kinds.len()];
+        let mut last = hashes.clone();
+        for _ in 0..ROUNDS {
+            core::mem::swap(&mut hashes, &mut last);
+            for ((hash, node), kind) in hashes.iter_mut().zip(&self.nodes).zip(&kinds) {
+                let members = members[node.members.clone()].iter();
+                *hash = combine(*kind, members.map(|&(seed, node)| (seed, last[node])));
+            }
+            if hashes == last {
+                break;
+            }
+        }
+        hashes[0]
+    }
+}
+
 fn fnv1a(parts: &[&[u8]]) -> u64 {
     let step = |hash: u64, byte: &u8| (hash ^ u64::from(*byte)).wrapping_mul(0x0100_0000_01b3);
     parts.iter().copied().flatten().fold(0xcbf2_9ce4_8422_2325, step)
@@ -36,16 +61,16 @@ pub(crate) fn mix(mut hash: u64) -> u64 {
     hash ^ (hash >> 31)
 }
 
-pub(super) fn kind_seed(kind: Kind) -> u64 {
+fn kind_seed(kind: Kind) -> u64 {
     fnv1a(&[kind.label().as_bytes()])
 }
 
-pub(super) fn member_seed(key: u32, name: &str) -> u64 {
+fn member_seed(key: u32, name: &str) -> u64 {
     fnv1a(&[&key.to_le_bytes(), name.as_bytes()])
 }
 
 /// A node's next hash, from the seed of each member and the last hash of its type.
-pub(super) fn combine(kind_seed: u64, members: impl Iterator<Item = (u64, u64)>) -> u64 {
+fn combine(kind_seed: u64, members: impl Iterator<Item = (u64, u64)>) -> u64 {
     mix(members.fold(kind_seed, |sum, (seed, hash)| sum.wrapping_add(mix(seed ^ hash))))
 }
 

@@ -1,16 +1,13 @@
 use alloc::borrow::Cow;
-use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt;
 
+use super::Kind;
 use super::definition::Role;
-use super::fingerprint::{ROUNDS, combine, kind_seed, member_seed};
 use super::hints::{Hints, Move, NodeHints, Sparse};
-use super::measure::Measure;
-use super::{Kind, Schema, build};
-use crate::error::{Cause, Result};
+use crate::error::{Cause, Failed, Result};
 use crate::limits::Limits;
-use crate::wire::WireSize;
+use crate::wire::{Reader, WireSize};
 
 /// A schema as a value: the nodes that a root type reaches, with cycles where it is recursive.
 ///
@@ -42,7 +39,10 @@ pub(super) struct NodeData {
     pub(super) kind: Kind,
     /// Variants are in order of their tags.
     pub(super) members: core::ops::Range<usize>,
-    pub(super) measure: Measure,
+    pub(super) wire_size: WireSize,
+    /// For a node that may take no bytes, the nodes that a walk of it visits. They take time all the
+    /// same, so they are charged to the memory limit.
+    pub(super) toll: usize,
     pub(super) hints: Sparse<NodeHints>,
 }
 
@@ -64,11 +64,6 @@ impl Graph {
         declared_root: 0,
         version: None,
     };
-
-    /// The schema of `T`.
-    pub fn of<T: Schema + ?Sized>() -> Self {
-        build::graph(T::__type())
-    }
 
     /// Fails unless every walk of a value with this schema is bounded.
     pub(crate) fn check(&self) -> Result<()> {
@@ -102,27 +97,6 @@ impl Graph {
 
     pub(crate) fn nodes(&self) -> impl ExactSizeIterator<Item = Node<'_>> + Clone {
         (0..self.nodes.len()).map(|index| self.node(index))
-    }
-
-    /// The same number as [`fingerprint`](crate::fingerprint) gives for the type.
-    pub fn fingerprint(&self) -> u64 {
-        let kinds: Vec<_> = self.nodes.iter().map(|node| kind_seed(node.kind)).collect();
-        let members: Vec<_> = (self.members.iter())
-            .map(|member| (member_seed(member.key, &member.name), member.node))
-            .collect();
-        let mut hashes = vec![0; kinds.len()];
-        let mut last = hashes.clone();
-        for _ in 0..ROUNDS {
-            core::mem::swap(&mut hashes, &mut last);
-            for ((hash, node), kind) in hashes.iter_mut().zip(&self.nodes).zip(&kinds) {
-                let members = members[node.members.clone()].iter();
-                *hash = combine(*kind, members.map(|&(seed, node)| (seed, last[node])));
-            }
-            if hashes == last {
-                break;
-            }
-        }
-        hashes[0]
     }
 }
 
@@ -178,17 +152,28 @@ impl<'g> Node<'g> {
         Some(Member { graph: self.graph, data })
     }
 
-    /// The position among [`members`](Self::members) of the variant with `tag`.
+    /// Reads a tag, and gives the position of its variant among [`members`](Self::members).
     #[inline]
-    pub(crate) fn position_of_tag(self, tag: u64) -> Option<usize> {
-        let members = &self.graph.members[self.data().members.clone()];
-        members.binary_search_by_key(&tag, |member| member.key.into()).ok()
+    pub(crate) fn read_variant(self, reader: &mut Reader<'_, '_>) -> Result<usize, Failed> {
+        let (tag, members) =
+            (reader.read_varint()?, &self.graph.members[self.data().members.clone()]);
+        members.binary_search_by_key(&tag, |it| it.key.into()).map_err(|_| reader.unknown_tag(tag))
     }
 
     /// The type of a member that this kind of node always has.
     #[inline]
     pub(crate) fn child(self, position: usize) -> Self {
         self.graph.node(self.graph.members[self.data().members.clone()][position].node)
+    }
+
+    /// The node itself, or what it packs.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __unpacked(mut self) -> Self {
+        while self.kind() == Kind::Packed {
+            self = self.child(0);
+        }
+        self
     }
 
     /// The length of an array. One too large for `usize` becomes the largest, which no input holds.
@@ -200,24 +185,19 @@ impl<'g> Node<'g> {
 
     /// The size of each element of an array, sequence or set, or of each entry of a map.
     pub(crate) fn item_size(self) -> WireSize {
-        match self.kind() {
-            Kind::Map => {
-                let entry =
-                    WireSize::of_members(&[self.child(0).wire_size(), self.child(1).wire_size()]);
-                WireSize { plain: false, ..entry }
-            }
-            _ => self.child(0).wire_size(),
-        }
+        let first = self.child(0).wire_size();
+        let Some(value) = self.member(1) else { return first };
+        WireSize { plain: false, ..WireSize::of_members(&[first, value.node().wire_size()]) }
     }
 
     #[inline]
-    pub(crate) fn measure(self) -> Measure {
-        self.data().measure
+    pub(crate) fn toll(self) -> usize {
+        self.data().toll
     }
 
     #[inline]
     pub(crate) fn wire_size(self) -> WireSize {
-        self.measure().wire_size
+        self.data().wire_size
     }
 
     #[inline]

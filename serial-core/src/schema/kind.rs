@@ -61,6 +61,30 @@ pub enum Kind {
     Cbor,
 }
 
+/// Makes a macro of each pattern. A `match` on a kind takes these for its groups, and never `_`.
+#[cfg(feature = "alloc")]
+macro_rules! patterns {
+    ($($name:ident = $pattern:pat,)+) => {$(
+        macro_rules! $name { () => { $pattern } }
+        pub(crate) use $name;
+    )+};
+}
+#[cfg(feature = "alloc")]
+pub(crate) use patterns;
+
+#[cfg(feature = "alloc")]
+patterns! {
+    integer = Kind::Int(_) | Kind::Varint(_) | Kind::Range { .. },
+    float = Kind::F32 | Kind::F64 | Kind::Quantize { .. },
+    other_scalar = Kind::Bool | Kind::Char | Kind::String | Kind::Rotation { .. } | Kind::Cbor,
+    // Each kind is in one of these four. It holds no member, each once, any number, or one at most.
+    scalar = crate::schema::kind::integer!() | crate::schema::kind::float!()
+        | crate::schema::kind::other_scalar!(),
+    record = Kind::Tuple | Kind::Struct,
+    collection = Kind::Array(_) | Kind::Seq | Kind::Set | Kind::Map,
+    single = Kind::Option | Kind::Enum | Kind::Packed,
+}
+
 /// A type of integer. `usize` and `isize` are stored as 64 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -89,6 +113,13 @@ impl Integer {
     /// The width in bytes.
     pub const fn size(self) -> usize {
         1 << (self as u8 % 5)
+    }
+
+    /// How far below and above zero it goes.
+    #[doc(hidden)]
+    pub const fn __ends(self) -> (u128, u128) {
+        let all = u128::MAX >> (128 - 8 * self.size());
+        if self.is_signed() { (all / 2 + 1, all / 2) } else { (0, all) }
     }
 
     /// Whether it has negative values.
@@ -194,7 +225,16 @@ impl Kind {
             Self::Tuple | Self::Struct | Self::Enum => None,
             Self::Map => Some(2),
             Self::Option | Self::Array(_) | Self::Seq | Self::Set | Self::Packed => Some(1),
-            _ => Some(0),
+            scalar!() => Some(0),
+        }
+    }
+
+    /// Whether it holds no key twice.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn has_keys(self) -> bool {
+        match self {
+            Self::Set | Self::Map => true,
+            Self::Array(_) | Self::Seq | scalar!() | record!() | single!() => false,
         }
     }
 

@@ -3,6 +3,9 @@
 //! Every serializable type has a [`Schema`]. A save stores it, as a [`Graph`], and a connection
 //! compares its [`fingerprint`](crate::fingerprint).
 
+// A new kind of node must not compile until each walk handles it.
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 pub(crate) mod bit_size;
 pub(crate) mod bound;
 #[cfg(feature = "alloc")]
@@ -13,15 +16,15 @@ pub(crate) mod fingerprint;
 mod graph;
 #[cfg(feature = "alloc")]
 pub(crate) mod hints;
-mod kind;
-#[cfg(feature = "alloc")]
-mod measure;
+pub(crate) mod kind;
 #[cfg(feature = "alloc")]
 pub(crate) mod names;
 #[cfg(feature = "alloc")]
 pub(crate) mod order;
 #[cfg(feature = "alloc")]
 pub(crate) mod packed;
+#[cfg(feature = "alloc")]
+mod sizes;
 #[cfg(feature = "alloc")]
 mod stored;
 #[cfg(feature = "alloc")]

@@ -5,12 +5,12 @@
 
 use alloc::vec::Vec;
 
+use super::kind::{collection, record, scalar, single};
 use super::{Kind, Node};
 use crate::error::Failed;
 use crate::limits::Limits;
-use crate::wire::DecodeState;
 use crate::wire::{BitReader, BitWriter, Grid, Reader, Rotation, Span, Writer};
-use crate::wire::{CHAR_BITS, varint};
+use crate::wire::{CHAR_BITS, DecodeState, varint};
 
 /// How the packed nodes in some bytes are written.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -21,10 +21,19 @@ pub(crate) enum Form {
     Unpacked,
 }
 
+impl Form {
+    /// The node that describes the bytes of `node` in this form.
+    pub(crate) fn resolve(self, node: Node<'_>) -> Node<'_> {
+        if self == Self::Unpacked { node.__unpacked() } else { node }
+    }
+}
+
 /// Whether a node of this kind may stand below a packed one.
 pub(crate) fn is_packable(kind: Kind) -> bool {
-    use Kind::{Array, Enum, Option, Packed, Struct, Tuple};
-    matches!(kind, Option | Array(_) | Tuple | Struct | Enum | Packed) || Leaf::of(kind).is_some()
+    match kind {
+        record!() | single!() | Kind::Array(_) => true,
+        scalar!() | Kind::Seq | Kind::Set | Kind::Map => Leaf::of(kind).is_some(),
+    }
 }
 
 /// Reads the bits of `packed`, and adds the bytes of its member to `out`.
@@ -83,7 +92,8 @@ impl Leaf {
             Kind::Range { min, max } => Span::new(min, max).map(Self::Span),
             Kind::Quantize { min, max, bits } => Grid::new(min, max, bits).map(Self::Grid),
             Kind::Rotation { bits } => Rotation::new(bits).map(Self::Rotation),
-            _ => None,
+            Kind::Varint(_) | Kind::String | Kind::Cbor => None,
+            record!() | collection!() | single!() => None,
         }
     }
 
@@ -155,7 +165,7 @@ fn walk<'de: 'r, 'r>(node: Node<'_>, crossing: &mut impl Crossing<'de, 'r>) -> R
             (0..node.members().len()).try_for_each(|position| member(node, position, crossing))?;
         }
         Kind::Enum => member(node, crossing.variant(node)?, crossing)?,
-        kind => match Leaf::of(kind) {
+        scalar!() | Kind::Seq | Kind::Set | Kind::Map => match Leaf::of(node.kind()) {
             Some(leaf) => drop(crossing.leaf(leaf)?),
             None => {
                 return Err(crossing.reader().invalid(format_args!("`{node}` has no bit form")));
@@ -233,8 +243,7 @@ impl<'de, 'r> Crossing<'de, 'r> for Packer<'_, '_, '_, 'de, 'r> {
     }
 
     fn variant(&mut self, of: Node<'_>) -> Result<usize, Failed> {
-        let tag = self.reader.read_varint()?;
-        let position = of.position_of_tag(tag).ok_or_else(|| self.reader.unknown_tag(tag))?;
+        let position = of.read_variant(self.reader)?;
         self.bits.__put_variant(position, of.members().len());
         Ok(position)
     }

@@ -4,13 +4,12 @@ use alloc::vec::Vec;
 
 use super::graph::{MemberData, NodeData};
 use super::hints::Sparse;
-use super::measure::{self, Measure};
 use super::names::Names;
 use super::syntax::{Bytes, owned, read_index, read_name};
-use super::{Graph, Kind, stored_hints};
+use super::{Graph, Kind, sizes, stored_hints};
 use crate::error::{Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
-use crate::wire::{DecodeState, Reader};
+use crate::wire::{DecodeState, Reader, WireSize};
 
 /// Of nodes, members and hints together. Migration could not compare more.
 const MAX_PARTS: usize = 1 << 19;
@@ -80,7 +79,7 @@ fn read_graph(reader: &mut Reader<'_, '_>) -> Result<Graph, Failed> {
     if !reader.remaining().is_empty() {
         return Err(reader.reject(0, "bytes follow the schema"));
     }
-    (stored_hints::check_wrappers(&graph).and_then(|()| measure::all(&mut graph)))
+    (stored_hints::check_wrappers(&graph).and_then(|()| sizes::fill_in(&mut graph)))
         .map_err(|flaw| reader.invalid_at(0, flaw))?;
     Ok(graph)
 }
@@ -110,13 +109,8 @@ fn read_node(graph: &mut Graph, nodes: usize, reader: &mut Reader<'_, '_>) -> Re
         graph.members.push(MemberData { name, key, node, declared: node, hints });
     }
     let (name, members) = (owned(name), first..graph.members.len());
-    graph.nodes.push(NodeData {
-        name,
-        kind,
-        members,
-        measure: Measure::UNKNOWN,
-        hints: Sparse::default(),
-    });
+    let (wire_size, hints) = (WireSize::VARIABLE, Sparse::default());
+    graph.nodes.push(NodeData { name, kind, members, wire_size, toll: 0, hints });
     Ok(())
 }
 

@@ -10,6 +10,7 @@ use core::fmt::{self, Display, Formatter};
 
 use super::definition::Scope;
 use super::hints::{Former, Move};
+use super::kind::{collection, record, scalar, single};
 use super::names::Names;
 use super::{Graph, Kind, Member, Node};
 
@@ -143,7 +144,7 @@ impl Expression<'_, '_> {
             Kind::Tuple if has_fields && payload.members().len() == 0 => {}
             Kind::Tuple if has_fields => self.spell(payload)?,
             Kind::Struct if has_fields => self.list(" { ", payload, " }")?,
-            _ => {
+            scalar!() | record!() | collection!() | single!() => {
                 self.out.write_str("(")?;
                 self.attributes(filling(variant), " ")?;
                 self.refer(payload)?;
@@ -158,9 +159,9 @@ impl Expression<'_, '_> {
         let keyword = match node.kind() {
             Kind::Struct => "struct",
             Kind::Enum => "enum",
-            kind => {
-                let is_struct = kind == Kind::Tuple && has_definition(node);
-                let (keyword, equals) = if is_struct { ("struct", "") } else { ("type", " = ") };
+            scalar!() | collection!() | Kind::Tuple | Kind::Option | Kind::Packed => {
+                let (keyword, equals) =
+                    if has_definition(node) { ("struct", "") } else { ("type", " = ") };
                 write!(self.out, "{keyword} {name}{equals}")?;
                 self.spell(node)?;
                 return self.out.write_str(";\n");
@@ -239,7 +240,7 @@ fn has_definition(node: Node<'_>) -> bool {
     match node.kind() {
         Kind::Enum => true,
         Kind::Struct | Kind::Tuple => !node.name().is_empty(),
-        _ => false,
+        scalar!() | collection!() | Kind::Option | Kind::Packed => false,
     }
 }
 

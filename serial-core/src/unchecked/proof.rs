@@ -321,8 +321,8 @@ impl<T> Decoding<T> {
     where
         T: SameMemory<U>,
     {
-        // SAFETY: at the same size, the memory of any `U` is a `T`.
         if same_size::<T, U>() {
+            // SAFETY: at the same size, the memory of any `U` is a `T`.
             unsafe { Self::copying(U::__DECODING.copy_in) }
         } else {
             Self::OPAQUE

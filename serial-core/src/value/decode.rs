@@ -2,10 +2,11 @@ use alloc::borrow::Cow;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use super::{Event, Events, Value};
+use super::head::Head;
+use super::{Events, Value, number, other_scalar};
 use crate::error::{Cause, Result};
 use crate::limits::Limits;
-use crate::schema::{Kind, Node};
+use crate::schema::Node;
 
 /// A container that is being filled.
 struct Partial<'a> {
@@ -21,47 +22,62 @@ impl<'a> Value<'a> {
     /// A tree takes 32 to 80 bytes of memory for each value in it. [`Events`] takes next to none.
     pub fn from_bytes(root: Node<'a>, bytes: &'a [u8], limits: &Limits) -> Result<Self> {
         let mut events = Events::new(root, bytes, limits)?;
-        let (mut open, mut whole) = (Vec::<Partial<'a>>::new(), None);
-        while let Some(event) = events.next() {
-            let done = match event? {
-                Event::Scalar(_, value) => Some(value),
-                Event::Close => open.pop().map(|partial| partial.value),
-                Event::Open(node, len) => {
-                    open.push(Partial { node, value: empty(node, len, &mut events)?, key: None });
-                    None
-                }
-                Event::Variant(node, variant) => {
-                    events.charge(size_of::<Self>())?;
-                    let value = Self::Variant(variant.name().into(), Box::new(Self::Option(None)));
-                    open.push(Partial { node, value, key: None });
-                    None
-                }
-            };
-            match (done, open.last_mut()) {
-                (Some(value), Some(owner)) => owner.add(value),
-                (done, _) => whole = done,
-            }
-        }
-        whole.ok_or_else(|| Cause::Truncated.into())
+        let (_, value) = events.next_value(&mut Events::charge)?;
+        events.next().transpose().map(|_| value)
     }
 }
 
-/// A container with room for `len` items.
-fn empty<'a>(node: Node<'a>, len: usize, events: &mut Events<'a>) -> Result<Value<'a>> {
-    Ok(match node.kind() {
-        Kind::Option => {
-            events.charge(len * size_of::<Value<'_>>())?;
-            Value::Option(None)
+/// Pays for so many bytes of a tree.
+type Charge<'c, 'a> = &'c mut dyn FnMut(&mut Events<'a>, usize) -> Result<()>;
+
+impl<'a> Events<'a> {
+    /// The next value and its type, in `limit` bytes that do not count against the walk's own.
+    #[doc(hidden)]
+    pub fn __next_value(&mut self, limit: usize) -> Result<(Node<'a>, Value<'a>)> {
+        let mut left = limit;
+        self.next_value(&mut |_, bytes| {
+            left = left.checked_sub(bytes).ok_or(Cause::MemoryLimit { limit })?;
+            Ok(())
+        })
+    }
+
+    fn next_value(&mut self, charge: Charge<'_, 'a>) -> Result<(Node<'a>, Value<'a>)> {
+        let mut open = Vec::<Partial<'a>>::new();
+        loop {
+            let (node, value) = match Head::of(self.next().ok_or(Cause::Truncated)??) {
+                Some(Head::Scalar(node, value)) => (node, value),
+                Some(head) => {
+                    let node = head.node();
+                    let value = empty(head, &mut |bytes| charge(self, bytes))?;
+                    open.push(Partial { node, value, key: None });
+                    continue;
+                }
+                None => open.pop().map(|it| (it.node, it.value)).ok_or(Cause::Truncated)?,
+            };
+            let Some(owner) = open.last_mut() else { return Ok((node, value)) };
+            owner.add(value);
         }
-        Kind::Map => Value::Map(reserve(len, events)?),
-        Kind::Struct => Value::Struct(reserve(len, events)?),
-        _ => Value::List(reserve(len, events)?),
-    })
+    }
 }
 
-fn reserve<T>(len: usize, events: &mut Events<'_>) -> Result<Vec<T>> {
+/// A value with room for its items.
+fn empty<'a>(head: Head<'a>, charge: &mut impl FnMut(usize) -> Result<()>) -> Result<Value<'a>> {
+    let (boxed, gap) = (size_of::<Value<'_>>(), Value::Option(None));
+    match head {
+        Head::Scalar(_, value) => Ok(value),
+        Head::Option(_, is_some) => charge(usize::from(is_some) * boxed).map(|()| gap),
+        Head::Variant(_, it) => {
+            charge(boxed).map(|()| Value::Variant(it.name().into(), gap.into()))
+        }
+        Head::List(_, len) | Head::Set(_, len) => reserve(len, charge).map(Value::List),
+        Head::Map(_, len) => reserve(len, charge).map(Value::Map),
+        Head::Struct(node) => reserve(node.members().len(), charge).map(Value::Struct),
+    }
+}
+
+fn reserve<T>(len: usize, charge: &mut impl FnMut(usize) -> Result<()>) -> Result<Vec<T>> {
     let (mut items, bytes) = (Vec::new(), len.saturating_mul(size_of::<T>()));
-    events.charge(bytes)?;
+    charge(bytes)?;
     items.try_reserve_exact(len).map_err(|_| Cause::OutOfMemory { bytes })?;
     Ok(items)
 }
@@ -80,7 +96,7 @@ impl<'a> Partial<'a> {
                 let name = self.node.member(fields.len()).map_or("", |field| field.name());
                 fields.push((Cow::Borrowed(name), value));
             }
-            _ => {}
+            number!() | other_scalar!() => {}
         }
     }
 }

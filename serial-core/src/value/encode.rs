@@ -4,7 +4,7 @@ use super::scalar::{self, Brief};
 use super::trail::Level;
 use super::{Events, Value};
 use crate::error::{Failed, Result};
-use crate::limits::Limits;
+use crate::schema::kind::{collection, record, scalar};
 use crate::schema::names::Names;
 use crate::schema::packed::{self, Form};
 use crate::schema::{Kind, Node};
@@ -20,9 +20,7 @@ impl Value<'_> {
         let mut bytes = Vec::new();
         Writer::fill(&mut bytes, |writer| write(root, self, Form::Stored, writer))?;
         // Only bytes can show whether two keys are the same.
-        let unlimited = Limits::DEFAULT.with_memory(usize::MAX, 0).with_nesting(u32::MAX);
-        Events::new(root, &bytes, &unlimited)?.try_for_each(|event| event.map(drop))?;
-        Ok(bytes)
+        Events::check_own(root, &bytes, usize::MAX).map(|()| bytes)
     }
 }
 
@@ -54,14 +52,12 @@ pub(crate) fn write(
 
 /// Writes a scalar, or what comes before the items of a container.
 fn start<'g>(
-    mut node: Node<'g>,
+    node: Node<'g>,
     value: &Value<'_>,
     form: Form,
     writer: &mut Writer<'_>,
 ) -> Result<Option<Level<'g>>, Failed> {
-    while node.kind() == Kind::Packed && form == Form::Unpacked {
-        node = node.child(0);
-    }
+    let node = form.resolve(node);
     let len = match (node.kind(), value) {
         (Kind::Packed, _) => {
             let member =
@@ -101,8 +97,11 @@ fn start<'g>(
             writer.write_varint(variant.tag().into());
             return Ok(Some(Level::of_variant(node, position)));
         }
-        (kind, _) => {
-            let written = scalar::write(kind, value, writer);
+        (record!() | collection!() | Kind::Option | Kind::Enum, _) => {
+            return Err(misfit(node, value, writer));
+        }
+        (scalar!(), _) => {
+            let written = scalar::write(node.kind(), value, writer);
             return written.map(|()| None).ok_or_else(|| misfit(node, value, writer));
         }
     };

@@ -8,6 +8,7 @@ use super::trail::Level;
 use super::{Value, scalar};
 use crate::error::{Cause, Error, Failed, Result};
 use crate::limits::Limits;
+use crate::schema::kind::{record, scalar, single};
 use crate::schema::packed::{self, Form};
 use crate::schema::{Kind, Member, Node};
 use crate::traits::sequence::DUPLICATE;
@@ -30,7 +31,7 @@ pub enum Event<'a> {
 
 /// The values of a message in their stored order, checked as a decode would check them.
 ///
-/// It holds only the way to the current value and the places of the open maps' keys. A bit-packed
+/// It holds only the way to the current value and the positions of the open maps' keys. A bit-packed
 /// struct appears as an ordinary one. The walk ends with the message or with the first error.
 ///
 /// ```
@@ -65,7 +66,7 @@ pub struct Events<'a> {
 }
 
 /// What the first bytes of a value say.
-enum Head<'a> {
+enum Start<'a> {
     Scalar(Value<'a>),
     Open(usize),
     Variant(usize),
@@ -95,6 +96,12 @@ impl<'a> Events<'a> {
             refuses_repeats: true,
             is_over: false,
         })
+    }
+
+    /// Walks the start of bytes that this program has written, under no limits.
+    pub(crate) fn check_own(root: Node<'a>, bytes: &'a [u8], most_events: usize) -> Result<()> {
+        let unlimited = Limits::DEFAULT.with_memory(usize::MAX, 0).with_nesting(u32::MAX);
+        Self::new(root, bytes, &unlimited)?.take(most_events).try_for_each(|event| event.map(drop))
     }
 
     /// Lets a map or set hold a key twice.
@@ -177,23 +184,18 @@ impl<'a> Events<'a> {
                 (None, count) => Err(self.fail(position, Cause::TrailingBytes { count })),
             };
         };
-        let (after_key, before_key) = match level.node.kind() {
-            Kind::Set => (level.started > 0, true),
-            Kind::Map => (level.started % 2 == 1, level.started % 2 == 0),
-            _ => (false, false),
-        };
-        if after_key {
+        if level.is_at_key() {
             self.keys.end(position);
         }
         let Some(node) = level.advance() else { return self.close().map(Some) };
-        if before_key {
+        if level.is_at_key() {
             self.keys.start(position);
         }
         self.start(node).map(Some)
     }
 
     fn close(&mut self) -> Result<Event<'a>, Failed> {
-        let keys = self.levels.pop().map_or(0, |level| key_count(level.node, level.len));
+        let keys = self.levels.pop().map_or(0, |level| level.key_count());
         if self.packed_depth == Some(self.levels.len()) {
             self.packed_depth = None;
         }
@@ -206,7 +208,7 @@ impl<'a> Events<'a> {
         Ok(Event::Close)
     }
 
-    fn start(&mut self, mut node: Node<'a>) -> Result<Event<'a>, Failed> {
+    fn start(&mut self, node: Node<'a>) -> Result<Event<'a>, Failed> {
         let (position, was_packed) = (self.offset(), self.packed_depth);
         if node.kind() == Kind::Packed && was_packed.is_none() && self.form == Form::Stored {
             let mut bytes = core::mem::take(&mut self.unpacked.0);
@@ -214,20 +216,18 @@ impl<'a> Events<'a> {
             self.read(|reader| packed::unpack(node, reader, &mut bytes))?;
             (self.unpacked, self.packed_depth) = ((bytes, 0), Some(self.levels.len()));
         }
-        while node.kind() == Kind::Packed {
-            node = node.child(0);
-        }
-        let (level, event) = match self.read_head(node)? {
-            Head::Scalar(value) => {
+        let node = node.__unpacked();
+        let (level, event) = match self.read_start(node)? {
+            Start::Scalar(value) => {
                 self.packed_depth = was_packed;
                 return Ok(Event::Scalar(node, value));
             }
-            Head::Open(count) => {
-                self.note_collection(node, count, position)?;
+            Start::Open(count) => {
+                self.note_items(node, count, position)?;
                 let per_item = if node.kind() == Kind::Map { 2 } else { 1 };
                 (Level::new(node, count.saturating_mul(per_item)), Event::Open(node, count))
             }
-            Head::Variant(position) => {
+            Start::Variant(position) => {
                 let variant = node.member(position).ok_or(Failed)?;
                 (Level::of_variant(node, position), Event::Variant(node, variant))
             }
@@ -239,66 +239,48 @@ impl<'a> Events<'a> {
         Ok(event)
     }
 
-    fn read_head(&mut self, node: Node<'a>) -> Result<Head<'a>, Failed> {
+    fn read_start(&mut self, node: Node<'a>) -> Result<Start<'a>, Failed> {
         if self.packed_depth.is_some() {
             let (bytes, done) = &mut self.unpacked;
             let mut state = DecodeState::new(bytes.len(), &Limits::DEFAULT, None);
             let reader = &mut Reader::new(&bytes[*done..], &mut state);
-            return read_owned_head(node, reader).inspect(|_| *done = reader.position());
+            return read_owned_start(node, reader).inspect(|_| *done = reader.position());
         }
-        self.read(|reader| match node.kind() {
-            Kind::String => Ok(Head::Scalar(Value::String(reader.read_str()?.into()))),
-            Kind::Cbor => {
+        self.read(|reader| {
+            if node.kind() == Kind::String {
+                return Ok(Start::Scalar(Value::String(reader.read_str()?.into())));
+            } else if node.kind() == Kind::Cbor {
                 let len = reader.read_len()?;
-                Ok(Head::Scalar(Value::Cbor(reader.read_bytes(len)?.into())))
+                return Ok(Start::Scalar(Value::Cbor(reader.read_bytes(len)?.into())));
             }
-            _ => {
-                reader.charge(node.measure().toll)?;
-                read_owned_head(node, reader)
-            }
+            reader.charge(node.toll()).and_then(|()| read_owned_start(node, reader))
         })
     }
 
     /// Charges for the time and memory that its elements take beyond their bytes.
-    fn note_collection(
-        &mut self,
-        node: Node<'a>,
-        count: usize,
-        start: usize,
-    ) -> Result<(), Failed> {
-        if !matches!(node.kind(), Kind::Array(_) | Kind::Seq | Kind::Set | Kind::Map) {
-            return Ok(());
-        }
-        if node.array_len().is_none() {
-            self.keys.note_padding(start + varint::len(count as u128)..self.offset());
+    fn note_items(&mut self, node: Node<'a>, count: usize, start: usize) -> Result<(), Failed> {
+        let padding = start + varint::len(count as u128)..self.offset();
+        match node.kind() {
+            Kind::Seq | Kind::Set | Kind::Map => self.keys.note_padding(padding),
+            Kind::Array(_) => {}
+            scalar!() | record!() | single!() => return Ok(()),
         }
         let unseen = if node.item_size().min == 0 { count } else { 0 };
-        let keys = if matches!(node.kind(), Kind::Set | Kind::Map) { count } else { 0 };
+        let keys = if node.kind().has_keys() { count } else { 0 };
         self.read(|reader| reader.charge(keys.saturating_mul(Keys::COST).saturating_add(unseen)))
     }
 }
 
-fn key_count(node: Node<'_>, values: usize) -> usize {
-    match node.kind() {
-        Kind::Set => values,
-        Kind::Map => values / 2,
-        _ => 0,
-    }
-}
-
-fn read_owned_head(node: Node<'_>, reader: &mut Reader<'_, '_>) -> Result<Head<'static>, Failed> {
+fn read_owned_start(node: Node<'_>, reader: &mut Reader<'_, '_>) -> Result<Start<'static>, Failed> {
     Ok(match node.kind() {
-        Kind::Option => Head::Open(reader.read_presence()?.into()),
-        Kind::Seq | Kind::Set | Kind::Map => Head::Open(reader.read_count(node.item_size())?),
+        Kind::Option => Start::Open(reader.read_presence()?.into()),
+        Kind::Seq | Kind::Set | Kind::Map => Start::Open(reader.read_count(node.item_size())?),
         Kind::Array(_) if node.wire_size().min > reader.remaining().len() => return Err(Failed),
         Kind::Array(_) | Kind::Tuple | Kind::Struct => {
-            Head::Open(node.array_len().unwrap_or(node.members().len()))
+            Start::Open(node.array_len().unwrap_or(node.members().len()))
         }
-        Kind::Enum => {
-            let tag = reader.read_varint()?;
-            Head::Variant(node.position_of_tag(tag).ok_or_else(|| reader.unknown_tag(tag))?)
-        }
-        kind => Head::Scalar(scalar::read(kind, reader)?),
+        Kind::Enum => Start::Variant(node.read_variant(reader)?),
+        scalar!() | Kind::Packed => Start::Scalar(scalar::read(node.kind(), reader)?),
     })
 }
 

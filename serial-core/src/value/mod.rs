@@ -19,9 +19,13 @@
 //! # Ok::<(), serial::Error>(())
 //! ```
 
+// A new kind of node must not compile until each walk handles it.
+#![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
+
 mod decode;
 pub(crate) mod encode;
 mod events;
+mod head;
 mod keys;
 pub(crate) mod scalar;
 mod trail;
@@ -32,6 +36,8 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 pub use events::{Event, Events};
+#[doc(hidden)]
+pub use head::Head as __Head;
 
 /// A value of any type. Its text borrows from the bytes, and its names from the schema.
 #[non_exhaustive]
@@ -64,4 +70,10 @@ pub enum Value<'a> {
     Struct(Vec<(Cow<'a, str>, Value<'a>)>),
     /// The name of a variant and what it holds: an empty list if nothing.
     Variant(Cow<'a, str>, Box<Value<'a>>),
+}
+
+crate::schema::kind::patterns! {
+    number = Value::Unsigned(_) | Value::Signed(_) | Value::F32(_) | Value::F64(_),
+    other_scalar = Value::Bool(_) | Value::Char(_) | Value::Rotation(_) | Value::String(_) | Value::Cbor(_),
+    container = Value::Option(_) | Value::List(_) | Value::Map(_) | Value::Struct(_) | Value::Variant(..),
 }

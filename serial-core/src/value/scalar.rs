@@ -2,8 +2,9 @@
 
 use core::fmt::{self, Display};
 
-use super::Value;
+use super::{Value, container, other_scalar};
 use crate::error::Failed;
+use crate::schema::kind::{collection, record, single};
 use crate::schema::{Integer, Kind};
 use crate::wire::varint::{self, unzigzag, zigzag};
 use crate::wire::{Grid, Reader, Rotation, Span, Writer};
@@ -45,7 +46,9 @@ pub(crate) fn read(kind: Kind, reader: &mut Reader<'_, '_>) -> Result<Value<'sta
             let quaternion = |code| rotation.value(code as u64);
             Value::Rotation(reader.read_code(rotation.bits(), Rotation::BAD_CODE, quaternion)?)
         }
-        _ => return Err(reader.reject(0, "this node is not a scalar")),
+        Kind::String | Kind::Cbor | record!() | collection!() | single!() => {
+            return Err(reader.reject(0, "this node is not a scalar"));
+        }
     })
 }
 
@@ -60,11 +63,12 @@ pub(crate) fn write(kind: Kind, value: &Value<'_>, writer: &mut Writer<'_>) -> O
         (Kind::Cbor, Value::Cbor(bytes)) => write_counted(bytes, writer),
         (Kind::F32, Value::F32(float)) => writer.write_bytes(&float.to_le_bytes()),
         (Kind::F32, _) => {
-            let wide =
-                as_float(value).filter(|&wide| wide.is_nan() || wide == f64::from(wide as f32))?;
+            let wide = value
+                .__as_float()
+                .filter(|&wide| wide.is_nan() || wide == f64::from(wide as f32))?;
             writer.write_bytes(&(wide as f32).to_le_bytes());
         }
-        (Kind::F64, _) => writer.write_bytes(&as_float(value)?.to_le_bytes()),
+        (Kind::F64, _) => writer.write_bytes(&value.__as_float()?.to_le_bytes()),
         (Kind::Int(integer), _) => {
             let folded = fold(value, integer)?;
             let raw = if integer.is_signed() { unzigzag(folded) as u128 } else { folded };
@@ -80,7 +84,7 @@ pub(crate) fn write(kind: Kind, value: &Value<'_>, writer: &mut Writer<'_>) -> O
             let narrowed = |end: f64| Some(f64::from(end as f32)).filter(|end| end.is_finite());
             let range =
                 min.min(narrowed(min).unwrap_or(min))..=max.max(narrowed(max).unwrap_or(max));
-            let (grid, float) = (Grid::new(min, max, bits)?, as_float(value)?);
+            let (grid, float) = (Grid::new(min, max, bits)?, value.__as_float()?);
             writer.write_code(
                 grid.code(float).filter(|_| range.contains(&float))?.into(),
                 grid.bits(),
@@ -90,7 +94,10 @@ pub(crate) fn write(kind: Kind, value: &Value<'_>, writer: &mut Writer<'_>) -> O
             let rotation = Rotation::new(bits)?;
             writer.write_code(rotation.code(&quaternion)?.into(), rotation.bits());
         }
-        _ => return None,
+        (Kind::Bool | Kind::Char | Kind::String | Kind::Cbor | Kind::Rotation { .. }, _) => {
+            return None;
+        }
+        (record!() | collection!() | single!(), _) => return None,
     }
     Some(())
 }
@@ -115,7 +122,7 @@ fn fold(value: &Value<'_>, integer: Integer) -> Option<u128> {
         _ if integer.is_signed() => zigzag(as_signed(value)?),
         Value::Unsigned(number) => number,
         Value::Signed(number) => number.try_into().ok()?,
-        _ => return None,
+        Value::F32(_) | Value::F64(_) | other_scalar!() | container!() => return None,
     };
     fits(folded, integer).then_some(folded)
 }
@@ -124,20 +131,23 @@ fn as_signed(value: &Value<'_>) -> Option<i128> {
     match *value {
         Value::Unsigned(number) => number.try_into().ok(),
         Value::Signed(number) => Some(number),
-        _ => None,
+        Value::F32(_) | Value::F64(_) | other_scalar!() | container!() => None,
     }
 }
 
-/// The number, if `f64` holds it exactly.
-fn as_float(value: &Value<'_>) -> Option<f64> {
-    let exact =
-        |size: u128| size.leading_zeros() + size.trailing_zeros() + f64::MANTISSA_DIGITS >= 128;
-    match *value {
-        Value::F32(float) => Some(float.into()),
-        Value::F64(float) => Some(float),
-        Value::Unsigned(number) => exact(number).then_some(number as f64),
-        Value::Signed(number) => exact(number.unsigned_abs()).then_some(number as f64),
-        _ => None,
+impl Value<'_> {
+    /// The number, if `f64` holds it exactly.
+    #[doc(hidden)]
+    pub fn __as_float(&self) -> Option<f64> {
+        let exact =
+            |size: u128| size.leading_zeros() + size.trailing_zeros() + f64::MANTISSA_DIGITS >= 128;
+        match *self {
+            Value::F32(float) => Some(float.into()),
+            Value::F64(float) => Some(float),
+            Value::Unsigned(number) => exact(number).then_some(number as f64),
+            Value::Signed(number) => exact(number.unsigned_abs()).then_some(number as f64),
+            other_scalar!() | container!() => None,
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The containers that a walk is inside.
 
 use crate::error::Error;
+use crate::schema::kind::{scalar, single};
 use crate::schema::{Kind, Node};
 
 /// A container, and how far a walk has come in it.
@@ -32,25 +33,36 @@ impl<'a> Level<'a> {
         Some(self.node.child(self.position_of(index)))
     }
 
+    /// Whether the latest value is a key of a map or a member of a set.
+    #[inline]
+    pub(super) fn is_at_key(&self) -> bool {
+        self.node.kind().has_keys() && self.started > 0 && self.position_of(self.started - 1) == 0
+    }
+
+    pub(super) fn key_count(&self) -> usize {
+        if self.node.kind().has_keys() { self.len / self.node.members().len() } else { 0 }
+    }
+
     /// The member that is the type of the value at `index`.
     #[inline]
     fn position_of(&self, index: usize) -> usize {
         match self.node.kind() {
             Kind::Struct | Kind::Tuple => index,
             Kind::Map => index % 2,
-            _ => self.variant,
+            Kind::Array(_) | Kind::Seq | Kind::Set | single!() | scalar!() => self.variant,
         }
     }
 
     /// Puts the way to the latest value at the front of the error's path.
     pub(super) fn trace(&self, error: &mut Error) {
         let Some(index) = self.started.checked_sub(1) else { return };
-        match (self.node.kind(), self.node.member(self.position_of(index))) {
-            (Kind::Struct | Kind::Enum, Some(member)) => error.in_member(member.name()),
-            (Kind::Tuple, _) => error.in_member(&alloc::format!("{index}")),
-            (Kind::Map, _) => error.in_item(index / 2),
-            (Kind::Option, _) => return,
-            _ => error.in_item(index),
+        let name = self.node.member(self.position_of(index)).map_or("", |member| member.name());
+        match self.node.kind() {
+            Kind::Struct | Kind::Enum => error.in_member(name),
+            Kind::Tuple => error.in_member(&alloc::format!("{index}")),
+            Kind::Map => error.in_item(index / 2),
+            Kind::Array(_) | Kind::Seq | Kind::Set => error.in_item(index),
+            Kind::Option | Kind::Packed | scalar!() => return,
         }
         error.in_type(self.node.name());
     }

@@ -8,7 +8,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::fmt::{self, Debug, Formatter};
 
-use super::Value;
+use super::{Value, number, other_scalar};
 
 /// Stands where an item is yet to be put.
 const GAP: Value<'static> = Value::Option(None);
@@ -24,7 +24,7 @@ impl<'a> Value<'a> {
                 entries.get(index / 2).map(|(key, value)| [key, value][index % 2])
             }
             Self::Struct(fields) => fields.get(index).map(|field| &field.1),
-            _ => None,
+            Self::Option(_) | Self::Variant(..) | number!() | other_scalar!() => None,
         }
     }
 
@@ -36,7 +36,7 @@ impl<'a> Value<'a> {
             Self::Map(entries) if index.is_multiple_of(2) => entries[index / 2].0 = item,
             Self::Map(entries) => entries[index / 2].1 = item,
             Self::Struct(fields) => fields[index].1 = item,
-            _ => {}
+            Self::Option(None) | number!() | other_scalar!() => {}
         }
     }
 

@@ -18,7 +18,3 @@ fn capped<T>(cap: usize, what: &str, work: impl Fn() -> T) -> T {
     assert_eq!((usage.refused, usage.live), (0, 0), "{what}: {usage:?}");
     outcome
 }
-
-fn on_2_mib_stack(work: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(2 << 20).spawn(work).unwrap().join().unwrap();
-}

@@ -12,9 +12,10 @@ use serial::ErrorKind::{self, InvalidValue, LimitExceeded, TrailingBytes, Trunca
 use serial::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 use serial_tests::codec::hex;
 use serial_tests::heap;
+use serial_tests::on_stack;
 
+use crate::capped;
 use crate::entry::{DYNAMIC, Entry, Message, TYPED};
-use crate::{capped, on_2_mib_stack};
 
 const LARGEST: &str = "ffffffffffffffffff01";
 
@@ -72,7 +73,7 @@ fn a_list_nested_200_000_deep() {
         next: Option<Box<Link>>,
     }
 
-    on_2_mib_stack(|| {
+    on_stack(2 << 20, || {
         for (depth, expected) in [(200, None), (200_000, Some(LimitExceeded))] {
             let bytes = [vec![1; depth], vec![0]].concat();
             expect::<Link>(&[&TYPED[..], &DYNAMIC].concat(), &bytes, 8 << 20, expected);

@@ -4,10 +4,11 @@ use serial::save::{Compression, Options};
 use serial::schema::{Graph, Kind};
 use serial::{Deserialize, ErrorKind, Serialize};
 use serial_tests::codec::hex;
+use serial_tests::on_stack;
 use serial_tests::random::{Model, Type};
 use serial_tests::{crc32, heap};
 
-use crate::{capped, on_2_mib_stack};
+use crate::capped;
 
 /// It has the loader pass over the stored field `m0`.
 #[derive(Serialize, Deserialize)]
@@ -47,7 +48,7 @@ fn a_cycle_with_no_size() {
 
 #[test]
 fn a_very_deep_one() {
-    on_2_mib_stack(|| {
+    on_stack(2 << 20, || {
         for (kind, expected) in
             [(Kind::Option, ErrorKind::LimitExceeded), (Kind::Tuple, ErrorKind::InvalidValue)]
         {

@@ -2,7 +2,6 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::num::NonZero;
-use std::path::Path;
 
 use serial::migrate::{Change, Effect, Releases};
 use serial::with::{Adapter, DeserializeWith, Each, Elementwise, SerializeWith, Via, With};
@@ -35,15 +34,10 @@ types! {
     struct Was<T> { value: T }
 }
 
-fn fresh(name: &str) -> Releases {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join("checks").join(name);
-    let _ = std::fs::remove_dir_all(&folder);
-    Releases::new(folder)
-}
-
 /// What `Releases::check` lists for a release that had `Old`.
-pub fn check<Old: Schema, New: Schema>(name: &str) -> Result<Vec<Change>> {
-    let releases = fresh(name);
+pub fn check<Old: Schema, New: Schema>() -> Result<Vec<Change>> {
+    let folder = tempfile::tempdir().unwrap();
+    let releases = Releases::new(folder.path());
     releases.record::<Old>("old")?;
     releases.record::<Old>("old")?;
     releases.check::<New>().map(|mut all| all.remove(0).changes)
@@ -57,11 +51,11 @@ fn a_range_that_some_values_are_outside_fails_the_check() {
         struct Aim { #[serial(with = serial::with::Rotation<10>)] value: [f32; 4] }
     }
     assert!(load::<Share, _>(&Was { value: 250f32 }).is_err());
-    let error = check::<Was<f32>, Share>("range").unwrap_err();
+    let error = check::<Was<f32>, Share>().unwrap_err();
     assert!(error.to_string().contains("`Releases::accept(\"Share.value\")`"), "{error}");
-    assert!(check::<Was<u8>, Share>("range").is_err() && check::<Wider, Share>("range").is_err());
-    assert!(check::<Was<[f32; 4]>, Aim>("range").is_err());
-    assert!(check::<Share, Wider>("range").is_ok() && check::<Was<u8>, Wider>("range").is_ok());
+    assert!(check::<Was<u8>, Share>().is_err() && check::<Wider, Share>().is_err());
+    assert!(check::<Was<[f32; 4]>, Aim>().is_err());
+    assert!(check::<Share, Wider>().is_ok() && check::<Was<u8>, Wider>().is_ok());
 }
 
 #[test]
@@ -72,10 +66,10 @@ fn keys_that_can_become_equal_fail_the_check_unless_they_merge() {
         enum Item { Axe, #[serial(other)] Junk }
         struct Merging { #[serial(merge = u32::max)] value: BTreeMap<Item, u32> }
     }
-    assert!(check::<Was<BTreeMap<Old, u32>>, Was<BTreeMap<Item, u32>>>("keys").is_err());
-    assert!(check::<Was<BTreeMap<Old, u32>>, Merging>("keys").is_ok());
-    assert!(check::<BTreeSet<Old>, BTreeSet<Item>>("keys").is_ok());
-    assert!(check::<BTreeSet<BTreeSet<Old>>, BTreeSet<BTreeSet<Item>>>("keys").is_err());
+    assert!(check::<Was<BTreeMap<Old, u32>>, Was<BTreeMap<Item, u32>>>().is_err());
+    assert!(check::<Was<BTreeMap<Old, u32>>, Merging>().is_ok());
+    assert!(check::<BTreeSet<Old>, BTreeSet<Item>>().is_ok());
+    assert!(check::<BTreeSet<BTreeSet<Old>>, BTreeSet<BTreeSet<Item>>>().is_err());
 }
 
 #[test]
@@ -92,11 +86,11 @@ fn rules_that_no_schema_can_try_are_listed() {
         changes.iter().map(|change| change.path().to_owned()).collect::<Vec<_>>()
     };
     assert_eq!(
-        unseen(check::<Old, New>("rules").unwrap()),
+        unseen(check::<Old, New>().unwrap()),
         ["New.name", "New.count", "New.speed", "New.inner"]
     );
-    assert_eq!(unseen(check::<Shorter, New>("rules").unwrap()), ["New.inner"]);
-    let error = check::<New, Shorter>("rules").unwrap_err();
+    assert_eq!(unseen(check::<Shorter, New>().unwrap()), ["New.inner"]);
+    let error = check::<New, Shorter>().unwrap_err();
     assert!(
         error.to_string().contains("Shorter.name: its greatest length has gone from 4 to 3"),
         "{error}"
@@ -143,7 +137,8 @@ fn an_adapter_that_is_taken_off_is_refused_or_reported() {
 #[test]
 fn a_recorded_version_decides_what_before_does() {
     types! { struct New { #[serial(migrate(from = String, before = 3, with = |it: String| it.len()))] value: usize } }
-    let releases = fresh("versions");
+    let folder = tempfile::tempdir().unwrap();
+    let releases = Releases::new(folder.path());
     releases.clone().version(2).record::<Was<String>>("2").unwrap();
     let today = releases.clone().version(4);
     let effects: Vec<_> =
@@ -160,5 +155,5 @@ fn a_recorded_version_decides_what_before_does() {
 
     releases.version(3).record::<Was<String>>("3").unwrap();
     assert_eq!(today.check::<New>().unwrap_err().kind(), ErrorKind::Incompatible);
-    assert_eq!(check::<Was<String>, New>("unversioned").unwrap()[1].effect(), Effect::Unseen);
+    assert_eq!(check::<Was<String>, New>().unwrap()[1].effect(), Effect::Unseen);
 }

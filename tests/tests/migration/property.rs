@@ -58,6 +58,7 @@ fn plans_agree_with_the_reference() {
 #[test]
 fn damaged_messages_give_an_error_or_the_value_that_they_now_hold() {
     let (mut out, limits) = (Buffer::new(), &Limits::PACKET.with_memory(1 << 16, 200));
+    let mut compared = 0;
     for seed in seeds().step_by(2) {
         let rng = &mut Rng::new(!seed);
         let old = &Model::random(rng);
@@ -71,6 +72,7 @@ fn damaged_messages_give_an_error_or_the_value_that_they_now_hold() {
             bytes[at] ^= 1 << rng.below(8);
             let outcome = plan.apply(&bytes, &mut out, limits);
             let Ok(value) = Value::from_bytes(stored.root(), &bytes, limits) else { continue };
+            compared += 1;
             assert_eq!(value.to_vec(stored.root()).unwrap(), bytes, "seed {seed}");
             match (Reference { old, new })
                 .migrate(&value, 0, 0)
@@ -82,6 +84,7 @@ fn damaged_messages_give_an_error_or_the_value_that_they_now_hold() {
             }
         }
     }
+    assert!(compared >= seeds().count() / 4, "only {compared} damaged messages were valid");
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! The folder of shipped schemas.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use serial::ErrorKind;
 use serial::migrate::{Effect, Releases};
@@ -15,15 +15,15 @@ types! {
 }
 
 /// A folder that does not exist yet.
-fn fresh(name: &str) -> (PathBuf, Releases) {
-    let parent = Path::new(env!("CARGO_TARGET_TMPDIR")).join("releases").join(name);
-    let _ = fs::remove_dir_all(&parent);
-    (parent.join("world"), Releases::new(parent.join("world")))
+fn fresh() -> (tempfile::TempDir, PathBuf, Releases) {
+    let parent = tempfile::tempdir().unwrap();
+    let folder = parent.path().join("world");
+    (parent, folder.clone(), Releases::new(folder))
 }
 
 #[test]
 fn a_check_gives_the_changes_since_each_release() {
-    let (folder, releases) = fresh("changes");
+    let (_parent, folder, releases) = fresh();
     releases.record::<Second>("1.0.1").unwrap();
     releases.record::<First>("1.0").unwrap();
     assert_eq!(fs::read(folder.join("1.0.schema")).unwrap(), Graph::of::<First>().to_bytes());
@@ -48,7 +48,7 @@ fn a_check_gives_the_changes_since_each_release() {
 
 #[test]
 fn a_breaking_change_names_the_file_and_every_fix() {
-    let (folder, releases) = fresh("broken");
+    let (_parent, folder, releases) = fresh();
     releases.record::<Second>("2").unwrap();
     let (error, file) = (releases.check::<Broken>().unwrap_err(), folder.join("2.schema"));
     assert_eq!((error.kind(), error.file()), (ErrorKind::Incompatible, Some(&*file)));
@@ -68,7 +68,7 @@ fn a_breaking_change_names_the_file_and_every_fix() {
 #[test]
 fn a_recorded_schema_is_never_replaced() {
     types! { struct Renamed { #[serial(default)] hp: u16 } }
-    let (folder, releases) = fresh("replace");
+    let (_parent, folder, releases) = fresh();
     releases.record::<First>("1").unwrap();
     releases.record::<First>("1").unwrap();
     releases.record::<Renamed>("1").unwrap();
@@ -81,7 +81,7 @@ fn a_recorded_schema_is_never_replaced() {
 
 #[test]
 fn of_two_schemas_recorded_at_once_just_one_wins() {
-    let (_, releases) = fresh("race");
+    let (_parent, _, releases) = fresh();
     for name in (0..20).map(|round| round.to_string()) {
         std::thread::scope(|scope| {
             let first = scope.spawn(|| releases.record::<First>(&name));
@@ -93,7 +93,7 @@ fn of_two_schemas_recorded_at_once_just_one_wins() {
 
 #[test]
 fn a_name_cannot_leave_the_folder() {
-    let (folder, releases) = fresh("names");
+    let (_parent, folder, releases) = fresh();
     for name in ["", ".", "..", "../up", "a/b", "a\\b", "/root", "c:d", ".hidden", "a\0", "a b"] {
         assert_eq!(releases.record::<First>(name).unwrap_err().kind(), ErrorKind::InvalidValue);
     }
@@ -103,7 +103,7 @@ fn a_name_cannot_leave_the_folder() {
 
 #[test]
 fn a_check_of_nothing_fails() {
-    let (folder, releases) = fresh("empty");
+    let (_parent, folder, releases) = fresh();
     let message = format!(
         "{}: no release is recorded here; add one with `Releases::record`",
         folder.display()
@@ -115,7 +115,7 @@ fn a_check_of_nothing_fails() {
 
 #[test]
 fn a_damaged_file_is_named_and_left_alone() {
-    let (folder, releases) = fresh("damaged");
+    let (_parent, folder, releases) = fresh();
     releases.record::<First>("1").unwrap();
     let (file, cut) = (folder.join("2.schema"), &Graph::of::<First>().to_bytes()[..5]);
     fs::write(&file, cut).unwrap();

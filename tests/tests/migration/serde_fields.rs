@@ -47,7 +47,7 @@ fn a_load_lists_each_field_that_serde_drops_once() {
     );
     assert_eq!(save::Options::new().from_bytes::<Vec<First>>(&file).unwrap().changes, []);
 
-    let listed = check::<First, renamed::First>("serde").unwrap();
+    let listed = check::<First, renamed::First>().unwrap();
     assert_eq!((listed[0].path(), listed[0].effect()), ("First.value", Effect::Unseen));
 }
 

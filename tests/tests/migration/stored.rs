@@ -142,7 +142,7 @@ fn each_prefix_is_truncated() {
 fn each_flipped_bit_gives_an_error_or_another_usable_schema() {
     let (whole, current) = (hex(HERO), Graph::of::<Hero>());
     let message = serial::to_vec(&Hero { life: 1, pets: vec![Pet::Cat(2), Pet::No] }).unwrap();
-    let (mut refused, mut accepted) = (0, 0);
+    let (mut refused, mut accepted, mut decoded, mut planned) = (0, 0, 0, 0);
     for bit in 0..8 * whole.len() {
         let mut bytes = whole.clone();
         bytes[bit / 8] ^= 1 << (bit % 8);
@@ -157,12 +157,15 @@ fn each_flipped_bit_gives_an_error_or_another_usable_schema() {
         assert_eq!(is_same, graph.fingerprint() == current.fingerprint(), "bit {bit}");
         if let Ok(value) = Value::from_bytes(graph.root(), &message, &serial::Limits::DEFAULT) {
             assert_eq!(value.to_vec(graph.root()).unwrap(), message);
+            decoded += 1;
         }
         if let Ok(plan) = Plan::new(&graph, &current, Options::new()) {
             assert!(apply(&plan, &message).is_ok() || !is_same);
+            planned += 1;
         }
     }
     assert!(refused > 100 && accepted > 100, "{refused} refused, {accepted} accepted");
+    assert!(decoded > 50 && planned > 50, "{decoded} decoded, {planned} planned");
 }
 
 #[test]

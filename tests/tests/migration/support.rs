@@ -4,6 +4,7 @@ use serial::mem::Buffer;
 use serial::migrate::{Effect, Options, Plan, compare};
 use serial::schema::Graph;
 use serial::{DeserializeOwned, ErrorKind, Limits, Result, Schema, Serialize, save};
+pub use serial_tests::on_stack;
 
 /// The schema of `T` as a later release finds it.
 pub fn stored<T: Schema>() -> Graph {
@@ -92,8 +93,4 @@ pub fn seeds() -> std::ops::Range<u64> {
 /// Runs `work` on a stack of 2 MiB, whatever the test runner was told.
 pub fn on_small_stack(work: impl FnOnce() + Send + 'static) {
     on_stack(2 << 20, work);
-}
-
-pub fn on_stack(bytes: usize, work: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(bytes).spawn(work).unwrap().join().unwrap();
 }

@@ -3,8 +3,9 @@ use std::num::{NonZero, Wrapping};
 
 use serial::with::Rotation;
 use serial::{Deserialize, Serialize, fingerprint, max_len};
+use serial_tests::random::Rng;
 
-use crate::{Random, bits, encoding_refusal, is_accepted, pin, refusal};
+use crate::{bits, encoding_refusal, is_accepted, pin, refusal};
 
 #[derive(Serialize, Deserialize, PartialEq, Debug, Clone, Copy)]
 pub enum Stance {
@@ -128,10 +129,10 @@ fn every_kind_of_field_takes_just_its_bits() {
 #[test]
 fn damaged_bytes_are_refused_or_encode_to_themselves() {
     let (valid, mut accepted) = (serial::to_vec(&everything()).unwrap(), 0);
-    let mut random = Random(5);
+    let mut random = Rng::new(5);
     for _ in 0..3000 {
         let mut bytes = [valid.clone(), random.bytes(8)].concat();
-        bytes[random.next() as usize % valid.len()] = random.next() as u8;
+        bytes[random.below(valid.len())] = random.bits() as u8;
         accepted += usize::from(is_accepted::<Everything>(&bytes));
     }
     assert!((2000..2950).contains(&accepted), "{accepted}");

@@ -4,8 +4,8 @@ use serial::schema::Graph;
 use serial::value::Value;
 use serial::with::Rotation;
 use serial::{Deserialize, DeserializeOwned, ErrorKind, Limits, Serialize, save};
+use serial_tests::random::Rng;
 
-use crate::Random;
 use crate::bit_packed::{Everything, INPUT, Id, Input, Order, Stance, everything};
 
 fn migrate<T: DeserializeOwned>(old: &impl Serialize) -> serial::Result<T> {
@@ -36,11 +36,11 @@ fn a_packed_struct_is_a_value_like_any_struct() {
 #[test]
 fn value_accepts_the_bytes_that_the_type_does() {
     type Message = (Input, [Order; 2], Input);
-    let (schema, mut random, mut accepted) = (Graph::of::<Message>(), Random(2), 0);
+    let (schema, mut random, mut accepted) = (Graph::of::<Message>(), Rng::new(2), 0);
     for _ in 0..20_000 {
-        let len = 6 + random.next() as usize % 4;
+        let len = 6 + random.below(4);
         // Sparse bytes, as most others have a spare bit set.
-        let bytes: Vec<_> = (0..len).map(|_| (random.next() & random.next()) as u8).collect();
+        let bytes: Vec<_> = (0..len).map(|_| (random.bits() & random.bits()) as u8).collect();
         let dynamic = Value::from_bytes(schema.root(), &bytes, &Limits::DEFAULT);
         match (serial::from_bytes::<Message>(&bytes), dynamic) {
             (Ok(_), Ok(value)) => {

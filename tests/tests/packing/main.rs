@@ -13,20 +13,13 @@ use serial::{DeserializeOwned, Serialize};
 /// Checks that `value` and `bytes` give each other by every route, and that no prefix decodes.
 #[track_caller]
 fn pin<T: Serialize + DeserializeOwned + PartialEq + Debug>(value: &T, bytes: &[u8]) {
-    assert_eq!(serial::to_vec(value).unwrap(), bytes);
-    assert_eq!(serial::to_slice(value, &mut vec![0xaa; bytes.len()]).unwrap(), bytes);
-    assert_eq!(serial::encoded_len(value).unwrap(), bytes.len());
+    serial_tests::codec::encodes_to(value, bytes);
+    serial_tests::codec::decodes_from(value, bytes);
     let mut roomy = vec![0xaa; bytes.len() + 600];
     serial::to_slice(value, &mut roomy).unwrap();
     assert_eq!(roomy, [bytes, &[0xaa; 600]].concat());
-
-    assert_eq!(&serial::from_bytes::<T>(bytes).unwrap(), value);
     let (taken, rest) = serial::take_from_bytes::<T>(&roomy).unwrap();
     assert_eq!((&taken, rest.len()), (value, 600));
-    for len in 0..bytes.len() {
-        let error = serial::from_bytes::<T>(&bytes[..len]).unwrap_err();
-        assert_eq!(error.kind(), serial::ErrorKind::Truncated, "{error}");
-    }
 }
 
 #[track_caller]
@@ -62,24 +55,4 @@ fn bits(numbers: &[(u128, u32)]) -> Vec<u8> {
         .flat_map(|&(number, width)| (0..width).map(move |bit| (number >> bit) as u8 & 1))
         .collect();
     all.chunks(8).map(|byte| byte.iter().rev().fold(0, |sum, bit| sum << 1 | bit)).collect()
-}
-
-/// SplitMix64.
-struct Random(u64);
-
-impl Random {
-    fn next(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        mixed ^ mixed >> 31
-    }
-
-    fn between(&mut self, low: f64, high: f64) -> f64 {
-        low + (high - low) * ((self.next() >> 11) as f64 / (1u64 << 53) as f64)
-    }
-
-    fn bytes(&mut self, len: usize) -> Vec<u8> {
-        (0..len).map(|_| self.next() as u8).collect()
-    }
 }

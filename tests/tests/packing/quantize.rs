@@ -1,7 +1,8 @@
 use serial::with::{Quantize, With};
 use serial::{Deserialize, Serialize, fingerprint};
+use serial_tests::random::Rng;
 
-use crate::{Random, encoding_refusal, is_accepted, pin, refusal, through};
+use crate::{encoding_refusal, is_accepted, pin, refusal, through};
 
 macro_rules! quantized {
     ($float:ty, $min:expr, $max:expr, $bits:expr) => {
@@ -79,12 +80,12 @@ macro_rules! keeps_its_promises {
             let gap = f64::from((magnitude as $float).next_up() - magnitude as $float);
             let rounding = gap.max(magnitude * 2f64.powi(-49));
             let bound = (max - min) / highest as f64 / 2.0 + rounding;
-            let mut random = Random(1);
+            let mut random = Rng::new(1);
             for near_end in 0..3000 {
                 let value = f64::from(random.between(min, max) as $float);
                 assert!((f64::from(back(value)) - value).abs() <= bound, "{value}");
                 let near_end = near_end.min(highest);
-                for code in [near_end, highest - near_end, random.next() % highest] {
+                for code in [near_end, highest - near_end, random.bits() % highest] {
                     assert!(is_accepted::<Wire>(&code.to_le_bytes()), "{code}");
                 }
             }

@@ -2,8 +2,9 @@ use std::f32::consts::FRAC_1_SQRT_2;
 
 use serial::with::{Rotation, With};
 use serial::{Deserialize, Serialize, fingerprint};
+use serial_tests::random::Rng;
 
-use crate::{Random, bits, encoding_refusal, is_accepted, pin, refusal, through};
+use crate::{bits, encoding_refusal, is_accepted, pin, refusal, through};
 
 type Quaternion<const BITS: u8> = With<Rotation<BITS>, [f32; 4]>;
 
@@ -87,11 +88,11 @@ fn angle(from: [f32; 4], to: [f32; 4]) -> f64 {
 
 /// Tries rotations at large, and those with two, three or four components that nearly tie.
 fn keeps_its_promises<const BITS: u8>() {
-    let (mut random, steps) = (Random(BITS.into()), f64::from((1 << (BITS - 1)) - 1));
+    let (mut random, steps) = (Rng::new(BITS.into()), f64::from((1 << (BITS - 1)) - 1));
     for round in 0..10_000 {
         let mut quaternion = [(); 4].map(|()| random.between(-0.5, 0.5) as f32);
         for _ in 0..round % 8 {
-            let part = &mut quaternion[random.next() as usize % 4];
+            let part = &mut quaternion[random.below(4)];
             *part = (0.5 + random.between(-2.0, 2.0) / steps).copysign((*part).into()) as f32;
         }
         let bytes = serial::to_vec(&Quaternion::<BITS>::new(quaternion)).unwrap();

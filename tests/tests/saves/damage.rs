@@ -5,16 +5,6 @@ use serial::save::{self, Options};
 
 use crate::support::*;
 
-fn sample(options: Options) -> Vec<u8> {
-    options.draft(&game(1)).unwrap().metadata(&summary("Harbour")).unwrap().to_vec().unwrap()
-}
-
-#[track_caller]
-fn assert_refused(bytes: &[u8], kind: serial::ErrorKind, words: &str) {
-    assert_fails(save::from_bytes::<Game>(bytes), kind, words);
-    assert_fails(save::from_reader::<Game>(bytes), kind, words);
-}
-
 #[test]
 fn an_empty_file_zeros_and_other_files() {
     assert_refused(b"", Truncated, "empty");

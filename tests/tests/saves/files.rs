@@ -40,7 +40,7 @@ fn a_name_may_be_as_long_as_the_system_allows() {
 fn a_read_only_save_is_neither_replaced_nor_deleted_nor_renamed() {
     let folder = Folder::new();
     let (path, slots) =
-        (folder.join("a.sav"), save::Slots::new(&folder.0, Options::new().backups(1)));
+        (folder.join("a.sav"), save::Slots::new(folder.0.path(), Options::new().backups(1)));
     (1..=2).for_each(|turn| slots.save("a", &game(turn)).unwrap());
     let writable = fs::metadata(&path).unwrap().permissions();
     let mut read_only = writable.clone();

@@ -81,7 +81,8 @@ fn a_writer_killed_at_random_moments_leaves_the_old_or_the_new_save() {
 
     let kills = env::var("SERIAL_KILLS").map_or(200, |kills| kills.parse().unwrap());
     for moment in noise(kills) {
-        let mut child = writer().current_dir(&folder.0).stdout(Stdio::piped()).spawn().unwrap();
+        let mut child =
+            writer().current_dir(folder.0.path()).stdout(Stdio::piped()).spawn().unwrap();
         let lines = BufReader::new(child.stdout.take().unwrap()).lines();
         let mut reports = lines.filter_map(|line| parse_report(&line.unwrap()));
         let first = reports.next().expect("the writer failed");

@@ -1,13 +1,9 @@
 //! What a tool can still take from a damaged save.
 
 use serial::ErrorKind::{Corrupt, NotASave, Truncated};
-use serial::save::{Compression, Options};
+use serial::save::Compression;
 
 use crate::support::*;
-
-fn sample(options: Options) -> Vec<u8> {
-    options.draft(&game(1)).unwrap().metadata(&summary("Harbour")).unwrap().to_vec().unwrap()
-}
 
 #[test]
 fn a_sound_save_is_taken_whole_and_another_file_not_at_all() {

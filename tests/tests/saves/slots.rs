@@ -9,7 +9,7 @@ use serial::save::{Options, Slots};
 use crate::support::*;
 
 fn slots(folder: &Folder) -> Slots {
-    Slots::new(&folder.0, Options::new().backups(1))
+    Slots::new(folder.0.path(), Options::new().backups(1))
 }
 
 fn names(slots: &Slots) -> Vec<String> {
@@ -104,7 +104,7 @@ fn a_rename_takes_the_backups_and_kept_files_along() {
 #[test]
 fn a_copy_has_the_same_bytes_or_those_of_a_sound_backup() {
     let folder = Folder::new();
-    let newer = Slots::new(&folder.0, Options::new().version(9).backups(1));
+    let newer = Slots::new(folder.0.path(), Options::new().version(9).backups(1));
     (1..=2).for_each(|turn| newer.save_with_metadata("a", &game(turn), "title").unwrap());
     let bytes = |name| fs::read(folder.join(name)).unwrap();
     slots(&folder).copy("a", "b").unwrap();
@@ -198,7 +198,9 @@ fn any_name_that_a_player_types_is_a_slot_of_its_own_inside_the_folder() {
         "\u{202e}vas", "=fy", "%2e", &capitals, &capitals[..120], &kanji,
     ];
     let folder = Folder::new();
-    let inner = Folder(folder.join("saves"));
+    let inner = Folder(
+        tempfile::Builder::new().prefix("saves").rand_bytes(0).tempdir_in(&folder.0).unwrap(),
+    );
     let slots = slots(&inner);
     for (turn, name) in (0..).zip(typed) {
         slots.save(name, &game(99)).unwrap();

@@ -1,9 +1,8 @@
 use std::fmt::Debug;
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU32, Ordering};
-use std::{fs, process};
 
-use serial::save::{Compression, Options};
+use serial::save::{self, Compression, Options};
 use serial::{Deserialize, ErrorKind, Serialize};
 
 pub const BLOCK_LEN: usize = 256 << 10;
@@ -40,19 +39,24 @@ pub struct Summary {
 }
 
 pub fn summary(title: &str) -> Summary {
-    Summary { title: title.into(), thumbnail: noise(21) }
+    let image =
+        b"\x51\xe0\x7b\x01\xe6\xf9\xba\xfc\xa8\xb5\x1a\xf9\x6d\x47\x0c\x43\x0e\x76\x0e\xf5\x84";
+    Summary { title: title.into(), thumbnail: image.into() }
+}
+
+pub fn sample(options: Options) -> Vec<u8> {
+    options.draft(&game(1)).unwrap().metadata(&summary("Harbour")).unwrap().to_vec().unwrap()
+}
+
+#[track_caller]
+pub fn assert_refused(bytes: &[u8], kind: serial::ErrorKind, words: &str) {
+    assert_fails(save::from_bytes::<Game>(bytes), kind, words);
+    assert_fails(save::from_reader::<Game>(bytes), kind, words);
 }
 
 /// Bytes that do not compress.
 pub fn noise(len: usize) -> Vec<u8> {
-    let mut state = 0x9e37_79b9_u32;
-    let mut next = || {
-        state ^= state << 13;
-        state ^= state >> 17;
-        state ^= state << 5;
-        (state >> 24) as u8
-    };
-    (0..len).map(|_| next()).collect()
+    serial_tests::random::Rng::new(0).bytes(len)
 }
 
 #[track_caller]
@@ -78,20 +82,15 @@ pub fn forge(save: &[u8], offset: usize, field: &[u8]) -> Vec<u8> {
 }
 
 /// An empty folder that lasts as long as a test.
-pub struct Folder(pub PathBuf);
+pub struct Folder(pub tempfile::TempDir);
 
 impl Folder {
     pub fn new() -> Self {
-        static COUNT: AtomicU32 = AtomicU32::new(0);
-        let name = format!("saves-{}-{}", process::id(), COUNT.fetch_add(1, Ordering::Relaxed));
-        let path = Path::new(env!("CARGO_TARGET_TMPDIR")).join(name);
-        let _ = fs::remove_dir_all(&path);
-        fs::create_dir_all(&path).unwrap();
-        Self(path)
+        Self(tempfile::tempdir_in(env!("CARGO_TARGET_TMPDIR")).unwrap())
     }
 
     pub fn join(&self, name: &str) -> PathBuf {
-        self.0.join(name)
+        self.0.path().join(name)
     }
 
     pub fn names(&self) -> Vec<String> {
@@ -100,11 +99,5 @@ impl Folder {
             entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
         names.sort();
         names
-    }
-}
-
-impl Drop for Folder {
-    fn drop(&mut self) {
-        let _ = fs::remove_dir_all(&self.0);
     }
 }

@@ -43,7 +43,7 @@ fn with_faults(
         );
         strace.arg("-o").arg(scratch.join("log")).arg(env::current_exe().unwrap());
         strace.args(["--ignored", "--exact", thread::current().name().unwrap()]);
-        let output = strace.env(FOLDER, &folder.0).output().unwrap();
+        let output = strace.env(FOLDER, folder.0.path()).output().unwrap();
         assert!(output.status.success(), "{error}: {}", String::from_utf8_lossy(&output.stdout));
         let log = fs::read_to_string(scratch.join("log")).unwrap();
         assert!(log.contains("(INJECTED)"), "no call failed with {error}");

@@ -21,7 +21,7 @@ const SHARE_ALL: u32 = 7;
 
 fn with_three_saves() -> (Folder, Slots) {
     let folder = Folder::new();
-    let slots = Slots::new(&folder.0, OPTIONS);
+    let slots = Slots::new(folder.0.path(), OPTIONS);
     (1..=3).for_each(|turn| slots.save("a", &game(turn)).unwrap());
     (folder, slots)
 }

@@ -78,11 +78,15 @@ fn keys_may_hash_and_compare_at_random() {
 
     fn check<C: Serialize + serial::DeserializeOwned>() {
         let bytes: Vec<u8> = [100].into_iter().chain(0..100).collect();
-        let Ok(mut collection) = serial::from_bytes::<C>(&bytes) else { return };
+        let mut collection: C = serial::from_bytes(&bytes).unwrap();
+        assert_eq!(keys(&collection).len(), 100);
         // Either outcome is right for such keys. What is there must be whole.
         let _ = serial::from_bytes_into(&mut collection, &bytes);
-        let keys: Vec<u8> = serial::from_bytes(&serial::to_vec(&collection).unwrap()).unwrap();
-        assert!(keys.iter().all(|key| *key < 100));
+        assert!(keys(&collection).iter().all(|key| *key < 100));
+    }
+
+    fn keys(collection: &impl Serialize) -> Vec<u8> {
+        serial::from_bytes(&serial::to_vec(collection).unwrap()).unwrap()
     }
 
     check::<HashMap<Key, ()>>();

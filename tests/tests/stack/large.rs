@@ -69,9 +69,10 @@ fn region() -> Region {
 }
 
 /// Each call's stack includes the value that it returns.
-fn loads<T: Serialize + DeserializeOwned>(make: fn() -> T, name: &str, release_stack: usize) {
+fn loads<T: Serialize + DeserializeOwned>(make: fn() -> T, release_stack: usize) {
     let stack = if cfg!(debug_assertions) { 8 * release_stack } else { release_stack };
-    let path = std::env::temp_dir().join(format!("serial-stack-{name}-{}", std::process::id()));
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("large.sav");
     let (file, message) =
         on_stack(8 * MIB, || (save::to_vec(&make()).unwrap(), serial::to_vec(&make()).unwrap()));
     std::fs::write(&path, &file).unwrap();
@@ -86,17 +87,16 @@ fn loads<T: Serialize + DeserializeOwned>(make: fn() -> T, name: &str, release_s
     on_stack(stack, || {
         check(save::Options::new().read(&path).as_ref().map(|loaded| &loaded.value))
     });
-    std::fs::remove_file(path).unwrap();
 }
 
 #[test]
 fn a_struct_of_128_kib_loads() {
-    loads(region, "struct", 512 * KIB);
+    loads(region, 512 * KIB);
 }
 
 #[test]
 fn maps_of_them_load() {
     // Enough for a node to split. For that the standard library holds four copies of a value.
-    loads(|| (0..13).map(|key| (key, region())).collect::<BTreeMap<u8, _>>(), "tree", 768 * KIB);
-    loads(|| HashMap::from([(1u8, region())]), "table", 512 * KIB);
+    loads(|| (0..13).map(|key| (key, region())).collect::<BTreeMap<u8, _>>(), 768 * KIB);
+    loads(|| HashMap::from([(1u8, region())]), 512 * KIB);
 }

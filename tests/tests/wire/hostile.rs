@@ -15,8 +15,7 @@ use serial::mem::Arena;
 use serial::{Deserialize, ErrorKind, Serialize};
 use serial_tests::codec::hex;
 use serial_tests::heap;
-
-use crate::on_2_mib_stack;
+use serial_tests::on_stack;
 
 /// The kinds of error that a fresh decode, one with an arena and one in place give, and the most
 /// heap that they hold.
@@ -107,7 +106,7 @@ fn nested_counts_cannot_multiply_their_claims() {
 #[test]
 fn a_list_nested_200_000_deep_is_refused_on_a_small_stack() {
     macro_rules! check {
-        ($($name:ident($link:ty) = $level:literal;)+) => {$(on_2_mib_stack(|| {
+        ($($name:ident($link:ty) = $level:literal;)+) => {$(on_stack(2 << 20, || {
             #[derive(Serialize, Deserialize, Default)]
             struct $name<'a>($link, std::marker::PhantomData<&'a ()>);
 

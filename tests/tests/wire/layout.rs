@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use serial::mem::{Arena, Buffer};
 use serial::{Deserialize, ErrorKind, Serialize};
 use serial_tests::codec::{encodes_to, golden, hex, refusal};
-
-use crate::on_2_mib_stack;
+use serial_tests::on_stack;
 
 #[test]
 fn every_repr_gives_the_same_bytes() {
@@ -208,14 +207,14 @@ fn a_large_array_decodes_on_a_small_stack() {
 
     let bytes: Vec<u8> = (0..16_000u64).flat_map(u64::to_le_bytes).collect();
     let (named, optional) = ([&[0][..], &bytes].concat(), [&[1][..], &bytes].concat());
-    on_2_mib_stack(move || {
+    on_stack(2 << 20, move || {
         let heights = serial::from_bytes::<Heights>(&bytes).unwrap();
         assert_eq!(serial::to_vec(&heights).unwrap(), bytes);
     });
-    on_2_mib_stack(move || {
+    on_stack(2 << 20, move || {
         assert_eq!(serial::from_bytes::<Terrain>(&named).unwrap().heights[15_999], 15_999);
     });
-    on_2_mib_stack(move || {
+    on_stack(2 << 20, move || {
         let heights = serial::from_bytes::<Option<Heights>>(&optional).unwrap();
         assert!(matches!(heights, Some([.., 15_999])));
     });
@@ -230,7 +229,7 @@ fn a_boxed_array_of_100_mib_decodes_on_a_small_stack() {
         voxels: [u8; LEN],
     }
 
-    on_2_mib_stack(|| {
+    on_stack(2 << 20, || {
         let mut bytes = vec![0; 1 + LEN];
         bytes[LEN] = 7;
         let mut voxels: Box<[u8; LEN]> = serial::from_bytes(&bytes[1..]).unwrap();

@@ -46,9 +46,8 @@ pub(super) fn apply_streaks<T, M: Method<T>>(
             let complaint = "the patch changes an item that does not exist";
             return Err(reader.reject(reader.position() - position, complaint));
         };
-        for index in start..end {
-            M::apply_change(&mut items[index], reader)
-                .map_err(|Failed| reader.trace_item(index))?;
+        for (index, item) in (start..).zip(&mut items[start..end]) {
+            M::apply_change(item, reader).map_err(|Failed| reader.trace_item(index))?;
         }
         covered = end;
     }

@@ -31,13 +31,13 @@ impl<'w, 'a, D: Disk> Aside<'w, 'a, D> {
     }
 
     fn shelf(&mut self) -> io::Result<&mut Shelf<'a, D>> {
-        let read = || Shelf::read(self.save.disk, self.save.place);
+        let read = || Shelf::read(self.save.disk, self.save.location);
         let shelf = self.shelf.take().map_or_else(read, Ok)?;
         Ok(self.shelf.insert(shelf))
     }
 
     pub(super) fn keep_what_is_replaced(&mut self, findings: &Findings) -> io::Result<()> {
-        let (place, doubt) = (self.save.place, self.judge.content.doubt);
+        let (location, doubt) = (self.save.location, self.judge.content.doubt);
         if self.judge.options.keep == 0 {
             return Ok(());
         }
@@ -45,13 +45,13 @@ impl<'w, 'a, D: Disk> Aside<'w, 'a, D> {
             // A load falls back from a damaged save, and not from a missing one.
             let unseen = findings.save.is_none().then_some(Reason::Replaced);
             if let Some(reason) = found.reason.or(unseen).or(doubt) {
-                self.keep(&place.backup(*number), found, reason, true)?;
+                self.keep(&location.backup(*number), found, reason, true)?;
             }
         }
         if let Some(found) = &findings.save
             && let Some(reason) = found.reason.or(doubt)
         {
-            self.keep(place.file, found, reason, !findings.rotation.is_empty())?;
+            self.keep(location.file, found, reason, !findings.rotation.is_empty())?;
         }
         Ok(())
     }
@@ -96,7 +96,7 @@ impl<'w, 'a, D: Disk> Aside<'w, 'a, D> {
         {
             return Ok(());
         }
-        let (backup, reason) = (save.place.backup(number), Reason::OldBackup);
+        let (backup, reason) = (save.location.backup(number), Reason::OldBackup);
         let path = shelf.add(reason, found.series)?;
         unless_missing(save.rename(&backup, &path))?;
         shelf.sync()?;

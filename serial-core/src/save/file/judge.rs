@@ -5,13 +5,23 @@ use std::io;
 use std::path::Path;
 
 use super::disk::retry;
+use super::location::Location;
 use super::locked::unless_missing;
-use super::place::Place;
 use super::read::{Checked, check, is_damage};
-use super::{Content, Disk, Reason, fault};
+use super::{Disk, Reason, fault};
 use crate::error::{Error, ErrorKind, Result};
 use crate::save::layout::Layout;
 use crate::save::{Header, Options};
+
+/// A file to be written.
+pub(in crate::save) struct Content<'a> {
+    /// Its bytes, one part after the other.
+    pub(in crate::save) parts: &'a [&'a [u8]],
+    pub(in crate::save) schema: &'a [u8],
+    pub(in crate::save) metadata_schema: &'a [u8],
+    /// Set if it may not load, so that even a save of the same types is worth keeping.
+    pub(in crate::save) doubt: Option<Reason>,
+}
 
 /// A file that is there.
 pub(super) struct Found {
@@ -42,7 +52,7 @@ pub(super) struct Findings {
 
 pub(super) struct Judge<'a, D> {
     pub(super) disk: &'a D,
-    pub(super) place: Place<'a>,
+    pub(super) location: Location<'a>,
     pub(super) content: &'a Content<'a>,
     pub(super) options: &'a Options,
 }
@@ -50,7 +60,7 @@ pub(super) struct Judge<'a, D> {
 impl<D: Disk> Judge<'_, D> {
     /// Fails if the save must not be replaced. If its header is lost, its backups tell.
     pub(super) fn findings(&self) -> Result<Findings> {
-        let mut save = self.file(self.place.file)?;
+        let mut save = self.file(self.location.file)?;
         if save.as_ref().is_some_and(|save| save.is_read_only) {
             return Err(Error::io("replace the save", read_only()));
         }
@@ -86,7 +96,7 @@ impl<D: Disk> Judge<'_, D> {
     /// No backup stands in the way of a write, however it fails, unless it can never be made.
     fn backup(&self, number: u8) -> Result<Option<Found>> {
         let is_too_long = |error: &io::Error| error.kind() == io::ErrorKind::InvalidFilename;
-        match self.file(&self.place.backup(number)) {
+        match self.file(&self.location.backup(number)) {
             Err(error) if fault::is_caused_by(&error, is_too_long) => Err(Error::io(
                 "keep backups under a name this long",
                 io::ErrorKind::InvalidFilename.into(),
@@ -96,13 +106,14 @@ impl<D: Disk> Judge<'_, D> {
         }
     }
 
+    #[expect(clippy::wildcard_enum_match_arm, reason = "it matches no kind of node")]
     pub(super) fn file(&self, path: &Path) -> Result<Option<Found>> {
         let stuck = || Found { is_stuck: true, ..self.lost(Reason::Unreadable) };
         let status = retry(self.disk, fault::is_busy, || self.disk.status(path));
         let is_read_only = match unless_missing(status) {
             Ok(None) => return Ok(None),
             Ok(Some(status)) if status.is_file => status.is_read_only,
-            Ok(Some(_)) if path != self.place.file => return Ok(Some(stuck())),
+            Ok(Some(_)) if path != self.location.file => return Ok(Some(stuck())),
             Ok(Some(_)) => return Err(Error::io("replace the save", not_a_file())),
             Err(error) if fault::is_bad_media(&error) => return Ok(Some(stuck())),
             Err(error) => return Err(Error::io("replace the save", error)),

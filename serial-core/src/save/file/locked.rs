@@ -9,7 +9,7 @@ use std::sync::MutexGuard;
 
 use super::disk::{Disk, best_sync, retry};
 use super::fault;
-use super::place::{Place, or_current};
+use super::location::{Location, or_current};
 
 const LOCK_POLL: Duration = Duration::from_millis(2);
 const LOCK_POLLS: u32 = 5000;
@@ -17,7 +17,7 @@ const LOCK_POLLS: u32 = 5000;
 /// A save that other writers are waiting for.
 pub(super) struct Locked<'a, D: Disk> {
     pub(super) disk: &'a D,
-    pub(super) place: Place<'a>,
+    pub(super) location: Location<'a>,
     turn: Turn<'a, D::Lock>,
 }
 
@@ -32,8 +32,8 @@ enum Turn<'a, L> {
 }
 
 impl<'a, D: Disk> Locked<'a, D> {
-    pub(super) fn new(disk: &'a D, place: Place<'a>) -> Self {
-        let try_lock = || retry(disk, fault::is_busy, || disk.try_lock(place.folder));
+    pub(super) fn new(disk: &'a D, location: Location<'a>) -> Self {
+        let try_lock = || retry(disk, fault::is_busy, || disk.try_lock(location.folder));
         let mut lock = try_lock();
         for _ in 0..LOCK_POLLS {
             if !lock.as_ref().is_err_and(|error| error.kind() == io::ErrorKind::WouldBlock) {
@@ -46,23 +46,23 @@ impl<'a, D: Disk> Locked<'a, D> {
             Ok(_lock) => Turn::AmongAll { _lock },
             Err(_) => Turn::AmongThreads { _lock: disk.session().take_turn() },
         };
-        Self { disk, place, turn }
+        Self { disk, location, turn }
     }
 
     /// Removes the temporary files of writes that were interrupted, as far as it can.
     pub(super) fn remove_leftovers(&self) {
         let is_alone = matches!(self.turn, Turn::AmongAll { .. });
-        for name in self.disk.list(self.place.folder).unwrap_or_default() {
-            if let Some(process) = self.place.maker_of_temporary(&name)
+        for name in self.disk.list(self.location.folder).unwrap_or_default() {
+            if let Some(process) = self.location.maker_of_temporary(&name)
                 && (is_alone || !self.disk.is_running(process))
             {
-                let _ = self.disk.remove(&self.place.folder.join(name));
+                let _ = self.disk.remove(&self.location.folder.join(name));
             }
         }
     }
 
     pub(super) fn temporary(&self) -> Temporary<'a, D> {
-        let path = self.place.temporary(self.disk.session().process);
+        let path = self.location.temporary(self.disk.session().process);
         Temporary { disk: self.disk, path, is_gone: false }
     }
 
@@ -71,7 +71,7 @@ impl<'a, D: Disk> Locked<'a, D> {
         fill: impl FnOnce(&mut D::Writer) -> io::Result<()>,
     ) -> io::Result<Temporary<'a, D>> {
         let temporary = self.temporary();
-        let mut file = self.disk.create(&temporary.path, self.place.file)?;
+        let mut file = self.disk.create(&temporary.path, self.location.file)?;
         fill(&mut file)?;
         best_sync(fault::lacks_sync, |strength| self.disk.sync(&file, strength))?;
         Ok(temporary)
@@ -96,7 +96,7 @@ impl<'a, D: Disk> Locked<'a, D> {
     }
 
     pub(super) fn sync_folder(&self) -> io::Result<()> {
-        sync_folder(self.disk, self.place.folder)
+        sync_folder(self.disk, self.location.folder)
     }
 }
 

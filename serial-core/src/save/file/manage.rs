@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 
 use super::disk::retry;
 use super::judge::{not_a_file, read_only};
+use super::location::Location;
 use super::locked::{Locked, names_in, unless_missing};
-use super::place::Place;
 use super::read::{backups, check, is_damage, not_found, patiently};
 use super::shelf::Shelf;
 use super::write::{cannot, replace};
@@ -27,7 +27,7 @@ pub(in crate::save) fn exists(disk: &impl Disk, path: &Path) -> Result<bool> {
 
 /// Removes the save at `path` and its backups: all of them or, after an error, none.
 pub(in crate::save) fn delete(disk: &impl Disk, path: &Path) -> Result<()> {
-    let save = Locked::new(disk, Place::of(path)?);
+    let save = Locked::new(disk, Location::of(path)?);
     save.remove_leftovers();
     let files = files_to_change(&save).map_err(cannot("delete the save"))?;
     // A rename can be undone if a later file is in use. The save goes last, so that a crash leaves
@@ -43,14 +43,14 @@ pub(in crate::save) fn delete(disk: &impl Disk, path: &Path) -> Result<()> {
     }
     drop(bins);
     // The other kept files are not what the player chose to delete.
-    let cleared = Shelf::read(disk, save.place)
+    let cleared = Shelf::read(disk, save.location)
         .and_then(|shelf| shelf.clear(|reason| reason == Reason::Precaution));
     save.sync_folder().and(cleared).map_err(cannot("finish deleting the save"))
 }
 
 /// Moves a save with its backups and kept files to a free name in the same folder.
 pub(in crate::save) fn rename(disk: &impl Disk, from: &Path, to: &Path) -> Result<()> {
-    let (save, target) = (Locked::new(disk, Place::of(from)?), Place::of(to)?);
+    let (save, target) = (Locked::new(disk, Location::of(from)?), Location::of(to)?);
     if !exists(disk, from)? {
         return Err(not_found());
     } else if from == to {
@@ -63,7 +63,7 @@ pub(in crate::save) fn rename(disk: &impl Disk, from: &Path, to: &Path) -> Resul
         let new_name =
             |backup: Option<u8>| backup.map_or(to.into(), |number| target.backup(number));
         let mut moves: Vec<_> = files.map(|(backup, file)| (file, new_name(backup))).collect();
-        let (old, new) = (Shelf::read(disk, save.place)?, Shelf::read(disk, target)?);
+        let (old, new) = (Shelf::read(disk, save.location)?, Shelf::read(disk, target)?);
         moves.extend(old.entries().iter().map(|&entry| (old.path(entry), new.path(entry))));
         rename_all(&save, &moves)
     };
@@ -72,15 +72,15 @@ pub(in crate::save) fn rename(disk: &impl Disk, from: &Path, to: &Path) -> Resul
 
 /// Writes the save at `from`, or its newest sound backup if need be, to a free name.
 pub(in crate::save) fn copy(disk: &impl Disk, from: &Path, to: &Path) -> Result<()> {
-    let target = Locked::new(disk, Place::of(to)?);
+    let target = Locked::new(disk, Location::of(to)?);
     if !exists(disk, from)? {
         return Err(not_found());
     }
-    refuse_taken(disk, target.place)?;
+    refuse_taken(disk, target.location)?;
     let source = match check(disk, from).header {
         Err(error) if is_damage(&error) || error.kind() == ErrorKind::NotFound => {
             let file = disk.follow(from);
-            let mut backups = backups(disk, Place::of(&file)?);
+            let mut backups = backups(disk, Location::of(&file)?);
             backups.find(|backup| check(disk, backup).is_sound()).ok_or(error)?
         }
         _ => from.into(),
@@ -100,7 +100,7 @@ pub(in crate::save) fn restore(
 }
 
 pub(in crate::save) fn kept(disk: &impl Disk, path: &Path) -> Result<Vec<Kept>> {
-    let shelf = Shelf::read(disk, Place::of(&disk.follow(path))?);
+    let shelf = Shelf::read(disk, Location::of(&disk.follow(path))?);
     let shelf = shelf.map_err(cannot("list the kept files"))?;
     let entries = shelf.entries().iter().rev().map(|&entry| {
         let path = shelf.path(entry);
@@ -112,26 +112,26 @@ pub(in crate::save) fn kept(disk: &impl Disk, path: &Path) -> Result<Vec<Kept>> 
 
 pub(in crate::save) fn clear_kept(disk: &impl Disk, path: &Path) -> Result<()> {
     let file = disk.follow(path);
-    let save = Locked::new(disk, Place::of(&file)?);
-    (Shelf::read(disk, save.place).and_then(|shelf| shelf.clear(|_| true)))
+    let save = Locked::new(disk, Location::of(&file)?);
+    (Shelf::read(disk, save.location).and_then(|shelf| shelf.clear(|_| true)))
         .map_err(cannot("remove the kept files"))
 }
 
 /// The save if it is there, and then each backup with its number.
 fn files_to_change(save: &Locked<'_, impl Disk>) -> io::Result<Vec<(Option<u8>, PathBuf)>> {
-    let Locked { disk, place, .. } = *save;
-    match retry(disk, fault::is_busy, || disk.status(place.file)) {
+    let Locked { disk, location, .. } = *save;
+    match retry(disk, fault::is_busy, || disk.status(location.file)) {
         Ok(status) if !status.is_file => return Err(not_a_file()),
         Ok(status) if status.is_read_only => return Err(read_only()),
         _ => {}
     }
     // The listing also shows a link to nothing, and a file that the disk cannot read.
-    let names = names_in(disk, place.folder)?;
-    let is_there = names.iter().any(|name| Some(&**name) == place.file.file_name())
-        || disk.status(place.file).is_ok();
-    let backups = place.backups_among(&names).into_iter();
-    let backups = backups.map(|number| (Some(number), place.backup(number)));
-    Ok(is_there.then(|| (None, place.file.into())).into_iter().chain(backups).collect())
+    let names = names_in(disk, location.folder)?;
+    let is_there = names.iter().any(|name| Some(&**name) == location.file.file_name())
+        || disk.status(location.file).is_ok();
+    let backups = location.backups_among(&names).into_iter();
+    let backups = backups.map(|number| (Some(number), location.backup(number)));
+    Ok(is_there.then(|| (None, location.file.into())).into_iter().chain(backups).collect())
 }
 
 /// Makes each move durably and in order. If one fails, it takes back those before it.
@@ -149,7 +149,7 @@ fn rename_all(save: &Locked<'_, impl Disk>, moves: &[(PathBuf, PathBuf)]) -> io:
     outcome
 }
 
-fn refuse_taken(disk: &impl Disk, target: Place<'_>) -> Result<()> {
+fn refuse_taken(disk: &impl Disk, target: Location<'_>) -> Result<()> {
     if !exists(disk, target.file)? && disk.status(target.file).is_err() {
         return Ok(());
     }

@@ -4,27 +4,17 @@ use alloc::vec::Vec;
 use std::path::{Path, PathBuf};
 
 use super::disk::retry;
+use super::location::Location;
 use super::locked::names_in;
-use super::place::Place;
 use super::shelf::Shelf;
-use super::{Disk, fault};
+use super::{Disk, System, fault};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::save::header::Origin;
 use crate::save::input::Input;
 use crate::save::layout::Layout;
 use crate::save::opened::Verified;
-use crate::save::{Header, Opened, Options};
-
-/// The news that a load used a backup, so the player has lost some progress.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Recovery {
-    /// The file that was loaded.
-    pub backup: PathBuf,
-    /// What is wrong with the save itself.
-    pub damage: Error,
-}
+use crate::save::{Header, Opened, Options, Recovery};
 
 fn input(disk: &impl Disk, path: &Path) -> Result<Input<'static>> {
     match disk.open(path) {
@@ -48,7 +38,9 @@ fn open_once(
 ) -> Result<Opened<'static>> {
     let opened = input(disk, file).and_then(|input| Opened::new(input, options));
     let mut opened = opened.map_err(|error| error.in_file(file))?;
-    opened.header.origin = Some(Origin { file: file.into(), save: save.into() }.into());
+    let after_failure = |save: &Path, error| after_failed_load(&System, save, error);
+    opened.header.origin =
+        Some(Origin { file: file.into(), save: save.into(), after_failure }.into());
     Ok(opened)
 }
 
@@ -80,8 +72,8 @@ pub(in crate::save) fn read(
     };
     note_failure(disk, &damage);
     let file = disk.follow(path);
-    let place = Place::of(&file)?;
-    for backup in (1..=options.backups).map(|number| place.backup(number)) {
+    let location = Location::of(&file)?;
+    for backup in (1..=options.backups).map(|number| location.backup(number)) {
         // To open a pipe would wait for ever.
         if disk.status(&backup).is_ok_and(|status| !status.is_file) {
             continue;
@@ -101,11 +93,11 @@ pub(in crate::save) fn read(
 pub(in crate::save) fn after_failed_load(disk: &impl Disk, save: &Path, error: Error) -> Error {
     note_failure(disk, &error);
     let file = disk.follow(save);
-    let Ok(place) = Place::of(&file) else { return error };
-    let mut backups = backups(disk, place)
+    let Ok(location) = Location::of(&file) else { return error };
+    let mut backups = backups(disk, location)
         .filter(|backup| Some(&**backup) != error.file() && check(disk, backup).is_sound());
     let mut alternatives = Vec::from_iter(backups.next());
-    if let Ok(shelf) = Shelf::read(disk, place) {
+    if let Ok(shelf) = Shelf::read(disk, location) {
         alternatives.extend(shelf.entries().iter().rev().map(|&entry| shelf.path(entry)));
     }
     alternatives.extend(backups);
@@ -123,14 +115,14 @@ fn note_failure(disk: &impl Disk, error: &Error) {
 }
 
 /// Every backup that is there, whatever the options say, newest first.
-pub(super) fn backups(disk: &impl Disk, place: Place<'_>) -> impl Iterator<Item = PathBuf> {
-    let numbers = place.backups_among(&names_in(disk, place.folder).unwrap_or_default());
-    let paths = numbers.into_iter().map(move |number| place.backup(number));
+pub(super) fn backups(disk: &impl Disk, location: Location<'_>) -> impl Iterator<Item = PathBuf> {
+    let numbers = location.backups_among(&names_in(disk, location.folder).unwrap_or_default());
+    let paths = numbers.into_iter().map(move |number| location.backup(number));
     paths.filter(|path| disk.status(path).is_ok_and(|status| status.is_file))
 }
 
 pub(in crate::save) fn newest_backup(disk: &impl Disk, save: &Path) -> Option<PathBuf> {
-    backups(disk, Place::of(&disk.follow(save)).ok()?).next()
+    backups(disk, Location::of(&disk.follow(save)).ok()?).next()
 }
 
 /// What the checksums say of a file.

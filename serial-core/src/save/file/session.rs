@@ -7,7 +7,7 @@ use std::path::{self, Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub(in crate::save) struct Session {
-    /// Tells this run of the game from others.
+    /// Tells this session of the game from others.
     pub(super) id: u32,
     /// Tells whose temporary files are whose.
     pub(super) process: u32,

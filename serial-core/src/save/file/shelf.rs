@@ -6,8 +6,8 @@ use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::PathBuf;
 
+use super::location::Location;
 use super::locked::{create_folders, names_in, remove, sync_folder};
-use super::place::Place;
 use super::{Disk, Reason};
 
 const FOLDER: &str = ".serial-kept";
@@ -23,7 +23,7 @@ const MOST_PRECAUTIONS: u8 = 4;
 pub(super) struct Entry {
     /// It counts up through the whole folder, so that names differ even where case does not count.
     number: u64,
-    /// Files of one series are alike: they have one schema, or come from one run of the game.
+    /// Files of one series are alike: they have one schema, or come from one session of the game.
     pub(super) series: u32,
     pub(super) reason: Reason,
 }
@@ -56,8 +56,8 @@ pub(super) struct Shelf<'a, D> {
 }
 
 impl<'a, D: Disk> Shelf<'a, D> {
-    pub(super) fn read(disk: &'a D, place: Place<'_>) -> io::Result<Self> {
-        let (folder, stem) = (place.file.with_file_name(FOLDER), place.stem(SUFFIX_ROOM));
+    pub(super) fn read(disk: &'a D, location: Location<'_>) -> io::Result<Self> {
+        let (folder, stem) = (location.file.with_file_name(FOLDER), location.stem(SUFFIX_ROOM));
         let mut shelf = Self { disk, folder, stem, entries: Vec::new(), last_number: 0 };
         let names = match names_in(disk, &shelf.folder) {
             Err(error) if error.kind() == io::ErrorKind::NotADirectory => Vec::new(),

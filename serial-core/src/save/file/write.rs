@@ -8,26 +8,16 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::{panic, thread};
 
+use super::Disk;
 use super::aside::Aside;
-use super::judge::{Findings, Found, Judge};
+use super::judge::{Content, Findings, Found, Judge};
+use super::location::Location;
 use super::locked::{Locked, Temporary, create_folders, unless_missing};
-use super::place::Place;
-use super::{Disk, Reason};
 use crate::error::{Error, Result};
 use crate::save::Options;
 
 /// From this size on, checking the old files takes longer than starting a thread for it.
 const WORTH_A_THREAD: usize = 512 << 10;
-
-/// A file to be written.
-pub(in crate::save) struct Content<'a> {
-    /// Its bytes, one part after the other.
-    pub(in crate::save) parts: &'a [&'a [u8]],
-    pub(in crate::save) schema: &'a [u8],
-    pub(in crate::save) metadata_schema: &'a [u8],
-    /// Set if it may not load, so that even a save of the same types is worth keeping.
-    pub(in crate::save) doubt: Option<Reason>,
-}
 
 pub(in crate::save) fn write(
     disk: &impl Disk,
@@ -36,9 +26,9 @@ pub(in crate::save) fn write(
     options: &Options,
 ) -> Result<()> {
     let file = disk.follow(path);
-    let place = Place::of(&file)?;
-    create_folders(disk, place.folder).map_err(cannot("create the folder"))?;
-    replace(&Locked::new(disk, place), content, options)
+    let location = Location::of(&file)?;
+    create_folders(disk, location.folder).map_err(cannot("create the folder"))?;
+    replace(&Locked::new(disk, location), content, options)
 }
 
 pub(super) fn replace<D: Disk>(
@@ -48,9 +38,9 @@ pub(super) fn replace<D: Disk>(
 ) -> Result<()> {
     // First, since they may hold the space that this write needs.
     save.remove_leftovers();
-    let judge = Judge { disk: save.disk, place: save.place, content, options };
+    let judge = Judge { disk: save.disk, location: save.location, content, options };
     let (findings, new) = judge_and_write(save, &judge)?;
-    let file = save.place.file;
+    let file = save.location.file;
 
     let old = match findings.save.as_ref().map(|_| save.link_temporary(file)) {
         Some(Err(_)) if !findings.rotation.is_empty() => {
@@ -82,7 +72,7 @@ pub(super) fn replace<D: Disk>(
 
     save.disk.session().forget_failed_load(file);
     if let Some((number, _)) = findings.stand_in {
-        save.disk.session().forget_failed_load(&save.place.backup(number));
+        save.disk.session().forget_failed_load(&save.location.backup(number));
     }
     let rotated = match old.zip(findings.rotation.last()) {
         Some((old, (last, found))) => (aside.keep_backup(*last, found.as_ref()))
@@ -120,7 +110,7 @@ fn rotate(
     newest: &Path,
     backups: &[(u8, Option<Found>)],
 ) -> io::Result<()> {
-    let path = |index: usize| save.place.backup(backups[index].0);
+    let path = |index: usize| save.location.backup(backups[index].0);
     for index in (0..backups.len() - 1).rev() {
         // Where there is no lock, another process may have moved it.
         unless_missing(save.rename(&path(index), &path(index + 1)))?;

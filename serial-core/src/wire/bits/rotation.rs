@@ -104,8 +104,7 @@ impl Rotation {
     #[inline(always)]
     pub(crate) fn value(self, code: u64) -> Option<[f32; 4]> {
         let width = self.component_bits;
-        let stored =
-            |slot| ((code >> (2 + slot * width)) & ((1 << width) - 1)) as i32 - self.limit;
+        let stored = |slot| ((code >> (2 + slot * width)) & ((1 << width) - 1)) as i32 - self.limit;
         let smallest = Smallest { omitted: code as usize & 3, three: [0, 1, 2].map(stored) };
         if code >> self.bits() != 0 || !self.is_canonical(smallest) {
             return None;

@@ -47,7 +47,7 @@ fn deep_nesting_is_an_error_on_a_small_stack() {
         check::<Chain>("a1 614c");
         check::<Chain>("a1 6153 a1 616e");
     };
-    std::thread::Builder::new().stack_size(2 << 20).spawn(checks).unwrap().join().unwrap();
+    serial_tests::on_stack(2 << 20, checks);
 }
 
 #[test]

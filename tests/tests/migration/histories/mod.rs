@@ -3,8 +3,6 @@
 mod story;
 mod today;
 
-use std::path::Path;
-
 use serial::ErrorKind;
 use serial::migrate::{Effect, Options, Plan, Releases, compare};
 use serial::schema::Graph;
@@ -76,15 +74,13 @@ fn load(
 }
 
 /// What `Releases::check` says of one recorded release.
-fn check_on_disk(seed: u64, old: &Release, new: &Release) -> bool {
-    let folder = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("history-{seed}"));
-    let (_, releases) = (std::fs::remove_dir_all(&folder), Releases::new(&folder));
+fn check_on_disk(old: &Release, new: &Release) -> bool {
+    let folder = tempfile::tempdir().unwrap();
+    let releases = Releases::new(folder.path());
     today::install(old);
     releases.clone().version(old.version).record::<Today>("old").unwrap();
     today::install(new);
-    let passes = releases.version(new.version).check::<Today>().is_ok();
-    std::fs::remove_dir_all(folder).unwrap();
-    passes
+    releases.version(new.version).check::<Today>().is_ok()
 }
 
 #[test]
@@ -119,7 +115,7 @@ fn a_load_between_any_two_releases_is_right_or_refused() {
                             )
                         )
                     }
-                    Ok(passes) if seed % 100 < 3 && passes != check_on_disk(seed, old, new) => {
+                    Ok(passes) if seed % 100 < 3 && passes != check_on_disk(old, new) => {
                         "`Releases::check` disagrees".into()
                     }
                     Ok(_) => continue,

@@ -13,19 +13,9 @@ use crate::error::{ErrorKind, Result};
 use crate::save::Options;
 use crate::save::file::disk::Strength;
 use crate::save::file::{Disk, kept, read};
-use crate::schema::fingerprint::mix;
 
 /// The default of [`Options::keep`].
 const BOUND: usize = 8;
-
-struct Random(u64);
-
-impl Random {
-    fn below(&mut self, end: usize) -> usize {
-        self.0 += 1;
-        (mix(self.0) % end as u64) as usize
-    }
-}
 
 /// A release of the game. The second loads the saves of the first, and the third loads neither's.
 #[derive(Clone, Copy)]
@@ -57,7 +47,7 @@ impl Build {
 }
 
 struct Life {
-    random: Random,
+    random: fastrand::Rng,
     disk: Model,
     build: Build,
     turn: u32,
@@ -69,10 +59,9 @@ struct Life {
 
 impl Life {
     fn new(seed: u64) -> Self {
-        let mut random = Random(seed << 32);
-        let syncs = [&[Strength::Full][..], &[Strength::Plain], &[]][random.below(3)];
-        let abilities =
-            Abilities { links: random.below(2) == 0, locks: random.below(2) == 0, syncs };
+        let mut random = fastrand::Rng::with_seed(seed);
+        let syncs = [&[Strength::Full][..], &[Strength::Plain], &[]][random.usize(..3)];
+        let abilities = Abilities { links: random.bool(), locks: random.bool(), syncs };
         let build = Build { release: 0, options: Options::new() };
         Self { random, disk: Model::new(abilities), build, turn: 0, abandoned: vec![], launches: 0 }
     }
@@ -85,11 +74,13 @@ impl Life {
 
     fn have_accident(&mut self) {
         let files = self.visible();
-        let Some((path, bytes)) = files.get(self.random.below(3).saturating_sub(1)) else { return };
-        let at = self.random.below(bytes.len().max(1));
+        let Some((path, bytes)) = files.get(self.random.usize(..3).saturating_sub(1)) else {
+            return;
+        };
+        let at = self.random.usize(..bytes.len().max(1));
         // That loss is the accident's.
         self.abandoned.retain(|state| state != bytes);
-        match self.random.below(6) {
+        match self.random.usize(..6) {
             0 => self
                 .disk
                 .edit(path, |bytes| bytes.iter_mut().skip(at).take(1).for_each(|byte| *byte ^= 4)),
@@ -104,10 +95,10 @@ impl Life {
     fn launch(&mut self, backups: u8) {
         self.launches += 1;
         self.disk = self.disk.settled();
-        let release = self.random.below(3);
-        let version = [0, release as u32][self.random.below(2)];
+        let release = self.random.usize(..3);
+        let version = [0, release as u32][self.random.usize(..2)];
         let options = Options::new().version(version).backups(backups);
-        self.build = Build { release, options: options.replace_newer(self.random.below(2) == 0) };
+        self.build = Build { release, options: options.replace_newer(self.random.bool()) };
         let loaded = self.build.load(&self.disk);
         // The player has this one back, and plays on from it.
         let files = self.disk.files();
@@ -127,7 +118,7 @@ impl Life {
 
     fn crash_in_an_autosave(&mut self) {
         self.turn += 1;
-        let step = self.random.below(60);
+        let step = self.random.usize(..60);
         let disk = self.disk.settled().failing(Io::Other, move |index, _| index >= step);
         let _ = self.build.save(&disk, self.turn);
         // With no sync at all, only the process may die. Nothing could survive the power going.
@@ -135,17 +126,17 @@ impl Life {
             true => disk.after_power_loss().collect(),
             false => vec![disk.settled()],
         };
-        self.disk = outcomes.swap_remove(self.random.below(outcomes.len()));
+        self.disk = outcomes.swap_remove(self.random.usize(..outcomes.len()));
     }
 
-    /// One run of the game. It gives the number of states that were checked.
+    /// One session of the game. It gives the number of states that were checked.
     fn play(&mut self, backups: u8) -> usize {
-        if self.random.below(2) == 0 {
+        if self.random.bool() {
             self.have_accident();
         }
         self.launch(backups);
-        (0..[0, 1, 2, 12][self.random.below(4)]).for_each(|_| self.autosave());
-        if self.random.below(4) == 0 {
+        (0..[0, 1, 2, 12][self.random.usize(..4)]).for_each(|_| self.autosave());
+        if self.random.usize(..4) == 0 {
             self.crash_in_an_autosave();
         }
         let is_within_bound = self.launches <= BOUND;

@@ -146,7 +146,7 @@ fn apply(names: &mut Names, change: &Change) {
     }
 }
 
-/// The disk as one run of a game sees it. Each copy of the disk starts a new run.
+/// The disk as one session of a game sees it. Each copy of the disk starts a new session.
 #[derive(Clone)]
 pub(super) struct Model(Arc<(Mutex<State>, Session)>);
 

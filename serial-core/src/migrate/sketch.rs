@@ -6,7 +6,6 @@ use core::fmt::{self, Display};
 
 use super::Effect;
 use super::change::Caveat;
-use super::likeness::Likeness;
 use super::program::{Id, Step};
 use super::side::Side;
 use crate::schema::{Member, Node};
@@ -15,7 +14,7 @@ use crate::schema::{Member, Node};
 pub(super) const MAX_TEXT: usize = 1 << 25;
 
 #[derive(Default)]
-pub(super) struct Draft<'g> {
+pub(super) struct Sketch<'g> {
     pub(super) steps: Vec<Step>,
     /// The routines whose changes are part of this one's.
     pub(super) parts: Vec<(Label<'g>, Id)>,
@@ -82,7 +81,7 @@ pub(super) struct Note<'g> {
 pub(super) enum Fix {
     /// The whole value needs a `migrate`.
     Convert,
-    /// A stored field has no place to go. `is_regrouped` if fields seem to be split or merged.
+    /// A stored field has nowhere to go. `is_regrouped` if fields seem to be split or merged.
     Unknown { is_regrouped: bool },
     /// A current field has no source.
     Missing { is_regrouped: bool },
@@ -128,6 +127,20 @@ pub(super) struct Candidate {
     pub(super) is_spared: bool,
 }
 
+/// The better of two is the greater.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Likeness {
+    /// They are written alike, as `Vec<Item>` is whatever has become of `Item`.
+    pub(super) is_spelled_alike: bool,
+    /// They have the same structure, with the same names of fields and variants.
+    pub(super) has_same_shape: bool,
+}
+
+impl Likeness {
+    pub(super) const NONE: Self = Self { is_spelled_alike: false, has_same_shape: false };
+    pub(super) const FULL: Self = Self { is_spelled_alike: true, has_same_shape: true };
+}
+
 /// A conversion of the writer's that this build lacks.
 pub(super) struct Successor {
     /// It converts from a type with the name of today's.
@@ -143,7 +156,7 @@ pub(super) struct Keys {
     pub(super) routine: Id,
     /// The stored ones need not differ.
     pub(super) may_repeat: bool,
-    /// The step that does all the draft's work and merges those that are equal, if it may.
+    /// The step that does all the sketch's work and merges those that are equal, if it may.
     pub(super) merging: Option<Step>,
     pub(super) is_set: bool,
     /// Two equal ones need not have equal bytes.
@@ -174,7 +187,7 @@ impl Display for Label<'_> {
     }
 }
 
-impl<'g> Draft<'g> {
+impl<'g> Sketch<'g> {
     pub(super) fn between(from: Side<'g>, to: Side<'g>) -> Self {
         Self { stored: Some(from.declared), current: Some(to.declared), ..Self::default() }
     }
@@ -229,7 +242,8 @@ impl<'g> Draft<'g> {
             Effect::Ignored => Fit::Loose,
             Effect::Unseen => Fit::Exact,
             _ if caveat == Caveat::MayFail => Fit::Checked,
-            _ => Fit::Close,
+            Effect::Kept | Effect::Converted | Effect::Rounded => Fit::Close,
+            Effect::Checked | Effect::Dropped => Fit::Close,
         };
         let merges = matches!(effect, Effect::Converted | Effect::Rounded | Effect::Ignored);
         self.own = self.own.and(Outcome { fit, merges, has_notes: true });

@@ -18,13 +18,13 @@ const LONGEST_NAME: usize = 255;
 
 /// Where a save is.
 #[derive(Clone, Copy)]
-pub(super) struct Place<'p> {
+pub(super) struct Location<'p> {
     pub(super) file: &'p Path,
     pub(super) folder: &'p Path,
     name: &'p OsStr,
 }
 
-impl<'p> Place<'p> {
+impl<'p> Location<'p> {
     pub(super) fn of(file: &'p Path) -> Result<Self> {
         // `Path` overlooks a separator at the end.
         let ends_path = |name: &&OsStr| bytes(file.as_os_str()).ends_with(bytes(name));

@@ -1,58 +1,39 @@
 //! The CBOR (RFC 8949) of `#[serial(serde)]` fields.
 //!
 //! The same bytes must come back from JSON, and CBOR crates hide how an item was encoded. So this
-//! reads the heads of items itself. What JSON lacks is an object with one key that starts with `$`.
-
-mod read;
-mod write;
-
-pub(super) use read::read;
-pub(super) use write::write;
+//! reads the heads of items itself.
 
 use crate::stack::MAX_CBOR_DEPTH;
 
 // The major types.
-const UNSIGNED: u8 = 0;
-const NEGATIVE: u8 = 1;
-const BYTES: u8 = 2;
-const TEXT: u8 = 3;
-const ARRAY: u8 = 4;
-const MAP: u8 = 5;
-const TAG: u8 = 6;
-const SIMPLE: u8 = 7;
+pub const UNSIGNED: u8 = 0;
+pub const NEGATIVE: u8 = 1;
+pub const BYTES: u8 = 2;
+pub const TEXT: u8 = 3;
+pub const ARRAY: u8 = 4;
+pub const MAP: u8 = 5;
+pub const TAG: u8 = 6;
+pub const SIMPLE: u8 = 7;
 
 // Whole first bytes.
-const FALSE: u8 = 0xf4;
-const TRUE: u8 = 0xf5;
-const NULL: u8 = 0xf6;
-const F32: u8 = 0xfa;
-const F64: u8 = 0xfb;
-const BREAK: u8 = 0xff;
+pub const FALSE: u8 = 0xf4;
+pub const TRUE: u8 = 0xf5;
+pub const NULL: u8 = 0xf6;
+pub const F32: u8 = 0xfa;
+pub const F64: u8 = 0xfb;
+pub const BREAK: u8 = 0xff;
 
 /// The low bits of a first byte, for an item that ends with [`BREAK`].
-const INDEFINITE: u8 = 31;
-
-/// The keys that mark what JSON lacks.
-mod mark {
-    pub const PREFIX: char = '$';
-    pub const BYTES: &str = "$bytes";
-    pub const F32: &str = "$f32";
-    pub const F64: &str = "$f64";
-    pub const INDEFINITE: &str = "$indefinite";
-    pub const INT: &str = "$int";
-    pub const MAP: &str = "$map";
-    pub const RAW: &str = "$cbor";
-    pub const TAG: &str = "$tag";
-}
+pub const INDEFINITE: u8 = 31;
 
 /// The end of a sentence that starts with "the CBOR".
-type Flaw = &'static str;
+pub type Flaw = &'static str;
 
 const CUT_SHORT: Flaw = "is cut short";
 const MALFORMED: Flaw = "is malformed";
 
 /// The low bits of the first byte of the shortest head with this argument.
-fn shortest(argument: u64) -> u8 {
+pub fn shortest(argument: u64) -> u8 {
     match argument {
         0..24 => argument as u8,
         24..0x100 => 24,
@@ -63,36 +44,36 @@ fn shortest(argument: u64) -> u8 {
 }
 
 /// The bytes that follow a first byte with these low bits.
-fn argument_len(low_bits: u8) -> usize {
+pub fn argument_len(low_bits: u8) -> usize {
     if let 24..=27 = low_bits { 1 << (low_bits - 24) } else { 0 }
 }
 
 #[derive(Clone, Copy)]
-struct Head {
-    first: u8,
+pub struct Head {
+    pub first: u8,
     /// `None` for an indefinite length.
-    argument: Option<u64>,
+    pub argument: Option<u64>,
 }
 
 impl Head {
-    fn major(self) -> u8 {
+    pub fn major(self) -> u8 {
         self.first >> 5
     }
 }
 
 #[derive(Clone, Copy)]
-struct Input<'a>(&'a [u8]);
+pub struct Input<'a>(pub &'a [u8]);
 
 impl<'a> Input<'a> {
-    fn take(&mut self, len: u64) -> Result<&'a [u8], Flaw> {
+    pub fn take(&mut self, len: u64) -> Result<&'a [u8], Flaw> {
         usize::try_from(len).ok().and_then(|len| self.0.split_off(..len)).ok_or(CUT_SHORT)
     }
 
-    fn text(&mut self, len: u64) -> Result<&'a str, Flaw> {
+    pub fn text(&mut self, len: u64) -> Result<&'a str, Flaw> {
         str::from_utf8(self.take(len)?).map_err(|_| "holds invalid UTF-8")
     }
 
-    fn head(&mut self) -> Result<Head, Flaw> {
+    pub fn head(&mut self) -> Result<Head, Flaw> {
         let first = self.take(1)?[0];
         let argument = match first & 31 {
             small @ 0..24 => Some(small.into()),
@@ -107,7 +88,7 @@ impl<'a> Input<'a> {
     }
 
     /// Whether a container has another item or entry. `left` starts as its head's argument.
-    fn has_more(&mut self, left: &mut Option<u64>) -> bool {
+    pub fn has_more(&mut self, left: &mut Option<u64>) -> bool {
         match left {
             Some(0) => return false,
             Some(left) => *left -= 1,
@@ -118,7 +99,7 @@ impl<'a> Input<'a> {
     }
 
     /// Passes over an item, and says whether all of it has a JSON form.
-    fn skip(&mut self, depth: usize) -> Result<bool, Flaw> {
+    pub fn skip(&mut self, depth: usize) -> Result<bool, Flaw> {
         if depth > MAX_CBOR_DEPTH {
             return Err("nests too deep");
         }
@@ -154,7 +135,7 @@ impl<'a> Input<'a> {
 }
 
 /// Checks that `bytes` are one item, and says whether all of it has a JSON form.
-pub(crate) fn check(bytes: &[u8]) -> Result<bool, Flaw> {
+pub fn check(bytes: &[u8]) -> Result<bool, Flaw> {
     let mut input = Input(bytes);
     let has_form = input.skip(0)?;
     if input.0.is_empty() { Ok(has_form) } else { Err("goes on after its value") }

@@ -1,13 +1,15 @@
 //! From JSON to CBOR.
 
-use super::*;
+use super::document::Json;
+use super::forms::mark;
+use super::number::{NotWhole, Whole};
+use super::printer::quote;
+use super::reader::{Reader, Seen};
 use crate::Result;
-use crate::json::document::Json;
-use crate::json::number::{NotWhole, Whole};
-use crate::json::quote;
-use crate::json::read::{Reader, Seen};
+use crate::cbor::*;
+use crate::stack::MAX_CBOR_DEPTH;
 
-pub(in crate::json) fn read(json: Json<'_>, reader: &mut Reader) -> Result<Vec<u8>> {
+pub(super) fn read(json: Json<'_>, reader: &mut Reader) -> Result<Vec<u8>> {
     let mut encoder = Encoder { reader, bytes: Vec::new() };
     match json.as_single() {
         Some(entry) if entry.name == mark::RAW => encoder.hex(entry.value),
@@ -22,7 +24,7 @@ struct Encoder<'r> {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Length {
-    Counted,
+    Definite,
     Indefinite,
 }
 
@@ -61,7 +63,7 @@ impl Encoder<'_> {
         } else if let Some(entry) = json.as_single() {
             self.marked(&entry.name, entry.value, json, depth)?;
         } else {
-            self.container(json, Length::Counted, depth)?;
+            self.container(json, Length::Definite, depth)?;
         }
         Ok(())
     }
@@ -94,7 +96,7 @@ impl Encoder<'_> {
                 self.item(item, depth + 1)?;
             }
             mark::INDEFINITE => self.container(content, Length::Indefinite, depth)?,
-            _ => self.container(object, Length::Counted, depth)?,
+            _ => self.container(object, Length::Definite, depth)?,
         }
         Ok(())
     }
@@ -153,7 +155,7 @@ impl Encoder<'_> {
 
     fn open(&mut self, major: u8, length: Length, len: usize) {
         match length {
-            Length::Counted => self.head(major, len as u64),
+            Length::Definite => self.head(major, len as u64),
             Length::Indefinite => self.bytes.push(major << 5 | INDEFINITE),
         }
     }

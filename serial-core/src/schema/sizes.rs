@@ -2,6 +2,7 @@
 
 use alloc::vec;
 
+use super::kind::{record, scalar, single};
 use super::order::PostOrder;
 use super::packed::is_packable;
 use super::{BitSize, Graph, Kind, Node};
@@ -10,21 +11,8 @@ use crate::wire::{Grid, Rotation, Span, WireSize};
 /// How deep structs, tuples and arrays may hold each other with no other node between.
 const MAX_INLINE_DEPTH: usize = 256;
 
-/// What is known of a node without looking at a value.
-#[derive(Clone, Copy)]
-pub(crate) struct Measure {
-    pub(crate) wire_size: WireSize,
-    /// For a node that may take no bytes, the nodes that a walk of it visits. They take time all the
-    /// same, so they are charged to the memory limit.
-    pub(crate) toll: usize,
-}
-
-impl Measure {
-    pub(super) const UNKNOWN: Self = Self { wire_size: WireSize::VARIABLE, toll: 0 };
-}
-
-/// Fills in each node's measure, or says why no walk of the graph would be bounded.
-pub(super) fn all(graph: &mut Graph) -> Result<(), &'static str> {
+/// Fills in each node's size and toll, or says why no walk of the graph would be bounded.
+pub(super) fn fill_in(graph: &mut Graph) -> Result<(), &'static str> {
     let count = graph.nodes.len();
     let order = PostOrder::new(count, 0..count, |index| inline_children(graph.node(index)));
     if order.has_cycle {
@@ -39,21 +27,20 @@ pub(super) fn all(graph: &mut Graph) -> Result<(), &'static str> {
         }
         let wire_size =
             wire_size(node).ok_or("a range, grid or rotation has impossible parameters")?;
-        let toll = match node.kind() {
-            _ if wire_size.min > 0 => 0,
-            // Unpacking charges for what is inside.
-            Kind::Packed => 1,
-            _ => unfolded(node, |child| child.measure().toll),
-        };
-        graph.nodes[index].measure = Measure { wire_size, toll };
+        // Unpacking charges for what is inside a packed node.
+        let toll = if node.kind() == Kind::Packed { 1 } else { unfolded(node, |it| it.toll()) };
+        let toll = if wire_size.min == 0 { toll } else { 0 };
+        (graph.nodes[index].wire_size, graph.nodes[index].toll) = (wire_size, toll);
     }
     check_packed(graph)
 }
 
 /// The members whose bytes are always part of the node's.
 fn inline_children(node: Node<'_>) -> impl Iterator<Item = usize> {
-    let inline = matches!(node.kind(), Kind::Struct | Kind::Tuple | Kind::Array(_));
-    children(node).take(if inline { usize::MAX } else { 0 })
+    children(node).take(match node.kind() {
+        record!() | Kind::Array(_) => usize::MAX,
+        scalar!() | single!() | Kind::Seq | Kind::Set | Kind::Map => 0,
+    })
 }
 
 fn children(node: Node<'_>) -> impl Iterator<Item = usize> {
@@ -66,7 +53,7 @@ fn unfolded(node: Node<'_>, weight: impl Fn(Node<'_>) -> usize) -> usize {
     once.saturating_mul(node.array_len().unwrap_or(1)).saturating_add(1)
 }
 
-/// The same as the `Schema` of a Rust type says, from the shapes of the inline members.
+/// The same as the `Schema` of a Rust type says, from the sizes of the inline members.
 fn wire_size(node: Node<'_>) -> Option<WireSize> {
     let of_bits = |bits: u32| WireSize::fixed(bits.div_ceil(8) as usize);
     Some(match node.kind() {
@@ -83,10 +70,8 @@ fn wire_size(node: Node<'_>) -> Option<WireSize> {
             WireSize::of_members(&[sum, member.node().wire_size()])
         }),
         Kind::Packed => WireSize { min: 0, ..WireSize::VARIABLE },
-        Kind::Varint(_) | Kind::String | Kind::Cbor | Kind::Option | Kind::Enum => {
-            WireSize::VARIABLE
-        }
-        Kind::Seq | Kind::Set | Kind::Map => WireSize::VARIABLE,
+        Kind::Varint(_) | Kind::String | Kind::Cbor => WireSize::VARIABLE,
+        Kind::Option | Kind::Enum | Kind::Seq | Kind::Set | Kind::Map => WireSize::VARIABLE,
     })
 }
 

@@ -3,12 +3,13 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-use super::*;
-use crate::json::number::Whole;
-use crate::json::printer::{Layout, Printer};
+use super::forms::mark;
+use super::number::Whole;
+use super::printer::{Layout, Printer};
+use crate::cbor::*;
 
 /// Writes the content of `bytes`, or the bytes themselves if JSON could not give them back.
-pub(in crate::json) fn write(bytes: &[u8], out: &mut Printer<impl Write>) -> io::Result<()> {
+pub(super) fn write(bytes: &[u8], out: &mut Printer<impl Write>) -> io::Result<()> {
     match check(bytes) {
         Ok(true) => item(&mut Input(bytes), out),
         _ => marked(mark::RAW, out, |out| out.hex(bytes)),

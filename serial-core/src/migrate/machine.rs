@@ -3,17 +3,18 @@
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
-use super::Plan;
-use super::program::{Arm, Conversion, Count, Id, Loop, NewTag, Step, size_of_pass};
+use super::program::{Arm, Conversion, Count, Id, Loop, NewTag, Program, Step, size_of_pass};
 use crate::error::{Cause, Error, ErrorKind, Failed};
 use crate::limits::Limits;
 use crate::schema::definition::Fill;
-use crate::schema::packed;
+use crate::schema::{Graph, packed};
 use crate::wire::{Reader, Writer, padding, varint};
 
 /// One message's pass through a plan. Every failure is left with the reader.
-pub(super) struct Run<'p> {
-    pub(super) plan: &'p Plan,
+pub(super) struct Machine<'p> {
+    pub(super) stored: &'p Graph,
+    pub(super) current: &'p Graph,
+    program: &'p Program,
     pub(super) limits: &'p Limits,
     /// The stored node at fault, where an offset alone would point into it.
     pub(super) culprit: Option<usize>,
@@ -21,32 +22,32 @@ pub(super) struct Run<'p> {
     pub(super) packings_left: u32,
     /// Bytes to reuse for whatever is unpacked or converted next.
     pub(super) spare: Vec<u8>,
-    callers: Vec<Frame<'p>>,
+    callers: Vec<Call<'p>>,
     pub(super) most_callers: usize,
     /// Each is the length of the input that is left from there.
     marks: Vec<usize>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Frame<'p> {
+pub(super) struct Call<'p> {
     rest: &'p [Step],
     whole: &'p [Step],
     repeats: usize,
 }
 
 /// The conversion that stopped the machine, if any, and where to go on after it.
-type Pause<'p> = Option<(&'p Conversion, Frame<'p>)>;
+type Pause<'p> = Option<(&'p Conversion, Call<'p>)>;
 
 /// The input, the output, and the input that has been passed over and not yet copied.
 struct Tape<'a, 'de, 'r, 'w> {
     reader: &'a mut Reader<'de, 'r>,
     writer: &'a mut Writer<'w>,
-    /// The input from the start of the pending run.
+    /// The input from the start of the pending stretch.
     pending: &'de [u8],
 }
 
 impl<'de> Tape<'_, 'de, '_, '_> {
-    /// Copies the pending run, less the `excluded` bytes at its end.
+    /// Copies the pending stretch, less the `excluded` bytes at its end.
     #[inline(always)]
     fn flush_but(&mut self, excluded: usize) {
         let len = self.pending.len() - self.reader.remaining().len() - excluded;
@@ -143,38 +144,37 @@ impl<'de> Tape<'_, 'de, '_, '_> {
     }
 }
 
-impl<'p> Run<'p> {
+impl<'p> Machine<'p> {
     /// A routine that is not inlined, a loop and an option may each be open in one level.
-    const FRAMES_PER_LEVEL: usize = 64;
+    const CALLS_PER_LEVEL: usize = 64;
     /// One waits for another only where a packed type has a `migrate` from a packed type.
     const MOST_PACKINGS: u32 = 64;
 
-    pub(super) fn new(plan: &'p Plan, limits: &'p Limits) -> Self {
+    pub(super) fn new(graphs: [&'p Graph; 2], program: &'p Program, limits: &'p Limits) -> Self {
         Self {
-            plan,
+            stored: graphs[0],
+            current: graphs[1],
+            program,
             limits,
             culprit: None,
             packings_left: Self::MOST_PACKINGS,
             spare: Vec::new(),
             callers: Vec::new(),
-            most_callers: plan.stored.most_open(limits, Self::FRAMES_PER_LEVEL).saturating_mul(2),
+            most_callers: graphs[0].most_open(limits, Self::CALLS_PER_LEVEL).saturating_mul(2),
             marks: Vec::new(),
         }
     }
 
-    /// The frame and the base with which to [`resume`](Self::resume) a routine from its start.
-    pub(super) fn start_of(&self, id: Id) -> (Frame<'p>, usize) {
-        (
-            Frame { rest: &self.plan.program.routines[id], whole: &[], repeats: 0 },
-            self.callers.len(),
-        )
+    /// The call and the base with which to [`resume`](Self::resume) a routine from its start.
+    pub(super) fn start_of(&self, id: Id) -> (Call<'p>, usize) {
+        (Call { rest: &self.program.routines[id], whole: &[], repeats: 0 }, self.callers.len())
     }
 
-    /// Runs `frame` and the callers above `base` to their end or to a conversion. All their marks
+    /// Runs the call `at` and the callers above `base` to their end or to a conversion. All their marks
     /// lie in `input`.
     pub(super) fn resume<'de>(
         &mut self,
-        frame: Frame<'p>,
+        at: Call<'p>,
         base: usize,
         input: &'de [u8],
         reader: &mut Reader<'de, '_>,
@@ -184,7 +184,7 @@ impl<'p> Run<'p> {
             #[cfg_attr(not(debug_assertions), inline(always))]
             |reader| {
                 let tape = &mut Tape { pending: reader.remaining(), reader, writer };
-                let pause = self.steps(frame, base, input, tape)?;
+                let pause = self.steps(at, base, input, tape)?;
                 tape.flush_but(0);
                 Ok(pause)
             },
@@ -192,29 +192,30 @@ impl<'p> Run<'p> {
     }
 
     #[inline(always)]
+    #[expect(clippy::wildcard_enum_match_arm, reason = "it matches no kind of node")]
     fn steps<'de>(
         &mut self,
-        mut frame: Frame<'p>,
+        mut at: Call<'p>,
         base: usize,
         input: &'de [u8],
         tape: &mut Tape<'_, 'de, '_, '_>,
     ) -> Result<Pause<'p>, Failed> {
-        let program = &self.plan.program;
+        let program = self.program;
         loop {
-            let Some((step, rest)) = frame.rest.split_first() else {
-                if frame.repeats > 0 {
-                    frame = Frame { rest: frame.whole, repeats: frame.repeats - 1, ..frame };
+            let Some((step, rest)) = at.rest.split_first() else {
+                if at.repeats > 0 {
+                    at = Call { rest: at.whole, repeats: at.repeats - 1, ..at };
                 } else if self.callers.len() > base {
-                    frame = self.callers.pop().unwrap_or(frame);
+                    at = self.callers.pop().unwrap_or(at);
                 } else {
                     return Ok(None);
                 }
                 continue;
             };
-            frame.rest = rest;
+            at.rest = rest;
             let (callee, times) = match *step {
                 Step::Call(callee) => (callee, 1),
-                Step::Convert(index) => return Ok(Some((&program.conversions[index], frame))),
+                Step::Convert(index) => return Ok(Some((&program.conversions[index], at))),
                 Step::Optional(callee) => (callee, tape.reader.read_presence()?.into()),
                 Step::Loop(index) => self.start_loop(&program.loops[index], tape)?,
                 Step::Switch(index) => match tape.variant(&program.switches[index])? {
@@ -235,8 +236,8 @@ impl<'p> Run<'p> {
                 if self.callers.len() >= self.most_callers {
                     return Err(tape.reader.locally(|reader| self.too_deep(reader)));
                 }
-                self.callers.push(frame);
-                frame = Frame { rest: whole, whole, repeats: times - 1 };
+                self.callers.push(at);
+                at = Call { rest: whole, whole, repeats: times - 1 };
             }
         }
     }
@@ -250,7 +251,7 @@ impl<'p> Run<'p> {
     ) -> Result<(), Failed> {
         match *step {
             Step::Pass(size) => tape.pass(size)?,
-            Step::PassCounted => {
+            Step::PassPrefixed => {
                 let len = tape.reader.read_len()?;
                 tape.pass(len)?;
             }
@@ -264,7 +265,7 @@ impl<'p> Run<'p> {
             }
             Step::PassPacked(node) => {
                 self.spare.clear();
-                let (node, bytes) = (self.plan.stored.node(node), &mut self.spare);
+                let (node, bytes) = (self.stored.node(node), &mut self.spare);
                 tape.reader.locally(|reader| packed::unpack(node, reader, bytes))?;
             }
             Step::Flush => tape.flush_but(0),
@@ -279,7 +280,7 @@ impl<'p> Run<'p> {
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 |Tape { reader, writer, .. }| {
                     reader.locally(|reader| {
-                        self.rewrite(&self.plan.program.rewrites[index], reader, writer)
+                        self.rewrite(&self.program.rewrites[index], reader, writer)
                     })
                 },
             )?,

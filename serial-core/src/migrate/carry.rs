@@ -1,0 +1,152 @@
+//! Decides by their kinds how a stored type becomes a current one, or is passed over.
+
+use alloc::vec::Vec;
+
+use super::change::Caveat;
+use super::planner::{Planner, TEXT_PER_EFFORT, mismatch};
+use super::program::{Rewrite, Step};
+use super::side::{Side, can_be_filled, can_wrap};
+use super::sketch::{Label, Sketch};
+use super::{Effect, Options, numbers};
+use crate::error::Result;
+use crate::schema::kind::{collection, float, record, scalar};
+use crate::schema::packed::Form;
+use crate::schema::{Graph, Kind, Member, Node};
+
+impl<'g> Planner<'g> {
+    pub(super) fn between(stored: &'g Graph, current: &'g Graph, options: Options) -> Result<Self> {
+        stored.check().and(current.check())?;
+        let options = Options {
+            stored_version: options.stored_version.or(stored.version),
+            current_version: options.current_version.or(current.version),
+            ..options
+        };
+        let mut planner = Self::default();
+        planner.options = options;
+        let [from, to] = [stored, current].map(|it| Side::new(it.declared_root(), Form::Stored));
+        planner.carry(from, to);
+        while let Some((id, (from, to))) = planner.waiting.pop_front() {
+            planner
+                .spend(1 + from.node.members().len() + to.map_or(0, |to| to.node.members().len()));
+            planner.check_effort()?;
+            let mut sketch = Sketch::between(from, to.unwrap_or(from));
+            match to {
+                Some(to) => planner.sketch_carry(from, to, &mut sketch),
+                None => planner.sketch_skip(from, &mut sketch),
+            }
+            planner.spend(sketch.text_len / TEXT_PER_EFFORT);
+            planner.sketches[id] = sketch;
+        }
+        planner.check_effort().map(|()| planner)
+    }
+
+    fn sketch_skip(&mut self, from: Side<'g>, sketch: &mut Sketch<'g>) {
+        let size = from.node.wire_size();
+        let step = match from.node.kind() {
+            _ if size.fixed => Step::Pass(size.min),
+            Kind::Varint(_) => Step::PassVarint,
+            Kind::Packed => Step::PassPacked(from.node.index()),
+            Kind::Option => Step::Optional(self.skip(from.child(0))),
+            Kind::Enum => self.skip_variants(from),
+            record!() => return sketch.steps = self.skip_members(from),
+            collection!() => {
+                let steps = self.skip_members(from);
+                let body = self.add(Sketch { steps, ..Sketch::default() });
+                self.each(from, None, body)
+            }
+            Kind::String | Kind::Cbor => Step::PassPrefixed,
+            Kind::Bool
+            | Kind::Char
+            | Kind::Int(_)
+            | float!()
+            | Kind::Range { .. }
+            | Kind::Rotation { .. } => Step::Pass(size.min),
+        };
+        sketch.steps.push(step);
+    }
+
+    fn skip_members(&mut self, from: Side<'g>) -> Vec<Step> {
+        from.node.members().map(|member| Step::Call(self.skip(from.of(member)))).collect()
+    }
+
+    fn sketch_carry(&mut self, from: Side<'g>, to: Side<'g>, sketch: &mut Sketch<'g>) {
+        use Kind::{Cbor, Enum, Option, Packed, Struct, Tuple};
+        if to.wrappers().next().is_some() || from.has_history() && !from.origin.is_vetted {
+            return self.sketch_choice(from, to, None, sketch);
+        }
+        let (old, new) = (from.node, to.node);
+        let one_is_empty =
+            old.members().len() == 0 && from.origin.layout.is_none() || new.members().len() == 0;
+        match (old.kind(), new.kind()) {
+            (Option, Option) => {
+                let inner = sketch.part(Label::Here, self.carry(from.child(0), to.child(0)));
+                sketch.steps.push(Step::Optional(inner));
+            }
+            (Packed, Option)
+                if old.__unpacked().kind() == Option && new.child(0).kind() != Packed =>
+            {
+                self.repack(from, to, sketch);
+            }
+            (_, Option) if wraps_finitely(old, new) => {
+                sketch.note(Label::Here, Effect::Kept, "made optional");
+                sketch.steps.push(Step::Emit(1));
+                sketch.call(Label::Here, self.carry(from, to.child(0)));
+            }
+            (Packed, _) | (_, Packed) => self.repack(from, to, sketch),
+            (Enum, Enum) => self.carry_variants(from, to, sketch),
+            (Tuple, Tuple) if may_be_newtype_of(old, new) => mismatch(old, new, sketch),
+            (Struct, Struct) | (Tuple, Tuple) => self.carry_fields(from, to, sketch),
+            (Struct | Tuple, Struct | Tuple) if one_is_empty => self.carry_fields(from, to, sketch),
+            (collection!(), collection!()) => self.carry_items(from, to, sketch),
+            (Cbor, Cbor) => {
+                let text = "goes through serde, so no schema shows what it holds";
+                sketch.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, text);
+                self.sketch_skip(from, sketch);
+            }
+            (kind, same) if kind == same && one_is_empty => self.sketch_skip(from, sketch),
+            (_, Tuple) if wraps_finitely(old, new) && self.extend_newtype(from, to, sketch) => {}
+            (record!() | Option | Enum, _) => mismatch(old, new, sketch),
+            (scalar!() | collection!(), _) => match numbers::effect(old, new) {
+                Some((effect, caveat)) => {
+                    let text = format_args!("changed from `{old}` to `{new}`");
+                    sketch.note_with(Label::Here, effect, caveat, text);
+                    sketch
+                        .steps
+                        .push(self.rewrite(Rewrite::Number { from: old.index(), to: new.index() }));
+                }
+                None => mismatch(old, new, sketch),
+            },
+        }
+    }
+
+    fn repack(&mut self, from: Side<'g>, to: Side<'g>, sketch: &mut Sketch<'g>) {
+        let ((old, from), (new, to)) = (from.unpacked(), to.unpacked());
+        if old.form != new.form {
+            let text = if to.is_some() { "now bit-packed" } else { "no longer bit-packed" };
+            sketch.note(Label::Here, Effect::Kept, text);
+        }
+        let body = sketch.part(Label::Here, self.carry(old, new));
+        sketch.steps.push(self.rewrite(Rewrite::Repack { from, to, body }));
+    }
+}
+
+/// Whether putting an `old` value inside `new`, and inside that, comes to an end.
+fn wraps_finitely<'g>(old: Node<'_>, new: Node<'g>) -> bool {
+    let inside =
+        |it: &Node<'g>| it.member(0).filter(|_| can_wrap(old.kind(), it.kind())).map(Member::node);
+    core::iter::successors(Some(new), inside).nth(64).is_none()
+}
+
+/// Whether `old` could be all of the first field of `new`, as well as its fields by position. A
+/// newtype around a tuple is stored as that tuple, so nothing says which it was.
+fn may_be_newtype_of(old: Node<'_>, new: Node<'_>) -> bool {
+    let mut fields = new.members();
+    let (Some(first), Some(old_first)) = (fields.next().map(Member::node), old.member(0)) else {
+        return false;
+    };
+    // A tuple that only loses its packing is still the first field.
+    first.kind() == Kind::Tuple
+        && first.members().len() >= old.members().len()
+        && old_first.node().__unpacked().kind() != Kind::Tuple
+        && fields.all(can_be_filled)
+}
