@@ -13,7 +13,7 @@ use crate::unchecked::put;
 use crate::wire::{Growable, Staging, Window, Writer};
 
 #[cfg(feature = "std")]
-const STREAM_PIECE: usize = 16 << 10;
+type StreamPiece = Staging<{ 16 << 10 }>;
 
 #[inline(always)]
 pub(crate) fn run<T: Serialize + ?Sized>(value: &T, mut writer: Writer<'_>) -> Result<usize> {
@@ -87,8 +87,8 @@ fn fill_growing<T: Serialize + ?Sized>(value: &T, target: &mut impl Growable) ->
 /// Encodes `value` into `stream`, in pieces of some kilobytes and with no heap. It does not flush.
 #[cfg(feature = "std")]
 pub fn to_writer<T: Serialize + ?Sized>(value: &T, mut stream: impl std::io::Write) -> Result<()> {
-    let mut staging = Staging::<STREAM_PIECE>::new();
-    run(value, Writer::new(Window::streaming(&mut stream, &mut staging))).map(drop)
+    let send = &mut |bytes: &[u8]| Ok(stream.write_all(bytes)?);
+    run(value, Writer::new(Window::draining(send, None, &mut StreamPiece::new()))).map(drop)
 }
 
 /// The exact number of bytes that `value` encodes to.
@@ -166,8 +166,8 @@ impl Encoder {
         value: &T,
         mut stream: impl std::io::Write,
     ) -> Result<()> {
-        self.run(value, Window::streaming(&mut stream, &mut Staging::<STREAM_PIECE>::new()))
-            .map(drop)
+        let send = &mut |bytes: &[u8]| Ok(stream.write_all(bytes)?);
+        self.run(value, Window::draining(send, None, &mut StreamPiece::new())).map(drop)
     }
 
     /// See [`encoded_len`].

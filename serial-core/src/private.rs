@@ -45,36 +45,6 @@ pub const fn size_by_len<T: crate::Schema + ?Sized>() -> Option<SizeByLen> {
     T::__SIZE_BY_LEN
 }
 
-/// A field with an adapter, whose type may have no `Schema` to ask for its floats.
-///
-/// If it has none, a call of `all_finite` goes through `Deref` to [`UnknownFloats`].
-pub struct FloatsOf<'a, T>(pub &'a T);
-
-impl<T: crate::Schema> FloatsOf<'_, T> {
-    /// What the type says.
-    pub fn all_finite(&self) -> bool {
-        self.0.all_finite()
-    }
-}
-
-impl<T> core::ops::Deref for FloatsOf<'_, T> {
-    type Target = UnknownFloats;
-
-    fn deref(&self) -> &UnknownFloats {
-        &UnknownFloats
-    }
-}
-
-/// See [`FloatsOf`].
-pub struct UnknownFloats;
-
-impl UnknownFloats {
-    /// Nothing speaks against it.
-    pub fn all_finite(&self) -> bool {
-        true
-    }
-}
-
 /// Fails the build for `#[serial(plain)]`, except on targets where no number can be copied.
 #[track_caller]
 pub const fn require_plain(is_plain: bool, complaint: &str) {
@@ -86,13 +56,6 @@ pub const fn require_plain(is_plain: bool, complaint: &str) {
 pub fn skipped_variant(complaint: &'static str, site: Site, writer: &mut Writer<'_>) -> Failed {
     writer.fail(Cause::Invalid(complaint));
     writer.__trace(site, Site::WHOLE)
-}
-
-/// As [`skipped_variant`], for bits.
-#[cold]
-pub fn skipped_bits(complaint: &'static str, site: Site, bits: &mut BitWriter<'_, '_>) -> Failed {
-    bits.fail(Cause::Invalid(complaint));
-    bits.__trace(site, Site::WHOLE)
 }
 
 /// What an arm returns if its variant is not the one that was just matched.
@@ -181,14 +144,9 @@ pub fn validate_put<'a, T: Bits, V: Verdict>(
     value: &'a T,
     check: impl FnOnce(&'a T) -> V,
     site: Site,
-    bits: &mut BitWriter<'_, '_>,
+    writer: &mut Writer<'_>,
 ) -> Result<()> {
-    if !bits.is_auditing() {
-        return Ok(());
-    }
-    if let Some(objection) = check(value).objection() {
-        bits.fail(Error::new(ErrorKind::InvalidValue, objection));
-        return Err(bits.__trace(site, Site::WHOLE));
-    }
-    bits.rehearse_as(typeid::of::<T>(), &|aside| put_packed(value, aside))
+    validate_written(value, check, site, writer)?;
+    let write = |aside: &mut Writer<'_>| put_packed(value, aside);
+    if writer.is_auditing() { writer.rehearse_as(typeid::of::<T>(), &write) } else { Ok(()) }
 }

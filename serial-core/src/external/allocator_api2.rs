@@ -8,9 +8,7 @@ use crate::mem::{Allocator, Arena, Concrete, FixedArena, Global};
 use crate::traits::list::{List, like_vec};
 use crate::types::macros::{pointer_schema, serialize_pointer};
 use crate::unchecked::heap;
-use crate::with::{
-    Adapter, DeserializeWith, Each, Elementwise, Length, SerializeWith, With, each::each,
-};
+use crate::with::{Adapter, DeserializeWith, Each, Elementwise, SerializeWith, With, each::each};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// An allocator that a decode can supply.
@@ -72,14 +70,6 @@ impl<T: Schema + ?Sized, M: Allocator> Schema for Box<T, M> {
 
 impl<T: Serialize + ?Sized, M: Allocator> Serialize for Box<T, M> {
     serialize_pointer!(owns = true);
-}
-
-impl<T: Length + ?Sized, M: Allocator> Length for Box<T, M> {
-    const __OPTIONS: usize = T::__OPTIONS;
-
-    fn length(&self) -> usize {
-        T::length(self)
-    }
 }
 
 impl<'de, T: Deserialize<'de>, M: Supplied<'de>> Deserialize<'de> for Box<T, M> {

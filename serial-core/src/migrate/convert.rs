@@ -64,7 +64,7 @@ impl<'p> Machine<'p> {
         writer: &mut Writer<'_>,
     ) -> Result<(), Failed> {
         let call = |hook: Hook<Convert>, writer: &mut Writer<'_>| {
-            let read = DecodeState::new(former.len(), self.limits, None).run(former, |reader| {
+            let read = DecodeState::run(former, self.limits, |reader| {
                 hook.get()?(reader, writer).and_then(|()| reader.expect_end())
             });
             // The writer keeps its first error, so one from writing stands.

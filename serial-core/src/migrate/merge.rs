@@ -57,8 +57,7 @@ pub(super) fn write(
             writer.write_varint(group.len() as u64);
             group.iter().for_each(|&entry| entries.copy(entries.value(entry), writer));
         })?;
-        let read = DecodeState::new(values.len(), limits, None)
-            .run(&values, |reader| merge(reader, writer));
+        let read = DecodeState::run(&values, limits, |reader| merge(reader, writer));
         // The writer keeps its first error, so one from writing stands.
         read.map_err(|error| writer.fail(error)).map_err(|Failed| writer.take_error())?;
     }

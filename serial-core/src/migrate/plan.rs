@@ -103,7 +103,7 @@ impl Plan {
             (out.capacity(), Machine::new([&self.stored, &self.current], &self.program, limits));
         let mut failure = None;
         let written = Writer::fill(out, |writer| {
-            let outcome = DecodeState::new(old.len(), limits, None).run(old, |reader| {
+            let outcome = DecodeState::run(old, limits, |reader| {
                 reader.charge(old.len())?;
                 machine.routine(0, reader, writer).and_then(|()| reader.expect_end())
             });

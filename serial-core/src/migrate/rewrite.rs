@@ -91,7 +91,7 @@ impl Machine<'_> {
             let mut bytes = mem::take(&mut self.spare);
             bytes.clear();
             packed::unpack(node, reader, &mut bytes)?;
-            let outcome = DecodeState::new(bytes.len(), self.limits, None).run(&bytes, |reader| {
+            let outcome = DecodeState::run(&bytes, self.limits, |reader| {
                 self.repack(None, to, body, reader, writer)?
                     .map_err(|error| reader.fail_at(0, error))
             });
@@ -103,8 +103,7 @@ impl Machine<'_> {
             return self.routine(body, reader, writer).map(Ok);
         };
         self.spare = self.collect(body, reader)?;
-        let state = DecodeState::new(self.spare.len(), self.limits, None);
-        Ok(state.run(&self.spare, |reader| packed::pack(node, reader, writer)))
+        Ok(DecodeState::run(&self.spare, self.limits, |reader| packed::pack(node, reader, writer)))
     }
 
     /// Lets a function of the user's write `to`. It knows only the stored form.

@@ -120,15 +120,9 @@ impl<'a> Input<'a> {
         piece.resize(len.min(PIECE_LEN) as usize, 0)?;
         while self.position < end {
             let wanted = (end - self.position).min(PIECE_LEN) as usize;
-            match reader.read(&mut piece[..wanted]) {
-                Ok(0) => break,
-                Ok(count) => {
-                    self.position += count as u64;
-                    visit(&piece[..count])?;
-                }
-                Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
-                Err(error) => return Err(error.into()),
-            }
+            let count @ 1.. = crate::mem::read_some(reader, &mut piece[..wanted])? else { break };
+            self.position += count as u64;
+            visit(&piece[..count])?;
         }
         Ok(())
     }

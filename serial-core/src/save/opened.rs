@@ -190,25 +190,19 @@ impl<'a> Verified<'a> {
         let [schema, ..] = header.sections();
         let migrated = current.migrate(schema, payload, &header.options, header.version());
         let (payload, changes) = migrated.map_err(|error| header.failed_load(error))?;
-        Ok((
-            payload,
-            Ready {
-                header,
-                changes,
-                #[cfg(feature = "std")]
-                recovery: None,
-            },
-        ))
+        let ready = Ready {
+            value: (),
+            header,
+            changes,
+            #[cfg(feature = "std")]
+            recovery: None,
+        };
+        Ok((payload, ready))
     }
 }
 
 /// All of a [`Loaded`] but its value.
-struct Ready {
-    header: Header,
-    changes: Vec<Change>,
-    #[cfg(feature = "std")]
-    recovery: Option<Recovery>,
-}
+type Ready = Loaded<()>;
 
 impl Ready {
     fn decode<'de, 's, T: Deserialize<'de>>(

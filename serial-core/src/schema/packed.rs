@@ -42,7 +42,7 @@ pub(crate) fn unpack(
     reader: &mut Reader<'_, '_>,
     out: &mut Vec<u8>,
 ) -> Result<(), Failed> {
-    reader.read_bits(|bits| walk(packed, &mut Unpacker { bits, out }))
+    reader.__read_bits(|bits| walk(packed, &mut Unpacker { bits, out }))
 }
 
 /// Reads the bytes of the member of `packed`, and writes them as bits.
@@ -51,7 +51,7 @@ pub(crate) fn pack(
     reader: &mut Reader<'_, '_>,
     writer: &mut Writer<'_>,
 ) -> Result<(), Failed> {
-    writer.write_bits(|bits| walk(packed, &mut Packer { reader, bits }))
+    writer.__write_bits(|bits| walk(packed, &mut Packer { reader, bits }))
 }
 
 /// Writes `packed`, whose member `write` gives in the unpacked form.
@@ -62,8 +62,7 @@ pub(crate) fn pack_with(
 ) -> Result<(), Failed> {
     let mut bytes = Vec::new();
     let outcome = Writer::fill(&mut bytes, write).and_then(|()| {
-        let state = DecodeState::new(bytes.len(), &Limits::DEFAULT, None);
-        state.run(&bytes, |reader| pack(packed, reader, writer))
+        DecodeState::run(&bytes, &Limits::DEFAULT, |reader| pack(packed, reader, writer))
     });
     outcome.map_err(|error| writer.fail(error))
 }

@@ -53,12 +53,10 @@ impl Graph {
     /// # Ok::<(), serial::Error>(())
     /// ```
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        DecodeState::new(bytes.len(), &Limits::DEFAULT, None).run(bytes, read_graph).map_err(
-            |mut error| {
-                error.in_type("schema");
-                error
-            },
-        )
+        DecodeState::run(bytes, &Limits::DEFAULT, read_graph).map_err(|mut error| {
+            error.in_type("schema");
+            error
+        })
     }
 }
 

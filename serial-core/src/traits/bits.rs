@@ -31,7 +31,7 @@ pub struct Packed<T>(PhantomData<T>);
 /// The `serialize` of a bit-packed type.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn put_packed<T: Bits>(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
-    writer.write_bits(
+    writer.__write_bits(
         #[cfg_attr(not(debug_assertions), inline(always))]
         |bits| value.put_bits(bits),
     )

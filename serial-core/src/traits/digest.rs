@@ -10,9 +10,12 @@ pub(crate) fn digest(
     clock: Clock,
     write: impl FnOnce(&mut Writer<'_>) -> Result<(), Failed>,
 ) -> Result<u64> {
-    let mut crc = crc32fast::Hasher::new();
-    let mut staging = Staging::new();
-    let mut writer = Writer::at_depth(Window::digesting(&mut crc, clock, &mut staging), depth);
+    let (mut crc, mut staging) = (crc32fast::Hasher::new(), <Staging>::new());
+    let mut add = |bytes: &[u8]| {
+        crc.update(bytes);
+        Ok(())
+    };
+    let mut writer = Writer::at_depth(Window::draining(&mut add, Some(clock), &mut staging), depth);
     let outcome = write(&mut writer);
     writer.finish(outcome)?;
     Ok(mix(crc.finalize().into()))

@@ -116,8 +116,20 @@ impl<T: Serialize> ImplsOf<T> {
     }
 }
 
-/// The items of a [`ImplsOf`] that has found nothing.
+impl<T: crate::Schema> ImplsOf<T> {
+    /// What the type says of the floats in `value`.
+    pub fn all_finite(value: &T) -> bool {
+        value.all_finite()
+    }
+}
+
+/// The items of an [`ImplsOf`] that has found nothing.
 pub trait Lacking {
+    /// No float is known.
+    fn all_finite<T>(_: &T) -> bool {
+        true
+    }
+
     /// There is no decoder to try.
     const REHEARSAL: Option<Rehearsal> = None;
 

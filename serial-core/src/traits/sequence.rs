@@ -58,7 +58,7 @@ impl Writer<'_> {
         entries: impl ExactSizeIterator<Item = (&'a K, &'a V)>,
         heap_cost: HeapCost,
     ) -> Result<(), Failed> {
-        if self.is_digesting() {
+        if self.digest_clock().is_some() {
             return self.digest_entries(entries, |writer, entry| writer.write_entry(entry));
         }
         self.write_each(entries, 1, heap_cost, Self::write_entry)
@@ -71,7 +71,7 @@ impl Writer<'_> {
         members: impl ExactSizeIterator<Item = &'a T>,
         heap_cost: HeapCost,
     ) -> Result<(), Failed> {
-        if self.is_digesting() {
+        if self.digest_clock().is_some() {
             return self.digest_entries(members, |writer, member| writer.write(member));
         }
         self.write_items(members, heap_cost)
@@ -145,7 +145,11 @@ impl<'de> Reader<'de, '_> {
         mut add: impl FnMut(&mut C, K, V) -> Result<(), &'static str>,
     ) -> Result<C, Failed> {
         let create = |reader: &mut Self, count| create(count).map_err(|why| reader.reject(0, why));
-        self.collect_entries(create, |map, key, value| add(map, key, value))
+        self.read_each(entry_size::<K, V>(), HeapCost::sparse::<(K, V)>(), create, |reader, map| {
+            let (start, key) = (reader.position(), reader.read()?);
+            element(reader, |value| add(map, key, value))?
+                .map_err(|why| reader.reject(reader.position() - start, why))
+        })
     }
 
     #[inline]
@@ -159,21 +163,6 @@ impl<'de> Reader<'de, '_> {
         self.read_each(wire_size, heap_cost, create, |reader, collection| {
             let start = reader.position();
             element(reader, |item| add(collection, item))?
-                .map_err(|why| reader.reject(reader.position() - start, why))
-        })
-    }
-
-    #[inline]
-    pub(crate) fn collect_entries<K: Deserialize<'de>, V: Deserialize<'de>, C>(
-        &mut self,
-        create: impl FnOnce(&mut Self, usize) -> Result<C, Failed>,
-        mut add: impl FnMut(&mut C, K, V) -> Result<(), &'static str>,
-    ) -> Result<C, Failed> {
-        let (wire_size, heap_cost) = (entry_size::<K, V>(), HeapCost::sparse::<(K, V)>());
-        self.read_each(wire_size, heap_cost, create, |reader, map| {
-            let start = reader.position();
-            let key = reader.read()?;
-            element(reader, |value| add(map, key, value))?
                 .map_err(|why| reader.reject(reader.position() - start, why))
         })
     }

@@ -117,7 +117,7 @@ impl<T: Bits, const N: usize> Bits for [T; N] {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn put_bits(&self, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
         for (index, item) in self.iter().enumerate() {
-            item.put_bits(bits).map_err(|Failed| bits.trace_item(index))?;
+            item.put_bits(bits).map_err(|Failed| bits.__writer().trace_item(index))?;
         }
         Ok(())
     }

@@ -213,8 +213,7 @@ macro_rules! deserialize_by_refill {
     ($entry:expr) => {
         fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
             let mut table = Self::default();
-            table.deserialize_into(reader)?;
-            Ok(table)
+            table.deserialize_into(reader).map(|()| table)
         }
 
         fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {

@@ -7,6 +7,8 @@ use super::Reader;
 use crate::error::Failed;
 use crate::limits::Limits;
 
+type Write<'a> = &'a dyn Fn(&mut super::Writer<'_>) -> Result<(), Failed>;
+
 /// The decoder of one type, which drops what it has decoded.
 #[derive(Clone, Copy)]
 #[cfg_attr(not(feature = "save"), allow(dead_code))]
@@ -38,19 +40,14 @@ impl Audit<'_> {
 
 #[cfg(not(feature = "save"))]
 impl super::Writer<'_> {
-    #[inline]
-    pub(crate) fn rehearse_as(
-        &mut self,
-        _: TypeId,
-        _: &dyn Fn(&mut super::Writer<'_>) -> Result<(), Failed>,
-    ) -> Result<(), Failed> {
+    pub(crate) fn rehearse_as(&mut self, _: TypeId, _: Write<'_>) -> Result<(), Failed> {
         Ok(())
     }
 }
 
 #[cfg(feature = "save")]
 mod saving {
-    use super::{Audit, Cell, Failed, Limits, Rehearsal, TypeId};
+    use super::{Audit, Cell, Failed, Limits, Rehearsal, TypeId, Write};
     use crate::error::Result;
     use crate::wire::{DecodeState, Staging, Window, Writer};
 
@@ -59,8 +56,9 @@ mod saving {
         pub(crate) fn run(self, bytes: &[u8], levels: u32) -> Result<()> {
             let limits = (Limits::DEFAULT.with_memory(usize::MAX, 0))
                 .with_nesting(levels.saturating_add(self.added_levels));
-            let outcome = DecodeState::new(bytes.len(), &limits, None)
-                .run(bytes, |reader| (self.decode)(reader).and_then(|()| reader.expect_end()));
+            let outcome = DecodeState::run(bytes, &limits, |reader| {
+                (self.decode)(reader).and_then(|()| reader.expect_end())
+            });
             outcome.map_err(|why| why.into_refusal())
         }
     }
@@ -75,11 +73,7 @@ mod saving {
         /// If the audit lists the type `id`, fails unless what `write` writes decodes as that type.
         #[cold]
         #[inline(never)]
-        pub(crate) fn rehearse_as(
-            &mut self,
-            id: TypeId,
-            write: &dyn Fn(&mut Writer<'_>) -> Result<(), Failed>,
-        ) -> Result<(), Failed> {
+        pub(crate) fn rehearse_as(&mut self, id: TypeId, write: Write<'_>) -> Result<(), Failed> {
             let Some(audit) = self.audit() else { return Ok(()) };
             let Some(&(_, rehearsal)) = audit.rehearsed.iter().find(|(listed, _)| *listed == id)
             else {

@@ -50,12 +50,13 @@ impl<'de> DecodeState<'de> {
     #[cfg(feature = "alloc")]
     #[inline(always)]
     pub(crate) fn run<T>(
-        mut self,
         bytes: &'de [u8],
+        limits: &Limits,
         read: impl FnOnce(&mut Reader<'de, '_>) -> Result<T, Failed>,
     ) -> Result<T> {
-        let outcome = read(&mut Reader::new(bytes, &mut self));
-        self.finish(outcome)
+        let state = &mut Self::new(bytes.len(), limits, None);
+        let outcome = read(&mut Reader::new(bytes, state));
+        state.finish(outcome)
     }
 
     /// Ends the decode. A failure that some decoder ignored still counts.

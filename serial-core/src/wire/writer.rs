@@ -207,12 +207,7 @@ impl<'w> Writer<'w> {
         })
     }
 
-    /// Whether the bytes go into a digest, where maps and sets have a form with no order.
-    #[inline]
-    pub(crate) fn is_digesting(&self) -> bool {
-        self.digest_clock().is_some()
-    }
-
+    /// Set if the bytes go into a digest, where maps and sets have a form with no order.
     #[inline]
     pub(crate) fn digest_clock(&self) -> Option<Clock> {
         self.window.digest_clock()

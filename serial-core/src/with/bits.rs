@@ -97,7 +97,7 @@ impl<A: BitsWith<T>, T: Schema> BitsWith<T> for Finite<A> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn put_bits(value: &T, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
         if !value.all_finite() {
-            return Err(bits.fail(Cause::Invalid(finite::COMPLAINT)));
+            return Err(bits.__writer().fail(Cause::Invalid(finite::COMPLAINT)));
         }
         A::put_bits(value, bits)
     }
@@ -181,7 +181,7 @@ macro_rules! coded {
 
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn put_bits($value: &$ty, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
-                    let code = $code.map_err(|refusal| bits.fail(refusal))?;
+                    let code = $code.map_err(|refusal| bits.__writer().fail(refusal))?;
                     bits.put_wide(code.into(), $codec.bits());
                     Ok(())
                 }

@@ -5,11 +5,9 @@
 
 use core::marker::PhantomData;
 
-use super::max_len::{self, Length};
-use super::{Adapter, DeserializeWith, Elementwise, Native, SerializeWith};
+use super::{Adapter, Elementwise, Length, Native};
+use crate::Schema;
 use crate::schema::bound::SizeByLen;
-use crate::traits::Makeup;
-use crate::{Failed, Reader, Schema, Writer};
 
 /// The numbers in the attributes of one `Field` of this type.
 pub trait Numbers<Field> {
@@ -44,32 +42,4 @@ impl<O: Numbers<F>, F, W: Schema + ?Sized> Schema for Computed<MaxLenOf<O, F>, W
 
 impl<O: Numbers<F>, F, A: Adapter<T>, T: Length> Adapter<T> for MaxLenOf<O, F, A> {
     type Wire = Computed<MaxLenOf<O, F>, A::Wire>;
-}
-
-impl<O: Numbers<F>, F, A: SerializeWith<T>, T: Length> SerializeWith<T> for MaxLenOf<O, F, A> {
-    const __MAKEUP: Makeup = A::__MAKEUP;
-
-    #[inline]
-    fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
-        max_len::check_length(value, O::MAX_LEN, writer)?;
-        A::serialize(value, writer)
-    }
-}
-
-impl<'de, O: Numbers<F>, F, A, T> DeserializeWith<'de, T> for MaxLenOf<O, F, A>
-where
-    A: DeserializeWith<'de, T>,
-    T: Length,
-{
-    #[inline]
-    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
-        max_len::check_next(T::__OPTIONS, O::MAX_LEN, reader)?;
-        A::deserialize(reader)
-    }
-
-    #[inline]
-    fn deserialize_into(value: &mut T, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        max_len::check_next(T::__OPTIONS, O::MAX_LEN, reader)?;
-        A::deserialize_into(value, reader)
-    }
 }

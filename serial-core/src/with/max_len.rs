@@ -1,5 +1,6 @@
 use core::marker::PhantomData;
 
+use super::computed::{MaxLenOf, Numbers};
 use super::{Adapter, DeserializeWith, Native, SerializeWith, With};
 use crate::error::Cause;
 use crate::schema::bound::SizeByLen;
@@ -48,45 +49,39 @@ impl<const N: usize, A: Adapter<T>, T: Length> Adapter<T> for MaxLen<N, A> {
     }
 }
 
-impl<const N: usize, A: SerializeWith<T>, T: Length> SerializeWith<T> for MaxLen<N, A> {
-    const __MAKEUP: Makeup = A::__MAKEUP;
+/// Implements both directions for an `$adapter` around `A` that allows a length of `$max`.
+macro_rules! limit_length {
+    ([$($generics:tt)+] $adapter:ty, $max:expr) => {
+        impl<$($generics)+, A: SerializeWith<T>, T: Length> SerializeWith<T> for $adapter {
+            const __MAKEUP: Makeup = A::__MAKEUP;
 
-    #[inline]
-    fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
-        check_length(value, N, writer)?;
-        A::serialize(value, writer)
-    }
+            #[inline]
+            fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
+                match value.length() {
+                    len if len > $max => Err(writer.fail(Cause::TooLong { len, max: $max })),
+                    _ => A::serialize(value, writer),
+                }
+            }
+        }
+
+        impl<'de, $($generics)+, A: DeserializeWith<'de, T>, T: Length> DeserializeWith<'de, T> for $adapter {
+            #[inline]
+            fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
+                check_next(T::__OPTIONS, $max, reader)?;
+                A::deserialize(reader)
+            }
+
+            #[inline]
+            fn deserialize_into(value: &mut T, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+                check_next(T::__OPTIONS, $max, reader)?;
+                A::deserialize_into(value, reader)
+            }
+        }
+    };
 }
 
-impl<'de, const N: usize, A, T> DeserializeWith<'de, T> for MaxLen<N, A>
-where
-    A: DeserializeWith<'de, T>,
-    T: Length,
-{
-    #[inline]
-    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
-        check_next(T::__OPTIONS, N, reader)?;
-        A::deserialize(reader)
-    }
-
-    #[inline]
-    fn deserialize_into(value: &mut T, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        check_next(T::__OPTIONS, N, reader)?;
-        A::deserialize_into(value, reader)
-    }
-}
-
-#[inline]
-pub(super) fn check_length(
-    value: &impl Length,
-    max: usize,
-    writer: &mut Writer<'_>,
-) -> Result<(), Failed> {
-    match value.length() {
-        len if len > max => Err(writer.fail(Cause::TooLong { len, max })),
-        _ => Ok(()),
-    }
-}
+limit_length!([const N: usize] MaxLen<N, A>, N);
+limit_length!([O: Numbers<F>, F] MaxLenOf<O, F, A>, O::MAX_LEN);
 
 /// Looks at the length that comes next, and leaves it unread.
 #[inline]
@@ -132,8 +127,8 @@ macro_rules! by_len {
 pub(crate) use by_len;
 
 macro_rules! by_target {
-    ($($pointer:ty $(where T: $bound:path)?),+) => {$(
-        impl<T: Length + ?Sized $(+ $bound)?> Length for $pointer {
+    ($($([$extra:ident: $needs:path])? for $pointer:ty $(where T: $bound:path)?),+) => {$(
+        impl<T: Length + ?Sized $(+ $bound)? $(, $extra: $needs)?> Length for $pointer {
             const __OPTIONS: usize = T::__OPTIONS;
 
             #[inline]
@@ -145,7 +140,9 @@ macro_rules! by_target {
 }
 
 by_len!(<> str, <T> [T]);
-by_target!(&T);
+by_target!(for &T);
+#[cfg(feature = "allocator-api2")]
+by_target!([A: crate::mem::Allocator] for allocator_api2::boxed::Box<T, A>);
 
 #[cfg(feature = "alloc")]
 const _: () = {
@@ -154,9 +151,9 @@ const _: () = {
 
     by_len!(<> alloc::string::String, <T> alloc::vec::Vec<T>, <T> VecDeque<T>, <T> LinkedList<T>);
     by_len!(<T> BinaryHeap<T>, <T> BTreeSet<T>, <K, V> BTreeMap<K, V>);
-    by_target!(alloc::boxed::Box<T>, alloc::rc::Rc<T>, Cow<'_, T> where T: ToOwned);
+    by_target!(for alloc::boxed::Box<T>, for alloc::rc::Rc<T>, for Cow<'_, T> where T: ToOwned);
     #[cfg(target_has_atomic = "ptr")]
-    by_target!(alloc::sync::Arc<T>);
+    by_target!(for alloc::sync::Arc<T>);
 };
 
 #[cfg(feature = "std")]

@@ -2,13 +2,13 @@
 
 /// What an attribute is on.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Place {
+pub enum Bearer {
     Type,
     Variant,
     Field,
 }
 
-impl Place {
+impl Bearer {
     fn noun(self) -> &'static str {
         match self {
             Self::Type => "type",
@@ -29,31 +29,31 @@ impl Place {
     }
 }
 
-pub fn unknown(key: &str, place: Place) -> String {
-    if let Some(advice) = for_serde_users(key, place) {
-        return format!("`{key}` on a {} is serde's attribute; {advice}", place.noun());
+pub fn unknown(key: &str, bearer: Bearer) -> String {
+    if let Some(advice) = for_serde_users(key, bearer) {
+        return format!("`{key}` on a {} is serde's attribute; {advice}", bearer.noun());
     }
-    let homes: Vec<_> = [Place::Field, Place::Variant, Place::Type]
+    let homes: Vec<_> = [Bearer::Field, Bearer::Variant, Bearer::Type]
         .into_iter()
         .filter(|home| home.keys().any(|known| known == key))
-        .map(Place::noun)
+        .map(Bearer::noun)
         .collect();
     if !homes.is_empty() {
-        return format!("`{key}` goes on a {}, not on a {}", homes.join(" or a "), place.noun());
+        return format!("`{key}` goes on a {}, not on a {}", homes.join(" or a "), bearer.noun());
     }
-    match place.keys().min_by_key(|known| distance(key, known)) {
+    match bearer.keys().min_by_key(|known| distance(key, known)) {
         Some(known) if distance(key, known) <= key.len().div_ceil(3) => {
             format!("unknown attribute `{key}`; did you mean `{known}`?")
         }
         _ => {
-            let keys = place.keys().collect::<Vec<_>>().join("`, `");
-            format!("unknown attribute `{key}`; a {} takes `{keys}`", place.noun())
+            let keys = bearer.keys().collect::<Vec<_>>().join("`, `");
+            format!("unknown attribute `{key}`; a {} takes `{keys}`", bearer.noun())
         }
     }
 }
 
-fn for_serde_users(key: &str, place: Place) -> Option<&'static str> {
-    Some(match (key, place) {
+fn for_serde_users(key: &str, bearer: Bearer) -> Option<&'static str> {
+    Some(match (key, bearer) {
         ("skip_serializing" | "skip_deserializing", _) => {
             "use `skip` on a field, which applies both ways"
         }
@@ -67,11 +67,11 @@ fn for_serde_users(key: &str, place: Place) -> Option<&'static str> {
         ("flatten", _) => "remove it: a nested struct adds no bytes",
         ("deny_unknown_fields", _) => "remove it: unknown fields are always an error",
         ("rename_all" | "rename_all_fields", _) => "use `rename` on each field or variant",
-        ("untagged" | "content", _) | ("tag", Place::Type) => {
+        ("untagged" | "content", _) | ("tag", Bearer::Type) => {
             "remove it: a variant is stored as a number, which `tag = N` on the variant sets"
         }
-        ("rename", Place::Type) => "remove it: a type's name does not affect its data",
-        ("default", Place::Type) => "put `default` on each field that older saves lack",
+        ("rename", Bearer::Type) => "remove it: a type's name does not affect its data",
+        ("default", Bearer::Type) => "put `default` on each field that older saves lack",
         _ => return None,
     })
 }

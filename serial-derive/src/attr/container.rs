@@ -2,7 +2,7 @@ use proc_macro2::TokenStream;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, LitStr, Path, Token, WherePredicate};
 
-use super::advice::Place;
+use super::advice::Bearer;
 use super::migration::{Migration, Move};
 use super::parse::{Given, each_item};
 use crate::errors::Errors;
@@ -22,7 +22,7 @@ pub struct ContainerAttrs {
 impl ContainerAttrs {
     pub fn parse(attrs: &[Attribute], errors: &mut Errors) -> Self {
         let mut this = Self::default();
-        each_item(attrs, Place::Type, errors, |item| {
+        each_item(attrs, Bearer::Type, errors, |item| {
             match item.key.to_string().as_str() {
                 "crate" => item.set(&mut this.crate_path, item.parsed("engine::serial")?)?,
                 "bound" => {
@@ -34,7 +34,7 @@ impl ContainerAttrs {
                 "validate" => item.set(&mut this.validate, item.code("Self::check")?)?,
                 "removed" => this.removed.extend(item.names()?),
                 "moved" => this.moved.push(Move::parse(item)?),
-                "migrate" => this.migrations.push(Migration::parse(item, Place::Type)?),
+                "migrate" => this.migrations.push(Migration::parse(item, Bearer::Type)?),
                 _ => return Ok(false),
             }
             Ok(true)

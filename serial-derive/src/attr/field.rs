@@ -1,7 +1,7 @@
 use proc_macro2::TokenStream;
 use syn::{Attribute, Ident, LitStr, Type};
 
-use super::advice::Place;
+use super::advice::Bearer;
 use super::migration::Migration;
 use super::parse::{Given, Item, each_item};
 use crate::errors::Errors;
@@ -37,7 +37,7 @@ pub enum Encoding {
 impl FieldAttrs {
     pub fn parse(attrs: &[Attribute], errors: &mut Errors) -> Self {
         let mut this = Self::default();
-        each_item(attrs, Place::Field, errors, |item| {
+        each_item(attrs, Bearer::Field, errors, |item| {
             match item.key.to_string().as_str() {
                 "skip" => item.set(&mut this.skip, ())?,
                 "default" => {
@@ -68,7 +68,7 @@ impl FieldAttrs {
                 }
                 "max_len" => item.set(&mut this.max_len, item.code("32")?)?,
                 "finite" => item.set(&mut this.finite, ())?,
-                "migrate" => this.migrations.push(Migration::parse(item, Place::Field)?),
+                "migrate" => this.migrations.push(Migration::parse(item, Bearer::Field)?),
                 "merge" => {
                     item.set(&mut this.merge, item.code("|first, second| first + second")?)?
                 }

@@ -3,7 +3,7 @@
 use proc_macro2::{Span, TokenStream};
 use syn::{LitStr, Type};
 
-use super::advice::Place;
+use super::advice::Bearer;
 use super::parse::Item;
 
 pub struct Migration {
@@ -22,13 +22,13 @@ pub struct Move {
 }
 
 impl Migration {
-    pub(super) fn parse(item: &Item<'_>, place: Place) -> syn::Result<Self> {
+    pub(super) fn parse(item: &Item<'_>, bearer: Bearer) -> syn::Result<Self> {
         let example = "(from = OldType, with = convert)";
         let (mut from, mut fields, mut with, mut before) = (None, None, None, None);
         item.nested(example, |inner| {
             match inner.key.to_string().as_str() {
                 "from" => inner.set(&mut from, inner.parsed("OldType")?)?,
-                "fields" if place != Place::Field => {
+                "fields" if bearer != Bearer::Field => {
                     return Err(inner.error("`fields` makes one field from others; put it there"));
                 }
                 "fields" => inner.set(&mut fields, inner.parsed("OldFields")?)?,

@@ -7,7 +7,7 @@ use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Ident, LitStr, ReturnType, Token, parenthesized};
 
-use super::advice::{self, Place};
+use super::advice::{self, Bearer};
 use crate::errors::Errors;
 
 /// A value from an attribute, and where its key stands.
@@ -25,7 +25,7 @@ pub struct Item<'a> {
 /// Calls `parse` for each item of each `#[serial(..)]`. It returns whether it knows the key.
 pub fn each_item(
     attrs: &[Attribute],
-    place: Place,
+    bearer: Bearer,
     errors: &mut Errors,
     mut parse: impl FnMut(&Item<'_>) -> syn::Result<bool>,
 ) {
@@ -40,7 +40,7 @@ pub fn each_item(
                         Err(item.error(format!("`{}` takes no value; write it alone", item.key)))
                     }
                     Ok(true) => Err(input.error(format!("expected `,` after `{}`", item.key))),
-                    Ok(false) => Err(item.error(advice::unknown(&item.key.to_string(), place))),
+                    Ok(false) => Err(item.error(advice::unknown(&item.key.to_string(), bearer))),
                     Err(error) => Err(error),
                 };
                 if let Err(error) = outcome {

@@ -1,7 +1,7 @@
 use proc_macro2::TokenStream;
 use syn::{Attribute, LitStr};
 
-use super::advice::Place;
+use super::advice::Bearer;
 use super::migration::{Migration, Move};
 use super::parse::{Given, each_item};
 use crate::errors::Errors;
@@ -21,7 +21,7 @@ pub struct VariantAttrs {
 impl VariantAttrs {
     pub fn parse(attrs: &[Attribute], errors: &mut Errors) -> Self {
         let mut this = Self::default();
-        each_item(attrs, Place::Variant, errors, |item| {
+        each_item(attrs, Bearer::Variant, errors, |item| {
             match item.key.to_string().as_str() {
                 "skip" => item.set(&mut this.skip, ())?,
                 "tag" => item.set(&mut this.tag, item.code("7")?)?,
@@ -30,7 +30,7 @@ impl VariantAttrs {
                 "other" => item.set(&mut this.other, ())?,
                 "removed" => this.removed.extend(item.names()?),
                 "moved" => this.moved.push(Move::parse(item)?),
-                "migrate" => this.migrations.push(Migration::parse(item, Place::Variant)?),
+                "migrate" => this.migrations.push(Migration::parse(item, Bearer::Variant)?),
                 _ => return Ok(false),
             }
             Ok(true)

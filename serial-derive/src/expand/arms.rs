@@ -89,15 +89,11 @@ impl<'a> Match<'a> {
 }
 
 /// An arm for each variant with `skip`, which fails through `__private::#refuse`.
-pub fn refusals(
-    container: &Container<'_>,
-    refuse: &TokenStream,
-    writer: &TokenStream,
-) -> TokenStream {
+pub fn refusals(container: &Container<'_>, writer: &TokenStream) -> TokenStream {
     let site = trace::site();
     let arm = |ident: &&proc_macro2::Ident| {
         let complaint = format!("the variant `{ident}` has `skip`, so it cannot be encoded");
-        quote!(Self::#ident { .. } => return __private::Err(__private::#refuse(#complaint, #site, #writer)),)
+        quote!(Self::#ident { .. } => return __private::Err(__private::skipped_variant(#complaint, #site, #writer)),)
     };
     container.skipped_variants.iter().map(arm).collect()
 }

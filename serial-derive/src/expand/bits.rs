@@ -27,7 +27,7 @@ pub fn expand(container: &Container<'_>) -> Option<TokenStream> {
     }
     if let Some(check) = &container.attrs.validate {
         let (site, check) = (trace::site(), &check.value);
-        put = quote!(__private::validate_put(self, #check, #site, __bits)?; #put);
+        put = quote!(__private::validate_put(self, #check, #site, __bits.__writer())?; #put);
         take = quote! {
             let __start = __bits.__position();
             let __value: __private::Result<Self> = { #take };
@@ -192,7 +192,7 @@ fn of_struct(container: &Container<'_>, fields: &Fields<'_>) -> Form {
 fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Form {
     let (count, site) = (variants.len(), trace::site());
     let (constants, positions) = tags::positions(variants);
-    let refusals = arms::refusals(container, &quote!(skipped_bits), &quote!(__bits));
+    let refusals = arms::refusals(container, &quote!(__bits.__writer()));
     let idents = variants.iter().map(|variant| variant.ident);
     let (bit_size, put) = if variants.is_empty() {
         (quote!(of_variants(&[])), quote!(match *self { #refusals }))

@@ -242,8 +242,8 @@ fn of_packed(container: &Container<'_>, fields: &Fields<'_>) -> TokenStream {
         let value = field.adapt("from_mut", quote!(&mut __value.#member));
         quote!(__private::delta::take_if_changed(#value, __bits))
     });
-    let write = quote!(__private::delta::write_packed(__writer, |__bits| { #puts }));
-    let apply = quote!(__private::delta::apply_packed(__reader, |__bits| { #takes }));
+    let write = quote!(__writer.__write_bits(|__bits| { #puts }));
+    let apply = quote!(__reader.__read_bits(|__bits| { #takes }));
     let outline = quote!(__private::delta::mark_opened(__writer); __writer.write(__old));
     implement(container, None, [write, apply, outline])
 }

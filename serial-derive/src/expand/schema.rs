@@ -113,10 +113,10 @@ impl Schema<'_> {
 
     fn finite(&self, fields: &Fields<'_>) -> TokenStream {
         let checks = fields.stored().map(|field| {
-            let binding = field.binding();
+            let (binding, ty) = (field.binding(), field.ty);
             match field.adapter() {
                 None => self.item(field, &quote!(all_finite(#binding))),
-                Some(_) => quote!(__private::FloatsOf(#binding).all_finite()),
+                Some(_) => quote!({ use __private::Lacking as _; __private::ImplsOf::<#ty>::all_finite(#binding) }),
             }
         });
         quote!(true #(&& #checks)*)

@@ -150,7 +150,7 @@ fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> (TokenStream,
         let (tag, puts) = (put_tag(tag), put_fields(&variant.fields));
         arms.arm(variant, &variant.fields.braced(), &quote!(#inner let __at = #tag; #puts));
     }
-    let body = arms.finish(&arms::refusals(container, &quote!(skipped_variant), &quote!(__writer)));
+    let body = arms.finish(&arms::refusals(container, &quote!(__writer)));
     (
         quote!(__private::Encoding::of_enum(&[#((#tags, #parts)),*])),
         quote!(#outer let __self = self; #body),

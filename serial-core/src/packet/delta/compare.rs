@@ -51,8 +51,9 @@ fn copy_page<T: Serialize>(value: &T, start: usize, page: &mut [u8]) -> Result<u
         let wanted = bytes.get(to_skip..).unwrap_or_default();
         to_skip = to_skip.saturating_sub(bytes.len());
         wanted.iter().zip(&mut room).for_each(|(byte, slot)| *slot = *byte);
+        Ok(())
     };
-    encode::run(value, Writer::new(Window::watched(&mut keep, &mut Staging::new())))
+    encode::run(value, Writer::new(Window::draining(&mut keep, None, &mut <Staging>::new())))
 }
 
 #[cfg(test)]

@@ -151,8 +151,6 @@ macro_rules! container {
             use $crate::packet::delta::method::{Container, Inside, Method, Own};
             use $crate::{Delta, Failed, Reader, Writer};
 
-            type ByItem = Inside<$crate::with::Native, Own>;
-
             impl<$($generics)*> Container for $container {
                 type Item = $item;
                 type Bounded<const MAX: usize, A> = $bounded;
@@ -162,25 +160,7 @@ macro_rules! container {
             where
                 $item: Delta,
             {
-                #[inline]
-                fn __same(old: &Self, new: &Self) -> bool {
-                    ByItem::same(old, new)
-                }
-
-                #[inline]
-                fn __write_change(old: &Self, new: &Self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                    ByItem::write_change(old, new, writer)
-                }
-
-                #[inline]
-                fn __apply_change(value: &mut Self, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
-                    ByItem::apply_change(value, reader)
-                }
-
-                #[inline]
-                fn __outline(value: &Self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                    ByItem::outline(value, writer)
-                }
+                $crate::packet::delta::by_method!(Inside<$crate::with::Native, Own>);
             }
         };
     };

@@ -33,7 +33,7 @@ pub mod private {
 
     pub use super::members::{mark_opened, read_mask, write_mask};
     pub use super::method::{Codec, Field, Method};
-    pub use super::packed::{apply_packed, put_if_changed, take_if_changed, write_packed};
+    pub use super::packed::{put_if_changed, take_if_changed};
     pub use super::probe::{Open, Probe, Stay};
     pub use super::validated::apply_validated;
 }
@@ -51,27 +51,36 @@ pub mod private {
     note = "to send a type parameter whole, give its struct `#[serial(bound = \"T: Serialize + Deserialize<'de>\")]`"
 )]
 pub trait Delta: Serialize + DeserializeOwned {
-    #[doc(hidden)]
-    #[inline]
-    fn __same(old: &Self, new: &Self) -> bool {
-        Whole::<Native>::same(old, new)
-    }
-
-    #[doc(hidden)]
-    #[inline]
-    fn __write_change(old: &Self, new: &Self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-        Whole::<Native>::write_change(old, new, writer)
-    }
-
-    #[doc(hidden)]
-    #[inline]
-    fn __apply_change(value: &mut Self, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
-        Whole::<Native>::apply_change(value, reader)
-    }
-
-    #[doc(hidden)]
-    #[inline]
-    fn __outline(value: &Self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-        Whole::<Native>::outline(value, writer)
-    }
+    by_method!(Whole<Native>);
 }
+
+/// The functions of [`Delta`], as a [`Method`] does them.
+macro_rules! by_method {
+    ($method:ty) => {
+        #[doc(hidden)]
+        #[inline]
+        fn __same(old: &Self, new: &Self) -> bool {
+            <$method>::same(old, new)
+        }
+
+        #[doc(hidden)]
+        #[inline]
+        fn __write_change(old: &Self, new: &Self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+            <$method>::write_change(old, new, writer)
+        }
+
+        #[doc(hidden)]
+        #[inline]
+        fn __apply_change(value: &mut Self, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
+            <$method>::apply_change(value, reader)
+        }
+
+        #[doc(hidden)]
+        #[inline]
+        fn __outline(value: &Self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+            <$method>::outline(value, writer)
+        }
+    };
+}
+
+pub(crate) use by_method;

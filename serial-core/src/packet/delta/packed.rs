@@ -3,25 +3,7 @@
 use super::compare::same_bytes;
 use crate::traits::Bits;
 use crate::wire::{BitReader, BitWriter};
-use crate::{Failed, Reader, Serialize, Writer};
-
-/// Writes the bits of `fields`, then zeros up to a whole byte.
-#[inline]
-pub fn write_packed(
-    writer: &mut Writer<'_>,
-    fields: impl FnOnce(&mut BitWriter<'_, '_>) -> Result<(), Failed>,
-) -> Result<(), Failed> {
-    writer.write_bits(|bits| fields(bits))
-}
-
-/// Reads what [`write_packed`] wrote.
-#[inline]
-pub fn apply_packed(
-    reader: &mut Reader<'_, '_>,
-    fields: impl FnOnce(&mut BitReader<'_, '_, '_>) -> Result<(), Failed>,
-) -> Result<(), Failed> {
-    reader.read_bits(|bits| fields(bits))
-}
+use crate::{Failed, Serialize};
 
 /// Puts one field.
 #[inline]

@@ -17,8 +17,9 @@ pub struct BitReader<'a, 'de, 'r> {
 
 impl<'de, 'r> Reader<'de, 'r> {
     /// Reads the bits that `take` asks for, then zeros up to a whole byte.
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) fn read_bits<T>(
+    pub fn __read_bits<T>(
         &mut self,
         take: impl FnOnce(&mut BitReader<'_, 'de, 'r>) -> Result<T, Failed>,
     ) -> Result<T, Failed> {

@@ -1,6 +1,6 @@
 //! Bits out, lowest first.
 
-use crate::error::{Error, Failed};
+use crate::error::Failed;
 use crate::wire::{Site, Writer};
 
 /// A run of bits in the making.
@@ -16,8 +16,9 @@ pub struct BitWriter<'a, 'w> {
 
 impl<'w> Writer<'w> {
     /// Writes the bits that `put` gives, then zeros up to a whole byte.
+    #[doc(hidden)]
     #[inline(always)]
-    pub(crate) fn write_bits(
+    pub fn __write_bits(
         &mut self,
         put: impl FnOnce(&mut BitWriter<'_, 'w>) -> Result<(), Failed>,
     ) -> Result<(), Failed> {
@@ -28,7 +29,7 @@ impl<'w> Writer<'w> {
     }
 }
 
-impl BitWriter<'_, '_> {
+impl<'w> BitWriter<'_, 'w> {
     /// Adds a number of at most `width` bits, which is at most 64.
     #[inline(always)]
     pub(crate) fn put(&mut self, code: u64, width: u32) {
@@ -59,34 +60,15 @@ impl BitWriter<'_, '_> {
         self.put(position as u64, super::index_bits(count));
     }
 
+    /// For errors and audits. Nothing may be written to it.
     #[inline(always)]
-    pub(crate) fn fail(&mut self, error: impl Into<Error>) -> Failed {
-        self.writer.fail(error)
-    }
-
-    #[inline(always)]
-    pub(crate) fn is_auditing(&self) -> bool {
-        self.writer.is_auditing()
-    }
-
-    /// See [`Writer::rehearse_as`].
-    #[inline(always)]
-    pub(crate) fn rehearse_as(
-        &mut self,
-        id: core::any::TypeId,
-        write: &dyn Fn(&mut Writer<'_>) -> Result<(), Failed>,
-    ) -> Result<(), Failed> {
-        self.writer.rehearse_as(id, write)
+    pub fn __writer(&mut self) -> &mut Writer<'w> {
+        self.writer
     }
 
     #[doc(hidden)]
     #[inline(always)]
     pub fn __trace(&mut self, site: Site, index: usize) -> Failed {
         self.writer.__trace(site, index)
-    }
-
-    #[inline(always)]
-    pub(crate) fn trace_item(&mut self, index: usize) -> Failed {
-        self.writer.trace_item(index)
     }
 }

@@ -105,16 +105,16 @@ pub(crate) enum Clock {
     Exact,
 }
 
+type Drain<'w> = &'w mut dyn FnMut(&[u8]) -> Result<()>;
+
 /// What becomes of bytes that the storage cannot hold.
 enum Overflow<'w> {
     /// They are counted, so that the error can give the size needed.
     Refuse,
     Count,
     Grow(&'w mut dyn Growable),
-    Digest(&'w mut crc32fast::Hasher, Clock),
-    Watch(&'w mut dyn FnMut(&[u8])),
-    #[cfg(feature = "std")]
-    Stream(&'w mut dyn std::io::Write),
+    /// They are handed on, a piece at a time. With a clock, that is to a digest.
+    Drain(Drain<'w>, Option<Clock>),
 }
 
 /// At all times, even after a panic, `start..end` is writable, `next` lies in it, the bytes from
@@ -191,30 +191,17 @@ impl<'w> Window<'w> {
         Self::without_storage(Overflow::Count, staging)
     }
 
-    pub(crate) fn digesting(
-        crc: &'w mut crc32fast::Hasher,
-        clock: Clock,
-        staging: &'w mut Staging,
+    pub(crate) fn draining<const N: usize>(
+        drain: Drain<'w>,
+        clock: Option<Clock>,
+        staging: &'w mut Staging<N>,
     ) -> Self {
-        Self::without_storage(Overflow::Digest(crc, clock), staging)
-    }
-
-    /// Shows the bytes to `watch`, a piece at a time, and keeps none.
-    pub(crate) fn watched(watch: &'w mut dyn FnMut(&[u8]), staging: &'w mut Staging) -> Self {
-        Self::without_storage(Overflow::Watch(watch), staging)
+        Self::without_storage(Overflow::Drain(drain, clock), staging)
     }
 
     #[inline(always)]
     pub(crate) fn digest_clock(&self) -> Option<Clock> {
-        if let Overflow::Digest(_, clock) = self.overflow { Some(clock) } else { None }
-    }
-
-    #[cfg(feature = "std")]
-    pub(crate) fn streaming<const N: usize>(
-        stream: &'w mut dyn std::io::Write,
-        staging: &'w mut Staging<N>,
-    ) -> Self {
-        Self::without_storage(Overflow::Stream(stream), staging)
+        if let Overflow::Drain(_, clock) = self.overflow { clock } else { None }
     }
 
     #[inline(always)]
@@ -306,8 +293,8 @@ impl<'w> Window<'w> {
                 error.get_or_insert_with(|| Cause::BeyondUsize.into());
                 usize::MAX
             }
-            // These have no storage and give no length, so the count matters only to the padding.
-            _ => MAX_ROOM + self.settled.wrapping_add(more) % MAX_ROOM,
+            // This has no storage and gives no length, so the count matters only to the padding.
+            Overflow::Drain(..) => MAX_ROOM + self.settled.wrapping_add(more) % MAX_ROOM,
         }
     }
 
@@ -320,10 +307,7 @@ impl<'w> Window<'w> {
                 unsafe { target.grow(self.settled, total).inspect_err(|_| target.keep(0))? };
                 self.storage = target.storage();
             }
-            Overflow::Digest(crc, _) => crc.update(bytes),
-            Overflow::Watch(watch) => watch(bytes),
-            #[cfg(feature = "std")]
-            Overflow::Stream(stream) => stream.write_all(bytes)?,
+            Overflow::Drain(drain, _) => drain(bytes)?,
         }
         Ok(())
     }

@@ -87,7 +87,7 @@ impl<T: serde::Serialize + DeserializeOwned> SerializeWith<T> for Serde {
                 }
             })?;
             writer.rehearse(&cbor, |reader| read_cbor::<T>(cbor.len(), reader).map(drop))?;
-            if writer.is_digesting() {
+            if writer.digest_clock().is_some() {
                 // serde does not say which sequences are sets, so no order at all may count.
                 cbor.sort_unstable();
             }
