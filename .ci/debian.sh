@@ -12,7 +12,9 @@ need_packages() {
 
     echo "installing: ${missing[*]}"
     ((EUID == 0)) || as_root=(sudo)
-    "${as_root[@]}" apt-get update -qq
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    # Steps run side by side, and apt fails at once if another holds its lock.
+    local in_turn=(flock "${TMPDIR:-/tmp}/serial-ci-apt.lock" "${as_root[@]}")
+    "${in_turn[@]}" apt-get update -qq
+    "${in_turn[@]}" env DEBIAN_FRONTEND=noninteractive \
         apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
 }

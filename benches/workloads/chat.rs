@@ -15,7 +15,7 @@ with_view! {
 }
 
 pub fn generate(scale: Scale) -> Generated<Vec<Message>> {
-    Ok(Random::seeded(6).repeat(scale.of(10_000), |random| Message {
+    Ok(Random::seeded(6).repeat(scale.of(40_000), |random| Message {
         time: random.timestamp(),
         sender: random.u32(..),
         channel: random.u8(..8),

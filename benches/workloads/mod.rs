@@ -34,6 +34,7 @@ pub mod geometry;
 pub mod maps;
 pub mod mesh;
 pub mod packet;
+pub mod shapes;
 pub mod snapshots;
 pub mod spot;
 pub mod tiles;

@@ -27,8 +27,24 @@ pub struct Input {
 }
 
 pub fn generate(_: Scale) -> Generated<Input> {
-    let random = &mut Random::seeded(7);
-    Ok(Input {
+    Ok(firing(&mut Random::seeded(7)))
+}
+
+/// Inputs with every option and variant, in no order that the processor can learn.
+pub fn varied(scale: Scale) -> Generated<Vec<Input>> {
+    Ok(Random::seeded(7).repeat(scale.of(40_000), |random| {
+        let input = firing(random);
+        let action = match random.u8(..3) {
+            0 => Action::Idle,
+            1 => Action::Use(random.u16(..)),
+            _ => input.action,
+        };
+        Input { target: input.target.filter(|_| random.bool()), action, ..input }
+    }))
+}
+
+fn firing(random: &mut Random) -> Input {
+    Input {
         sequence: random.u32(..100_000),
         acknowledged: random.u32(..100_000),
         time: random.timestamp(),
@@ -39,5 +55,5 @@ pub fn generate(_: Scale) -> Generated<Input> {
         crouching: random.bool(),
         target: Some(random.u32(..5_000)),
         action: Action::Fire { weapon: random.u8(..10), charge: random.f32() },
-    })
+    }
 }

@@ -14,5 +14,5 @@ pub mod text;
 mod walk;
 
 pub use error::{Error, Fault, Result};
-pub use serial::value::__Head as Head;
+pub use serial::value::{__Head as Head, __Tally as Tally};
 pub use walk::Walk;

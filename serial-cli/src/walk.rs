@@ -6,7 +6,7 @@ use serial::Limits;
 use serial::schema::Node;
 use serial::value::{Event, Events, Value};
 
-use crate::{Error, Head, Result, cbor};
+use crate::{Error, Head, Result, Tally, cbor};
 
 /// A checked walk of one payload.
 ///
@@ -134,17 +134,27 @@ impl<'a> Walk<'a> {
         self.finish()
     }
 
-    /// Takes the next value, and shows `visit` each scalar in it with the offset of its end.
+    /// Passes over the next value if that can be done quickly, and has a tally add up what lies
+    /// below the given row.
+    pub fn skim(&mut self, tally: Option<(&mut dyn Tally<'a>, usize)>) -> bool {
+        let progress = self.progress;
+        self.events
+            .__skim(tally, &|offset| _ = progress.map(|it| it.store(offset, Ordering::Relaxed)))
+    }
+
+    /// Takes the next value, and shows `visit` at least the CBOR in it, with the offset of each end.
     fn for_each_scalar(&mut self, visit: impl Fn(&Value<'a>, usize) -> Result<()>) -> Result<()> {
         let mut open = 0usize;
         loop {
             self.report();
-            // Not `step`, as moving each event takes a good part of the time.
-            match self.events.next() {
-                Some(Ok(Event::Scalar(_, ref value))) => visit(value, self.offset())?,
-                Some(Ok(Event::Close)) => open -= 1,
-                Some(Ok(_)) => open += 1,
-                ended => return Err(self.failure(ended)),
+            if !self.skim(None) {
+                // Not `step`, as moving each event takes a good part of the time.
+                match self.events.next() {
+                    Some(Ok(Event::Scalar(_, ref value))) => visit(value, self.offset())?,
+                    Some(Ok(Event::Close)) => open -= 1,
+                    Some(Ok(_)) => open += 1,
+                    ended => return Err(self.failure(ended)),
+                }
             }
             if open == 0 {
                 return Ok(());

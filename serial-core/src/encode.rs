@@ -12,8 +12,8 @@ use crate::unchecked::heap;
 use crate::unchecked::put;
 use crate::wire::{Growable, Staging, Window, Writer};
 
-#[cfg(feature = "std")]
-type StreamPiece = Staging<{ 16 << 10 }>;
+#[cfg(any(feature = "std", feature = "save"))]
+pub(crate) type StreamPiece = Staging<{ 16 << 10 }>;
 
 #[inline(always)]
 pub(crate) fn run<T: Serialize + ?Sized>(value: &T, mut writer: Writer<'_>) -> Result<usize> {

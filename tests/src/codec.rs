@@ -46,6 +46,7 @@ pub fn encodes_to<T: Serialize + ?Sized>(value: &T, bytes: &[u8]) {
     for (fill, spare) in [(0x00, 0), (0xaa, 0), (0x00, 4096), (0xaa, 4096)] {
         let mut space = vec![fill; bytes.len() + spare];
         assert_eq!(serial::to_slice(value, &mut space).unwrap(), bytes, "to_slice");
+        assert!(space[bytes.len()..].iter().all(|byte| *byte == fill), "wrote past the message");
     }
     for len in shorter_lengths(bytes.len()) {
         let mut space = vec![0xaa; bytes.len()];

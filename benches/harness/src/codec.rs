@@ -1,7 +1,7 @@
 //! One interface to every library, so that all are checked and timed by the same code.
 
 use std::hint::black_box;
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 use std::rc::Rc;
 
 use rkyv::util::AlignedVec;
@@ -103,4 +103,51 @@ where
     Contender::reading(L::NAME, L::ROLE, &round_trip::<L, T>(value), move |bytes| {
         assert!(black_box(&library.decode(bytes)).is_some());
     })
+}
+
+/// Times encoding each of `values` with a call of its own, having checked the round trips.
+pub fn encoder_of_each<L, T>(values: &Rc<Vec<T>>) -> Contender
+where
+    L: Encode<T> + for<'de> Decode<'de, T>,
+    T: PartialEq + 'static,
+{
+    let len = messages::<L, T>(values).1.iter().map(|message| message.len()).max().unwrap_or(0);
+    let (mut library, values) = (L::default(), Rc::clone(values));
+    Contender::writing(L::NAME, L::ROLE, len, move |buffer| {
+        for value in &*values {
+            black_box(library.encode(value, buffer).expect("it encoded before"));
+        }
+    })
+}
+
+/// Times decoding each of `values` with a call of its own, having checked the round trips.
+pub fn decoder_of_each<L, T>(values: &[T]) -> Contender
+where
+    L: Encode<T> + for<'de> Decode<'de, T>,
+    T: PartialEq,
+{
+    let (mut library, (input, messages)) = (L::default(), messages::<L, T>(values));
+    Contender::reading(L::NAME, L::ROLE, &input, move |input| {
+        for message in &messages {
+            assert!(black_box(&library.decode(&input[message.clone()])).is_some());
+        }
+    })
+}
+
+/// Small `values` one after another, each 16-aligned, and where each one lies.
+fn messages<L, T>(values: &[T]) -> (AlignedVec, Vec<Range<usize>>)
+where
+    L: Encode<T> + for<'de> Decode<'de, T>,
+    T: PartialEq,
+{
+    let (mut library, mut buffer, mut all) = (L::default(), vec![0; 4096], AlignedVec::new());
+    let add = |value| {
+        let start = all.len().next_multiple_of(16);
+        all.resize(start, 0);
+        all.extend_from_slice(library.encode(value, &mut buffer).expect("the value is small"));
+        check::<L, T>(&all[start..], value);
+        start..all.len()
+    };
+    let messages = values.iter().map(add).collect();
+    (all, messages)
 }

@@ -1,10 +1,15 @@
-//! The system allocator, with a meter that is off while anything is timed.
+//! The system's allocator, or mimalloc with the feature of that name, and a meter that is off while anything is timed.
 #![allow(unsafe_code)]
 
-use std::alloc::{GlobalAlloc, Layout, System};
+#[cfg(not(feature = "mimalloc"))]
+use std::alloc::System as Heap;
+use std::alloc::{GlobalAlloc, Layout};
 use std::hint::black_box;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicUsize};
+
+#[cfg(feature = "mimalloc")]
+use mimalloc::MiMalloc as Heap;
 
 static METERING: AtomicBool = AtomicBool::new(false);
 static ALLOCATIONS: AtomicUsize = AtomicUsize::new(0);
@@ -70,29 +75,29 @@ struct Metered;
 #[global_allocator]
 static ALLOCATOR: Metered = Metered;
 
-// SAFETY: every call goes to `System` unchanged, and `note` neither allocates nor unwinds.
+// SAFETY: every call goes to `Heap` unchanged, and `note` neither allocates nor unwinds.
 unsafe impl GlobalAlloc for Metered {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         note(0, layout.size());
-        // SAFETY: the caller's contract is `System`'s.
-        unsafe { System.alloc(layout) }
+        // SAFETY: the caller's contract is `Heap`'s.
+        unsafe { Heap.alloc(layout) }
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         note(0, layout.size());
-        // SAFETY: the caller's contract is `System`'s.
-        unsafe { System.alloc_zeroed(layout) }
+        // SAFETY: the caller's contract is `Heap`'s.
+        unsafe { Heap.alloc_zeroed(layout) }
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, new_size: usize) -> *mut u8 {
         note(layout.size(), new_size);
-        // SAFETY: the caller's contract is `System`'s, and `block` came from `System`.
-        unsafe { System.realloc(block, layout, new_size) }
+        // SAFETY: the caller's contract is `Heap`'s, and `block` came from `Heap`.
+        unsafe { Heap.realloc(block, layout, new_size) }
     }
 
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         note(layout.size(), 0);
-        // SAFETY: the caller's contract is `System`'s, and `block` came from `System`.
-        unsafe { System.dealloc(block, layout) }
+        // SAFETY: the caller's contract is `Heap`'s, and `block` came from `Heap`.
+        unsafe { Heap.dealloc(block, layout) }
     }
 }

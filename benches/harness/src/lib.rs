@@ -19,12 +19,16 @@ mod race;
 mod random;
 mod report;
 pub mod rivals;
+pub mod roster;
 mod suite;
 #[path = "../../workloads/mod.rs"]
 mod workloads;
 
 pub use cli::run;
-pub use codec::{Decode, Encode, Library, ToVec, decoder, encoded, encoder, vec_encoder};
+pub use codec::{
+    Decode, Encode, Library, ToVec, decoder, decoder_of_each, encoded, encoder, encoder_of_each,
+    vec_encoder,
+};
 pub use contender::{Contender, Role};
 pub use data::{Generated, Scale, Unavailable, read_data};
 pub use heap::{Usage, meter};

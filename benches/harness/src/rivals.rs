@@ -100,6 +100,50 @@ pub fn tree(calls: Calls, scale: Scale) -> Generated<Vec<Contender>> {
     })
 }
 
+/// The peers on many different packets, each with a call of its own.
+pub fn packets(calls: Calls, scale: Scale) -> Generated<Vec<Contender>> {
+    use crate::{decoder_of_each, encoder_of_each};
+
+    let values = scale.generate(packet::varied)?;
+    Ok(match calls {
+        Calls::Encode => each_peer!(encoder_of_each(&values), RkyvSlice, Bitcode),
+        Calls::Decode | Calls::DecodeAndBorrow => each_peer!(decoder_of_each(&values), Bitcode),
+    })
+}
+
+/// The [`Rivals`] of the single shapes: each peer that has the shape's types.
+pub mod shapes {
+    use super::*;
+    use crate::workloads::shapes;
+
+    macro_rules! define {
+        ($peers:tt $(, corrected by $correct:ident)?: $first:ident $(, $rest:ident)+) => {
+            define!($peers $(, corrected by $correct)?: $first);
+            define!($peers $(, corrected by $correct)?: $($rest),+);
+        };
+        ([$($peer:ty),*] $(, corrected by $correct:ident)?: $name:ident) => {
+            #[doc = concat!("The peers on `", stringify!($name), "`.")]
+            pub fn $name(calls: Calls, scale: Scale) -> Generated<Vec<Contender>> {
+                let value = scale.generate(shapes::$name::generate)?;
+                Ok(match calls {
+                    Calls::Encode => vec![$(encoder::<$peer, _>(&value)),*],
+                    _ => $($correct)?(vec![$(decoder::<$peer, _>(&*value)),*]),
+                })
+            }
+        };
+    }
+
+    define!([Wincode, Wincode64, Speedy, Rkyv, RkyvSlice, Savefile, Postcard, Bitcode]:
+        names, codes, lines, bags, padded, btree, btree_names, btree_set, hash_set, durations,
+        options, nicknames, results, orders, blobs, paths, boxes);
+    define!([Wincode, Wincode64, Speedy, Rkyv, RkyvSlice, Savefile, Postcard, Bitcode],
+        corrected by set_savefile_aside: flags, chars);
+    define!([Wincode, Wincode64, Speedy, Rkyv, RkyvSlice, Postcard, Bitcode]: handles);
+    define!([Wincode, Wincode64, Savefile, Bitcode]: arcs);
+    define!([Wincode, Wincode64, Rkyv, RkyvSlice, Savefile, Postcard, Bitcode]: deque);
+    define!([Wincode, Wincode64, Postcard, Bitcode]: linked);
+}
+
 /// The peers' contenders for encoding one workload into a new vector.
 pub type ToVecRivals = fn(Scale) -> Generated<Vec<Contender>>;
 
@@ -119,6 +163,43 @@ pub mod to_vec {
     }
 
     define!(events, world, snapshots, packet, mesh);
+}
+
+/// The [`Rivals`] that make a compressed save of some workloads in a new vector, and load it.
+pub mod compressed {
+    use super::*;
+    use crate::peers::BitcodeLz4;
+    use crate::{ToVec, vec_encoder};
+
+    macro_rules! define {
+        ($($name:ident = $generate:path),*) => {$(
+            #[doc = concat!("bitcode and LZ4 on `", stringify!($name), "`.")]
+            pub fn $name(calls: Calls, scale: Scale) -> Generated<Vec<Contender>> {
+                let value = scale.generate($generate)?;
+                let saver = vec_encoder::<BitcodeLz4, _>(&value);
+                Ok(vec![if matches!(calls, Calls::Encode) { saver } else { loader(&*value) }])
+            }
+        )*};
+    }
+
+    define!(
+        world = world::generate,
+        stocked = world::stocked,
+        events = events::generate,
+        blocks = blocks::generate,
+        snapshots = snapshots::generate,
+        tiles = tiles::generate,
+        mesh = mesh::generate
+    );
+
+    fn loader<T: bitcode::Encode + bitcode::DecodeOwned + PartialEq>(value: &T) -> Contender {
+        let (mut library, bytes) = (BitcodeLz4::default(), BitcodeLz4::to_vec(value));
+        let bytes = bytes.expect("bitcode encodes");
+        assert!(library.decode(bytes.as_ref()).as_ref() == Some(value), "it fails its round trip");
+        Contender::reading(BitcodeLz4::NAME, Role::Peer, bytes.as_ref(), move |bytes| {
+            assert!(black_box(&Decode::<T>::decode(&mut library, bytes)).is_some());
+        })
+    }
 }
 
 /// savefile loading one value from memory, with its header and schema.

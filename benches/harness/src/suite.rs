@@ -95,6 +95,8 @@ pub struct Peak {
     pub usage: Usage,
     /// The bytes of the save's payload.
     pub payload: usize,
+    /// The most that the heap should be, over the payload.
+    pub target: f64,
 }
 
 /// A row that is built only if it is to run.
@@ -108,7 +110,7 @@ pub(crate) struct Planned<R> {
 pub struct Suite {
     pub(crate) times: Vec<Planned<Row>>,
     pub(crate) sizes: Vec<Planned<SizeRow>>,
-    pub(crate) peaks: Vec<Planned<(Vec<Peak>, f64)>>,
+    pub(crate) peaks: Vec<Planned<Vec<Peak>>>,
 }
 
 impl Suite {
@@ -124,14 +126,9 @@ impl Suite {
         self.sizes.push(Planned { name, build });
     }
 
-    /// Adds rows to the table of peak memory, each to be at most `target` times its payload.
-    pub fn peaks(
-        &mut self,
-        name: String,
-        target: f64,
-        build: impl Fn(Scale) -> Generated<Vec<Peak>> + 'static,
-    ) {
-        let build = Box::new(move |scale| Ok((build(scale)?, target)));
+    /// Adds rows to the table of peak memory.
+    pub fn peaks(&mut self, name: String, build: impl Fn(Scale) -> Generated<Vec<Peak>> + 'static) {
+        let build = Box::new(build);
         self.peaks.push(Planned { name, build });
     }
 

@@ -2,11 +2,12 @@
 //! whole of the second.
 
 use std::hint::black_box;
+use std::rc::Rc;
 
 use harness::rivals::Calls;
 use harness::{Contender, Generated, Random, Role, Row, Scale, SizeRow, Suite, by_hand};
 use serial::mem::Buffer;
-use serial::packet::Patch;
+use serial::packet::{Baseline, Patch};
 
 use super::packing::{Packed, snapshot};
 
@@ -23,6 +24,26 @@ pub fn add(suite: &mut Suite) {
             assert!(Patch::new(black_box(&old), black_box(&new), buffer).is_ok());
         });
         row(serial, Calls::Encode, scale)
+    });
+    suite.time("entities/diff-over-encode".into(), |scale| {
+        let (old, new) = snapshots(scale)?;
+        let (len, baseline) = (patch(&old, &new).len(), Baseline::new(old).expect("it encodes"));
+        let both = Rc::new((baseline, new));
+        let [afresh, kept, whole] = [(); 3].map(|()| Rc::clone(&both));
+        let afresh = Contender::writing("serial", Role::Serial, len, move |buffer| {
+            assert!(Patch::new(black_box(&*afresh.0), black_box(&afresh.1), buffer).is_ok());
+        });
+        let kept = Contender::writing("from a Baseline", Role::Serial, len, move |buffer| {
+            assert!(black_box(&kept.0).patch(black_box(&kept.1), buffer).is_ok());
+        });
+        let len = serial::encoded_len(&both.1).expect("it encodes");
+        let whole = Contender::writing("to_slice", Role::Reference, len, move |buffer| {
+            assert!(serial::to_slice(black_box(&whole.1), buffer).is_ok());
+        });
+        Ok(Row::new(afresh)
+            .beside([kept, whole])
+            .compare(Role::Reference, Some(1.5))
+            .allocation_free())
     });
     suite.time("entities/apply".into(), |scale| {
         // A patch fits only its baseline, so the calls go there and back in turn.

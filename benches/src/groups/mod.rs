@@ -11,6 +11,7 @@ mod everyday;
 mod formats;
 mod packing;
 mod saves;
+mod shapes;
 
 use harness::Suite;
 
@@ -18,6 +19,7 @@ pub fn suite() -> Suite {
     let mut suite = Suite::default();
     formats::add(&mut suite);
     everyday::add(&mut suite);
+    shapes::add(&mut suite);
     packing::add(&mut suite);
     saves::add(&mut suite);
     deltas::add(&mut suite);

@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use harness::rivals::{self, SaveRival};
+use harness::rivals::{self, Calls, SaveRival};
 use harness::{
     Contender, Decode, Encode, Generated, Library, Peak, Role, Row, Scale, Suite, ToVec, decoder,
     meter, vec_encoder,
@@ -13,8 +13,8 @@ use serial::{Deserialize, DeserializeOwned, Serialize};
 use crate::subject::{Owned, Serial};
 use crate::workload::Workload;
 use crate::workloads::geometry::Vec3;
-use crate::workloads::packet;
 use crate::workloads::world::{self, Activity, Attributes, Class, Motion, Mount, Player, Rarity};
+use crate::workloads::{blocks, events, mesh, packet, snapshots, tiles};
 
 /// Over `from_bytes` of the same world.
 const UNCHANGED: Option<f64> = Some(1.15);
@@ -22,12 +22,32 @@ const MIGRATED: Option<f64> = Some(1.6);
 /// Over savefile with its schema.
 const SMALL: Option<f64> = Some(5.0);
 /// The heap above the value, over the payload.
-const PEAK: f64 = 2.2;
+const SAVE_PEAK: f64 = 1.2;
+const LOAD_PEAK: f64 = 2.2;
 
 type Plain = Save<false>;
 type Lz4 = Save<true>;
 
+/// Adds the rows of `save::to_vec` and `save::from_bytes`, beside bitcode followed by LZ4.
+macro_rules! beside_bitcode {
+    ($suite:ident: $($name:ident = $generate:path),*) => {$(
+        $suite.time(concat!(stringify!($name), "/default-save").into(), |scale| {
+            let row = Row::new(vec_encoder::<Lz4, _>(&scale.generate($generate)?));
+            Ok(row.beside(rivals::compressed::$name(Calls::Encode, scale)?).compare(Role::Peer, Some(1.0)))
+        });
+        $suite.time(concat!(stringify!($name), "/default-load").into(), |scale| {
+            let row = Row::new(decoder::<Lz4, _>(&$generate(scale)?));
+            Ok(row.beside(rivals::compressed::$name(Calls::Decode, scale)?).compare(Role::Peer, Some(1.0)))
+        });
+    )*};
+}
+
 pub fn add(suite: &mut Suite) {
+    beside_bitcode! { suite:
+        world = world::generate, stocked = world::stocked, events = events::generate,
+        blocks = blocks::generate, snapshots = snapshots::generate, tiles = tiles::generate,
+        mesh = mesh::generate
+    }
     world_rows::<false>(suite, "", UNCHANGED, MIGRATED);
     world_rows::<true>(suite, "-lz4", None, None);
     // The world's names are random, so LZ4 stores them as they are. Repeated ones make it work.
@@ -43,7 +63,7 @@ pub fn add(suite: &mut Suite) {
     small_rows(suite, "player", world::newcomer, rivals::saves::player);
     small_rows(suite, "packet", packet::generate, rivals::saves::packet);
     for megabytes in [50, 500] {
-        suite.peaks(format!("world/{megabytes}MB"), PEAK, move |scale| peaks(scale, megabytes));
+        suite.peaks(format!("world/{megabytes}MB"), move |scale| peaks(scale, megabytes));
     }
 }
 
@@ -160,7 +180,8 @@ fn peaks(scale: Scale, megabytes: u32) -> Generated<Vec<Peak>> {
     let mut peaks = Vec::new();
     for (suffix, options) in [("", Plain::OPTIONS), ("-lz4", Lz4::OPTIONS)] {
         let mut note = |work: &str, usage| {
-            peaks.push(Peak { work: format!("{work}{suffix}"), usage, payload });
+            let target = if work == "save" { SAVE_PEAK } else { LOAD_PEAK };
+            peaks.push(Peak { work: format!("{work}{suffix}"), usage, payload, target });
         };
         note("save", meter(|| options.write(&path, &world).expect("the world saves")));
 

@@ -5,7 +5,7 @@ use clap::ValueHint::FilePath;
 use serial::Limits;
 use serial::schema::{Kind, Member, Node};
 use serial_cli::text::{Printable, shorten};
-use serial_cli::{Head, Result, Walk};
+use serial_cli::{Head, Result, Tally, Walk};
 
 use crate::input::Input;
 use crate::output::{self, ACCENT, FAINT, grouped};
@@ -81,8 +81,7 @@ impl<'a> Tree<'a> {
         let Some(row) = row else { return walk.skip_next() };
         let start = walk.offset();
         self.divide(node, row, walk)?;
-        self.rows[row].bytes += (walk.offset() - start) as u64;
-        self.rows[row].count += 1;
+        self.add(row, (walk.offset() - start) as u64, 1);
         Ok(())
     }
 
@@ -91,14 +90,16 @@ impl<'a> Tree<'a> {
         // The members of a bit-packed type have no bytes of their own.
         if node.kind() == Kind::Packed || self.rows[row].depth == self.depth {
             return walk.skip_next();
+        } else if walk.skim(Some((self, row))) {
+            return Ok(());
         }
         let start = walk.offset();
         match walk.step()? {
             Head::Scalar(..) => return Ok(()),
             Head::Variant(_, variant) => {
-                let child = self.child(row, node, variant);
+                let child = self.row_of(row, node, variant);
                 if let Some(child) = child {
-                    self.rows[child].bytes += (walk.offset() - start) as u64;
+                    self.add(child, (walk.offset() - start) as u64, 0);
                 }
                 self.measure(variant.node(), child, walk)?;
             }
@@ -119,26 +120,9 @@ impl<'a> Tree<'a> {
 
     fn members(&mut self, node: Node<'a>, row: usize, walk: &mut Walk<'a>) -> Result<()> {
         node.members().try_for_each(|member| {
-            let child = self.child(row, node, member);
+            let child = self.row_of(row, node, member);
             self.measure(member.node(), child, walk)
         })
-    }
-
-    fn child(&mut self, parent: usize, owner: Node<'a>, member: Member<'a>) -> Option<usize> {
-        if let Some(&child) = self.rows[parent].children.get(&member.tag()) {
-            return Some(child);
-        }
-        let child = Some(self.rows.len()).filter(|&len| len < MAX_ROWS)?;
-        let label = match (owner.kind(), member.tag()) {
-            (Kind::Map, 0) => "(keys)".into(),
-            (Kind::Map, _) => "(values)".into(),
-            (Kind::Tuple, position) => position.to_string(),
-            _ => Printable(member.name()).to_string(),
-        };
-        self.rows
-            .push(Row { depth: self.rows[parent].depth + 1, ..Row::new(label, member.node()) });
-        self.rows[parent].children.insert(member.tag(), child);
-        Some(child)
     }
 
     /// `branch` goes before the row's label, and `stem` before the branches of its children.
@@ -161,6 +145,31 @@ impl<'a> Tree<'a> {
             self.print(child, &format!("{stem}{branch}"), &format!("{stem}{below}"), out)?;
         }
         Ok(())
+    }
+}
+
+impl<'a> Tally<'a> for Tree<'a> {
+    fn row_of(&mut self, parent: usize, owner: Node<'a>, member: Member<'a>) -> Option<usize> {
+        if let Some(&child) = self.rows[parent].children.get(&member.tag()) {
+            return Some(child);
+        }
+        let child = Some(self.rows.len())
+            .filter(|&len| len < MAX_ROWS && self.rows[parent].depth < self.depth)?;
+        let label = match (owner.kind(), member.tag()) {
+            (Kind::Map, 0) => "(keys)".into(),
+            (Kind::Map, _) => "(values)".into(),
+            (Kind::Tuple, position) => position.to_string(),
+            _ => Printable(member.name()).to_string(),
+        };
+        self.rows
+            .push(Row { depth: self.rows[parent].depth + 1, ..Row::new(label, member.node()) });
+        self.rows[parent].children.insert(member.tag(), child);
+        Some(child)
+    }
+
+    fn add(&mut self, row: usize, bytes: u64, count: u64) {
+        self.rows[row].bytes += bytes;
+        self.rows[row].count += count;
     }
 }
 

@@ -7,7 +7,7 @@
 //! | Learn whether two builds agree | [`Handshake`] |
 //! | Put many messages in one UDP packet | [`DatagramWriter`], [`DatagramReader`] |
 //! | Send messages over TCP or a pipe | [`FrameWriter`], [`FrameReader`] |
-//! | Send only what changed | [`Delta`](crate::Delta), [`Patch`] |
+//! | Send only what changed | [`Delta`](crate::Delta), [`Patch`], [`Baseline`] |
 //!
 //! Everything decodes under [`Limits::PACKET`](crate::Limits::PACKET) unless told otherwise, and a
 //! bad packet is an error that leaves the receiver able to take the next.
@@ -24,7 +24,7 @@ mod handshake;
 #[cfg(feature = "tokio")]
 pub use codec::FrameCodec;
 pub use datagram::{DatagramReader, DatagramWriter, Messages};
-pub use delta::Patch;
+pub use delta::{Baseline, Patch};
 pub use frame::Frame;
 pub use frame_reader::FrameReader;
 pub use frame_writer::FrameWriter;

@@ -1,6 +1,4 @@
-//! A compressed payload: independent blocks, so that a load never holds both forms whole.
-
-use alloc::vec::Vec;
+//! Reading a compressed payload. Its blocks are independent, so that a load never holds both forms whole.
 
 use byteorder::{ByteOrder, LE};
 
@@ -8,27 +6,10 @@ use super::compression::Codec;
 use super::corrupt;
 use super::input::{Stored, grow};
 use super::layout::BLOCK_LEN;
-use crate::error::{Cause, Result};
+use crate::error::Result;
 use crate::mem::Buffer;
 
-const PREFIX_LEN: usize = size_of::<u32>();
-
-/// Appends the blocks of `payload` to `out`.
-pub(super) fn compress(payload: &[u8], codec: &mut dyn Codec, out: &mut Vec<u8>) -> Result<()> {
-    reserve(out, payload.len() + payload.len().div_ceil(BLOCK_LEN) * PREFIX_LEN)?;
-    let mut scratch = Buffer::new();
-    scratch.resize(codec.room_for(payload.len().min(BLOCK_LEN)), 0)?;
-    for block in payload.chunks(BLOCK_LEN) {
-        let stored = match codec.compress(block, &mut scratch) {
-            Some(len) if len < block.len() => &scratch[..len],
-            _ => block,
-        };
-        out.extend_from_slice(&(stored.len() as u32).to_le_bytes());
-        out.extend_from_slice(stored);
-    }
-    out.shrink_to_fit();
-    Ok(())
-}
+pub(super) const PREFIX_LEN: usize = size_of::<u32>();
 
 /// Reads the blocks of a payload of `len` bytes.
 pub(super) fn decompress(
@@ -83,8 +64,4 @@ pub(super) fn salvage(mut stored: &[u8], codec: &mut dyn Codec, len: usize) -> R
         stored = rest;
     }
     Ok(payload)
-}
-
-pub(super) fn reserve(bytes: &mut Vec<u8>, additional: usize) -> Result<()> {
-    bytes.try_reserve_exact(additional).map_err(|_| Cause::OutOfMemory { bytes: additional }.into())
 }

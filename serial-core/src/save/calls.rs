@@ -60,7 +60,11 @@ impl Options {
     /// So a write to a path keeps the save that it replaces.
     pub fn draft_untyped(&self, schema: &Graph, payload: Vec<u8>) -> Result<Draft> {
         self.limits.check_size(payload.len() as u64)?;
-        Ok(Draft::new(*self, Section { schema: schema.to_bytes(), bytes: payload }, Proof::Untyped))
+        Ok(Draft::new(
+            *self,
+            Section { schema: schema.to_bytes(), bytes: payload.into() },
+            Proof::Untyped,
+        ))
     }
 }
 

@@ -1,16 +1,15 @@
 //! Encoding a value for a save, which is refused if it would not load.
 
-use alloc::vec::Vec;
-
 use super::Options;
 use super::per_type::PerType;
+use super::pieces::Pieces;
 use super::survey::Survey;
-use crate::encode;
+use crate::encode::{self, StreamPiece};
 use crate::error::{Error, ErrorKind, Result};
 use crate::schema::Graph;
 use crate::traits::Serialize;
 use crate::value::Events;
-use crate::wire::{Audit, Staging, Window, Writer};
+use crate::wire::{Audit, Window, Writer};
 
 /// What is known of whether a save will load, from the best case to the worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,7 +25,7 @@ pub(super) enum Proof {
 pub(super) fn encode<T: Serialize + ?Sized>(
     value: &T,
     options: &Options,
-) -> Result<(Vec<u8>, Proof)> {
+) -> Result<(Pieces, Proof)> {
     static SURVEYS: PerType<Survey> = PerType::new();
     let survey = SURVEYS.get(typeid::of::<T>(), || Survey::of(T::__MAKEUP));
     let Survey { rehearsed, doubts } = &*survey;
@@ -34,19 +33,19 @@ pub(super) fn encode<T: Serialize + ?Sized>(
     let whole = T::__REHEARSAL.filter(|_| needs_whole && options.rehearse && !doubts.by_hand);
     let parts = if options.rehearse && whole.is_none() { &rehearsed[..] } else { &[] };
 
-    let (mut bytes, audit) = (Vec::new(), Audit::new(options.limits, parts));
-    encode::run(value, Writer::auditing(Window::growing(&mut bytes, &mut Staging::new()), &audit))?;
-    bytes.shrink_to_fit();
+    let (mut bytes, audit) = (Pieces::default(), Audit::new(options.limits, parts));
+    let (append, staging) = (&mut |part: &[u8]| bytes.append(part), &mut StreamPiece::new());
+    encode::run(value, Writer::auditing(Window::draining(append, None, staging), &audit))?;
 
     if let Some(whole) = whole {
-        whole.run(&bytes, options.limits.nesting())?;
+        whole.run(&bytes.joined()?, options.limits.nesting())?;
     } else if doubts.duplicates {
         // With no decoder to try, the schema still shows keys that have the same bytes.
-        Events::check_own(Graph::of::<T>().root(), &bytes, usize::MAX)
+        Events::check_own(Graph::of::<T>().root(), &bytes.joined()?, usize::MAX)
             .map_err(Error::into_refusal)?;
     }
     if cfg!(debug_assertions) {
-        check_start(&Graph::of::<T>(), &bytes)?;
+        check_start(&Graph::of::<T>(), &bytes.joined()?)?;
     }
     let is_open = needs_whole || doubts.by_hand || parts.len() < rehearsed.len();
     Ok((bytes, if is_open && whole.is_none() { Proof::Unknown } else { Proof::Loads }))

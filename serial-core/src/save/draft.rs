@@ -5,11 +5,13 @@ use core::fmt;
 #[cfg(feature = "std")]
 use std::{io, path::Path};
 
-use super::blocks::{self, reserve};
+use super::blocks::PREFIX_LEN;
 use super::checked::Proof;
+use super::compressor::{self, Emit};
 #[cfg(feature = "std")]
-use super::file::{self, Content, Reason, System};
-use super::layout::Layout;
+use super::file::{self, Content, Output, Reason, System};
+use super::layout::{BLOCK_LEN, Layout};
+use super::pieces::reserve;
 use super::section::Section;
 use super::{Header, Options};
 use crate::error::{Error, ErrorKind, Result};
@@ -52,7 +54,7 @@ impl Draft {
     /// Sets the metadata to that of another save, whatever its type.
     pub fn metadata_from(self, header: &Header) -> Self {
         let [_, schema, bytes] = header.sections().map(<[u8]>::to_vec);
-        Self { metadata: Section { schema, bytes }, ..self }
+        Self { metadata: Section { schema, bytes: bytes.into() }, ..self }
     }
 
     /// Writes the save to `path`, so that a crash at any moment leaves the old save or the new one.
@@ -71,9 +73,17 @@ impl Draft {
 
     #[cfg(feature = "std")]
     pub(super) fn write_on(&self, disk: &impl file::Disk, path: &Path) -> Result<()> {
-        let (head, tail) = self.seal()?;
+        let (layout, front) = self.front()?;
+        // The layout is known last. Until it is filled in, the file is a temporary one.
+        let fill = |file: &mut dyn Output| {
+            file.write_all(&front)?;
+            let layout = self.store(layout, &mut |bytes| file.write_all(bytes))?;
+            file.rewind()?;
+            file.write_all(&layout.to_bytes())
+        };
         let content = Content {
-            parts: &[&head, tail],
+            fill: &fill,
+            len: self.payload.bytes.len(),
             schema: &self.payload.schema,
             metadata_schema: &self.metadata.schema,
             doubt: match self.proof {
@@ -87,30 +97,54 @@ impl Draft {
 
     /// The bytes of the save.
     pub fn to_vec(&self) -> Result<Vec<u8>> {
-        let (mut bytes, tail) = self.seal()?;
-        reserve(&mut bytes, tail.len())?;
-        bytes.extend_from_slice(tail);
+        let ((layout, mut bytes), len) = (self.front()?, self.payload.bytes.len());
+        reserve(&mut bytes, len + len.div_ceil(BLOCK_LEN) * PREFIX_LEN)?;
+        let layout = self.store::<Error>(layout, &mut |stored| {
+            bytes.extend_from_slice(stored);
+            Ok(())
+        })?;
+        bytes[..Layout::LEN].copy_from_slice(&layout.to_bytes());
+        bytes.shrink_to_fit();
         Ok(bytes)
     }
 
     /// Writes the save to `writer`, and flushes it.
     #[cfg(feature = "std")]
     pub fn to_writer(&self, mut writer: impl io::Write) -> Result<()> {
-        let (head, tail) = self.seal()?;
-        writer.write_all(&head)?;
-        writer.write_all(tail)?;
+        if self.options.compression == super::Compression::None {
+            let (layout, mut front) = self.front()?;
+            let layout = self.store::<Error>(layout, &mut |_| Ok(()))?;
+            front[..Layout::LEN].copy_from_slice(&layout.to_bytes());
+            let mut parts = [&front[..]].into_iter().chain(self.payload.bytes.iter());
+            parts.try_for_each(|part| writer.write_all(part))?;
+        } else {
+            // A stream cannot go back to the layout, which needs all the blocks.
+            writer.write_all(&self.to_vec()?)?;
+        }
         Ok(writer.flush()?)
     }
 
-    /// The bytes of the save in two parts, so that an uncompressed payload need not be copied.
-    fn seal(&self) -> Result<(Vec<u8>, &[u8])> {
+    /// Hands `emit` the payload as it is stored, and adds its length and checksum to `layout`.
+    fn store<E: From<Error>>(&self, mut layout: Layout, emit: Emit<'_, E>) -> Result<Layout, E> {
+        let mut checksum = crc32fast::Hasher::new();
+        compressor::store(&self.payload.bytes, layout.compression, &mut |bytes| {
+            layout.stored_len += bytes.len() as u64;
+            checksum.update(bytes);
+            emit(bytes)
+        })?;
+        Ok(Layout { stored_checksum: checksum.finalize(), ..layout })
+    }
+
+    /// All that comes before the payload, with zeros for the layout, which is not yet complete.
+    fn front(&self) -> Result<(Layout, Vec<u8>)> {
         let Self { options, payload, metadata, .. } = self;
+        options.compression.codec()?;
         let mut layout = Layout {
             compression: options.compression,
             version: options.version,
-            schema_len: front_part_len(&payload.schema)?,
-            metadata_schema_len: front_part_len(&metadata.schema)?,
-            metadata_len: front_part_len(&metadata.bytes)?,
+            schema_len: front_part_len(payload.schema.len())?,
+            metadata_schema_len: front_part_len(metadata.schema.len())?,
+            metadata_len: front_part_len(metadata.bytes.len())?,
             payload_len: payload.bytes.len() as u64,
             stored_len: 0,
             front_checksum: 0,
@@ -120,29 +154,19 @@ impl Draft {
 
         let mut head = Vec::new();
         reserve(&mut head, payload_start)?;
-        for part in [&[0; Layout::LEN][..], &payload.schema, &metadata.schema, &metadata.bytes] {
+        let start = [&[0; Layout::LEN][..], &payload.schema, &metadata.schema];
+        for part in start.into_iter().chain(metadata.bytes.iter()) {
             head.extend_from_slice(part);
         }
         head.resize(payload_start, 0);
         layout.front_checksum = crc32fast::hash(&head[Layout::LEN..]);
-
-        let (stored, tail) = match options.compression.codec()? {
-            Some(mut codec) => {
-                blocks::compress(&payload.bytes, &mut *codec, &mut head)?;
-                (&head[payload_start..], &[][..])
-            }
-            None => (&payload.bytes[..], &payload.bytes[..]),
-        };
-        layout.stored_len = stored.len() as u64;
-        layout.stored_checksum = crc32fast::hash(stored);
-        head[..Layout::LEN].copy_from_slice(&layout.to_bytes());
-        Ok((head, tail))
+        Ok((layout, head))
     }
 }
 
-fn front_part_len(part: &[u8]) -> Result<u32> {
+fn front_part_len(len: usize) -> Result<u32> {
     let message = "the metadata and each schema must be under 4 GiB";
-    part.len().try_into().map_err(|_| Error::new(ErrorKind::LimitExceeded, message))
+    len.try_into().map_err(|_| Error::new(ErrorKind::LimitExceeded, message))
 }
 
 impl fmt::Debug for Draft {

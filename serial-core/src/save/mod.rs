@@ -32,6 +32,7 @@ mod blocks;
 mod calls;
 mod checked;
 mod compression;
+mod compressor;
 mod draft;
 #[cfg(feature = "std")]
 mod file;
@@ -42,6 +43,7 @@ mod magic;
 mod opened;
 mod options;
 mod per_type;
+mod pieces;
 #[cfg(feature = "std")]
 mod salvage;
 mod section;

@@ -8,6 +8,7 @@ use super::Options;
 use super::checked::{self, Proof};
 use super::input::Bytes;
 use super::per_type::PerType;
+use super::pieces::Pieces;
 use crate::error::{Error, ErrorKind, Result};
 use crate::mem::Buffer;
 use crate::migrate::{Change, Plan};
@@ -17,7 +18,7 @@ use crate::traits::Serialize;
 #[derive(Default)]
 pub(super) struct Section {
     pub(super) schema: Vec<u8>,
-    pub(super) bytes: Vec<u8>,
+    pub(super) bytes: Pieces,
 }
 
 impl Section {

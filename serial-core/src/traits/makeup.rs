@@ -114,6 +114,12 @@ impl<T: Serialize> ImplsOf<T> {
     pub fn makeup() -> Makeup {
         T::__MAKEUP
     }
+
+    /// Whether their memory shows the two to be one value.
+    #[inline(always)]
+    pub fn are_identical(left: &T, right: &T) -> bool {
+        crate::unchecked::put::same_memory(left, right) == Some(true)
+    }
 }
 
 impl<T: crate::Schema> ImplsOf<T> {
@@ -125,6 +131,12 @@ impl<T: crate::Schema> ImplsOf<T> {
 
 /// The items of an [`ImplsOf`] that has found nothing.
 pub trait Lacking {
+    /// Its memory is not known.
+    #[inline(always)]
+    fn are_identical<T>(_: &T, _: &T) -> bool {
+        false
+    }
+
     /// No float is known.
     fn all_finite<T>(_: &T) -> bool {
         true

@@ -61,7 +61,7 @@ impl Writer<'_> {
         if self.digest_clock().is_some() {
             return self.digest_entries(entries, |writer, entry| writer.write_entry(entry));
         }
-        self.write_each(entries, 1, heap_cost, Self::write_entry)
+        self.write_each(entries.len(), entries, 1, heap_cost)
     }
 
     #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
@@ -83,28 +83,21 @@ impl Writer<'_> {
         items: impl ExactSizeIterator<Item = &'a T>,
         heap_cost: HeapCost,
     ) -> Result<(), Failed> {
-        self.write_each(items, T::__WIRE_SIZE.alignment(), heap_cost, Self::write)
+        let alignment = T::__WIRE_SIZE.alignment();
+        self.write_each(items.len(), items.map(|item| (item, &())), alignment, heap_cost)
     }
 
     #[inline]
-    fn write_each<I: ExactSizeIterator>(
+    fn write_each<'a, K: Serialize + 'a, V: Serialize + 'a>(
         &mut self,
-        mut items: I,
+        count: usize,
+        entries: impl Iterator<Item = (&'a K, &'a V)>,
         alignment: usize,
         heap_cost: HeapCost,
-        mut write: impl FnMut(&mut Self, I::Item) -> Result<(), Failed>,
     ) -> Result<(), Failed> {
-        let count = items.len();
         self.enter(heap_cost.of(count))?;
         self.write_count(count as u64, alignment);
-        let mut written = 0;
-        for item in items.by_ref().take(count) {
-            write(self, item).map_err(|Failed| self.trace_item(written))?;
-            written += 1;
-        }
-        if written != count || items.next().is_some() {
-            return Err(self.invalid("an iterator gave more or fewer items than its length"));
-        }
+        self.write_counted(entries, count)?;
         self.leave();
         Ok(())
     }

@@ -4,10 +4,11 @@ use alloc::collections::btree_map::Entry;
 use alloc::collections::{BTreeMap, BTreeSet};
 use core::mem;
 
+use super::hash::check_new;
 use super::macros::{items_schema, map_schema};
 use crate::traits::Makeup;
-use crate::traits::sequence::{DUPLICATE, element, entry_size};
-use crate::traits::table::like_map_and_set;
+use crate::traits::sequence::{element, entry_size};
+use crate::traits::table::{Table, like_map_and_set};
 use crate::unchecked::{emplace, heap};
 use crate::wire::HeapCost;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
@@ -69,11 +70,58 @@ impl<'de, K: Deserialize<'de> + Ord, V: Deserialize<'de>> Deserialize<'de> for B
                     }
                 });
             }
-            (same..count).try_for_each(|index| {
+            let mut done = same;
+            if self.is_empty() && old.is_empty() && is_built_in_bulk::<(K, V)>(count) {
+                done = build(self, count, reader, |key, value| (key, value), |(key, _)| key)?;
+            }
+            (done..count).try_for_each(|index| {
                 add_entry(self, &mut old, reader).map_err(|Failed| reader.trace_item(index))
             })
         })
     }
+}
+
+/// Whether a tree of `count` new entries is faster to build from a list of them.
+///
+/// One that fits a node or two is not, and large entries would take much stack on the way.
+const fn is_built_in_bulk<E>(count: usize) -> bool {
+    count > 24 && size_of::<E>() <= 128
+}
+
+/// Replaces `tree` with one of up to `count` entries, and gives how many it has decoded.
+///
+/// It goes on for as long as the keys ascend, as those of a tree do. The list and a tree of full
+/// nodes together are within what a sparse tree is charged for.
+#[inline(never)]
+fn build<'de, T, E>(
+    tree: &mut T,
+    count: usize,
+    reader: &mut Reader<'de, '_>,
+    join: impl Fn(T::Key, T::Value) -> E,
+    key_of: impl Fn(&E) -> &T::Key,
+) -> Result<usize, Failed>
+where
+    T: Table<Key: Deserialize<'de> + Ord, Value: Deserialize<'de>> + FromIterator<E>,
+{
+    let (mut entries, mut stray) = (heap::with_capacity_or_none(count), None);
+    reader.locally(|reader| {
+        for index in 0..count.min(entries.capacity()) {
+            let start = reader.position();
+            let (key, value) = (reader.read().and_then(|key| Ok((key, reader.read()?))))
+                .map_err(|Failed| reader.trace_item(index))?;
+            if entries.last().is_some_and(|last| *key_of(last) >= key) {
+                stray = Some((start, key, value));
+                break;
+            }
+            entries.push(join(key, value));
+        }
+        Ok(())
+    })?;
+    let done = entries.len();
+    *tree = T::from_iter(entries);
+    let Some((start, key, value)) = stray else { return Ok(done) };
+    check_new(tree.add(key, value), start, reader).map_err(|Failed| reader.trace_item(done))?;
+    Ok(done + 1)
 }
 
 fn add_entry<'de, K: Deserialize<'de> + Ord, V: Deserialize<'de>>(
@@ -93,7 +141,7 @@ fn add_entry<'de, K: Deserialize<'de> + Ord, V: Deserialize<'de>>(
     } else {
         element(reader, |value| insert_new(map, key, value))?
     };
-    if is_new { Ok(()) } else { Err(reader.reject(reader.position() - start, DUPLICATE)) }
+    check_new(is_new, start, reader)
 }
 
 /// Unlike `insert`, it has no old value to return, which would take stack.
@@ -118,8 +166,21 @@ impl<T: Serialize> Serialize for BTreeSet<T> {
 
 impl<'de, T: Deserialize<'de> + Ord> Deserialize<'de> for BTreeSet<T> {
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-        let add = |set: &mut Self, member| if set.insert(member) { Ok(()) } else { Err(DUPLICATE) };
-        reader.collect(T::__WIRE_SIZE, HeapCost::sparse::<T>(), |_, _| Ok(Self::new()), add)
+        let (count, mut set) = (reader.read_count(T::__WIRE_SIZE)?, Self::new());
+        reader.charge(HeapCost::sparse::<T>().of(count))?;
+        reader.nested(|reader| {
+            let mut done = 0;
+            if is_built_in_bulk::<T>(count) {
+                done = build(&mut set, count, reader, |member, ()| member, |member| member)?;
+            }
+            (done..count).try_for_each(|index| {
+                let start = reader.position();
+                element(reader, |member| set.insert(member))
+                    .and_then(|is_new| check_new(is_new, start, reader))
+                    .map_err(|Failed| reader.trace_item(index))
+            })
+        })?;
+        Ok(set)
     }
 
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {

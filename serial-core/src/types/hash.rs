@@ -60,7 +60,11 @@ fn clear_for<T: Table>(
     if table.make_room(count) { Ok(()) } else { Err(reader.out_of_memory(bytes)) }
 }
 
-fn check_new(is_new: bool, start: usize, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
+pub(super) fn check_new(
+    is_new: bool,
+    start: usize,
+    reader: &mut Reader<'_, '_>,
+) -> Result<(), Failed> {
     if is_new { Ok(()) } else { Err(reader.reject(reader.position() - start, DUPLICATE)) }
 }
 

@@ -48,6 +48,8 @@ impl<'de> Deserialize<'de> for char {
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         reader.read_char()
     }
+
+    const __DECODING: Decoding<Self> = Decoding::checked(Self::__WIRE_SIZE.min);
 }
 
 macro_rules! non_zero {
@@ -70,6 +72,8 @@ macro_rules! non_zero {
                 Self::new(reader.read()?)
                     .ok_or_else(|| reader.reject(Self::__WIRE_SIZE.min, "a `NonZero` number is zero"))
             }
+
+            const __DECODING: Decoding<Self> = Decoding::checked(Self::__WIRE_SIZE.min);
         }
     )+};
 }

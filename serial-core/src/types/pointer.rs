@@ -62,6 +62,7 @@ macro_rules! shared {
         }
 
         impl<'de, T: Deserialize<'de>> Deserialize<'de> for $pointer<T> {
+            #[inline]
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
                 $decode(reader)
             }

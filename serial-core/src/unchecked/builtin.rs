@@ -203,9 +203,7 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Option<T> {
     unsafe fn __emplace(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         // SAFETY: `out` is aligned and writable, and the test is what `small_option` needs.
         unsafe {
-            if const { T::__DECODING.copies() && size_of::<T>() <= 16 && !needs_drop::<T>() }
-                && small_option(out, reader)
-            {
+            if const { is_small_copy::<T>() } && small_option(out, reader) {
                 return Ok(());
             }
             if !reader.read_presence()? {
@@ -336,6 +334,48 @@ macro_rules! nothing {
 nothing!(unsafe impl[] for () = ());
 nothing!(unsafe impl[T: ?Sized] for PhantomData<T> = PhantomData);
 
+impl<T: Serialize, E: Serialize> Serialize for Result<T, E> {
+    made_of!(Makeup::new(Nature::Exact, &[Makeup::of::<T>, Makeup::of::<E>]));
+
+    // SAFETY: these are the variants that `__encode` puts.
+    const __ENCODING: Encoding<Self> = unsafe {
+        Encoding::of_enum(&[(0, &[EncodedPart::of::<T>(0)]), (1, &[EncodedPart::of::<E>(0)])])
+    };
+
+    #[inline]
+    unsafe fn __encode(&self, at: Cursor, writer: &mut Writer<'_>) -> Result<Cursor, Failed> {
+        let split = const { Self::__ENCODING.is_split() };
+        // SAFETY: each arm puts a variant of the proof.
+        let after = unsafe {
+            match self {
+                Ok(value) => put::field(value, put::tag(0, at, writer, split), writer, split),
+                Err(error) => put::field(error, put::tag(1, at, writer, split), writer, split),
+            }
+        };
+        after.map_err(|Failed| writer.__trace(Site::RESULT, self.is_err().into()))
+    }
+}
+
+/// As [`small_option`], where both `T` and `E` are such a type.
+#[inline(always)]
+unsafe fn small_result<T, E>(out: *mut Result<T, E>, reader: &mut Reader<'_, '_>) -> bool {
+    let (ahead, [ok, err]) = (reader.remaining(), [size_of::<T>(), size_of::<E>()]);
+    let Some([tag @ 0..=1, bytes @ ..]) = ahead.get(..=ok.max(err)) else { return false };
+    reader.seek(&ahead[1 + select_unpredictable(*tag == 0, ok, err)..]);
+    // SAFETY: any bytes of its size are a `T` or an `E`, and the one that is not wanted needs no drop.
+    unsafe {
+        let ok = Ok(bytes.as_ptr().cast::<T>().read_unaligned());
+        let err = Err(bytes.as_ptr().cast::<E>().read_unaligned());
+        out.write(select_unpredictable(*tag == 0, ok, err));
+    }
+    true
+}
+
+/// Whether a `T` is cheap to read, and may be read from any bytes and forgotten.
+const fn is_small_copy<'de, T: Deserialize<'de>>() -> bool {
+    T::__DECODING.copies() && size_of::<T>() <= 16 && !needs_drop::<T>()
+}
+
 impl<'de, T: Deserialize<'de>, E: Deserialize<'de>> Deserialize<'de> for Result<T, E> {
     #[inline]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
@@ -353,11 +393,17 @@ impl<'de, T: Deserialize<'de>, E: Deserialize<'de>> Deserialize<'de> for Result<
         .map_err(|_| reader.__trace(Site::RESULT, self.is_err().into()))
     }
 
-    // SAFETY: `__emplace` succeeds only where `wrapped` has.
-    const __DECODING: Decoding<Self> = unsafe { Decoding::OPAQUE.emplaced() };
+    // SAFETY: `__emplace` succeeds only where `small_result` or `wrapped` has.
+    const __DECODING: Decoding<Self> = unsafe { Decoding::OPAQUE.emplaced() }
+        .short_if(is_small_copy::<T>() && is_small_copy::<E>());
 
     #[inline]
     unsafe fn __emplace(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
+        let is_small = const { is_small_copy::<T>() && is_small_copy::<E>() };
+        // SAFETY: `out` is aligned and writable, and that test is what `small_result` needs.
+        if is_small && unsafe { small_result(out, reader) } {
+            return Ok(());
+        }
         let tag = reader.read_varint()?;
         // SAFETY: `out` is aligned and writable.
         let outcome = unsafe {

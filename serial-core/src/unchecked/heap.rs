@@ -123,6 +123,7 @@ pub(crate) fn boxed_in<'de, T: Deserialize<'de>, A: crate::mem::Allocator>(
 
 macro_rules! counted_pointer {
     ($name:ident, $pointer:ident::$ty:ident) => {
+        #[inline]
         pub(crate) fn $name<'de, T: Deserialize<'de>>(
             reader: &mut Reader<'de, '_>,
         ) -> Result<alloc::$pointer::$ty<T>, Failed> {

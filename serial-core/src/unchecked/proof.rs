@@ -242,6 +242,8 @@ pub(super) enum CopyIn {
     AtMost(u8),
     /// Those that fit this pattern, repeated: small structs of such bytes and numbers.
     Within(Pattern),
+    /// Those that pass this check, which takes any number of values: chars and `NonZero` numbers.
+    Passing(fn(&[u8]) -> bool),
     Any,
 }
 
@@ -291,7 +293,8 @@ const fn pattern_of(mut fields: &[DecodedPart]) -> Pattern {
             pattern.push(match &field.copy_in {
                 CopyIn::AtMost(max) => *max,
                 CopyIn::Within(inner) => inner.at(offset),
-                CopyIn::Any | CopyIn::None => u8::MAX,
+                CopyIn::Any => u8::MAX,
+                CopyIn::None | CopyIn::Passing(_) => panic!("no pattern stands for this field"),
             });
             offset += 1;
         }
@@ -314,6 +317,26 @@ impl<T> Decoding<T> {
     /// `copy_in` is true of `T`.
     pub(super) const unsafe fn copying(copy_in: CopyIn) -> Self {
         Self { copy_in, ..Self::OPAQUE }
+    }
+
+    /// For a type that is valid for only some bytes, and is stored as a number of `wire_len` bytes.
+    pub(crate) const fn checked(wire_len: usize) -> Self
+    where
+        T: bytemuck::CheckedBitPattern + bytemuck::NoUninit,
+    {
+        #[inline]
+        fn all_valid<T: bytemuck::CheckedBitPattern>(bytes: &[u8]) -> bool {
+            let is_valid = |one| bytemuck::checked::try_pod_read_unaligned::<T>(one).is_ok();
+            // With no early exit the compiler uses vectors.
+            bytes.chunks_exact(size_of::<T>()).fold(true, |so_far, one| so_far & is_valid(one))
+        }
+
+        let copies = cfg!(target_endian = "little") && size_of::<T>() == wire_len;
+        // SAFETY: `CheckedBitPattern` vouches for the check, and `NoUninit` rules out padding and cells.
+        unsafe {
+            Self::copying(if copies { CopyIn::Passing(all_valid::<T>) } else { CopyIn::None })
+        }
+        .short_if(true)
     }
 
     /// For a type that is decoded as a `U`.
@@ -339,6 +362,7 @@ impl<T> Decoding<T> {
                 (_, CopyIn::None) => return Self::OPAQUE,
                 (so_far, _) if field.size == 0 => so_far,
                 _ if field.offset != size => return Self::OPAQUE,
+                (_, CopyIn::Passing(_)) if field.size != size_of::<T>() => return Self::OPAQUE,
                 (CopyIn::Any, first) if size == 0 => first,
                 (CopyIn::Any, CopyIn::Any) => CopyIn::Any,
                 (CopyIn::AtMost(max), CopyIn::AtMost(same)) if max == same => CopyIn::AtMost(max),
@@ -408,6 +432,11 @@ impl<T> Decoding<T> {
     /// Whether any wire bytes are copied to memory as they are.
     pub const fn copies(&self) -> bool {
         matches!(self.copy_in, CopyIn::Any)
+    }
+
+    /// Whether a slice may point into the input. Chars and `NonZero` numbers always go to the arena.
+    pub(super) const fn may_borrow(&self) -> bool {
+        !matches!(self.copy_in, CopyIn::None | CopyIn::Passing(_))
     }
 
     /// Whether wire bytes are copied to memory, if need be after a check.

@@ -29,18 +29,101 @@ impl Writer<'_> {
     #[inline(always)]
     pub(crate) fn write_entry<K: Serialize, V: Serialize>(
         &mut self,
-        (key, value): (&K, &V),
+        pair: (&K, &V),
     ) -> Result<(), Failed> {
-        let split = const { <(K, V)>::__ENCODING.is_split() };
-        // SAFETY: these are the tuple's parts. The cursor is the writer's own, and is handed back.
+        // SAFETY: the cursor is the writer's own, and is handed back.
         unsafe {
             let at = self.reserve(self.cursor(), const { <(K, V)>::__ENCODING.room() });
-            let at = field(key, at, self, split)?;
-            let at = field(value, at, self, split)?;
+            let at = entry(pair, at, self)?;
             self.park(at);
         }
         Ok(())
     }
+
+    /// Encodes `entries` one after another, and fails unless there are `count`.
+    #[inline]
+    pub(crate) fn write_counted<'a, K: Serialize + 'a, V: Serialize + 'a>(
+        &mut self,
+        entries: impl Iterator<Item = (&'a K, &'a V)>,
+        count: usize,
+    ) -> Result<(), Failed> {
+        const MISCOUNT: &str = "an iterator gave more or fewer items than its length";
+        let (is_fixed, room) =
+            const { (<(K, V)>::__ENCODING.is_fixed(), <(K, V)>::__ENCODING.room()) };
+        let (mut at, mut done, mut stop) = (self.cursor(), 0, first_batch::<(K, V)>(count, self));
+        for pair in entries {
+            if done == stop {
+                if done == count {
+                    return Err(self.invalid(MISCOUNT));
+                }
+                // SAFETY: the iterator cannot reach the writer, so the cursor stays current.
+                (at, stop) = unsafe { next_batch::<(K, V)>(done, count, at, self) };
+            }
+            // SAFETY: the same holds here, and each fixed entry of a batch has its room.
+            let after = unsafe {
+                entry(
+                    pair,
+                    if is_fixed { at.with_room(room) } else { self.reserve(at, room) },
+                    self,
+                )
+            };
+            at = after.map_err(|Failed| self.trace_item(done))?;
+            done += 1;
+        }
+        // SAFETY: the cursor is current.
+        unsafe { self.park(at) };
+        if done == count { Ok(()) } else { Err(self.invalid(MISCOUNT)) }
+    }
+}
+
+/// Puts an entry of a map, for which `at` has the room of the tuple.
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn entry<K: Serialize, V: Serialize>(
+    (key, value): (&K, &V),
+    at: Cursor,
+    writer: &mut Writer<'_>,
+) -> Result<Cursor, Failed> {
+    let split = const { <(K, V)>::__ENCODING.is_split() };
+    // SAFETY: these are the tuple's parts.
+    unsafe { field(value, field(key, at, writer, split)?, writer, split) }
+}
+
+/// Starts the batch that follows `done` of `count` values, and gives where it stops.
+///
+/// Values of a fixed type go as many at a time as are sure to fit, so that each has its room. Others
+/// go in two batches: with masked copies, and then without.
+#[inline(always)]
+unsafe fn next_batch<T: Serialize>(
+    done: usize,
+    count: usize,
+    at: Cursor,
+    writer: &mut Writer<'_>,
+) -> (Cursor, usize) {
+    if const { !T::__ENCODING.is_fixed() } {
+        writer.stop_masking();
+        return (at, count);
+    }
+    let room = const { T::__ENCODING.room() };
+    // SAFETY: `at` is current, and the room of a type is at most `MAX_ROOM`.
+    let at = unsafe { writer.reserve(at, room) };
+    (at, done + (writer.space_after(at) / room.max(1)).clamp(1, count - done))
+}
+
+/// Where the first batch stops. See [`next_batch`].
+#[inline(always)]
+fn first_batch<T: Serialize>(count: usize, writer: &mut Writer<'_>) -> usize {
+    if const { T::__ENCODING.is_fixed() } {
+        0
+    } else {
+        writer.start_masking(count, T::__WIRE_SIZE.min)
+    }
+}
+
+/// Whether two values have the same bytes, if their memory shows it.
+#[inline(always)]
+pub(crate) fn same_memory<T: Serialize>(left: &T, right: &T) -> Option<bool> {
+    // SAFETY: the type copies out.
+    const { T::__ENCODING.copies() }.then(|| unsafe { memory_of(left) == memory_of(right) })
 }
 
 /// The space that [`small_message`] needs, or none for a type that it does not take.
@@ -193,18 +276,20 @@ pub(super) unsafe fn elements<T: Serialize>(
         return Ok(unsafe { writer.append(at, memory_of(items)) });
     }
     let room = const { T::__ENCODING.room() };
-    let mut done = 0;
+    let (mut done, mut stop) = (0, first_batch::<T>(items.len(), writer));
     while done < items.len() {
-        // SAFETY: a fixed element takes at most `room`, and a batch is as many as then fit.
+        // SAFETY: a batch stops within the items, and each fixed element of it has its room.
         unsafe {
-            at = writer.reserve(at, room);
-            let batch = if const { T::__ENCODING.is_fixed() } {
-                (writer.space_after(at) / room.max(1)).clamp(1, items.len() - done)
-            } else {
-                1
-            };
-            for item in items.get_unchecked(done..done + batch) {
-                let Ok(after) = value(item, at.with_room(room), writer) else {
+            if const { T::__ENCODING.is_fixed() } || done == stop {
+                (at, stop) = next_batch::<T>(done, items.len(), at, writer);
+            }
+            for item in items.get_unchecked(done..stop) {
+                let ready = if const { T::__ENCODING.is_fixed() } {
+                    at.with_room(room)
+                } else {
+                    writer.reserve(at, room)
+                };
+                let Ok(after) = value(item, ready, writer) else {
                     return Err(writer.trace_item(done));
                 };
                 at = after;
@@ -243,6 +328,14 @@ pub(super) unsafe fn slice<T: Serialize>(
             if const { slice_room(T::__WIRE_SIZE) > 0 } && bytes.len() <= copy::SHORT {
                 let at = at.put(&[items.len() as u8]);
                 let at = writer.put_padding(at, alignment, items.is_empty());
+                if writer.masks_bytes(bytes.len()) {
+                    return Ok(at.put_exact(bytes).with_room(left));
+                }
+                if const { size_of::<T>().is_multiple_of(4) }
+                    && writer.masks(bytes.len(), size_of::<T>())
+                {
+                    return Ok(at.put_masked(bytes, size_of::<T>()).with_room(left));
+                }
                 return Ok(at.put_items(bytes, size_of::<T>()).with_room(left));
             }
             return Ok(long(bytes, items.len(), alignment, at.with_room(left), writer));
@@ -268,7 +361,11 @@ pub(super) unsafe fn text(text: &str, at: Cursor, writer: &mut Writer<'_>) -> Cu
     let left = at.room() - TEXT_ROOM;
     // SAFETY: a short string has a one-byte length and fits the room.
     unsafe {
-        if text.len() <= copy::SHORT {
+        if writer.masks_bytes(text.len()) {
+            at.put(&[text.len() as u8]).put_exact(text.as_bytes()).with_room(left)
+        } else if writer.masks(text.len(), 1) {
+            at.put(&[text.len() as u8]).put_masked(text.as_bytes(), 1).with_room(left)
+        } else if text.len() <= copy::SHORT {
             at.put(&[text.len() as u8]).put_short(text.as_bytes()).with_room(left)
         } else {
             long(text.as_bytes(), text.len(), 1, at.with_room(left), writer)
@@ -288,7 +385,7 @@ unsafe fn long(
     debug_assert!(at.room() <= MAX_ROOM);
     // SAFETY: each step reserves for itself.
     unsafe {
-        let body = writer.put_count(at, count as u64, alignment);
+        let body = writer.put_any_count(at, count as u64, alignment);
         let end = writer.append(body, bytes);
         writer.reserve(end, at.room())
     }
@@ -306,13 +403,19 @@ unsafe fn target<T: Serialize + ?Sized>(
     writer: &mut Writer<'_>,
 ) -> Result<Cursor, Failed> {
     let is_level = const { size_of::<&T>() == size_of::<usize>() || T::__ENCODING.is_opaque() };
+    let goes_deeper = is_level && const { !T::__ENCODING.is_fixed() };
     if is_level {
+        if goes_deeper {
+            writer.enter(0)?
+        } else {
+            writer.check_nesting()?
+        }
         let heap_cost = HeapCost::pointer_header(align_of_val(target)) + size_of_val(target);
-        writer.enter_target(if owns || writer.is_auditing() { heap_cost } else { 0 })?;
+        writer.count_target(if owns || writer.is_auditing() { heap_cost } else { 0 });
     }
     // SAFETY: `at` is still current, since counting a level writes nothing.
     let at = unsafe { reserving(target, at, writer)? };
-    if is_level {
+    if goes_deeper {
         writer.leave();
     }
     Ok(at)

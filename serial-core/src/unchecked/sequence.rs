@@ -38,6 +38,7 @@ fn peek_copyable<'de, T: Deserialize<'de>>(
         CopyIn::Any => input.get(..len),
         &CopyIn::AtMost(max) if processor::all_at_most(input, len, max) => input.get(..len),
         CopyIn::Within(pattern) => input.get(..len).filter(|bytes| pattern.admits(bytes)),
+        CopyIn::Passing(check) => input.get(..len).filter(|bytes| check(bytes)),
         _ => None,
     }
 }
@@ -45,10 +46,37 @@ fn peek_copyable<'de, T: Deserialize<'de>>(
 /// The elements that have been emplaced so far, which a failure drops.
 struct Partial<T>(*mut [T]);
 
+impl<T> Partial<T> {
+    /// # Safety
+    ///
+    /// There is room for one more.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    unsafe fn emplace_next<'de>(
+        &mut self,
+        first_index: usize,
+        reader: &mut Reader<'de, '_>,
+    ) -> Result<(), Failed>
+    where
+        T: Deserialize<'de>,
+    {
+        let (start, index) = (self.0.cast::<T>(), self.0.len());
+        // SAFETY: that room is aligned and writable.
+        if unsafe { emplace::value(start.add(index), reader) }.is_err() {
+            return Err(reader.trace_item(first_index + index));
+        }
+        self.0 = ptr::slice_from_raw_parts_mut(start, index + 1);
+        Ok(())
+    }
+}
+
+const fn is_small_record<'de, T: Deserialize<'de>>() -> bool {
+    T::__WIRE_SIZE.fixed && size_of::<T>() <= 16 && !mem::needs_drop::<T>()
+}
+
 impl<T> Drop for Partial<T> {
     #[inline]
     fn drop(&mut self) {
-        // SAFETY: `emplace_all` adds only elements that are there, and forgets this if all are.
+        // SAFETY: `emplace_next` adds only elements that are there.
         unsafe { self.0.drop_in_place() }
     }
 }
@@ -73,12 +101,19 @@ pub(super) unsafe fn emplace_all<'de, T: Deserialize<'de>>(
         #[cfg_attr(not(debug_assertions), inline(always))]
         |reader| {
             let mut done = Partial(ptr::slice_from_raw_parts_mut(out, 0));
-            for index in 0..count {
-                // SAFETY: `out` has room for `count` values.
-                if unsafe { emplace::value(out.add(index), reader) }.is_err() {
-                    return Err(reader.trace_item(first_index + index));
+            // One check of the input's length lets the compiler drop those of four small records.
+            while const { is_small_record::<T>() }
+                && count - done.0.len() >= 4
+                && reader.remaining().len() >= T::__WIRE_SIZE.min.saturating_mul(4)
+            {
+                for _ in 0..4 {
+                    // SAFETY: `out` has room for `count` values, of which four were left.
+                    unsafe { done.emplace_next(first_index, reader)? };
                 }
-                done.0 = ptr::slice_from_raw_parts_mut(out, index + 1);
+            }
+            while done.0.len() < count {
+                // SAFETY: `out` has room for `count` values.
+                unsafe { done.emplace_next(first_index, reader)? };
             }
             mem::forget(done);
             Ok(())
@@ -198,7 +233,7 @@ pub(crate) fn borrow<'de: 'a, 'a, T: Deserialize<'de>>(
     reader: &mut Reader<'de, '_>,
 ) -> Option<&'a [T]> {
     // Charging for values of no size is left to the callers' other paths.
-    if const { size_of::<T>() == 0 || !T::__DECODING.may_copy() } {
+    if const { size_of::<T>() == 0 || !T::__DECODING.may_borrow() } {
         return None;
     }
     let start =
@@ -288,7 +323,7 @@ fn arena_block<'de, T: Deserialize<'de>>(
 #[cold]
 fn without_arena<'de, T: Deserialize<'de>>(count: usize, reader: &mut Reader<'de, '_>) -> Failed {
     let position = reader.position();
-    if !T::__DECODING.may_copy() {
+    if !T::__DECODING.may_borrow() {
         reader.fail_at(position, Cause::NeedsArena)
     } else if peek_copyable::<T>(count, reader).is_some() {
         reader.fail_at(position, Cause::Misaligned { align: align_of::<T>() })

@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::keys::Keys;
+use super::skim::{self, Skim, Tally};
 use super::trail::Level;
 use super::{Value, scalar};
 use crate::error::{Cause, Error, Failed, Result};
@@ -63,6 +64,8 @@ pub struct Events<'a> {
     form: Form,
     refuses_repeats: bool,
     is_over: bool,
+    /// See [`skim::heights`]. It is made on first use, and emptied when a skim fails.
+    heights: Option<Vec<Option<u8>>>,
 }
 
 /// What the first bytes of a value say.
@@ -95,6 +98,7 @@ impl<'a> Events<'a> {
             form: Form::Stored,
             refuses_repeats: true,
             is_over: false,
+            heights: None,
         })
     }
 
@@ -112,6 +116,45 @@ impl<'a> Events<'a> {
     /// The bytes read so far. All of a bit-packed struct is read as it opens.
     pub fn offset(&self) -> usize {
         self.whole.len() - self.rest.len()
+    }
+
+    /// Checks and passes over the next value with no events, or gives `false` and stays before it.
+    ///
+    /// A tally comes with the value's own row, and gets what lies below that.
+    #[doc(hidden)]
+    pub fn __skim(
+        &mut self,
+        tally: Option<(&mut dyn Tally<'a>, usize)>,
+        progress: &dyn Fn(usize),
+    ) -> bool {
+        let (mut level, start) = (self.levels.last().copied(), self.offset());
+        let ends_key = level.is_some_and(|level| level.is_at_key());
+        let Some(node) = level.as_mut().map_or(self.root, Level::advance) else { return false };
+        let is_in_key =
+            level.is_some_and(|level| level.is_at_key()) || self.keys.open() > ends_key.into();
+        let heights = self.heights.get_or_insert_with(|| skim::heights(node.graph()));
+        let Some(&Some(height)) = heights.get(node.index()) else { return false };
+        let may_nest_too_deep = self.levels.len() + usize::from(height) > self.most_levels;
+        if self.is_over || is_in_key || self.packed_depth.is_some() || may_nest_too_deep {
+            return false;
+        }
+        let (tally, row) = tally.unzip();
+        let mut skim = Skim { tally: tally.map(|tally| tally as _), progress };
+        let reader = &mut Reader::new(self.rest, &mut self.state);
+        if skim.value(node, row, 1, reader).is_err() {
+            // The events will come to the same flaw, and know the path to it.
+            _ = self.state.take_error();
+            heights.clear();
+            return false;
+        }
+        (self.rest, self.root) = (reader.remaining(), None);
+        if ends_key {
+            self.keys.end(start);
+        }
+        if let (Some(last), Some(level)) = (self.levels.last_mut(), level) {
+            *last = level;
+        }
+        true
     }
 
     /// Gives `error` the path of the value at `offset`: the one of type `node` that starts there,

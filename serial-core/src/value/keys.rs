@@ -18,6 +18,10 @@ impl Keys {
     /// The memory that a key or a padding takes, with room to grow.
     pub(super) const COST: usize = 2 * size_of::<Range<usize>>();
 
+    pub(super) fn open(&self) -> usize {
+        self.open
+    }
+
     pub(super) fn start(&mut self, position: usize) {
         self.spans.push(position..position);
         self.open += 1;

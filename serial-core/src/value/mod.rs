@@ -28,6 +28,7 @@ mod events;
 mod head;
 mod keys;
 pub(crate) mod scalar;
+mod skim;
 mod trail;
 mod tree;
 
@@ -37,7 +38,7 @@ use alloc::vec::Vec;
 
 pub use events::{Event, Events};
 #[doc(hidden)]
-pub use head::Head as __Head;
+pub use {head::Head as __Head, skim::Tally as __Tally};
 
 /// A value of any type. Its text borrows from the bytes, and its names from the schema.
 #[non_exhaustive]

@@ -164,8 +164,13 @@ impl<'de> DecodeState<'de> {
     /// The string at the front of `input`, after its length.
     #[inline(never)]
     pub(super) fn any_text(&mut self, input: &'de [u8]) -> Option<&'de str> {
-        let reader = &mut Reader::new(input, self);
-        let (len, input) = (reader.read_len().ok()?, reader.remaining());
+        let (len, input) = match varint::decode_short(input) {
+            Some(found) => found,
+            None => {
+                let reader = &mut Reader::new(input, self);
+                (reader.read_len().ok()?, reader.remaining())
+            }
+        };
         let text = processor::text(input, len);
         if text.is_none() {
             self.bad_text(input, input.get(..len)?);

@@ -53,6 +53,15 @@ macro_rules! decoder {
 decoder!(decode, u64);
 decoder!(decode_wide, u128);
 
+/// A value of one or two bytes and what follows it, with no branch on which it is.
+#[inline]
+pub(crate) fn decode_short(input: &[u8]) -> Option<(usize, &[u8])> {
+    let [low, high] = input.first_chunk()?.map(usize::from);
+    let goes_on = low >> 7;
+    let high = core::hint::select_unpredictable(goes_on == 1, high, 1);
+    (1..0x80).contains(&high).then(|| (low & 0x7f | (high * goes_on) << 7, &input[1 + goes_on..]))
+}
+
 /// Encodes `value` into `buffer` and returns the part used.
 pub(crate) fn encode(mut value: u128, buffer: &mut [u8; MAX_WIDE_LEN]) -> &[u8] {
     let used = &mut buffer[..len(value)];

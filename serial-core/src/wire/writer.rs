@@ -237,12 +237,10 @@ impl<'w> Writer<'w> {
         Ok(())
     }
 
-    /// As [`enter`](Self::enter), for the target of a pointer.
+    /// Counts the heap that decoding will take for the target of a pointer.
     #[inline]
-    pub(crate) fn enter_target(&mut self, heap_cost: usize) -> Result<(), Failed> {
-        self.enter(0)?;
+    pub(crate) fn count_target(&mut self, heap_cost: usize) {
         self.targets = self.targets.wrapping_add(heap_cost as u64);
-        Ok(())
     }
 
     #[inline]
@@ -253,7 +251,13 @@ impl<'w> Writer<'w> {
     /// Stands for `enter` and `leave` around bytes that nest no further, and so take no stack.
     #[inline]
     pub(crate) fn check_nesting(&mut self) -> Result<(), Failed> {
-        if self.depth.is_at_limit() { self.go_beyond().and(Err(Failed)) } else { Ok(()) }
+        if self.depth.is_used_up() { self.check_limit() } else { Ok(()) }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn check_limit(&mut self) -> Result<(), Failed> {
+        if self.depth.is_at_limit() { self.go_beyond() } else { Ok(()) }
     }
 
     #[cold]

@@ -31,7 +31,7 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
         Body::Enum(variants) => of_enum(container, variants),
     };
     let Bodies { same, write, apply, outline } = bodies;
-    let implementation = implement(container, Some(same), [write, apply, outline]);
+    let implementation = implement(container, same, [write, apply, outline]);
     let helpers = container.fields().filter(|field| !field.is_skipped()).map(helper);
     let inherent = bounds::bounded_inherent_header(container, Derive::Delta);
     quote! {
@@ -44,16 +44,14 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
 
 fn implement(
     container: &Container<'_>,
-    same: Option<TokenStream>,
+    same: TokenStream,
     [write, apply, outline]: [TokenStream; 3],
 ) -> TokenStream {
     let (header, apply) = (bounds::header(container, Derive::Delta), validated(container, apply));
-    let same = same.map(
-        |same| quote!(#[inline] fn __same(__old: &Self, __new: &Self) -> __private::bool { #same }),
-    );
     quote! {
         #header {
-            #same
+            #[inline]
+            fn __same(__old: &Self, __new: &Self) -> __private::bool { #same }
 
             fn __write_change(
                 __old: &Self,
@@ -225,17 +223,23 @@ fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Bodies {
     }
 }
 
-/// Both values are compared by their bytes, as the trait does by default.
+/// A field is compared by its bytes, unless it has not changed at all, which is quicker to see.
 fn of_packed(container: &Container<'_>, fields: &Fields<'_>) -> TokenStream {
     let steps = |step: &dyn Fn(&Field<'_>) -> TokenStream| {
         let steps = fields.stored().map(|field| trace::or_blame(field, &quote!(()), &step(field)));
         trace::traced(container, &quote!(__bits), &quote!(#(#steps)* __private::Ok(())))
     };
+    let is_same = |field: &Field<'_>| {
+        let (member, ty) = (&field.member, field.ty);
+        let [old, new] = [quote!(&__old.#member), quote!(&__new.#member)];
+        let identical = quote!(__private::ImplsOf::<#ty>::are_identical(#old, #new));
+        let [old, new] = [old, new].map(|value| field.adapt("from_ref", value));
+        quote!((#identical || __private::delta::same_bytes(#old, #new)))
+    };
     let puts = steps(&|field| {
-        let member = &field.member;
-        let [old, new] = [quote!(&__old.#member), quote!(&__new.#member)]
-            .map(|value| field.adapt("from_ref", value));
-        quote!(__private::delta::put_if_changed(#old, #new, __bits))
+        let (member, is_same) = (&field.member, is_same(field));
+        let new = field.adapt("from_ref", quote!(&__new.#member));
+        quote!(__private::delta::put_if_changed(!#is_same, #new, __bits))
     });
     let takes = steps(&|field| {
         let member = &field.member;
@@ -245,5 +249,11 @@ fn of_packed(container: &Container<'_>, fields: &Fields<'_>) -> TokenStream {
     let write = quote!(__writer.__write_bits(|__bits| { #puts }));
     let apply = quote!(__reader.__read_bits(|__bits| { #takes }));
     let outline = quote!(__private::delta::mark_opened(__writer); __writer.write(__old));
-    implement(container, None, [write, apply, outline])
+    let same = fields.stored().map(is_same);
+    let implementation = implement(container, quote!(true #(&& #same)*), [write, apply, outline]);
+    quote! {
+        use __private::Lacking as _;
+
+        #implementation
+    }
 }

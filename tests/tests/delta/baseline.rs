@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use serial::{Delta, Deserialize, ErrorKind, Serialize};
+use serial::mem::Buffer;
+use serial::packet::Baseline;
+use serial::{Delta, Deserialize, ErrorKind, Limits, Serialize};
 
 use crate::{apply, patch, replica};
 
@@ -98,4 +100,19 @@ fn a_check_that_covers_all_the_digits_of_a_time_is_taken_too() {
     let mut replica = Timed(1, UNIX_EPOCH + time);
     apply(&mut replica, &patch(&Spelled(1, time), &Spelled(2, time))).unwrap();
     assert_eq!(replica.0, 2);
+}
+
+#[test]
+fn a_kept_baseline_gives_the_same_patches_and_holds_them_to_its_limits() {
+    let old = vec![vec![1u16, 2], vec![3]];
+    let baseline = Baseline::new(old.clone()).unwrap();
+    for new in [old.clone(), vec![], vec![vec![1, 9], vec![3], vec![4; 40]]] {
+        assert_eq!(baseline.patch(&new, &mut [0; 200]).unwrap().as_bytes(), patch(&old, &new));
+        let buffer = &mut Buffer::from_slice(b"old").unwrap();
+        assert_eq!(baseline.patch_in_buffer(&new, buffer).unwrap().as_bytes(), patch(&old, &new));
+    }
+    let limited =
+        Baseline::with_limits(baseline.into_inner(), &Limits::PACKET.with_size(20)).unwrap();
+    let error = limited.patch(&vec![vec![4; 40]], &mut [0; 200]).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::LimitExceeded);
 }

@@ -93,11 +93,11 @@ fn of_two_schemas_recorded_at_once_just_one_wins() {
 
 #[test]
 fn a_name_cannot_leave_the_folder() {
-    let (_parent, folder, releases) = fresh();
+    let (parent, _, releases) = fresh();
     for name in ["", ".", "..", "../up", "a/b", "a\\b", "/root", "c:d", ".hidden", "a\0", "a b"] {
         assert_eq!(releases.record::<First>(name).unwrap_err().kind(), ErrorKind::InvalidValue);
     }
-    assert!(!folder.parent().unwrap().exists());
+    assert_eq!(fs::read_dir(&parent).unwrap().count(), 0);
     releases.record::<First>("1.2.0-β_1+steam").unwrap();
 }
 

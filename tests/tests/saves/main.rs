@@ -17,6 +17,8 @@ mod golden_kinds;
 mod kept;
 #[cfg(not(target_family = "wasm"))]
 mod killed;
+#[cfg(all(target_arch = "x86_64", not(windows)))]
+mod large;
 mod loadable;
 #[cfg(not(target_family = "wasm"))]
 mod memory;

@@ -11,6 +11,7 @@ mod layout;
 mod leaks;
 mod limits;
 mod schema_text;
+mod shapes;
 mod standard_types;
 mod strictness;
 

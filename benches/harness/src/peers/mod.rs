@@ -1,6 +1,7 @@
 //! The six peers, each through its fastest safe call.
 
 mod archive;
+mod compressed;
 mod cursor;
 mod fresh;
 
@@ -10,6 +11,7 @@ use wincode::int_encoding::{FixInt, LittleEndian as WincodeLittleEndian};
 use wincode::len::UseIntLen;
 
 pub use archive::{Rkyv, RkyvSlice, access};
+pub use compressed::BitcodeLz4;
 use cursor::Cursor;
 
 use crate::{Decode, Encode, Library};

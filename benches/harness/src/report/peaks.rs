@@ -4,14 +4,14 @@ use super::{RATIO_HEADING, Score, build};
 use crate::suite::Planned;
 use crate::{Peak, Scale};
 
-pub fn peaks(rows: &[Planned<(Vec<Peak>, f64)>], score: &mut Score) -> Result<(), String> {
+pub fn peaks(rows: &[Planned<Vec<Peak>>], score: &mut Score) -> Result<(), String> {
     println!("Peak heap above the value that is saved or loaded. The ratio is over the payload.\n");
     println!("{:<26} {:>10} {:>10} {RATIO_HEADING}", "row", "payload", "peak");
     for planned in rows {
-        let Some((peaks, target)) = build(planned, Scale::USUAL)? else {
+        let Some(peaks) = build(planned, Scale::USUAL)? else {
             continue;
         };
-        for Peak { work, usage, payload } in peaks {
+        for Peak { work, usage, payload, target } in peaks {
             let [payload, peak] =
                 [payload, usage.peak_bytes - usage.kept_bytes].map(|bytes| bytes as f64 / 1e6);
             let (label, ratio) =

@@ -3,14 +3,21 @@
 //! A value that fails to encode is the same as none, so that writing it reports the failure.
 
 use crate::error::{ErrorKind, Result};
+use crate::unchecked::put;
 use crate::wire::{Staging, Window, Writer};
 use crate::{Serialize, encode, to_slice};
 
 /// The most bytes that are compared on the stack in one go.
 const SHORT: usize = 64;
 
+/// Whether the two encode alike.
 #[inline]
-pub(super) fn same_bytes<T: Serialize>(old: &T, new: &T) -> bool {
+pub fn same_bytes<T: Serialize>(old: &T, new: &T) -> bool {
+    put::same_memory(old, new).unwrap_or_else(|| same_encoding(old, new))
+}
+
+#[inline]
+fn same_encoding<T: Serialize>(old: &T, new: &T) -> bool {
     match to_slice(old, &mut [0; SHORT]) {
         Ok(old) => to_slice(new, &mut [0; SHORT]).is_ok_and(|new| old == new),
         Err(error) => error.kind() == ErrorKind::BufferFull && same_long(old, new).unwrap_or(false),

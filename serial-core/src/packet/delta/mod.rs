@@ -4,6 +4,7 @@
 //! For every field the derive has [`probe`] pick the most detailed method that its type allows.
 
 pub(crate) mod array;
+mod baseline;
 mod compare;
 mod leaf;
 mod members;
@@ -17,6 +18,7 @@ pub(crate) mod table;
 mod validated;
 mod wrapper;
 
+pub use baseline::Baseline;
 use method::{Method, Whole};
 pub use patch::Patch;
 #[allow(unused_imports, reason = "only some features use it")]
@@ -31,6 +33,7 @@ use crate::{DeserializeOwned, Failed, Reader, Serialize, Writer};
 pub mod private {
     pub use core::mem::discriminant;
 
+    pub use super::compare::same_bytes;
     pub use super::members::{mark_opened, read_mask, write_mask};
     pub use super::method::{Codec, Field, Method};
     pub use super::packed::{put_if_changed, take_if_changed};

@@ -1,18 +1,16 @@
 //! Bit-packed structs: for each field a bit, and its new bits if it changed.
 
-use super::compare::same_bytes;
+use crate::Failed;
 use crate::traits::Bits;
 use crate::wire::{BitReader, BitWriter};
-use crate::{Failed, Serialize};
 
 /// Puts one field.
 #[inline]
-pub fn put_if_changed<T: Bits + Serialize>(
-    old: &T,
+pub fn put_if_changed<T: Bits>(
+    changed: bool,
     new: &T,
     bits: &mut BitWriter<'_, '_>,
 ) -> Result<(), Failed> {
-    let changed = !same_bytes(old, new);
     changed.put_bits(bits)?;
     if changed { new.put_bits(bits) } else { Ok(()) }
 }

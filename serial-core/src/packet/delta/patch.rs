@@ -25,6 +25,11 @@ fn check<T: Delta>(baseline: &T, limits: &Limits, clock: Clock) -> Result<u32> {
         .map(|all| all as u32)
 }
 
+/// The same, as a patch is made with it.
+pub(super) fn sender_check<T: Delta>(baseline: &T, limits: Option<&Limits>) -> Result<u32> {
+    check(baseline, limits.unwrap_or(&Limits::PACKET), Clock::Shared)
+}
+
 /// The first bytes of a patch: four before a change, or one alone.
 fn header(check: u32, changed: bool) -> ([u8; 4], usize) {
     ((check << 1 | u32::from(changed)).to_le_bytes(), if changed { 4 } else { 1 })
@@ -84,8 +89,7 @@ impl<'a, T: Delta> Patch<'a, T> {
     ///
     /// Too small a buffer gives [`BufferFull`](crate::ErrorKind::BufferFull).
     pub fn new(baseline: &T, value: &T, buffer: &'a mut [u8]) -> Result<Self> {
-        let len = Self::encode(baseline, value, Window::fixed(buffer, &mut Staging::new()), None)?;
-        Ok(Self::from_bytes(&buffer[..len]))
+        Self::to_slice(baseline, sender_check(baseline, None)?, value, buffer, None)
     }
 
     /// As [`new`](Self::new), and refuses a patch that would not apply under `limits`.
@@ -97,9 +101,7 @@ impl<'a, T: Delta> Patch<'a, T> {
         buffer: &'a mut [u8],
         limits: &Limits,
     ) -> Result<Self> {
-        let staging = &mut Staging::new();
-        let len = Self::encode(baseline, value, Window::fixed(buffer, staging), Some(limits))?;
-        Ok(Self::from_bytes(&buffer[..len]))
+        Self::to_slice(baseline, sender_check(baseline, Some(limits))?, value, buffer, Some(limits))
     }
 
     /// As [`new`](Self::new), over the content of a buffer that grows. An error leaves it empty.
@@ -108,12 +110,39 @@ impl<'a, T: Delta> Patch<'a, T> {
         value: &T,
         buffer: &'a mut Buffer<A>,
     ) -> Result<Self> {
-        Self::encode(baseline, value, Window::growing(buffer, &mut Staging::new()), None)?;
+        buffer.clear();
+        Self::to_buffer(baseline, sender_check(baseline, None)?, value, buffer, None)
+    }
+
+    pub(super) fn to_slice(
+        baseline: &T,
+        check: u32,
+        value: &T,
+        buffer: &'a mut [u8],
+        limits: Option<&Limits>,
+    ) -> Result<Self> {
+        let staging = &mut Staging::new();
+        let len = Self::encode(baseline, check, value, Window::fixed(buffer, staging), limits)?;
+        Ok(Self::from_bytes(&buffer[..len]))
+    }
+
+    pub(super) fn to_buffer<A: Allocator>(
+        baseline: &T,
+        check: u32,
+        value: &T,
+        buffer: &'a mut Buffer<A>,
+        limits: Option<&Limits>,
+    ) -> Result<Self> {
+        let staging = &mut Staging::new();
+        let outcome =
+            Self::encode(baseline, check, value, Window::growing(buffer, staging), limits);
+        outcome.inspect_err(|_| buffer.clear())?;
         Ok(Self::from_bytes(buffer))
     }
 
     fn encode<'w>(
         baseline: &T,
+        check: u32,
         value: &T,
         window: Window<'w>,
         limits: Option<&'w Limits>,
@@ -122,13 +151,11 @@ impl<'a, T: Delta> Patch<'a, T> {
             Some(limits) => Writer::limited(window, limits),
             None => Writer::new(window),
         };
-        let check = check(baseline, limits.unwrap_or(&Limits::PACKET), Clock::Shared);
-        let outcome = check.map_err(|error| writer.fail(error)).and_then(|check| {
-            let changed = !T::__same(baseline, value);
-            let (bytes, len) = header(check, changed);
-            writer.write_bytes(&bytes[..len]);
-            if changed { T::__write_change(baseline, value, &mut writer) } else { Ok(()) }
-        });
+        let changed = !T::__same(baseline, value);
+        let (bytes, len) = header(check, changed);
+        writer.write_bytes(&bytes[..len]);
+        let outcome =
+            if changed { T::__write_change(baseline, value, &mut writer) } else { Ok(()) };
         writer.finish(outcome)
     }
 

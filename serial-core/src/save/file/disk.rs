@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 use core::time::Duration;
 use std::ffi::OsString;
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -12,7 +12,7 @@ use super::session::Session;
 /// An error is `NotFound` only if the file is known not to be there.
 pub(in crate::save) trait Disk: Sync {
     type Reader: Read + 'static;
-    type Writer: Write;
+    type Writer: Output;
     type Lock;
 
     /// Where `path` leads, if it is a symbolic link. Nothing need be there.
@@ -63,6 +63,11 @@ pub(in crate::save) trait Disk: Sync {
 
     fn session(&self) -> &Session;
 }
+
+/// A file that is being written.
+pub(in crate::save) trait Output: Write + Seek {}
+
+impl<F: Write + Seek> Output for F {}
 
 pub(in crate::save) struct Status {
     pub(in crate::save) is_file: bool,

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use std::io;
 use std::path::Path;
 
-use super::disk::retry;
+use super::disk::{Output, retry};
 use super::location::Location;
 use super::locked::unless_missing;
 use super::read::{Checked, check, is_damage};
@@ -15,8 +15,10 @@ use crate::save::{Header, Options};
 
 /// A file to be written.
 pub(in crate::save) struct Content<'a> {
-    /// Its bytes, one part after the other.
-    pub(in crate::save) parts: &'a [&'a [u8]],
+    /// Writes its bytes to a new file.
+    pub(in crate::save) fill: &'a (dyn Fn(&mut dyn Output) -> io::Result<()> + Sync),
+    /// About how many they are.
+    pub(in crate::save) len: usize,
     pub(in crate::save) schema: &'a [u8],
     pub(in crate::save) metadata_schema: &'a [u8],
     /// Set if it may not load, so that even a save of the same types is worth keeping.

@@ -173,5 +173,11 @@ fn with_content(
     let opened = Options::new().limits(Limits::DEFAULT).open_bytes(&bytes);
     let [schema, metadata_schema, _] =
         opened.as_ref().map_or([&[][..]; 3], |opened| opened.header().sections());
-    write(&Content { parts: &[&bytes], schema, metadata_schema, doubt: Some(Reason::Replaced) })
+    write(&Content {
+        fill: &|file| file.write_all(&bytes),
+        len: bytes.len(),
+        schema,
+        metadata_schema,
+        doubt: Some(Reason::Replaced),
+    })
 }

@@ -16,7 +16,7 @@ mod system;
 mod tests;
 mod write;
 
-pub(super) use disk::Disk;
+pub(super) use disk::{Disk, Output};
 pub(super) use judge::Content;
 pub use kept::{Kept, Reason};
 pub(super) use location::{or_current, without_backup_suffix};

@@ -4,7 +4,7 @@
 //! the new save takes its place. Backups move and kept files go only after that, so a write that
 //! fails costs none of them.
 
-use std::io::{self, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::{panic, thread};
 
@@ -88,12 +88,15 @@ fn judge_and_write<'a, D: Disk>(
     save: &Locked<'a, D>,
     judge: &Judge<'_, D>,
 ) -> Result<(Findings, Temporary<'a, D>)> {
-    let parts = judge.content.parts;
-    let write = || {
-        save.write_temporary(|file| parts.iter().try_for_each(|part| file.write_all(part)))
-            .map_err(cannot("write the new save"))
+    let fill = |file: &mut D::Writer| {
+        let mut file = BufWriter::new(file);
+        let outcome = (judge.content.fill)(&mut file).and_then(|()| file.flush());
+        // Dropping it would try a failed write again.
+        _ = file.into_parts();
+        outcome
     };
-    let is_large = parts.iter().map(|part| part.len()).sum::<usize>() >= WORTH_A_THREAD;
+    let write = || save.write_temporary(fill).map_err(cannot("write the new save"));
+    let is_large = judge.content.len >= WORTH_A_THREAD;
     thread::scope(|scope| {
         let start = || thread::Builder::new().spawn_scoped(scope, || judge.findings()).ok();
         let Some(judging) = is_large.then(start).flatten() else {

@@ -3,7 +3,8 @@
 //! Real lengths are hard to predict, so they fall in a few wide classes with no branch inside. For
 //! the shortest sequences a copy makes the moves of two classes, and aims one at a [`Sink`].
 //!
-//! Every function here needs what [`ptr::copy_nonoverlapping`] does, and touches no other bytes.
+//! Every function here needs what [`ptr::copy_nonoverlapping`] does and reads no other bytes. Only
+//! [`masked`] writes any others.
 
 use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
@@ -14,6 +15,9 @@ pub(crate) const SHORT: usize = 64;
 
 /// Where a move that is not wanted writes.
 pub(crate) type Sink = MaybeUninit<[u8; 16]>;
+
+/// What such a move reads.
+static ZEROS: [u8; 16] = [0; 16];
 
 /// Copies `len` bytes of text or the like.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -75,6 +79,154 @@ pub(crate) unsafe fn short_items(from: *const u8, to: *mut u8, len: usize, size:
     }
 }
 
+/// Whether any processor of this target can do [`masked`].
+pub(crate) const MAY_HAVE_MASKS: bool = cfg!(all(
+    target_arch = "x86_64",
+    target_feature = "sse2",
+    target_pointer_width = "64",
+    not(miri)
+));
+
+/// Whether this one can.
+#[inline]
+pub(crate) fn has_masks() -> bool {
+    #[cfg(all(target_arch = "x86_64", feature = "std"))]
+    return MAY_HAVE_MASKS && std::is_x86_feature_detected!("avx2");
+    #[cfg(not(all(target_arch = "x86_64", feature = "std")))]
+    return MAY_HAVE_MASKS && cfg!(target_feature = "avx2");
+}
+
+/// Whether this one can also do [`exact`].
+#[inline]
+pub(crate) fn has_byte_masks() -> bool {
+    #[cfg(all(target_arch = "x86_64", feature = "std"))]
+    return MAY_HAVE_MASKS
+        && std::is_x86_feature_detected!("avx512bw")
+        && std::is_x86_feature_detected!("avx512vl")
+        && std::is_x86_feature_detected!("bmi2");
+    #[cfg(not(all(target_arch = "x86_64", feature = "std")))]
+    return MAY_HAVE_MASKS
+        && cfg!(all(
+            target_feature = "avx512bw",
+            target_feature = "avx512vl",
+            target_feature = "bmi2"
+        ));
+}
+
+/// Copies at most [`SHORT`] bytes with no branch. Vectors of 32 bytes slow no processor's clock.
+///
+/// # Safety
+///
+/// [`has_byte_masks`] holds.
+#[inline(always)]
+pub(crate) unsafe fn exact(from: *const u8, to: *mut u8, len: usize) {
+    let from = somewhere(from, len);
+    #[cfg(all(
+        target_arch = "x86_64",
+        target_feature = "sse2",
+        target_pointer_width = "64",
+        not(miri)
+    ))]
+    // SAFETY: the processor has these instructions. The bytes from `len` on are masked out, so they
+    // are neither read nor written and cannot fault.
+    unsafe {
+        core::arch::asm!(
+            "bzhi {mask}, {ones}, {len}",
+            "kmovq k1, {mask}",
+            "kshiftrq k2, k1, 32",
+            "vmovdqu8 ymm16 {{k1}}{{z}}, [{from}]",
+            "vmovdqu8 ymm17 {{k2}}{{z}}, [{from} + 32]",
+            "vmovdqu8 [{to}] {{k1}}, ymm16",
+            "vmovdqu8 [{to} + 32] {{k2}}, ymm17",
+            mask = out(reg) _,
+            ones = in(reg) u64::MAX,
+            len = in(reg) len,
+            from = in(reg) from,
+            to = in(reg) to,
+            out("zmm16") _, out("zmm17") _, out("k1") _, out("k2") _,
+            options(nostack),
+        );
+    }
+    assert!(MAY_HAVE_MASKS, "this processor cannot mask a copy from {from:p} to {to:p}");
+}
+
+/// A masked load that is aimed at no memory, as for an empty vector, is very slow.
+#[inline(always)]
+fn somewhere(from: *const u8, len: usize) -> *const u8 {
+    select_unpredictable(len == 0, ZEROS.as_ptr(), from)
+}
+
+/// Copies at most [`SHORT`] bytes with no branch, and writes zeros after them up to that many.
+///
+/// # Safety
+///
+/// [`has_masks`] holds, and `to` has room for `SHORT` bytes. `len` is a multiple of the constant
+/// `size`, and unless that is a multiple of four, at least four.
+#[inline(always)]
+pub(crate) unsafe fn masked(from: *const u8, to: *mut u8, len: usize, size: usize) {
+    // SAFETY: the words and the last four bytes lie within `len`. `ZEROS` is not read at all.
+    unsafe {
+        if size.is_multiple_of(4) {
+            return whole_words(somewhere(from, len), to, len);
+        }
+        whole_words(from, to, len);
+        ptr::copy_nonoverlapping(from.add(len - 4), to.add(len - 4), 4);
+    }
+}
+
+/// As [`masked`], for the words of four bytes that lie wholly within `len`.
+///
+/// It is assembly because a function that enables AVX2 cannot be inlined into one that does not.
+#[cfg(all(
+    target_arch = "x86_64",
+    target_feature = "sse2",
+    target_pointer_width = "64",
+    not(miri)
+))]
+#[inline(always)]
+unsafe fn whole_words(from: *const u8, to: *mut u8, len: usize) {
+    /// The offset of the last byte of each word.
+    #[repr(align(64))]
+    struct Ends([u32; SHORT / 4]);
+    static ENDS: Ends = Ends([3, 7, 11, 15, 19, 23, 27, 31, 35, 39, 43, 47, 51, 55, 59, 63]);
+
+    // SAFETY: the processor has AVX2. A word that does not end within `len` is masked out, so it is
+    // not read and cannot fault. `to` has room for both stores. `vzeroupper` changes all sixteen
+    // vector registers, so each is declared.
+    unsafe {
+        core::arch::asm!(
+            "vmovd xmm1, {len:e}",
+            "vpbroadcastd ymm1, xmm1",
+            "vpcmpgtd ymm0, ymm1, [{ends}]",
+            "vpcmpgtd ymm1, ymm1, [{ends} + 32]",
+            "vpmaskmovd ymm0, ymm0, [{from}]",
+            "vpmaskmovd ymm1, ymm1, [{from} + 32]",
+            "vmovdqu [{to}], ymm0",
+            "vmovdqu [{to} + 32], ymm1",
+            "vzeroupper",
+            len = in(reg) len,
+            ends = in(reg) ENDS.0.as_ptr(),
+            from = in(reg) from,
+            to = in(reg) to,
+            out("xmm0") _, out("xmm1") _, out("xmm2") _, out("xmm3") _,
+            out("xmm4") _, out("xmm5") _, out("xmm6") _, out("xmm7") _,
+            out("xmm8") _, out("xmm9") _, out("xmm10") _, out("xmm11") _,
+            out("xmm12") _, out("xmm13") _, out("xmm14") _, out("xmm15") _,
+            options(nostack, preserves_flags),
+        );
+    }
+}
+
+#[cfg(not(all(
+    target_arch = "x86_64",
+    target_feature = "sse2",
+    target_pointer_width = "64",
+    not(miri)
+)))]
+unsafe fn whole_words(_: *const u8, _: *mut u8, _: usize) {
+    unreachable!("this processor has no masked loads")
+}
+
 /// The same arguments for a copy if it has `least` bytes, at most 16, and else as many for `sink`.
 #[inline(always)]
 fn unless_shorter(
@@ -82,7 +234,6 @@ fn unless_shorter(
     (from, to, len): (*const u8, *mut u8, usize),
     sink: &mut Sink,
 ) -> (*const u8, *mut u8, usize) {
-    static ZEROS: [u8; 16] = [0; 16];
     (
         select_unpredictable(len >= least, from, ZEROS.as_ptr()),
         select_unpredictable(len >= least, to, sink.as_mut_ptr().cast()),
@@ -120,11 +271,39 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_length_is_copied_and_nothing_beside_it() {
+    fn a_masked_copy_gives_each_length_and_then_zeros() {
         let source: [u8; 80] = core::array::from_fn(|index| index as u8 + 1);
+        let sizes = [(1, 4), (2, 4), (3, 6), (4, 0), (12, 0)];
+        for (size, least) in sizes.into_iter().filter(|_| has_masks()) {
+            for len in (least..=SHORT).step_by(size) {
+                let (mut target, mut expected) = ([0xff; 96], [0xff; 96]);
+                expected[8..8 + SHORT].fill(0);
+                expected[8..8 + len].copy_from_slice(&source[..len]);
+                // SAFETY: the processor has masks, and the target has `SHORT` bytes from there.
+                unsafe { masked(source.as_ptr(), target[8..].as_mut_ptr(), len, size) };
+                assert_eq!(target, expected);
+            }
+        }
+    }
+
+    #[test]
+    fn an_exact_copy_gives_each_length_and_nothing_beside_it() {
+        let source: [u8; 80] = core::array::from_fn(|index| index as u8 + 1);
+        for len in (0..=SHORT).filter(|_| has_byte_masks()) {
+            let (mut target, mut expected) = ([0xff; 96], [0xff; 96]);
+            expected[8..8 + len].copy_from_slice(&source[..len]);
+            // SAFETY: the processor has byte masks, and both arrays hold `len` bytes from there.
+            unsafe { exact(source.as_ptr(), target[8..].as_mut_ptr(), len) };
+            assert_eq!(target, expected);
+        }
+    }
+
+    #[test]
+    fn each_length_is_copied_and_nothing_beside_it() {
+        let source: [u8; 280] = core::array::from_fn(|index| (index % 251) as u8 + 1);
         for size in [0, 1, 2, 3, 4, 6, 8, 16] {
             for len in (0..source.len()).step_by(size.max(1)) {
-                let mut target = [0; 96];
+                let mut target = [0; 296];
                 let (from, to) = (source.as_ptr(), target[8..].as_mut_ptr());
                 // SAFETY: both arrays hold `len` bytes from there.
                 unsafe { if size == 0 { any(from, to, len) } else { items(from, to, len, size) } }

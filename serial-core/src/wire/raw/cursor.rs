@@ -79,6 +79,30 @@ impl Cursor {
         }
     }
 
+    /// As [`put_items`](Self::put_items), where [`Writer::masks`] holds. It needs room for
+    /// [`copy::SHORT`] bytes.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) unsafe fn put_masked(self, bytes: &[u8], size: usize) -> Self {
+        debug_assert!(self.room >= copy::SHORT);
+        // SAFETY: `masks` has checked the processor and the length, and there is room.
+        unsafe {
+            copy::masked(bytes.as_ptr(), self.next.as_ptr(), bytes.len(), size);
+            self.advance(bytes.len())
+        }
+    }
+
+    /// As [`put_short`](Self::put_short), where [`Writer::masks_bytes`] holds.
+    #[cfg_attr(debug_assertions, inline)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) unsafe fn put_exact(self, bytes: &[u8]) -> Self {
+        // SAFETY: `masks_bytes` has checked the processor and the length, and there is room.
+        unsafe {
+            copy::exact(bytes.as_ptr(), self.next.as_ptr(), bytes.len());
+            self.advance(bytes.len())
+        }
+    }
+
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_varint(self, value: u64) -> Self {
@@ -119,6 +143,45 @@ impl Writer<'_> {
             let at = self.put_count(self.cursor(), count, alignment);
             self.park(at);
         }
+    }
+
+    /// Turns masked copies on for the first of `count` values that take `least` bytes or more, and
+    /// gives how many that is. If it is not all, [`stop_masking`](Self::stop_masking) must follow them.
+    ///
+    /// Such a copy writes past its end, and a caller's bytes after the message must stay as they
+    /// are. So it is used only where enough values follow to write over the excess.
+    #[inline(always)]
+    pub(crate) fn start_masking(&mut self, count: usize, least: usize) -> usize {
+        let last = if least == 0 { usize::MAX } else { copy::SHORT.div_ceil(least) };
+        if count > last && self.window.masked_lens == 0 && copy::has_masks() {
+            self.window.masked_lens = copy::SHORT - 3;
+            self.window.exact_lens = if copy::has_byte_masks() { copy::SHORT + 1 } else { 0 };
+            return count - last;
+        }
+        count
+    }
+
+    #[inline(always)]
+    pub(crate) fn stop_masking(&mut self) {
+        self.window.masked_lens = 0;
+    }
+
+    /// Whether `len` bytes of elements of the constant `size` get a masked copy.
+    #[inline(always)]
+    pub(crate) fn masks(&self, len: usize, size: usize) -> bool {
+        let lens = self.window.masked_lens;
+        copy::MAY_HAVE_MASKS
+            && if size.is_multiple_of(4) {
+                lens != 0 && len <= copy::SHORT
+            } else {
+                len.wrapping_sub(4) < lens
+            }
+    }
+
+    /// Whether `len` bytes get a masked copy that writes no others.
+    #[inline(always)]
+    pub(crate) fn masks_bytes(&self, len: usize) -> bool {
+        copy::MAY_HAVE_MASKS && len < self.window.exact_lens
     }
 
     /// A current cursor with no room.
@@ -220,6 +283,26 @@ impl Writer<'_> {
         // SAFETY: the room for both is reserved first.
         unsafe {
             let at = self.reserve(at, varint::MAX_LEN + alignment).put_varint(count);
+            self.put_padding(at, alignment, count == 0)
+        }
+    }
+
+    /// As [`put_count`](Self::put_count), with no branch on whether it takes one byte or two.
+    #[inline(always)]
+    pub(crate) unsafe fn put_any_count(
+        &mut self,
+        at: Cursor,
+        count: u64,
+        alignment: usize,
+    ) -> Cursor {
+        // SAFETY: the room for two bytes and the padding is reserved first.
+        unsafe {
+            if count >= 1 << 14 {
+                return self.put_count(at, count, alignment);
+            }
+            let takes_two = count >= 0x80;
+            let at = self.reserve(at, 2 + alignment).put(&[count as u8 | u8::from(takes_two) << 7]);
+            let at = self.put_if(at, takes_two, MaybeUninit::new((count >> 7) as u8));
             self.put_padding(at, alignment, count == 0)
         }
     }

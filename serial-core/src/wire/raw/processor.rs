@@ -45,7 +45,8 @@ pub(crate) fn text(input: &[u8], len: usize) -> Option<&str> {
 #[inline(always)]
 fn is_utf8(bytes: &[u8]) -> bool {
     if bytes.len() >= BLOCK {
-        return simdutf8::basic::from_utf8(bytes).is_ok();
+        return bytes.len() <= 4 * BLOCK && is_ascii_in_four(bytes)
+            || simdutf8::basic::from_utf8(bytes).is_ok();
     }
     bytes.is_ascii() || {
         // simdutf8 uses vectors only from 64 bytes up. Zeros change no verdict.
@@ -53,6 +54,18 @@ fn is_utf8(bytes: &[u8]) -> bool {
         block[..bytes.len()].copy_from_slice(bytes);
         simdutf8::basic::from_utf8(&block).is_ok()
     }
+}
+
+/// Covers one to four blocks' worth of bytes with four that overlap, so that no branch sees the length.
+#[inline(always)]
+fn is_ascii_in_four(bytes: &[u8]) -> bool {
+    let (mut all, last) = ([0; VECTOR], bytes.len() - BLOCK);
+    for start in [0, BLOCK.min(last), (2 * BLOCK).min(last), last] {
+        for vector in bytes[start..][..BLOCK].as_chunks::<VECTOR>().0 {
+            all = core::array::from_fn(|index| all[index] | vector[index]);
+        }
+    }
+    starts_at_most(&all, VECTOR, 0x7f)
 }
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
@@ -73,10 +86,49 @@ fn starts_at_most<const N: usize>(block: &[u8; N], len: usize, max: u8) -> bool 
         >= len
 }
 
-#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+/// NEON cannot gather a bit from each byte, so this clears the bytes from `len` on.
+#[cfg(all(target_arch = "aarch64", target_feature = "neon"))]
+#[inline(always)]
+fn starts_at_most<const N: usize>(block: &[u8; N], len: usize, max: u8) -> bool {
+    use core::arch::aarch64::{
+        vaddq_u8, vandq_u8, vcltq_u8, vdupq_n_u8, vld1q_u8, vmaxq_u8, vmaxvq_u8,
+    };
+
+    const LANES: [u8; VECTOR] = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15];
+    // SAFETY: NEON is enabled, and each load is of an array of 16 bytes.
+    unsafe {
+        let (mut top, mut offsets) = (vdupq_n_u8(0), vld1q_u8(LANES.as_ptr()));
+        for vector in block.as_chunks::<VECTOR>().0 {
+            let is_inside = vcltq_u8(offsets, vdupq_n_u8(len as u8));
+            top = vmaxq_u8(top, vandq_u8(vld1q_u8(vector.as_ptr()), is_inside));
+            offsets = vaddq_u8(offsets, vdupq_n_u8(VECTOR as u8));
+        }
+        vmaxvq_u8(top) <= max
+    }
+}
+
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+#[inline(always)]
+fn starts_at_most<const N: usize>(block: &[u8; N], len: usize, max: u8) -> bool {
+    use core::arch::wasm32::{u8x16_bitmask, u8x16_gt, u8x16_splat, v128_load};
+
+    let over = |(index, vector): (usize, &[u8; VECTOR])| {
+        // SAFETY: the load is of an array of 16 bytes, and needs no alignment.
+        let bytes = unsafe { v128_load(vector.as_ptr().cast()) };
+        u64::from(u8x16_bitmask(u8x16_gt(bytes, u8x16_splat(max)))) << (index * VECTOR)
+    };
+    let all = block.as_chunks().0.iter().enumerate().map(over).fold(0, |all, bits| all | bits);
+    all.trailing_zeros() as usize >= len
+}
+
+#[cfg(not(any(
+    all(target_arch = "x86_64", target_feature = "sse2"),
+    all(target_arch = "aarch64", target_feature = "neon"),
+    all(target_arch = "wasm32", target_feature = "simd128"),
+)))]
 use starts_at_most_portable as starts_at_most;
 
-#[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
+#[allow(dead_code, reason = "processors with vectors use it only in tests")]
 #[inline]
 fn starts_at_most_portable<const N: usize>(block: &[u8; N], len: usize, max: u8) -> bool {
     const ONES: u64 = u64::MAX / 0xff;
@@ -139,6 +191,18 @@ mod tests {
                     assert_eq!(starts_at_most(&block, len, max), offset >= len);
                     assert_eq!(starts_at_most_portable(&block, len, max), offset >= len);
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn one_bad_byte_is_found_anywhere_in_a_long_text() {
+        for len in [BLOCK, BLOCK + 1, 127, 128, 129, 191, 192, 193, 255, 256, 257, 300] {
+            assert!(text(&[b'a'; 300], len).is_some());
+            for offset in 0..300 {
+                let mut input = [b'a'; 300];
+                input[offset] = 0x80;
+                assert_eq!(text(&input, len).is_some(), offset >= len);
             }
         }
     }

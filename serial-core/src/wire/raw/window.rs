@@ -129,6 +129,10 @@ pub(crate) struct Window<'w> {
     staging: NonNull<[u8]>,
     overflow: Overflow<'w>,
     pub(super) sink: Sink,
+    /// How many lengths, from four up, get a masked copy. It is zero unless the processor has them.
+    pub(super) masked_lens: usize,
+    /// The same for the copy with a mask of bytes, from zero up.
+    pub(super) exact_lens: usize,
     borrows: PhantomData<&'w mut [u8]>,
 }
 
@@ -153,6 +157,8 @@ impl<'w> Window<'w> {
             staging: storage_at(staging.0.as_mut_ptr().cast(), N),
             overflow,
             sink: Sink::uninit(),
+            masked_lens: 0,
+            exact_lens: 0,
             borrows: PhantomData,
         }
     }

@@ -12,7 +12,7 @@ use alloc::vec::Vec;
 use core::sync::atomic::{AtomicU32, Ordering};
 use core::time::Duration;
 use std::ffi::OsString;
-use std::io::{self, Cursor, ErrorKind, Read, Write};
+use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard};
 
@@ -256,12 +256,25 @@ impl Read for Reader {
     }
 }
 
-pub(super) struct Writer(Model, usize);
+/// The number of a file's content, and the position in it.
+pub(super) struct Writer(Model, usize, usize);
+
+impl Seek for Writer {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let SeekFrom::Start(position) = to else { return Err(ErrorKind::Unsupported.into()) };
+        self.2 = position as usize;
+        Ok(position)
+    }
+}
 
 impl Write for Writer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let part = &bytes[..bytes.len().min(48)];
-        self.0.begin(Operation::Write)?.contents[self.1].bytes.extend(part);
+        let mut state = self.0.begin(Operation::Write)?;
+        let mut file = Cursor::new(&mut state.contents[self.1].bytes);
+        file.set_position(self.2 as u64);
+        file.write_all(part)?;
+        self.2 += part.len();
         Ok(part.len())
     }
 
@@ -307,7 +320,7 @@ impl Disk for Model {
         let file = state.contents.len();
         state.contents.push(Content::default());
         state.add(path, Entry::File(file));
-        Ok(Writer(self.clone(), file))
+        Ok(Writer(self.clone(), file, 0))
     }
 
     fn sync(&self, file: &Writer, strength: Strength) -> io::Result<()> {
