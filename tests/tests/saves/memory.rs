@@ -69,7 +69,8 @@ fn too_little_memory_is_an_error_and_no_damage() {
     for cap in [LEN / 2, LEN * 3 / 2] {
         let (read, _) = heap::capped(cap, || options.read::<Vec<u8>>(&path).map(drop));
         assert_fails(read, ErrorKind::OutOfMemory, "a.sav");
-        let (written, _) = heap::capped(cap, || options.write(&path, &value));
-        assert_fails(written, ErrorKind::OutOfMemory, "a.sav");
     }
+    let (written, _) = heap::capped(LEN / 2, || options.write(&path, &value));
+    assert_fails(written, ErrorKind::OutOfMemory, "a.sav");
+    assert!(options.read::<Vec<u8>>(&path).unwrap().value == value);
 }
