@@ -8,7 +8,7 @@ use crate::limits::Limits;
 use crate::mem::Region;
 use crate::traits::Deserialize;
 use crate::unchecked::emplace;
-use crate::wire::{DecodeState, Reader};
+use crate::wire::{Context, DecodeState, Reader};
 
 /// Decodes a value that takes all of `bytes`. Its `&str` and `&[T]` fields borrow from them.
 ///
@@ -89,7 +89,7 @@ pub fn take_from_bytes<'de, T: Deserialize<'de>>(bytes: &'de [u8]) -> Result<(T,
     Decoder::new().take_from_bytes(bytes)
 }
 
-/// The decoding calls, with limits and an arena of your choice.
+/// The decoding calls, with limits, an arena and a context of your choice.
 ///
 /// ```
 /// use serial::{Decoder, ErrorKind, Limits};
@@ -102,13 +102,14 @@ pub fn take_from_bytes<'de, T: Deserialize<'de>>(bytes: &'de [u8]) -> Result<(T,
 pub struct Decoder<'a> {
     pub(crate) limits: Limits,
     arena: Option<&'a dyn Region>,
+    pub(crate) context: Context<'a>,
 }
 
 impl<'a> Decoder<'a> {
     /// A decoder with [`Limits::DEFAULT`] and no arena.
     #[inline]
     pub const fn new() -> Self {
-        Self { limits: Limits::DEFAULT, arena: None }
+        Self { limits: Limits::DEFAULT, arena: None, context: &[] }
     }
 
     /// Sets the limits of each decode.
@@ -125,13 +126,20 @@ impl<'a> Decoder<'a> {
         self
     }
 
+    /// Sets the [`Context`] of each decode.
+    #[inline]
+    pub const fn context(mut self, context: Context<'a>) -> Self {
+        self.context = context;
+        self
+    }
+
     /// See [`from_bytes`].
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn from_bytes<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
         if const { !emplace::is_small::<T>() } {
             self.decode(bytes)
-        } else if self.arena.is_some() {
-            // A second try would take more of the arena.
+        } else if self.arena.is_some() || !self.context.is_empty() {
+            // A second try would take more of the arena, or change the context again.
             self.decode_small::<T, false>(bytes)
         } else {
             self.decode_small::<T, true>(bytes)
@@ -225,7 +233,9 @@ impl<'a> Decoder<'a> {
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn state(&self, bytes: &[u8]) -> DecodeState<'a> {
-        DecodeState::new(bytes.len(), &self.limits, self.arena)
+        let mut state = DecodeState::new(bytes.len(), &self.limits, self.arena);
+        state.context = self.context;
+        state
     }
 }
 

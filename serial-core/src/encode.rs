@@ -10,7 +10,7 @@ use crate::traits::Serialize;
 #[cfg(feature = "alloc")]
 use crate::unchecked::heap;
 use crate::unchecked::put;
-use crate::wire::{Growable, Staging, Window, Writer};
+use crate::wire::{Context, Growable, Staging, Window, Writer};
 
 #[cfg(any(feature = "std", feature = "save"))]
 pub(crate) type StreamPiece = Staging<{ 16 << 10 }>;
@@ -54,6 +54,21 @@ pub fn to_slice<'b, T: Serialize + ?Sized>(
         Some(len) => len,
         None => fill_slice(value, buffer)?,
     };
+    Ok(&mut buffer[..len])
+}
+
+/// As [`to_slice`], in a `context`.
+#[inline]
+pub(crate) fn to_slice_in<'b, T: Serialize + ?Sized>(
+    context: Context<'_>,
+    value: &T,
+    buffer: &'b mut [u8],
+) -> Result<&'b mut [u8]> {
+    if context.is_empty() {
+        return to_slice(value, buffer);
+    }
+    let staging = &mut Staging::new();
+    let len = run(value, Writer::new(Window::fixed(buffer, staging)).with_context(context))?;
     Ok(&mut buffer[..len])
 }
 
@@ -111,21 +126,29 @@ pub fn encoded_len<T: Serialize + ?Sized>(value: &T) -> Result<usize> {
 /// ```
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
-pub struct Encoder {
-    limits: Limits,
+pub struct Encoder<'a> {
+    pub(crate) limits: Limits,
+    pub(crate) context: Context<'a>,
 }
 
-impl Encoder {
+impl<'a> Encoder<'a> {
     /// An encoder with [`Limits::DEFAULT`].
     #[inline]
     pub const fn new() -> Self {
-        Self { limits: Limits::DEFAULT }
+        Self { limits: Limits::DEFAULT, context: &[] }
     }
 
     /// Sets the limits of each encode.
     #[inline]
     pub const fn limits(mut self, limits: Limits) -> Self {
         self.limits = limits;
+        self
+    }
+
+    /// Sets the [`Context`] of each encode.
+    #[inline]
+    pub const fn context(mut self, context: Context<'a>) -> Self {
+        self.context = context;
         self
     }
 
@@ -180,7 +203,7 @@ impl Encoder {
     }
 
     fn run<'w, T: Serialize + ?Sized>(&'w self, value: &T, window: Window<'w>) -> Result<usize> {
-        let len = run(value, Writer::limited(window, &self.limits))?;
+        let len = run(value, Writer::limited(window, &self.limits).with_context(self.context))?;
         check_copies(value, len, self.limits.memory_for(len)).map(|()| len)
     }
 }

@@ -48,6 +48,9 @@ pub mod save;
 #[forbid(unsafe_code)]
 pub mod schema;
 mod traits;
+#[cfg(all(feature = "serde", feature = "std"))]
+#[forbid(unsafe_code)]
+mod typed;
 #[forbid(unsafe_code)]
 mod types;
 #[allow(unsafe_code)]
@@ -78,4 +81,6 @@ pub use packet::delta::Delta;
 pub use schema::Schema;
 pub use schema::fingerprint::fingerprint;
 pub use traits::{Deserialize, DeserializeOwned, Serialize};
-pub use wire::{Reader, Writer};
+#[cfg(all(feature = "serde", feature = "std"))]
+pub use unchecked::cast::Typed;
+pub use wire::{Context, Reader, Writer};

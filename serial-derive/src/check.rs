@@ -12,6 +12,10 @@ const MAX_NAME_LEN: usize = 1024;
 
 pub fn all(container: &Container<'_>, errors: &mut Errors) {
     name_can_be_stored(&LitStr::new(&container.name(), container.ident.span()), errors);
+    if container.attrs.encoding.is_some() {
+        return adapted_type_stores_no_fields(container, errors);
+    }
+    mirror_is_never_a_value(container, errors);
     plain_has_plain_fields(container, errors);
     bit_packed_has_fixed_widths(container, errors);
     for field in container.fields() {
@@ -48,13 +52,44 @@ pub fn all(container: &Container<'_>, errors: &mut Errors) {
 
 /// A rule for `Deserialize` alone. `bound` turns it off, for a type that holds no such value.
 pub fn static_cows_can_be_owned(container: &Container<'_>, errors: &mut Errors) {
-    let unreached = (container.fields().filter(|_| container.attrs.bound.is_none()))
-        .filter(|field| field.is_native() && tokens::static_cow_depth(field.ty).is_none())
-        .filter_map(|field| tokens::find_held(field.ty, tokens::is_static_cow));
+    let unreached = (container
+        .fields()
+        .filter(|_| container.attrs.bound.is_none() && container.attrs.encoding.is_none()))
+    .filter(|field| field.is_native() && tokens::static_cow_depth(field.ty).is_none())
+    .filter_map(|field| tokens::find_held(field.ty, tokens::is_static_cow));
     for cow in unreached {
         let message = "here a `Cow<'static, _>` would have to borrow from the input; \
                        wrap it in a tuple struct of one field, which has the same bytes and owns it";
         errors.push(syn::Error::new_spanned(cow, message));
+    }
+}
+
+fn adapted_type_stores_no_fields(container: &Container<'_>, errors: &mut Errors) {
+    let attrs = &container.attrs;
+    let flags = attrs.plain.iter().chain(&attrs.bit_packed).map(|flag| flag.span);
+    let names = attrs.removed.iter().chain(attrs.moved.iter().map(|it| &it.from)).map(LitStr::span);
+    let keys = container.fields().flat_map(|field| &field.attrs.keys).map(syn::Ident::span);
+    let variants = if let Body::Enum(variants) = &container.body { &variants[..] } else { &[] };
+    let variants = variants.iter().filter(|it| it.attrs.is_given).map(|it| it.ident);
+    let variants = variants.chain(container.skipped_variants.iter().copied()).map(syn::Ident::span);
+    for span in
+        flags.chain(attrs.remote.iter().map(|it| it.span)).chain(names).chain(keys).chain(variants)
+    {
+        errors.add(
+            span,
+            "this type is stored through its adapter, so an attribute here does nothing; remove it",
+        );
+    }
+}
+
+fn mirror_is_never_a_value(container: &Container<'_>, errors: &mut Errors) {
+    let attrs = &container.attrs;
+    let spans =
+        attrs.bit_packed.iter().map(|it| it.span).chain(attrs.validate.iter().map(|it| it.span));
+    for span in spans.filter(|_| attrs.remote.is_some()) {
+        let message = "with `remote`, the other type is written field by field; \
+                       for this attribute, convert it to the mirror with `with = serial::with::Via<..>`";
+        errors.add(span, message);
     }
 }
 

@@ -13,3 +13,5 @@ impl<T, const N: usize> List for ArrayVec<T, N> {
 list!([T, const N: usize] ArrayVec<T, N>, capacity = N);
 opened_list!([T, const N: usize] ArrayVec<T, N>);
 super::text::text!([const N: usize] ArrayString<N>, try_push_str);
+crate::with::shaped::like_each!([const N: usize, const ANY: usize,] ArrayVec<A, ANY> => ArrayVec<T, N>);
+crate::packet::delta::method::opens!([const ANY: usize,] ArrayVec<A, ANY>);

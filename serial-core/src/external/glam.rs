@@ -18,11 +18,19 @@ macro_rules! matrix {
     };
 }
 
-#[cfg(feature = "glam-0_33")]
-cast::glam_0_33_vectors!(vector);
-#[cfg(feature = "glam-0_33")]
-cast::glam_0_33_matrices!(matrix);
-#[cfg(feature = "glam-0_34")]
-cast::glam_0_34_vectors!(vector);
-#[cfg(feature = "glam-0_34")]
-cast::glam_0_34_matrices!(matrix);
+macro_rules! versions {
+    ($($feature:literal: $vectors:ident, $matrices:ident;)+) => {$(
+        #[cfg(feature = $feature)]
+        cast::$vectors!(vector);
+        #[cfg(feature = $feature)]
+        cast::$matrices!(matrix);
+    )+};
+}
+
+versions! {
+    "glam-0_27": glam_0_27_vectors, glam_0_27_matrices;
+    "glam-0_30": glam_0_30_vectors, glam_0_30_matrices;
+    "glam-0_32": glam_0_32_vectors, glam_0_32_matrices;
+    "glam-0_33": glam_0_33_vectors, glam_0_33_matrices;
+    "glam-0_34": glam_0_34_vectors, glam_0_34_matrices;
+}

@@ -11,3 +11,4 @@ opened_tables!(HashMap, HashSet, K: [Hash + Eq], S: [BuildHasher + Default]);
 sorted_tables!(HashMap, HashSet, sparse);
 map_values!(HashMap<K: [Hash + Eq], V, S: [BuildHasher + Default]>);
 by_len!(<K, V, S> HashMap<K, V, S>, <T, S> HashSet<T, S>);
+crate::with::shaped::shaped_tables!(HashMap, HashSet, K: [Hash + Eq], S: [BuildHasher + Default], Any);

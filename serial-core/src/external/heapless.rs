@@ -8,6 +8,7 @@ use heapless::{BinaryHeap, Deque, IndexMap, IndexSet, LenType, LinearMap, String
 
 use super::list::list;
 use crate::packet::delta::opened_list;
+use crate::schema::element_size;
 use crate::schema::{Kind, bound};
 use crate::traits::Makeup;
 use crate::traits::list::{List, like_vec};
@@ -110,7 +111,7 @@ macro_rules! items {
 
         impl<'de, $($generics)+> Deserialize<'de> for $items where T: Deserialize<'de>, $($reading)* {
             fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-                collect(N, T::__WIRE_SIZE, reader, |$collection: &mut Self, $item, ()| $add)
+                collect(N, element_size::<T>(), reader, |$collection: &mut Self, $item, ()| $add)
             }
         }
 
@@ -134,7 +135,7 @@ each! {
         let items = Exactly(deque.len(), deque.iter().map(With::<A, T>::from_ref));
         writer.write_items(items, HeapCost::inline::<T>())
     };
-    |reader| collect(N, With::<A, T>::__WIRE_SIZE, reader, |deque: &mut Deque<T, N>, item: With<A, T>, ()| {
+    |reader| collect(N, element_size::<With<A, T>>(), reader, |deque: &mut Deque<T, N>, item: With<A, T>, ()| {
         deque.push_back(item.into_inner()).is_ok()
     });
 }

@@ -15,3 +15,4 @@ hash_tables! {
 sorted_tables!(IndexMap, IndexSet, indexed);
 map_values!(IndexMap<K: [Hash + Eq], V, S: [BuildHasher + Default]>);
 by_len!(<K, V, S> IndexMap<K, V, S>, <T, S> IndexSet<T, S>);
+crate::with::shaped::shaped_tables!(IndexMap, IndexSet, K: [Hash + Eq], S: [BuildHasher + Default], Any);

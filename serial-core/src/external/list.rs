@@ -2,6 +2,7 @@
 
 use core::mem;
 
+use crate::schema::element_size;
 use crate::traits::list::List;
 use crate::unchecked::sequence;
 use crate::wire::HeapCost;
@@ -26,7 +27,7 @@ pub(super) fn refill<'de, L: List, E: Deserialize<'de>>(
     if let Some(max) = L::MAX_LEN {
         max_len::check_next(0, max, reader)?;
     }
-    let count = reader.read_count(E::__WIRE_SIZE)?;
+    let count = reader.read_count(element_size::<E>())?;
     let heap_cost = if count > inline { HeapCost::dense::<E> } else { HeapCost::inline::<E> };
     reader.charge(heap_cost().of(count))?;
     reader.nested(|reader| {

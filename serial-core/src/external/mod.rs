@@ -6,7 +6,15 @@ mod allocator_api2;
 mod arrayvec;
 #[cfg(feature = "bytes")]
 mod bytes;
-#[cfg(any(feature = "glam-0_33", feature = "glam-0_34"))]
+#[cfg(any(feature = "enum-map", feature = "enum-map-3"))]
+mod enum_map;
+#[cfg(any(
+    feature = "glam-0_27",
+    feature = "glam-0_30",
+    feature = "glam-0_32",
+    feature = "glam-0_33",
+    feature = "glam-0_34"
+))]
 mod glam;
 #[cfg(feature = "half")]
 mod half;
@@ -18,6 +26,8 @@ mod heapless;
 mod indexmap;
 #[cfg(feature = "mint")]
 mod mint;
+#[cfg(feature = "nalgebra")]
+mod nalgebra;
 #[cfg(feature = "smallvec")]
 mod smallvec;
 #[cfg(feature = "uuid")]

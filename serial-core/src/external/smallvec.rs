@@ -10,3 +10,5 @@ impl<T, const N: usize> List for SmallVec<[T; N]> {
 
 list!([T, const N: usize] SmallVec<[T; N]> where [], inline = N, |_reader| SmallVec::new());
 opened_list!([T, const N: usize] SmallVec<[T; N]>);
+crate::with::shaped::like_each!([const N: usize, const ANY: usize,] SmallVec<[A; ANY]> => SmallVec<[T; N]>);
+crate::packet::delta::method::opens!([const ANY: usize,] SmallVec<[A; ANY]>);

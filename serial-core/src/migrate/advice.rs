@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use super::likeness::{field_named, first_named, own_name, struct_in};
 use super::route::{Stop, lineage};
 use super::sketch::{Fix, Label, Sketch};
-use super::spelling;
+use super::{spelling, traced};
 use crate::schema::kind::record;
 use crate::schema::{Kind, Member, Node};
 
@@ -38,6 +38,9 @@ impl<'d, 'g> Adviser<'d, 'g> {
             Label::Name(name) => name,
             Label::Here | Label::Item | Label::Key => "",
         };
+        if self.sketches[stops[index].id].current.is_some_and(|it| it.bare().is_traced()) {
+            return traced::advise(fix, name).unwrap_or_else(|| self.conversion(stops, index));
+        }
         let (advice, is_regrouped) = match fix {
             Fix::Missing { .. } if name.is_empty() && self.has_own_fields(stops, &stops[index]) => {
                 return "put `#[serial(default)]` on the field".into();
@@ -161,8 +164,9 @@ impl<'d, 'g> Adviser<'d, 'g> {
             let (Label::Member(member), Some(parent)) = (stop.label, stop.parent) else {
                 return false;
             };
-            let is_standard = self.owner(stops, stop).and_then(spelling::standard_path).is_some();
-            !is_standard
+            let is_closed =
+                |owner: Node<'_>| owner.is_traced() || spelling::standard_path(owner).is_some();
+            !self.owner(stops, stop).is_some_and(is_closed)
                 && (!member.name().is_empty() || self.has_own_fields(stops, &stops[parent]))
         };
         let holder = lineage(stops, index).find(takes_attributes).unwrap_or(&stops[0]);

@@ -73,6 +73,8 @@ impl<'g> Planner<'g> {
         use Kind::{Cbor, Enum, Option, Packed, Struct, Tuple};
         if to.wrappers().next().is_some() || from.has_history() && !from.origin.is_vetted {
             return self.sketch_choice(from, to, None, sketch);
+        } else if self.carry_traced(from, to, sketch) {
+            return;
         }
         let (old, new) = (from.node, to.node);
         let one_is_empty =

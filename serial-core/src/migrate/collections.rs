@@ -59,7 +59,9 @@ impl<'g> Planner<'g> {
 
     /// The step that writes the elements of the array `to` from `start` on, and where it gets them.
     fn tail(&mut self, start: usize, to: Side<'g>) -> Option<(Step, &'static str)> {
-        if let Some(field) = to.aim.helper {
+        if to.node.is_traced() {
+            return None;
+        } else if let Some(field) = to.aim.helper {
             let tail = Tail {
                 hook: field.hints().default?,
                 to: to.target(field),

@@ -64,7 +64,7 @@ impl<'p> Machine<'p> {
         writer: &mut Writer<'_>,
     ) -> Result<(), Failed> {
         let call = |hook: Hook<Convert>, writer: &mut Writer<'_>| {
-            let read = DecodeState::run(former, self.limits, |reader| {
+            let read = DecodeState::run_in(writer.__context(), former, self.limits, |reader| {
                 hook.get()?(reader, writer).and_then(|()| reader.expect_end())
             });
             // The writer keeps its first error, so one from writing stands.
@@ -108,7 +108,7 @@ fn write_innermost<'de, 'r, T>(
 ) -> Result<T, Failed> {
     let Some(Waiting { former, .. }) = waiting.last_mut() else { return write(reader, writer) };
     let mut outcome = Err(Failed);
-    let appended = append(former, |writer| outcome = write(reader, writer));
+    let appended = append(former, writer.__context(), |writer| outcome = write(reader, writer));
     outcome.and_then(|value| {
         appended.map(|()| value).map_err(|error| reader.fail_at(reader.position(), error))
     })

@@ -93,7 +93,8 @@ impl<'g> Planner<'g> {
         let inner = self.carry(Side { origin, ..from }, to.unwrapped());
         let mut sketch = Sketch::between(from, to);
         self.note_wrappers(from, to, &mut sketch);
-        if sketch.notes.is_empty() {
+        sketch.by_name = self.by_name(from, to);
+        if sketch.notes.is_empty() && sketch.by_name.is_none() {
             return inner;
         }
         sketch.call(Label::Here, inner);

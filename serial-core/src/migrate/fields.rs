@@ -3,13 +3,13 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::Effect;
 use super::change::Caveat;
 use super::layout::{Layout, Slot, Source};
 use super::planner::Planner;
 use super::program::{Rewrite, Step};
 use super::side::{Side, can_be_filled};
 use super::sketch::{Fix, Label, Sketch};
+use super::{Effect, traced};
 use crate::schema::hints::Hook;
 use crate::schema::names::Names;
 use crate::schema::packed::Form;
@@ -50,10 +50,12 @@ impl<'g> Planner<'g> {
                 (Some(step), _) => Some(Source::Gathered(step)),
                 (None, Some(slot)) => {
                     let Slot { side, name, member, .. } = layout.slots[slot];
-                    Some(Source::Stored {
-                        slot,
-                        routine: self.carry_member((side, name, member), to, field, sketch),
-                    })
+                    let routine = if side.node.is_omittable() && !field.node().is_omittable() {
+                        self.carry_omittable((side, name, member), to, field, sketch)
+                    } else {
+                        self.carry_member((side, name, member), to, field, sketch)
+                    };
+                    Some(Source::Stored { slot, routine })
                 }
                 _ if removed.contains(field.name())
                     && !can_be_filled(field)
@@ -162,6 +164,10 @@ impl<'g> Planner<'g> {
         is_regrouped: bool,
         sketch: &mut Sketch<'g>,
     ) -> Option<Step> {
+        if owner.node.is_traced() {
+            traced::note_missing(member, is_regrouped, sketch);
+            return None;
+        }
         let (label, to) = (Label::Member(member), owner.of(member));
         let (step, text) = match member.hints().default {
             Some(Hook::Here(fill)) if to.form == Form::Stored => (Step::Fill(fill), "its default"),

@@ -137,7 +137,7 @@ impl<'de> Tape<'_, 'de, '_, '_> {
             match arm.new_tag {
                 NewTag::Is(new_tag) => self.writer.write_varint(new_tag.into()),
                 NewTag::InBody => {}
-                NewTag::Gone | NewTag::TooNew => return Ok(Err(*arm)),
+                NewTag::Gone | NewTag::TooNew | NewTag::LeftOut => return Ok(Err(*arm)),
             }
         }
         Ok(Ok(arm.body))
@@ -350,6 +350,11 @@ fn variant_is_gone(arm: Arm, reader: &mut Reader<'_, '_>) -> Failed {
         Error::new(
             ErrorKind::TooNew,
             "the data is from a newer build, which has renamed this variant",
+        )
+    } else if arm.new_tag == NewTag::LeftOut {
+        Error::new(
+            ErrorKind::Incompatible,
+            "this field was left out, so it needs `#[serial(default)]`",
         )
     } else {
         let message = "with no `#[serial(alias = \"..\")]` or `#[serial(other)]` on another variant, \

@@ -9,7 +9,7 @@ use crate::schema::definition::Convert;
 use crate::schema::kind::{record, scalar, single};
 use crate::schema::{Kind, Node};
 use crate::value::{Event, Events};
-use crate::wire::{DecodeState, Writer, varint};
+use crate::wire::{Context, DecodeState, Writer, varint};
 
 /// The memory of an entry's key, its rank in the order and its group, with room to grow.
 const ENTRY_COST: usize = 9 * size_of::<usize>();
@@ -53,11 +53,13 @@ pub(super) fn write(
             continue;
         };
         values.clear();
-        append(&mut values, |writer| {
+        append(&mut values, &[], |writer| {
             writer.write_varint(group.len() as u64);
             group.iter().for_each(|&entry| entries.copy(entries.value(entry), writer));
         })?;
-        let read = DecodeState::run(&values, limits, |reader| merge(reader, writer));
+        let read = DecodeState::run_in(writer.__context(), &values, limits, |reader| {
+            merge(reader, writer)
+        });
         // The writer keeps its first error, so one from writing stands.
         read.map_err(|error| writer.fail(error)).map_err(|Failed| writer.take_error())?;
     }
@@ -147,12 +149,16 @@ fn is_padded(node: Node<'_>) -> bool {
 }
 
 /// Adds what `write` writes to `bytes`, padded for where it comes to stand.
-pub(super) fn append(bytes: &mut Vec<u8>, write: impl FnOnce(&mut Writer<'_>)) -> Result<()> {
+pub(super) fn append(
+    bytes: &mut Vec<u8>,
+    context: Context<'_>,
+    write: impl FnOnce(&mut Writer<'_>),
+) -> Result<()> {
     const LARGEST_ALIGNMENT: usize = 16;
 
     let (lead, is_first) = (bytes.len() % LARGEST_ALIGNMENT, bytes.is_empty());
     let mut more = Vec::new();
-    Writer::fill(if is_first { &mut *bytes } else { &mut more }, |writer| {
+    Writer::fill_in(context, if is_first { &mut *bytes } else { &mut more }, |writer| {
         writer.write_bytes(&[0; LARGEST_ALIGNMENT][..lead]);
         write(writer);
         Ok(())

@@ -61,6 +61,7 @@ mod route;
 mod side;
 mod sketch;
 mod spelling;
+mod traced;
 mod variants;
 mod wrappers;
 

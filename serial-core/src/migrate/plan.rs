@@ -14,7 +14,7 @@ use crate::mem::Buffer;
 use crate::schema::Graph;
 use crate::schema::hints::Hook;
 use crate::schema::packed::Form;
-use crate::wire::{DecodeState, Writer};
+use crate::wire::{Context, DecodeState, Writer};
 
 /// The way from the bytes of a stored schema to those of the current one.
 ///
@@ -93,6 +93,18 @@ impl Plan {
         out: &mut Buffer<A>,
         limits: &Limits,
     ) -> Result<()> {
+        self.apply_with_context(old, out, limits, &[])
+    }
+
+    /// As [`apply`](Self::apply), in a [`Context`]. A `default` or `migrate` encodes its value, so
+    /// adapters get that context in both directions.
+    pub fn apply_with_context<A: Allocator>(
+        &self,
+        old: &[u8],
+        out: &mut Buffer<A>,
+        limits: &Limits,
+        context: Context<'_>,
+    ) -> Result<()> {
         out.clear();
         limits.check_size(old.len() as u64)?;
         // Most changes add little. If there is no such room, the exact size may still fit.
@@ -102,7 +114,7 @@ impl Plan {
         let (capacity, mut machine) =
             (out.capacity(), Machine::new([&self.stored, &self.current], &self.program, limits));
         let mut failure = None;
-        let written = Writer::fill(out, |writer| {
+        let written = Writer::fill_in(context, out, |writer| {
             let outcome = DecodeState::run(old, limits, |reader| {
                 reader.charge(old.len())?;
                 machine.routine(0, reader, writer).and_then(|()| reader.expect_end())
@@ -128,6 +140,7 @@ fn lacks_code(step: Step, program: &Program) -> bool {
             matches!(
                 program.rewrites[index],
                 Rewrite::Fill { hook: Hook::Elsewhere, .. }
+                    | Rewrite::Reread { hook: Hook::Elsewhere, .. }
                     | Rewrite::Tail(Tail { hook: Hook::Elsewhere, .. })
             )
         }

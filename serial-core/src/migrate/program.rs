@@ -6,7 +6,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use crate::schema::definition::{Convert, Fill};
+use crate::schema::definition::{Convert, Fill, Reread};
 use crate::schema::hints::Hook;
 use crate::schema::packed::Form;
 use crate::wire::WireSize;
@@ -96,6 +96,8 @@ pub(super) enum NewTag {
     Gone,
     /// A newer build has renamed the variant.
     TooNew,
+    /// It is no variant but a field that a serde type has left out, and nothing can fill.
+    LeftOut,
 }
 
 /// A value that is read whole and written anew.
@@ -120,6 +122,12 @@ pub(super) enum Rewrite {
     Tail(Tail),
     /// Writes this many empty options.
     Nones(usize),
+    /// Reads the stored node by name, through a serde type.
+    Reread {
+        from: usize,
+        hook: Hook<Reread>,
+        ignores_unknown_fields: bool,
+    },
 }
 
 /// The elements from `start` on of the `default` of an array, or of its first row at `depth`.
@@ -172,6 +180,7 @@ impl Program {
                 Rewrite::Number { .. }
                 | Rewrite::Fill { .. }
                 | Rewrite::Tail(_)
+                | Rewrite::Reread { .. }
                 | Rewrite::Nones(_) => (None, &[]),
             },
             _ => (None, &[]),

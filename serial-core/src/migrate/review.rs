@@ -3,10 +3,10 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::Effect;
 use super::pick::{follow, pick};
 use super::program::Id;
-use super::sketch::{Fit, Keys, Label, Outcome, Sketch};
+use super::sketch::{Fit, Fix, Keys, Label, Outcome, Sketch};
+use super::{Effect, traced};
 
 pub(super) fn settle(sketches: &mut [Sketch<'_>]) {
     if sketches.iter().any(|sketch| sketch.choice.is_some()) {
@@ -26,6 +26,7 @@ pub(super) fn settle(sketches: &mut [Sketch<'_>]) {
             guard_keys(&mut sketches[id]);
             has_changed = true;
         }
+        has_changed |= traced::settle(&mut sketches[id]);
     }
     if has_changed {
         spread(sketches);
@@ -64,6 +65,10 @@ fn spread(sketches: &mut [Sketch<'_>]) {
 /// Merges the keys that become equal, or says that they fail the load.
 fn guard_keys(sketch: &mut Sketch<'_>) {
     let Some(Keys { merging, is_set, are_unordered, .. }) = sketch.keys.take() else { return };
+    if !is_set && sketch.current.is_some_and(|map| map.bare().is_traced()) {
+        let text = "two keys may become equal, and serde would drop one of their values";
+        return sketch.note_obstacle(Label::Here, Fix::Convert, text);
+    }
     let Some(merging) = merging else {
         let text = "keys that are equal in today's types fail the load, unless the map has \
                     `#[serial(merge = |first, second| ..)]` to make one value of two";

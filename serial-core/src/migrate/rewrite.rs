@@ -10,9 +10,10 @@ use super::program::{Id, Rewrite, Tail, Target};
 use crate::error::{Error, Failed, Result};
 use crate::limits::Limits;
 use crate::schema::Node;
+use crate::schema::definition::Rereading;
 use crate::schema::packed::{self, Form};
 use crate::value::{Events, Value, encode};
-use crate::wire::{DecodeState, Reader, Writer};
+use crate::wire::{Context, DecodeState, Reader, Writer};
 
 impl Machine<'_> {
     pub(super) fn rewrite(
@@ -34,6 +35,11 @@ impl Machine<'_> {
                 (None, self.write_as(to, |writer| hook.get()?(writer), writer))
             }
             Rewrite::Tail(tail) => (None, self.write_tail(tail, writer)),
+            Rewrite::Reread { from, hook, ignores_unknown_fields } => {
+                let (stored, limits) = (self.stored.node(from), self.limits);
+                let rereading = Rereading { stored, limits, ignores_unknown_fields };
+                (Some(from), hook.get()?(rereading, reader, writer))
+            }
             Rewrite::Nones(count) => {
                 // A forged schema may ask for any number, so they are paid for before they exist.
                 reader.charge(count)?;
@@ -55,7 +61,7 @@ impl Machine<'_> {
         writer: &mut Writer<'_>,
     ) -> Result<()> {
         let (mut node, mut bytes) = (self.current.node(to.node), Vec::new());
-        Writer::fill(&mut bytes, |writer| hook.get()?(writer))?;
+        Writer::fill_in(writer.__context(), &mut bytes, |writer| hook.get()?(writer))?;
         let default = Value::from_bytes(node, &bytes, &Limits::DEFAULT.with_memory(usize::MAX, 0))?;
         let mut items = core::slice::from_ref(&default);
         for _ in 0..=depth {
@@ -68,12 +74,18 @@ impl Machine<'_> {
     }
 
     /// The bytes that `body` makes of the next value, for packing.
-    fn collect(&mut self, body: Id, reader: &mut Reader<'_, '_>) -> Result<Vec<u8>, Failed> {
+    fn collect(
+        &mut self,
+        body: Id,
+        context: Context<'_>,
+        reader: &mut Reader<'_, '_>,
+    ) -> Result<Vec<u8>, Failed> {
         self.packings_left =
             self.packings_left.checked_sub(1).ok_or_else(|| self.too_deep(reader))?;
         let (mut bytes, mut outcome) = (mem::take(&mut self.spare), Ok(()));
         bytes.clear();
-        let written = append(&mut bytes, |writer| outcome = self.routine(body, reader, writer));
+        let written =
+            append(&mut bytes, context, |writer| outcome = self.routine(body, reader, writer));
         self.packings_left += 1;
         outcome?;
         written.map(|()| bytes).map_err(|error| reader.fail_at(reader.position(), error))
@@ -102,7 +114,7 @@ impl Machine<'_> {
         let Some(node) = to.map(|node| self.current.node(node)) else {
             return self.routine(body, reader, writer).map(Ok);
         };
-        self.spare = self.collect(body, reader)?;
+        self.spare = self.collect(body, writer.__context(), reader)?;
         Ok(DecodeState::run(&self.spare, self.limits, |reader| packed::pack(node, reader, writer)))
     }
 
@@ -117,7 +129,7 @@ impl Machine<'_> {
             Form::Stored => write(writer),
             Form::Unpacked => {
                 let (node, mut bytes) = (self.current.node(to.node), Vec::new());
-                Writer::fill(&mut bytes, write)?;
+                Writer::fill_in(writer.__context(), &mut bytes, write)?;
                 let value = Value::from_bytes(node, &bytes, &Limits::DEFAULT)?;
                 encode::write(node, &value, Form::Unpacked, writer)
             }

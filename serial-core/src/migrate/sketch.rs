@@ -8,6 +8,7 @@ use super::Effect;
 use super::change::Caveat;
 use super::program::{Id, Step};
 use super::side::Side;
+use super::traced::ByName;
 use crate::schema::{Member, Node};
 
 /// The most bytes that a report may take. A hostile schema can repeat a long name at little cost.
@@ -27,6 +28,8 @@ pub(super) struct Sketch<'g> {
     pub(super) choice: Option<Choice>,
     /// Set for a map or set, until the review has seen whether its keys can become equal.
     pub(super) keys: Option<Keys>,
+    /// Set for the outermost node of a serde type.
+    pub(super) by_name: Option<ByName>,
     /// It stands for a struct or enum, whose changes are reported once.
     pub(super) is_record: bool,
     /// The type that it reads, with its wrappers, if that is one node.
@@ -43,6 +46,8 @@ pub(super) struct Outcome {
     /// Two values may come out as one.
     pub(super) merges: bool,
     pub(super) has_notes: bool,
+    /// Its steps are incomplete, and serde has to read the value.
+    pub(super) needs_serde: bool,
 }
 
 impl Outcome {
@@ -51,6 +56,7 @@ impl Outcome {
             fit: self.fit.max(other.fit),
             merges: self.merges || other.merges,
             has_notes: self.has_notes || other.has_notes,
+            needs_serde: self.needs_serde || other.needs_serde,
         }
     }
 }
@@ -246,7 +252,7 @@ impl<'g> Sketch<'g> {
             Effect::Checked | Effect::Dropped => Fit::Close,
         };
         let merges = matches!(effect, Effect::Converted | Effect::Rounded | Effect::Ignored);
-        self.own = self.own.and(Outcome { fit, merges, has_notes: true });
+        self.own = self.own.and(Outcome { fit, merges, has_notes: true, needs_serde: false });
         if self.text_len <= MAX_TEXT {
             let text = alloc::format!("{text}");
             self.text_len += text.len();

@@ -39,7 +39,12 @@ fn spell(declared: Node<'_>, nodes_left: &mut usize) -> String {
     let Some(left) = nodes_left.checked_sub(1) else { return "…".into() };
     *nodes_left = left;
     let node = declared.bare();
-    if node.kind() == Kind::Cbor {
+    if let Some((typed, _)) =
+        declared.wrappers().next().filter(|it| it.0.role() == Some(Role::Typed))
+    {
+        let name = Some(typed.name()).filter(|name| !name.is_empty()).unwrap_or("OldType");
+        return format!("serial::Typed<{}>", name.escape_debug());
+    } else if node.kind() == Kind::Cbor {
         let named = declared.wrappers().filter(|(it, _)| it.role() == Some(Role::Named)).last();
         let name = named.map(|(it, _)| it.name()).filter(|name| !name.is_empty());
         let name = name.unwrap_or("OldType").escape_debug();

@@ -16,7 +16,7 @@ use crate::schema::names::Names;
 use crate::schema::{Kind, Member, Node};
 
 impl<'g> Planner<'g> {
-    fn switch(&mut self, arms: Box<[Arm]>) -> Step {
+    pub(super) fn switch(&mut self, arms: Box<[Arm]>) -> Step {
         self.program.switches.push(arms);
         Step::Switch(self.program.switches.len() - 1)
     }
@@ -50,7 +50,9 @@ impl<'g> Planner<'g> {
             self.spend(old.hints().aliases.len());
             let mut former_names = old.hints().aliases.iter().filter(|_| !self.is_known_older(to));
             let is_renamed = former_names.any(|alias| names.contains(alias));
-            let (new_tag, body) = match find(old.name()) {
+            // A trace cannot always tell the name of a variant from its aliases.
+            let mut twins = old.hints().aliases.iter().filter(|_| from.node.is_traced());
+            let (new_tag, body) = match find(old.name()).or_else(|| twins.find_map(|it| find(it))) {
                 Some((position, new)) => {
                     is_matched[position] = true;
                     sketch.own.merges |= mem::replace(&mut is_used[position], true);
@@ -98,7 +100,7 @@ impl<'g> Planner<'g> {
         let converts_unit =
             new.hints().former.iter().any(|it| is_unit(payload.graph().node(it.node).bare()));
         // An empty struct with a name is a value, which must not turn into `None`.
-        let was_bare = is_unit(old.node()) && old.node().name().is_empty();
+        let was_bare = is_unit(old.node()) && old.node().name().is_empty() && !payload.is_traced();
         if was_bare && !holds_unit && !converts_unit && can_be_filled(new) {
             let steps = self.fill(owner, new, false, sketch).into_iter().collect();
             return (NewTag::Is(new.tag()), self.add(Sketch { steps, ..Sketch::default() }));

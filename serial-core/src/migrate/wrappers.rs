@@ -76,7 +76,7 @@ fn is_number(declared: Node<'_>) -> bool {
 fn note_check(role: Role, from: Side<'_>, sketch: &mut Sketch<'_>) {
     let mut stored = all_wrappers(from.declared).filter_map(|(wrapper, _)| wrapper.role());
     let rule = match role {
-        Role::Named | Role::Adapter | Role::Via => return,
+        Role::Named | Role::Adapter | Role::Via | Role::Typed => return,
         Role::MaxLen(most) => {
             let limits =
                 stored.filter_map(|role| if let Role::MaxLen(it) = role { Some(it) } else { None });

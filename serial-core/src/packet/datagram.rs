@@ -8,7 +8,7 @@ use super::Handshake;
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::mem::Region;
 use crate::wire::{DecodeState, Depth, Staging, Window};
-use crate::{Deserialize, Encoder, Limits, Reader, Serialize, Writer, encode};
+use crate::{Context, Deserialize, Encoder, Limits, Reader, Serialize, Writer, encode};
 
 const CHECKSUM_LEN: usize = size_of::<u32>();
 
@@ -73,9 +73,20 @@ impl<'b> DatagramWriter<'b> {
     /// the same limits would refuse it.
     #[inline]
     pub fn push<T: Serialize + ?Sized>(&mut self, message: &T) -> Result<()> {
+        self.push_with_context(message, &[])
+    }
+
+    /// As [`push`](Self::push), in a [`Context`].
+    #[inline]
+    pub fn push_with_context<T: Serialize + ?Sized>(
+        &mut self,
+        message: &T,
+        context: Context<'_>,
+    ) -> Result<()> {
         let (capacity, mut staging) = (self.capacity().max(self.used), Staging::new());
         let window = Window::fixed(&mut self.buffer[..capacity], &mut staging).after(self.used);
-        let writer = &mut Writer::at_depth(window, Depth::limited(&self.limits));
+        let writer =
+            &mut Writer::at_depth(window, Depth::limited(&self.limits)).with_context(context);
         let outcome = writer.write(message);
         let heap_cost = self.heap_cost.saturating_add(writer.heap_cost());
         match writer.finish(outcome) {
@@ -85,9 +96,9 @@ impl<'b> DatagramWriter<'b> {
                 (self.used, self.heap_cost) = (used, heap_cost);
                 Ok(())
             }
-            Ok(_) => Err(self.unless_too_large(message, Cause::DatagramMemory.into())),
+            Ok(_) => Err(self.unless_too_large(message, context, Cause::DatagramMemory.into())),
             Err(error) if error.kind() == ErrorKind::BufferFull => {
-                Err(self.unless_too_large(message, error))
+                Err(self.unless_too_large(message, context, error))
             }
             Err(error) => Err(error),
         }
@@ -95,9 +106,17 @@ impl<'b> DatagramWriter<'b> {
 
     /// The error `is_full`, or why no datagram could hold `message`.
     #[cold]
-    fn unless_too_large<T: Serialize + ?Sized>(&self, message: &T, is_full: Error) -> Error {
+    fn unless_too_large<T: Serialize + ?Sized>(
+        &self,
+        message: &T,
+        context: Context<'_>,
+        is_full: Error,
+    ) -> Error {
         // Padding depends on the position, so only a count from the start tells.
-        match (Encoder::new().limits(self.limits).encoded_len(message), self.capacity()) {
+        match (
+            Encoder::new().limits(self.limits).context(context).encoded_len(message),
+            self.capacity(),
+        ) {
             (Ok(len), capacity) if len > capacity => Cause::OverDatagram { len, capacity }.into(),
             (Ok(_), _) => is_full,
             (Err(error), _) => error,
@@ -162,6 +181,7 @@ pub struct DatagramReader<'de> {
     unread: &'de [u8],
     limits: Limits,
     arena: Option<&'de dyn Region>,
+    context: Context<'de>,
     /// Made at the first read, and kept so that the messages share one memory limit.
     state: Option<DecodeState<'de>>,
 }
@@ -174,7 +194,14 @@ impl<'de> DatagramReader<'de> {
         if len == 0 {
             return Err(Error::from(Cause::Truncated).at(0));
         }
-        Ok(Self { len, unread: datagram, limits: Limits::PACKET, arena: None, state: None })
+        Ok(Self {
+            len,
+            unread: datagram,
+            limits: Limits::PACKET,
+            arena: None,
+            context: &[],
+            state: None,
+        })
     }
 
     /// Opens a datagram from [`DatagramWriter::with_checksum`].
@@ -199,6 +226,11 @@ impl<'de> DatagramReader<'de> {
     /// Sets the arena for references that cannot borrow from the datagram.
     pub fn arena(self, arena: &'de impl Region) -> Self {
         Self { arena: Some(arena), state: None, ..self }
+    }
+
+    /// Sets the [`Context`] of the messages that are still unread.
+    pub fn context(self, context: Context<'de>) -> Self {
+        Self { context, ..self }
     }
 
     /// Decodes the next message.
@@ -240,6 +272,7 @@ impl<'de> DatagramReader<'de> {
         self.limits.check_size(self.len as u64)?;
         let state =
             self.state.get_or_insert_with(|| DecodeState::new(self.len, &self.limits, self.arena));
+        state.context = self.context;
         let mut reader = Reader::new(input, state);
         let mut outcome = read(&mut reader);
         let rest = reader.remaining();

@@ -6,7 +6,7 @@ use core::ops::Deref;
 
 use crate::error::Result;
 use crate::mem::Region;
-use crate::{Decoder, Deserialize, Limits};
+use crate::{Context, Decoder, Deserialize, Limits};
 
 pub(super) const PREFIX_LEN: usize = size_of::<u32>();
 
@@ -29,6 +29,12 @@ impl<'a> Frame<'a> {
     #[inline]
     pub fn decode_in<T: Deserialize<'a>>(self, arena: &'a impl Region) -> Result<T> {
         self.decoder().arena(arena).from_bytes(self.bytes)
+    }
+
+    /// As [`decode`](Self::decode), in a [`Context`].
+    #[inline]
+    pub fn decode_with_context<T: Deserialize<'a>>(self, context: Context<'a>) -> Result<T> {
+        self.decoder().context(context).from_bytes(self.bytes)
     }
 
     /// Decodes over `value`, as [`from_bytes_into`](crate::from_bytes_into) does.

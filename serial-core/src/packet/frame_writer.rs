@@ -9,7 +9,7 @@ use crate::error::{ErrorKind, Result};
 #[cfg(feature = "alloc")]
 use crate::mem::Global;
 use crate::mem::{Allocator, Buffer};
-use crate::{Encoder, Limits, Serialize};
+use crate::{Context, Encoder, Limits, Serialize};
 
 /// Encodes messages as frames, and holds them until the stream has taken them.
 ///
@@ -61,12 +61,23 @@ impl<A: Allocator> FrameWriter<A> {
     /// A message that a reader with the same limits would refuse is
     /// [`LimitExceeded`](ErrorKind::LimitExceeded).
     pub fn push<T: Serialize + ?Sized>(&mut self, message: &T) -> Result<()> {
-        let len = match self.encode(message) {
+        self.push_with_context(message, &[])
+    }
+
+    /// As [`push`](Self::push), in a [`Context`]. The message may be encoded more than once.
+    pub fn push_with_context<T: Serialize + ?Sized>(
+        &mut self,
+        message: &T,
+        context: Context<'_>,
+    ) -> Result<()> {
+        let encoder = Encoder::new().limits(self.limits).context(context);
+        let room = self.buffer.get_mut(self.end + PREFIX_LEN..);
+        let len = match room.map(|room| encoder.to_slice(message, room).map(|bytes| bytes.len())) {
             Some(Err(error)) if error.kind() != ErrorKind::BufferFull => return Err(error),
             Some(Ok(len)) => len,
             _ => {
-                self.make_room(self.encoder().encoded_len(message)?)?;
-                self.encoder().to_slice(message, &mut self.buffer[self.end + PREFIX_LEN..])?.len()
+                self.make_room(encoder.encoded_len(message)?)?;
+                encoder.to_slice(message, &mut self.buffer[self.end + PREFIX_LEN..])?.len()
             }
         };
         let prefix = self.prefix(len)?;
@@ -104,17 +115,6 @@ impl<A: Allocator> FrameWriter<A> {
             }
         }
         Ok(())
-    }
-
-    /// Encodes into the room that there is, if a prefix fits it.
-    fn encode<T: Serialize + ?Sized>(&mut self, message: &T) -> Option<Result<usize>> {
-        let (encoder, room) = (self.encoder(), self.buffer.get_mut(self.end + PREFIX_LEN..)?);
-        Some(encoder.to_slice(message, room).map(|bytes| bytes.len()))
-    }
-
-    #[inline]
-    fn encoder(&self) -> Encoder {
-        Encoder::new().limits(self.limits)
     }
 
     fn prefix(&self, len: usize) -> Result<[u8; PREFIX_LEN]> {

@@ -15,6 +15,7 @@ use super::{Draft, Loaded, Opened, Options};
 use crate::error::Result;
 use crate::schema::Graph;
 use crate::traits::{DeserializeOwned, Serialize};
+use crate::wire::Context;
 
 /// Writing.
 impl Options {
@@ -50,7 +51,16 @@ impl Options {
 
     /// Encodes `value`, to be given metadata or to be written later or by another thread.
     pub fn draft<T: Serialize + ?Sized>(&self, value: &T) -> Result<Draft> {
-        let (payload, proof) = Section::of(value, self)?;
+        self.draft_with_context(value, &[])
+    }
+
+    /// As [`draft`](Self::draft), in a [`Context`].
+    pub fn draft_with_context<T: Serialize + ?Sized>(
+        &self,
+        value: &T,
+        context: Context<'_>,
+    ) -> Result<Draft> {
+        let (payload, proof) = Section::of(value, self, context)?;
         Ok(Draft::new(*self, payload, proof))
     }
 
@@ -80,6 +90,17 @@ impl Options {
     pub fn read<T: DeserializeOwned>(&self, path: impl AsRef<Path>) -> Result<Loaded<T>> {
         let (verified, recovery) = file::read(&System, path.as_ref(), self)?;
         verified.decode_after(recovery)
+    }
+
+    /// As [`read`](Self::read), in a [`Context`]. See [`Opened::context`].
+    #[cfg(feature = "std")]
+    pub fn read_with_context<T: DeserializeOwned>(
+        &self,
+        path: impl AsRef<Path>,
+        context: Context<'_>,
+    ) -> Result<Loaded<T>> {
+        let (verified, recovery) = file::read(&System, path.as_ref(), self)?;
+        verified.with_context(context).decode_after(recovery)
     }
 
     /// Loads the save in `bytes`. Only zeros may follow it.

@@ -1,15 +1,15 @@
 //! Encoding a value for a save, which is refused if it would not load.
 
 use super::Options;
-use super::per_type::PerType;
 use super::pieces::Pieces;
 use super::survey::Survey;
 use crate::encode::{self, StreamPiece};
 use crate::error::{Error, ErrorKind, Result};
 use crate::schema::Graph;
+use crate::schema::per_type::PerType;
 use crate::traits::Serialize;
 use crate::value::Events;
-use crate::wire::{Audit, Window, Writer};
+use crate::wire::{Audit, Context, Window, Writer};
 
 /// What is known of whether a save will load, from the best case to the worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -25,17 +25,19 @@ pub(super) enum Proof {
 pub(super) fn encode<T: Serialize + ?Sized>(
     value: &T,
     options: &Options,
+    context: Context<'_>,
 ) -> Result<(Pieces, Proof)> {
     static SURVEYS: PerType<Survey> = PerType::new();
     let survey = SURVEYS.get(typeid::of::<T>(), || Survey::of(T::__MAKEUP));
-    let Survey { rehearsed, doubts } = &*survey;
+    let (rehearsed, doubts) = (&survey.rehearsed, survey.doubts);
     let needs_whole = doubts.refusal || doubts.duplicates;
     let whole = T::__REHEARSAL.filter(|_| needs_whole && options.rehearse && !doubts.by_hand);
     let parts = if options.rehearse && whole.is_none() { &rehearsed[..] } else { &[] };
 
     let (mut bytes, audit) = (Pieces::default(), Audit::new(options.limits, parts));
     let (append, staging) = (&mut |part: &[u8]| bytes.append(part), &mut StreamPiece::new());
-    encode::run(value, Writer::auditing(Window::draining(append, None, staging), &audit))?;
+    let writer = Writer::auditing(Window::draining(append, None, staging), &audit);
+    encode::run(value, writer.with_context(context))?;
 
     if let Some(whole) = whole {
         whole.run(&bytes.joined()?, options.limits.nesting())?;

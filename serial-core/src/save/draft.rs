@@ -47,7 +47,7 @@ impl Draft {
     ///
     /// It is stored uncompressed, is read without the payload, and migrates as the payload does.
     pub fn metadata<M: Serialize + ?Sized>(self, metadata: &M) -> Result<Self> {
-        let (metadata, proof) = Section::of(metadata, &self.options)?;
+        let (metadata, proof) = Section::of(metadata, &self.options, &[])?;
         Ok(Self { metadata, proof: self.proof.max(proof), ..self })
     }
 

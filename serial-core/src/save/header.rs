@@ -124,6 +124,7 @@ impl Header {
             Bytes::Borrowed(bytes),
             &self.options,
             self.version(),
+            &[],
         );
         self.naming_file(migrated.and_then(|(bytes, _)| decoder.from_bytes(&bytes)).map(Some))
     }

@@ -42,7 +42,6 @@ mod layout;
 mod magic;
 mod opened;
 mod options;
-mod per_type;
 mod pieces;
 #[cfg(feature = "std")]
 mod salvage;

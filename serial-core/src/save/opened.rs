@@ -14,6 +14,7 @@ use crate::mem::{self, Buffer, Region};
 use crate::migrate::Change;
 use crate::traits::{Deserialize, DeserializeOwned};
 use crate::unchecked::emplace::{self, Filled};
+use crate::wire::Context;
 
 /// A value from a save, with what there is to know about how it was loaded.
 #[derive(Debug)]
@@ -45,6 +46,7 @@ pub struct Recovery {
 pub struct Opened<'a> {
     pub(super) header: Header,
     input: Input<'a>,
+    context: Context<'a>,
 }
 
 impl<'a> Opened<'a> {
@@ -57,7 +59,17 @@ impl<'a> Opened<'a> {
         mut input: Input<'a>,
         options: &Options,
     ) -> Result<Self> {
-        Ok(Self { header: Header::read(layout, &mut input, options)?, input })
+        Ok(Self { header: Header::read(layout, &mut input, options)?, input, context: &[] })
+    }
+
+    /// Sets the [`Context`] of the load. Migration encodes the values of `default` and `migrate`,
+    /// so their adapters get it in both directions.
+    #[must_use]
+    pub fn context<'b>(self, context: Context<'b>) -> Opened<'b>
+    where
+        'a: 'b,
+    {
+        Opened { header: self.header, input: self.input, context }
     }
 
     /// The versions, sizes, schema and metadata.
@@ -94,6 +106,7 @@ impl<'a> Opened<'a> {
     /// # Ok::<(), serial::Error>(())
     /// ```
     pub fn load_in<T: Deserialize<'a>>(self, arena: &'a impl Region) -> Result<Loaded<T>> {
+        let decoder = Decoder::new().arena(arena).context(self.context);
         let (payload, mut ready) = self.verify(Header::failed_load)?.migrate(Current::of::<T>())?;
         let payload = match payload {
             Bytes::Borrowed(bytes) => bytes,
@@ -102,7 +115,7 @@ impl<'a> Opened<'a> {
             }
         };
         let slot = &mut MaybeUninit::uninit();
-        let value = ready.decode(Decoder::new().arena(arena), payload, slot)?;
+        let value = ready.decode(decoder, payload, slot)?;
         ready.with(value)
     }
 
@@ -119,7 +132,7 @@ impl<'a> Opened<'a> {
         let version = self.header.options.check_version(self.header.version());
         let payload = version.and_then(|()| self.read_payload());
         let payload = payload.map_err(|error| complete(&self.header, error))?;
-        Ok(Verified { header: self.header, payload })
+        Ok(Verified { header: self.header, payload, context: self.context })
     }
 
     /// Checks the payload's checksum, with no codec and little memory.
@@ -152,11 +165,17 @@ impl fmt::Debug for Opened<'_> {
 pub(super) struct Verified<'a> {
     header: Header,
     payload: Bytes<'a>,
+    context: Context<'a>,
 }
 
 // A value may be large, and each function that holds one adds a copy of it to the stack. So it is
 // decoded into a slot, and moved once, into the result.
 impl<'a> Verified<'a> {
+    #[cfg(feature = "std")]
+    pub(super) fn with_context(self, context: Context<'a>) -> Self {
+        Self { context, ..self }
+    }
+
     pub(super) fn decode<T: DeserializeOwned>(self) -> Result<Loaded<T>> {
         self.decode_then(Ready::with)
     }
@@ -179,16 +198,17 @@ impl<'a> Verified<'a> {
         self,
         finish: impl FnOnce(Ready, Filled<'_, T>) -> Result<R>,
     ) -> Result<R> {
+        let decoder = Decoder::new().context(self.context);
         let (payload, mut ready) = self.migrate(Current::of::<T>())?;
         let slot = &mut MaybeUninit::uninit();
-        let value = ready.decode(Decoder::new(), &payload, slot)?;
+        let value = ready.decode(decoder, &payload, slot)?;
         finish(ready, value)
     }
 
     fn migrate(self, current: Current) -> Result<(Bytes<'a>, Ready)> {
-        let Self { header, payload } = self;
+        let Self { header, payload, context } = self;
         let [schema, ..] = header.sections();
-        let migrated = current.migrate(schema, payload, &header.options, header.version());
+        let migrated = current.migrate(schema, payload, &header.options, header.version(), context);
         let (payload, changes) = migrated.map_err(|error| header.failed_load(error))?;
         let ready = Ready {
             value: (),

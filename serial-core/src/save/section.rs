@@ -7,13 +7,14 @@ use core::ops::Deref;
 use super::Options;
 use super::checked::{self, Proof};
 use super::input::Bytes;
-use super::per_type::PerType;
 use super::pieces::Pieces;
 use crate::error::{Error, ErrorKind, Result};
 use crate::mem::Buffer;
 use crate::migrate::{Change, Plan};
+use crate::schema::per_type::PerType;
 use crate::schema::{Graph, Schema};
 use crate::traits::Serialize;
+use crate::wire::Context;
 
 #[derive(Default)]
 pub(super) struct Section {
@@ -23,8 +24,12 @@ pub(super) struct Section {
 
 impl Section {
     /// Encodes `value`, unless it would fail to load with `options`.
-    pub(super) fn of<T: Serialize + ?Sized>(value: &T, options: &Options) -> Result<(Self, Proof)> {
-        let (bytes, proof) = checked::encode(value, options)?;
+    pub(super) fn of<T: Serialize + ?Sized>(
+        value: &T,
+        options: &Options,
+        context: Context<'_>,
+    ) -> Result<(Self, Proof)> {
+        let (bytes, proof) = checked::encode(value, options, context)?;
         Ok((Self { schema: Current::of::<T>().schema().clone(), bytes }, proof))
     }
 }
@@ -54,23 +59,25 @@ impl Current {
         bytes: Bytes<'a>,
         options: &Options,
         stored_version: u32,
+        context: Context<'_>,
     ) -> Result<(Bytes<'a>, Vec<Change>)> {
         // The schemas themselves are compared, because two fingerprints can be equal by chance.
         if *stored == *self.schema() {
             return Ok((bytes, Vec::new()));
         }
         static GRAPHS: PerType<Graph> = PerType::new();
-        let (stored, current) = (Graph::from_bytes(stored)?, GRAPHS.get(self.id, self.graph));
+        let (stored, current): (_, &Graph) =
+            (Graph::from_bytes(stored)?, &GRAPHS.get(self.id, self.graph));
         let known =
             options.migration.stored_version(stored_version).current_version(options.version);
-        let plan = Plan::new(&stored, &current, known)
-            .map_err(|error| naming_roots(error, &stored, &current))?;
+        let plan = Plan::new(&stored, current, known)
+            .map_err(|error| naming_roots(error, &stored, current))?;
         let changes = plan.changes().to_vec();
         if plan.is_identity() {
             return Ok((bytes, changes));
         }
         let mut migrated = Buffer::new();
-        plan.apply(&bytes, &mut migrated, &options.limits)?;
+        plan.apply_with_context(&bytes, &mut migrated, &options.limits, context)?;
         Ok((Bytes::Owned(migrated), changes))
     }
 }

@@ -79,7 +79,7 @@ impl BitSize {
     /// The size of the bits in whole bytes.
     pub const fn wire_size(self) -> WireSize {
         let min = self.min_bits.div_ceil(8);
-        WireSize { min, fixed: min == self.max_bytes(), plain: false }
+        WireSize { min, fixed: min == self.max_bytes(), ..WireSize::VARIABLE }
     }
 
     /// The most bytes that the bits take.

@@ -55,6 +55,7 @@ fn add_node(ty: Type, found: &mut Found, graph: &mut Graph) {
         hints.moved.push(Move { from: from.into(), to: to.into() });
     }
     definition.wrapper.iter().for_each(|wrapper| hints.role = Some(wrapper.role));
+    definition.trace.iter().for_each(|&trace| hints.trace = Some(trace));
     graph.nodes.push(NodeData {
         name: name(definition).into(),
         kind: definition.kind,
@@ -80,6 +81,7 @@ impl Found {
         rules.default.iter().for_each(|&fill| hints.default = Some(Hook::Here(fill)));
         rules.conversions.iter().for_each(|each| hints.former.push(self.former(each, own)));
         rules.merge.iter().for_each(|&merge| hints.merge = Some(Hook::Here(merge)));
+        rules.reread.iter().for_each(|&reread| hints.reread = Some(reread));
         if rules.other {
             hints.other = true;
         }
@@ -117,16 +119,18 @@ fn is_integer(ty: Type) -> bool {
     }
 }
 
-/// A wrapper that is named after a Rust type has neither its modules nor its generics, which
-/// compilers spell differently. Arrays, tuples and the like have no name.
 fn name(definition: &Definition) -> &'static str {
+    let path = definition.wrapper.and_then(|wrapper| wrapper.type_name);
+    path.map_or(definition.name, |path| short_name(path()))
+}
+
+/// The name of a Rust type with neither its modules nor its generics, which compilers spell
+/// differently. Arrays, tuples and the like have none.
+pub(crate) fn short_name(path: &str) -> &str {
     /// Far below what a stored schema allows.
     const LONGEST: usize = 256;
 
-    let Some(path) = definition.wrapper.and_then(|wrapper| wrapper.type_name) else {
-        return definition.name;
-    };
     let is_in_path = |char: char| char.is_alphanumeric() || "_:{}".contains(char);
-    let path = path().split(|char| !is_in_path(char)).next().unwrap_or_default();
+    let path = path.split(|char| !is_in_path(char)).next().unwrap_or_default();
     path.rsplit(':').next().filter(|name| name.len() <= LONGEST).unwrap_or_default()
 }

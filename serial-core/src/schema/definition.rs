@@ -28,6 +28,15 @@ impl Type {
         Self { id: (typeid::of::<T>(), usize::MAX - usize::from(role)), definition }
     }
 
+    /// A definition that was made at run time.
+    #[cfg(all(feature = "serde", feature = "std"))]
+    pub(crate) fn traced(definition: &'static Definition) -> Self {
+        Self {
+            id: (typeid::of::<Definition>(), core::ptr::from_ref(definition).addr()),
+            definition,
+        }
+    }
+
     /// What it wraps, if it is a wrapper.
     pub(crate) fn inside(self) -> Option<Self> {
         self.definition.wrapper.and_then(|_| self.member_types().next())
@@ -43,6 +52,8 @@ impl Type {
         self.definition.members.iter().zip(1..).map(move |(member, number)| match member.link {
             Link::Type(of_member) => of_member(),
             Link::Payload(definition) => Self { id: (self.id.0, number), definition },
+            #[cfg(all(feature = "serde", feature = "std"))]
+            Link::Traced(definition) => Self::traced(definition.wait()),
         })
     }
 }
@@ -56,6 +67,16 @@ pub struct Definition {
     pub(crate) removed: &'static [&'static str],
     pub(crate) moved: &'static [(&'static str, &'static str)],
     pub(crate) wrapper: Option<&'static Wrapper>,
+    pub(crate) trace: Option<Trace>,
+}
+
+/// Marks a node that was found by tracing a serde type.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[cfg_attr(not(feature = "alloc"), expect(dead_code, reason = "tracing needs a heap"))]
+pub(crate) enum Trace {
+    Value,
+    /// An option around a field that its type may leave out.
+    Omittable,
 }
 
 /// Marks a definition that has the bytes of its one member, and is there only for migration.
@@ -83,6 +104,8 @@ pub enum Role {
     NonZero,
     /// It is no longer than this.
     MaxLen(u64),
+    /// It is a serde type under a schema of its own.
+    Typed,
 }
 
 impl Role {
@@ -96,6 +119,7 @@ impl Role {
             Self::Finite => 4,
             Self::NonZero => 5,
             Self::MaxLen(_) => 6,
+            Self::Typed => 7,
         }
     }
 }
@@ -103,7 +127,7 @@ impl Role {
 impl Definition {
     /// A node called `name`, which is empty for the built-in ones.
     pub const fn new(name: &'static str, kind: Kind, members: &'static [Entry]) -> Self {
-        Self { name, kind, members, removed: &[], moved: &[], wrapper: None }
+        Self { name, kind, members, removed: &[], moved: &[], wrapper: None, trace: None }
     }
 
     /// A wrapper around `member`.
@@ -141,6 +165,9 @@ enum Link {
     Type(fn() -> Type),
     /// The fields of a variant, which have no Rust type of their own.
     Payload(&'static Definition),
+    /// It is set before any schema is built.
+    #[cfg(all(feature = "serde", feature = "std"))]
+    Traced(&'static std::sync::OnceLock<Definition>),
 }
 
 impl Entry {
@@ -159,6 +186,12 @@ impl Entry {
         Self { name, tag: 0, link: Link::Payload(fields), rules: &Rules::NONE }
     }
 
+    /// A member of a serde type.
+    #[cfg(all(feature = "serde", feature = "std"))]
+    pub(crate) fn traced(name: &'static str, ty: &'static std::sync::OnceLock<Definition>) -> Self {
+        Self { name, tag: 0, link: Link::Traced(ty), rules: &Rules::NONE }
+    }
+
     /// Gives a variant its tag.
     pub const fn tagged(self, tag: u32) -> Self {
         Self { tag, ..self }
@@ -173,6 +206,21 @@ impl Entry {
 pub(crate) type Fill = fn(&mut Writer<'_>) -> Result<(), Failed>;
 pub(crate) type Convert = fn(&mut Reader<'_, '_>, &mut Writer<'_>) -> Result<(), Failed>;
 
+/// Reads a stored value by its names into a serde type, and writes that.
+#[cfg(feature = "alloc")]
+pub(crate) type Reread =
+    fn(Rereading<'_>, &mut Reader<'_, '_>, &mut Writer<'_>) -> crate::Result<()>;
+
+/// What a [`Reread`] goes by.
+#[cfg(feature = "alloc")]
+#[cfg_attr(not(all(feature = "serde", feature = "std")), allow(dead_code))]
+#[derive(Clone, Copy)]
+pub struct Rereading<'a> {
+    pub(crate) stored: super::Node<'a>,
+    pub(crate) limits: &'a crate::Limits,
+    pub(crate) ignores_unknown_fields: bool,
+}
+
 /// How a member may be filled from older data. None of it is fingerprinted.
 pub struct Rules {
     /// Former names.
@@ -185,12 +233,22 @@ pub struct Rules {
     pub other: bool,
     /// Reads the values of a map's keys that have become equal, and writes one.
     pub merge: Option<Convert>,
+    /// Set for what a wrapper in the role [`Typed`](Role::Typed) holds.
+    #[cfg(feature = "alloc")]
+    pub reread: Option<Reread>,
 }
 
 impl Rules {
     /// No help for migration.
-    pub const NONE: Self =
-        Self { aliases: &[], default: None, conversions: &[], other: false, merge: None };
+    pub const NONE: Self = Self {
+        aliases: &[],
+        default: None,
+        conversions: &[],
+        other: false,
+        merge: None,
+        #[cfg(feature = "alloc")]
+        reread: None,
+    };
 }
 
 /// A former type of a member, and the user's way from it to today's.

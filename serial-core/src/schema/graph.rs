@@ -3,7 +3,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::Kind;
-use super::definition::Role;
+use super::definition::{Role, Trace};
 use super::hints::{Hints, Move, NodeHints, Sparse};
 use crate::error::{Cause, Failed, Result};
 use crate::limits::Limits;
@@ -187,7 +187,7 @@ impl<'g> Node<'g> {
     pub(crate) fn item_size(self) -> WireSize {
         let first = self.child(0).wire_size();
         let Some(value) = self.member(1) else { return first };
-        WireSize { plain: false, ..WireSize::of_members(&[first, value.node().wire_size()]) }
+        WireSize::of_members(&[first, value.node().wire_size()]).unpadded()
     }
 
     #[inline]
@@ -216,6 +216,16 @@ impl<'g> Node<'g> {
     /// What it says about its member, if it is a wrapper.
     pub(crate) fn role(self) -> Option<Role> {
         self.data().hints.role
+    }
+
+    /// Whether it is a part of a serde type.
+    pub(crate) fn is_traced(self) -> bool {
+        self.data().hints.trace.is_some()
+    }
+
+    /// Whether it is an option that says if a serde type wrote one of its fields.
+    pub(crate) fn is_omittable(self) -> bool {
+        self.data().hints.trace == Some(Trace::Omittable) && self.kind() == Kind::Option
     }
 
     /// The node that gives it its bytes: itself, unless it is a wrapper.

@@ -5,7 +5,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
 
-use super::definition::{Convert, Fill, Role, Scope};
+use super::definition::{Convert, Fill, Reread, Role, Scope, Trace};
 use crate::error::Failed;
 
 /// Hints that take one word until there are some. Few nodes and members have any, and a forged
@@ -33,12 +33,18 @@ impl<T: Blank> DerefMut for Sparse<T> {
 }
 
 impl Blank for Hints {
-    const BLANK: &Self =
-        &Self { aliases: Vec::new(), default: None, former: Vec::new(), other: false, merge: None };
+    const BLANK: &Self = &Self {
+        aliases: Vec::new(),
+        default: None,
+        former: Vec::new(),
+        other: false,
+        merge: None,
+        reread: None,
+    };
 }
 
 impl Blank for NodeHints {
-    const BLANK: &Self = &Self { removed: Vec::new(), moved: Vec::new(), role: None };
+    const BLANK: &Self = &Self { removed: Vec::new(), moved: Vec::new(), role: None, trace: None };
 }
 
 /// The attributes of a field, a variant or a wrapped type. A stored schema has them without their
@@ -50,6 +56,7 @@ pub(crate) struct Hints {
     pub(crate) former: Vec<Former>,
     pub(crate) other: bool,
     pub(crate) merge: Option<Hook<Convert>>,
+    pub(crate) reread: Option<Reread>,
 }
 
 /// A `migrate` attribute.
@@ -81,6 +88,7 @@ pub(crate) struct NodeHints {
     pub(crate) moved: Vec<Move>,
     /// Set for a wrapper. No value has such a node: it stands around its member's.
     pub(crate) role: Option<Role>,
+    pub(crate) trace: Option<Trace>,
 }
 
 /// A `moved` attribute. Each end is the names of fields, joined by dots.

@@ -9,7 +9,7 @@
 pub(crate) mod bit_size;
 pub(crate) mod bound;
 #[cfg(feature = "alloc")]
-mod build;
+pub(crate) mod build;
 pub(crate) mod definition;
 pub(crate) mod fingerprint;
 #[cfg(feature = "alloc")]
@@ -23,6 +23,8 @@ pub(crate) mod names;
 pub(crate) mod order;
 #[cfg(feature = "alloc")]
 pub(crate) mod packed;
+#[cfg(any(feature = "save", all(feature = "serde", feature = "std")))]
+pub(crate) mod per_type;
 #[cfg(feature = "alloc")]
 mod sizes;
 #[cfg(feature = "alloc")]
@@ -109,4 +111,15 @@ pub trait Schema {
     fn __type() -> Type {
         <Self::Wire>::__type()
     }
+}
+
+/// The size of each `T` in a sequence, which decides the padding.
+#[inline(always)]
+pub(crate) fn element_size<T: Schema + ?Sized>() -> WireSize {
+    #[cfg(all(feature = "serde", feature = "std"))]
+    if const { T::__WIRE_SIZE.awaits_trace } {
+        static SIZES: per_type::PerType<WireSize, 16> = per_type::PerType::new();
+        return *SIZES.get(typeid::of::<T>(), || Graph::of::<T>().root().wire_size());
+    }
+    T::__WIRE_SIZE
 }

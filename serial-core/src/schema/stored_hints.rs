@@ -1,6 +1,6 @@
 //! The hints of a stored schema, as `docs/format-schema.md` specifies them.
 
-use super::definition::{Role, Scope};
+use super::definition::{Role, Scope, Trace};
 use super::graph::MemberData;
 use super::hints::{Former, Hook, Move, NodeHints};
 use super::order::PostOrder;
@@ -21,6 +21,8 @@ const MOVED: u8 = 9;
 const WRAPPER: u8 = 10;
 const WRAPPED_ROOT: u8 = 11;
 const VERSION: u8 = 12;
+const TRACED: u8 = 13;
+const OMITTABLE: u8 = 14;
 
 /// The forms of a `migrate` attribute, in order of their numbers: its scope, and whether it keeps
 /// the value.
@@ -91,6 +93,11 @@ impl List {
             let most = if let Role::MaxLen(most) = role { most } else { 0 };
             self.add_numbers(WRAPPER, owner, &[role.code().into(), most]);
         }
+        match hints.trace {
+            Some(Trace::Value) => self.add(TRACED, owner, &[]),
+            Some(Trace::Omittable) => self.add(OMITTABLE, owner, &[]),
+            None => {}
+        }
     }
 }
 
@@ -98,7 +105,9 @@ pub(super) fn read(graph: &mut Graph, reader: &mut Reader<'_, '_>) -> Result<(),
     let [code] = reader.read_array()?;
     let owner = match code {
         ALIAS..=OTHER | FORMER_IN_FULL..=WRAPPED => read_index(graph.members.len(), reader)?,
-        REMOVED | MOVED..=WRAPPED_ROOT => read_index(graph.nodes.len(), reader)?,
+        REMOVED | MOVED..=WRAPPED_ROOT | TRACED | OMITTABLE => {
+            read_index(graph.nodes.len(), reader)?
+        }
         VERSION => read_index(1, reader)?,
         _ => {
             // Hints never decide what stored bytes mean, so a newer one can be passed over.
@@ -145,6 +154,8 @@ fn read_content(
             nodes[owner].hints.moved.push(Move { from, to });
         }
         WRAPPER => nodes[owner].hints.role = Some(read_role(reader)?),
+        TRACED => nodes[owner].hints.trace = Some(Trace::Value),
+        OMITTABLE => nodes[owner].hints.trace = Some(Trace::Omittable),
         WRAPPED_ROOT => graph.declared_root = owner,
         _ => graph.version = Some(as_version(reader.read_varint()?, reader)?),
     }
@@ -157,9 +168,9 @@ fn as_version(number: u64, reader: &mut Reader<'_, '_>) -> Result<u32, Failed> {
 
 /// A later release may add roles. To this one, such a wrapper is only a name.
 fn read_role(reader: &mut Reader<'_, '_>) -> Result<Role, Failed> {
-    use Role::{Adapter, Finite, MaxLen, Named, NonZero, Validated, Via};
+    use Role::{Adapter, Finite, MaxLen, Named, NonZero, Typed, Validated, Via};
     let (code, most) = (reader.read_varint()?, reader.read_varint()?);
-    let mut roles = [Adapter, Via, Validated, Finite, NonZero, MaxLen(most)].into_iter();
+    let mut roles = [Adapter, Via, Validated, Finite, NonZero, MaxLen(most), Typed].into_iter();
     Ok(roles.find(|role| u64::from(role.code()) == code).unwrap_or(Named))
 }
 

@@ -52,6 +52,7 @@ impl Expression<'_, '_> {
             Kind::F32 => self.out.write_str("f32"),
             Kind::F64 => self.out.write_str("f64"),
             Kind::String => self.out.write_str("String"),
+            Kind::Option if node.is_omittable() => self.list("Omittable<", node, ">"),
             Kind::Option => self.list("Option<", node, ">"),
             Kind::Array(len) => self.list("[", node, &format!("; {len}]")),
             Kind::Seq => self.list("Vec<", node, ">"),

@@ -2,12 +2,13 @@
 
 use crate::error::{Failed, Result};
 use crate::schema::fingerprint::mix;
-use crate::wire::{Clock, Depth, Staging, Window, Writer};
+use crate::wire::{Clock, Context, Depth, Staging, Window, Writer};
 
 /// The CRC-32 of the bytes from `write`, mixed so that digests can be added up and cut short.
 pub(crate) fn digest(
     depth: Depth,
     clock: Clock,
+    context: Context<'_>,
     write: impl FnOnce(&mut Writer<'_>) -> Result<(), Failed>,
 ) -> Result<u64> {
     let (mut crc, mut staging) = (crc32fast::Hasher::new(), <Staging>::new());
@@ -15,7 +16,8 @@ pub(crate) fn digest(
         crc.update(bytes);
         Ok(())
     };
-    let mut writer = Writer::at_depth(Window::draining(&mut add, Some(clock), &mut staging), depth);
+    let window = Window::draining(&mut add, Some(clock), &mut staging);
+    let mut writer = Writer::at_depth(window, depth).with_context(context);
     let outcome = write(&mut writer);
     writer.finish(outcome)?;
     Ok(mix(crc.finalize().into()))
@@ -33,7 +35,7 @@ impl Writer<'_> {
         self.write_varint(entries.len() as u64);
         let (mut sum, clock) = (0u64, self.digest_clock().unwrap_or(Clock::Shared));
         for entry in entries {
-            let one = digest(self.depth(), clock, |writer| write(writer, entry))
+            let one = digest(self.depth(), clock, self.__context(), |writer| write(writer, entry))
                 .map_err(|error| self.fail(error))?;
             sum = sum.wrapping_add(one);
         }

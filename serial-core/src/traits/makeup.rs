@@ -62,6 +62,21 @@ impl Makeup {
         Self { nature, ..Self::keyed::<K>(values) }
     }
 
+    pub(crate) const fn of_parts(parts: &'static [fn() -> Self]) -> Self {
+        Self::new(Nature::Exact, parts)
+    }
+
+    /// The same for a container whose parts go through `adapters`.
+    pub(crate) const fn around_adapters(mut self, mut adapters: &[Self]) -> Self {
+        while let [adapter, rest @ ..] = adapters {
+            if adapter.is_doubtful_adapter() {
+                self.nature = adapter.nature;
+            }
+            adapters = rest;
+        }
+        self
+    }
+
     /// Whether it is an adapter's, and that adapter may write what it will not read.
     pub(crate) const fn is_doubtful_adapter(&self) -> bool {
         matches!(self.nature, Nature::Converted)

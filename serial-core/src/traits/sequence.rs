@@ -3,6 +3,7 @@
 use super::{Deserialize, Serialize};
 use crate::error::Failed;
 use crate::schema::Schema;
+use crate::schema::element_size;
 use crate::wire::{HeapCost, Reader, WireSize, Writer};
 
 #[cfg(any(feature = "alloc", feature = "heapless"))]
@@ -10,7 +11,7 @@ pub(crate) const DUPLICATE: &str = "duplicate key or set member";
 
 /// The entries of a map, which are never padded.
 pub(crate) const fn entry_size<K: Schema + ?Sized, V: Schema + ?Sized>() -> WireSize {
-    WireSize { plain: false, ..WireSize::of_members(&[K::__WIRE_SIZE, V::__WIRE_SIZE]) }
+    WireSize::of_members(&[K::__WIRE_SIZE, V::__WIRE_SIZE]).unpadded()
 }
 
 /// Decodes an element of a collection, and hands it to `add`.
@@ -83,7 +84,7 @@ impl Writer<'_> {
         items: impl ExactSizeIterator<Item = &'a T>,
         heap_cost: HeapCost,
     ) -> Result<(), Failed> {
-        let alignment = T::__WIRE_SIZE.alignment();
+        let alignment = element_size::<T>().alignment();
         self.write_each(items.len(), items.map(|item| (item, &())), alignment, heap_cost)
     }
 
@@ -128,7 +129,7 @@ impl<'de> Reader<'de, '_> {
         add: impl FnMut(&mut C, T) -> Result<(), &'static str>,
     ) -> Result<C, Failed> {
         let create = |reader: &mut Self, count| create(count).map_err(|why| reader.reject(0, why));
-        self.collect(T::__WIRE_SIZE, HeapCost::dense::<T>(), create, add)
+        self.collect(element_size::<T>(), HeapCost::dense::<T>(), create, add)
     }
 
     /// As [`read_seq`](Self::read_seq), for a map. `add` should refuse a duplicate key.

@@ -6,6 +6,7 @@ use core::mem;
 
 use super::hash::check_new;
 use super::macros::{items_schema, map_schema};
+use crate::schema::element_size;
 use crate::traits::Makeup;
 use crate::traits::sequence::{element, entry_size};
 use crate::traits::table::{Table, like_map_and_set};
@@ -166,7 +167,7 @@ impl<T: Serialize> Serialize for BTreeSet<T> {
 
 impl<'de, T: Deserialize<'de> + Ord> Deserialize<'de> for BTreeSet<T> {
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-        let (count, mut set) = (reader.read_count(T::__WIRE_SIZE)?, Self::new());
+        let (count, mut set) = (reader.read_count(element_size::<T>())?, Self::new());
         reader.charge(HeapCost::sparse::<T>().of(count))?;
         reader.nested(|reader| {
             let mut done = 0;
@@ -186,7 +187,7 @@ impl<'de, T: Deserialize<'de> + Ord> Deserialize<'de> for BTreeSet<T> {
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         let start = reader.remaining();
         reader.check_nesting()?;
-        let unchanged = reader.read_count(T::__WIRE_SIZE)? == self.len()
+        let unchanged = reader.read_count(element_size::<T>())? == self.len()
             && self.iter().all(|member| member.__skip_same(reader));
         if !unchanged {
             reader.seek(start);

@@ -29,6 +29,16 @@ impl<'de, T: Deserialize<'de> + Copy> Deserialize<'de> for Cell<T> {
     }
 }
 
+/// A cell or lock around a `T`.
+pub(crate) trait Guarded<T> {
+    /// Has `write` encode the content, unless that cannot be had.
+    fn open(
+        &self,
+        writer: &mut Writer<'_>,
+        write: impl FnOnce(&T, &mut Writer<'_>) -> Result<(), Failed>,
+    ) -> Result<(), Failed>;
+}
+
 macro_rules! guarded {
     ($cell:ident, $peek:ident, |$shared:ident| $open:expr) => {
         impl<T: Schema> Schema for $cell<T> {
@@ -45,9 +55,20 @@ macro_rules! guarded {
             const __MAKEUP: Makeup = Makeup::new(Nature::Lossy, &[Makeup::of::<T>]);
 
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+                self.open(writer, |value, writer| writer.write(value))
+            }
+        }
+
+        impl<T> Guarded<T> for $cell<T> {
+            #[inline]
+            fn open(
+                &self,
+                writer: &mut Writer<'_>,
+                write: impl FnOnce(&T, &mut Writer<'_>) -> Result<(), Failed>,
+            ) -> Result<(), Failed> {
                 let $shared = self;
                 let (value, _listed) = $open.map_err(|why| writer.invalid(why))?;
-                writer.write(&*value)
+                write(&value, writer)
             }
         }
     };

@@ -3,6 +3,7 @@
 use alloc::borrow::{Cow, ToOwned};
 
 use super::macros::{pointer_schema, serialize_pointer};
+use crate::schema::element_size;
 use crate::unchecked::{heap, sequence};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize};
 
@@ -31,7 +32,7 @@ impl<'de: 'a, 'a, T: Deserialize<'de> + Clone> Deserialize<'de> for Cow<'a, [T]>
 
     #[inline]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        let count = reader.read_count(T::__WIRE_SIZE)?;
+        let count = reader.read_count(element_size::<T>())?;
         reader.check_nesting()?;
         match (sequence::borrow(count, reader), &mut *self) {
             (Some(items), _) => *self = Cow::Borrowed(items),

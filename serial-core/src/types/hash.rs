@@ -206,7 +206,7 @@ macro_rules! hash_tables {
                 T: Deserialize<'de> + Hash + Eq,
                 S: BuildHasher + Default,
             {
-                $crate::types::hash::deserialize_by_refill!(T::__WIRE_SIZE);
+                $crate::types::hash::deserialize_by_refill!($crate::schema::element_size::<T>());
             }
         };
     };

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use core::mem;
 
 use super::macros::serialize_via;
+use crate::schema::element_size;
 use crate::traits::Makeup;
 use crate::traits::list::{List, like_vec};
 use crate::traits::sequence::element;
@@ -38,12 +39,12 @@ impl<T: Serialize> Serialize for Vec<T> {
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for Vec<T> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-        heap::vec(reader.read_count(T::__WIRE_SIZE)?, reader)
+        heap::vec(reader.read_count(element_size::<T>())?, reader)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
-        vec_into(self, reader.read_count(T::__WIRE_SIZE)?, reader)
+        vec_into(self, reader.read_count(element_size::<T>())?, reader)
     }
 }
 
@@ -209,7 +210,8 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for LinkedList<T> {
             Ok(())
         };
         let heap_cost = HeapCost::linked::<T>();
-        *self = reader.read_each(T::__WIRE_SIZE, heap_cost, |_, _| Ok(Self::new()), read_node)?;
+        *self =
+            reader.read_each(element_size::<T>(), heap_cost, |_, _| Ok(Self::new()), read_node)?;
         Ok(())
     }
 }

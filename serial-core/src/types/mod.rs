@@ -4,7 +4,7 @@ pub(crate) mod bits;
 #[cfg(feature = "alloc")]
 mod btree;
 mod builtin;
-mod cell;
+pub(crate) mod cell;
 #[cfg(feature = "alloc")]
 mod cow;
 #[cfg(any(feature = "std", feature = "hashbrown", feature = "indexmap"))]

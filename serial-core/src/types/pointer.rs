@@ -8,6 +8,7 @@ use alloc::sync::Arc;
 use alloc::vec::Vec;
 
 use super::macros::{pointer_schema, serialize_pointer};
+use crate::schema::element_size;
 use crate::unchecked::emplace::pointee;
 use crate::unchecked::{heap, sequence};
 use crate::wire::HeapCost;
@@ -103,7 +104,7 @@ macro_rules! shared {
 
             fn deserialize_into(&mut self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
                 let start = reader.remaining();
-                let count = reader.read_count(T::__WIRE_SIZE)?;
+                let count = reader.read_count(element_size::<T>())?;
                 if let Some(items) = Self::get_mut(self).filter(|items| items.len() == count) {
                     return reader.nested(|reader| sequence::read_into_all(items, reader));
                 }

@@ -1,4 +1,5 @@
 use super::macros::{pointer_schema, serialize_pointer};
+use crate::schema::element_size;
 use crate::unchecked::{Decoding, sequence};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize};
 
@@ -32,7 +33,7 @@ impl<'de: 'a, 'a, T: Deserialize<'de>> Deserialize<'de> for &'a [T] {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
-        sequence::slice(reader.read_count(T::__WIRE_SIZE)?, reader)
+        sequence::slice(reader.read_count(element_size::<T>())?, reader)
     }
 }
 

@@ -341,6 +341,7 @@ pub(super) unsafe fn slice<T: Serialize>(
             return Ok(long(bytes, items.len(), alignment, at.with_room(left), writer));
         }
         writer.enter(HeapCost::dense::<T>().of(items.len()))?;
+        let alignment = crate::schema::element_size::<T>().alignment();
         let at = elements(items, writer.put_count(at, items.len() as u64, alignment), writer)?;
         writer.leave();
         Ok(writer.reserve(at, left))

@@ -108,6 +108,29 @@ impl<'a> Events<'a> {
         Self::new(root, bytes, &unlimited)?.take(most_events).try_for_each(|event| event.map(drop))
     }
 
+    /// Starts a walk of the next value of `reader`, with the memory that it has left.
+    #[cfg(all(feature = "serde", feature = "std"))]
+    pub(crate) fn within<'de: 'a>(
+        root: Node<'a>,
+        reader: &Reader<'de, '_>,
+        limits: &Limits,
+    ) -> Result<Self> {
+        let (rest, limits) = (reader.remaining(), limits.with_memory(reader.memory_left(), 0));
+        let state = DecodeState::new(reader.position() + rest.len(), &limits, None);
+        Ok(Self { state, ..Self::new(root, rest, &limits)? })
+    }
+
+    /// Lends its limits and its error to `read`, which gets a reader of `bytes`.
+    #[cfg(all(feature = "serde", feature = "std"))]
+    pub(crate) fn read_apart<T>(
+        &mut self,
+        bytes: &'a [u8],
+        read: impl FnOnce(&mut Reader<'a, '_>) -> Result<T, Failed>,
+    ) -> Result<T> {
+        let outcome = read(&mut Reader::new(bytes, &mut self.state));
+        self.state.finish(outcome)
+    }
+
     /// Lets a map or set hold a key twice.
     pub(crate) fn with_repeated_keys(self) -> Self {
         Self { refuses_repeats: false, ..self }
@@ -189,7 +212,7 @@ impl<'a> Events<'a> {
         }
     }
 
-    pub(super) fn trace(&self, error: &mut Error) {
+    pub(crate) fn trace(&self, error: &mut Error) {
         self.levels.iter().rev().for_each(|level| level.trace(error));
     }
 

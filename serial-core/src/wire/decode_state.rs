@@ -6,7 +6,7 @@ use core::num::NonZeroUsize;
 
 use super::raw::processor;
 use super::varint::{self, Flaw};
-use super::{Reader, Site};
+use super::{Context, Reader, Site};
 use crate::error::{Cause, Error, Failed, Result};
 use crate::limits::Limits;
 use crate::mem::Region;
@@ -19,6 +19,7 @@ pub(crate) struct DecodeState<'de> {
     /// How much deeper values may nest.
     pub(super) levels: u32,
     pub(super) arena: Option<&'de dyn Region>,
+    pub(crate) context: Context<'de>,
     memory_limit: usize,
     nesting_limit: u32,
     /// A failure with nothing here is the end of the input, so that bounds checks need no call.
@@ -38,6 +39,7 @@ impl<'de> DecodeState<'de> {
             memory,
             levels,
             arena,
+            context: &[],
             memory_limit: memory,
             nesting_limit: levels,
             error: None,
@@ -54,7 +56,19 @@ impl<'de> DecodeState<'de> {
         limits: &Limits,
         read: impl FnOnce(&mut Reader<'de, '_>) -> Result<T, Failed>,
     ) -> Result<T> {
-        let state = &mut Self::new(bytes.len(), limits, None);
+        Self::run_in(&[], bytes, limits, read)
+    }
+
+    /// As [`run`](Self::run), in a `context`.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub(crate) fn run_in<T>(
+        context: Context<'de>,
+        bytes: &'de [u8],
+        limits: &Limits,
+        read: impl FnOnce(&mut Reader<'de, '_>) -> Result<T, Failed>,
+    ) -> Result<T> {
+        let state = &mut Self { context, ..Self::new(bytes.len(), limits, None) };
         let outcome = read(&mut Reader::new(bytes, state));
         state.finish(outcome)
     }

@@ -21,6 +21,12 @@ impl HeapCost {
         Self { base: 0, each: if size_of::<T>() == 0 { 1 } else { size_of::<T>() } }
     }
 
+    /// Elements of `size` bytes in a vector that grows by doubling.
+    #[cfg(all(feature = "serde", feature = "std"))]
+    pub(crate) const fn doubling(size: usize) -> Self {
+        Self { base: 0, each: if size == 0 { 1 } else { size.saturating_mul(2) } }
+    }
+
     /// An allocation for each element, with two words beside it.
     #[cfg(feature = "alloc")]
     pub(crate) const fn linked<T>() -> Self {
@@ -29,7 +35,12 @@ impl HeapCost {
 
     /// A hash table or B-tree: as little as two fifths full, with a smallest size.
     pub(crate) const fn sparse<T>() -> Self {
-        let slot = size_of::<T>() + 4;
+        Self::sparse_of(size_of::<T>())
+    }
+
+    /// The same for entries of `size` bytes.
+    pub(crate) const fn sparse_of(size: usize) -> Self {
+        let slot = size + 4;
         Self { base: slot.saturating_mul(12), each: slot.saturating_mul(5) / 2 }
     }
 

@@ -5,6 +5,8 @@ mod audit;
 #[forbid(unsafe_code)]
 mod bits;
 #[forbid(unsafe_code)]
+mod context;
+#[forbid(unsafe_code)]
 mod decode_state;
 #[forbid(unsafe_code)]
 mod depth;
@@ -29,6 +31,7 @@ mod writer;
 pub(crate) use audit::Audit;
 pub use audit::Rehearsal;
 pub use bits::*;
+pub use context::Context;
 pub(crate) use decode_state::DecodeState;
 pub(crate) use depth::Depth;
 pub(crate) use heap_cost::HeapCost;

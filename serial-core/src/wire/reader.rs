@@ -296,6 +296,17 @@ impl<'de> Reader<'de, '_> {
         self.state.arena
     }
 
+    #[inline]
+    pub(crate) fn whole_context(&self) -> super::Context<'de> {
+        self.state.context
+    }
+
+    /// The bytes that may still be charged.
+    #[cfg(all(feature = "serde", feature = "std"))]
+    pub(crate) fn memory_left(&self) -> usize {
+        self.state.memory
+    }
+
     #[cfg(feature = "serde")]
     pub(crate) fn unread(&mut self) -> &mut Option<super::unread::Unread<'de>> {
         &mut self.state.unread

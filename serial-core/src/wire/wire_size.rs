@@ -10,20 +10,26 @@ pub struct WireSize {
     pub(crate) fixed: bool,
     /// The schema holds only fixed-width integers and floats.
     pub(crate) plain: bool,
+    /// It is plain if the serde types in it are, which only their traces tell.
+    pub(crate) awaits_trace: bool,
 }
 
 impl WireSize {
     /// An option, an enum, a varint or a collection. Stopping here lets types be recursive.
-    pub const VARIABLE: Self = Self { min: 1, fixed: false, plain: false };
+    pub const VARIABLE: Self = Self { min: 1, fixed: false, plain: false, awaits_trace: false };
+
+    /// A serde type under a schema of its own.
+    #[cfg(all(feature = "serde", feature = "std"))]
+    pub(crate) const TRACED: Self = Self { min: 0, awaits_trace: true, ..Self::VARIABLE };
 
     /// A fixed-width integer or float.
     pub(crate) const fn number(size: usize) -> Self {
-        Self { min: size, fixed: true, plain: true }
+        Self { min: size, fixed: true, plain: true, awaits_trace: false }
     }
 
     /// Something else that always takes `size` bytes.
     pub const fn fixed(size: usize) -> Self {
-        Self { min: size, fixed: true, plain: false }
+        Self::number(size).unpadded()
     }
 
     /// The members of a struct or tuple, one after another.
@@ -32,10 +38,18 @@ impl WireSize {
         while let [member, rest @ ..] = members {
             sum.min = sum.min.saturating_add(member.min);
             sum.fixed &= member.fixed;
+            let may_be_plain =
+                (sum.plain || sum.awaits_trace) && (member.plain || member.awaits_trace);
             sum.plain &= member.plain;
+            sum.awaits_trace = may_be_plain && !sum.plain;
             members = rest;
         }
         sum
+    }
+
+    /// The same, for what is never padded.
+    pub(crate) const fn unpadded(self) -> Self {
+        Self { plain: false, awaits_trace: false, ..self }
     }
 
     /// An enum with these tags and no fields.

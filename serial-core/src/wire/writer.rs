@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Display};
 
-use super::{Audit, Clock, Depth, Growable, Site, Staging, Window, varint};
+use super::{Audit, Clock, Context, Depth, Growable, Site, Staging, Window, varint};
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
 
@@ -22,6 +22,7 @@ pub struct Writer<'w> {
     limits: Option<&'w Limits>,
     /// Set if the bytes must be sure to decode.
     audit: Option<&'w Audit<'w>>,
+    context: Context<'w>,
 }
 
 impl<'w> Writer<'w> {
@@ -36,7 +37,19 @@ impl<'w> Writer<'w> {
             targets: 0,
             limits: None,
             audit: None,
+            context: &[],
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn with_context(self, context: Context<'w>) -> Self {
+        Self { context, ..self }
+    }
+
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn __context(&self) -> Context<'w> {
+        self.context
     }
 
     /// A writer that refuses a value which a decoder would under `limits`.
@@ -57,12 +70,12 @@ impl<'w> Writer<'w> {
     }
 
     /// A writer for a second copy of the next value, under the same audit and at the same depth.
-    #[cfg(feature = "save")]
-    pub(super) fn aside<'a>(&self, window: Window<'a>) -> Writer<'a>
+    #[cfg(any(feature = "save", all(feature = "serde", feature = "std")))]
+    pub(crate) fn aside<'a>(&self, window: Window<'a>) -> Writer<'a>
     where
         'w: 'a,
     {
-        Writer { audit: self.audit, ..Writer::at_depth(window, self.depth) }
+        Writer { audit: self.audit, context: self.context, ..Writer::at_depth(window, self.depth) }
     }
 
     #[inline]
@@ -80,8 +93,19 @@ impl<'w> Writer<'w> {
         target: &mut impl Growable,
         write: impl FnOnce(&mut Writer<'_>) -> Result<(), Failed>,
     ) -> Result<()> {
+        Self::fill_in(&[], target, write)
+    }
+
+    /// As [`fill`](Self::fill), in a `context`.
+    #[inline(always)]
+    pub(crate) fn fill_in(
+        context: Context<'_>,
+        target: &mut impl Growable,
+        write: impl FnOnce(&mut Writer<'_>) -> Result<(), Failed>,
+    ) -> Result<()> {
         let staging = &mut Staging::new();
         let writer = &mut Writer::new(Window::growing(target, staging));
+        writer.context = context;
         let outcome = write(writer);
         writer.finish(outcome).map(drop)
     }

@@ -63,6 +63,7 @@ macro_rules! each {
 
         impl<$($generics)+, A: Elementwise + Adapter<T>> Adapter<$container> for A {
             type Wire = $wire;
+            const __SHOWS_IN_WIRE: bool = <A as Adapter<T>>::__SHOWS_IN_WIRE;
         }
 
         #[diagnostic::do_not_recommend]

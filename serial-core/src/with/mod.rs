@@ -58,7 +58,8 @@ mod quantize;
 mod range;
 mod rotation;
 #[cfg(feature = "serde")]
-mod serde;
+pub(crate) mod serde;
+pub(crate) mod shaped;
 #[cfg(feature = "alloc")]
 pub(crate) mod sorted;
 mod varint;
@@ -86,6 +87,8 @@ pub use self::bitflags::Flags;
 pub use self::bytemuck::Pod;
 #[cfg(feature = "serde")]
 pub use self::serde::Serde;
+#[cfg(all(feature = "serde", feature = "std"))]
+pub use self::serde::SerdeTyped;
 
 use crate::schema::definition::{Role, Type, wrapper};
 use crate::traits::{Makeup, Nature};
@@ -102,6 +105,10 @@ pub trait Adapter<T> {
     /// The type whose bytes and schema the adapter produces.
     type Wire: Schema + ?Sized;
 
+    /// Whether `Wire` says all that the adapter does.
+    #[doc(hidden)]
+    const __SHOWS_IN_WIRE: bool = false;
+
     /// The schema names an adapter of the user's, so that migration sees when it is taken off.
     /// What the library's own do shows in their `Wire`.
     #[doc(hidden)]
@@ -109,7 +116,9 @@ pub trait Adapter<T> {
     where
         Self: Sized,
     {
-        if core::any::type_name::<Self>().starts_with(concat!(module_path!(), "::")) {
+        if Self::__SHOWS_IN_WIRE
+            || core::any::type_name::<Self>().starts_with(concat!(module_path!(), "::"))
+        {
             return Self::Wire::__type();
         }
         wrapper!(With<Self, T>, Role::Adapter, Self::Wire::__type, named after Self)

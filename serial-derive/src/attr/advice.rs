@@ -19,7 +19,7 @@ impl Bearer {
 
     fn keys(self) -> std::str::Split<'static, char> {
         match self {
-            Self::Type => "crate bound plain validate removed moved migrate bit_packed",
+            Self::Type => "crate bound plain validate removed moved migrate bit_packed with serde remote",
             Self::Variant => "skip tag rename alias other removed moved migrate",
             Self::Field => {
                 "skip default rename alias with varint max_len finite sorted range quantize serde migrate merge"
@@ -59,8 +59,9 @@ fn for_serde_users(key: &str, bearer: Bearer) -> Option<&'static str> {
         }
         ("skip_serializing_if", _) => "remove it: every field is stored, and `None` takes one byte",
         ("serialize_with" | "deserialize_with", _) => "use `with = Adapter`",
-        ("from" | "try_from" | "into" | "remote", _) => {
-            "use `with = Adapter` on the fields that hold this type"
+        ("from" | "try_from" | "into", _) => "use `with = serial::with::Via<Stored>`",
+        ("getter", _) => {
+            "store a type with private fields through `with = serial::with::Via<Stored>`"
         }
         ("borrow", _) => "remove it: references and `Cow` borrow by themselves",
         ("transparent", _) => "remove it: a tuple struct of one field is stored as that field",

@@ -3,6 +3,7 @@ use syn::punctuated::Punctuated;
 use syn::{Attribute, LitStr, Path, Token, WherePredicate};
 
 use super::advice::Bearer;
+use super::field::Encoding;
 use super::migration::{Migration, Move};
 use super::parse::{Given, each_item};
 use crate::errors::Errors;
@@ -17,6 +18,9 @@ pub struct ContainerAttrs {
     pub removed: Vec<LitStr>,
     pub moved: Vec<Move>,
     pub migrations: Vec<Migration>,
+    /// `with` or `serde`, which takes the place of the fields.
+    pub encoding: Option<Given<Encoding>>,
+    pub remote: Option<Given<Path>>,
 }
 
 impl ContainerAttrs {
@@ -35,6 +39,9 @@ impl ContainerAttrs {
                 "removed" => this.removed.extend(item.names()?),
                 "moved" => this.moved.push(Move::parse(item)?),
                 "migrate" => this.migrations.push(Migration::parse(item, Bearer::Type)?),
+                "with" => item.set(&mut this.encoding, Encoding::with(item)?)?,
+                "serde" => item.set(&mut this.encoding, Encoding::serde(item)?)?,
+                "remote" => item.set(&mut this.remote, item.parsed("other::Type")?)?,
                 _ => return Ok(false),
             }
             Ok(true)

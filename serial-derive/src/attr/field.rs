@@ -4,6 +4,7 @@ use syn::{Attribute, Ident, LitStr, Type};
 use super::advice::Bearer;
 use super::migration::Migration;
 use super::parse::{Given, Item, each_item};
+use super::shape::fill_in_shape;
 use crate::errors::Errors;
 
 #[derive(Default)]
@@ -30,8 +31,34 @@ pub enum Encoding {
     Varint,
     Sorted,
     Serde,
+    SerdeTyped,
     Range { min: TokenStream, max: TokenStream },
     Quantize { min: TokenStream, max: TokenStream, bits: TokenStream },
+}
+
+impl Encoding {
+    pub(super) fn with(item: &Item<'_>) -> syn::Result<Self> {
+        if item.quoted().is_some() {
+            return Err(item.error(
+                "`with` takes a type that implements `serial::with::Adapter`, \
+                 not a module in quotes: `with = Adapter`",
+            ));
+        }
+        let mut adapter = item.parsed("Adapter")?;
+        fill_in_shape(&mut adapter);
+        Ok(Self::With(Box::new(adapter)))
+    }
+
+    pub(super) fn serde(item: &Item<'_>) -> syn::Result<Self> {
+        if !item.input.peek(syn::token::Paren) {
+            return Ok(Self::Serde);
+        }
+        let mut typed = None;
+        item.nested("(typed)", |inner| {
+            if inner.key == "typed" { inner.set(&mut typed, ()).map(|()| true) } else { Ok(false) }
+        })?;
+        item.required(typed, "(typed)").map(|()| Self::SerdeTyped)
+    }
 }
 
 impl FieldAttrs {
@@ -47,16 +74,10 @@ impl FieldAttrs {
                 }
                 "rename" => item.set(&mut this.rename, item.name()?)?,
                 "alias" => this.aliases.push(item.name()?),
-                "with" if item.quoted().is_some() => {
-                    return Err(item.error(
-                        "`with` takes a type that implements `serial::with::Adapter`, \
-                         not a module in quotes: `with = Adapter`",
-                    ));
-                }
-                "with" => this.encode(item, Encoding::With(item.parsed("Adapter")?))?,
+                "with" => this.encode(item, Encoding::with(item)?)?,
                 "varint" => this.encode(item, Encoding::Varint)?,
                 "sorted" => this.encode(item, Encoding::Sorted)?,
-                "serde" => this.encode(item, Encoding::Serde)?,
+                "serde" => this.encode(item, Encoding::serde(item)?)?,
                 "range" => {
                     let [min, max] = numbers(item, ["min", "max"], "(min = 0, max = 100)")?;
                     this.encode(item, Encoding::Range { min, max })?;

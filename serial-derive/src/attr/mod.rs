@@ -5,6 +5,7 @@ mod container;
 mod field;
 mod migration;
 mod parse;
+mod shape;
 mod variant;
 
 pub use container::ContainerAttrs;

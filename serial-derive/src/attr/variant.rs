@@ -16,6 +16,8 @@ pub struct VariantAttrs {
     pub removed: Vec<LitStr>,
     pub moved: Vec<Move>,
     pub migrations: Vec<Migration>,
+    /// Whether it has any of these.
+    pub is_given: bool,
 }
 
 impl VariantAttrs {
@@ -33,6 +35,7 @@ impl VariantAttrs {
                 "migrate" => this.migrations.push(Migration::parse(item, Bearer::Variant)?),
                 _ => return Ok(false),
             }
+            this.is_given = true;
             Ok(true)
         });
         this

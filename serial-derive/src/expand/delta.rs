@@ -51,13 +51,16 @@ fn implement(
     quote! {
         #header {
             #[inline]
-            fn __same(__old: &Self, __new: &Self) -> __private::bool { #same }
+            fn __same(__old: &Self, __new: &Self, __context: __serial::Context<'_>) -> __private::bool { #same }
 
             fn __write_change(
                 __old: &Self,
                 __new: &Self,
                 __writer: &mut __serial::Writer<'_>,
-            ) -> __private::Result<()> { #write }
+            ) -> __private::Result<()> {
+                let __context = __writer.__context();
+                #write
+            }
 
             fn __apply_change(
                 __value: &mut Self,
@@ -142,8 +145,10 @@ fn of_fields(fields: &Fields<'_>) -> Bodies {
     let attempt = |field, function, owners: &[&str], rest| {
         trace::or_blame(field, &quote!(()), &call(field, function, owners, rest))
     };
-    let same: Vec<_> =
-        fields.stored().map(|field| call(field, "same", &["old", "new"], &quote!())).collect();
+    let same: Vec<_> = fields
+        .stored()
+        .map(|field| call(field, "same", &["old", "new"], &quote!(__context)))
+        .collect();
     let writes =
         fields.stored().map(|field| attempt(field, "write_change", &["old", "new"], &writer));
     let applies = fields.stored().map(|field| attempt(field, "apply_change", &["value"], &reader));
@@ -196,7 +201,7 @@ fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Bodies {
     let on = |variables, tracer: Option<&Ident>| {
         Match::new(container, variables, tracer.map(|it| quote!(#it)))
     };
-    let mut same = on([quote!(#old), quote!(#new), quote!(())], None);
+    let mut same = on([quote!(#old), quote!(#new), quote!(__context)], None);
     let mut write = on([quote!(#old), quote!(#new), quote!(#writer)], Some(&writer));
     let mut apply = on([quote!(#value), quote!(#reader), quote!(())], Some(&reader));
     let mut outline = on([quote!(#old), quote!(#writer), quote!(())], Some(&writer));
@@ -234,7 +239,7 @@ fn of_packed(container: &Container<'_>, fields: &Fields<'_>) -> TokenStream {
         let [old, new] = [quote!(&__old.#member), quote!(&__new.#member)];
         let identical = quote!(__private::ImplsOf::<#ty>::are_identical(#old, #new));
         let [old, new] = [old, new].map(|value| field.adapt("from_ref", value));
-        quote!((#identical || __private::delta::same_bytes(#old, #new)))
+        quote!((#identical || __private::delta::same_bytes(#old, #new, __context)))
     };
     let puts = steps(&|field| {
         let (member, is_same) = (&field.member, is_same(field));

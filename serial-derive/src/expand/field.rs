@@ -5,7 +5,7 @@ use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::trace;
-use crate::attr::Encoding;
+use crate::attr::{Encoding, Given};
 use crate::model::{Container, Field, Fields};
 use crate::tokens;
 
@@ -18,14 +18,10 @@ impl Field<'_> {
             return tokens::static_cow_depth(self.ty)
                 .map(|depth| (0..depth).fold(quote!(__serial::with::Owned), each));
         };
-        let span = encoding.span;
         Some(match &encoding.value {
-            Encoding::With(adapter) => adapter.to_token_stream(),
-            Encoding::Varint => quote_spanned!(span=> __serial::with::Varint),
-            Encoding::Sorted => quote_spanned!(span=> __serial::with::Sorted),
-            Encoding::Serde => quote_spanned!(span=> __serial::with::Serde),
-            Encoding::Range { min, max } => self.range([min, max], span),
-            Encoding::Quantize { min, max, bits } => self.quantize([min, max, bits], span),
+            Encoding::Range { min, max } => self.range([min, max], encoding.span),
+            Encoding::Quantize { min, max, bits } => self.quantize([min, max, bits], encoding.span),
+            _ => adapter_without_numbers(encoding),
         })
     }
 
@@ -85,6 +81,18 @@ impl Field<'_> {
             Some(value) => value.clone(),
             None => quote!(<#ty as __private::Default>::default()),
         }
+    }
+}
+
+pub fn adapter_without_numbers(encoding: &Given<Encoding>) -> TokenStream {
+    let span = encoding.span;
+    match &encoding.value {
+        Encoding::With(adapter) => adapter.to_token_stream(),
+        Encoding::Varint => quote_spanned!(span=> __serial::with::Varint),
+        Encoding::Sorted => quote_spanned!(span=> __serial::with::Sorted),
+        Encoding::Serde => quote_spanned!(span=> __serial::with::Serde),
+        Encoding::SerdeTyped => quote_spanned!(span=> __serial::with::SerdeTyped),
+        Encoding::Range { .. } | Encoding::Quantize { .. } => TokenStream::new(),
     }
 }
 

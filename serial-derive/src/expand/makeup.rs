@@ -10,7 +10,19 @@ use crate::tokens;
 pub fn items(container: &Container<'_>) -> TokenStream {
     let stored = container.fields().filter(|field| !field.is_skipped());
     let parts = stored.map(|field| part(container, field));
-    let skips = container.fields().any(Field::is_skipped);
+    of_parts(container, parts, container.fields().any(Field::is_skipped))
+}
+
+/// The same for a type that is stored as the type `wire`.
+pub fn adapted_items(container: &Container<'_>, wire: &TokenStream) -> TokenStream {
+    of_parts(container, [adapted_part(container, wire)].into_iter(), false)
+}
+
+fn of_parts(
+    container: &Container<'_>,
+    parts: impl Iterator<Item = TokenStream>,
+    skips: bool,
+) -> TokenStream {
     let has_parameters =
         container.generics.type_params().count() + container.generics.lifetimes().count() > 0;
     let can_probe = !has_parameters && !container.fields().any(Field::borrows_for_ever);
@@ -37,13 +49,18 @@ fn part(container: &Container<'_>, field: &Field<'_>) -> TokenStream {
     if container.attrs.bit_packed.is_some() {
         return probe(&wire, "makeup");
     }
+    match field.attrs.encoding.as_ref().map(|encoding| &encoding.value) {
+        Some(Encoding::With(_)) => adapted_part(container, &wire),
+        _ => quote!(<#wire as __private::Put>::makeup),
+    }
+}
+
+fn adapted_part(container: &Container<'_>, wire: &TokenStream) -> TokenStream {
     let makeup = quote!(<#wire as __private::Put>::makeup);
-    let has_adapter = (field.attrs.encoding.as_ref())
-        .is_some_and(|encoding| matches!(encoding.value, Encoding::With(_)));
-    if !has_adapter || !is_concrete(container, &wire) {
+    if !is_concrete(container, wire) {
         return makeup;
     }
-    let (rehearsal, may_refuse) = (probe(&wire, "REHEARSAL"), probe(&wire, "MAY_REFUSE"));
+    let (rehearsal, may_refuse) = (probe(wire, "REHEARSAL"), probe(wire, "MAY_REFUSE"));
     quote!(|| #makeup().in_field::<#wire>(#rehearsal, #may_refuse))
 }
 

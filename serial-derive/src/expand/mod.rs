@@ -3,6 +3,7 @@
 //! Generated names start with two underscores, and paths start at `__serial` or `__private`, so
 //! that nothing in the user's scope can change their meaning.
 
+mod adapted;
 mod arms;
 mod bits;
 mod bounds;
@@ -11,6 +12,7 @@ mod deserialize;
 mod field;
 mod makeup;
 mod numbers;
+mod remote;
 mod rules;
 mod schema;
 mod serialize;
@@ -31,6 +33,11 @@ pub enum Derive {
 }
 
 pub fn impls(derive: Derive, container: &Container<'_>) -> TokenStream {
+    let site = trace::site_constant(container);
+    if let Some(encoding) = &container.attrs.encoding {
+        let impls = adapted::expand(container, encoding, derive);
+        return scoped(container, &quote!(#site #impls));
+    }
     let tags = tags::constants(container);
     let is_packed = container.attrs.bit_packed.is_some();
     let impls = match derive {
@@ -45,9 +52,11 @@ pub fn impls(derive: Derive, container: &Container<'_>) -> TokenStream {
         Derive::Deserialize => deserialize::expand(container),
         Derive::Delta => delta::expand(container),
     };
-    let (site, numbers) = (trace::site_constant(container), numbers::impls(container));
+    let numbers = numbers::impls(container);
+    let adapter =
+        container.attrs.remote.as_ref().map(|it| remote::expand(container, &it.value, derive));
     let support = bounds::support(container, derive);
-    scoped(container, &quote!(#site #tags #numbers #support #impls))
+    scoped(container, &quote!(#site #tags #numbers #support #impls #adapter))
 }
 
 /// Impls that satisfy the type's users when the real ones cannot be written.

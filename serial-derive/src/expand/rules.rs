@@ -56,7 +56,11 @@ pub fn wrapped(
         .map(|each| conversion_to_self(each, &quote!(Value), &quote!(__private::None)))
         .collect();
     let rules = Rules { conversions, merge: newtype.and_then(merge), ..Rules::default() }.call();
-    if newtype.is_some() || rules.is_some() { wrap(quote!(Named), ty, rules) } else { ty }
+    if newtype.is_some() || container.attrs.encoding.is_some() || rules.is_some() {
+        wrap(quote!(Named), ty, rules)
+    } else {
+        ty
+    }
 }
 
 /// `.removing(..).moving(..)` for a struct or variant, as far as it needs them.
@@ -95,6 +99,7 @@ impl<'a> Rules<'a> {
                     other: #other,
                     default: #default,
                     merge: #merge,
+                    ..__private::Rules::NONE
                 }
             }))
         })

@@ -111,8 +111,8 @@ fn a_kept_baseline_gives_the_same_patches_and_holds_them_to_its_limits() {
         let buffer = &mut Buffer::from_slice(b"old").unwrap();
         assert_eq!(baseline.patch_in_buffer(&new, buffer).unwrap().as_bytes(), patch(&old, &new));
     }
-    let limited =
-        Baseline::with_limits(baseline.into_inner(), &Limits::PACKET.with_size(20)).unwrap();
-    let error = limited.patch(&vec![vec![4; 40]], &mut [0; 200]).unwrap_err();
+    let limited = serial::Encoder::new().limits(Limits::PACKET.with_size(20));
+    let baseline = limited.baseline(baseline.into_inner()).unwrap();
+    let error = limited.patch_from(&baseline, &vec![vec![4; 40]], &mut [0; 200]).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::LimitExceeded);
 }

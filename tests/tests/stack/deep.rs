@@ -161,7 +161,7 @@ fn raised_limits_take_any_depth_that_the_stack_does() {
 
         let mut replica: Boxed = Decoder::new().limits(limits).from_bytes(&bytes).unwrap();
         let mut buffer = [0; 16];
-        let patch = Patch::with_limits(&*deep, &Boxed(None), &mut buffer, &limits).unwrap();
+        let patch = encoder.patch(&*deep, &Boxed(None), &mut buffer).unwrap();
         patch.apply_with_limits(&mut replica, &limits).unwrap();
         assert!(replica.0.is_none());
     });

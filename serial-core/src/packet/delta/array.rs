@@ -4,7 +4,7 @@ use core::ops::Index;
 
 use super::members::{mark_opened, read_mask, write_mask};
 use super::method::{Codec, Inside, Method, Opens, container};
-use crate::{Failed, Reader, Writer};
+use crate::{Context, Failed, Reader, Writer};
 
 /// The longest array that has a mask, as a tuple does.
 const MASKED: usize = 8;
@@ -15,7 +15,8 @@ pub(super) fn write_streaks<T, M: Method<T>>(
     len: usize,
     writer: &mut Writer<'_>,
 ) -> Result<(), Failed> {
-    let is_same = |index: &usize| M::same(&old[*index], &new[*index]);
+    let context = writer.__context();
+    let is_same = |index: &usize| M::same(&old[*index], &new[*index], context);
     let (mut covered, mut unknown) = (0, 0);
     while let Some(start) = (unknown..len).find(|index| !is_same(index)) {
         let end = (start + 1..len).find(is_same).unwrap_or(len);
@@ -72,8 +73,8 @@ where
     M: Method<T>,
 {
     #[inline]
-    fn same(old: &[T; N], new: &[T; N]) -> bool {
-        old.iter().zip(new).all(|(old, new)| M::same(old, new))
+    fn same(old: &[T; N], new: &[T; N], context: Context<'_>) -> bool {
+        old.iter().zip(new).all(|(old, new)| M::same(old, new, context))
     }
 
     fn write_change(old: &[T; N], new: &[T; N], writer: &mut Writer<'_>) -> Result<(), Failed> {
@@ -102,7 +103,9 @@ fn write_masked<T, M: Method<T>, const N: usize>(
     new: &[T; N],
     writer: &mut Writer<'_>,
 ) -> Result<(), Failed> {
-    let changed: [bool; N] = core::array::from_fn(|index| !M::same(&old[index], &new[index]));
+    let context = writer.__context();
+    let changed: [bool; N] =
+        core::array::from_fn(|index| !M::same(&old[index], &new[index], context));
     write_mask(&changed, writer);
     (0..N).filter(|index| changed[*index]).try_for_each(|index| {
         M::write_change(&old[index], &new[index], writer).map_err(|Failed| writer.trace_item(index))

@@ -4,7 +4,7 @@ use core::ops::Deref;
 
 use super::patch::sender_check;
 use super::{Delta, Patch};
-use crate::Limits;
+use crate::Encoder;
 use crate::error::Result;
 use crate::mem::{Allocator, Buffer};
 
@@ -34,23 +34,17 @@ use crate::mem::{Allocator, Buffer};
 pub struct Baseline<T> {
     value: T,
     check: u32,
-    limits: Option<Limits>,
 }
 
 impl<T: Delta> Baseline<T> {
     /// Works out the check of `value`. It fails if `value` cannot be encoded.
     pub fn new(value: T) -> Result<Self> {
-        Ok(Self { check: sender_check(&value, None)?, value, limits: None })
-    }
-
-    /// As [`new`](Self::new), for patches as [`Patch::with_limits`] makes them.
-    pub fn with_limits(value: T, limits: &Limits) -> Result<Self> {
-        Ok(Self { check: sender_check(&value, Some(limits))?, value, limits: Some(*limits) })
+        Ok(Self { check: sender_check(&value, None)?, value })
     }
 
     /// See [`Patch::new`].
     pub fn patch<'a>(&self, value: &T, buffer: &'a mut [u8]) -> Result<Patch<'a, T>> {
-        Patch::to_slice(&self.value, self.check, value, buffer, self.limits.as_ref())
+        Patch::to_slice(&self.value, self.check, value, buffer, None)
     }
 
     /// See [`Patch::in_buffer`].
@@ -59,12 +53,29 @@ impl<T: Delta> Baseline<T> {
         value: &T,
         buffer: &'a mut Buffer<A>,
     ) -> Result<Patch<'a, T>> {
-        Patch::to_buffer(&self.value, self.check, value, buffer, self.limits.as_ref())
+        Patch::to_buffer(&self.value, self.check, value, buffer)
     }
 
     /// The value, so that a later snapshot can reuse its allocations.
     pub fn into_inner(self) -> T {
         self.value
+    }
+}
+
+impl Encoder<'_> {
+    /// As [`Baseline::new`], under this encoder's limits and in its context.
+    pub fn baseline<T: Delta>(&self, value: T) -> Result<Baseline<T>> {
+        Ok(Baseline { check: sender_check(&value, Some(self))?, value })
+    }
+
+    /// As [`patch`](Self::patch), against a [`baseline`](Self::baseline).
+    pub fn patch_from<'a, T: Delta>(
+        &self,
+        baseline: &Baseline<T>,
+        value: &T,
+        buffer: &'a mut [u8],
+    ) -> Result<Patch<'a, T>> {
+        Patch::to_slice(&baseline.value, baseline.check, value, buffer, Some(self))
     }
 }
 

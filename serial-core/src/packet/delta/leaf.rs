@@ -6,7 +6,7 @@ macro_rules! leaves {
     ($($ty:ty),+ $(,)? $(; |$old:ident, $new:ident| $same:expr)?) => {
         leaves!(@each [$($ty),+] {$(
             #[inline]
-            fn __same($old: &Self, $new: &Self) -> bool {
+            fn __same($old: &Self, $new: &Self, _: crate::Context<'_>) -> bool {
                 $same
             }
         )?});

@@ -3,7 +3,7 @@
 use super::Delta;
 use crate::traits::for_each_tuple;
 use crate::wire::Site;
-use crate::{Failed, Reader, Writer};
+use crate::{Context, Failed, Reader, Writer};
 
 /// Starts the outline of a value whose parts are sent one by one.
 ///
@@ -38,12 +38,13 @@ macro_rules! tuple {
     ($($T:ident $index:tt)+) => {
         impl<$($T: Delta),+> Delta for ($($T,)+) {
             #[inline]
-            fn __same(old: &Self, new: &Self) -> bool {
-                $($T::__same(&old.$index, &new.$index))&&+
+            fn __same(old: &Self, new: &Self, context: Context<'_>) -> bool {
+                $($T::__same(&old.$index, &new.$index, context))&&+
             }
 
             fn __write_change(old: &Self, new: &Self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                let changed = [$(!$T::__same(&old.$index, &new.$index)),+];
+                let context = writer.__context();
+                let changed = [$(!$T::__same(&old.$index, &new.$index, context)),+];
                 write_mask(&changed, writer);
                 $(if changed[$index] && $T::__write_change(&old.$index, &new.$index, writer).is_err() {
                     return Err(writer.__trace(Site::TUPLE, $index));

@@ -4,7 +4,7 @@ use core::marker::PhantomData;
 
 use super::{Delta, compare};
 use crate::with::{DeserializeWith, Each, Finite, Native, SerializeWith, With};
-use crate::{Failed, Reader, Writer};
+use crate::{Context, Failed, Reader, Writer};
 
 /// An adapter that both writes and reads an owned `T`.
 #[diagnostic::on_unimplemented(
@@ -20,7 +20,7 @@ impl<T, A: SerializeWith<T> + for<'de> DeserializeWith<'de, T>> Codec<T> for A {
 /// How the changes of a `T` are found, written and applied.
 pub trait Method<T> {
     /// Whether a receiver could not tell the two apart.
-    fn same(old: &T, new: &T) -> bool;
+    fn same(old: &T, new: &T, context: Context<'_>) -> bool;
 
     /// Writes what turns `old` into `new`, which is not the [`same`](Self::same).
     fn write_change(old: &T, new: &T, writer: &mut Writer<'_>) -> Result<(), Failed>;
@@ -39,8 +39,8 @@ pub struct Whole<A, const IN_PLACE: bool = true>(PhantomData<A>);
 
 impl<T, A: Codec<T>, const IN_PLACE: bool> Method<T> for Whole<A, IN_PLACE> {
     #[inline]
-    fn same(old: &T, new: &T) -> bool {
-        compare::same_bytes(With::<A, T>::from_ref(old), With::from_ref(new))
+    fn same(old: &T, new: &T, context: Context<'_>) -> bool {
+        compare::same_bytes(With::<A, T>::from_ref(old), With::from_ref(new), context)
     }
 
     #[inline]
@@ -68,8 +68,8 @@ pub struct Own;
 
 impl<T: Delta> Method<T> for Own {
     #[inline]
-    fn same(old: &T, new: &T) -> bool {
-        T::__same(old, new)
+    fn same(old: &T, new: &T, context: Context<'_>) -> bool {
+        T::__same(old, new, context)
     }
 
     #[inline]
@@ -117,6 +117,24 @@ impl<C> Opens<C> for Native {
 impl<C, A> Opens<C> for Each<A> {
     type Inner = A;
 }
+
+/// Has an adapter in the `$shape` of a container open it, with `A` for the items.
+macro_rules! opens {
+    ($([$($generics:tt)*] $shape:ty),+) => {$(
+        impl<$($generics)* C: $crate::packet::delta::method::Container, A> $crate::packet::delta::method::Opens<C> for $shape {
+            type Inner = A;
+        }
+    )+};
+}
+
+#[allow(unused_imports, reason = "only some features use it")]
+pub(crate) use opens;
+
+opens!([] Option<A>, [const N: usize,] [A; N]);
+#[cfg(feature = "alloc")]
+opens!([] alloc::vec::Vec<A>, [] alloc::collections::VecDeque<A>, [] alloc::boxed::Box<[A]>, [] alloc::rc::Rc<A>);
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+opens!([] alloc::sync::Arc<A>);
 
 impl<C: Container, A: Opens<C>, const N: usize> Opens<C> for crate::with::MaxLen<N, A> {
     type Inner = C::Bounded<N, A::Inner>;
@@ -174,8 +192,8 @@ pub struct Field<T, M>(pub(super) PhantomData<fn(T) -> M>);
 #[expect(missing_docs, reason = "these are the functions of `Method`")]
 impl<T, M: Method<T>> Field<T, M> {
     #[inline]
-    pub fn same(self, old: &T, new: &T) -> bool {
-        M::same(old, new)
+    pub fn same(self, old: &T, new: &T, context: Context<'_>) -> bool {
+        M::same(old, new, context)
     }
 
     #[inline]

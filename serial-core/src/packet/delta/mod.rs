@@ -62,8 +62,8 @@ macro_rules! by_method {
     ($method:ty) => {
         #[doc(hidden)]
         #[inline]
-        fn __same(old: &Self, new: &Self) -> bool {
-            <$method>::same(old, new)
+        fn __same(old: &Self, new: &Self, context: $crate::Context<'_>) -> bool {
+            <$method>::same(old, new, context)
         }
 
         #[doc(hidden)]

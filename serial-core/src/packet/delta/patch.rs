@@ -11,7 +11,7 @@ use crate::schema::definition::{Type, definition};
 use crate::traits::digest::digest;
 use crate::wire::{Clock, Depth, Staging, Window};
 use crate::with::Length;
-use crate::{Decoder, Deserialize, Limits, Reader, Schema, Serialize, Writer};
+use crate::{Context, Decoder, Deserialize, Encoder, Limits, Reader, Schema, Serialize, Writer};
 
 /// The lowest bit of a patch: whether a change follows.
 const CHANGED: u8 = 1;
@@ -20,14 +20,21 @@ const CHANGED: u8 = 1;
 ///
 /// It comes before any other walk. Comparing and cloning cannot stop at some depth, and go no deeper
 /// than a baseline that has passed this.
-fn check<T: Delta>(baseline: &T, limits: &Limits, clock: Clock) -> Result<u32> {
-    digest(Depth::scouting(limits), clock, |writer| T::__outline(baseline, writer))
+fn check<T: Delta>(
+    baseline: &T,
+    limits: &Limits,
+    clock: Clock,
+    context: Context<'_>,
+) -> Result<u32> {
+    digest(Depth::scouting(limits), clock, context, |writer| T::__outline(baseline, writer))
         .map(|all| all as u32)
 }
 
 /// The same, as a patch is made with it.
-pub(super) fn sender_check<T: Delta>(baseline: &T, limits: Option<&Limits>) -> Result<u32> {
-    check(baseline, limits.unwrap_or(&Limits::PACKET), Clock::Shared)
+pub(super) fn sender_check<T: Delta>(baseline: &T, encoder: Option<&Encoder<'_>>) -> Result<u32> {
+    let Encoder { limits, context } =
+        encoder.copied().unwrap_or(Encoder::new().limits(Limits::PACKET));
+    check(baseline, &limits, Clock::Shared, context)
 }
 
 /// The first bytes of a patch: four before a change, or one alone.
@@ -92,18 +99,6 @@ impl<'a, T: Delta> Patch<'a, T> {
         Self::to_slice(baseline, sender_check(baseline, None)?, value, buffer, None)
     }
 
-    /// As [`new`](Self::new), and refuses a patch that would not apply under `limits`.
-    ///
-    /// Like an [`Encoder`](crate::Encoder), it also takes values that `new` finds too deep.
-    pub fn with_limits(
-        baseline: &T,
-        value: &T,
-        buffer: &'a mut [u8],
-        limits: &Limits,
-    ) -> Result<Self> {
-        Self::to_slice(baseline, sender_check(baseline, Some(limits))?, value, buffer, Some(limits))
-    }
-
     /// As [`new`](Self::new), over the content of a buffer that grows. An error leaves it empty.
     pub fn in_buffer<A: Allocator>(
         baseline: &T,
@@ -111,7 +106,7 @@ impl<'a, T: Delta> Patch<'a, T> {
         buffer: &'a mut Buffer<A>,
     ) -> Result<Self> {
         buffer.clear();
-        Self::to_buffer(baseline, sender_check(baseline, None)?, value, buffer, None)
+        Self::to_buffer(baseline, sender_check(baseline, None)?, value, buffer)
     }
 
     pub(super) fn to_slice(
@@ -119,10 +114,10 @@ impl<'a, T: Delta> Patch<'a, T> {
         check: u32,
         value: &T,
         buffer: &'a mut [u8],
-        limits: Option<&Limits>,
+        encoder: Option<&Encoder<'_>>,
     ) -> Result<Self> {
         let staging = &mut Staging::new();
-        let len = Self::encode(baseline, check, value, Window::fixed(buffer, staging), limits)?;
+        let len = Self::encode(baseline, check, value, Window::fixed(buffer, staging), encoder)?;
         Ok(Self::from_bytes(&buffer[..len]))
     }
 
@@ -131,11 +126,9 @@ impl<'a, T: Delta> Patch<'a, T> {
         check: u32,
         value: &T,
         buffer: &'a mut Buffer<A>,
-        limits: Option<&Limits>,
     ) -> Result<Self> {
         let staging = &mut Staging::new();
-        let outcome =
-            Self::encode(baseline, check, value, Window::growing(buffer, staging), limits);
+        let outcome = Self::encode(baseline, check, value, Window::growing(buffer, staging), None);
         outcome.inspect_err(|_| buffer.clear())?;
         Ok(Self::from_bytes(buffer))
     }
@@ -145,13 +138,15 @@ impl<'a, T: Delta> Patch<'a, T> {
         check: u32,
         value: &T,
         window: Window<'w>,
-        limits: Option<&'w Limits>,
+        encoder: Option<&'w Encoder<'w>>,
     ) -> Result<usize> {
-        let mut writer = match limits {
-            Some(limits) => Writer::limited(window, limits),
+        let mut writer = match encoder {
+            Some(Encoder { limits, context }) => {
+                Writer::limited(window, limits).with_context(context)
+            }
             None => Writer::new(window),
         };
-        let changed = !T::__same(baseline, value);
+        let changed = !T::__same(baseline, value, writer.__context());
         let (bytes, len) = header(check, changed);
         writer.write_bytes(&bytes[..len]);
         let outcome =
@@ -170,18 +165,41 @@ impl<'a, T: Delta> Patch<'a, T> {
 
     /// As [`apply`](Self::apply). The memory limit covers what the patch adds to `value`.
     pub fn apply_with_limits(&self, value: &mut T, limits: &Limits) -> Result<()> {
-        limits.check_size(self.bytes.len() as u64)?;
-        let changed = self.bytes.first().is_some_and(|first| first & CHANGED != 0);
-        let header = |clock| check(value, limits, clock).map(|check| header(check, changed));
+        Decoder::new().limits(*limits).apply(*self, value)
+    }
+}
+
+impl Encoder<'_> {
+    /// As [`Patch::new`], in this encoder's context. It refuses a patch that would not apply under
+    /// its limits.
+    pub fn patch<'a, T: Delta>(
+        &self,
+        baseline: &T,
+        value: &T,
+        buffer: &'a mut [u8],
+    ) -> Result<Patch<'a, T>> {
+        Patch::to_slice(baseline, sender_check(baseline, Some(self))?, value, buffer, Some(self))
+    }
+}
+
+impl<'a> Decoder<'a> {
+    /// As [`Patch::apply`], under this decoder's limits and in its context. That must serve for
+    /// encoding too, since `value` is encoded to see that it is the baseline.
+    pub fn apply<T: Delta>(&self, patch: Patch<'a, T>, value: &mut T) -> Result<()> {
+        let (bytes, limits) = (patch.bytes, &self.limits);
+        limits.check_size(bytes.len() as u64)?;
+        let changed = bytes.first().is_some_and(|first| first & CHANGED != 0);
+        let header =
+            |clock| check(value, limits, clock, self.context).map(|check| header(check, changed));
         let differs = |(expected, len): ([u8; 4], usize)| {
-            self.bytes.get(..len).is_some_and(|found| *found != expected[..len])
+            bytes.get(..len).is_some_and(|found| *found != expected[..len])
         };
         let usual @ (_, len) = header(Clock::Shared)?;
         // The format lets a writer cover all the digits of its times.
         if differs(usual) && differs(header(Clock::Exact)?) {
             return Err(Cause::WrongBaseline.into());
         }
-        Decoder::new().limits(*limits).run_whole(self.bytes, |reader| {
+        self.run_whole(bytes, |reader| {
             reader.read_bytes(len)?;
             if changed { T::__apply_change(value, reader) } else { Ok(()) }
         })

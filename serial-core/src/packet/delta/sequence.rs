@@ -80,8 +80,8 @@ macro_rules! opened_list {
                 A: Opens<$list, Inner: Codec<T>>,
                 M: Method<T>,
             {
-                fn same(old: &$list, new: &$list) -> bool {
-                    old.len() == new.len() && old.iter().zip(new).all(|(old, new)| M::same(old, new))
+                fn same(old: &$list, new: &$list, context: $crate::Context<'_>) -> bool {
+                    old.len() == new.len() && old.iter().zip(new).all(|(old, new)| M::same(old, new, context))
                 }
 
                 fn write_change(old: &$list, new: &$list, writer: &mut Writer<'_>) -> Result<(), Failed> {

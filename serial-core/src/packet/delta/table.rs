@@ -8,13 +8,15 @@ use crate::error::Cause;
 use crate::traits::sequence::{DUPLICATE, entry_size};
 use crate::traits::table::Table;
 use crate::with::Adapter;
-use crate::{DeserializeOwned, Failed, Reader, Serialize, Writer};
+use crate::{Context, DeserializeOwned, Failed, Reader, Serialize, Writer};
 
 const MISSING: &str = "the patch names a key that does not exist";
 
-pub(crate) fn same<C: Table, M: Method<C::Value>>(old: &C, new: &C) -> bool {
+pub(crate) fn same<C: Table, M: Method<C::Value>>(old: &C, new: &C, context: Context<'_>) -> bool {
     old.entries().len() == new.entries().len()
-        && new.entries().all(|(key, new)| old.find(key).is_some_and(|old| M::same(old, new)))
+        && new
+            .entries()
+            .all(|(key, new)| old.find(key).is_some_and(|old| M::same(old, new, context)))
 }
 
 pub(crate) fn write_change<C: Table<Key: Serialize>, A: Codec<C::Value>, M: Method<C::Value>>(
@@ -26,10 +28,10 @@ pub(crate) fn write_change<C: Table<Key: Serialize>, A: Codec<C::Value>, M: Meth
     if len > max {
         return Err(writer.fail(Cause::TooLong { len, max }));
     }
-    let (mut changed, mut added) = (0, 0);
+    let (mut changed, mut added, context) = (0, 0, writer.__context());
     for (key, new) in new.entries() {
         match old.find(key) {
-            Some(old) => changed += usize::from(!M::same(old, new)),
+            Some(old) => changed += usize::from(!M::same(old, new, context)),
             None => added += 1,
         }
     }
@@ -43,7 +45,9 @@ pub(crate) fn write_change<C: Table<Key: Serialize>, A: Codec<C::Value>, M: Meth
     }
     let entries = || new.entries().enumerate();
     let pairs = entries().filter_map(|(index, (key, new))| Some((index, key, old.find(key)?, new)));
-    for (index, key, old, new) in pairs.filter(|(.., old, new)| !M::same(old, new)).take(changed) {
+    for (index, key, old, new) in
+        pairs.filter(|(.., old, new)| !M::same(old, new, context)).take(changed)
+    {
         (writer.write(key).and_then(|()| M::write_change(old, new, writer)))
             .map_err(|Failed| writer.trace_item(index))?;
     }
@@ -130,6 +134,8 @@ macro_rules! opened_tables {
     ($map:ident, $set:ident, K: [$($key:tt)+] $(, $s:ident: [$($hasher:tt)+])?) => {
         $crate::packet::delta::opened_tables!([$($key)+] [V $(, $s: $($hasher)+)?] $map<K, V $(, $s)?>: V);
         $crate::packet::delta::opened_tables!([$($key)+] [$($s: $($hasher)+)?] $set<K $(, $s)?>: ());
+        // A map whose keys have an adapter is sent whole.
+        $crate::packet::delta::method::opens!([$($s,)?] $map<$crate::with::Native, A $(, $s)?>);
     };
     ([$($key:tt)+] [$($others:tt)*] $table:ty: $value:ty) => {
         const _: () = {
@@ -148,8 +154,8 @@ macro_rules! opened_tables {
                 A: Opens<$table, Inner: Codec<$value>>,
                 M: Method<$value>,
             {
-                fn same(old: &$table, new: &$table) -> bool {
-                    table::same::<_, M>(old, new)
+                fn same(old: &$table, new: &$table, context: $crate::Context<'_>) -> bool {
+                    table::same::<_, M>(old, new, context)
                 }
 
                 fn write_change(old: &$table, new: &$table, writer: &mut Writer<'_>) -> Result<(), Failed> {

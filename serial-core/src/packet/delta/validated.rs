@@ -1,6 +1,7 @@
 //! Types with `#[serial(validate = ..)]`, of which no invalid value may ever be seen.
 
-use crate::{Failed, Reader, Serialize, encoded_len};
+use crate::wire::{Staging, Window};
+use crate::{Failed, Reader, Serialize, Writer, encode};
 
 /// `Clone`, with an error that says why it is needed.
 #[diagnostic::on_unimplemented(
@@ -21,7 +22,9 @@ pub fn apply_validated<T: Copied + Serialize>(
 ) -> Result<(), Failed> {
     if core::mem::needs_drop::<T>() {
         // A few bytes of a patch can cause the copy, so its size counts against the limit.
-        reader.charge(encoded_len(value).unwrap_or(0))?;
+        let staging = &mut Staging::new();
+        let counter = Writer::new(Window::counting(staging)).with_context(reader.whole_context());
+        reader.charge(encode::run(value, counter).unwrap_or(0))?;
     }
     let (start, mut copy) = (reader.position(), value.clone());
     apply(&mut copy, reader)?;

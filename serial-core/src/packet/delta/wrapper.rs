@@ -3,15 +3,15 @@
 use super::members::mark_opened;
 use super::method::{Codec, Inside, Method, Opens, container};
 use crate::with::{DeserializeWith, MaxLen, SerializeWith};
-use crate::{Failed, Reader, Writer};
+use crate::{Context, Failed, Reader, Writer};
 
 container!(elementwise [T] Option<T>: T => MaxLen<MAX, A>);
 
 impl<T, A: Opens<Option<T>, Inner: Codec<T>>, M: Method<T>> Method<Option<T>> for Inside<A, M> {
     #[inline]
-    fn same(old: &Option<T>, new: &Option<T>) -> bool {
+    fn same(old: &Option<T>, new: &Option<T>, context: Context<'_>) -> bool {
         match (old, new) {
-            (Some(old), Some(new)) => M::same(old, new),
+            (Some(old), Some(new)) => M::same(old, new, context),
             _ => old.is_some() == new.is_some(),
         }
     }
@@ -56,8 +56,8 @@ macro_rules! pointer {
             M: Method<T>,
         {
             #[inline]
-            fn same(old: &$pointer<T>, new: &$pointer<T>) -> bool {
-                core::ptr::eq::<T>(&**old, &**new) || M::same(old, new)
+            fn same(old: &$pointer<T>, new: &$pointer<T>, context: Context<'_>) -> bool {
+                core::ptr::eq::<T>(&**old, &**new) || M::same(old, new, context)
             }
 
             fn write_change(old: &$pointer<T>, new: &$pointer<T>, writer: &mut Writer<'_>) -> Result<(), Failed> {

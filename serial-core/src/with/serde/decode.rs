@@ -4,11 +4,10 @@
 //! every element of a collection as if that were a hash table. Each CBOR array or map is a level.
 
 use core::fmt;
-use core::marker::PhantomData;
 
 use serde::de::{
-    Deserialize, DeserializeSeed, Deserializer, EnumAccess, Error, IgnoredAny, MapAccess,
-    SeqAccess, VariantAccess, Visitor,
+    DeserializeSeed, Deserializer, EnumAccess, Error, IgnoredAny, MapAccess, SeqAccess,
+    VariantAccess, Visitor,
 };
 
 use crate::wire::HeapCost;
@@ -17,11 +16,12 @@ use crate::{Failed, Reader};
 /// Options and newtypes take no input, so a type made of only those could recurse for ever.
 const MOST_WRAPPERS: u8 = 64;
 
-pub(super) fn value<'de, T: Deserialize<'de>, D: Deserializer<'de>>(
+pub(super) fn value<'de, S: DeserializeSeed<'de>, D: Deserializer<'de>>(
+    seed: S,
     inner: D,
     reader: &mut Reader<'de, '_>,
-) -> Result<T, D::Error> {
-    Limited::new(PhantomData, reader).deserialize(inner)
+) -> Result<S::Value, D::Error> {
+    Limited::new(seed, reader).deserialize(inner)
 }
 
 /// The reader has the reason, and reports it even if serde's code goes on.

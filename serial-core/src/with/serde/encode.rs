@@ -7,7 +7,7 @@ use crate::wire::Depth;
 /// The message of the error for a value that is too deep, since serde's errors have no kinds.
 pub(super) const TOO_DEEP: &str = "too deep for the stack";
 
-pub(super) fn value<T: Serialize, S: Serializer>(
+pub(super) fn value<T: Serialize + ?Sized, S: Serializer>(
     value: &T,
     depth: Depth,
     inner: S,

@@ -6,10 +6,11 @@ mod encode;
 use alloc::string::{String, ToString};
 use core::convert::Infallible;
 use core::fmt::{self, Display, Write};
+use core::marker::PhantomData;
 
 use cbor4ii::core::{dec, enc};
 use cbor4ii::serde::{DecodeError, Deserializer, EncodeError, Serializer};
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, DeserializeSeed};
 
 use super::{Adapter, DeserializeWith, SerializeWith, With};
 use crate::error::{Cause, Error};
@@ -46,6 +47,13 @@ use crate::{Failed, Reader, Schema, Writer};
 #[non_exhaustive]
 pub struct Serde;
 
+/// `#[serial(serde(typed))]`: stores a value through its serde impls, in the bytes and under the
+/// schema that a derived type of its shape would have. See [`Typed`](crate::Typed).
+#[cfg(feature = "std")]
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct SerdeTyped;
+
 /// The schema of any value that went through serde.
 pub struct Cbor;
 
@@ -73,41 +81,58 @@ impl<T: serde::Serialize + DeserializeOwned> SerializeWith<T> for Serde {
     const __MAKEUP: Makeup = Makeup::LOSSY;
 
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
-        scratch::with(|arena| {
-            let mut cbor = ScratchVec::new_in(arena);
-            let depth = writer.depth().loosened();
-            encode::value(value, depth, &mut Serializer::new(Sink(&mut cbor))).map_err(|why| {
-                match why {
-                    EncodeError::Core(enc::Error::Write(error)) => writer.fail(error),
-                    EncodeError::Custom(message) if *message == *encode::TOO_DEEP => {
-                        writer.fail(Cause::TooDeepForStack)
-                    }
-                    EncodeError::Custom(message) => writer.invalid(OneLine(&message)),
-                    other => writer.invalid(other),
-                }
-            })?;
-            writer.rehearse(&cbor, |reader| read_cbor::<T>(cbor.len(), reader).map(drop))?;
-            if writer.digest_clock().is_some() {
-                // serde does not say which sequences are sets, so no order at all may count.
-                cbor.sort_unstable();
-            }
-            writer.write_varint(cbor.len() as u64);
-            writer.write_bytes(&cbor);
-            Ok(())
+        write_cbor(value, writer, |cbor, writer| {
+            writer
+                .rehearse(cbor, |reader| read_cbor(PhantomData::<T>, cbor.len(), reader).map(drop))
         })
     }
 }
 
 impl<'de, T: DeserializeOwned> DeserializeWith<'de, T> for Serde {
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
-        read_cbor(reader.read_len()?, reader)
+        read_cbor(PhantomData, reader.read_len()?, reader)
     }
 }
 
-fn read_cbor<T: DeserializeOwned>(len: usize, reader: &mut Reader<'_, '_>) -> Result<T, Failed> {
+/// Writes a length and CBOR, once that has passed `check`.
+pub(crate) fn write_cbor<'w, T: serde::Serialize + ?Sized>(
+    value: &T,
+    writer: &mut Writer<'w>,
+    check: impl FnOnce(&[u8], &mut Writer<'w>) -> Result<(), Failed>,
+) -> Result<(), Failed> {
+    scratch::with(|arena| {
+        let mut cbor = ScratchVec::new_in(arena);
+        let depth = writer.depth().loosened();
+        encode::value(value, depth, &mut Serializer::new(Sink(&mut cbor))).map_err(
+            |why| match why {
+                EncodeError::Core(enc::Error::Write(error)) => writer.fail(error),
+                EncodeError::Custom(message) if *message == *encode::TOO_DEEP => {
+                    writer.fail(Cause::TooDeepForStack)
+                }
+                EncodeError::Custom(message) => writer.invalid(OneLine(&message)),
+                other => writer.invalid(other),
+            },
+        )?;
+        check(&cbor, writer)?;
+        if writer.digest_clock().is_some() {
+            // serde does not say which sequences are sets, so no order at all may count.
+            cbor.sort_unstable();
+        }
+        writer.write_varint(cbor.len() as u64);
+        writer.write_bytes(&cbor);
+        Ok(())
+    })
+}
+
+/// Reads `len` bytes of CBOR.
+pub(crate) fn read_cbor<'de, S: DeserializeSeed<'de>>(
+    seed: S,
+    len: usize,
+    reader: &mut Reader<'de, '_>,
+) -> Result<S::Value, Failed> {
     let mut cbor = Deserializer::new(Source(reader.remaining().get(..len).ok_or(Failed)?));
-    reader.unread().iter_mut().for_each(|unread| unread.owner = core::any::type_name::<T>());
-    let outcome = decode::value(&mut cbor, reader);
+    reader.unread().iter_mut().for_each(|unread| unread.owner = core::any::type_name::<S::Value>());
+    let outcome = decode::value(seed, &mut cbor, reader);
     let Source(unread) = cbor.into_inner();
     reader.read_bytes(len - unread.len())?;
     match outcome {
@@ -130,7 +155,7 @@ fn explain(error: DecodeError<Infallible>) -> String {
 }
 
 /// serde's messages quote the input, which must not reach a terminal or a log as control codes.
-struct OneLine<'a>(&'a str);
+pub(crate) struct OneLine<'a>(pub(crate) &'a str);
 
 impl Display for OneLine<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

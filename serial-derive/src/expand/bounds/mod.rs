@@ -13,6 +13,7 @@ use syn::ext::IdentExt;
 use syn::{Generics, Type, parse_quote};
 
 use super::Derive;
+use super::field::adapter_without_numbers;
 use crate::model::{Container, Field};
 use crate::tokens::{self, is_generic};
 
@@ -58,15 +59,34 @@ pub fn header(container: &Container<'_>, derive: Derive) -> TokenStream {
     header_with(container, derive, &predicates(container, derive))
 }
 
+/// The same for the trait that makes the type an adapter for `remote`.
+pub fn adapter_header(container: &Container<'_>, derive: Derive, remote: &Type) -> TokenStream {
+    let (generics, own) = (generics_of(container, derive), derive.trait_path());
+    let predicates = match derive {
+        _ if container.generics.params.is_empty() => Vec::new(),
+        Derive::Serialize => [predicates(container, derive), vec![quote!(Self: #own)]].concat(),
+        _ => vec![quote!(Self: #own)],
+    };
+    header_over(container, &generics, &derive.adapter_path(remote), &predicates)
+}
+
 /// [`inherent_header`] with the bounds of [`header`].
 pub fn bounded_inherent_header(container: &Container<'_>, derive: Derive) -> TokenStream {
     inherent_header_with(container, &predicates(container, derive))
 }
 
 fn predicates(container: &Container<'_>, derive: Derive) -> Vec<TokenStream> {
-    let mut predicates = match &container.attrs.bound {
-        Some(_) => given::predicates(container, derive),
-        None => (container.fields())
+    let mut predicates = match (&container.attrs.bound, &container.attrs.encoding) {
+        (Some(_), _) => given::predicates(container, derive),
+        (None, Some(_)) if container.generics.params.is_empty() => Vec::new(),
+        (None, Some(encoding)) => {
+            let writes = derive == Derive::Schema && !container.attrs.migrations.is_empty();
+            let path =
+                if writes { Derive::Serialize } else { derive }.adapter_path(&parse_quote!(Self));
+            let adapter = adapter_without_numbers(encoding);
+            vec![quote!(#adapter: #path)]
+        }
+        (None, None) => (container.fields())
             .flat_map(|field| inferred::predicates(container, field, derive))
             .collect(),
     };

@@ -1,0 +1,349 @@
+//! What a trace has found, in two forms: one that the encoder and decoder follow, and a schema.
+
+use alloc::boxed::Box;
+use alloc::string::String;
+use alloc::vec;
+use alloc::vec::Vec;
+use std::sync::OnceLock;
+
+use super::trace::{Link, Outline};
+use crate::error::{Error, Failed};
+use crate::schema::definition::{Definition, Entry, Rules, Trace};
+use crate::schema::order::PostOrder;
+use crate::schema::{Integer, Kind};
+use crate::wire::{HeapCost, WireSize};
+
+/// The calls of serde's that a part takes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Form {
+    Bool,
+    Char,
+    U8,
+    U16,
+    U32,
+    U64,
+    U128,
+    I8,
+    I16,
+    I32,
+    I64,
+    I128,
+    F32,
+    F64,
+    String,
+    Unit,
+    Option,
+    Seq,
+    Map,
+    Tuple,
+    Struct,
+    Enum,
+    // From here on, the forms are handled before the value's own code runs.
+    Cbor,
+    /// A level of nesting around its one member.
+    Boxed,
+    /// A field that the type may leave out. A byte says whether its one member follows.
+    Omittable,
+    /// A field that the type passes over, which has no bytes.
+    Ignored,
+}
+
+impl Form {
+    pub(super) fn noun(self) -> String {
+        match (self, self.kind()) {
+            (_, Kind::Int(integer)) => return alloc::format!("`{integer}`"),
+            (Self::Unit, _) => "`()`",
+            (_, Kind::Bool) => "`bool`",
+            (_, Kind::Char) => "`char`",
+            (_, Kind::F32) => "`f32`",
+            (_, Kind::F64) => "`f64`",
+            (_, Kind::String) => "a string",
+            (_, Kind::Option) => "an option",
+            (_, Kind::Seq) => "a sequence",
+            (_, Kind::Map) => "a map",
+            (Self::Tuple, _) => "a tuple",
+            (_, Kind::Struct) => "a struct",
+            (_, Kind::Enum) => "an enum",
+            _ => "a value",
+        }
+        .into()
+    }
+
+    /// The kind of node that it usually is.
+    pub(super) fn kind(self) -> Kind {
+        match self {
+            Self::Bool => Kind::Bool,
+            Self::Char => Kind::Char,
+            Self::U8 => Kind::Int(Integer::U8),
+            Self::U16 => Kind::Int(Integer::U16),
+            Self::U32 => Kind::Int(Integer::U32),
+            Self::U64 => Kind::Int(Integer::U64),
+            Self::U128 => Kind::Int(Integer::U128),
+            Self::I8 => Kind::Int(Integer::I8),
+            Self::I16 => Kind::Int(Integer::I16),
+            Self::I32 => Kind::Int(Integer::I32),
+            Self::I64 => Kind::Int(Integer::I64),
+            Self::I128 => Kind::Int(Integer::I128),
+            Self::F32 => Kind::F32,
+            Self::F64 => Kind::F64,
+            Self::String => Kind::String,
+            Self::Unit | Self::Tuple | Self::Boxed | Self::Ignored => Kind::Tuple,
+            Self::Option | Self::Omittable => Kind::Option,
+            Self::Seq => Kind::Seq,
+            Self::Map => Kind::Map,
+            Self::Struct => Kind::Struct,
+            Self::Enum => Kind::Enum,
+            Self::Cbor => Kind::Cbor,
+        }
+    }
+}
+
+/// How a visitor is given the fields of its struct, or told its variant.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Visit {
+    /// By position. The visitor is a derived one, which takes all the fields.
+    Derived,
+    InOrder,
+    ByName,
+}
+
+/// The root, a field, a variant or an element.
+pub(super) struct Part {
+    pub(super) form: Form,
+    /// Its type is asked for its human-readable form.
+    pub(super) is_readable: bool,
+    pub(super) name: &'static str,
+    pub(super) aliases: &'static [&'static str],
+    /// The name of the type that it is a part of.
+    owner: &'static str,
+    node: &'static OnceLock<Node>,
+}
+
+pub(super) struct Node {
+    pub(super) members: Box<[Part]>,
+    /// The elements of a tuple or array.
+    pub(super) len: usize,
+    /// Of each element of a sequence, or entry of a map.
+    pub(super) item: WireSize,
+    pub(super) heap_cost: HeapCost,
+    /// Equal values have their elements in one order.
+    pub(super) is_ordered: bool,
+    pub(super) visit: Visit,
+    is_map: bool,
+}
+
+impl Part {
+    #[inline]
+    pub(super) fn node(&self) -> &'static Node {
+        self.node.wait()
+    }
+
+    /// The member of an option, a sequence or a form that stands around another.
+    #[inline]
+    pub(super) fn inner(&self) -> &'static Self {
+        &self.node().members[0]
+    }
+
+    pub(super) fn answers_to(&self, name: &str) -> bool {
+        self.name == name || self.aliases.contains(&name)
+    }
+
+    /// Adds this part, which is at `index` in its owner, to the path of `error`.
+    pub(super) fn blame(&self, index: usize, error: &mut Error) {
+        if self.name.is_empty() {
+            error.in_item(index)
+        } else {
+            error.in_member(self.name)
+        }
+        error.in_type(self.owner);
+    }
+
+    /// The same part as a `form` of one member.
+    fn inside(self, form: Form, heap_cost: HeapCost) -> Self {
+        let outer = Self { form, node: Box::leak(Box::default()), ..self };
+        outer.node.get_or_init(|| Node { heap_cost, ..Node::of([self].into()) });
+        outer
+    }
+}
+
+impl Node {
+    fn of(members: Box<[Part]>) -> Self {
+        Self {
+            len: members.len(),
+            members,
+            item: WireSize::VARIABLE,
+            heap_cost: HeapCost::doubling(0),
+            is_ordered: true,
+            visit: Visit::ByName,
+            is_map: false,
+        }
+    }
+
+    /// The number by which a path names the element at `index`. A map's entry is two.
+    pub(super) fn entry(&self, index: usize) -> usize {
+        if self.is_map { index / 2 } else { index }
+    }
+
+    /// What makes the position of an element that of its member. Arrays, sequences and maps repeat
+    /// their one or two.
+    #[inline]
+    pub(super) fn mask(&self) -> usize {
+        if self.members.len() <= 2 { self.members.len().saturating_sub(1) } else { usize::MAX }
+    }
+}
+
+pub(super) struct Shape {
+    pub(super) root: Part,
+    pub(super) definition: &'static Definition,
+}
+
+impl Shape {
+    /// The memory is never freed: there is one shape for each type.
+    pub(super) fn new((root, mut outlines): (Link, Vec<Outline>)) -> Self {
+        let inline = PostOrder::new(outlines.len(), 0..outlines.len(), |at| outlines[at].inline());
+        if inline.has_cycle {
+            // No value holds itself, so the type does something that no trace shows.
+            return Self::new(Outline::opaque());
+        }
+        let mut sizes = vec![WireSize::VARIABLE; outlines.len()];
+        inline.nodes.into_iter().for_each(|at| sizes[at] = outlines[at].size(&sizes));
+        mark_recursion(&mut outlines);
+
+        let maker = Maker {
+            outlines: &outlines,
+            nodes: cells(outlines.len()),
+            definitions: cells(outlines.len()),
+        };
+        for (at, outline) in outlines.iter().enumerate() {
+            maker.nodes[at].get_or_init(|| maker.node(outline, &sizes));
+            maker.definitions[at].get_or_init(|| maker.definition(outline));
+        }
+        Self { root: maker.part(&root, ""), definition: maker.definitions[root.node].wait() }
+    }
+}
+
+fn cells<T>(count: usize) -> &'static [OnceLock<T>] {
+    Vec::from_iter((0..count).map(|_| OnceLock::new())).leak()
+}
+
+/// serde does not show a `Box`, so this finds a place on each cycle to count as a level.
+fn mark_recursion(outlines: &mut [Outline]) {
+    let is_flat = |outline: &Outline| !matches!(outline.form, Form::Seq | Form::Map);
+    // Nothing can stand around the fields of a variant, so each cycle is entered at another node.
+    let roots = (0..outlines.len()).filter(|&at| !outlines[at].is_payload);
+    let order = PostOrder::new(outlines.len(), roots, |at| {
+        let outline = &outlines[at];
+        outline
+            .links
+            .iter()
+            .filter(move |link| is_flat(outline) && link.boxed.is_none())
+            .map(|link| link.node)
+    });
+    let mut ranks = vec![0; outlines.len()];
+    order.nodes.into_iter().enumerate().for_each(|(rank, at)| ranks[at] = rank);
+    for (outline, &rank) in outlines.iter_mut().zip(&ranks).filter(|(outline, _)| is_flat(outline))
+    {
+        for link in outline.links.iter_mut().filter(|link| ranks[link.node] >= rank) {
+            link.boxed.get_or_insert(size_of::<usize>());
+        }
+    }
+}
+
+impl Outline {
+    /// The nodes whose bytes are always a part of its own.
+    fn inline(&self) -> impl Iterator<Item = usize> {
+        let is_record = matches!(self.form, Form::Tuple | Form::Struct);
+        self.links.iter().filter(move |link| is_record && !link.is_omittable).map(|link| link.node)
+    }
+
+    fn size(&self, sizes: &[WireSize]) -> WireSize {
+        match self.kind {
+            Kind::Bool => WireSize::fixed(1),
+            Kind::Char => WireSize::fixed(4),
+            Kind::Int(integer) => WireSize::number(integer.size()),
+            Kind::F32 => WireSize::number(4),
+            Kind::F64 => WireSize::number(8),
+            Kind::Array(len) => self.size_of_links(sizes).repeated(len as usize),
+            Kind::Tuple | Kind::Struct => self.size_of_links(sizes),
+            _ => WireSize::VARIABLE,
+        }
+    }
+
+    fn size_of_links(&self, sizes: &[WireSize]) -> WireSize {
+        let size =
+            |link: &Link| if link.is_omittable { WireSize::VARIABLE } else { sizes[link.node] };
+        WireSize::of_members(&Vec::from_iter(self.links.iter().map(size)))
+    }
+}
+
+struct Maker<'a> {
+    outlines: &'a [Outline],
+    nodes: &'static [OnceLock<Node>],
+    definitions: &'static [OnceLock<Definition>],
+}
+
+impl Maker<'_> {
+    fn part(&self, link: &Link, owner: &'static str) -> Part {
+        let mut part = Part {
+            form: self.outlines[link.node].form,
+            is_readable: link.is_readable,
+            name: link.name,
+            aliases: link.aliases.clone().leak(),
+            owner,
+            node: &self.nodes[link.node],
+        };
+        if let Some(size) = link.boxed.filter(|_| part.form < Form::Cbor) {
+            part = part.inside(Form::Boxed, HeapCost::doubling(size));
+        }
+        if link.is_omittable { part.inside(Form::Omittable, HeapCost::doubling(0)) } else { part }
+    }
+
+    fn node(&self, outline: &Outline, sizes: &[WireSize]) -> Node {
+        let node =
+            Node::of(outline.links.iter().map(|link| self.part(link, outline.name)).collect());
+        let (item, memory) =
+            (outline.size_of_links(sizes), outline.links.iter().map(|link| link.size).sum());
+        Node {
+            len: if let Kind::Array(len) = outline.kind { len as usize } else { node.len },
+            item: if outline.form == Form::Map { item.unpadded() } else { item },
+            heap_cost: if outline.is_vector {
+                HeapCost::doubling(memory)
+            } else {
+                HeapCost::sparse_of(memory)
+            },
+            is_ordered: outline.is_vector,
+            visit: outline.visit,
+            is_map: outline.form == Form::Map,
+            ..node
+        }
+    }
+
+    fn definition(&self, outline: &Outline) -> Definition {
+        let is_removed = |link: &&Link| self.outlines[link.node].form == Form::Ignored;
+        let removed = outline.links.iter().filter(is_removed);
+        let removed = removed.flat_map(|link| link.aliases.iter().copied().chain([link.name]));
+        let stored = outline.links.iter().filter(|link| !is_removed(link));
+        let entries = stored.zip(0..).map(|(link, tag)| self.entry(link).tagged(tag));
+        let definition =
+            Definition::new(outline.name, outline.kind, Vec::from_iter(entries).leak());
+        Definition {
+            trace: Some(Trace::Value),
+            ..definition.removing(Vec::from_iter(removed).leak())
+        }
+    }
+
+    fn entry(&self, link: &Link) -> Entry {
+        let mut ty = &self.definitions[link.node];
+        if link.is_omittable {
+            let option = Definition::new("", Kind::Option, vec![Entry::traced("", ty)].leak());
+            ty = Box::leak(Box::new(Definition { trace: Some(Trace::Omittable), ..option }.into()));
+        }
+        let mut rules =
+            Rules { aliases: link.aliases.clone().leak(), other: link.is_other, ..Rules::NONE };
+        if link.has_default {
+            // A plan never calls it, and leaves the field to serde.
+            rules.default = Some(|_| Err(Failed));
+        }
+        Entry::traced(link.name, ty).ruled(Box::leak(Box::new(rules)))
+    }
+}
