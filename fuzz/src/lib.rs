@@ -11,6 +11,7 @@ pub mod save;
 pub mod schema;
 mod subject;
 mod target;
+pub mod traced;
 pub mod typed;
 mod types;
 

@@ -79,6 +79,15 @@ KINDS: Value = {
     "cbor": Cbor(bytes.fromhex("a1 6161 82 01 3863")),  # {"a": [1, -100]}
 }
 
+# A serde type, as tests/integrations/tests/integrations/typed/bytes.rs defines it.
+CAMP: Value = {
+    "name": "ford",
+    "fires": [(1, 2)],
+    "wood": None,  # Left out by `skip_serializing_if`.
+    "mood": Variant("Alert", 3),
+    "rain": Cbor(bytes.fromhex("6161")),  # "a"
+}
+
 GAME_VERSION = 3
 HERO = 0x3E2E28BBB6D8BDBA
 
@@ -89,4 +98,5 @@ SAVES = {
     "realm-none.sav": saved_realm(0, 10),
     "realm-lz4.sav": saved_realm(1, 150_000),
     "realm-zstd.sav": saved_realm(2, 150_000),
+    "typed.sav": Expected(0, 0x345A90EA3E4E276F, CAMP, None),
 }

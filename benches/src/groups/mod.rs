@@ -12,6 +12,7 @@ mod formats;
 mod packing;
 mod saves;
 mod shapes;
+mod typed;
 
 use harness::Suite;
 
@@ -20,6 +21,7 @@ pub fn suite() -> Suite {
     formats::add(&mut suite);
     everyday::add(&mut suite);
     shapes::add(&mut suite);
+    typed::add(&mut suite);
     packing::add(&mut suite);
     saves::add(&mut suite);
     deltas::add(&mut suite);

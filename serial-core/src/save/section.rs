@@ -67,7 +67,7 @@ impl Current {
         }
         static GRAPHS: PerType<Graph> = PerType::new();
         let (stored, current): (_, &Graph) =
-            (Graph::from_bytes(stored)?, &GRAPHS.get(self.id, self.graph));
+            (Graph::from_bytes(stored)?, GRAPHS.get(self.id, self.graph));
         let known =
             options.migration.stored_version(stored_version).current_version(options.version);
         let plan = Plan::new(&stored, current, known)

@@ -213,6 +213,7 @@ pub(super) struct Strays {
 enum Slot {
     #[default]
     Empty,
+    Skipped,
     Filled(Piece),
     /// A field that `Deserialize` lacks has come in the turn of this one.
     Unknown(&'static str, Result<Piece, Error>),
@@ -247,6 +248,9 @@ pub(super) fn field(
     let turn = strays.named;
     strays.named += 1;
     match (found, write) {
+        (Some(at), None) if !matches!(strays.slots[at], Slot::Filled(_)) => {
+            strays.slots[at] = Slot::Skipped;
+        }
         (_, None) => {}
         (Some(at), Some(_))
             if at < strays.written || matches!(strays.slots[at], Slot::Filled(_)) =>
@@ -292,7 +296,7 @@ pub(super) fn end_fields(
             Slot::Unknown(name, _) if part.form != Form::Ignored => {
                 Err(disagrees(format_args!("`{}` in its place", name.escape_debug()), writer))
             }
-            Slot::Unknown(..) | Slot::Empty => write_absent(part, writer),
+            Slot::Unknown(..) | Slot::Empty | Slot::Skipped => write_absent(part, writer),
         };
         outcome.map_err(|fault| blame(fault, part, 0, writer))?;
     }

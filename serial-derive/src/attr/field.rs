@@ -4,7 +4,7 @@ use syn::{Attribute, Ident, LitStr, Type};
 use super::advice::Bearer;
 use super::migration::Migration;
 use super::parse::{Given, Item, each_item};
-use super::shape::fill_in_shape;
+use super::shape::Shape;
 use crate::errors::Errors;
 
 #[derive(Default)]
@@ -44,8 +44,7 @@ impl Encoding {
                  not a module in quotes: `with = Adapter`",
             ));
         }
-        let mut adapter = item.parsed("Adapter")?;
-        fill_in_shape(&mut adapter);
+        let Shape(adapter) = item.parsed("Adapter")?;
         Ok(Self::With(Box::new(adapter)))
     }
 

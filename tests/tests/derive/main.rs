@@ -3,10 +3,13 @@
 mod adapters;
 mod attributes;
 mod bounds;
+mod context;
 mod enums;
 mod generics;
 mod hygiene;
 mod macros;
 mod recursion;
+mod remote;
+mod shapes;
 mod structs;
 mod unstored;

@@ -183,7 +183,8 @@ impl Dummies {
         false
     }
 
-    /// Counts through the choices made inside `place`, which start at `first`.
+    /// Counts through the choices made inside `place`, which start at `first`. Its own changes
+    /// fastest, and then the last, as a later field is the likelier to have to fit an earlier one.
     fn vary(&mut self, place: Place, first: usize, stop: Stop) -> bool {
         let memory = self.places.entry(place).or_default();
         memory.refusals += 1;
@@ -200,7 +201,11 @@ impl Dummies {
             return *kind < Loose::KINDS;
         }
         let mut seen = BTreeSet::new();
-        for &(place, options) in self.chosen[first..].iter().filter(|it| seen.insert(it.0)) {
+        let (own, inner): (Vec<_>, Vec<_>) = self.chosen[first..]
+            .iter()
+            .filter(|it| seen.insert(it.0))
+            .partition(|it| it.0 == place);
+        for (place, options) in own.into_iter().chain(inner.into_iter().rev()) {
             let choice = &mut self.places.entry(place).or_default().choice;
             *choice = (*choice + 1) % options.max(1);
             if *choice != 0 {

@@ -147,7 +147,9 @@ pub(crate) unsafe fn exact(from: *const u8, to: *mut u8, len: usize) {
             options(nostack),
         );
     }
-    assert!(MAY_HAVE_MASKS, "this processor cannot mask a copy from {from:p} to {to:p}");
+    if !MAY_HAVE_MASKS {
+        unreachable!("this processor cannot mask a copy from {from:p} to {to:p}");
+    }
 }
 
 /// A masked load that is aimed at no memory, as for an empty vector, is very slow.

@@ -3,14 +3,17 @@
 mod adapters;
 mod arenas;
 mod deltas;
+mod enum_maps;
 mod lists;
 mod math;
+mod other_math;
 mod packing;
 mod saves;
 mod scalars;
 mod serde_hostile;
 mod serde_values;
 mod tables;
+mod typed;
 
 use std::fmt::Debug;
 
