@@ -7,3 +7,7 @@ mod from_bincode {}
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/integrations.md")]
 mod integrations {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/serde.md")]
+mod serde_types {}
