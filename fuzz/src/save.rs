@@ -1,9 +1,9 @@
-//! Save files. The parts are those of `docs/format-save.md`, and the settings say whether the
+//! Save files. The parts are those of `docs/formats/save.md`, and the settings say whether the
 //! header's lengths and checksums are made to agree with them.
 
 use serial::mem::{Arena, Buffer};
 use serial::migrate::Plan;
-use serial::save::{Compression, Loaded, Options};
+use serial::save::{Compression, Loaded, Options, Parts};
 use serial::{Limits, Result};
 use serial_tests::random::Rng;
 
@@ -21,6 +21,7 @@ const KEEP_LENGTHS: u8 = 1;
 const KEEP_CHECKSUMS: u8 = 2;
 const IN_ARENA: u8 = 4;
 const SALVAGE: u8 = 8;
+const IN_PARTS: u8 = 16;
 
 const HEADER_LEN: usize = 64;
 const COMPRESSION: usize = 10;
@@ -115,6 +116,15 @@ pub fn run(input: &[u8]) {
     assert!(is_zeros(&file[header.file_len() as usize..]), "other bytes follow the save");
     let _ = within(room, || header.metadata::<Metadata>());
     let Ok(schema) = header.schema() else { return assert!(loaded.is_err()) };
+    if settings & IN_PARTS != 0
+        && let Ok(parts) = within(room, || OPTIONS.open_bytes(file)?.load_parts())
+    {
+        let joined = Parts::new("Hero", &parts.value).draft(&OPTIONS).and_then(|it| it.to_vec());
+        match joined.and_then(|joined| OPTIONS.open_bytes(&joined)?.load_untyped()) {
+            Ok((_, joined)) => assert_eq!(*joined, *payload),
+            Err(error) => assert!(is_limit(&error), "its parts do not join: {error}"),
+        }
+    }
     let Ok(loaded) = loaded else { return };
 
     let plan = Plan::new(&schema, &NEW.graph, Default::default()).expect("the save loaded");
@@ -142,5 +152,5 @@ pub fn seed(selector: u8, rng: &mut Rng) -> Vec<u8> {
     let (header, mut rest) = file.split_at(HEADER_LEN);
     let front = FRONT_LENS.map(|offset| rest.split_off(..field(header, offset)).unwrap());
     let parts = [&[header][..], &front, &[&file[payload_start(&file)..]]].concat();
-    input::join(selector, rng.pick(&[0, SALVAGE, IN_ARENA, KEEP_LENGTHS]), &parts)
+    input::join(selector, rng.pick(&[0, SALVAGE, IN_ARENA, IN_PARTS, KEEP_LENGTHS]), &parts)
 }

@@ -38,6 +38,7 @@ enum Order {
 #[derive(Serialize, Deserialize)]
 struct Veteran {
     #[serde(default, skip_serializing)]
+    #[expect(dead_code, reason = "it stands for a removed field")]
     wide: IgnoredAny,
     #[serde(alias = "name")]
     title: Option<String>,

@@ -1,7 +1,11 @@
-//! Binary serialization for games.
+//! Binary serialization for games: saves that survive crashes and changes to your structs, small
+//! packets, and plain data at the speed of `memcpy`.
 //!
 //! ```
+//! use serial::save::Options;
 //! use serial::{Deserialize, Serialize};
+//!
+//! const SAVES: Options = Options::new().version(1).backups(2);
 //!
 //! #[derive(Serialize, Deserialize, PartialEq, Debug)]
 //! struct Player {
@@ -10,14 +14,37 @@
 //! }
 //!
 //! let player = Player { name: "scout".into(), position: [1.0, 0.0, -4.5] };
-//! let bytes = serial::to_vec(&player)?;
-//! assert_eq!(serial::from_bytes::<Player>(&bytes)?, player);
+//!
+//! // A save describes its own types, so later releases can load it. `write` and `read` use a file.
+//! let save = SAVES.to_vec(&player)?;
+//! assert_eq!(SAVES.from_bytes::<Player>(&save)?.value, player);
+//!
+//! // A packet is the value alone: 18 bytes here.
+//! let packet = serial::to_vec(&player)?;
+//! assert_eq!(serial::from_bytes::<Player>(&packet)?, player);
 //! # Ok::<(), serial::Error>(())
 //! ```
 //!
-//! The bytes carry no field names, so they are about as fast as a copy. The derive also records a
-//! [`schema`], which a save stores once and a connection compares once.
-
+//! New here? The [guide](manual::guide) follows a small game from its first save to its first
+//! networked tick. A game on serde and bincode can [switch by changing two calls](manual::from_bincode),
+//! and there is a [plugin for Bevy](manual::bevy).
+//!
+//! # A tour
+//!
+//! | To | Use | And read |
+//! |---|---|---|
+//! | Encode and decode a value | [`to_vec`], [`to_slice`], [`from_bytes`] | [Types](manual::types) |
+//! | Keep a player's progress | [`save`] | [Saves](manual::saves) |
+//! | Load old saves into changed types, and test that | [Attributes](#loading-older-saves), [`migrate`] | [Migration](manual::migration) |
+//! | Talk over a network, and send only what changed | [`packet`], [`Delta`](trait@Delta) | [Packets](manual::packets), [packing](manual::packing) |
+//! | Run a frame with no allocation | [`mem`], [`from_bytes_in`], [`from_bytes_into`] | [Memory](manual::memory) |
+//! | Store a type that has only serde's traits | `Typed`, `#[serial(serde(typed))]` | [Serde types](manual::serde) |
+//! | Store another crate's type, or store one another way | [Features](#features), [`with`] | [Other crates](manual::integrations), [adapters](manual::adapters) |
+//! | Bound what hostile input may cost | [`Limits`], [`Decoder`], [`Encoder`] | [Limits](manual::limits), [safety](manual::safety) |
+//! | Write a tool that reads data of any type | [`schema`], [`value`] | [The command](manual::command) |
+//!
+#![cfg_attr(all(doc, not(doctest), feature = "derive"), doc = game_serial_derive::__page!("features.md"))]
+#![cfg_attr(all(doc, not(doctest), feature = "derive"), doc = game_serial_derive::__page!("attributes.md"))]
 #![no_std]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 
@@ -36,6 +63,8 @@ mod error;
 mod external;
 #[forbid(unsafe_code)]
 mod limits;
+#[forbid(unsafe_code)]
+pub mod manual;
 pub mod mem;
 #[cfg(feature = "alloc")]
 #[forbid(unsafe_code)]
@@ -74,6 +103,8 @@ pub use encode::to_vec;
 pub use encode::to_writer;
 pub use encode::{Encoder, encoded_len, max_len, to_buffer, to_slice};
 pub use error::{Error, ErrorKind, Failed, Result};
+/// Its [attributes](manual::attributes) are written `#[serial(..)]`.
+///
 #[cfg(feature = "derive")]
 pub use game_serial_derive::{Delta, Deserialize, Schema, Serialize};
 pub use limits::Limits;

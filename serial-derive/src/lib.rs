@@ -9,6 +9,7 @@ mod check;
 mod errors;
 mod expand;
 mod model;
+mod page;
 mod prepare;
 mod tokens;
 
@@ -42,6 +43,13 @@ pub fn derive_schema(input: TokenStream) -> TokenStream {
 #[proc_macro_derive(Delta, attributes(serial))]
 pub fn derive_delta(input: TokenStream) -> TokenStream {
     derive(Derive::Delta, input)
+}
+
+#[doc(hidden)]
+#[proc_macro]
+pub fn __page(path: TokenStream) -> TokenStream {
+    let text = page::read(&syn::parse_macro_input!(path as syn::LitStr).value());
+    proc_macro::TokenTree::from(proc_macro::Literal::string(&text)).into()
 }
 
 fn derive(derive: Derive, input: TokenStream) -> TokenStream {

@@ -1,4 +1,4 @@
-"""Range, Quantize and Rotation: the codes of docs/format-packing.md."""
+"""Range, Quantize and Rotation: the codes of docs/formats/packing.md."""
 
 import math
 import struct

@@ -1,4 +1,4 @@
-"""Reading bytes and bits, as docs/format.md and docs/format-packing.md lay them out."""
+"""Reading bytes and bits, as docs/formats/values.md and docs/formats/packing.md lay them out."""
 
 
 class Invalid(Exception):

@@ -1,4 +1,4 @@
-"""The values of docs/format.md, and their bit forms from docs/format-packing.md."""
+"""The values of docs/formats/values.md, and their bit forms from docs/formats/packing.md."""
 
 import struct
 from collections.abc import Callable

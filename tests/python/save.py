@@ -1,4 +1,4 @@
-"""The save file of docs/format-save.md."""
+"""The save file of docs/formats/save.md."""
 
 import struct
 import subprocess

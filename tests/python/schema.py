@@ -1,4 +1,4 @@
-"""The stored schema of docs/format-schema.md and the fingerprint of docs/format.md."""
+"""The stored schema of docs/formats/schema.md and the fingerprint of docs/formats/values.md."""
 
 from dataclasses import dataclass, field
 from enum import IntEnum

@@ -1,4 +1,4 @@
-"""Holds a decoder that was written from docs/format*.md against the golden saves."""
+"""Holds a decoder that was written from docs/formats against the golden saves."""
 
 import unittest
 from pathlib import Path
@@ -46,7 +46,7 @@ class GoldenSaves(unittest.TestCase):
 
 
 class Examples(unittest.TestCase):
-    """From the tables of docs/format.md."""
+    """From the tables of docs/formats/values.md."""
 
     def test_fingerprints(self) -> None:
         string = Node(Kind.STRING)

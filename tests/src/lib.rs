@@ -31,12 +31,14 @@ macro_rules! pages {
 pages! {
     memory: "docs/memory.md",
     migration: "docs/migration.md",
-    format_schema: "docs/format-schema.md",
+    format_schema: "docs/formats/schema.md",
     packing: "docs/packing.md",
     saves: "docs/saves.md",
-    format: "docs/format.md",
+    format: "docs/formats/values.md",
     limits: "docs/limits.md",
     types: "docs/types.md",
+    adapters: "docs/adapters.md",
+    guide: "docs/guide.md",
     packets: "docs/packets.md",
     readme: "README.md",
 }

@@ -26,6 +26,19 @@ pub type Result<T, E = Error> = core::result::Result<T, E>;
 ///
 /// It prints as `World.players[3].name: invalid UTF-8 at byte 212`. Without the `alloc` feature
 /// only the start of a custom message and the innermost part of a path are kept.
+///
+/// ```
+/// #[derive(serial::Serialize, serial::Deserialize, Debug)]
+/// struct Door {
+///     id: u8,
+///     open: bool,
+/// }
+///
+/// let error = serial::from_bytes::<Door>(&[7, 2]).unwrap_err();
+/// assert_eq!(error.kind(), serial::ErrorKind::InvalidValue);
+/// assert_eq!((error.path(), error.offset()), ("Door.open", Some(1)));
+/// # Ok::<(), serial::Error>(())
+/// ```
 pub struct Error(ManuallyDrop<Details>, Tag);
 
 /// The word by which a `Result` tells an error from a value, since it has the most values to spare.

@@ -20,6 +20,15 @@ const DANGLING: NonNull<u8> = NonNull::<Aligned<()>>::dangling().cast();
 /// The allocator decides where they live: on the heap, in an arena, in fixed storage or in memory
 /// of your own. When it refuses, a call fails with
 /// [`OutOfMemory`](crate::ErrorKind::OutOfMemory) and leaves the buffer as it was.
+///
+/// ```
+/// let mut buffer = serial::mem::Buffer::new();
+/// for tick in 0..60u32 {
+///     serial::to_buffer(&(tick, "ready"), &mut buffer)?; // allocates only the first time
+///     assert_eq!(serial::from_bytes::<(u32, &str)>(&buffer)?, (tick, "ready"));
+/// }
+/// # Ok::<(), serial::Error>(())
+/// ```
 pub struct Buffer<
     #[cfg(feature = "alloc")] A: Allocator = Global,
     #[cfg(not(feature = "alloc"))] A: Allocator,

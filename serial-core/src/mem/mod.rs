@@ -3,6 +3,8 @@
 //! A [`Buffer`] holds encoded bytes, aligned so that decoding can borrow from them. An arena holds
 //! what decoding cannot borrow, and takes it all back at once: `Arena` grows on the heap, and
 //! [`FixedArena`] lives in storage that you supply.
+//!
+//! [The manual](crate::manual::memory) has more, with examples.
 
 mod aligned;
 #[cfg(feature = "alloc")]

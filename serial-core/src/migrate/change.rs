@@ -103,6 +103,14 @@ impl Change {
         }
     }
 
+    /// The same change, in a value that is the field `name` of the struct `root`.
+    #[cfg(feature = "save")]
+    pub(crate) fn in_field(self, root: &str, name: &str) -> Self {
+        let steps = self.path.find(['.', '[']).map_or("", |start| &self.path[start..]);
+        let path = alloc::format!("{}.{}{steps}", root.escape_debug(), name.escape_debug());
+        Self { path, ..self }
+    }
+
     pub(super) fn to_error(&self) -> Error {
         let kind =
             if self.caveat == Caveat::TooNew { ErrorKind::TooNew } else { ErrorKind::Incompatible };

@@ -1,6 +1,6 @@
 //! Reading data that was written for earlier versions of its types.
 //!
-//! Saves do this by themselves. For other data, such as replays and rows of a database, store the
+//! Saves do this by themselves, and [`Releases`] tests it. For other data, such as replays and rows of a database, store the
 //! [schema](crate::schema::Graph::to_bytes) once, and make a [`Plan`] from it.
 //!
 //! ```
@@ -25,6 +25,8 @@
 //! assert_eq!(serial::from_bytes::<Move>(&buffer)?, Move { direction: 3, target: None });
 //! # Ok::<(), serial::Error>(())
 //! ```
+//!
+//! [The manual](crate::manual::migration) has more, with examples.
 
 // A new kind of node must not compile until each walk handles it.
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]

@@ -19,6 +19,17 @@ use crate::wire::{Context, DecodeState, Writer};
 /// The way from the bytes of a stored schema to those of the current one.
 ///
 /// Make it once and apply it to any number of messages, on any thread.
+///
+/// ```
+/// use serial::migrate::{Options, Plan};
+/// use serial::{Limits, mem::Buffer, schema::Graph};
+///
+/// let plan = Plan::new(&Graph::of::<u8>(), &Graph::of::<Option<u16>>(), Options::new())?;
+/// let mut migrated = Buffer::new();
+/// plan.apply(&[7], &mut migrated, &Limits::DEFAULT)?;
+/// assert_eq!(serial::from_bytes::<Option<u16>>(&migrated)?, Some(7));
+/// # Ok::<(), serial::Error>(())
+/// ```
 #[derive(Clone)]
 pub struct Plan {
     stored: Graph,

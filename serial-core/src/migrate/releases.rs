@@ -76,10 +76,24 @@ impl Releases {
 
     /// Stores the schema of `T` as [`Graph::to_bytes`] gives it, and creates the folder if need be.
     ///
-    /// A name has letters, digits and `.-_+`, and does not start with a dot. A recorded schema is
-    /// never replaced: recording it again does nothing, and recording another one under its name
-    /// is an [`ErrorKind::Incompatible`] error.
+    /// A recorded schema is never replaced, and recording the same one again does nothing.
+    ///
+    /// # Errors
+    ///
+    /// - [`ErrorKind::Incompatible`] if the name has another schema or version.
+    /// - [`ErrorKind::InvalidValue`] unless the name has only letters, digits and `.-_+`, with no dot first.
+    /// - [`ErrorKind::Corrupt`] if the name's file is no schema, and [`ErrorKind::Io`] if the system fails.
     pub fn record<T: Schema + ?Sized>(&self, name: &str) -> Result<()> {
+        self.record_schema(name, &Graph::of::<T>())
+    }
+
+    /// As [`record`](Self::record), for a schema that is made at run time.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`record`](Self::record).
+    #[inline]
+    pub fn record_schema(&self, name: &str, schema: &Graph) -> Result<()> {
         let is_allowed = |char: char| char.is_alphanumeric() || ".-_+".contains(char);
         if name.is_empty() || name.starts_with('.') || !name.chars().all(is_allowed) {
             let message = format_args!(
@@ -88,11 +102,12 @@ impl Releases {
             return Err(Error::new(ErrorKind::InvalidValue, message).in_file(&self.folder));
         }
         let file = self.folder.join(format!("{name}.{EXTENSION}"));
-        self.record_in(&file, &self.current::<T>()).map_err(|error| error.in_file(&file))
+        self.record_in(&file, &self.current(schema)).map_err(|error| error.in_file(&file))
     }
 
-    fn current<T: Schema + ?Sized>(&self) -> Graph {
-        let mut graph = Graph::of::<T>();
+    #[inline]
+    fn current(&self, schema: &Graph) -> Graph {
+        let mut graph = schema.clone();
         graph.version = self.version;
         graph
     }
@@ -121,12 +136,24 @@ impl Releases {
 
     /// Gives each release, in order of their names, if `T` can load the data of all of them.
     ///
-    /// Otherwise the error names the file and the fix. Its kind is [`ErrorKind::Incompatible`] for
-    /// changes that lack an attribute or that fail for some values and are not
-    /// [accepted](Self::accept), [`ErrorKind::Corrupt`] for a file that is no schema, and
-    /// [`ErrorKind::NotFound`] if there is no release, since such a check could never fail.
+    /// # Errors
+    ///
+    /// - [`ErrorKind::Incompatible`], with the file and each fix, if a change lacks an attribute, or
+    ///   fails for some values and is not [accepted](Self::accept).
+    /// - [`ErrorKind::NotFound`] if there is no release, since such a check could never fail.
+    /// - [`ErrorKind::Corrupt`] for a file that is no schema, and [`ErrorKind::Io`] if the system fails.
     pub fn check<T: Schema + ?Sized>(&self) -> Result<Vec<Release>> {
-        let current = self.current::<T>();
+        self.check_schema(&Graph::of::<T>())
+    }
+
+    /// As [`check`](Self::check), for a schema that is made at run time.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`check`](Self::check).
+    #[inline]
+    pub fn check_schema(&self, schema: &Graph) -> Result<Vec<Release>> {
+        let current = self.current(schema);
         let files = self.files().map_err(|error| error.in_file(&self.folder))?;
         let check = |file: &PathBuf| {
             check(file, &current, &self.accepted).map_err(|error| error.in_file(file))
@@ -182,7 +209,7 @@ fn check(file: &Path, current: &Graph, accepted: &[String]) -> Result<Release> {
             Some(Change { text, ..change.clone() })
         }
         Effect::Kept | Effect::Converted | Effect::Rounded | Effect::Checked => None,
- Effect::Dropped | Effect::Ignored | Effect::Unseen => None,
+        Effect::Dropped | Effect::Ignored | Effect::Unseen => None,
     });
     if let Some(mut first) = obstacles.next() {
         first.text.extend(obstacles.map(|change| format!("\nand {change}")));

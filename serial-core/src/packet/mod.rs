@@ -11,6 +11,8 @@
 //!
 //! Everything decodes under [`Limits::PACKET`](crate::Limits::PACKET) unless told otherwise, and a
 //! bad packet is an error that leaves the receiver able to take the next.
+//!
+//! [The manual](crate::manual::packets) has more, with examples.
 
 #[cfg(feature = "tokio")]
 mod codec;

@@ -15,7 +15,9 @@ use crate::wire::{Audit, Context, Window, Writer};
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Proof {
     Loads,
-    /// Its type has a rule that could not be tried.
+    /// Its type has a rule that a decode would try.
+    Untried,
+    /// It has a hand-written decoder, which is never tried.
     Unknown,
     /// A tool has made it without the type.
     Untyped,
@@ -49,8 +51,9 @@ pub(super) fn encode<T: Serialize + ?Sized>(
     if cfg!(debug_assertions) {
         check_start(&Graph::of::<T>(), &bytes.joined()?)?;
     }
-    let is_open = needs_whole || doubts.by_hand || parts.len() < rehearsed.len();
-    Ok((bytes, if is_open && whole.is_none() { Proof::Unknown } else { Proof::Loads }))
+    let is_untried = whole.is_none() && (needs_whole || parts.len() < rehearsed.len());
+    let proof = if is_untried { Proof::Untried } else { Proof::Loads };
+    Ok((bytes, if doubts.by_hand { Proof::Unknown } else { proof }))
 }
 
 /// Catches a hand-written impl that does not write what its schema says. Its saves would load

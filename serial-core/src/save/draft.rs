@@ -65,6 +65,15 @@ impl Draft {
     /// a save of a newer [version](Options::version).
     ///
     /// It destroys only a sound save of the same types. Any other file is [kept](super::kept).
+    ///
+    /// # Errors
+    ///
+    /// After an error the old save is still there.
+    ///
+    /// - [`TooNew`](ErrorKind::TooNew) if it is from a newer version of the game.
+    /// - [`Io`](ErrorKind::Io) if it is read-only or in use, the disk is full, or the system fails in another way.
+    /// - [`LimitExceeded`](ErrorKind::LimitExceeded) if the metadata is too large.
+    /// - [`Unsupported`](ErrorKind::Unsupported) if this build lacks the feature for the compression.
     #[cfg(feature = "std")]
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
@@ -88,7 +97,7 @@ impl Draft {
             metadata_schema: &self.metadata.schema,
             doubt: match self.proof {
                 Proof::Loads => None,
-                Proof::Unknown => Some(Reason::Precaution),
+                Proof::Untried | Proof::Unknown => Some(Reason::Precaution),
                 Proof::Untyped => Some(Reason::Replaced),
             },
         };
@@ -109,6 +118,10 @@ impl Draft {
     }
 
     /// Writes the save to `writer`, and flushes it.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](ErrorKind::Io) if the writer fails, which may leave part of a save in it.
     #[cfg(feature = "std")]
     pub fn to_writer(&self, mut writer: impl io::Write) -> Result<()> {
         if self.options.compression == super::Compression::None {

@@ -18,6 +18,16 @@ use crate::traits::DeserializeOwned;
 ///
 /// Reading it takes the same time for any size of payload. Unless it was
 /// [salvaged](Options::salvage), it has passed its own checksums, which say nothing about the payload.
+///
+/// ```
+/// use serial::save::Options;
+///
+/// let bytes = Options::new().version(3).draft(&[0u8; 100])?.metadata("Chapter 2")?.to_vec()?;
+/// let header = Options::new().open_bytes(&bytes)?.into_header();
+/// assert_eq!((header.version(), header.payload_len()), (3, 100));
+/// assert_eq!(header.metadata::<String>()?.as_deref(), Some("Chapter 2"));
+/// # Ok::<(), serial::Error>(())
+/// ```
 pub struct Header {
     pub(super) layout: Layout,
     front: Buffer,
@@ -29,12 +39,20 @@ pub struct Header {
 
 /// The file that a header was read from.
 #[cfg(feature = "std")]
+#[derive(Clone)]
 pub(super) struct Origin {
     pub(super) file: PathBuf,
     /// The same, unless that is a backup.
     pub(super) save: PathBuf,
     /// Completes the error of a load of `save`.
     pub(super) after_failure: fn(&Path, Error) -> Error,
+}
+
+#[cfg(feature = "std")]
+impl Origin {
+    pub(super) fn failed_load(&self, error: Error) -> Error {
+        (self.after_failure)(&self.save, error.in_file(&self.file))
+    }
 }
 
 impl Header {
@@ -135,6 +153,12 @@ impl Header {
         self.naming_file(Graph::from_bytes(schema).map(|schema| Some((schema, bytes))))
     }
 
+    /// An [`InvalidValue`](ErrorKind::InvalidValue) error for a save that has loaded and breaks a rule
+    /// of the caller's. As after any failed load, it names the file, and the next write keeps that.
+    pub fn invalid(&self, message: impl fmt::Display) -> Error {
+        self.failed_load(Error::new(ErrorKind::InvalidValue, message))
+    }
+
     fn metadata_section(&self) -> Option<(&[u8], &[u8])> {
         let [_, schema, bytes] = self.sections();
         (!schema.is_empty()).then_some((schema, bytes))
@@ -164,8 +188,8 @@ impl Header {
     #[cold]
     pub(super) fn failed_load(&self, error: Error) -> Error {
         #[cfg(feature = "std")]
-        if let Some(Origin { file, save, after_failure }) = self.origin.as_deref() {
-            return after_failure(save, error.in_file(file));
+        if let Some(origin) = &self.origin {
+            return origin.failed_load(error);
         }
         error
     }

@@ -1,4 +1,4 @@
-//! The 64 bytes that start a save, as `docs/format-save.md` specifies them.
+//! The 64 bytes that start a save, as `docs/formats/save.md` specifies them.
 
 use core::fmt::Display;
 

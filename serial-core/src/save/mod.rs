@@ -4,7 +4,8 @@
 //! by the rules of [`migrate`](crate::migrate).
 //!
 //! ```
-//! use serial::{Deserialize, Serialize, save};
+//! use serial::save::Options;
+//! use serial::{Deserialize, Serialize};
 //!
 //! #[derive(Serialize)]
 //! struct LastRelease {
@@ -17,13 +18,17 @@
 //!     health: u32,
 //! }
 //!
-//! let bytes = save::to_vec(&LastRelease { hp: 70 })?;
-//! assert_eq!(save::from_bytes::<Player>(&bytes)?.health, 70);
+//! const SAVES: Options = Options::new().version(2).backups(2);
+//!
+//! let old = Options::new().version(1).to_vec(&LastRelease { hp: 70 })?;
+//! assert_eq!(SAVES.from_bytes::<Player>(&old)?.value.health, 70);
 //! # Ok::<(), serial::Error>(())
 //! ```
 //!
-//! The functions here use the default [`Options`]. Metadata goes on a [`Draft`] and comes back from
-//! a [`Header`]. `Slots` manages a folder of named saves. Paths, readers and writers need `std`.
+//! A game keeps one [`Options`] constant, and calls its methods. The functions here are short forms
+//! with version 0 and no backups, for tests and tools. Metadata goes on a [`Draft`] and comes back
+//! from a [`Header`], and [`Slots`] is a folder of named saves. [The manual](crate::manual::saves)
+//! has the rest.
 
 // A new kind of node must not compile until each walk handles it.
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
@@ -42,6 +47,8 @@ mod layout;
 mod magic;
 mod opened;
 mod options;
+mod part;
+mod parts;
 mod pieces;
 #[cfg(feature = "std")]
 mod salvage;
@@ -65,6 +72,8 @@ pub use header::Header;
 pub use opened::Recovery;
 pub use opened::{Loaded, Opened};
 pub use options::Options;
+pub use part::Part;
+pub use parts::Parts;
 #[cfg(feature = "std")]
 pub use salvage::Salvaged;
 #[cfg(feature = "std")]
@@ -76,12 +85,21 @@ use crate::traits::{DeserializeOwned, Serialize};
 /// Saves `value` at `path`, so that a crash at any moment leaves the old save or the new one.
 ///
 /// See [`Draft::write`] for the details.
+///
+/// # Errors
+///
+/// Those of [`Options::write`].
 #[cfg(feature = "std")]
 pub fn write<T: Serialize + ?Sized>(path: impl AsRef<Path>, value: &T) -> Result<()> {
     Options::new().write(path, value)
 }
 
 /// Loads the save at `path`. If there is none, the error is [`NotFound`](ErrorKind::NotFound).
+///
+/// # Errors
+///
+/// Those of [`Options::read`]. This call has version 0, so a save that was written with a
+/// [version](Options::version) is [`TooNew`](ErrorKind::TooNew): load that with the same `Options`.
 #[cfg(feature = "std")]
 pub fn read<T: DeserializeOwned>(path: impl AsRef<Path>) -> Result<T> {
     file::read(&file::System, path.as_ref(), &Options::new())?.0.into_value()
@@ -101,12 +119,20 @@ pub fn read<T: DeserializeOwned>(path: impl AsRef<Path>) -> Result<T> {
 /// }
 /// # Ok::<(), serial::Error>(())
 /// ```
+///
+/// # Errors
+///
+/// [`Io`](ErrorKind::Io) if the folder cannot be listed. Having no such files is no error.
 #[cfg(feature = "std")]
 pub fn kept(path: impl AsRef<Path>) -> Result<Vec<Kept>> {
     file::kept(&file::System, path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
 }
 
 /// Deletes the [`kept`] files of `path`. The save and its backups stay.
+///
+/// # Errors
+///
+/// [`Io`](ErrorKind::Io) if one cannot be deleted.
 #[cfg(feature = "std")]
 pub fn clear_kept(path: impl AsRef<Path>) -> Result<()> {
     file::clear_kept(&file::System, path.as_ref()).map_err(|error| error.in_file(path.as_ref()))
@@ -123,12 +149,20 @@ pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
 }
 
 /// Writes a save of `value` to `writer`, and flushes it.
+///
+/// # Errors
+///
+/// Those of [`Options::to_writer`].
 #[cfg(feature = "std")]
 pub fn to_writer<T: Serialize + ?Sized>(value: &T, writer: impl io::Write) -> Result<()> {
     Options::new().to_writer(value, writer)
 }
 
 /// Loads a save from `reader`, and reads no further than its end.
+///
+/// # Errors
+///
+/// Those of [`Options::from_reader`], with version 0.
 #[cfg(feature = "std")]
 pub fn from_reader<T: DeserializeOwned>(reader: impl io::Read) -> Result<T> {
     Options::new().open_reader(reader)?.verify(Header::failed_load)?.into_value()

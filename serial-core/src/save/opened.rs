@@ -7,7 +7,7 @@ use core::mem::MaybeUninit;
 use super::input::{Bytes, Input, Stored};
 use super::layout::Layout;
 use super::section::Current;
-use super::{Header, Options, blocks};
+use super::{Header, Options, Part, blocks, parts};
 use crate::decode::Decoder;
 use crate::error::{Error, Result};
 use crate::mem::{self, Buffer, Region};
@@ -17,6 +17,16 @@ use crate::unchecked::emplace::{self, Filled};
 use crate::wire::Context;
 
 /// A value from a save, with what there is to know about how it was loaded.
+///
+/// ```
+/// use serial::save::Options;
+///
+/// let old = Options::new().version(1).to_vec(&70u8)?;
+/// let loaded = Options::new().version(2).from_bytes::<u32>(&old)?;
+/// assert_eq!((loaded.value, loaded.header.version()), (70, 1));
+/// assert_eq!(loaded.changes[0].to_string(), "changed from `u8` to `u32`");
+/// # Ok::<(), serial::Error>(())
+/// ```
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Loaded<T> {
@@ -43,6 +53,16 @@ pub struct Recovery {
 }
 
 /// A save of which only the header has been read, from [`Options::open_bytes`] and its relatives.
+///
+/// ```
+/// use serial::save::Options;
+///
+/// let bytes = Options::new().version(1).to_vec("dunes")?;
+/// let opened = Options::new().version(2).open_bytes(&bytes)?;
+/// assert_eq!(opened.header().version(), 1);
+/// assert_eq!(opened.load::<String>()?.value, "dunes");
+/// # Ok::<(), serial::Error>(())
+/// ```
 pub struct Opened<'a> {
     pub(super) header: Header,
     input: Input<'a>,
@@ -83,6 +103,10 @@ impl<'a> Opened<'a> {
     }
 
     /// Reads the payload and decodes it, after migrating it if the type has changed.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Options::read`], with no backup to turn to.
     pub fn load<T: DeserializeOwned>(self) -> Result<Loaded<T>> {
         self.verify(Header::failed_load)?.decode()
     }
@@ -105,6 +129,10 @@ impl<'a> Opened<'a> {
     /// assert!(file.as_ptr_range().contains(&heights.as_ptr().cast()));
     /// # Ok::<(), serial::Error>(())
     /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Options::read`], with no backup to turn to.
     pub fn load_in<T: Deserialize<'a>>(self, arena: &'a impl Region) -> Result<Loaded<T>> {
         let decoder = Decoder::new().arena(arena).context(self.context);
         let (payload, mut ready) = self.verify(Header::failed_load)?.migrate(Current::of::<T>())?;
@@ -119,9 +147,22 @@ impl<'a> Opened<'a> {
         ready.with(value)
     }
 
+    /// Reads the payload and takes it apart. See [`Parts`](super::Parts).
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Options::read`], with no backup to turn to.
+    pub fn load_parts(self) -> Result<Loaded<Vec<Part>>> {
+        self.verify(Header::failed_load)?.into_parts()
+    }
+
     /// The header and the verified, decompressed payload, for tools that lack the Rust type.
     ///
     /// It takes a save of any [`version`](Options::version), and under 1 MiB beyond the payload.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Options::read`], with no backup to turn to.
     pub fn load_untyped(mut self) -> Result<(Header, Buffer)> {
         let payload = self.read_payload().and_then(Bytes::into_buffer);
         self.header.naming_file(payload).map(|payload| (self.header, payload))
@@ -194,6 +235,17 @@ impl<'a> Verified<'a> {
         self.decode_then(|ready, value| Ready { recovery, ..ready }.with(value))
     }
 
+    pub(super) fn into_parts(self) -> Result<Loaded<Vec<Part>>> {
+        let Self { header, payload, .. } = self;
+        Ok(Loaded {
+            value: parts::split(&header, &payload).map_err(|error| header.failed_load(error))?,
+            header,
+            changes: Vec::new(),
+            #[cfg(feature = "std")]
+            recovery: None,
+        })
+    }
+
     fn decode_then<T: DeserializeOwned, R>(
         self,
         finish: impl FnOnce(Ready, Filled<'_, T>) -> Result<R>,
@@ -232,23 +284,7 @@ impl Ready {
         slot: &'s mut MaybeUninit<T>,
     ) -> Result<Filled<'s, T>> {
         let decoder = decoder.limits(self.header.options.limits);
-        let value = decoder.run_whole(payload, |reader| {
-            #[cfg(feature = "serde")]
-            reader.unread().replace(Default::default());
-            let value = emplace::in_slot(slot, reader)?;
-            #[cfg(feature = "serde")]
-            for field in reader.unread().iter().flat_map(|unread| &unread.fields) {
-                let (schema, limits) = (&crate::schema::Graph::of::<T>(), &decoder.limits);
-                self.changes.push(Change::ignored_by_serde(
-                    field.name,
-                    schema,
-                    payload,
-                    field.position,
-                    limits,
-                ));
-            }
-            Ok(value)
-        });
+        let value = decode(decoder, payload, slot, &mut self.changes);
         value.map_err(|error| self.header.failed_load(error))
     }
 
@@ -261,4 +297,31 @@ impl Ready {
             value: value.into_inner(),
         })
     }
+}
+
+/// Decodes a payload, and adds to `changes` the fields that its serde types pass over.
+#[cfg_attr(not(feature = "serde"), allow(unused_variables, clippy::ptr_arg))]
+pub(super) fn decode<'de, 's, T: Deserialize<'de>>(
+    decoder: Decoder<'de>,
+    payload: &'de [u8],
+    slot: &'s mut MaybeUninit<T>,
+    changes: &mut Vec<Change>,
+) -> Result<Filled<'s, T>> {
+    decoder.run_whole(payload, |reader| {
+        #[cfg(feature = "serde")]
+        reader.unread().replace(Default::default());
+        let value = emplace::in_slot(slot, reader)?;
+        #[cfg(feature = "serde")]
+        for field in reader.unread().iter().flat_map(|unread| &unread.fields) {
+            let (schema, limits) = (&crate::schema::Graph::of::<T>(), &decoder.limits);
+            changes.push(Change::ignored_by_serde(
+                field.name,
+                schema,
+                payload,
+                field.position,
+                limits,
+            ));
+        }
+        Ok(value)
+    })
 }

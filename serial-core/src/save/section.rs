@@ -68,18 +68,28 @@ impl Current {
         static GRAPHS: PerType<Graph> = PerType::new();
         let (stored, current): (_, &Graph) =
             (Graph::from_bytes(stored)?, GRAPHS.get(self.id, self.graph));
-        let known =
-            options.migration.stored_version(stored_version).current_version(options.version);
-        let plan = Plan::new(&stored, current, known)
-            .map_err(|error| naming_roots(error, &stored, current))?;
-        let changes = plan.changes().to_vec();
-        if plan.is_identity() {
-            return Ok((bytes, changes));
-        }
-        let mut migrated = Buffer::new();
-        plan.apply_with_context(&bytes, &mut migrated, &options.limits, context)?;
-        Ok((Bytes::Owned(migrated), changes))
+        migrate([&stored, current], bytes, options, stored_version, context)
     }
+}
+
+/// Turns `bytes` of the `stored` schema into those of the `current` one.
+pub(super) fn migrate<'a>(
+    [stored, current]: [&Graph; 2],
+    bytes: Bytes<'a>,
+    options: &Options,
+    stored_version: u32,
+    context: Context<'_>,
+) -> Result<(Bytes<'a>, Vec<Change>)> {
+    let known = options.migration.stored_version(stored_version).current_version(options.version);
+    let plan =
+        Plan::new(stored, current, known).map_err(|error| naming_roots(error, stored, current))?;
+    let changes = plan.changes().to_vec();
+    if plan.is_identity() {
+        return Ok((bytes, changes));
+    }
+    let mut migrated = Buffer::new();
+    plan.apply_with_context(&bytes, &mut migrated, &options.limits, context)?;
+    Ok((Bytes::Owned(migrated), changes))
 }
 
 /// Advice on fields would mislead one who has opened the wrong file, so the error names its type.

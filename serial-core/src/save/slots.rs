@@ -62,16 +62,29 @@ impl Slots {
 
     /// The file of the slot `name`, whether it exists or not. A [`Draft`](super::Draft) can be
     /// written there.
+    ///
+    /// # Errors
+    ///
+    /// [`InvalidValue`](ErrorKind::InvalidValue) if the name is empty or too long. Every call that takes
+    /// a name fails in the same way.
     pub fn path(&self, name: &str) -> Result<PathBuf> {
         Ok(self.folder.join(slot_name::to_file_name(name)?))
     }
 
     /// Saves `value` in the slot `name`, in place of what it held.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Options::write`].
     pub fn save<T: Serialize + ?Sized>(&self, name: &str, value: &T) -> Result<()> {
         self.options.write(self.path(name)?, value)
     }
 
     /// As [`save`](Self::save), with `metadata` for [`list`](Self::list) to show.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Options::write`].
     pub fn save_with_metadata<T, M>(&self, name: &str, value: &T, metadata: &M) -> Result<()>
     where
         T: Serialize + ?Sized,
@@ -83,11 +96,19 @@ impl Slots {
     }
 
     /// Loads the slot `name`, or a backup if it is damaged, as [`Options::read`] does.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Options::read`].
     pub fn load<T: DeserializeOwned>(&self, name: &str) -> Result<Loaded<T>> {
         self.options.read(self.path(name)?)
     }
 
     /// Whether [`list`](Self::list) would show the slot `name`, damaged or not.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](ErrorKind::Io) if the system cannot tell.
     pub fn exists(&self, name: &str) -> Result<bool> {
         let path = self.path(name)?;
         file::exists(&System, &path).map_err(|error| error.in_file(&path))
@@ -95,8 +116,10 @@ impl Slots {
 
     /// Gives the slot `from` the name `to`, with its backups and [kept](super::kept) files.
     ///
-    /// It never replaces a slot. If `to` exists, the error is [`Io`](ErrorKind::Io), and its source
-    /// is `AlreadyExists`.
+    /// # Errors
+    ///
+    /// [`NotFound`](ErrorKind::NotFound) if there is no slot `from`. [`Io`](ErrorKind::Io) if the system
+    /// fails, or with the source `AlreadyExists` if `to` exists: a slot is never replaced.
     pub fn rename(&self, from: &str, to: &str) -> Result<()> {
         let (from, to) = (self.path(from)?, self.path(to)?);
         file::rename(&System, &from, &to).map_err(|error| error.in_file(&from))
@@ -104,17 +127,24 @@ impl Slots {
 
     /// Copies the save in the slot `from`, whatever its types and version, to the new slot `to`.
     ///
-    /// If the save is damaged or missing, it copies the newest sound backup. As with
-    /// [`rename`](Self::rename), `to` must not exist.
+    /// If the save is damaged or missing, it copies the newest sound backup.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`rename`](Self::rename), and that of the damage if no copy of the save is sound.
     pub fn copy(&self, from: &str, to: &str) -> Result<()> {
         let (from, to) = (self.path(from)?, self.path(to)?);
         file::copy(&System, &from, &to).map_err(|error| error.in_file(&from))
     }
 
-    /// Deletes the slot `name` and its backups, or none of them if one is in use or the save is
-    /// read-only. If there is no such slot, the error is [`NotFound`](ErrorKind::NotFound).
+    /// Deletes the slot `name` and its backups.
     ///
     /// Its [kept](super::kept) files stay, apart from [precautions](super::Reason::Precaution).
+    ///
+    /// # Errors
+    ///
+    /// [`NotFound`](ErrorKind::NotFound) if there is no such slot. [`Io`](ErrorKind::Io), with nothing
+    /// deleted, if a file is in use or the save is read-only.
     pub fn delete(&self, name: &str) -> Result<()> {
         let path = self.path(name)?;
         file::delete(&System, &path).map_err(|error| error.in_file(&path))
@@ -125,6 +155,11 @@ impl Slots {
     ///
     /// It reads no payload. So it sees that a file is cut short or its header is damaged, and only
     /// loading sees damage inside a payload.
+    ///
+    /// # Errors
+    ///
+    /// [`Io`](ErrorKind::Io) if the folder cannot be listed. A missing folder has no slots, and a slot
+    /// that cannot be read has the error in its [`header`](Slot::header).
     pub fn list(&self) -> Result<Vec<Slot>> {
         let file_names = match System.list(file::or_current(&self.folder)) {
             Ok(file_names) => file_names,

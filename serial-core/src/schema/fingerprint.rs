@@ -1,4 +1,4 @@
-//! A 64-bit hash of a schema, as `docs/format.md` specifies it.
+//! A 64-bit hash of a schema, as `docs/formats/values.md` specifies it.
 //!
 //! Each round hashes every node from its members' hashes of the round before. So the result is a
 //! hash of the type unfolded to a fixed depth, whichever Rust types the cycles pass through.

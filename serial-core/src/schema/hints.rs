@@ -40,6 +40,7 @@ impl Blank for Hints {
         other: false,
         merge: None,
         reread: None,
+        version: None,
     };
 }
 
@@ -57,6 +58,8 @@ pub(crate) struct Hints {
     pub(crate) other: bool,
     pub(crate) merge: Option<Hook<Convert>>,
     pub(crate) reread: Option<Reread>,
+    /// The version of the game that wrote a part of a save, if a later one has carried it over.
+    pub(crate) version: Option<u32>,
 }
 
 /// A `migrate` attribute.

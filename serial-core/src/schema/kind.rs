@@ -1,6 +1,6 @@
 use core::fmt;
 
-/// What a node of a schema is. `docs/format.md` gives the bytes of each.
+/// What a node of a schema is. `docs/formats/values.md` gives the bytes of each.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Kind {

@@ -12,6 +12,8 @@ pub(crate) mod bound;
 pub(crate) mod build;
 pub(crate) mod definition;
 pub(crate) mod fingerprint;
+#[cfg(feature = "save")]
+pub(crate) mod graft;
 #[cfg(feature = "alloc")]
 mod graph;
 #[cfg(feature = "alloc")]
@@ -28,7 +30,7 @@ pub(crate) mod per_type;
 #[cfg(feature = "alloc")]
 mod sizes;
 #[cfg(feature = "alloc")]
-mod stored;
+pub(crate) mod stored;
 #[cfg(feature = "alloc")]
 mod stored_hints;
 #[cfg(feature = "alloc")]

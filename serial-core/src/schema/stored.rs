@@ -1,4 +1,4 @@
-//! A schema as bytes, as `docs/format-schema.md` specifies them.
+//! A schema as bytes, as `docs/formats/schema.md` specifies them.
 
 use alloc::vec::Vec;
 
@@ -12,7 +12,7 @@ use crate::limits::Limits;
 use crate::wire::{DecodeState, Reader, WireSize};
 
 /// Of nodes, members and hints together. Migration could not compare more.
-const MAX_PARTS: usize = 1 << 19;
+pub(crate) const MAX_PARTS: usize = 1 << 19;
 
 impl Graph {
     /// The schema in its stable binary form, which [`from_bytes`](Self::from_bytes) reads in this

@@ -1,4 +1,4 @@
-//! The hints of a stored schema, as `docs/format-schema.md` specifies them.
+//! The hints of a stored schema, as `docs/formats/schema.md` specifies them.
 
 use super::definition::{Role, Scope, Trace};
 use super::graph::MemberData;
@@ -23,6 +23,7 @@ const WRAPPED_ROOT: u8 = 11;
 const VERSION: u8 = 12;
 const TRACED: u8 = 13;
 const OMITTABLE: u8 = 14;
+const CARRIED: u8 = 15;
 
 /// The forms of a `migrate` attribute, in order of their numbers: its scope, and whether it keeps
 /// the value.
@@ -76,6 +77,7 @@ impl List {
             self.add(OTHER, owner, &[]);
         }
         hints.merge.iter().for_each(|_| self.add(MERGE, owner, &[]));
+        hints.version.iter().for_each(|&it| self.add_numbers(CARRIED, owner, &[it.into()]));
         if declared != node {
             self.add_numbers(WRAPPED, owner, &[*declared as u64]);
         }
@@ -104,7 +106,9 @@ impl List {
 pub(super) fn read(graph: &mut Graph, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
     let [code] = reader.read_array()?;
     let owner = match code {
-        ALIAS..=OTHER | FORMER_IN_FULL..=WRAPPED => read_index(graph.members.len(), reader)?,
+        ALIAS..=OTHER | FORMER_IN_FULL..=WRAPPED | CARRIED => {
+            read_index(graph.members.len(), reader)?
+        }
         REMOVED | MOVED..=WRAPPED_ROOT | TRACED | OMITTABLE => {
             read_index(graph.nodes.len(), reader)?
         }
@@ -156,6 +160,7 @@ fn read_content(
         WRAPPER => nodes[owner].hints.role = Some(read_role(reader)?),
         TRACED => nodes[owner].hints.trace = Some(Trace::Value),
         OMITTABLE => nodes[owner].hints.trace = Some(Trace::Omittable),
+        CARRIED => members[owner].hints.version = Some(as_version(reader.read_varint()?, reader)?),
         WRAPPED_ROOT => graph.declared_root = owner,
         _ => graph.version = Some(as_version(reader.read_varint()?, reader)?),
     }

@@ -31,6 +31,17 @@ use crate::wire::{Reader, Rehearsal, Writer};
 /// A type that can be encoded.
 ///
 /// Derive it, or see [`Schema`] for an example by hand.
+///
+/// ```
+/// #[derive(serial::Serialize)]
+/// struct Hit {
+///     target: u16,
+///     critical: bool,
+/// }
+///
+/// assert_eq!(serial::to_vec(&Hit { target: 258, critical: true })?, [2, 1, 1]);
+/// # Ok::<(), serial::Error>(())
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be serialized by `serial`",
     label = "no `serial::Serialize` for this type",
@@ -72,6 +83,18 @@ pub trait Serialize: Schema {
 /// A type that can be decoded, and may borrow from an input or arena that lives for `'de`.
 ///
 /// Derive it, or see [`Schema`] for an example by hand.
+///
+/// ```
+/// #[derive(serial::Serialize, serial::Deserialize)]
+/// struct Chat<'a> {
+///     sender: u8,
+///     text: &'a str,
+/// }
+///
+/// let chat: Chat = serial::from_bytes(b"\x07\x02gg")?;
+/// assert_eq!((chat.sender, chat.text), (7, "gg"));
+/// # Ok::<(), serial::Error>(())
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` cannot be deserialized by `serial`",
     label = "no `serial::Deserialize` for this type",

@@ -1,6 +1,8 @@
 //! What decoding and patches need of a map or set.
 
-use crate::wire::HeapCost;
+use super::sequence::DUPLICATE;
+use crate::error::Failed;
+use crate::wire::{HeapCost, Reader};
 
 /// A map, or a set as a map whose values are `()`.
 #[cfg_attr(not(feature = "std"), allow(dead_code))]
@@ -117,3 +119,12 @@ macro_rules! like_map_and_set {
 }
 
 pub(crate) use like_map_and_set;
+
+/// Refuses the key at `start` unless it was new to its table.
+pub(crate) fn check_new(
+    is_new: bool,
+    start: usize,
+    reader: &mut Reader<'_, '_>,
+) -> Result<(), Failed> {
+    if is_new { Ok(()) } else { Err(reader.reject(reader.position() - start, DUPLICATE)) }
+}

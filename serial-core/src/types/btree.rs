@@ -4,11 +4,11 @@ use alloc::collections::btree_map::Entry;
 use alloc::collections::{BTreeMap, BTreeSet};
 use core::mem;
 
-use super::hash::check_new;
 use super::macros::{items_schema, map_schema};
 use crate::schema::element_size;
 use crate::traits::Makeup;
 use crate::traits::sequence::{element, entry_size};
+use crate::traits::table::check_new;
 use crate::traits::table::{Table, like_map_and_set};
 use crate::unchecked::{emplace, heap};
 use crate::wire::HeapCost;

@@ -3,8 +3,8 @@
 use core::mem::needs_drop;
 
 use super::scratch::{self, ScratchVec};
-use crate::traits::sequence::{DUPLICATE, element};
-use crate::traits::table::Table;
+use crate::traits::sequence::element;
+use crate::traits::table::{Table, check_new};
 use crate::unchecked::emplace;
 use crate::wire::WireSize;
 use crate::{Deserialize, Failed, Reader};
@@ -58,14 +58,6 @@ fn clear_for<T: Table>(
     table.empty();
     let bytes = T::HEAP_COST.of(count);
     if table.make_room(count) { Ok(()) } else { Err(reader.out_of_memory(bytes)) }
-}
-
-pub(super) fn check_new(
-    is_new: bool,
-    start: usize,
-    reader: &mut Reader<'_, '_>,
-) -> Result<(), Failed> {
-    if is_new { Ok(()) } else { Err(reader.reject(reader.position() - start, DUPLICATE)) }
 }
 
 /// Decodes each entry over the old one with the same key, so that its allocations fit.

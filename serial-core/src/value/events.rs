@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use super::keys::Keys;
-use super::skim::{self, Skim, Tally};
+use super::skim::{self, Padded, Skim, Tally};
 use super::trail::Level;
 use super::{Value, scalar};
 use crate::error::{Cause, Error, Failed, Result};
@@ -48,7 +48,7 @@ pub enum Event<'a> {
 /// # Ok::<(), serial::Error>(())
 /// ```
 pub struct Events<'a> {
-    whole: &'a [u8],
+    pub(super) whole: &'a [u8],
     rest: &'a [u8],
     state: DecodeState<'a>,
     /// Until it is started.
@@ -150,6 +150,15 @@ impl<'a> Events<'a> {
         tally: Option<(&mut dyn Tally<'a>, usize)>,
         progress: &dyn Fn(usize),
     ) -> bool {
+        self.skim(tally, progress, None)
+    }
+
+    pub(super) fn skim(
+        &mut self,
+        tally: Option<(&mut dyn Tally<'a>, usize)>,
+        progress: &dyn Fn(usize),
+        padded: Option<Padded<'_>>,
+    ) -> bool {
         let (mut level, start) = (self.levels.last().copied(), self.offset());
         let ends_key = level.is_some_and(|level| level.is_at_key());
         let Some(node) = level.as_mut().map_or(self.root, Level::advance) else { return false };
@@ -162,7 +171,8 @@ impl<'a> Events<'a> {
             return false;
         }
         let (tally, row) = tally.unzip();
-        let mut skim = Skim { tally: tally.map(|tally| tally as _), progress };
+        let mut skim =
+            Skim { tally: tally.map(|it| it as _), progress, padded: padded.map(|it| it as _) };
         let reader = &mut Reader::new(self.rest, &mut self.state);
         if skim.value(node, row, 1, reader).is_err() {
             // The events will come to the same flaw, and know the path to it.

@@ -27,6 +27,8 @@ pub(crate) mod encode;
 mod events;
 mod head;
 mod keys;
+#[cfg(feature = "save")]
+mod relocate;
 pub(crate) mod scalar;
 mod skim;
 mod trail;
@@ -41,6 +43,15 @@ pub use events::{Event, Events};
 pub use {head::Head as __Head, skim::Tally as __Tally};
 
 /// A value of any type. Its text borrows from the bytes, and its names from the schema.
+///
+/// ```
+/// use serial::{Limits, schema::Graph, value::Value};
+///
+/// let schema = Graph::of::<(u8, bool)>();
+/// let value = Value::from_bytes(schema.root(), &[7, 1], &Limits::DEFAULT)?;
+/// assert_eq!(value, Value::List(vec![Value::Unsigned(7), Value::Bool(true)]));
+/// # Ok::<(), serial::Error>(())
+/// ```
 #[non_exhaustive]
 pub enum Value<'a> {
     /// A `bool`.

@@ -2,13 +2,14 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::scalar;
 use crate::error::Failed;
 use crate::schema::kind::{float, integer, record};
 use crate::schema::order::PostOrder;
 use crate::schema::{Graph, Kind, Member, Node};
-use crate::wire::Reader;
+use crate::wire::{Reader, varint};
 
 /// How deep a skim may recurse.
 const MAX_HEIGHT: u8 = 24;
@@ -20,6 +21,18 @@ pub trait Tally<'a> {
 
     /// Adds `count` values that take `bytes` in all.
     fn add(&mut self, row: usize, bytes: u64, count: u64);
+}
+
+/// Is told where the padding of a sequence lies, and the alignment that it makes.
+pub(super) type Padded<'s> = &'s mut dyn FnMut(Range<usize>, usize);
+
+/// Tells `padded` of a sequence or set whose `count`, with its padding, takes the bytes in `head`.
+#[inline]
+pub(super) fn report_padding(node: Node<'_>, count: usize, head: Range<usize>, padded: Padded<'_>) {
+    let alignment = node.item_size().alignment();
+    if count > 0 && alignment > 1 {
+        padded(head.start + varint::len(count as u128)..head.end, alignment);
+    }
 }
 
 /// For each node, how many levels its values have at most, or `None` if it cannot be skimmed.
@@ -42,6 +55,7 @@ pub(super) struct Skim<'s, 'a> {
     pub(super) tally: Option<&'s mut dyn Tally<'a>>,
     /// Is told the position now and then.
     pub(super) progress: &'s dyn Fn(usize),
+    pub(super) padded: Option<Padded<'s>>,
 }
 
 impl<'a> Skim<'_, 'a> {
@@ -85,7 +99,13 @@ impl<'a> Skim<'_, 'a> {
                 self.value(node.child(0), row, times, reader)
             }
             Kind::Option => Ok(()),
-            Kind::Seq => self.items(node, reader.read_count(node.item_size())?, row, times, reader),
+            Kind::Seq => {
+                let (start, count) = (reader.position(), reader.read_count(node.item_size())?);
+                if let Some(padded) = &mut self.padded {
+                    report_padding(node, count, start..reader.position(), padded);
+                }
+                self.items(node, count, row, times, reader)
+            }
             Kind::Array(_) => self.items(node, node.array_len().ok_or(Failed)?, row, times, reader),
             Kind::Bool => reader.read_bool().map(drop),
             kind @ (integer!() | float!() | Kind::Char | Kind::Rotation { .. }) => {

@@ -10,6 +10,28 @@ use crate::error::{Cause, Error, ErrorKind, Failed};
 /// Where [`Deserialize`](crate::Deserialize) takes its bytes from.
 ///
 /// References with the lifetime `'de` point into the input or the arena.
+///
+/// ```
+/// use serial::{Deserialize, Failed, Reader, Schema};
+///
+/// struct Die(u8);
+///
+/// impl Schema for Die {
+///     type Wire = u8;
+/// }
+///
+/// impl<'de> Deserialize<'de> for Die {
+///     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+///         match reader.read()? {
+///             face @ 1..=6 => Ok(Self(face)),
+///             _ => Err(reader.invalid("no such face")),
+///         }
+///     }
+/// }
+///
+/// assert!(serial::from_bytes::<Die>(&[7]).is_err());
+/// # Ok::<(), serial::Error>(())
+/// ```
 pub struct Reader<'de, 'r> {
     input: &'de [u8],
     state: &'r mut DecodeState<'de>,

@@ -10,6 +10,26 @@ use crate::limits::Limits;
 ///
 /// Writing bytes never fails on the spot. A full buffer or a broken stream is reported when the
 /// encoding call returns.
+///
+/// ```
+/// use serial::{Failed, Schema, Serialize, Writer};
+///
+/// /// Stored as its letters, whatever holds them.
+/// struct Initials([char; 2]);
+///
+/// impl Schema for Initials {
+///     type Wire = str;
+/// }
+///
+/// impl Serialize for Initials {
+///     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+///         writer.write(&String::from_iter(self.0))
+///     }
+/// }
+///
+/// assert_eq!(serial::to_vec(&Initials(['A', 'Z']))?, b"\x02AZ");
+/// # Ok::<(), serial::Error>(())
+/// ```
 pub struct Writer<'w> {
     pub(super) window: Window<'w>,
     pub(super) error: Option<Error>,

@@ -41,6 +41,8 @@
 //! assert_eq!(serial::to_vec(&race)?, [1, 0, 0, 0, 2, 1, 0, 0]);
 //! # Ok::<(), serial::Error>(())
 //! ```
+//!
+//! [The manual](crate::manual::adapters) has more, with examples.
 
 mod adapted;
 #[cfg(feature = "bitflags")]
@@ -96,6 +98,8 @@ pub use crate::unchecked::cast::With;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// A way to encode `T`: the counterpart of [`Schema`].
+///
+/// The [module](self) has an example, and [the manual](crate::manual::adapters) has more.
 #[diagnostic::on_unimplemented(
     message = "the adapter `{Self}` does not apply to `{T}`",
     note = "`varint` and `range` take integers, `quantize` floats, `sorted` hash maps and sets, and `max_len` strings and collections",

@@ -11,3 +11,7 @@ mod integrations {}
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/serde.md")]
 mod serde_types {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/attributes.md")]
+mod attributes {}

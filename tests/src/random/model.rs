@@ -1,4 +1,4 @@
-//! A schema that tests can build and edit, written out from `docs/format-schema.md` alone.
+//! A schema that tests can build and edit, written out from `docs/formats/schema.md` alone.
 
 use serial::schema::Integer::{self, *};
 use serial::schema::{Graph, Kind};

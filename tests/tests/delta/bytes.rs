@@ -1,4 +1,4 @@
-//! The bytes of each form, as `docs/format-packet.md` gives them.
+//! The bytes of each form, as `docs/formats/packet.md` gives them.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::rc::Rc;

@@ -1,4 +1,4 @@
-//! A file for each form of packet, worked out from `docs/format-packet.md`. They never change.
+//! A file for each form of packet, worked out from `docs/formats/packet.md`. They never change.
 
 use std::collections::BTreeMap;
 

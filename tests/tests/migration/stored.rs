@@ -24,7 +24,7 @@ types! {
     }
 }
 
-/// The example of `docs/format-schema.md`.
+/// The example of `docs/formats/schema.md`.
 const HERO: &str = "06
     0e 00 04 4865726f 02  04 6c696665 01  04 70657473 03
     03 01 01 00 00

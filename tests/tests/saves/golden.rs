@@ -15,7 +15,7 @@ struct Hero {
     name: String,
 }
 
-/// The example of `docs/format-save.md`, worked out from that page.
+/// The example of `docs/formats/save.md`, worked out from that page.
 #[rustfmt::skip]
 const HERO: [&[u8]; 20] = [
     b"\x89SAV\r\n\x1a\n",

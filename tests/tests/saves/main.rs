@@ -22,6 +22,7 @@ mod large;
 mod loadable;
 #[cfg(not(target_family = "wasm"))]
 mod memory;
+mod parts;
 mod round_trip;
 mod salvage;
 #[cfg(not(target_family = "wasm"))]

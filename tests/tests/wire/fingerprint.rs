@@ -14,7 +14,7 @@ struct Player {
     position: [f32; 3],
 }
 
-/// The numbers come from a separate program that follows `docs/format.md`.
+/// The numbers come from a separate program that follows `docs/formats/values.md`.
 #[test]
 fn fingerprints_are_those_of_the_specification() {
     #[derive(Serialize)]

@@ -1,4 +1,4 @@
-//! The bytes of `docs/format.md`, and what happens to bytes that break its rules.
+//! The bytes of `docs/formats/values.md`, and what happens to bytes that break its rules.
 
 mod bulk;
 mod calls;

@@ -1,4 +1,4 @@
-//! A value encoded against an older one. `docs/format-packet.md` gives the bytes.
+//! A value encoded against an older one. `docs/formats/packet.md` gives the bytes.
 //!
 //! [`Method`] is what is done with one type, and each kind of container has one that goes inside.
 //! For every field the derive has [`probe`] pick the most detailed method that its type allows.
@@ -47,6 +47,22 @@ pub mod private {
 /// implement this trait: if it does not, the field is sent whole when its bytes differ.
 ///
 /// The trait has no methods to write. An empty `impl` sends the type whole.
+///
+/// ```
+/// use serial::packet::Patch;
+///
+/// #[derive(serial::Serialize, serial::Deserialize, serial::Delta, Clone)]
+/// struct Match {
+///     map: String,
+///     score: [u8; 2],
+/// }
+///
+/// let mut replica = Match { map: "dunes".into(), score: [0, 0] };
+/// let (now, mut buffer) = (Match { score: [1, 0], ..replica.clone() }, [0; 64]);
+/// Patch::new(&replica, &now, &mut buffer)?.apply(&mut replica)?;
+/// assert_eq!(replica.score, [1, 0]);
+/// # Ok::<(), serial::Error>(())
+/// ```
 #[diagnostic::on_unimplemented(
     message = "`{Self}` does not implement `serial::Delta`",
     note = "for your own type, add `#[derive(Delta)]`",

@@ -1,4 +1,4 @@
-//! Quantization, as `docs/format-packing.md` specifies it.
+//! Quantization, as `docs/formats/packing.md` specifies it.
 //!
 //! Every operation is one that IEEE 754 rounds exactly, so all platforms agree. Their order is
 //! part of the format.

@@ -1,4 +1,4 @@
-//! Smallest-three quaternions, as `docs/format-packing.md` specifies them.
+//! Smallest-three quaternions, as `docs/formats/packing.md` specifies them.
 //!
 //! A quaternion is scaled to a sphere on which the stored components are integers. The one left
 //! out must still be the largest once it has been worked out from them, or a decoded value would

@@ -1,0 +1,149 @@
+//! One field of a save whose fields are known only at run time.
+
+use alloc::string::String;
+use alloc::vec;
+use alloc::vec::Vec;
+use core::fmt;
+use core::mem::MaybeUninit;
+
+use super::checked::{self, Proof};
+use super::input::Bytes;
+use super::pieces::Pieces;
+use super::{Options, opened, section};
+use crate::decode::Decoder;
+use crate::error::{Error, Result};
+use crate::migrate::Change;
+use crate::schema::graft::Graft;
+use crate::schema::hints::Hints;
+use crate::schema::{Graph, Schema};
+use crate::traits::{DeserializeOwned, Serialize};
+use crate::wire::Context;
+
+/// An encoded value with its name and its schema: one of the [`Parts`](super::Parts) of a save.
+pub struct Part {
+    pub(super) name: String,
+    pub(super) aliases: Vec<String>,
+    pub(super) schema: Graph,
+    /// A message of its own, so its padding counts from its own start.
+    pub(super) bytes: Pieces,
+    /// The version of the game that encoded it.
+    pub(super) version: u32,
+    pub(super) options: Options,
+    pub(super) source: Source,
+}
+
+pub(super) enum Source {
+    Encoded {
+        proof: Proof,
+        rehearse: fn(&Part) -> Result<()>,
+    },
+    Loaded {
+        root: alloc::boxed::Box<str>,
+        #[cfg(feature = "std")]
+        origin: Option<std::sync::Arc<super::header::Origin>>,
+    },
+}
+
+impl Part {
+    /// Encodes `value`, which is to be loaded as a `T`. It may borrow what a `T` owns.
+    ///
+    /// It does nothing but encode. If the value needs a trial decode,
+    /// [`Parts::draft`](super::Parts::draft) does that, so it can be on another thread.
+    pub fn new<T: DeserializeOwned>(
+        name: &str,
+        value: &(impl Serialize + ?Sized),
+        options: &Options,
+        context: Context<'_>,
+    ) -> Result<Self> {
+        fn schema_of<V: Schema + ?Sized>(_: &V) -> Graph {
+            Graph::of::<V>().renumbered()
+        }
+        let (bytes, proof) = checked::encode(value, &options.rehearse(false), context)
+            .map_err(|error| in_part(error, "", name))?;
+        let rehearse = |part: &Self| part.load::<T>(&[]).map(drop).map_err(Error::into_refusal);
+        Ok(Self {
+            name: name.into(),
+            aliases: Vec::new(),
+            schema: schema_of(value),
+            bytes,
+            version: options.version,
+            options: *options,
+            source: Source::Encoded { proof, rehearse },
+        })
+    }
+
+    /// Records a former name, so that a release test takes the part for the one that had it.
+    #[must_use]
+    pub fn alias(mut self, former: &str) -> Self {
+        self.aliases.push(former.into());
+        self
+    }
+
+    /// The name of its field in the save.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Decodes it, after migrating it if the type has changed, and gives what was migrated.
+    ///
+    /// It fails as [`Options::read`] does once it has read the file.
+    pub fn load<T: DeserializeOwned>(&self, context: Context<'_>) -> Result<(T, Vec<Change>)> {
+        let stored = self.bytes.joined()?;
+        let migrated = self.migrate(&stored, &Graph::of::<T>().renumbered(), context);
+        let (bytes, mut changes) = migrated.map_err(|error| self.failed_load(error))?;
+        let decoder = Decoder::new().limits(self.options.limits).context(context);
+        let (slot, mut unread) = (&mut MaybeUninit::uninit(), Vec::new());
+        let value = opened::decode::<T>(decoder, &bytes, slot, &mut unread)
+            .map_err(|error| self.failed_load(in_part(error, self.root(), &self.name)))?;
+        changes.extend(unread.into_iter().map(|change| change.in_field(self.root(), &self.name)));
+        Ok((value.into_inner(), changes))
+    }
+
+    fn migrate<'a>(
+        &self,
+        bytes: &'a [u8],
+        current: &Graph,
+        context: Context<'_>,
+    ) -> Result<(Bytes<'a>, Vec<Change>)> {
+        let bytes = Bytes::Borrowed(bytes);
+        if self.schema.to_bytes() == current.to_bytes() {
+            return Ok((bytes, Vec::new()));
+        }
+        // As the one field of a struct, it has the same bytes and gets its whole path in reports.
+        let [stored, current] = [&self.schema, current].map(|schema| {
+            let field = Graft { name: &self.name, schema, hints: Hints::default() };
+            Graph::of_fields(self.root(), vec![field], &[])
+        });
+        section::migrate([&stored, &current], bytes, &self.options, self.version, context)
+    }
+
+    fn root(&self) -> &str {
+        match &self.source {
+            Source::Loaded { root, .. } => root,
+            Source::Encoded { .. } => "",
+        }
+    }
+
+    fn failed_load(&self, error: Error) -> Error {
+        #[cfg(feature = "std")]
+        if let Source::Loaded { origin: Some(origin), .. } = &self.source {
+            return origin.failed_load(error);
+        }
+        error
+    }
+}
+
+fn in_part(mut error: Error, root: &str, name: &str) -> Error {
+    error.in_member(name);
+    error.in_type(root);
+    error
+}
+
+impl fmt::Debug for Part {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Part")
+            .field("name", &self.name)
+            .field("len", &self.bytes.len())
+            .finish_non_exhaustive()
+    }
+}
