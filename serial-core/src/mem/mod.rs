@@ -21,7 +21,9 @@ mod region;
 
 pub use aligned::Aligned;
 #[cfg(feature = "alloc")]
+#[doc(no_inline)]
 pub use allocator_api2::alloc::Global;
+#[doc(no_inline)]
 pub use allocator_api2::alloc::{AllocError, Allocator};
 #[cfg(feature = "alloc")]
 pub use arena::Arena;

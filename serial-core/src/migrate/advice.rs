@@ -158,8 +158,21 @@ impl<'d, 'g> Adviser<'d, 'g> {
         self.sketches[stop.id].is_record || labelled.is_some_and(|it| self.is_variant(stops, it))
     }
 
-    /// A `migrate` goes on the nearest field or variant, and names all that was stored there.
     fn conversion(&self, stops: &[Stop<'g>], index: usize) -> String {
+        let advice = self.nearest_migrate(stops, index);
+        let is_in_serde = |stop| self.owner(stops, stop).is_some_and(Node::is_traced);
+        if !lineage(stops, index).any(is_in_serde) {
+            return advice;
+        }
+        format!(
+            "`#[serial(..)]` is not read inside a serde type, so either use serial's derives in \
+             place of `Typed` and `serde(typed)` all the way down to this value, and put `migrate` \
+             on its field; or {advice}"
+        )
+    }
+
+    /// A `migrate` goes on the nearest field or variant, and names all that was stored there.
+    fn nearest_migrate(&self, stops: &[Stop<'g>], index: usize) -> String {
         let takes_attributes = |stop: &&Stop<'g>| {
             let (Label::Member(member), Some(parent)) = (stop.label, stop.parent) else {
                 return false;

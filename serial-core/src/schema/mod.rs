@@ -83,7 +83,8 @@ use crate::wire::WireSize;
     message = "`{Self}` cannot be serialized or deserialized by `serial`",
     label = "no `serial::Schema` for this type",
     note = "for your own type, add `#[derive(Serialize, Deserialize)]`, or `#[derive(Schema, Deserialize)]` if it is only read",
-    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]` or `#[serial(skip)]`",
+    note = "for a type with serde's traits, enable the feature `serde`, and wrap it in `serial::Typed` or mark the field `#[serial(serde(typed))]`"
 )]
 pub trait Schema {
     /// The type whose bytes and schema this one shares. Only derived and built-in types name

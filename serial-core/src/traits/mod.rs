@@ -46,7 +46,8 @@ use crate::wire::{Reader, Rehearsal, Writer};
     message = "`{Self}` cannot be serialized by `serial`",
     label = "no `serial::Serialize` for this type",
     note = "for your own type, add `#[derive(Serialize)]`",
-    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]` or `#[serial(skip)]`",
+    note = "for a type with serde's traits, enable the feature `serde`, and wrap it in `serial::Typed` or mark the field `#[serial(serde(typed))]`"
 )]
 pub trait Serialize: Schema {
     /// Writes the bytes that [`Schema::Wire`] describes.
@@ -99,7 +100,8 @@ pub trait Serialize: Schema {
     message = "`{Self}` cannot be deserialized by `serial`",
     label = "no `serial::Deserialize` for this type",
     note = "for your own type, add `#[derive(Deserialize)]`",
-    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]` or `#[serial(skip)]`",
+    note = "for a type with serde's traits, enable the feature `serde`, and wrap it in `serial::Typed` or mark the field `#[serial(serde(typed))]`"
 )]
 pub trait Deserialize<'de>: Schema + Sized {
     /// Reads the bytes that [`Schema::Wire`] describes.

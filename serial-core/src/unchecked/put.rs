@@ -476,7 +476,8 @@ impl<'a, T: Serialize + ?Sized> Relay<'a, '_, T> {
     message = "`{Self}` cannot be serialized by `serial`",
     label = "no `serial::Serialize` for this type",
     note = "for your own type, add `#[derive(Serialize)]`",
-    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]`, `#[serial(serde)]` or `#[serial(skip)]`"
+    note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]` or `#[serial(skip)]`",
+    note = "for a type with serde's traits, enable the feature `serde`, and wrap it in `serial::Typed` or mark the field `#[serial(serde(typed))]`"
 )]
 pub unsafe trait Put {
     /// As in [`Schema`].

@@ -125,7 +125,7 @@ pub(super) fn is_caused_by(error: &Error, test: fn(&io::Error) -> bool) -> bool 
 }
 
 /// An error that [`is_bad_media`] on this system.
-#[cfg(test)]
+#[cfg(all(test, any(unix, windows)))]
 pub(super) fn bad_media() -> io::Error {
     io::Error::from_raw_os_error(CODES.bad_media[0])
 }

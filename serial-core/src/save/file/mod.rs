@@ -12,7 +12,7 @@ mod read;
 mod session;
 mod shelf;
 mod system;
-#[cfg(test)]
+#[cfg(all(test, any(unix, windows)))]
 mod tests;
 mod write;
 

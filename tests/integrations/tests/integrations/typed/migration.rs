@@ -200,6 +200,38 @@ fn a_derived_type_with_packed_numbers_loads_into_a_serde_one() {
 }
 
 #[test]
+fn each_way_that_is_advised_converts_a_value_inside() {
+    serde_types! {
+        struct Named { hp: String, mana: u8 }
+    }
+    our_types! {
+        struct Derived { #[serial(migrate(from = u8, with = |hp| hp.to_string()))] hp: String, mana: u8 }
+        struct Above { value: Derived }
+
+        #[serial(migrate(from = Typed<One<Hero>>, with = |Typed(One { value })| Root(named(value))))]
+        struct Root(#[serial(serde(typed))] One<Named>);
+    }
+    fn named(Hero { hp, mana }: Hero) -> One<Named> {
+        One { value: Named { hp: hp.to_string(), mana } }
+    }
+    let file = save::to_vec(&Typed(One { value: Hero { hp: 7, mana: 2 } })).unwrap();
+    assert_says(
+        save::from_bytes::<Typed<One<Named>>>(&file),
+        &[
+            "value.hp",
+            "is not read inside a serde type",
+            "use serial's derives",
+            "on the root type",
+        ],
+    );
+    assert_eq!(
+        save::from_bytes::<Above>(&file).unwrap().value,
+        Derived { hp: "7".into(), mana: 2 }
+    );
+    assert_eq!(save::from_bytes::<Root>(&file).unwrap().0.value, Named { hp: "7".into(), mana: 2 });
+}
+
+#[test]
 fn the_release_test_sees_inside() {
     serde_types! {
         struct Renamed { life: u8, mana: u8 }
