@@ -6,6 +6,7 @@
 //! `subject::Serial`; `Contender::writing` and `Contender::reading` time any other call.
 //! `workload!(world).time(..)` gives the closure a workload's value and puts `clone()` beside it.
 
+mod command;
 mod deltas;
 mod everyday;
 mod formats;
@@ -25,5 +26,6 @@ pub fn suite() -> Suite {
     packing::add(&mut suite);
     saves::add(&mut suite);
     deltas::add(&mut suite);
+    command::add(&mut suite);
     suite
 }

@@ -15,7 +15,7 @@ const CAP_FRACTION: usize = 16;
 
 /// Memory for one frame: quick to hand out, and taken back all at once by [`reset`](Self::reset).
 ///
-/// A reference to it is an [`Allocator`](super::Allocator) whose last block grows, shrinks and is
+/// A reference to it is an [`Allocator`](super#reexports) whose last block grows, shrinks and is
 /// freed in place.
 ///
 /// ```

@@ -7,7 +7,7 @@ use super::chunk::Chunk;
 
 /// An arena in a stack array or a static. It never touches the heap.
 ///
-/// A reference to it is an [`Allocator`](super::Allocator) whose last block grows, shrinks and is
+/// A reference to it is an [`Allocator`](super#reexports) whose last block grows, shrinks and is
 /// freed in place. Other blocks come back at [`reset`](Self::reset).
 ///
 /// ```

@@ -66,8 +66,7 @@ impl Current {
             return Ok((bytes, Vec::new()));
         }
         static GRAPHS: PerType<Graph> = PerType::new();
-        let (stored, current): (_, &Graph) =
-            (Graph::from_bytes(stored)?, GRAPHS.get(self.id, self.graph));
+        let (stored, current) = (Graph::from_bytes(stored)?, &GRAPHS.get(self.id, self.graph));
         migrate([&stored, current], bytes, options, stored_version, context)
     }
 }
