@@ -126,6 +126,7 @@ impl Plan {
             (out.capacity(), Machine::new([&self.stored, &self.current], &self.program, limits));
         let mut failure = None;
         let written = Writer::fill_in(context, out, |writer| {
+            writer.allow_levels(limits);
             let outcome = DecodeState::run(old, limits, |reader| {
                 reader.charge(old.len())?;
                 machine.routine(0, reader, writer).and_then(|()| reader.expect_end())

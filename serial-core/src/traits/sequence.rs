@@ -6,7 +6,7 @@ use crate::schema::Schema;
 use crate::schema::element_size;
 use crate::wire::{HeapCost, Reader, WireSize, Writer};
 
-#[cfg(any(feature = "alloc", feature = "heapless"))]
+#[cfg(any(feature = "alloc", feature = "heapless", feature = "enum-map", feature = "enum-map-3"))]
 pub(crate) const DUPLICATE: &str = "duplicate key or set member";
 
 /// The entries of a map, which are never padded.

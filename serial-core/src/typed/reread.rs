@@ -33,7 +33,8 @@ pub(super) fn value<T: serde::Serialize + DeserializeOwned>(
 ) -> Result<()> {
     let Rereading { stored, limits, ignores_unknown_fields } = rereading;
     let events = Events::within(stored, reader, limits)?;
-    let mut walk = Walk { events, depth: Depth::unlimited(), ignores_unknown_fields };
+    let depth = Depth::limited(limits).loosened();
+    let mut walk = Walk { events, depth, ignores_unknown_fields };
     let outcome = walk.next().and_then(|first| walk.take(PhantomData::<T>, first));
     let value = outcome.map_err(|fault| walk.explain(fault))?;
     let (len, left) =

@@ -50,6 +50,12 @@ impl Depth {
         Self { levels: limit as i64, beyond: Beyond::Refuse { limit } }
     }
 
+    /// As [`unlimited`](Self::unlimited), with the levels of limits that have been raised.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn at_least(limits: &Limits) -> Self {
+        Self::measured(limits.nesting().max(Limits::DEFAULT.nesting()).into(), STACK_ROOM)
+    }
+
     /// For a walk that shows a value to be shallow enough for others, which cannot fail and may
     /// take twice the stack.
     pub(crate) fn scouting(limits: &Limits) -> Self {

@@ -107,6 +107,12 @@ impl<'w> Writer<'w> {
         self.depth
     }
 
+    /// Lets what follows be as deep as a decoder with these limits takes, whatever stack it needs.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn allow_levels(&mut self, limits: &Limits) {
+        self.depth = Depth::at_least(limits);
+    }
+
     /// Replaces the content of `target` with what `write` writes.
     #[inline(always)]
     pub(crate) fn fill(

@@ -132,6 +132,29 @@ fn a_raised_limit_lets_a_plan_go_deeper() {
 }
 
 #[test]
+fn a_raised_limit_lets_a_conversion_give_a_deeper_value() {
+    const LINKS: usize = 20_000;
+    types! {
+        struct Counted { links: u16 }
+        struct Linked {
+            #[serial(migrate(from = u16, with = chain))]
+            links: List<u8>,
+        }
+    }
+    fn chain(links: u16) -> List<u8> {
+        let end = List { next: None, value: 0 };
+        (0..links).fold(end, |next, _| List { next: Some(Box::new(next)), value: 0 })
+    }
+
+    on_stack(128 << 20, || {
+        let (limits, mut out) = (Limits::DEFAULT.with_nesting(30_000), serial::mem::Buffer::new());
+        let old = (LINKS as u16).to_le_bytes();
+        plan::<Counted, Linked>().unwrap().apply(&old, &mut out, &limits).unwrap();
+        assert_eq!(*out, [vec![1; LINKS], vec![0; LINKS + 2]].concat());
+    });
+}
+
+#[test]
 fn the_deepest_value_is_compared_cloned_printed_and_dropped() {
     struct Count(usize);
     impl Write for Count {

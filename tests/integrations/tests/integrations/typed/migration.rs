@@ -263,3 +263,19 @@ fn a_deep_value_migrates_on_a_small_stack() {
         assert_eq!(std::iter::successors(Some(&loaded), |it| it.next.as_deref()).count(), 256);
     });
 }
+
+#[test]
+fn a_value_that_needs_raised_limits_migrates_under_them() {
+    serde_types! {
+        struct Old { next: Option<Box<Old>> }
+        struct New { next: Option<Box<New>>, #[serde(default)] added: u8 }
+    }
+    serial_tests::on_stack(256 << 20, || {
+        let limits = serial::Limits::DEFAULT.with_nesting(10_000);
+        let options = serial::save::Options::new().limits(limits);
+        let chain = (0..9_000).fold(Old { next: None }, |it, _| Old { next: Some(Box::new(it)) });
+        let saved = options.to_vec(&Typed(chain)).unwrap();
+        let loaded = options.from_bytes::<Typed<New>>(&saved).unwrap().value.0;
+        assert_eq!(std::iter::successors(Some(&loaded), |it| it.next.as_deref()).count(), 9_001);
+    });
+}
