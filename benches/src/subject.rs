@@ -17,21 +17,21 @@ impl Library for Serial {
 }
 
 impl<T: Serialize> Encode<T> for Serial {
-    #[inline]
+    #[inline(always)]
     fn encode<'a>(&'a mut self, value: &T, buffer: &'a mut [u8]) -> Option<&'a [u8]> {
         Some(serial::to_slice(value, buffer).ok()?)
     }
 }
 
 impl<T: Serialize> ToVec<T> for Serial {
-    #[inline]
+    #[inline(always)]
     fn to_vec(value: &T) -> Option<impl AsRef<[u8]>> {
         serial::to_vec(value).ok()
     }
 }
 
 impl<'de, T: Deserialize<'de>> Decode<'de, T> for Serial {
-    #[inline]
+    #[inline(always)]
     fn decode(&mut self, bytes: &'de [u8]) -> Option<T> {
         serial::from_bytes(bytes).ok()
     }

@@ -78,7 +78,7 @@ pub fn from_bytes_in<'de, T: Deserialize<'de>>(
 /// assert_eq!((name.as_str(), name.capacity()), ("hi", 64));
 /// # Ok::<(), serial::Error>(())
 /// ```
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn from_bytes_into<'de, T: Deserialize<'de>>(value: &mut T, bytes: &'de [u8]) -> Result<()> {
     Decoder::new().from_bytes_into(value, bytes)
 }
@@ -149,18 +149,21 @@ impl<'a> Decoder<'a> {
     /// The inline route. If `SILENT` it reports no errors, and leaves a failure to the other route.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn decode_small<T: Deserialize<'a>, const SILENT: bool>(&self, bytes: &'a [u8]) -> Result<T> {
-        let state = &mut self.state(bytes);
-        let reader = &mut Reader::new(bytes, state).silent_if(SILENT);
+        // The state ends before `explain`, or the cleanup after a panic would keep it in memory.
         if (if SILENT { T::__WIRE_SIZE.min } else { 0 }..=self.limits.size()).contains(&bytes.len())
-            && let Some(value) = emplace::small_message(reader)
-            && if SILENT { reader.remaining().is_empty() } else { reader.expect_end().is_ok() }
         {
-            return Ok(value);
+            let state = &mut self.state(bytes);
+            let reader = &mut Reader::new(bytes, state).silent_if(SILENT);
+            if let Some(value) = emplace::small_message(reader)
+                && if SILENT { reader.remaining().is_empty() } else { reader.expect_end().is_ok() }
+            {
+                return Ok(value);
+            }
+            if !SILENT {
+                return state.error_of_message(bytes).into_err();
+            }
         }
-        if SILENT || bytes.len() > self.limits.size() {
-            return Self::explain::<T>(self.limits.for_input(bytes.len()), bytes).into_err();
-        }
-        state.error_of_message(bytes).into_err()
+        Self::explain::<T>(self.limits.for_input(bytes.len()), bytes).into_err()
     }
 
     #[cold]
@@ -176,7 +179,7 @@ impl<'a> Decoder<'a> {
     }
 
     /// See [`from_bytes_into`].
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn from_bytes_into<T: Deserialize<'a>>(
         &self,
         value: &mut T,
@@ -185,8 +188,12 @@ impl<'a> Decoder<'a> {
         if const { emplace::is_small::<T>() } {
             self.from_bytes(bytes).map(|new| *value = new)
         } else {
-            self.run_whole(bytes, |reader| reader.read_into(value))
+            self.decode_into(value, bytes)
         }
+    }
+
+    fn decode_into<T: Deserialize<'a>>(self, value: &mut T, bytes: &'a [u8]) -> Result<()> {
+        self.run_whole(bytes, |reader| reader.read_into(value))
     }
 
     /// See [`take_from_bytes`]. The limits take all of `bytes` as the input.

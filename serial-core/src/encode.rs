@@ -72,6 +72,8 @@ pub(crate) fn to_slice_in<'b, T: Serialize + ?Sized>(
     Ok(&mut buffer[..len])
 }
 
+/// Apart from its caller, so that a small message needs no frame.
+#[inline(never)]
 fn fill_slice<T: Serialize + ?Sized>(value: &T, buffer: &mut [u8]) -> Result<usize> {
     run(value, Writer::new(Window::fixed(buffer, &mut Staging::new())))
 }
@@ -95,6 +97,7 @@ fn fill<T: Serialize + ?Sized>(value: &T, target: &mut impl Growable) -> Result<
     }
 }
 
+#[inline(never)]
 fn fill_growing<T: Serialize + ?Sized>(value: &T, target: &mut impl Growable) -> Result<()> {
     Writer::fill(target, |writer| writer.write(value))
 }

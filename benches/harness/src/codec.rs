@@ -1,4 +1,6 @@
 //! One interface to every library, so that all are checked and timed by the same code.
+//!
+//! Each impl is always inlined, so that the interface itself adds no call to any library.
 
 use std::hint::black_box;
 use std::ops::{Deref, Range};

@@ -28,7 +28,7 @@ impl<T> Encode<T> for Rkyv
 where
     T: for<'w, 'a> Serialize<LowSerializer<&'w mut AlignedVec, ArenaHandle<'a>, Failure>>,
 {
-    #[inline]
+    #[inline(always)]
     fn encode<'a>(&'a mut self, value: &T, _: &'a mut [u8]) -> Option<&'a [u8]> {
         self.bytes.clear();
         low::to_bytes_in_with_alloc(value, &mut self.bytes, self.arena.acquire()).ok()?;
@@ -41,7 +41,7 @@ where
     T::Archived:
         for<'a> CheckBytes<LowValidator<'a, Failure>> + Deserialize<T, LowDeserializer<Failure>>,
 {
-    #[inline]
+    #[inline(always)]
     fn decode(&mut self, bytes: &[u8]) -> Option<T> {
         low::deserialize(low::access::<T::Archived, Failure>(bytes).ok()?).ok()
     }
@@ -59,7 +59,7 @@ impl<T> Encode<T> for RkyvSlice
 where
     T: for<'w, 'a> Serialize<LowSerializer<Buffer<'w>, ArenaHandle<'a>, Failure>>,
 {
-    #[inline]
+    #[inline(always)]
     fn encode<'a>(&'a mut self, value: &T, buffer: &'a mut [u8]) -> Option<&'a [u8]> {
         let writer = Buffer::from(&mut *buffer);
         let len = low::to_bytes_in_with_alloc(value, writer, self.0.arena.acquire()).ok()?.len();

@@ -15,21 +15,21 @@ where
     WincodeConfig<Len>: wincode::config::Config,
     T: wincode::SchemaWrite<WincodeConfig<Len>, Src = T>,
 {
-    #[inline]
+    #[inline(always)]
     fn to_vec(value: &T) -> Option<impl AsRef<[u8]>> {
         wincode::config::serialize(value, WincodeConfig::<Len>::new()).ok()
     }
 }
 
 impl<T: bitcode::Encode> ToVec<T> for Bitcode {
-    #[inline]
+    #[inline(always)]
     fn to_vec(value: &T) -> Option<impl AsRef<[u8]>> {
         Some(bitcode::encode(value))
     }
 }
 
 impl<T: speedy::Writable<LittleEndian>> ToVec<T> for Speedy {
-    #[inline]
+    #[inline(always)]
     fn to_vec(value: &T) -> Option<impl AsRef<[u8]>> {
         value.write_to_vec().ok()
     }
@@ -39,14 +39,14 @@ impl<T> ToVec<T> for Rkyv
 where
     T: for<'a> rkyv::Serialize<HighSerializer<AlignedVec, ArenaHandle<'a>, Failure>>,
 {
-    #[inline]
+    #[inline(always)]
     fn to_vec(value: &T) -> Option<impl AsRef<[u8]>> {
         rkyv::to_bytes::<Failure>(value).ok()
     }
 }
 
 impl<T: savefile::Serialize> ToVec<T> for Savefile {
-    #[inline]
+    #[inline(always)]
     fn to_vec(value: &T) -> Option<impl AsRef<[u8]>> {
         let mut bytes = Vec::new();
         savefile::Serializer::bare_serialize(&mut bytes, 0, value).ok()?;
@@ -55,7 +55,7 @@ impl<T: savefile::Serialize> ToVec<T> for Savefile {
 }
 
 impl<T: serde::Serialize> ToVec<T> for Postcard {
-    #[inline]
+    #[inline(always)]
     fn to_vec(value: &T) -> Option<impl AsRef<[u8]>> {
         postcard::to_stdvec(value).ok()
     }

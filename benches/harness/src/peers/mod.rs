@@ -47,7 +47,7 @@ where
     WincodeConfig<Len>: wincode::config::Config,
     T: wincode::SchemaWrite<WincodeConfig<Len>, Src = T>,
 {
-    #[inline]
+    #[inline(always)]
     fn encode<'a>(&'a mut self, value: &T, buffer: &'a mut [u8]) -> Option<&'a [u8]> {
         let mut rest = &mut *buffer;
         wincode::config::serialize_into(&mut rest, value, WincodeConfig::<Len>::new()).ok()?;
@@ -62,7 +62,7 @@ where
     WincodeConfig<Len>: wincode::config::Config,
     T: wincode::SchemaRead<'de, WincodeConfig<Len>, Dst = T>,
 {
-    #[inline]
+    #[inline(always)]
     fn decode(&mut self, bytes: &'de [u8]) -> Option<T> {
         wincode::config::deserialize(bytes, WincodeConfig::<Len>::new()).ok()
     }
@@ -77,14 +77,14 @@ impl Library for Bitcode {
 }
 
 impl<T: bitcode::Encode> Encode<T> for Bitcode {
-    #[inline]
+    #[inline(always)]
     fn encode<'a>(&'a mut self, value: &T, _: &'a mut [u8]) -> Option<&'a [u8]> {
         Some(self.0.encode(value))
     }
 }
 
 impl<'de, T: bitcode::Decode<'de>> Decode<'de, T> for Bitcode {
-    #[inline]
+    #[inline(always)]
     fn decode(&mut self, bytes: &'de [u8]) -> Option<T> {
         self.0.decode(bytes).ok()
     }
@@ -99,14 +99,14 @@ impl Library for Speedy {
 }
 
 impl<T: speedy::Writable<LittleEndian>> Encode<T> for Speedy {
-    #[inline]
+    #[inline(always)]
     fn encode<'a>(&'a mut self, value: &T, buffer: &'a mut [u8]) -> Option<&'a [u8]> {
         Cursor::fill(buffer, |cursor| value.write_to(cursor).ok())
     }
 }
 
 impl<'de, T: speedy::Readable<'de, LittleEndian>> Decode<'de, T> for Speedy {
-    #[inline]
+    #[inline(always)]
     fn decode(&mut self, bytes: &'de [u8]) -> Option<T> {
         T::read_from_buffer_with_ctx(LittleEndian {}, bytes).ok()
     }
@@ -124,14 +124,14 @@ impl Library for Savefile {
 }
 
 impl<T: savefile::Serialize> Encode<T> for Savefile {
-    #[inline]
+    #[inline(always)]
     fn encode<'a>(&'a mut self, value: &T, buffer: &'a mut [u8]) -> Option<&'a [u8]> {
         Cursor::fill(buffer, |cursor| savefile::Serializer::bare_serialize(cursor, 0, value).ok())
     }
 }
 
 impl<T: savefile::Deserialize> Decode<'_, T> for Savefile {
-    #[inline]
+    #[inline(always)]
     fn decode(&mut self, mut bytes: &[u8]) -> Option<T> {
         savefile::Deserializer::bare_deserialize(&mut bytes, 0).ok()
     }
@@ -146,14 +146,14 @@ impl Library for Postcard {
 }
 
 impl<T: serde::Serialize> Encode<T> for Postcard {
-    #[inline]
+    #[inline(always)]
     fn encode<'a>(&'a mut self, value: &T, buffer: &'a mut [u8]) -> Option<&'a [u8]> {
         Some(postcard::to_slice(value, buffer).ok()?)
     }
 }
 
 impl<'de, T: serde::Deserialize<'de>> Decode<'de, T> for Postcard {
-    #[inline]
+    #[inline(always)]
     fn decode(&mut self, bytes: &'de [u8]) -> Option<T> {
         postcard::from_bytes(bytes).ok()
     }
