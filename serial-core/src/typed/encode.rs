@@ -90,7 +90,7 @@ impl<'a, 'w> Encoder<'a, 'w> {
     }
 
     /// Starts a sequence, a map or a tuple of `len` elements or entries.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn items(mut self, form: Form, len: Option<usize>) -> Outcome<Items<'a, 'w>> {
         let part = self.expect(form)?;
         let (node, writer) = (part.node(), self.writer);
@@ -226,12 +226,12 @@ impl<'a, 'w> Serializer for Encoder<'a, 'w> {
         self.items(Form::Seq, len)
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_tuple(self, len: usize) -> Outcome<Items<'a, 'w>> {
         self.items(Form::Tuple, Some(len))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_tuple_struct(self, _: Name, len: usize) -> Outcome<Items<'a, 'w>> {
         self.serialize_tuple(len)
     }
@@ -287,7 +287,7 @@ struct Items<'a, 'w> {
 }
 
 impl Items<'_, '_> {
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn add<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
         let index = self.index;
         let Some(part) = self.node.members.get(index & self.mask).filter(|_| index < self.len)

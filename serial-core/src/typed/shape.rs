@@ -135,7 +135,8 @@ pub(super) struct Node {
 impl Part {
     #[inline]
     pub(super) fn node(&self) -> &'static Node {
-        self.node.wait()
+        // `wait` is a call even when there is nothing to wait for.
+        self.node.get().unwrap_or_else(|| self.node.wait())
     }
 
     /// The member of an option, a sequence or a form that stands around another.
