@@ -53,13 +53,17 @@ impl Depth {
     /// As [`unlimited`](Self::unlimited), with the levels of limits that have been raised.
     #[cfg(feature = "alloc")]
     pub(crate) fn at_least(limits: &Limits) -> Self {
-        Self::measured(limits.nesting().max(Limits::DEFAULT.nesting()).into(), STACK_ROOM)
+        Self::raised(limits, STACK_ROOM)
     }
 
     /// For a walk that shows a value to be shallow enough for others, which cannot fail and may
     /// take twice the stack.
     pub(crate) fn scouting(limits: &Limits) -> Self {
-        Self::measured(limits.nesting().max(Limits::DEFAULT.nesting()).into(), STACK_ROOM / 2)
+        Self::raised(limits, STACK_ROOM / 2)
+    }
+
+    fn raised(limits: &Limits, room: u32) -> Self {
+        Self::measured(limits.nesting().max(Limits::DEFAULT.nesting()).into(), room)
     }
 
     /// For a walk that counts its levels in another way than a decoder does, so that only the stack
