@@ -30,7 +30,7 @@ pub use crate::unchecked::emplace::{
     Emplaced, Take, apart, assemble, assemble_apart, on_stack, replace,
 };
 pub use crate::unchecked::put::{Put, tag as put_tag};
-pub use crate::unchecked::{Decoding, Encoding};
+pub use crate::unchecked::{DecodedPart, Decoding, EncodedPart, Encoding};
 pub use crate::wire::raw::Cursor;
 pub use crate::wire::{BitReader, BitWriter, Rehearsal, Site, WireSize};
 pub use crate::with::computed::{MaxLenOf, Numbers, QuantizeOf, RangeOf};

@@ -22,19 +22,19 @@ use model::Container;
 /// Implements `Serialize` and `Schema`.
 #[proc_macro_derive(Serialize, attributes(serial))]
 pub fn derive_serialize(input: TokenStream) -> TokenStream {
-    derive(Derive::Serialize, input)
+    derive(Derive::Serialize, input.into()).into()
 }
 
 /// Implements `Deserialize`. The type also needs `Schema`, from that derive or from `Serialize`.
 #[proc_macro_derive(Deserialize, attributes(serial))]
 pub fn derive_deserialize(input: TokenStream) -> TokenStream {
-    derive(Derive::Deserialize, input)
+    derive(Derive::Deserialize, input.into()).into()
 }
 
 /// Implements `Schema` alone, for a type that is only read.
 #[proc_macro_derive(Schema, attributes(serial))]
 pub fn derive_schema(input: TokenStream) -> TokenStream {
-    derive(Derive::Schema, input)
+    derive(Derive::Schema, input.into()).into()
 }
 
 /// Implements `Delta`, so that a patch holds only the fields that changed.
@@ -42,7 +42,7 @@ pub fn derive_schema(input: TokenStream) -> TokenStream {
 /// The type also needs `Serialize` and `Deserialize`.
 #[proc_macro_derive(Delta, attributes(serial))]
 pub fn derive_delta(input: TokenStream) -> TokenStream {
-    derive(Derive::Delta, input)
+    derive(Derive::Delta, input.into()).into()
 }
 
 #[doc(hidden)]
@@ -52,10 +52,10 @@ pub fn __page(path: TokenStream) -> TokenStream {
     proc_macro::TokenTree::from(proc_macro::Literal::string(&text)).into()
 }
 
-fn derive(derive: Derive, input: TokenStream) -> TokenStream {
-    let input = match prepare::parse(input.into()) {
+fn derive(derive: Derive, input: proc_macro2::TokenStream) -> proc_macro2::TokenStream {
+    let input = match prepare::parse(input) {
         Ok(input) => input,
-        Err(error) => return error.into_compile_error().into(),
+        Err(error) => return error.into_compile_error(),
     };
     let mut errors = Errors::default();
     let container = Container::new(&input, &mut errors);
@@ -71,5 +71,4 @@ fn derive(derive: Derive, input: TokenStream) -> TokenStream {
         // With stubs in place, the code that uses the type adds no errors of its own.
         Some(errors) => [errors, expand::stubs(derive, &container)].into_iter().collect(),
     }
-    .into()
 }

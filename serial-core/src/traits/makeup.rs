@@ -114,32 +114,33 @@ impl Makeup {
 /// Finds the impls of a type that derived code cannot require of it.
 ///
 /// Where the bound of an impl below does not hold, the compiler takes the item from [`Lacking`].
+/// A user's trait with an item of the same name would make that ambiguous, and could not capture it.
 pub struct ImplsOf<T>(PhantomData<T>);
 
 impl<T: DeserializeOwned> ImplsOf<T> {
     /// Its decoder.
-    pub const REHEARSAL: Option<Rehearsal> = Some(rehearsal::<T>());
+    pub const __SERIAL_REHEARSAL: Option<Rehearsal> = Some(rehearsal::<T>());
 
     /// Whether its decoder has rules that its encoder does not know.
-    pub const MAY_REFUSE: bool = T::__MAY_REFUSE;
+    pub const __SERIAL_MAY_REFUSE: bool = T::__MAY_REFUSE;
 }
 
 impl<T: Serialize> ImplsOf<T> {
     /// Its makeup.
-    pub fn makeup() -> Makeup {
+    pub fn __serial_makeup() -> Makeup {
         T::__MAKEUP
     }
 
     /// Whether their memory shows the two to be one value.
     #[inline(always)]
-    pub fn are_identical(left: &T, right: &T) -> bool {
+    pub fn __serial_are_identical(left: &T, right: &T) -> bool {
         crate::unchecked::put::same_memory(left, right) == Some(true)
     }
 }
 
 impl<T: crate::Schema> ImplsOf<T> {
     /// What the type says of the floats in `value`.
-    pub fn all_finite(value: &T) -> bool {
+    pub fn __serial_all_finite(value: &T) -> bool {
         value.all_finite()
     }
 }
@@ -148,23 +149,23 @@ impl<T: crate::Schema> ImplsOf<T> {
 pub trait Lacking {
     /// Its memory is not known.
     #[inline(always)]
-    fn are_identical<T>(_: &T, _: &T) -> bool {
+    fn __serial_are_identical<T>(_: &T, _: &T) -> bool {
         false
     }
 
     /// No float is known.
-    fn all_finite<T>(_: &T) -> bool {
+    fn __serial_all_finite<T>(_: &T) -> bool {
         true
     }
 
     /// There is no decoder to try.
-    const REHEARSAL: Option<Rehearsal> = None;
+    const __SERIAL_REHEARSAL: Option<Rehearsal> = None;
 
     /// Nothing speaks against it.
-    const MAY_REFUSE: bool = false;
+    const __SERIAL_MAY_REFUSE: bool = false;
 
     /// Only an enum with no fields can be bit-packed without being `Serialize`.
-    fn makeup() -> Makeup {
+    fn __serial_makeup() -> Makeup {
         Makeup::EXACT
     }
 }

@@ -43,7 +43,7 @@ pub fn expand(
                             __private::validate_written(self, #check, #site, __writer)?;
                             __private::validate_reloaded(self, __writer)?;
                         )*
-                        __writer.write(<#wire>::from_ref(self))
+                        __serial::Writer::write(__writer, <#wire>::from_ref(self))
                     }
                 }
             }
@@ -54,8 +54,8 @@ pub fn expand(
 
                 #[inline]
                 fn deserialize(__reader: &mut __serial::Reader<'__de, '_>) -> __private::Result<Self> {
-                    let __start = __reader.position();
-                    let __value = __reader.read::<#wire>()?.into_inner();
+                    let __start = __serial::Reader::position(__reader);
+                    let __value = <#wire>::into_inner(__serial::Reader::read::<#wire>(__reader)?);
                     #(__private::validate_read(&__value, #check, __start, #site, __reader)?;)*
                     __private::Ok(__value)
                 }

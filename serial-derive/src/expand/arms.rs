@@ -6,7 +6,7 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::trace;
+use super::trace::{self, Tracer};
 use crate::model::{Container, Variant};
 
 /// The most variants and fields, together, that share a frame.
@@ -29,7 +29,7 @@ pub struct Match<'a> {
     /// The variables that the arms use, or `()`. The first is the one that is matched.
     variables: [TokenStream; 3],
     /// The one that names a failed field. With none, the arms give a `bool`.
-    tracer: Option<TokenStream>,
+    tracer: Option<Tracer>,
     arms: TokenStream,
 }
 
@@ -37,7 +37,7 @@ impl<'a> Match<'a> {
     pub fn new(
         container: &'a Container<'a>,
         variables: [TokenStream; 3],
-        tracer: Option<TokenStream>,
+        tracer: Option<Tracer>,
     ) -> Self {
         Self { container, is_wide: is_wide(container), variables, tracer, arms: TokenStream::new() }
     }
@@ -58,7 +58,7 @@ impl<'a> Match<'a> {
         if !self.is_wide {
             return self.arms.extend(quote!(Self::#ident #braced #guard => { #steps }));
         }
-        let (body, mismatch) = match &self.tracer {
+        let (body, mismatch) = match self.tracer {
             Some(tracer) => (
                 trace::traced_fields(&variant.fields, tracer, steps),
                 quote!(__private::Err(__private::MISMATCH)),
@@ -82,7 +82,7 @@ impl<'a> Match<'a> {
         let Self { container, is_wide, variables: [matched, ..], tracer, arms } = self;
         let whole = quote!(match #matched { #arms #last_arms });
         match tracer.filter(|_| !is_wide) {
-            Some(tracer) => trace::traced(container, &tracer, &whole),
+            Some(tracer) => trace::traced(container, tracer, &whole),
             None => whole,
         }
     }

@@ -6,6 +6,7 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
 
+use super::trace::Tracer;
 use super::{Derive, arms, bounds, makeup, tags, trace};
 use crate::attr::Encoding;
 use crate::model::{Body, Container, Field, Fields, Variant};
@@ -23,20 +24,22 @@ pub fn expand(container: &Container<'_>) -> Option<TokenStream> {
     };
     let Form { constants, mut bit_size, mut put, mut take } = form;
     if let Some(packed) = &container.attrs.bit_packed {
-        bit_size.extend(quote_spanned!(packed.span=> .packed()));
+        bit_size = quote_spanned!(packed.span=> __private::BitSize::packed(#bit_size));
     }
     if let Some(check) = &container.attrs.validate {
         let (site, check) = (trace::site(), &check.value);
-        put = quote!(__private::validate_put(self, #check, #site, __bits.__writer())?; #put);
+        let writer = writer();
+        put = quote!(__private::validate_put(self, #check, #site, #writer)?; #put);
         take = quote! {
-            let __start = __bits.__position();
+            let __start = __private::BitReader::__position(__bits);
             let __value: __private::Result<Self> = { #take };
             let __value = __value?;
             __private::validate_taken(&__value, #check, __start, #site, __bits)?;
             __private::Ok(__value)
         };
     }
-    let [put, take] = [put, take].map(|steps| trace::traced(container, &quote!(__bits), &steps));
+    let put = trace::traced(container, Tracer::BitWriter, &put);
+    let take = trace::traced(container, Tracer::BitReader, &take);
     let header = bounds::bits_header(container);
     Some(quote! {
         #constants
@@ -68,8 +71,9 @@ pub fn stub(container: &Container<'_>) -> TokenStream {
 pub fn schema(member: &TokenStream) -> (TokenStream, TokenStream) {
     let bit_size = quote!(<Self as __private::Bits>::BIT_SIZE);
     let constants = quote! {
-        const __WIRE_SIZE: __private::WireSize = #bit_size.wire_size();
-        const __MAX_LEN: __private::Option<__private::usize> = __private::Some(#bit_size.max_bytes());
+        const __WIRE_SIZE: __private::WireSize = __private::BitSize::wire_size(#bit_size);
+        const __MAX_LEN: __private::Option<__private::usize> =
+            __private::Some(__private::BitSize::max_bytes(#bit_size));
         const __SIZE_BY_LEN: __private::Option<__private::SizeByLen> = __private::None;
     };
     let ty = quote! {
@@ -140,6 +144,11 @@ pub fn checks(container: &Container<'_>) -> TokenStream {
     fields.chain(whole).map(check).collect()
 }
 
+/// The `Writer` under the bits.
+fn writer() -> TokenStream {
+    quote!(__private::BitWriter::__writer(__bits))
+}
+
 /// The parts of `impl Bits`.
 struct Form {
     constants: TokenStream,
@@ -192,7 +201,7 @@ fn of_struct(container: &Container<'_>, fields: &Fields<'_>) -> Form {
 fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Form {
     let (count, site) = (variants.len(), trace::site());
     let (constants, positions) = tags::positions(variants);
-    let refusals = arms::refusals(container, &quote!(__bits.__writer()));
+    let refusals = arms::refusals(container, &writer());
     let idents = variants.iter().map(|variant| variant.ident);
     let (bit_size, put) = if variants.is_empty() {
         (quote!(of_variants(&[])), quote!(match *self { #refusals }))
@@ -200,13 +209,17 @@ fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Form {
         let position = quote!(match self { #(Self::#idents {} => #positions,)* #refusals });
         (
             quote!(of_tags(#count)),
-            quote!(let __position = #position; __bits.__put_variant(__position, #count); __private::Ok(())),
+            quote! {
+                let __position = #position;
+                __private::BitWriter::__put_variant(__bits, __position, #count);
+                __private::Ok(())
+            },
         )
     } else {
         let extents = variants.iter().map(|variant| bit_size(&variant.fields));
         let arms = variants.iter().zip(&positions).map(|(variant, position)| {
             let (braced, puts) = (variant.fields.braced(), put(&variant.fields));
-            quote!(#braced => { __bits.__put_variant(#position, #count); #puts })
+            quote!(#braced => { __private::BitWriter::__put_variant(__bits, #position, #count); #puts })
         });
         (
             quote!(of_variants(&[#(#extents),*])),
@@ -216,9 +229,9 @@ fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Form {
     let arms =
         variants.iter().map(|Variant { ident, fields, .. }| take(&quote!(Self::#ident), fields));
     let take = quote! {
-        match __bits.__take_variant(#count) {
+        match __private::BitReader::__take_variant(__bits, #count) {
             #(__private::Ok(#positions) => { #arms })*
-            _ => __private::Err(__bits.__trace(#site, __private::Site::WHOLE)),
+            _ => __private::Err(__private::BitReader::__trace(__bits, #site, __private::Site::WHOLE)),
         }
     };
     Form { constants, bit_size: quote!(__private::BitSize::#bit_size), put, take }

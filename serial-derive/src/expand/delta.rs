@@ -8,6 +8,7 @@ use quote::{format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::arms::Match;
+use super::trace::Tracer;
 use super::{Derive, bounds, tags, trace};
 use crate::model::{Body, Container, Field, Fields, Variant};
 
@@ -35,7 +36,7 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
     let helpers = container.fields().filter(|field| !field.is_skipped()).map(helper);
     let inherent = bounds::bounded_inherent_header(container, Derive::Delta);
     quote! {
-        use __private::delta::{Open as _, Stay as _};
+        use __private::delta::Stay as _;
 
         #inherent { #(#helpers)* }
         #implementation
@@ -58,7 +59,7 @@ fn implement(
                 __new: &Self,
                 __writer: &mut __serial::Writer<'_>,
             ) -> __private::Result<()> {
-                let __context = __writer.__context();
+                let __context = __serial::Writer::__context(__writer);
                 #write
             }
 
@@ -95,13 +96,15 @@ fn helper_name(field: &Field<'_>) -> Ident {
 
 fn helper(field: &Field<'_>) -> TokenStream {
     let (name, ty, adapter) = (helper_name(field), field.ty, field.adapter());
-    let steps = (0..PROBE_STEPS).map(|_| quote!(.step()));
+    // Only method syntax can choose by bounds. `Probe` says why no trait can capture these.
+    let steps = (0..PROBE_STEPS).map(|_| quote!(.__serial_settle().__serial_open()));
     let in_place = field.attrs.finite.is_none();
     let method = quote_spanned!(ty.span()=> impl __private::delta::Method<#ty>);
     quote! {
         #[inline]
         fn #name() -> __private::delta::Field<#ty, #method> {
-            __private::delta::Probe::<#ty, #adapter>::START #(#steps)* .finish::<#ty, #in_place>()
+            __private::delta::Probe::<#ty, #adapter>::START #(#steps)*
+                .__serial_finish::<#ty, #in_place>()
         }
     }
 }
@@ -136,7 +139,7 @@ fn pattern(owner: &str, fields: &Fields<'_>) -> TokenStream {
 fn call(field: &Field<'_>, function: &str, owners: &[&str], rest: &TokenStream) -> TokenStream {
     let (helper, function) = (helper_name(field), format_ident!("{function}"));
     let locals = owners.iter().map(|owner| local(owner, field));
-    quote!(Self::#helper().#function(#(#locals,)* #rest))
+    quote!(__private::delta::Field::#function(Self::#helper(), #(#locals,)* #rest))
 }
 
 /// The steps for one list of fields, which are bound by [`pattern`].
@@ -185,26 +188,23 @@ fn of_struct(container: &Container<'_>, fields: &Fields<'_>) -> Bodies {
     });
     // A newtype has the changes of what it wraps, so it has its outline too.
     let mark = fields.newtype().is_none().then(|| quote!(__private::delta::mark_opened(__writer);));
-    let (reader, writer) = (quote!(__reader), quote!(__writer));
     Bodies {
         same: quote!(#old #new #same),
-        write: trace::traced(container, &writer, &quote!(#old #new #write)),
-        apply: trace::traced(container, &reader, &quote!(#value #apply)),
-        outline: trace::traced(container, &writer, &quote!(#old #mark #outline)),
+        write: trace::traced(container, Tracer::Writer, &quote!(#old #new #write)),
+        apply: trace::traced(container, Tracer::Reader, &quote!(#value #apply)),
+        outline: trace::traced(container, Tracer::Writer, &quote!(#old #mark #outline)),
     }
 }
 
 /// The same variant has its tag and the changes of its fields. Another is sent whole.
 fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Bodies {
-    let [old, new, value, reader, writer] =
-        ["old", "new", "value", "reader", "writer"].map(|name| format_ident!("__{name}"));
-    let on = |variables, tracer: Option<&Ident>| {
-        Match::new(container, variables, tracer.map(|it| quote!(#it)))
-    };
+    let [old, new, value] = ["old", "new", "value"].map(|name| format_ident!("__{name}"));
+    let (reader, writer) = (Tracer::Reader, Tracer::Writer);
+    let on = |variables, tracer| Match::new(container, variables, tracer);
     let mut same = on([quote!(#old), quote!(#new), quote!(__context)], None);
-    let mut write = on([quote!(#old), quote!(#new), quote!(#writer)], Some(&writer));
-    let mut apply = on([quote!(#value), quote!(#reader), quote!(())], Some(&reader));
-    let mut outline = on([quote!(#old), quote!(#writer), quote!(())], Some(&writer));
+    let mut write = on([quote!(#old), quote!(#new), quote!(#writer)], Some(writer));
+    let mut apply = on([quote!(#value), quote!(#reader), quote!(())], Some(reader));
+    let mut outline = on([quote!(#old), quote!(#writer), quote!(())], Some(writer));
     // A variant with no stored field is its tag, and needs no arm.
     let tagged = variants.iter().zip(tags::expressions(variants));
     for (variant, tag) in tagged.filter(|(variant, _)| variant.fields.stored().next().is_some()) {
@@ -212,48 +212,59 @@ fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> Bodies {
             of_fields(&variant.fields);
         let [old, new, value] =
             ["old", "new", "value"].map(|owner| pattern(owner, &variant.fields));
-        let (ident, write_tag) = (variant.ident, quote!(__writer.write_varint(#tag as _);));
+        let (ident, write_tag) =
+            (variant.ident, quote!(__serial::Writer::write_varint(__writer, #tag as _);));
         same.arm(variant, &old, &quote!(match __new { Self::#ident #new => #is_same, _ => false }));
         outline.arm(variant, &old, &quote!(#write_tag #outlines));
         let change = quote!(Self::#ident #new => { #write_tag #writes });
-        write.arm(variant, &old, &quote!(match __new { #change _ => __writer.write(__new) }));
-        apply.guarded_arm(variant, &value, &quote!(if __reader.__skip_tag(#tag)), &applies);
+        write.arm(
+            variant,
+            &old,
+            &quote!(match __new { #change _ => __serial::Writer::write(__writer, __new) }),
+        );
+        apply.guarded_arm(
+            variant,
+            &value,
+            &quote!(if __serial::Reader::__skip_tag(__reader, #tag)),
+            &applies,
+        );
     }
-    let outline = outline.finish(&quote!(_ => __writer.write(__old)));
+    let outline = outline.finish(&quote!(_ => __serial::Writer::write(__writer, __old)));
     Bodies {
         same: same.finish(&quote!(_ => __private::delta::discriminant(__old) == __private::delta::discriminant(__new))),
-        write: write.finish(&quote!(_ => __writer.write(__new))),
-        apply: apply.finish(&quote!(_ => __reader.read_into(__value))),
+        write: write.finish(&quote!(_ => __serial::Writer::write(__writer, __new))),
+        apply: apply.finish(&quote!(_ => __serial::Reader::read_into(__reader, __value))),
         outline: quote!(__private::delta::mark_opened(__writer); #outline),
     }
 }
 
 /// A field is compared by its bytes, unless it has not changed at all, which is quicker to see.
 fn of_packed(container: &Container<'_>, fields: &Fields<'_>) -> TokenStream {
-    let steps = |step: &dyn Fn(&Field<'_>) -> TokenStream| {
+    let steps = |tracer, step: &dyn Fn(&Field<'_>) -> TokenStream| {
         let steps = fields.stored().map(|field| trace::or_blame(field, &quote!(()), &step(field)));
-        trace::traced(container, &quote!(__bits), &quote!(#(#steps)* __private::Ok(())))
+        trace::traced(container, tracer, &quote!(#(#steps)* __private::Ok(())))
     };
     let is_same = |field: &Field<'_>| {
         let (member, ty) = (&field.member, field.ty);
         let [old, new] = [quote!(&__old.#member), quote!(&__new.#member)];
-        let identical = quote!(__private::ImplsOf::<#ty>::are_identical(#old, #new));
+        let identical = quote!(__private::ImplsOf::<#ty>::__serial_are_identical(#old, #new));
         let [old, new] = [old, new].map(|value| field.adapt("from_ref", value));
         quote!((#identical || __private::delta::same_bytes(#old, #new, __context)))
     };
-    let puts = steps(&|field| {
+    let puts = steps(Tracer::BitWriter, &|field| {
         let (member, is_same) = (&field.member, is_same(field));
         let new = field.adapt("from_ref", quote!(&__new.#member));
         quote!(__private::delta::put_if_changed(!#is_same, #new, __bits))
     });
-    let takes = steps(&|field| {
+    let takes = steps(Tracer::BitReader, &|field| {
         let member = &field.member;
         let value = field.adapt("from_mut", quote!(&mut __value.#member));
         quote!(__private::delta::take_if_changed(#value, __bits))
     });
-    let write = quote!(__writer.__write_bits(|__bits| { #puts }));
-    let apply = quote!(__reader.__read_bits(|__bits| { #takes }));
-    let outline = quote!(__private::delta::mark_opened(__writer); __writer.write(__old));
+    let write = quote!(__serial::Writer::__write_bits(__writer, |__bits| { #puts }));
+    let apply = quote!(__serial::Reader::__read_bits(__reader, |__bits| { #takes }));
+    let outline =
+        quote!(__private::delta::mark_opened(__writer); __serial::Writer::write(__writer, __old));
     let same = fields.stored().map(is_same);
     let implementation = implement(container, quote!(true #(&& #same)*), [write, apply, outline]);
     quote! {

@@ -10,6 +10,7 @@ use syn::Member;
 use super::arms::{self, Match, inline};
 use super::field::no_union;
 use super::serialize::checked_plain;
+use super::trace::Tracer;
 use super::{Derive, bounds, tags, trace};
 use crate::model::{Body, Container, Field, Fields, Tag, Variant};
 
@@ -120,8 +121,7 @@ fn emplaced<'a>(fields: impl Iterator<Item = (&'a Field<'a>, Member)>) -> TokenS
 fn emplaced_variant(variant: &Variant<'_>, assemble: &TokenStream) -> TokenStream {
     let (ident, fields, inline) = (variant.ident, &variant.fields, inline());
     let emplaced = emplaced(fields.stored().zip((0..).map(Member::from)));
-    let fill =
-        trace::traced_fields(fields, &quote!(__reader), &quote!(#emplaced __private::Ok(())));
+    let fill = trace::traced_fields(fields, Tracer::Reader, &quote!(#emplaced __private::Ok(())));
     let (types, bindings) =
         (fields.stored().map(|field| field.ty), fields.stored().map(Field::binding));
     let members = fields.all.iter().map(|field| &field.member);
@@ -133,7 +133,10 @@ fn emplaced_variant(variant: &Variant<'_>, assemble: &TokenStream) -> TokenStrea
             __private::#assemble::<Self, (#(#types,)*)>(
                 __out,
                 __reader,
-                #inline |__slot, __reader| { let __out = __slot.as_mut_ptr(); #fill },
+                #inline |__slot, __reader| {
+                    let __out = __private::MaybeUninit::as_mut_ptr(__slot);
+                    #fill
+                },
                 #inline |(#(#bindings,)*)| Self::#ident { #(#members: #values),* },
             )
         }
@@ -142,7 +145,7 @@ fn emplaced_variant(variant: &Variant<'_>, assemble: &TokenStream) -> TokenStrea
 
 impl Decoder<'_> {
     fn traced(&self, steps: &TokenStream) -> TokenStream {
-        trace::traced(self.container, &quote!(__reader), steps)
+        trace::traced(self.container, Tracer::Reader, steps)
     }
 
     fn helpers(&self) -> Option<TokenStream> {
@@ -176,10 +179,10 @@ impl Decoder<'_> {
         let body = self.traced(&match self.validated {
             false => steps.clone(),
             true => quote! {
-                let __start = __reader.position();
+                let __start = __serial::Reader::position(__reader);
                 let __value: __private::Result<Self> = { #steps };
                 let __value = __value?;
-                __value.__serial_validate_read(__start, __reader)?;
+                Self::__serial_validate_read(&__value, __start, __reader)?;
                 __private::Ok(__value)
             },
         });
@@ -198,8 +201,9 @@ impl Decoder<'_> {
     fn struct_decoding(&self, fields: &Fields<'_>) -> Option<TokenStream> {
         let parts = fields.all.iter().map(|field| take(field, &quote!(PART)));
         let offsets = fields.all.iter().map(|field| field.offset(self.container));
+        let parts = quote!(#(__private::DecodedPart::at(#parts, #offsets)),*);
         (!self.validated && !fields.all.iter().any(Field::is_skipped))
-            .then(|| quote!(__private::Decoding::of_struct(&[#(#parts.at(#offsets)),*])))
+            .then(|| quote!(__private::Decoding::of_struct(&[#parts])))
     }
 
     fn of_unaligned(&self, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
@@ -217,17 +221,18 @@ impl Decoder<'_> {
         let (reader, braced) = (reader(), fields.braced());
         let emplaced = emplaced(fields.all.iter().map(|field| (field, field.member.clone())));
         let no_union = no_union(&quote!(__value));
-        let expect = quote!(__reader.__expect(<Self as __private::Take<'__de>>::WIRE_SIZE)?;);
+        let wire_size = quote!(<Self as __private::Take<'__de>>::WIRE_SIZE);
+        let expect = quote!(__serial::Reader::__expect(__reader, #wire_size)?;);
         let emplace = self.traced(&match self.validated {
             false => quote!(#expect #emplaced __private::Ok(())),
             // The pattern proves that no later macro has added a field, as `deserialize_into` does.
             true => quote! {
-                let __start = __reader.position();
+                let __start = __serial::Reader::position(__reader);
                 #emplaced
                 let (__whole, __value) = unsafe { (__private::Emplaced::new(__out), &*__out) };
                 #no_union
                 let Self #braced = __value;
-                __value.__serial_validate_read(__start, __reader)?;
+                Self::__serial_validate_read(__value, __start, __reader)?;
                 __private::forget(__whole);
                 __private::Ok(())
             },
@@ -252,7 +257,10 @@ impl Decoder<'_> {
         });
         let decoding = decoding.unwrap_or(quote!(__private::Decoding::OPAQUE));
         let emplace = emplacing(&emplace);
-        (quote!(unsafe { #decoding.emplaced() }), quote!(#emplace #into #skip_same))
+        (
+            quote!(unsafe { __private::Decoding::emplaced(#decoding) }),
+            quote!(#emplace #into #skip_same),
+        )
     }
 
     fn of_enum(&self, variants: &[Variant<'_>]) -> (TokenStream, TokenStream) {
@@ -267,11 +275,13 @@ impl Decoder<'_> {
             }
             None => {
                 let (emplace, into) = (self.emplace_enum(variants), self.update_enum(variants));
-                (Some(quote!(__private::Decoding::OPAQUE.emplaced())), quote!(#emplace #into))
+                let decoding = quote!(__private::Decoding::emplaced(__private::Decoding::OPAQUE));
+                (Some(decoding), quote!(#emplace #into))
             }
         };
         let (decoding, is_short) = (or_opaque(decoding), self.is_short(variants));
-        (quote!((#decoding).short_if(#is_short && !__private::needs_drop::<Self>())), methods)
+        let is_short = quote!(#is_short && !__private::needs_drop::<Self>());
+        (quote!(__private::Decoding::short_if(#decoding, #is_short)), methods)
     }
 
     /// Each arm writes its own variant. Returned from one `match`, they would be merged byte by byte.
@@ -283,11 +293,11 @@ impl Decoder<'_> {
         emplacing(&match self.validated {
             false => steps,
             true => quote! {
-                let __start = __reader.position();
+                let __start = __serial::Reader::position(__reader);
                 let __outcome: __private::Result<()> = { #steps };
                 __outcome?;
                 let (__whole, __value) = unsafe { (__private::Emplaced::new(__out), &*__out) };
-                __value.__serial_validate_read(__start, __reader)?;
+                Self::__serial_validate_read(__value, __start, __reader)?;
                 __private::forget(__whole);
                 __private::Ok(())
             },
@@ -296,10 +306,11 @@ impl Decoder<'_> {
 
     fn update_enum(&self, variants: &[Variant<'_>]) -> Option<TokenStream> {
         let variables = [quote!(__self), quote!(__reader), quote!(())];
-        let mut arms = Match::new(self.container, variables, Some(quote!(__reader)));
+        let mut arms = Match::new(self.container, variables, Some(Tracer::Reader));
         for (variant, tag) in variants.iter().zip(tags::expressions(variants)) {
             if !variant.fields.all.is_empty() {
-                let guard = quote!(if const { __private::needs_drop::<Self>() } && __reader.__skip_tag(#tag));
+                let is_next = quote!(__serial::Reader::__skip_tag(__reader, #tag));
+                let guard = quote!(if const { __private::needs_drop::<Self>() } && #is_next);
                 arms.guarded_arm(
                     variant,
                     &variant.fields.braced(),
@@ -325,10 +336,10 @@ fn by_tag(variants: &[Variant<'_>], arms: impl Iterator<Item = TokenStream>) -> 
     let is_short = variants.iter().all(|variant| matches!(variant.tag, Tag::Known(0..0x80)));
     let read_tag = if is_short { quote!(__read_short_tag) } else { quote!(__read_tag) };
     quote! {
-        let __input = __reader.remaining();
-        match __reader.#read_tag()? {
+        let __input = __serial::Reader::remaining(__reader);
+        match __serial::Reader::#read_tag(__reader)? {
             #(#tags => #arms,)*
-            _ => __private::Err(__reader.__unknown_variant(__input, #site)),
+            _ => __private::Err(__serial::Reader::__unknown_variant(__reader, __input, #site)),
         }
     }
 }

@@ -64,8 +64,8 @@ impl Field<'_> {
         // Inside that macro the field's name would draw a warning.
         quote!({
             let __whole = __private::MaybeUninit::<Self>::uninit();
-            let __start = __whole.as_ptr();
-            (&raw const (*__start).#member).byte_offset_from_unsigned(__start)
+            let __start = __private::MaybeUninit::as_ptr(&__whole);
+            <*const _>::byte_offset_from_unsigned(&raw const (*__start).#member, __start)
         })
     }
 

@@ -27,15 +27,21 @@ fn of_parts(
         container.generics.type_params().count() + container.generics.lifetimes().count() > 0;
     let can_probe = !has_parameters && !container.fields().any(Field::borrows_for_ever);
     let (rehearsal, by_hand) = match can_probe {
-        true => (probe(&quote!(Self), "REHEARSAL"), probe(&quote!(Self), "MAY_REFUSE")),
+        true => (
+            probe(&quote!(Self), "__SERIAL_REHEARSAL"),
+            probe(&quote!(Self), "__SERIAL_MAY_REFUSE"),
+        ),
         false => (quote!(__private::None), quote!(false)),
     };
-    let validated = (container.attrs.validate.as_ref())
-        .map(|_| quote!(.validated(<Self as __serial::Serialize>::__REHEARSAL)));
+    let mut makeup = quote!(__private::Makeup::derived::<Self>(&[#(#parts),*], #skips, #by_hand));
+    if container.attrs.validate.is_some() {
+        let own = quote!(<Self as __serial::Serialize>::__REHEARSAL);
+        makeup = quote!(__private::Makeup::validated(#makeup, #own));
+    }
     quote! {
         const __MAKEUP: __private::Makeup = {
             use __private::Lacking as _;
-            __private::Makeup::derived::<Self>(&[#(#parts),*], #skips, #by_hand) #validated
+            #makeup
         };
         const __REHEARSAL: __private::Option<__private::Rehearsal> = {
             use __private::Lacking as _;
@@ -47,7 +53,7 @@ fn of_parts(
 fn part(container: &Container<'_>, field: &Field<'_>) -> TokenStream {
     let wire = field.wire_type();
     if container.attrs.bit_packed.is_some() {
-        return probe(&wire, "makeup");
+        return probe(&wire, "__serial_makeup");
     }
     match field.attrs.encoding.as_ref().map(|encoding| &encoding.value) {
         Some(Encoding::With(_)) => adapted_part(container, &wire),
@@ -60,8 +66,9 @@ fn adapted_part(container: &Container<'_>, wire: &TokenStream) -> TokenStream {
     if !is_concrete(container, wire) {
         return makeup;
     }
-    let (rehearsal, may_refuse) = (probe(wire, "REHEARSAL"), probe(wire, "MAY_REFUSE"));
-    quote!(|| #makeup().in_field::<#wire>(#rehearsal, #may_refuse))
+    let (rehearsal, may_refuse) =
+        (probe(wire, "__SERIAL_REHEARSAL"), probe(wire, "__SERIAL_MAY_REFUSE"));
+    quote!(|| __private::Makeup::in_field::<#wire>(#makeup(), #rehearsal, #may_refuse))
 }
 
 /// A probe picks an impl with no regard to lifetimes, and fails to compile if they then do not fit.

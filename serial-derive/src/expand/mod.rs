@@ -1,7 +1,8 @@
 //! The impls. They list the fields and call the library, which holds the logic.
 //!
 //! Generated names start with two underscores, and paths start at `__serial` or `__private`, so
-//! that nothing in the user's scope can change their meaning.
+//! that nothing in the user's scope can change their meaning. Calls go by their full path too: with
+//! method syntax, a trait of the user's can win over the library's own method. `tests` checks both.
 
 mod adapted;
 mod arms;
@@ -17,6 +18,8 @@ mod rules;
 mod schema;
 mod serialize;
 mod tags;
+#[cfg(test)]
+mod tests;
 mod trace;
 
 use proc_macro2::TokenStream;

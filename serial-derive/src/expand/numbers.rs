@@ -29,7 +29,7 @@ impl Field<'_> {
             let marker = self.marker();
             return quote_spanned!(span=> __private::QuantizeOf<Self, #marker>);
         }
-        let [min, max] = [min, max].map(float).map(|end| quote!({ (#end).to_bits() }));
+        let [min, max] = [min, max].map(float).map(|end| quote!({ __private::f64::to_bits(#end) }));
         let bits = quote!({ #bits });
         quote_spanned!(span=> __serial::with::Quantize<#min, #max, #bits>)
     }

@@ -6,6 +6,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Path, PathArguments, Type, parse_quote};
 
+use super::trace::Tracer;
 use super::{Derive, bounds, tags, trace};
 use crate::model::{Body, Container, Fields};
 
@@ -53,7 +54,7 @@ pub fn expand(container: &Container<'_>, remote: &Path, derive: Derive) -> Token
                 #header {
                     #[inline]
                     fn deserialize(__reader: &mut __serial::Reader<'__de, '_>) -> __private::Result<#ty> {
-                        match __reader.read::<Self>()? {
+                        match __serial::Reader::read::<Self>(__reader)? {
                             #(#arms)*
                             #(Self::#skipped { .. } => __private::Err(__private::MISMATCH),)*
                         }
@@ -86,14 +87,19 @@ fn write(container: &Container<'_>, name: &Path) -> TokenStream {
         let (braced, tag) = (fields.braced(), tag.into_iter());
         let writes = fields.stored().map(|field| {
             let (wire, value) = (field.wire_type(), field.adapt("from_ref", field.binding()));
-            trace::or_blame(field, &quote!(()), &quote!(__writer.write::<#wire>(#value)))
+            let write = quote!(__serial::Writer::write::<#wire>(__writer, #value));
+            trace::or_blame(field, &quote!(()), &write)
         });
-        quote!(#name #variant #braced => { #(__writer.write_varint(#tag as _);)* #(#writes)* __private::Ok(()) })
+        quote!(#name #variant #braced => {
+            #(__serial::Writer::write_varint(__writer, #tag as _);)*
+            #(#writes)*
+            __private::Ok(())
+        })
     });
     let (site, skipped) = (trace::site(), container.skipped_variants.iter());
     let refusals = skipped.map(|ident| {
         let complaint = format!("the variant `{ident}` has `skip`, so it cannot be encoded");
         quote!(#name::#ident { .. } => __private::Err(__private::skipped_variant(#complaint, #site, __writer)),)
     });
-    trace::traced(container, &quote!(__writer), &quote!(match __value { #(#arms)* #(#refusals)* }))
+    trace::traced(container, Tracer::Writer, &quote!(match __value { #(#arms)* #(#refusals)* }))
 }

@@ -17,18 +17,26 @@ struct Rules<'a> {
     merge: Option<TokenStream>,
 }
 
-/// `.ruled(..)` for a field, if migration has anything to go by.
-pub fn of_field(field: &Field<'_>) -> Option<TokenStream> {
-    Rules::of_field(field).call()
+/// The `entry` of a field, with whatever migration has to go by.
+pub fn of_field(field: &Field<'_>, entry: TokenStream) -> TokenStream {
+    ruled(entry, Rules::of_field(field).constant())
 }
 
 /// The same for a variant. Its one unnamed field has no entry of its own.
-pub fn of_variant(variant: &Variant<'_>) -> Option<TokenStream> {
+pub fn of_variant(variant: &Variant<'_>, entry: TokenStream) -> TokenStream {
     let mut rules = variant.fields.newtype().map(Rules::of_field).unwrap_or_default();
     let whole = quote!(__private::Some(<Self as __serial::Schema>::__type));
     let own = variant.attrs.migrations.iter();
     rules.conversions.extend(own.map(|each| conversion_to_self(each, &quote!(Variant), &whole)));
-    Rules { aliases: &variant.attrs.aliases, other: variant.attrs.other.is_some(), ..rules }.call()
+    let (aliases, other) = (&variant.attrs.aliases, variant.attrs.other.is_some());
+    ruled(entry, Rules { aliases, other, ..rules }.constant())
+}
+
+fn ruled(entry: TokenStream, rules: Option<TokenStream>) -> TokenStream {
+    match rules {
+        Some(rules) => quote!(__private::Entry::ruled(#entry, #rules)),
+        None => entry,
+    }
 }
 
 /// Puts around `ty` the wrappers that tell migration of a newtype, of `validate`, and of `migrate`
@@ -40,11 +48,12 @@ pub fn wrapped(
 ) -> TokenStream {
     let name = container.name();
     let wrap = |role: TokenStream, inner: TokenStream, rules: Option<TokenStream>| {
+        let entry = ruled(quote!(__private::Entry::new("", || #inner)), rules);
         quote!(__private::Type::wrapper::<Self>(const {
             &__private::Definition::wrapping(
                 #name,
                 &__private::Wrapper { role: __private::Role::#role, type_name: __private::None },
-                const { &[__private::Entry::new("", || #inner) #rules] },
+                const { &[#entry] },
             )
         }))
     };
@@ -55,7 +64,8 @@ pub fn wrapped(
     let conversions = own
         .map(|each| conversion_to_self(each, &quote!(Value), &quote!(__private::None)))
         .collect();
-    let rules = Rules { conversions, merge: newtype.and_then(merge), ..Rules::default() }.call();
+    let rules =
+        Rules { conversions, merge: newtype.and_then(merge), ..Rules::default() }.constant();
     if newtype.is_some() || container.attrs.encoding.is_some() || rules.is_some() {
         wrap(quote!(Named), ty, rules)
     } else {
@@ -63,12 +73,16 @@ pub fn wrapped(
     }
 }
 
-/// `.removing(..).moving(..)` for a struct or variant, as far as it needs them.
-pub fn of_record(removed: &[LitStr], moved: &[Move]) -> TokenStream {
-    let removing = (!removed.is_empty()).then(|| quote!(.removing(&[#(#removed),*])));
-    let moves = moved.iter().map(|Move { from, to }| quote!((#from, #to)));
-    let moving = (!moved.is_empty()).then(|| quote!(.moving(&[#(#moves),*])));
-    quote!(#removing #moving)
+/// The `definition` of a struct or variant, with the fields that it has lost or moved.
+pub fn of_record(mut definition: TokenStream, removed: &[LitStr], moved: &[Move]) -> TokenStream {
+    if !removed.is_empty() {
+        definition = quote!(__private::Definition::removing(#definition, &[#(#removed),*]));
+    }
+    if !moved.is_empty() {
+        let moves = moved.iter().map(|Move { from, to }| quote!((#from, #to)));
+        definition = quote!(__private::Definition::moving(#definition, &[#(#moves),*]));
+    }
+    definition
 }
 
 impl<'a> Rules<'a> {
@@ -87,12 +101,12 @@ impl<'a> Rules<'a> {
         Self { aliases, default, conversions, other: false, merge: merge(field) }
     }
 
-    fn call(self) -> Option<TokenStream> {
+    fn constant(self) -> Option<TokenStream> {
         let Self { aliases, default, conversions, other, merge } = self;
         let has_code = default.is_some() || merge.is_some() || !conversions.is_empty();
         (has_code || other || !aliases.is_empty()).then(|| {
             let (default, merge) = (optional(default), optional(merge));
-            quote!(.ruled(const {
+            quote!(const {
                 &__private::Rules {
                     aliases: &[#(#aliases),*],
                     conversions: const { &[#(#conversions),*] },
@@ -101,7 +115,7 @@ impl<'a> Rules<'a> {
                     merge: #merge,
                     ..__private::Rules::NONE
                 }
-            }))
+            })
         })
     }
 }
@@ -113,7 +127,8 @@ fn optional(value: Option<TokenStream>) -> TokenStream {
 fn merge(field: &Field<'_>) -> Option<TokenStream> {
     let (given, ty) = (field.attrs.merge.as_ref()?, field.ty);
     let (function, merge) = (&given.value, quote_spanned!(given.span=> __private::merge));
-    Some(quote!(|__reader, __writer| __writer.write(&#merge::<#ty, _, _>(__reader, #function)?)))
+    let merged = quote!(#merge::<#ty, _, _>(__reader, #function)?);
+    Some(quote!(|__reader, __writer| __serial::Writer::write(__writer, &#merged)))
 }
 
 /// Reads the former type and gives a `ty`.
@@ -129,7 +144,7 @@ fn conversion_to_self(
     whole: &TokenStream,
 ) -> TokenStream {
     let value = converted(migration, &quote!(Self));
-    conversion(migration, &quote!(__writer.write(&#value)), scope, whole)
+    conversion(migration, &quote!(__serial::Writer::write(__writer, &#value)), scope, whole)
 }
 
 fn conversion(
@@ -155,6 +170,6 @@ fn write(field: &Field<'_>, value: &TokenStream) -> TokenStream {
     let (ty, adapted) = (field.ty, field.adapt("from_ref", quote!(&__value)));
     quote! {
         let __value: #ty = #value;
-        __writer.write(#adapted)
+        __serial::Writer::write(__writer, #adapted)
     }
 }

@@ -57,8 +57,8 @@ impl Schema<'_> {
             self.item(inner, &quote!(__type()))
         } else {
             let attrs = &self.container.attrs;
-            let rules = rules::of_record(&attrs.removed, &attrs.moved);
-            own_type(&self.record(&self.container.name(), fields, &rules))
+            let record = self.record(&self.container.name(), fields);
+            own_type(&rules::of_record(record, &attrs.removed, &attrs.moved))
         };
         let size_by_len = (fields.newtype().filter(|inner| !self.container.is_held_by(inner)))
             .map(Field::wire_type)
@@ -116,21 +116,23 @@ impl Schema<'_> {
             let (binding, ty) = (field.binding(), field.ty);
             match field.adapter() {
                 None => self.item(field, &quote!(all_finite(#binding))),
-                Some(_) => quote!({ use __private::Lacking as _; __private::ImplsOf::<#ty>::all_finite(#binding) }),
+                Some(_) => quote!({
+                    use __private::Lacking as _;
+                    __private::ImplsOf::<#ty>::__serial_all_finite(#binding)
+                }),
             }
         });
         quote!(true #(&& #checks)*)
     }
 
-    fn record(&self, name: &str, fields: &Fields<'_>, rules: &TokenStream) -> TokenStream {
+    fn record(&self, name: &str, fields: &Fields<'_>) -> TokenStream {
         let entries = fields.stored().map(|field| {
             let name = field.name().map(|name| name.value()).unwrap_or_default();
-            let (ty, rules) = (self.item(field, &quote!(__type)), rules::of_field(field));
-            quote!(__private::Entry::new(#name, #ty) #rules)
+            let ty = self.item(field, &quote!(__type));
+            rules::of_field(field, quote!(__private::Entry::new(#name, #ty)))
         });
         let kind = if fields.named { quote!(Struct) } else { quote!(Tuple) };
-        let definition = definition(name, &kind, entries);
-        quote!(#definition #rules)
+        definition(name, &kind, entries)
     }
 
     fn variant(&self, variant: &Variant<'_>, tag: &TokenStream) -> TokenStream {
@@ -147,13 +149,12 @@ impl Schema<'_> {
                 quote!(new(#name, <() as __serial::Schema>::__type))
             }
             None => {
-                let rules = rules::of_record(&variant.attrs.removed, &variant.attrs.moved);
-                let fields = self.record("", &variant.fields, &rules);
+                let record = self.record("", &variant.fields);
+                let fields = rules::of_record(record, &variant.attrs.removed, &variant.attrs.moved);
                 quote!(payload(#name, const { &#fields }))
             }
         };
-        let rules = rules::of_variant(variant);
-        quote!(__private::Entry::#entry.tagged(#tag) #rules)
+        rules::of_variant(variant, quote!(__private::Entry::tagged(__private::Entry::#entry, #tag)))
     }
 }
 

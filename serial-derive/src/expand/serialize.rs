@@ -7,6 +7,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::arms::{self, Match};
+use super::trace::Tracer;
 use super::{Derive, bounds, makeup, tags, trace};
 use crate::model::{Body, Container, Field, Fields, Variant};
 
@@ -23,10 +24,10 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
         let writer = Ident::new("__writer", Span::mixed_site());
         let arguments = quote!(self, #function, #site, #writer);
         let call = quote_spanned!(check.span=> __private::validate_written(#arguments));
-        encoding.extend(quote!(.without_copy()));
+        encoding = quote!(__private::Encoding::without_copy(#encoding));
         validate = Some(quote! {
-            if __writer.__is_auditing() {
-                self.__serial_validate_written(__writer)?;
+            if __serial::Writer::__is_auditing(__writer) {
+                Self::__serial_validate_written(self, __writer)?;
                 __private::validate_reloaded(self, __writer)?;
             }
         });
@@ -48,7 +49,7 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
         #header {
             #[inline]
             fn serialize(&self, __writer: &mut __serial::Writer<'_>) -> __private::Result<()> {
-                __writer.write(self)
+                __serial::Writer::write(__writer, self)
             }
 
             const __ENCODING: __private::Encoding<Self> = #encoding;
@@ -80,20 +81,21 @@ pub fn checked_plain(
         "`{ident}` is not plain: it needs `#[repr(C)]`, no padding, \
          and only fields that are integers, floats or plain types, with no `skip` or adapter"
     );
-    let arguments =
-        quote!(__proof.copies() && <Self as __serial::Schema>::__WIRE_SIZE.is_plain(), #complaint);
-    let require = quote_spanned!(plain.span=> __private::require_plain(#arguments));
     let (ty, constant) = match derive {
         Derive::Deserialize => (quote!(Decoding), quote!(Deserialize > ::__DECODING)),
         _ => (quote!(Encoding), quote!(Serialize > ::__ENCODING)),
     };
+    let is_plain = quote!(__private::WireSize::is_plain(<Self as __serial::Schema>::__WIRE_SIZE));
+    let arguments = quote!(__private::#ty::copies(&__proof) && #is_plain, #complaint);
+    let require = quote_spanned!(plain.span=> __private::require_plain(#arguments));
     let at_once = (container.generics.params.is_empty())
         .then(|| quote!(const _: __private::#ty<#ident> = <#ident as __serial::#constant;));
     (quote!({ let __proof: __private::#ty<Self> = #proof; #require; __proof }), at_once)
 }
 
 fn bind_split() -> TokenStream {
-    quote!(let __split = const { <Self as __serial::Serialize>::__ENCODING.is_split() };)
+    let encoding = quote!(<Self as __serial::Serialize>::__ENCODING);
+    quote!(let __split = const { __private::Encoding::is_split(&#encoding) };)
 }
 
 fn part(field: &Field<'_>) -> TokenStream {
@@ -115,10 +117,11 @@ fn put_fields(fields: &Fields<'_>) -> TokenStream {
 fn of_struct(container: &Container<'_>, fields: &Fields<'_>) -> (TokenStream, TokenStream) {
     let (parts, offsets) =
         (fields.stored().map(part), fields.stored().map(|field| field.offset(container)));
-    let encoding = quote!(__private::Encoding::of_struct(&[#(#parts.at(#offsets)),*]));
+    let parts = quote!(#(__private::EncodedPart::at(#parts, #offsets)),*);
+    let encoding = quote!(__private::Encoding::of_struct(&[#parts]));
     let (bind, puts) = (fields.bind_self(container.is_unaligned()), put_fields(fields));
     let split = bind_split();
-    (encoding, trace::traced(container, &quote!(__writer), &quote!(#split #bind #puts)))
+    (encoding, trace::traced(container, Tracer::Writer, &quote!(#split #bind #puts)))
 }
 
 fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> (TokenStream, TokenStream) {
@@ -142,7 +145,7 @@ fn of_enum(container: &Container<'_>, variants: &[Variant<'_>]) -> (TokenStream,
         quote!(&[#(#parts),*])
     });
     let variables = [quote!(__self), quote!(__at), quote!(__writer)];
-    let mut arms = Match::new(container, variables, Some(quote!(__writer)));
+    let mut arms = Match::new(container, variables, Some(Tracer::Writer));
     // A closure that captured it would take room in the frame.
     let (outer, inner) =
         if arms::is_wide(container) { (None, Some(split)) } else { (Some(split), None) };

@@ -1,9 +1,39 @@
 //! How a failure gets the name of its field.
 
 use proc_macro2::TokenStream;
-use quote::quote;
+use quote::{ToTokens, quote};
 
 use crate::model::{Body, Container, Field, Fields};
+
+/// What a function encodes to or decodes from, which names a failed field. It prints as its variable.
+#[derive(Clone, Copy)]
+pub enum Tracer {
+    Writer,
+    Reader,
+    BitWriter,
+    BitReader,
+}
+
+impl Tracer {
+    fn ty(self) -> TokenStream {
+        match self {
+            Self::Writer => quote!(__serial::Writer),
+            Self::Reader => quote!(__serial::Reader),
+            Self::BitWriter => quote!(__private::BitWriter),
+            Self::BitReader => quote!(__private::BitReader),
+        }
+    }
+}
+
+impl ToTokens for Tracer {
+    fn to_tokens(&self, tokens: &mut TokenStream) {
+        tokens.extend(match self {
+            Self::Writer => quote!(__writer),
+            Self::Reader => quote!(__reader),
+            Self::BitWriter | Self::BitReader => quote!(__bits),
+        });
+    }
+}
 
 /// The `Site` of the type, which [`site_constant`] defines.
 pub fn site() -> TokenStream {
@@ -46,7 +76,7 @@ pub fn or_blame(field: &Field<'_>, pattern: &TokenStream, attempt: &TokenStream)
 
 /// The body of a function that returns the value of `steps`. All the failures of its fields share
 /// one call to the `tracer`, which keeps the code small.
-pub fn traced(container: &Container<'_>, tracer: &TokenStream, steps: &TokenStream) -> TokenStream {
+pub fn traced(container: &Container<'_>, tracer: Tracer, steps: &TokenStream) -> TokenStream {
     if container.fields().all(Field::is_skipped) {
         steps.clone()
     } else {
@@ -55,18 +85,14 @@ pub fn traced(container: &Container<'_>, tracer: &TokenStream, steps: &TokenStre
 }
 
 /// As [`traced`], for the steps of one variant.
-pub fn traced_fields(
-    fields: &Fields<'_>,
-    tracer: &TokenStream,
-    steps: &TokenStream,
-) -> TokenStream {
+pub fn traced_fields(fields: &Fields<'_>, tracer: Tracer, steps: &TokenStream) -> TokenStream {
     if fields.stored().next().is_none() { steps.clone() } else { with_label(tracer, steps) }
 }
 
-fn with_label(tracer: &TokenStream, steps: &TokenStream) -> TokenStream {
-    let site = site();
+fn with_label(tracer: Tracer, steps: &TokenStream) -> TokenStream {
+    let (site, ty) = (site(), tracer.ty());
     quote! {
         let __number = '__fields: { let __outcome = { #steps }; return __outcome; };
-        __private::Err(#tracer.__trace(#site, __number))
+        __private::Err(#ty::__trace(#tracer, #site, __number))
     }
 }

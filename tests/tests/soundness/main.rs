@@ -6,6 +6,7 @@
 #![deny(unsafe_code)]
 
 mod allocators;
+mod capture;
 mod decoders;
 mod encoders;
 mod layouts;

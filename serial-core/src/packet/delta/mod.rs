@@ -37,7 +37,7 @@ pub mod private {
     pub use super::members::{mark_opened, read_mask, write_mask};
     pub use super::method::{Codec, Field, Method};
     pub use super::packed::{put_if_changed, take_if_changed};
-    pub use super::probe::{Open, Probe, Stay};
+    pub use super::probe::{Probe, Stay};
     pub use super::validated::apply_validated;
 }
 

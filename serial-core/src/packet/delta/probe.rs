@@ -1,8 +1,11 @@
 //! Picks the method of a field from the traits that its type happens to have.
 //!
-//! The derive calls `step` a few times and then `finish`. Method resolution tries an inherent
-//! method, then a trait's, then a trait's on a reference, and passes over those whose bounds fail.
+//! The derive calls `__serial_settle` and `__serial_open` a few times, and then `__serial_finish`.
+//! Method resolution takes an inherent method if its bounds hold, and otherwise that of [`Stay`].
 //! So a step finds the type's own [`Delta`], or else opens a container, or else stays where it is.
+//!
+//! Each call takes `self` by value, which is tried first, and always has a candidate here. So a
+//! user's trait cannot capture one: it loses to an inherent method, and is ambiguous with `Stay`.
 
 use core::marker::PhantomData;
 
@@ -35,61 +38,52 @@ impl<T, A> Probe<T, A> {
 
 impl<T: Delta, W: Way> Probe<T, Native, W> {
     /// Settles on the type's own method.
-    pub fn step(self) -> Found<W::Around<Own>> {
+    pub fn __serial_settle(self) -> Found<W::Around<Own>> {
         Found(PhantomData)
     }
 }
 
 impl<T, A, W: Way> Probe<T, A, W> {
     /// Settles on sending the type whole.
-    pub fn finish<F, const IN_PLACE: bool>(self) -> Field<F, W::Around<Whole<A, IN_PLACE>>> {
+    pub fn __serial_finish<F, const IN_PLACE: bool>(
+        self,
+    ) -> Field<F, W::Around<Whole<A, IN_PLACE>>> {
         Field(PhantomData)
     }
 }
 
-/// The second choice of a step.
-pub trait Open {
-    /// The search among the items.
-    type Next;
-
-    /// Opens the container.
-    fn step(self) -> Self::Next;
-}
-
-impl<T: Container, A: Opens<T>, W> Open for Probe<T, A, W>
+impl<T: Container, A: Opens<T>, W> Probe<T, A, W>
 where
     Inside<A, Whole<A::Inner>>: Method<T>,
 {
-    type Next = Probe<T::Item, A::Inner, (W, A)>;
-
-    fn step(self) -> Self::Next {
+    /// Goes on among the items of the container.
+    pub fn __serial_open(self) -> Probe<T::Item, A::Inner, (W, A)> {
         Probe(PhantomData)
     }
 }
 
-/// The last choice of a step.
-pub trait Stay {
+/// The steps of a search that cannot take them.
+pub trait Stay: Sized {
     /// Goes nowhere.
-    fn step(&self) -> Self;
-}
+    fn __serial_settle(self) -> Self {
+        self
+    }
 
-impl<T, A, W> Stay for Probe<T, A, W> {
-    fn step(&self) -> Self {
-        Self(PhantomData)
+    /// Goes nowhere.
+    fn __serial_open(self) -> Self {
+        self
     }
 }
+
+impl<T, A, W> Stay for Probe<T, A, W> {}
+impl<M> Stay for Found<M> {}
 
 /// A search that has ended at the method `M`.
 pub struct Found<M>(PhantomData<M>);
 
 impl<M> Found<M> {
-    /// Goes nowhere.
-    pub fn step(self) -> Self {
-        self
-    }
-
     /// Gives the method.
-    pub fn finish<F, const IN_PLACE: bool>(self) -> Field<F, M> {
+    pub fn __serial_finish<F, const IN_PLACE: bool>(self) -> Field<F, M> {
         Field(PhantomData)
     }
 }
