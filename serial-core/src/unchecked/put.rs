@@ -328,11 +328,10 @@ pub(super) unsafe fn slice<T: Serialize>(
             if const { slice_room(T::__WIRE_SIZE) > 0 } && bytes.len() <= copy::SHORT {
                 let at = at.put(&[items.len() as u8]);
                 let at = writer.put_padding(at, alignment, items.is_empty());
-                if writer.masks_bytes(bytes.len()) {
+                if writer.masks_bytes(bytes) {
                     return Ok(at.put_exact(bytes).with_room(left));
                 }
-                if const { size_of::<T>().is_multiple_of(4) }
-                    && writer.masks(bytes.len(), size_of::<T>())
+                if const { size_of::<T>().is_multiple_of(4) } && writer.masks(bytes, size_of::<T>())
                 {
                     return Ok(at.put_masked(bytes, size_of::<T>()).with_room(left));
                 }
@@ -362,9 +361,9 @@ pub(super) unsafe fn text(text: &str, at: Cursor, writer: &mut Writer<'_>) -> Cu
     let left = at.room() - TEXT_ROOM;
     // SAFETY: a short string has a one-byte length and fits the room.
     unsafe {
-        if writer.masks_bytes(text.len()) {
+        if writer.masks_bytes(text.as_bytes()) {
             at.put(&[text.len() as u8]).put_exact(text.as_bytes()).with_room(left)
-        } else if writer.masks(text.len(), 1) {
+        } else if writer.masks(text.as_bytes(), 1) {
             at.put(&[text.len() as u8]).put_masked(text.as_bytes(), 1).with_room(left)
         } else if text.len() <= copy::SHORT {
             at.put(&[text.len() as u8]).put_short(text.as_bytes()).with_room(left)

@@ -5,6 +5,8 @@ mod calls;
 mod errors;
 mod fingerprint;
 mod format;
+#[cfg(target_os = "linux")]
+mod guard_pages;
 mod hostile;
 mod layout;
 #[cfg(panic = "unwind")]

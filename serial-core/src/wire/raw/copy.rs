@@ -5,6 +5,10 @@
 //!
 //! Every function here needs what [`ptr::copy_nonoverlapping`] does and reads no other bytes. Only
 //! [`masked`] writes any others.
+//!
+//! A masked load or store spans [`SHORT`] bytes whatever its mask. An emulator may fault on the part
+//! that is masked out, and a processor is slow there if it is not mapped. So a load needs
+//! [`spans_one_page`], and a store needs room for all of them.
 
 use core::hint::select_unpredictable;
 use core::mem::MaybeUninit;
@@ -16,8 +20,18 @@ pub(crate) const SHORT: usize = 64;
 /// Where a move that is not wanted writes.
 pub(crate) type Sink = MaybeUninit<[u8; 16]>;
 
-/// What such a move reads.
-static ZEROS: [u8; 16] = [0; 16];
+/// What such a move reads, and a masked load of no bytes.
+static ZEROS: [u8; SHORT] = [0; SHORT];
+
+/// The smallest page of the processors that have masks.
+const PAGE: usize = 4096;
+
+/// Whether [`SHORT`] bytes from `from` lie in its page. To be one test, it also refuses the last
+/// address for which they do.
+#[inline(always)]
+pub(crate) fn spans_one_page(from: *const u8) -> bool {
+    from.addr().wrapping_add(SHORT) & (PAGE - SHORT) != 0
+}
 
 /// Copies `len` bytes of text or the like.
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -117,7 +131,7 @@ pub(crate) fn has_byte_masks() -> bool {
 ///
 /// # Safety
 ///
-/// [`has_byte_masks`] holds.
+/// [`has_byte_masks`] and [`spans_one_page`] hold, and `to` has room for `SHORT` bytes.
 #[inline(always)]
 pub(crate) unsafe fn exact(from: *const u8, to: *mut u8, len: usize) {
     let from = somewhere(from, len);
@@ -128,7 +142,7 @@ pub(crate) unsafe fn exact(from: *const u8, to: *mut u8, len: usize) {
         not(miri)
     ))]
     // SAFETY: the processor has these instructions. The bytes from `len` on are masked out, so they
-    // are neither read nor written and cannot fault.
+    // are neither read nor written. They lie in the page of the first byte, and in the room.
     unsafe {
         core::arch::asm!(
             "bzhi {mask}, {ones}, {len}",
@@ -152,7 +166,7 @@ pub(crate) unsafe fn exact(from: *const u8, to: *mut u8, len: usize) {
     }
 }
 
-/// A masked load that is aimed at no memory, as for an empty vector, is very slow.
+/// An empty slice may point to no memory at all.
 #[inline(always)]
 fn somewhere(from: *const u8, len: usize) -> *const u8 {
     select_unpredictable(len == 0, ZEROS.as_ptr(), from)
@@ -162,8 +176,8 @@ fn somewhere(from: *const u8, len: usize) -> *const u8 {
 ///
 /// # Safety
 ///
-/// [`has_masks`] holds, and `to` has room for `SHORT` bytes. `len` is a multiple of the constant
-/// `size`, and unless that is a multiple of four, at least four.
+/// [`has_masks`] and [`spans_one_page`] hold, and `to` has room for `SHORT` bytes. `len` is a
+/// multiple of the constant `size`, and unless that is a multiple of four, at least four.
 #[inline(always)]
 pub(crate) unsafe fn masked(from: *const u8, to: *mut u8, len: usize, size: usize) {
     // SAFETY: the words and the last four bytes lie within `len`. `ZEROS` is not read at all.
@@ -193,8 +207,8 @@ unsafe fn whole_words(from: *const u8, to: *mut u8, len: usize) {
     static ENDS: Ends = Ends([3, 7, 11, 15, 19, 23, 27, 31, 35, 39, 43, 47, 51, 55, 59, 63]);
 
     // SAFETY: the processor has AVX2. A word that does not end within `len` is masked out, so it is
-    // not read and cannot fault. `to` has room for both stores. `vzeroupper` changes all sixteen
-    // vector registers, so each is declared.
+    // not read, and it lies in the page of the first byte. `to` has room for both stores.
+    // `vzeroupper` changes all sixteen vector registers, so each is declared.
     unsafe {
         core::arch::asm!(
             "vmovd xmm1, {len:e}",
@@ -272,9 +286,20 @@ unsafe fn in_four<const N: usize>(from: *const u8, to: *mut u8, len: usize) {
 mod tests {
     use super::*;
 
+    #[repr(align(128))]
+    struct InOnePage([u8; 80]);
+
+    #[test]
+    fn no_load_that_crosses_a_page_is_allowed() {
+        for address in (0..3 * PAGE).chain(usize::MAX - PAGE..=usize::MAX) {
+            let is_allowed = spans_one_page(ptr::without_provenance(address));
+            assert_eq!(is_allowed, address % PAGE + SHORT < PAGE, "at {address}");
+        }
+    }
+
     #[test]
     fn a_masked_copy_gives_each_length_and_then_zeros() {
-        let source: [u8; 80] = core::array::from_fn(|index| index as u8 + 1);
+        let source = &InOnePage(core::array::from_fn(|index| index as u8 + 1)).0;
         let sizes = [(1, 4), (2, 4), (3, 6), (4, 0), (12, 0)];
         for (size, least) in sizes.into_iter().filter(|_| has_masks()) {
             for len in (least..=SHORT).step_by(size) {
@@ -290,11 +315,11 @@ mod tests {
 
     #[test]
     fn an_exact_copy_gives_each_length_and_nothing_beside_it() {
-        let source: [u8; 80] = core::array::from_fn(|index| index as u8 + 1);
+        let source = &InOnePage(core::array::from_fn(|index| index as u8 + 1)).0;
         for len in (0..=SHORT).filter(|_| has_byte_masks()) {
             let (mut target, mut expected) = ([0xff; 96], [0xff; 96]);
             expected[8..8 + len].copy_from_slice(&source[..len]);
-            // SAFETY: the processor has byte masks, and both arrays hold `len` bytes from there.
+            // SAFETY: the processor has byte masks, and both arrays hold `SHORT` bytes from there.
             unsafe { exact(source.as_ptr(), target[8..].as_mut_ptr(), len) };
             assert_eq!(target, expected);
         }

@@ -84,19 +84,21 @@ impl Cursor {
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_masked(self, bytes: &[u8], size: usize) -> Self {
-        debug_assert!(self.room >= copy::SHORT);
-        // SAFETY: `masks` has checked the processor and the length, and there is room.
+        debug_assert!(self.room >= copy::SHORT && copy::spans_one_page(bytes.as_ptr()));
+        // SAFETY: `masks` has checked the processor, the length and the page, and there is room.
         unsafe {
             copy::masked(bytes.as_ptr(), self.next.as_ptr(), bytes.len(), size);
             self.advance(bytes.len())
         }
     }
 
-    /// As [`put_short`](Self::put_short), where [`Writer::masks_bytes`] holds.
+    /// As [`put_short`](Self::put_short), where [`Writer::masks_bytes`] holds. It needs room for
+    /// [`copy::SHORT`] bytes.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_exact(self, bytes: &[u8]) -> Self {
-        // SAFETY: `masks_bytes` has checked the processor and the length, and there is room.
+        debug_assert!(self.room >= copy::SHORT && copy::spans_one_page(bytes.as_ptr()));
+        // SAFETY: `masks_bytes` has checked the processor, the length and the page, and there is room.
         unsafe {
             copy::exact(bytes.as_ptr(), self.next.as_ptr(), bytes.len());
             self.advance(bytes.len())
@@ -166,22 +168,25 @@ impl Writer<'_> {
         self.window.masked_lens = 0;
     }
 
-    /// Whether `len` bytes of elements of the constant `size` get a masked copy.
+    /// Whether `bytes`, of elements of the constant `size`, get a masked copy.
     #[inline(always)]
-    pub(crate) fn masks(&self, len: usize, size: usize) -> bool {
-        let lens = self.window.masked_lens;
+    pub(crate) fn masks(&self, bytes: &[u8], size: usize) -> bool {
+        let (len, lens) = (bytes.len(), self.window.masked_lens);
         copy::MAY_HAVE_MASKS
             && if size.is_multiple_of(4) {
                 lens != 0 && len <= copy::SHORT
             } else {
                 len.wrapping_sub(4) < lens
             }
+            && copy::spans_one_page(bytes.as_ptr())
     }
 
-    /// Whether `len` bytes get a masked copy that writes no others.
+    /// Whether `bytes` get a masked copy that writes no others.
     #[inline(always)]
-    pub(crate) fn masks_bytes(&self, len: usize) -> bool {
-        copy::MAY_HAVE_MASKS && len < self.window.exact_lens
+    pub(crate) fn masks_bytes(&self, bytes: &[u8]) -> bool {
+        copy::MAY_HAVE_MASKS
+            && bytes.len() < self.window.exact_lens
+            && copy::spans_one_page(bytes.as_ptr())
     }
 
     /// A current cursor with no room.
