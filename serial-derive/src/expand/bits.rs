@@ -23,8 +23,8 @@ pub fn expand(container: &Container<'_>) -> Option<TokenStream> {
         _ => return None,
     };
     let Form { constants, mut bit_size, mut put, mut take } = form;
-    if let Some(packed) = &container.attrs.bit_packed {
-        bit_size = quote_spanned!(packed.span=> __private::BitSize::packed(#bit_size));
+    if is_packed {
+        bit_size = quote!(__private::BitSize::packed(#bit_size));
     }
     if let Some(check) = &container.attrs.validate {
         let (site, check) = (trace::site(), &check.value);
