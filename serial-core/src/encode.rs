@@ -185,7 +185,7 @@ impl<'a> Encoder<'a> {
         self.fill(value, buffer).inspect_err(|_| buffer.clear())
     }
 
-    /// See [`to_writer`]. The limits on size and memory are checked once all is written.
+    /// See [`to_writer`]. After an error, part of the message may have been written.
     #[cfg(feature = "std")]
     pub fn to_writer<T: Serialize + ?Sized>(
         &self,

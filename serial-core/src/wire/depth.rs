@@ -76,6 +76,10 @@ impl Depth {
         }
     }
 
+    /// For an encode that has failed: it enters nothing more, however many levels it leaves.
+    pub(crate) const STOPPED: Self =
+        Self { levels: i32::MIN as i64, beyond: Beyond::Refuse { limit: 0 } };
+
     #[cfg(any(feature = "save", feature = "serde"))]
     pub(crate) fn levels_left(&self) -> u32 {
         self.levels.try_into().unwrap_or(0)

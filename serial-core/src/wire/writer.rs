@@ -151,6 +151,20 @@ impl<'w> Writer<'w> {
         }
     }
 
+    /// Fails the encode before `more` bytes take it past the size limit, and so before they take memory.
+    pub(super) fn stop_if_too_large(&mut self, more: usize) {
+        let size = (self.position() as u64).saturating_add(more as u64);
+        if let Some(limits) = self.limits.or(self.audit.map(|audit| &audit.limits))
+            && size > limits.size() as u64
+            && limits.size() < usize::MAX
+            && self.window.is_unbounded()
+        {
+            self.fail(Cause::SizeLimit { size, limit: limits.size() });
+            self.window.give_up();
+            self.depth = Depth::STOPPED;
+        }
+    }
+
     #[inline]
     fn check_limits(&self, len: usize, limits: &Limits) -> Result<usize> {
         let limit = limits.memory_for(limits.check_size(len as u64)?);

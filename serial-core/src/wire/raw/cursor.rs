@@ -239,6 +239,7 @@ impl Writer<'_> {
     #[inline(never)]
     unsafe fn spill(&mut self, next: NonNull<u8>, bytes: &[u8], room: usize) -> NonNull<u8> {
         self.window.next = next;
+        self.stop_if_too_large(bytes.len());
         self.window.advance(bytes, room, &mut self.error);
         self.window.next
     }

@@ -228,6 +228,18 @@ impl<'w> Window<'w> {
         self.start == self.staging.cast()
     }
 
+    /// Whether bytes beyond the storage cost memory, or go to a stream.
+    pub(in crate::wire) fn is_unbounded(&self) -> bool {
+        matches!(self.overflow, Overflow::Grow(_) | Overflow::Drain(..))
+    }
+
+    /// Empties storage that can grow, and only counts what does not fit from now on.
+    pub(in crate::wire) fn give_up(&mut self) {
+        // SAFETY: no bytes are claimed to be written.
+        unsafe { self.keep(0) };
+        self.overflow = Overflow::Count;
+    }
+
     /// Passes on what is written, then `bytes`, and leaves `room` in the window.
     ///
     /// A failure is kept in `error` and later bytes are only counted, so this never fails.
