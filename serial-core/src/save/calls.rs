@@ -78,7 +78,10 @@ impl Options {
         context: Context<'_>,
     ) -> Result<Draft> {
         let (payload, proof) = Section::of(value, self, context)?;
-        Ok(Draft::new(*self, payload, proof))
+        let draft = Draft::new(*self, payload, proof);
+        #[cfg(feature = "std")]
+        let draft = draft.of(file::Subject::of::<T>());
+        Ok(draft)
     }
 
     /// A draft of a `payload` that is already encoded, for tools that lack the Rust type.

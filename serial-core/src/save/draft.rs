@@ -9,7 +9,7 @@ use super::blocks::PREFIX_LEN;
 use super::checked::Proof;
 use super::compressor::{self, Emit};
 #[cfg(feature = "std")]
-use super::file::{self, Content, Output, Reason, System};
+use super::file::{self, Content, Digest, Output, Reason, Subject, System};
 use super::layout::{BLOCK_LEN, Layout};
 use super::pieces::reserve;
 use super::section::Section;
@@ -36,11 +36,25 @@ pub struct Draft {
     /// Empty if there is none.
     metadata: Section,
     proof: Proof,
+    #[cfg(feature = "std")]
+    subject: Subject,
 }
 
 impl Draft {
     pub(super) fn new(options: Options, payload: Section, proof: Proof) -> Self {
-        Self { options, payload, metadata: Section::default(), proof }
+        Self {
+            options,
+            payload,
+            metadata: Section::default(),
+            proof,
+            #[cfg(feature = "std")]
+            subject: Subject::Untyped,
+        }
+    }
+
+    #[cfg(feature = "std")]
+    pub(super) fn of(self, subject: Subject) -> Self {
+        Self { subject, ..self }
     }
 
     /// Sets what a menu shows of the save, such as a title, the play time and a thumbnail.
@@ -64,7 +78,8 @@ impl Draft {
     /// removes what an interrupted write left behind. It refuses to replace a read-only file, or
     /// a save of a newer [version](Options::version).
     ///
-    /// It destroys only a sound save of the same types. Any other file is [kept](super::kept).
+    /// It destroys only a save of the same types that this process has written, or has loaded with
+    /// no changes. Any other file is [kept](super::kept).
     ///
     /// # Errors
     ///
@@ -87,12 +102,17 @@ impl Draft {
         let fill = |file: &mut dyn Output| {
             file.write_all(&front)?;
             let layout = self.store(layout, &mut |bytes| file.write_all(bytes))?;
+            // Now, while other writers are still waiting.
+            if let Some(name) = self.subject.name() {
+                disk.session().ledger.note_write(Digest::of(&layout), name);
+            }
             file.rewind()?;
             file.write_all(&layout.to_bytes())
         };
         let content = Content {
             fill: &fill,
             len: self.payload.bytes.len(),
+            subject: &self.subject,
             schema: &self.payload.schema,
             metadata_schema: &self.metadata.schema,
             doubt: match self.proof {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use super::input::{Bytes, Input};
 use super::layout::{FORMAT_VERSION, Layout};
 use super::section::Current;
+use super::witness::{Failure, Witness};
 use super::{Compression, Options, corrupt, magic};
 use crate::decode::Decoder;
 use crate::error::{Error, ErrorKind, Result};
@@ -44,6 +45,7 @@ pub(super) struct Origin {
     pub(super) file: PathBuf,
     /// The same, unless that is a backup.
     pub(super) save: PathBuf,
+    pub(super) ledger: super::file::Ledger,
     /// Completes the error of a load of `save`.
     pub(super) after_failure: fn(&Path, Error) -> Error,
 }
@@ -144,7 +146,8 @@ impl Header {
             self.version(),
             &[],
         );
-        self.naming_file(migrated.and_then(|(bytes, _)| decoder.from_bytes(&bytes)).map(Some))
+        let metadata = migrated.and_then(|(bytes, _)| decoder.from_bytes(&bytes)).map(Some);
+        self.naming_file(metadata).inspect_err(|_| Witness::of(self).failed(Failure::Mismatch))
     }
 
     /// The schema and the encoded bytes of the metadata, for tools that lack the Rust type.
@@ -184,9 +187,32 @@ impl Header {
         result
     }
 
-    /// Completes the error with which a load of this save has failed.
+    /// Notes that a load of this save has failed, and completes its error.
     #[cold]
     pub(super) fn failed_load(&self, error: Error) -> Error {
+        Witness::of(self).failed(Failure::Refusal);
+        self.completed(error)
+    }
+
+    /// The same for a failure to match the stored types with today's.
+    #[cold]
+    pub(super) fn failed_migration(&self, error: Error) -> Error {
+        Witness::of(self).failed(Failure::of(&error));
+        self.completed(error)
+    }
+
+    /// The same for a failure to get at the payload.
+    #[cold]
+    pub(super) fn failed_read(&self, error: Error) -> Error {
+        // A damaged save has the header of its sound copies, of which this says nothing.
+        #[cfg(feature = "std")]
+        if super::file::is_damage(&error) {
+            return self.completed(error);
+        }
+        self.failed_migration(error)
+    }
+
+    fn completed(&self, error: Error) -> Error {
         #[cfg(feature = "std")]
         if let Some(origin) = &self.origin {
             return origin.failed_load(error);

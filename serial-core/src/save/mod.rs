@@ -58,6 +58,7 @@ mod slot_name;
 #[cfg(feature = "std")]
 mod slots;
 mod survey;
+mod witness;
 
 use alloc::vec::Vec;
 #[cfg(feature = "std")]
@@ -107,8 +108,8 @@ pub fn read<T: DeserializeOwned>(path: impl AsRef<Path>) -> Result<T> {
 
 /// The files that writes to `path` have set aside, newest first.
 ///
-/// A write destroys only a sound save of its own types. It moves anything else to the hidden folder
-/// `.serial-kept`, where [a bounded number](Options::keep) of them stay.
+/// A write destroys only a save that this process has written, or has loaded with no changes. It moves
+/// anything else to the hidden folder `.serial-kept`, where [a bounded number](Options::keep) of them stay.
 ///
 /// ```no_run
 /// use serial::save::{self, Options, Reason};
@@ -145,7 +146,7 @@ pub fn to_vec<T: Serialize + ?Sized>(value: &T) -> Result<Vec<u8>> {
 
 /// Loads the save in `bytes`. For a type that borrows, see [`Opened::load_in`].
 pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8]) -> Result<T> {
-    Options::new().open_bytes(bytes)?.verify(Header::failed_load)?.into_value()
+    Options::new().open_bytes(bytes)?.verify(Header::failed_read)?.into_value()
 }
 
 /// Writes a save of `value` to `writer`, and flushes it.
@@ -165,7 +166,7 @@ pub fn to_writer<T: Serialize + ?Sized>(value: &T, writer: impl io::Write) -> Re
 /// Those of [`Options::from_reader`], with version 0.
 #[cfg(feature = "std")]
 pub fn from_reader<T: DeserializeOwned>(reader: impl io::Read) -> Result<T> {
-    Options::new().open_reader(reader)?.verify(Header::failed_load)?.into_value()
+    Options::new().open_reader(reader)?.verify(Header::failed_read)?.into_value()
 }
 
 #[cold]

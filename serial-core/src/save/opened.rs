@@ -7,6 +7,7 @@ use core::mem::MaybeUninit;
 use super::input::{Bytes, Input, Stored};
 use super::layout::Layout;
 use super::section::Current;
+use super::witness::Witness;
 use super::{Header, Options, Part, blocks, parts};
 use crate::decode::Decoder;
 use crate::error::{Error, Result};
@@ -108,7 +109,7 @@ impl<'a> Opened<'a> {
     ///
     /// Those of [`Options::read`], with no backup to turn to.
     pub fn load<T: DeserializeOwned>(self) -> Result<Loaded<T>> {
-        self.verify(Header::failed_load)?.decode()
+        self.verify(Header::failed_read)?.decode()
     }
 
     /// As [`load`](Self::load), for a type that holds references.
@@ -134,8 +135,9 @@ impl<'a> Opened<'a> {
     ///
     /// Those of [`Options::read`], with no backup to turn to.
     pub fn load_in<T: Deserialize<'a>>(self, arena: &'a impl Region) -> Result<Loaded<T>> {
+        let attempt = Witness::of(&self.header).attempt::<T>(None);
         let decoder = Decoder::new().arena(arena).context(self.context);
-        let (payload, mut ready) = self.verify(Header::failed_load)?.migrate(Current::of::<T>())?;
+        let (payload, mut ready) = self.verify(Header::failed_read)?.migrate(Current::of::<T>())?;
         let payload = match payload {
             Bytes::Borrowed(bytes) => bytes,
             Bytes::Owned(buffer) => {
@@ -144,6 +146,7 @@ impl<'a> Opened<'a> {
         };
         let slot = &mut MaybeUninit::uninit();
         let value = ready.decode(decoder, payload, slot)?;
+        attempt.succeeded(&ready.changes);
         ready.with(value)
     }
 
@@ -153,7 +156,7 @@ impl<'a> Opened<'a> {
     ///
     /// Those of [`Options::read`], with no backup to turn to.
     pub fn load_parts(self) -> Result<Loaded<Vec<Part>>> {
-        self.verify(Header::failed_load)?.into_parts()
+        self.verify(Header::failed_read)?.into_parts()
     }
 
     /// The header and the verified, decompressed payload, for tools that lack the Rust type.
@@ -238,7 +241,8 @@ impl<'a> Verified<'a> {
     pub(super) fn into_parts(self) -> Result<Loaded<Vec<Part>>> {
         let Self { header, payload, .. } = self;
         Ok(Loaded {
-            value: parts::split(&header, &payload).map_err(|error| header.failed_load(error))?,
+            value: parts::split(&header, &payload)
+                .map_err(|error| header.failed_migration(error))?,
             header,
             changes: Vec::new(),
             #[cfg(feature = "std")]
@@ -250,10 +254,12 @@ impl<'a> Verified<'a> {
         self,
         finish: impl FnOnce(Ready, Filled<'_, T>) -> Result<R>,
     ) -> Result<R> {
+        let attempt = Witness::of(&self.header).attempt::<T>(None);
         let decoder = Decoder::new().context(self.context);
         let (payload, mut ready) = self.migrate(Current::of::<T>())?;
         let slot = &mut MaybeUninit::uninit();
         let value = ready.decode(decoder, &payload, slot)?;
+        attempt.succeeded(&ready.changes);
         finish(ready, value)
     }
 
@@ -261,7 +267,7 @@ impl<'a> Verified<'a> {
         let Self { header, payload, context } = self;
         let [schema, ..] = header.sections();
         let migrated = current.migrate(schema, payload, &header.options, header.version(), context);
-        let (payload, changes) = migrated.map_err(|error| header.failed_load(error))?;
+        let (payload, changes) = migrated.map_err(|error| header.failed_migration(error))?;
         let ready = Ready {
             value: (),
             header,

@@ -99,7 +99,7 @@ impl Options {
     }
 
     /// Sets how many files of a path are [kept](super::kept) for each [`Reason`](super::Reason).
-    /// The default is 8.
+    /// The default is 8. The last saves of that many earlier versions are kept beside them.
     ///
     /// With 0 a write destroys what it replaces, whatever that is, and leaves kept files alone.
     #[cfg(feature = "std")]

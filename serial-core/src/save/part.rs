@@ -9,6 +9,7 @@ use core::mem::MaybeUninit;
 use super::checked::{self, Proof};
 use super::input::Bytes;
 use super::pieces::Pieces;
+use super::witness::{Failure, Witness};
 use super::{Options, opened, section};
 use crate::decode::Decoder;
 use crate::error::{Error, Result};
@@ -36,9 +37,12 @@ pub(super) enum Source {
     Encoded {
         proof: Proof,
         rehearse: fn(&Part) -> Result<()>,
+        #[cfg(feature = "std")]
+        loads_as: super::file::TypeName,
     },
     Loaded {
         root: alloc::boxed::Box<str>,
+        witness: Witness,
         #[cfg(feature = "std")]
         origin: Option<std::sync::Arc<super::header::Origin>>,
     },
@@ -68,7 +72,12 @@ impl Part {
             bytes,
             version: options.version,
             options: *options,
-            source: Source::Encoded { proof, rehearse },
+            source: Source::Encoded {
+                proof,
+                rehearse,
+                #[cfg(feature = "std")]
+                loads_as: super::file::TypeName::of::<T>(),
+            },
         })
     }
 
@@ -88,6 +97,7 @@ impl Part {
     ///
     /// It fails as [`Options::read`] does once it has read the file.
     pub fn load<T: DeserializeOwned>(&self, context: Context<'_>) -> Result<(T, Vec<Change>)> {
+        let attempt = self.witness().map(|witness| witness.clone().attempt::<T>(Some(&self.name)));
         let stored = self.bytes.joined()?;
         let migrated = self.migrate(&stored, &Graph::of::<T>().renumbered(), context);
         let (bytes, mut changes) = migrated.map_err(|error| self.failed_load(error))?;
@@ -96,6 +106,9 @@ impl Part {
         let value = opened::decode::<T>(decoder, &bytes, slot, &mut unread)
             .map_err(|error| self.failed_load(in_part(error, self.root(), &self.name)))?;
         changes.extend(unread.into_iter().map(|change| change.in_field(self.root(), &self.name)));
+        if let Some(attempt) = attempt {
+            attempt.succeeded(&changes);
+        }
         Ok((value.into_inner(), changes))
     }
 
@@ -124,7 +137,26 @@ impl Part {
         }
     }
 
+    fn witness(&self) -> Option<&Witness> {
+        match &self.source {
+            Source::Loaded { witness, .. } => Some(witness),
+            Source::Encoded { .. } => None,
+        }
+    }
+
+    /// Its name and where it comes from, for a write to judge the save that it replaces.
+    #[cfg(feature = "std")]
+    pub(super) fn subject(&self) -> (String, super::file::PartSource) {
+        use super::file::PartSource;
+        let source = match &self.source {
+            Source::Encoded { loads_as, .. } => PartSource::Encoded(*loads_as),
+            Source::Loaded { witness, .. } => PartSource::Carried(witness.digest),
+        };
+        (self.name.clone(), source)
+    }
+
     fn failed_load(&self, error: Error) -> Error {
+        self.witness().inspect(|witness| witness.failed(Failure::Refusal));
         #[cfg(feature = "std")]
         if let Source::Loaded { origin: Some(origin), .. } = &self.source {
             return origin.failed_load(error);

@@ -8,6 +8,7 @@ use super::checked::Proof;
 use super::part::Source;
 use super::pieces::reserve;
 use super::section::Section;
+use super::witness::Witness;
 use super::{Draft, Header, Options, Part};
 use crate::error::{Error, ErrorKind, Result};
 use crate::schema::graft::Graft;
@@ -95,10 +96,11 @@ impl<'a> Parts<'a> {
     pub fn draft(&self, options: &Options) -> Result<Draft> {
         let schema = self.schema_for(Some(options.version))?.to_bytes();
         let (mut payload, mut worst) = (Vec::new(), Proof::Loads);
-        reserve(&mut payload, self.parts.iter().map(|part| part.bytes.len() + 16).sum())?;
+        let len = self.parts.iter().map(|part| part.bytes.len() + 16).sum::<usize>();
+        reserve(&mut payload, len.min(options.limits.size()))?;
         for part in &self.parts {
             match part.source {
-                Source::Encoded { proof: Proof::Untried, rehearse } if options.rehearse => {
+                Source::Encoded { proof: Proof::Untried, rehearse, .. } if options.rehearse => {
                     rehearse(part)?;
                 }
                 Source::Encoded { proof, .. } => worst = worst.max(proof),
@@ -112,9 +114,13 @@ impl<'a> Parts<'a> {
                 error.in_member(&part.name);
                 error.into_refusal()
             })?;
+            options.limits.check_size(payload.len() as u64)?;
         }
-        options.limits.check_size(payload.len() as u64)?;
-        Ok(Draft::new(*options, Section { schema, bytes: payload.into() }, worst))
+        let draft = Draft::new(*options, Section { schema, bytes: payload.into() }, worst);
+        #[cfg(feature = "std")]
+        let draft = draft
+            .of(super::file::Subject::Parts(self.parts.iter().map(|it| it.subject()).collect()));
+        Ok(draft)
     }
 }
 
@@ -151,6 +157,7 @@ pub(super) fn split(header: &Header, payload: &[u8]) -> Result<Vec<Part>> {
             options: header.options,
             source: Source::Loaded {
                 root: root.name().into(),
+                witness: Witness::of(header),
                 #[cfg(feature = "std")]
                 origin: origin.clone(),
             },

@@ -65,8 +65,9 @@ impl Slots {
     ///
     /// # Errors
     ///
-    /// [`InvalidValue`](ErrorKind::InvalidValue) if the name is empty or too long. Every call that takes
-    /// a name fails in the same way.
+    /// [`InvalidValue`](ErrorKind::InvalidValue) if the name is empty, and
+    /// [`LimitExceeded`](ErrorKind::LimitExceeded) if it is over 150 bytes. Every call that takes a name
+    /// fails in the same way.
     pub fn path(&self, name: &str) -> Result<PathBuf> {
         Ok(self.folder.join(slot_name::to_file_name(name)?))
     }

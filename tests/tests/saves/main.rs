@@ -23,8 +23,11 @@ mod loadable;
 #[cfg(not(target_family = "wasm"))]
 mod memory;
 mod parts;
+#[cfg(not(target_family = "wasm"))]
+mod replacing;
 mod round_trip;
 mod salvage;
+mod size_limit;
 #[cfg(not(target_family = "wasm"))]
 mod slots;
 mod support;

@@ -51,7 +51,9 @@ fn with_faults(
     }
 }
 
+/// As a game does that has loaded the save, which the faults might prevent.
 fn write(path: &Path) {
+    OPTIONS.from_bytes::<Game>(&OPTIONS.to_vec(&game(3)).unwrap()).unwrap();
     OPTIONS.write(path, &game(4)).unwrap();
 }
 

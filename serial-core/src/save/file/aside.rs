@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::judge::{Findings, Found, Judge};
 use super::locked::{Locked, remove, unless_missing};
+use super::read::{check, digest};
 use super::shelf::Shelf;
 use super::{Disk, Reason};
 
@@ -44,12 +45,12 @@ impl<'w, 'a, D: Disk> Aside<'w, 'a, D> {
         if let Some((number, found)) = &findings.stand_in {
             // A load falls back from a damaged save, and not from a missing one.
             let unseen = findings.save.is_none().then_some(Reason::Replaced);
-            if let Some(reason) = found.reason.or(unseen).or(doubt) {
+            if let Some(reason) = found.reason_to_keep(unseen.or(doubt)) {
                 self.keep(&location.backup(*number), found, reason, true)?;
             }
         }
         if let Some(found) = &findings.save
-            && let Some(reason) = found.reason.or(doubt)
+            && let Some(reason) = found.reason_to_keep(doubt)
         {
             self.keep(location.file, found, reason, !findings.rotation.is_empty())?;
         }
@@ -87,13 +88,10 @@ impl<'w, 'a, D: Disk> Aside<'w, 'a, D> {
         };
         // Most often it was kept when it was still the save.
         let shelf = self.shelf()?;
-        let is_twin = |kept: Found| kept.is_sound && kept.layout == found.layout;
-        let mut alike = shelf.entries().iter().filter(|entry| entry.series == found.series);
-        if found.is_sound
-            && found.layout.is_some()
-            && alike
-                .any(|&entry| judge.file(&shelf.path(entry)).ok().flatten().is_some_and(is_twin))
-        {
+        let is_twin = |path: PathBuf| {
+            digest(save.disk, &path).ok() == found.digest && check(save.disk, &path).is_sound()
+        };
+        if found.digest.is_some() && shelf.entries().iter().any(|&it| is_twin(shelf.path(it))) {
             return Ok(());
         }
         let (backup, reason) = (save.location.backup(number), Reason::OldBackup);
@@ -117,13 +115,13 @@ impl<'w, 'a, D: Disk> Aside<'w, 'a, D> {
 
     pub(super) fn trim(self) {
         let Some(mut shelf) = self.shelf else { return };
-        let most = self.judge.options.keep;
+        let options = self.judge.options;
         for Added { reason, .. } in self.added {
             if reason == Reason::DidNotLoad {
                 shelf.hold_precautions();
-                shelf.trim(Reason::BeforeFailure, most);
+                shelf.trim(Reason::BeforeFailure, options);
             }
-            shelf.trim(reason, most);
+            shelf.trim(reason, options);
         }
     }
 }

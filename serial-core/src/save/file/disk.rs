@@ -18,6 +18,9 @@ pub(in crate::save) trait Disk: Sync {
     /// Where `path` leads, if it is a symbolic link. Nothing need be there.
     fn follow(&self, path: &Path) -> PathBuf;
 
+    /// The one spelling of a folder that is there, with no links and no `..`.
+    fn resolve(&self, folder: &Path) -> io::Result<PathBuf>;
+
     fn status(&self, path: &Path) -> io::Result<Status>;
 
     fn has_folder(&self, path: &Path) -> bool;

@@ -8,9 +8,10 @@ use super::disk::{Output, retry};
 use super::location::Location;
 use super::locked::unless_missing;
 use super::read::{Checked, check, is_damage};
-use super::{Disk, Reason, fault};
+use super::shelf::SUPERSEDED;
+use super::{Digest, Disk, Reason, Subject, fault};
 use crate::error::{Error, ErrorKind, Result};
-use crate::save::layout::Layout;
+use crate::save::witness::Failure;
 use crate::save::{Header, Options};
 
 /// A file to be written.
@@ -19,6 +20,7 @@ pub(in crate::save) struct Content<'a> {
     pub(in crate::save) fill: &'a (dyn Fn(&mut dyn Output) -> io::Result<()> + Sync),
     /// About how many they are.
     pub(in crate::save) len: usize,
+    pub(in crate::save) subject: &'a Subject,
     pub(in crate::save) schema: &'a [u8],
     pub(in crate::save) metadata_schema: &'a [u8],
     /// Set if it may not load, so that even a save of the same types is worth keeping.
@@ -29,16 +31,30 @@ pub(in crate::save) struct Content<'a> {
 pub(super) struct Found {
     /// Why it must not be destroyed, if there is a reason.
     pub(super) reason: Option<Reason>,
+    /// A reason that holds only while it is the player's latest state. A backup was judged by this
+    /// when it was replaced.
+    reason_as_latest: Option<Reason>,
     /// See [`Entry::series`](super::shelf::Entry::series).
     pub(super) series: u32,
     /// Whether some build could load it, so that it is of use as a backup.
     pub(super) is_sound: bool,
-    pub(super) layout: Option<Layout>,
+    /// Set if it is sound, and of a format that this build knows.
+    pub(super) digest: Option<Digest>,
     /// Whether this build may replace it, if its header can tell.
     age: Option<Result<()>>,
     is_read_only: bool,
     /// It is no regular file, or so broken that it cannot be looked up, let alone moved.
     is_stuck: bool,
+}
+
+impl Found {
+    /// Why it must be kept as the player's latest state, where the write has this `doubt`.
+    pub(super) fn reason_to_keep(&self, doubt: Option<Reason>) -> Option<Reason> {
+        match (self.reason.or(self.reason_as_latest), doubt) {
+            (Some(Reason::NotLoaded), Some(Reason::Replaced)) => doubt,
+            (reason, _) => reason.or(doubt),
+        }
+    }
 }
 
 /// The files that one write touches.
@@ -123,13 +139,10 @@ impl<D: Disk> Judge<'_, D> {
         let Checked { layout, header } = check(self.disk, path);
         let age = layout.map(|layout| self.options.check_version(layout.version));
         let found = match header {
-            Ok(header) => Found {
-                reason: (self.reason_to_keep(path, &header))
-                    .or(is_read_only.then_some(Reason::Replaced)),
-                series: crc32fast::hash(header.sections()[0]) ^ header.version(),
-                is_sound: true,
-                ..self.lost(Reason::Replaced)
-            },
+            Ok(header) => {
+                let found = self.sound(path, &header);
+                Found { reason: found.reason.or(is_read_only.then_some(Reason::Replaced)), ..found }
+            }
             Err(error) => match error.kind() {
                 ErrorKind::NotFound => return Ok(None),
                 ErrorKind::TooNew => {
@@ -143,35 +156,67 @@ impl<D: Disk> Judge<'_, D> {
                 _ => return Err(error),
             },
         };
-        Ok(Some(Found { layout, age, is_read_only, ..found }))
+        Ok(Some(Found { age, is_read_only, ..found }))
     }
 
     fn lost(&self, reason: Reason) -> Found {
         Found {
             reason: Some(reason),
+            reason_as_latest: None,
             series: self.disk.session().id,
             is_sound: false,
-            layout: None,
+            digest: None,
             age: None,
             is_read_only: false,
             is_stuck: false,
         }
     }
 
-    /// A sound save has none if the game that is writing could have loaded all of it.
-    fn reason_to_keep(&self, path: &Path, header: &Header) -> Option<Reason> {
-        let Self { content, options, .. } = self;
+    /// Judges a file that has passed its checksums.
+    fn sound(&self, path: &Path, header: &Header) -> Found {
+        let (Self { content, options, .. }, session) = (self, self.disk.session());
+        let (digest, subject) = (Digest::of(&header.layout), content.subject);
+        if session.is_unread(self.disk, path) {
+            session.ledger.note_failure(digest, Failure::Refusal);
+        }
+        let record = session.ledger.record(digest);
         let [schema, metadata_schema, _] = header.sections();
         let has_other_metadata = metadata_schema != content.metadata_schema
             && !metadata_schema.is_empty()
             && !content.metadata_schema.is_empty();
-        if schema != content.schema || has_other_metadata || header.version() > options.version {
-            return Some(Reason::OtherBuild);
-        }
-        let could_load = header.compression().is_available()
-            && options.limits.check_size(header.payload_len()).is_ok()
-            && !self.disk.session().has_failed_load(path);
-        (!could_load).then_some(Reason::DidNotLoad)
+        let is_written = record.written_as.is_some();
+        let is_known = is_written || subject.has_loaded(digest, &record);
+        let is_refused = record.failure == Some(Failure::Refusal)
+            || !header.compression().is_available()
+            || options.limits.check_size(header.payload_len()).is_err();
+
+        let has_other_types = !subject.has_types_of(content.schema, schema, &record);
+        let reason = if has_other_types || has_other_metadata || header.version() > options.version
+        {
+            Some(Reason::OtherBuild)
+        } else {
+            is_refused.then_some(Reason::DidNotLoad)
+        };
+        // What one process writes under two versions, and never reads, is from no earlier release.
+        let is_scratch =
+            is_written && !record.was_loaded() && !matches!(subject, Subject::Parts(_));
+        let reason_as_latest = if !is_known && record.failure.is_some() {
+            Some(Reason::DidNotLoad)
+        } else if header.version() < options.version && !is_scratch {
+            Some(Reason::OtherBuild)
+        } else {
+            (!is_known).then_some(Reason::NotLoaded)
+        };
+        let is_superseded = reason == Some(Reason::OtherBuild)
+            && header.version() == options.version
+            && record.failure.is_none()
+            && (is_written || subject.has_parts_of(schema, digest, &record));
+        let series = match is_superseded {
+            true => SUPERSEDED,
+            false => crc32fast::hash(schema) ^ header.version(),
+        };
+        let found = self.lost(Reason::Replaced);
+        Found { reason, reason_as_latest, series, is_sound: true, digest: Some(digest), ..found }
     }
 }
 

@@ -21,7 +21,7 @@ pub struct Kept {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Reason {
-    /// It has other types than the save that replaced it, or a newer version.
+    /// It has other types than the save that replaced it, or another version.
     OtherBuild,
     /// It is cut short or fails a checksum.
     Damaged,
@@ -39,10 +39,12 @@ pub enum Reason {
     Replaced,
     /// It is a backup that was due to be dropped, and is damaged or has other types.
     OldBackup,
+    /// It is intact, and the process that replaced it had neither written it nor loaded it as it is.
+    NotLoaded,
 }
 
 impl Reason {
-    pub(super) const ALL: [Self; 9] = [
+    pub(super) const ALL: [Self; 10] = [
         Self::OtherBuild,
         Self::Damaged,
         Self::NotASave,
@@ -52,6 +54,7 @@ impl Reason {
         Self::BeforeFailure,
         Self::Replaced,
         Self::OldBackup,
+        Self::NotLoaded,
     ];
 
     pub(super) fn word(self) -> &'static str {
@@ -65,6 +68,7 @@ impl Reason {
             Self::BeforeFailure => "before-failure",
             Self::Replaced => "replaced",
             Self::OldBackup => "old-backup",
+            Self::NotLoaded => "not-loaded",
         }
     }
 }

@@ -11,7 +11,7 @@ use super::locked::{Locked, names_in, unless_missing};
 use super::read::{backups, check, is_damage, not_found, patiently};
 use super::shelf::Shelf;
 use super::write::{cannot, replace};
-use super::{Content, Disk, Kept, Reason, fault, write};
+use super::{Content, Disk, Kept, Reason, Subject, fault, write};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::save::Options;
@@ -65,6 +65,9 @@ pub(in crate::save) fn rename(disk: &impl Disk, from: &Path, to: &Path) -> Resul
         let mut moves: Vec<_> = files.map(|(backup, file)| (file, new_name(backup))).collect();
         let (old, new) = (Shelf::read(disk, save.location)?, Shelf::read(disk, target)?);
         moves.extend(old.entries().iter().map(|&entry| (old.path(entry), new.path(entry))));
+        for (_, to) in moves.iter().filter(|(from, _)| disk.session().is_unread(disk, from)) {
+            disk.session().note_unread(disk, to);
+        }
         rename_all(&save, &moves)
     };
     rename().map_err(cannot("rename the save"))
@@ -176,6 +179,7 @@ fn with_content(
     write(&Content {
         fill: &|file| file.write_all(&bytes),
         len: bytes.len(),
+        subject: &Subject::Untyped,
         schema,
         metadata_schema,
         doubt: Some(Reason::Replaced),

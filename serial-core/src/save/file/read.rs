@@ -7,13 +7,14 @@ use super::disk::retry;
 use super::location::Location;
 use super::locked::names_in;
 use super::shelf::Shelf;
-use super::{Disk, System, fault};
+use super::{Digest, Disk, System, fault};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::save::header::Origin;
 use crate::save::input::Input;
 use crate::save::layout::Layout;
 use crate::save::opened::Verified;
+use crate::save::witness::Failure;
 use crate::save::{Header, Opened, Options, Recovery};
 
 fn input(disk: &impl Disk, path: &Path) -> Result<Input<'static>> {
@@ -38,9 +39,12 @@ fn open_once(
 ) -> Result<Opened<'static>> {
     let opened = input(disk, file).and_then(|input| Opened::new(input, options));
     let mut opened = opened.map_err(|error| error.in_file(file))?;
-    let after_failure = |save: &Path, error| after_failed_load(&System, save, error);
-    opened.header.origin =
-        Some(Origin { file: file.into(), save: save.into(), after_failure }.into());
+    let after_failure = |save: &Path, error: Error| match is_damage(&error) {
+        true => after_failed_load(&System, save, error),
+        false => with_alternatives(&System, save, error),
+    };
+    let (file, save, ledger) = (file.into(), save.into(), disk.session().ledger.clone());
+    opened.header.origin = Some(Origin { file, save, ledger, after_failure }.into());
     Ok(opened)
 }
 
@@ -63,10 +67,7 @@ pub(in crate::save) fn read(
         patiently(disk, verify).map_err(|error| error.in_file(file))
     };
     let damage = match verify(path) {
-        Ok(save) => {
-            disk.session().forget_failed_load(path);
-            return Ok((save, None));
-        }
+        Ok(save) => return Ok((save, None)),
         Err(error) if is_damage(&error) => error,
         Err(error) => return Err(after_failed_load(disk, path, error)),
     };
@@ -92,6 +93,10 @@ pub(in crate::save) fn read(
 #[cold]
 pub(in crate::save) fn after_failed_load(disk: &impl Disk, save: &Path, error: Error) -> Error {
     note_failure(disk, &error);
+    with_alternatives(disk, save, error)
+}
+
+fn with_alternatives(disk: &impl Disk, save: &Path, error: Error) -> Error {
     let file = disk.follow(save);
     let Ok(location) = Location::of(&file) else { return error };
     let mut backups = backups(disk, location)
@@ -105,13 +110,17 @@ pub(in crate::save) fn after_failed_load(disk: &impl Disk, save: &Path, error: E
 }
 
 fn note_failure(disk: &impl Disk, error: &Error) {
-    // A write sees for itself that a file has other types or a newer version.
-    use ErrorKind::{Incompatible, NotFound, TooNew};
-    if let Some(file) = error.file()
-        && !matches!(error.kind(), Incompatible | NotFound | TooNew)
-    {
-        disk.session().note_failed_load(&disk.follow(file));
+    let Some(file) = error.file().filter(|_| error.kind() != ErrorKind::NotFound) else { return };
+    // The header of a damaged file is also that of its sound copies.
+    match (!is_damage(error)).then(|| digest(disk, file)) {
+        Some(Ok(digest)) => disk.session().ledger.note_failure(digest, Failure::of(error)),
+        _ => disk.session().note_unread(disk, &disk.follow(file)),
     }
+}
+
+/// What the first bytes of a file say that it holds.
+pub(super) fn digest(disk: &impl Disk, path: &Path) -> Result<Digest> {
+    Ok(Digest::of(&Header::read_layout(&mut input(disk, path)?)?))
 }
 
 /// Every backup that is there, whatever the options say, newest first.
@@ -152,7 +161,7 @@ pub(super) fn check(disk: &impl Disk, path: &Path) -> Checked {
 }
 
 /// Whether the file has lost its content, so that no build could load it.
-pub(super) fn is_damage(error: &Error) -> bool {
+pub(in crate::save) fn is_damage(error: &Error) -> bool {
     matches!(error.kind(), ErrorKind::NotASave | ErrorKind::Truncated | ErrorKind::Corrupt)
         || fault::is_caused_by(error, fault::is_bad_media)
 }

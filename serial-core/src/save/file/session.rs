@@ -6,43 +6,49 @@ use std::hash::{BuildHasher, RandomState};
 use std::path::{self, Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::location::Location;
+use super::{Disk, Ledger};
+
 pub(in crate::save) struct Session {
     /// Tells this session of the game from others.
     pub(super) id: u32,
     /// Tells whose temporary files are whose.
     pub(super) process: u32,
-    /// The files that failed to load, and have been neither loaded nor replaced since. One may
-    /// pass every checksum, as when a `validate` function has become stricter.
-    failed_loads: Mutex<Vec<PathBuf>>,
+    pub(in crate::save) ledger: Ledger,
+    /// The paths at which a load failed without learning what the file holds, and that have not been
+    /// written since. The file may be sound by then, as when a drive has come back.
+    unread: Mutex<Vec<PathBuf>>,
     turn: Mutex<()>,
 }
 
 impl Session {
-    const MOST_FAILED_LOADS: usize = 1024;
+    const MOST_UNREAD: usize = 1024;
 
-    pub(super) fn new(process: u32) -> Self {
-        Self { id: random(), process, failed_loads: Mutex::default(), turn: Mutex::default() }
+    pub(super) fn new(process: u32, ledger: Ledger) -> Self {
+        let (unread, turn) = Default::default();
+        Self { id: random(), process, ledger, unread, turn }
     }
 
-    pub(super) fn note_failed_load(&self, file: &Path) {
-        let (file, mut failed) = (absolute(file), lock(&self.failed_loads));
-        failed.retain(|other| *other != file);
-        if failed.len() == Self::MOST_FAILED_LOADS {
-            failed.remove(0);
+    pub(super) fn note_unread(&self, disk: &impl Disk, file: &Path) {
+        let ([file, _], mut unread) = (spellings(disk, file), lock(&self.unread));
+        unread.retain(|other| *other != file);
+        if unread.len() == Self::MOST_UNREAD {
+            unread.remove(0);
+            self.ledger.note_lost_failure();
         }
-        failed.push(file);
+        unread.push(file);
     }
 
-    pub(super) fn has_failed_load(&self, file: &Path) -> bool {
-        let failed = lock(&self.failed_loads);
-        !failed.is_empty() && failed.contains(&absolute(file))
+    pub(super) fn is_unread(&self, disk: &impl Disk, file: &Path) -> bool {
+        let is_any = !lock(&self.unread).is_empty();
+        is_any && spellings(disk, file).iter().any(|file| lock(&self.unread).contains(file))
     }
 
-    pub(super) fn forget_failed_load(&self, file: &Path) {
-        let mut failed = lock(&self.failed_loads);
-        if !failed.is_empty() {
-            let file = absolute(file);
-            failed.retain(|other| *other != file);
+    /// For a path whose file has been judged and replaced, or has moved.
+    pub(super) fn forget_unread(&self, disk: &impl Disk, file: &Path) {
+        if self.is_unread(disk, file) {
+            let spellings = spellings(disk, file);
+            lock(&self.unread).retain(|other| !spellings.contains(other));
         }
     }
 
@@ -57,10 +63,14 @@ pub(super) fn random() -> u32 {
     RandomState::new().hash_one(COUNT.fetch_add(1, Ordering::Relaxed)) as u32
 }
 
-fn absolute(file: &Path) -> PathBuf {
-    path::absolute(file).unwrap_or_else(|_| file.into())
+/// The best name of `file`, and the one that it has while its folder is out of reach.
+fn spellings(disk: &impl Disk, file: &Path) -> [PathBuf; 2] {
+    let absolute = path::absolute(file).unwrap_or_else(|_| file.into());
+    let resolve =
+        || Some(disk.resolve(Location::of(file).ok()?.folder).ok()?.join(file.file_name()?));
+    [resolve().unwrap_or_else(|| absolute.clone()), absolute]
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,4 +1,4 @@
-//! The hidden folder of the files that writes have set aside, and the bound on their number.
+//! The hidden folder of the files that writes have set aside.
 
 use alloc::format;
 use alloc::vec::Vec;
@@ -6,17 +6,22 @@ use std::ffi::{OsStr, OsString};
 use std::io;
 use std::path::PathBuf;
 
+use super::bound::{self, Held};
 use super::location::Location;
 use super::locked::{create_folders, names_in, remove, sync_folder};
+use super::read::{digest, is_damage};
 use super::{Disk, Reason};
+use crate::error::ErrorKind;
+use crate::save::Options;
 
 const FOLDER: &str = ".serial-kept";
 
 /// Enough for any [`Entry::suffix`].
 const SUFFIX_ROOM: usize = 48;
 
-/// Each autosave adds one of these, so they take fewer places than the others.
-const MOST_PRECAUTIONS: u8 = 4;
+/// The series of the saves that a game had in full, and then replaced with other types, as when
+/// its parts vary. Only the newest can push out a file of another series.
+pub(super) const SUPERSEDED: u32 = 0;
 
 /// What the name of a kept file says.
 #[derive(Clone, Copy, PartialEq)]
@@ -117,16 +122,32 @@ impl<'a, D: Disk> Shelf<'a, D> {
         }
     }
 
-    /// Removes files until `most` are left of those that were kept for `reason`. What cannot be
-    /// removed now is tried again the next time.
-    pub(super) fn trim(&mut self, reason: Reason, most: u8) {
-        let most = if reason == Reason::Precaution { most.min(MOST_PRECAUTIONS) } else { most };
-        let mut alike = self.entries.clone();
-        alike.retain(|entry| entry.reason == reason);
-        while alike.len() > most.into() {
-            let dropped = alike.remove(least_needed(&alike));
+    /// Removes the files that put `reason` over its bound. What cannot be read or removed now is
+    /// tried again the next time.
+    pub(super) fn trim(&mut self, reason: Reason, options: &Options) {
+        let count = self.entries.iter().filter(|entry| entry.reason == reason).count();
+        if count <= bound::most(reason, options) {
+            return;
+        }
+        let Some(files) = self.entries.iter().map(|&it| self.held(it)).collect::<Option<Vec<_>>>()
+        else {
+            return;
+        };
+        for dropped in bound::surplus(&files, reason, options) {
             self.entries.retain(|entry| *entry != dropped);
             let _ = remove(self.disk, &self.path(dropped));
+        }
+    }
+
+    /// `None` while the file is in use, since it could be the last of its version.
+    fn held(&self, entry: Entry) -> Option<Held> {
+        use Reason::{Damaged, NotASave, OldBackup, Unreadable};
+        if matches!(entry.reason, Damaged | NotASave | OldBackup | Unreadable) {
+            return Some((entry, None));
+        }
+        match digest(self.disk, &self.path(entry)) {
+            Err(error) if error.kind() == ErrorKind::Io && !is_damage(&error) => None,
+            digest => Some((entry, digest.ok())),
         }
     }
 
@@ -141,17 +162,5 @@ impl<'a, D: Disk> Shelf<'a, D> {
 
     pub(super) fn remove_if_empty(&self) {
         let _ = self.disk.remove_folder(&self.folder);
-    }
-}
-
-/// The second of the longest series, if that has a middle, and otherwise the oldest. So a series
-/// keeps its first and its last file however long it goes on, and leaves the other series alone.
-fn least_needed(entries: &[Entry]) -> usize {
-    let series_of = |first: &Entry| -> Vec<usize> {
-        (0..entries.len()).filter(|&index| entries[index].series == first.series).collect()
-    };
-    match entries.iter().rev().map(series_of).max_by_key(Vec::len).as_deref() {
-        Some(&[_, second, _, ..]) => second,
-        _ => 0,
     }
 }

@@ -12,6 +12,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
+use super::Ledger;
 use super::disk::{Disk, Status, Strength};
 use super::session::Session;
 
@@ -31,6 +32,10 @@ impl Disk for System {
             path.push(target);
         }
         path
+    }
+
+    fn resolve(&self, folder: &Path) -> io::Result<PathBuf> {
+        fs::canonicalize(folder)
     }
 
     fn status(&self, path: &Path) -> io::Result<Status> {
@@ -120,7 +125,8 @@ impl Disk for System {
     fn session(&self) -> &Session {
         // To ask for the number of the process panics where there are no processes.
         static SESSION: LazyLock<Session> = LazyLock::new(|| {
-            Session::new(if cfg!(any(unix, windows)) { std::process::id() } else { 0 })
+            let process = if cfg!(any(unix, windows)) { std::process::id() } else { 0 };
+            Session::new(process, Ledger::default())
         });
         &SESSION
     }

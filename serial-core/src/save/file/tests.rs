@@ -2,6 +2,8 @@
 
 mod lifetimes;
 mod model;
+#[cfg(all(feature = "derive", panic = "unwind"))]
+mod runs;
 mod systems;
 
 use alloc::collections::BTreeSet;

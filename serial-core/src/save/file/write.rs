@@ -70,9 +70,16 @@ pub(super) fn replace<D: Disk>(
         return Err(Error::io("sync the folder", error));
     }
 
-    save.disk.session().forget_failed_load(file);
+    let session = save.disk.session();
+    session.forget_unread(save.disk, file);
     if let Some((number, _)) = findings.stand_in {
-        save.disk.session().forget_failed_load(&save.location.backup(number));
+        session.forget_unread(save.disk, &save.location.backup(number));
+    }
+    if let Some(digest) = findings.save.as_ref().and_then(|found| found.digest) {
+        session.ledger.note_replaced(digest);
+    }
+    for (number, _) in &findings.rotation {
+        session.forget_unread(save.disk, &save.location.backup(*number));
     }
     let rotated = match old.zip(findings.rotation.last()) {
         Some((old, (last, found))) => (aside.keep_backup(*last, found.as_ref()))

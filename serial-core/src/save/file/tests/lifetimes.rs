@@ -94,7 +94,7 @@ impl Life {
 
     fn launch(&mut self, backups: u8) {
         self.launches += 1;
-        self.disk = self.disk.settled();
+        self.disk = self.disk.relaunched();
         let release = self.random.usize(..3);
         let version = [0, release as u32][self.random.usize(..2)];
         let options = Options::new().version(version).backups(backups);

@@ -17,8 +17,8 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard};
 
 use crate::save::file::disk::{Disk, Status, Strength};
-use crate::save::file::fault;
 use crate::save::file::session::Session;
+use crate::save::file::{Ledger, fault};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Operation {
@@ -123,7 +123,7 @@ impl State {
             names,
             ..Self::default()
         };
-        Model(Arc::new((Mutex::new(state), Session::new(next_process()))))
+        Model(Arc::new((Mutex::new(state), Session::new(next_process(), Ledger::separate()))))
     }
 
     fn check_sync(&self, strength: Strength) -> io::Result<()> {
@@ -184,10 +184,17 @@ impl Model {
         self
     }
 
-    /// A copy with all of it synced, and with no faults and no operations so far.
-    pub(super) fn settled(&self) -> Self {
+    /// A copy with all of it synced, and with no faults and no operations so far, for a new process.
+    pub(super) fn relaunched(&self) -> Self {
         let state = self.state();
         state.restarted(state.names.clone(), <[u8]>::to_vec)
+    }
+
+    /// The same, for a process that knows the saves that this one does.
+    pub(super) fn settled(&self) -> Self {
+        let mut copy = self.relaunched();
+        Arc::get_mut(&mut copy.0).unwrap().1.ledger = self.session().ledger.duplicate();
+        copy
     }
 
     /// Every state that the disk could be in if the power went now.
@@ -295,6 +302,10 @@ impl Disk for Model {
     type Reader = Reader;
     type Writer = Writer;
     type Lock = Lock;
+
+    fn resolve(&self, folder: &Path) -> io::Result<PathBuf> {
+        Ok(folder.into())
+    }
 
     fn follow(&self, path: &Path) -> PathBuf {
         path.into()
