@@ -5,6 +5,7 @@ mod damage;
 mod mods;
 mod references;
 mod registration;
+mod released;
 mod releases;
 #[cfg(feature = "replicon")]
 mod replicon;
