@@ -79,6 +79,13 @@ impl Error {
         self.0.path.as_str()
     }
 
+    /// An [`InvalidValue`](ErrorKind::InvalidValue) error, for a value that breaks a rule of the
+    /// caller's.
+    #[cold]
+    pub fn invalid(message: impl Display) -> Self {
+        Self::new(ErrorKind::InvalidValue, message)
+    }
+
     /// An error with a message of its own. Frequent failures have a [`Cause`], which needs no heap.
     #[cold]
     pub(crate) fn new(kind: ErrorKind, message: impl Display) -> Self {

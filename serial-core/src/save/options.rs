@@ -60,6 +60,11 @@ impl Options {
         self
     }
 
+    /// The number that [`version`](Self::version) has set.
+    pub const fn current_version(&self) -> u32 {
+        self.version
+    }
+
     /// Sets how payloads are written. Loading takes the method from the save.
     pub const fn compression(mut self, compression: Compression) -> Self {
         self.compression = compression;

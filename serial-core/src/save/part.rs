@@ -93,6 +93,11 @@ impl Part {
         &self.name
     }
 
+    /// The [version](Options::version) of the game that encoded it, which a carried part keeps.
+    pub fn version(&self) -> u32 {
+        self.version
+    }
+
     /// Decodes it, after migrating it if the type has changed, and gives what was migrated.
     ///
     /// It fails as [`Options::read`] does once it has read the file.
