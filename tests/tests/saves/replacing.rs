@@ -165,6 +165,15 @@ fn a_load_that_panics_on_another_thread_has_failed() {
 }
 
 #[test]
+fn so_has_a_load_that_an_autosave_overtakes() {
+    survives(Reason::DidNotLoad, |left| {
+        let opened = SAVES.open_bytes(&left.bytes).unwrap();
+        SAVES.write(&left.path, &new_game()).unwrap();
+        opened.load::<Strict>().unwrap_err();
+    });
+}
+
+#[test]
 fn a_failure_counts_for_a_save_that_this_process_wrote() {
     survives(Reason::DidNotLoad, |left| {
         SAVES.backups(0).keep(0).write(&left.path, &Lenient { id: unique(), gold: 900 }).unwrap();

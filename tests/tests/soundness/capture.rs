@@ -1,6 +1,7 @@
 //! Traits in the user's scope whose methods have the names that generated code calls.
 
 #![expect(dead_code, reason = "nothing may call them")]
+#![allow(clippy::wrong_self_convention, reason = "to take `self` is what captures a call")]
 
 use std::mem::MaybeUninit;
 

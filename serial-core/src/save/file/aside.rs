@@ -116,7 +116,8 @@ impl<'w, 'a, D: Disk> Aside<'w, 'a, D> {
     pub(super) fn trim(self) {
         let Some(mut shelf) = self.shelf else { return };
         let options = self.judge.options;
-        for Added { reason, .. } in self.added {
+        let late = shelf.hold_late_failures().then_some(Reason::DidNotLoad);
+        for reason in self.added.iter().map(|added| added.reason).chain(late) {
             if reason == Reason::DidNotLoad {
                 shelf.hold_precautions();
                 shelf.trim(Reason::BeforeFailure, options);

@@ -186,7 +186,7 @@ impl<D: Disk> Judge<'_, D> {
             && !content.metadata_schema.is_empty();
         let is_written = record.written_as.is_some();
         let is_known = is_written || subject.has_loaded(digest, &record);
-        let is_refused = record.failure == Some(Failure::Refusal)
+        let is_refused = record.is_refused()
             || !header.compression().is_available()
             || options.limits.check_size(header.payload_len()).is_err();
 

@@ -65,6 +65,10 @@ pub(super) struct Record {
 }
 
 impl Record {
+    pub(super) fn is_refused(&self) -> bool {
+        self.failure == Some(Failure::Refusal)
+    }
+
     pub(super) fn was_loaded(&self) -> bool {
         !self.loads.is_empty()
     }

@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::vec::Vec;
 use std::ffi::{OsStr, OsString};
 use std::io;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::bound::{self, Held};
 use super::location::Location;
@@ -111,15 +111,27 @@ impl<'a, D: Disk> Shelf<'a, D> {
 
     /// Takes the precautions out of the way of later autosaves, now that they are needed.
     pub(super) fn hold_precautions(&mut self) {
-        for index in 0..self.entries.len() {
-            let entry = self.entries[index];
-            let held = Entry { reason: Reason::BeforeFailure, ..entry };
-            if entry.reason == Reason::Precaution
-                && self.disk.rename(&self.path(entry), &self.path(held)).is_ok()
-            {
-                self.entries[index] = held;
+        self.promote(Reason::Precaution, Reason::BeforeFailure, |_| true);
+    }
+
+    /// Gives the stronger reason to files that failed to load only after they were kept, as when
+    /// an autosave overtakes a loader thread. It tells whether there were any.
+    pub(super) fn hold_late_failures(&mut self) -> bool {
+        let disk = self.disk;
+        self.promote(Reason::NotLoaded, Reason::DidNotLoad, |path| {
+            digest(disk, path).is_ok_and(|it| disk.session().ledger.record(it).is_refused())
+        })
+    }
+
+    fn promote(&mut self, from: Reason, to: Reason, is_due: impl Fn(&Path) -> bool) -> bool {
+        let before = self.entries.clone();
+        for (index, &entry) in before.iter().enumerate().filter(|(_, it)| it.reason == from) {
+            let (path, promoted) = (self.path(entry), Entry { reason: to, ..entry });
+            if is_due(&path) && self.disk.rename(&path, &self.path(promoted)).is_ok() {
+                self.entries[index] = promoted;
             }
         }
+        self.entries != before
     }
 
     /// Removes the files that put `reason` over its bound. What cannot be read or removed now is
