@@ -256,7 +256,7 @@ impl Player {
     fn play_carelessly(&mut self) {
         for _ in 0..self.random.usize(1..7) {
             let slot = self.any_slot();
-            match self.random.usize(..15) {
+            match self.random.usize(..16) {
                 0 => self.load(&slot, Verdict::Accept),
                 1 => self.load(&slot, Verdict::Refuse),
                 2 => self.load(&slot, Verdict::Panic),
@@ -266,7 +266,12 @@ impl Player {
                 6 => _ = open(&self.disk, &slot, &self.options),
                 7 => _ = self.rename(&slot),
                 8 => self.copy(&slot),
-                9 => (0..10).for_each(|_| {
+                9 => {
+                    self.load(&slot, Verdict::Refuse);
+                    self.load(&slot, Verdict::Accept);
+                    self.save(&slot);
+                }
+                10 => (0..10).for_each(|_| {
                     self.change_mods();
                     self.save(&slot);
                 }),
