@@ -11,7 +11,8 @@ use crate::error::{Error, ErrorKind};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Failure {
     /// It is not of the type that was tried, which a game may be doing to tell its saves apart.
-    Mismatch,
+    // Zero is left for `None`, so that an empty ledger takes no room in the program's file.
+    Mismatch = 1,
     /// Its values were refused, or could not be reached.
     Refusal,
 }
