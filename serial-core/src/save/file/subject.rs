@@ -65,6 +65,7 @@ impl Subject {
     /// Whether the game has had all that is in the save `digest`, which has the same types.
     pub(super) fn has_loaded(&self, digest: Digest, record: &Record) -> bool {
         match self {
+            Self::Opaque(name) if name.borrows() => record.was_loaded_whole(),
             Self::Loadable(name) | Self::Opaque(name) => record.was_loaded_as(None, *name),
             Self::View(_) => record.was_loaded_whole(),
             Self::Parts(parts) => {

@@ -17,6 +17,12 @@ impl TypeName {
         self.0 as usize
     }
 
+    /// Whether it has a lifetime parameter, as a struct of references does. Older compilers leave
+    /// those out of the name, which only makes a write keep more.
+    pub(super) fn borrows(self) -> bool {
+        self.0().contains("'_")
+    }
+
     /// Its paths and its constant arguments.
     fn words(self) -> impl Iterator<Item = &'static str> {
         self.0().split(|mark| "<>()[],;& ".contains(mark)).filter(|word| {

@@ -43,7 +43,8 @@ impl State {
     fn is_valid(&self) -> bool {
         match VERDICT.get() {
             Verdict::Panic => panic::resume_unwind(alloc::boxed::Box::new(())),
-            verdict => verdict == Verdict::Accept,
+            Verdict::Accept => true,
+            Verdict::Refuse => false,
         }
     }
 }
