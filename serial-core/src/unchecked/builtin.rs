@@ -356,7 +356,11 @@ impl<T: Serialize, E: Serialize> Serialize for Result<T, E> {
     }
 }
 
-/// As [`small_option`], where both `T` and `E` are such a type.
+/// As [`small_option`], for a `Result`.
+///
+/// # Safety
+///
+/// `out` is aligned and valid for writes. `is_small_copy` holds for `T` and for `E`.
 #[inline(always)]
 unsafe fn small_result<T, E>(out: *mut Result<T, E>, reader: &mut Reader<'_, '_>) -> bool {
     let (ahead, [ok, err]) = (reader.remaining(), [size_of::<T>(), size_of::<E>()]);

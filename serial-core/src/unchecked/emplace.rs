@@ -35,6 +35,9 @@ impl<'de> Reader<'de, '_> {
     }
 }
 
+/// # Safety
+///
+/// `out` is aligned and valid for writes.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) unsafe fn value<'de, T: Deserialize<'de>>(
     out: *mut T,
@@ -52,6 +55,9 @@ pub(super) unsafe fn value<'de, T: Deserialize<'de>>(
     }
 }
 
+/// # Safety
+///
+/// `out` is aligned and valid for writes.
 #[inline(always)]
 unsafe fn value_inline<'de, T: Deserialize<'de>>(
     out: *mut T,
@@ -73,6 +79,10 @@ unsafe fn value_inline<'de, T: Deserialize<'de>>(
 }
 
 /// Apart from [`value`], whose frame in a debug build would otherwise always hold a `T`.
+///
+/// # Safety
+///
+/// `out` is aligned and valid for writes.
 #[cfg_attr(not(debug_assertions), inline(always))]
 unsafe fn returned<'de, T: Deserialize<'de>>(
     out: *mut T,
@@ -166,6 +176,10 @@ impl<T> Emplaced<T> {
     /// # Safety
     ///
     /// `out` is aligned and writable. Forget the result once the whole struct is there.
+    ///
+    /// # Safety
+    ///
+    /// `out` is aligned and valid for writes.
     #[inline(always)]
     pub unsafe fn write(out: *mut T, value: T) -> Self {
         // SAFETY: `out` is aligned and writable.
@@ -293,12 +307,18 @@ pub unsafe fn assemble_apart<'de, T, Parts>(
     unsafe { assemble(out, reader, fill, build) }
 }
 
+/// # Safety
+///
+/// `out` is valid for writes and holds a `Parts`, for which it is aligned too.
 #[inline(never)]
 unsafe fn build_over<T, Parts>(out: *mut T, build: impl FnOnce(Parts) -> T) {
     // SAFETY: `assemble` has just emplaced the parts at `out`.
     unsafe { out.write(build(out.cast::<Parts>().read())) }
 }
 
+/// # Safety
+///
+/// `out` is aligned and valid for writes. `fill` has filled its slot if it succeeds.
 #[cfg_attr(not(debug_assertions), inline(always))]
 unsafe fn assemble_on_stack<'de, T, Parts>(
     out: *mut T,
@@ -324,6 +344,10 @@ pub(super) unsafe fn write<T>(out: *mut T, make: impl FnOnce() -> T) {
 }
 
 /// Emplaces the `T` that `wrap` makes of the next `Inner`.
+///
+/// # Safety
+///
+/// `out` is aligned and valid for writes.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) unsafe fn wrapped<'de, T, Inner: Deserialize<'de>>(
     out: *mut T,

@@ -76,7 +76,11 @@ impl Writer<'_> {
     }
 }
 
-/// Puts an entry of a map, for which `at` has the room of the tuple.
+/// Puts an entry of a map.
+///
+/// # Safety
+///
+/// `at` is a current cursor of `writer`, with the room of the tuple `(K, V)`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 unsafe fn entry<K: Serialize, V: Serialize>(
     (key, value): (&K, &V),
@@ -92,6 +96,10 @@ unsafe fn entry<K: Serialize, V: Serialize>(
 ///
 /// Values of a fixed type go as many at a time as are sure to fit, so that each has its room. Others
 /// go in two batches: with masked copies, and then without.
+///
+/// # Safety
+///
+/// `at` is a current cursor of `writer`.
 #[inline(always)]
 unsafe fn next_batch<T: Serialize>(
     done: usize,
@@ -192,6 +200,10 @@ pub(super) unsafe fn value<T: Serialize + ?Sized>(
 }
 
 /// Reserves for `value` and puts it. No room is left.
+///
+/// # Safety
+///
+/// `at` is a current cursor of `writer`.
 #[cfg_attr(not(debug_assertions), inline(always))]
 unsafe fn reserving<T: Serialize + ?Sized>(
     value: &T,
@@ -265,6 +277,10 @@ pub(super) unsafe fn small_option<T>(
 }
 
 /// Puts elements one after another, with no count. No room is left.
+///
+/// # Safety
+///
+/// `at` is a current cursor of `writer`.
 #[inline]
 pub(super) unsafe fn elements<T: Serialize>(
     items: &[T],
@@ -374,6 +390,10 @@ pub(super) unsafe fn text(text: &str, at: Cursor, writer: &mut Writer<'_>) -> Cu
 }
 
 /// Puts a count, padding and `bytes`, and restores the room of `at`.
+///
+/// # Safety
+///
+/// `at` is a current cursor of `writer`, with no more room than `MAX_ROOM`.
 #[inline(never)]
 unsafe fn long(
     bytes: &[u8],
@@ -395,6 +415,10 @@ unsafe fn long(
 ///
 /// A pointer to a string or slice is not a level of its own, in decoding either. One to a trait
 /// object is.
+///
+/// # Safety
+///
+/// `at` is a current cursor of `writer`.
 #[inline]
 unsafe fn target<T: Serialize + ?Sized>(
     target: &T,

@@ -82,6 +82,10 @@ impl<T> Drop for Partial<T> {
 }
 
 /// Emplaces `count` values side by side. An error calls the first of them `first_index`.
+///
+/// # Safety
+///
+/// `out` is aligned and valid for writes of `count` values.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) unsafe fn emplace_all<'de, T: Deserialize<'de>>(
     out: *mut T,

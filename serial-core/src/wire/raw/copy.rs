@@ -34,6 +34,10 @@ pub(crate) fn spans_one_page(from: *const u8) -> bool {
 }
 
 /// Copies `len` bytes of text or the like.
+///
+/// # Safety
+///
+/// The two ranges of `len` bytes are valid and do not overlap.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn any(from: *const u8, to: *mut u8, len: usize) {
     // SAFETY: both ranges hold `len` bytes, and `short` gets at most `SHORT`.
@@ -43,6 +47,10 @@ pub(crate) unsafe fn any(from: *const u8, to: *mut u8, len: usize) {
 }
 
 /// Copies `len` bytes, a multiple of the constant `size`.
+///
+/// # Safety
+///
+/// The two ranges of `len` bytes are valid and do not overlap.
 #[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn items(from: *const u8, to: *mut u8, len: usize, size: usize) {
@@ -57,6 +65,10 @@ pub(crate) unsafe fn items(from: *const u8, to: *mut u8, len: usize, size: usize
 }
 
 /// Copies at most [`SHORT`] bytes of text. The stores of a second class cost more than a branch.
+///
+/// # Safety
+///
+/// The two ranges of `len` bytes are valid and do not overlap, and `len` is at most `SHORT`.
 #[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn short(from: *const u8, to: *mut u8, len: usize) {
@@ -74,6 +86,10 @@ pub(crate) unsafe fn short(from: *const u8, to: *mut u8, len: usize) {
 }
 
 /// Copies at most [`SHORT`] bytes, a multiple of the constant `size`. Sequences are often empty.
+///
+/// # Safety
+///
+/// The two ranges of `len` bytes are valid and do not overlap, and `len` is at most `SHORT`.
 #[cfg_attr(debug_assertions, inline)]
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) unsafe fn short_items(from: *const u8, to: *mut u8, len: usize, size: usize) {
@@ -193,6 +209,11 @@ pub(crate) unsafe fn masked(from: *const u8, to: *mut u8, len: usize, size: usiz
 /// As [`masked`], for the words of four bytes that lie wholly within `len`.
 ///
 /// It is assembly because a function that enables AVX2 cannot be inlined into one that does not.
+///
+/// # Safety
+///
+/// [`has_masks`] and [`spans_one_page`] hold, `from` has `len` bytes, and `to` has room for
+/// `SHORT`.
 #[cfg(all(
     target_arch = "x86_64",
     target_feature = "sse2",
@@ -258,6 +279,10 @@ fn unless_shorter(
 }
 
 /// Copies the first, middle and last of `len` bytes, which is all of one to three.
+///
+/// # Safety
+///
+/// The two ranges of `len` bytes are valid and do not overlap, and `len` is not zero.
 #[inline(always)]
 unsafe fn in_three(from: *const u8, to: *mut u8, len: usize) {
     // SAFETY: there is a byte, so the three offsets are below `len`.
@@ -269,6 +294,10 @@ unsafe fn in_three(from: *const u8, to: *mut u8, len: usize) {
 }
 
 /// Covers `len` bytes, in `N..=4 * N`, with four blocks of `N` that overlap as needed.
+///
+/// # Safety
+///
+/// The two ranges of `len` bytes are valid and do not overlap, and `len` is in that range.
 #[inline(always)]
 unsafe fn in_four<const N: usize>(from: *const u8, to: *mut u8, len: usize) {
     let second = len / (2 * N) * N;

@@ -14,7 +14,6 @@ pub(crate) const MAX_ROOM: usize = 512;
 ///
 /// It is passed by value, so that it stays in registers. A cursor is *current* from when the writer
 /// or a current cursor gives it until it is used, and the writer is not written to meanwhile.
-/// Every unsafe function in this file needs a current cursor with room for what it writes.
 #[derive(Clone, Copy)]
 pub struct Cursor {
     next: NonNull<u8>,
@@ -47,6 +46,10 @@ impl Cursor {
     }
 
     /// Writes bytes whose length is a constant at the call.
+    ///
+    /// # Safety
+    ///
+    /// The cursor is current, and has room for `bytes`.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put(self, bytes: &[u8]) -> Self {
@@ -58,6 +61,10 @@ impl Cursor {
     }
 
     /// Writes at most [`copy::SHORT`] bytes of text.
+    ///
+    /// # Safety
+    ///
+    /// The cursor is current, and has room for `bytes`, which are no more than that.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_short(self, bytes: &[u8]) -> Self {
@@ -69,6 +76,11 @@ impl Cursor {
     }
 
     /// As [`put_short`](Self::put_short), for elements of `size` bytes each.
+    ///
+    /// # Safety
+    ///
+    /// The cursor is current, and has room for `bytes`, which are whole elements and at most
+    /// `SHORT`.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_items(self, bytes: &[u8], size: usize) -> Self {
@@ -79,8 +91,12 @@ impl Cursor {
         }
     }
 
-    /// As [`put_items`](Self::put_items), where [`Writer::masks`] holds. It needs room for
-    /// [`copy::SHORT`] bytes.
+    /// As [`put_items`](Self::put_items), with a mask of words.
+    ///
+    /// # Safety
+    ///
+    /// The cursor is current, and has room for [`copy::SHORT`] bytes. [`Writer::masks`] holds for
+    /// these arguments.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_masked(self, bytes: &[u8], size: usize) -> Self {
@@ -92,8 +108,12 @@ impl Cursor {
         }
     }
 
-    /// As [`put_short`](Self::put_short), where [`Writer::masks_bytes`] holds. It needs room for
-    /// [`copy::SHORT`] bytes.
+    /// As [`put_short`](Self::put_short), with a mask of bytes.
+    ///
+    /// # Safety
+    ///
+    /// The cursor is current, and has room for [`copy::SHORT`] bytes. [`Writer::masks_bytes`] holds
+    /// for `bytes`.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_exact(self, bytes: &[u8]) -> Self {
@@ -105,6 +125,9 @@ impl Cursor {
         }
     }
 
+    /// # Safety
+    ///
+    /// The cursor is current, and has room for the varint.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_varint(self, value: u64) -> Self {
@@ -112,6 +135,9 @@ impl Cursor {
         unsafe { if value < 0x80 { self.put(&[value as u8]) } else { self.put_long_varint(value) } }
     }
 
+    /// # Safety
+    ///
+    /// The cursor is current, and has room for the varint.
     #[inline(never)]
     unsafe fn put_long_varint(mut self, mut value: u64) -> Self {
         debug_assert!(varint::len(value.into()) <= self.room);
@@ -196,6 +222,10 @@ impl Writer<'_> {
     }
 
     /// Ends an encode that has neither failed nor moved its first window, and gives its length.
+    ///
+    /// # Safety
+    ///
+    /// `at` is a current cursor of this writer. The window is still the first one, on the storage.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn finish_in_storage(&mut self, at: Cursor) -> usize {
@@ -206,6 +236,10 @@ impl Writer<'_> {
     }
 
     /// Hands the position back, so that the safe methods go on from there.
+    ///
+    /// # Safety
+    ///
+    /// `at` is a current cursor of this writer.
     #[inline(always)]
     pub(crate) unsafe fn park(&mut self, at: Cursor) {
         self.window.next = at.next;
@@ -217,7 +251,11 @@ impl Writer<'_> {
         self.window.end.addr().get() - at.next.addr().get()
     }
 
-    /// A cursor with `room`, which is at most [`MAX_ROOM`].
+    /// A cursor with `room`.
+    ///
+    /// # Safety
+    ///
+    /// `at` is a current cursor of this writer. `room` is at most [`MAX_ROOM`].
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn reserve(&mut self, at: Cursor, room: usize) -> Cursor {
@@ -227,6 +265,9 @@ impl Writer<'_> {
         Cursor { next, room }
     }
 
+    /// # Safety
+    ///
+    /// `next` is that of a current cursor of this writer.
     #[cold]
     #[inline(never)]
     unsafe fn refill(&mut self, next: NonNull<u8>, room: usize) -> NonNull<u8> {
@@ -234,7 +275,9 @@ impl Writer<'_> {
         unsafe { self.spill(next, &[], room) }
     }
 
-    /// `next` is that of a current cursor.
+    /// # Safety
+    ///
+    /// `next` is that of a current cursor of this writer.
     #[cold]
     #[inline(never)]
     unsafe fn spill(&mut self, next: NonNull<u8>, bytes: &[u8], room: usize) -> NonNull<u8> {
@@ -245,6 +288,10 @@ impl Writer<'_> {
     }
 
     /// Writes any number of bytes. It needs no room, and leaves none.
+    ///
+    /// # Safety
+    ///
+    /// `at` is a current cursor of this writer.
     #[inline]
     pub(crate) unsafe fn append(&mut self, at: Cursor, bytes: &[u8]) -> Cursor {
         let next = if self.space_after(at) >= bytes.len() {
@@ -264,7 +311,8 @@ impl Writer<'_> {
     ///
     /// # Safety
     ///
-    /// If `wanted`, all the bytes of `value` are initialised.
+    /// `at` is a current cursor of this writer, with room for a `T`. If `wanted`, all the bytes of
+    /// `value` are initialised.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_if<T>(
         &mut self,
@@ -283,6 +331,10 @@ impl Writer<'_> {
     }
 
     /// Writes the count of a sequence and the padding for its `alignment`. It needs no room.
+    ///
+    /// # Safety
+    ///
+    /// `at` is a current cursor of this writer.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_count(&mut self, at: Cursor, count: u64, alignment: usize) -> Cursor {
@@ -294,6 +346,10 @@ impl Writer<'_> {
     }
 
     /// As [`put_count`](Self::put_count), with no branch on whether it takes one byte or two.
+    ///
+    /// # Safety
+    ///
+    /// `at` is a current cursor of this writer.
     #[inline(always)]
     pub(crate) unsafe fn put_any_count(
         &mut self,
@@ -313,9 +369,14 @@ impl Writer<'_> {
         }
     }
 
-    /// Pads to `alignment`, for which `at` has room, unless the sequence is empty.
+    /// Pads to `alignment`, unless the sequence is empty.
     ///
     /// That is one store and no branch. The elements that follow cover the excess.
+    ///
+    /// # Safety
+    ///
+    /// `at` is a current cursor of this writer. Unless `alignment` is 1, it has room for that many
+    /// bytes.
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn put_padding(
