@@ -38,7 +38,7 @@
 //! | Load old saves into changed types, and test that | [Attributes](#loading-older-saves), [`migrate`] | [Migration](manual::migration) |
 //! | Talk over a network, and send only what changed | [`packet`], [`Delta`](trait@Delta) | [Packets](manual::packets), [packing](manual::packing) |
 //! | Run a frame with no allocation | [`mem`], [`from_bytes_in`], [`from_bytes_into`] | [Memory](manual::memory) |
-//! | Store a type that has only serde's traits | `Typed`, `#[serial(serde(typed))]` | [Serde types](manual::serde) |
+//! | Store a type that has only serde's traits | `Described`, `Typed` | [Serde types](manual::serde) |
 //! | Store another crate's type, or store one another way | [Features](#features), [`with`] | [Other crates](manual::integrations), [adapters](manual::adapters) |
 //! | Bound what hostile input may cost | [`Limits`], [`Decoder`], [`Encoder`] | [Limits](manual::limits), [safety](manual::safety) |
 //! | Write a tool that reads data of any type | [`schema`], [`value`] | [The command](manual::command) |
@@ -55,6 +55,9 @@ extern crate std;
 
 #[forbid(unsafe_code)]
 mod decode;
+#[cfg(all(feature = "serde", feature = "std"))]
+#[forbid(unsafe_code)]
+pub mod described;
 #[forbid(unsafe_code)]
 mod encode;
 #[forbid(unsafe_code)]
@@ -97,6 +100,8 @@ pub mod with;
 pub mod __private;
 
 pub use decode::{Decoder, from_bytes, from_bytes_in, from_bytes_into, take_from_bytes};
+#[cfg(all(feature = "serde", feature = "std"))]
+pub use described::Described;
 #[cfg(feature = "alloc")]
 pub use encode::to_vec;
 #[cfg(feature = "std")]

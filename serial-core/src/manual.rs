@@ -36,6 +36,7 @@ pages! {
 /// The bytes, for readers and writers in other languages.
 pub mod formats {
     pages! {
+        described: "formats/described.md", "serde values that describe themselves.";
         packet: "formats/packet.md", "Handshakes, datagrams, frames and patches.";
         packing: "formats/packing.md", "Ranges, quantized numbers and bit-packed types.";
         save: "formats/save.md", "Save files and their folders.";

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from codes import f32
+from described import Described
 from message import Cbor, Value, Variant
 
 
@@ -88,10 +89,23 @@ CAMP: Value = {
     "rain": Cbor(bytes.fromhex("6161")),  # "a"
 }
 
+# The example of docs/formats/described.md.
+DESCRIBED_CAMP = {
+    "name": "ford",
+    "fires": [(1, -2)],
+    "guards": [{"id": 1}, {"id": 2, "hp": 9}],
+    "moods": [{"Alert": 3}, "Calm"],
+    "rain": [0.5, "a"],
+    "stock": [(7, True)],
+    "extra": [("wind", 1.5)],
+    "pet": None,
+}
+
 GAME_VERSION = 3
 HERO = 0x3E2E28BBB6D8BDBA
 
 SAVES = {
+    "described.sav": Expected(0, 0x5228C8F2361907F1, Described(None, DESCRIBED_CAMP), None),
     "hero.sav": Expected(0, HERO, {"level": 12, "name": "scout"}, 90),
     "hero-lz4.sav": Expected(1, HERO, {"level": 12, "name": "ha" * 15}, None),
     "kinds.sav": Expected(0, 0x9B0C8CE55E03C6C0, KINDS, None),

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 import codes
 from cursor import Bits, Cursor, Invalid, require
+from described import Described, read_described
 from schema import Kind, Member, Node
 
 
@@ -26,7 +27,7 @@ class Cbor:
 # A Struct is a dict and a Tuple a tuple. An Array, Seq, Set or Rotation is a list, and a Map is a
 # list of pairs in stored order, since a key need not be hashable.
 Value: TypeAlias = (
-    "bool | int | float | str | None | Variant | Cbor"
+    "bool | int | float | str | None | Variant | Cbor | Described"
     " | list[Value] | tuple[Value, ...] | dict[str, Value]"
 )
 
@@ -54,6 +55,8 @@ def read(node: Node, cursor: Cursor) -> Value:
             return cursor.text()
         case Kind.CBOR:
             return Cbor(cursor.block())
+        case Kind.DESCRIBED:
+            return read_described(cursor.block())
         case Kind.OPTION:
             return Variant("Some", child(node.members[0])) if flag(cursor.unsigned(1)) else None
         case Kind.SEQ | Kind.SET:

@@ -27,6 +27,7 @@ class Kind(IntEnum):
     ROTATION = 18
     PACKED = 19
     CBOR = 20
+    DESCRIBED = 21
 
 
 @dataclass(eq=False)

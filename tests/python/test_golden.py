@@ -33,9 +33,9 @@ class GoldenSaves(unittest.TestCase):
                 self.assertTrue(repr(save.value) == repr(expected.value), f"{save.value!r:.2000}")
                 print(f"python: {name} is as expected, fingerprint {expected.fingerprint:#018x}")
 
-    def test_one_file_holds_every_kind_of_node(self) -> None:
-        root = read_save((GOLDEN / "kinds.sav").read_bytes()).schema
-        self.assertEqual({node.kind for node in reachable(root)}, set(Kind))
+    def test_the_files_hold_every_kind_of_node(self) -> None:
+        roots = [read_save((GOLDEN / name).read_bytes()).schema for name in SAVES]
+        self.assertEqual({node.kind for root in roots for node in reachable(root)}, set(Kind))
 
     def test_a_change_to_any_byte_is_found(self) -> None:
         for name in SAVES:
@@ -76,6 +76,11 @@ class Examples(unittest.TestCase):
             (of(Kind.SET, U8), "02 09 07", ["02 07 07"]),
             (of(Kind.MAP, U8, U8), "02 01 05 02 05", ["02 01 05 01 06"]),
             (of(Kind.ENUM, U8, U8), "01 07", ["02 07"]),
+            (
+                Node(Kind.DESCRIBED),
+                "06 00 000000 0a 07",
+                ["05 00 000000 00", "05 00 000000 30", "09 00 0000 01 080130 30 00"],
+            ),
         ]
         for node, accepted, rejected in rows:
             decode(node, bytes.fromhex(accepted))

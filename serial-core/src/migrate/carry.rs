@@ -54,7 +54,7 @@ impl<'g> Planner<'g> {
                 let body = self.add(Sketch { steps, ..Sketch::default() });
                 self.each(from, None, body)
             }
-            Kind::String | Kind::Cbor => Step::PassPrefixed,
+            Kind::String | Kind::Cbor | Kind::Described => Step::PassPrefixed,
             Kind::Bool
             | Kind::Char
             | Kind::Int(_)
@@ -70,7 +70,7 @@ impl<'g> Planner<'g> {
     }
 
     fn sketch_carry(&mut self, from: Side<'g>, to: Side<'g>, sketch: &mut Sketch<'g>) {
-        use Kind::{Cbor, Enum, Option, Packed, Struct, Tuple};
+        use Kind::{Cbor, Described, Enum, Option, Packed, Struct, Tuple};
         if to.wrappers().next().is_some() || from.has_history() && !from.origin.is_vetted {
             return self.sketch_choice(from, to, None, sketch);
         } else if self.carry_traced(from, to, sketch) {
@@ -100,7 +100,7 @@ impl<'g> Planner<'g> {
             (Struct, Struct) | (Tuple, Tuple) => self.carry_fields(from, to, sketch),
             (Struct | Tuple, Struct | Tuple) if one_is_empty => self.carry_fields(from, to, sketch),
             (collection!(), collection!()) => self.carry_items(from, to, sketch),
-            (Cbor, Cbor) => {
+            (Cbor, Cbor) | (Described, Described) => {
                 let text = "goes through serde, so no schema shows what it holds";
                 sketch.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, text);
                 self.sketch_skip(from, sketch);

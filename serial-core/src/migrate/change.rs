@@ -2,6 +2,8 @@ use alloc::string::String;
 use core::fmt::{self, Display};
 
 use crate::error::{Error, ErrorKind};
+#[cfg(all(feature = "save", feature = "serde"))]
+use crate::wire::unread::{UnreadField, Verdict};
 
 /// One difference between a stored schema and today's.
 ///
@@ -71,16 +73,15 @@ impl Change {
         self.caveat == Caveat::MayFail
     }
 
-    /// A stored `field` that the serde type at `position` in a message has passed over.
+    /// The path to the value at `position` in a message.
     #[cfg(all(feature = "save", feature = "serde"))]
     #[cold]
-    pub(crate) fn ignored_by_serde(
-        field: &str,
+    pub(crate) fn path_at(
         schema: &crate::schema::Graph,
         message: &[u8],
         position: usize,
         limits: &crate::Limits,
-    ) -> Self {
+    ) -> String {
         let mut found = Error::new(ErrorKind::Incompatible, "");
         if let Ok(events) = crate::value::Events::new(schema.root(), message, limits) {
             events.locate(crate::schema::packed::Form::Stored, position, None, &mut found);
@@ -91,16 +92,19 @@ impl Change {
             is_index = is_left_out || char == '[';
             !is_left_out
         });
-        let text = alloc::format!(
-            "holds a field `{}` that its serde type lacks, ignored",
-            field.escape_debug()
-        );
-        Self {
-            path: without_indices.collect(),
-            effect: Effect::Ignored,
-            caveat: Caveat::None,
-            text,
-        }
+        without_indices.collect()
+    }
+
+    /// A stored `field` that the serde type at `path` has passed over.
+    #[cfg(all(feature = "save", feature = "serde"))]
+    pub(crate) fn ignored_by_serde(field: &UnreadField<'_>, path: String) -> Self {
+        let (effect, fate) = match field.verdict {
+            Verdict::Removed => (Effect::Dropped, "removed"),
+            Verdict::Ignored | Verdict::Undecided => (Effect::Ignored, "ignored"),
+        };
+        let field = field.name.escape_debug();
+        let text = alloc::format!("holds a field `{field}` that its serde type lacks, {fate}");
+        Self { path, effect, caveat: Caveat::None, text }
     }
 
     /// The same change, in a value that is the field `name` of the struct `root`.

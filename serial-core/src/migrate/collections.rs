@@ -5,6 +5,7 @@ use super::planner::{Planner, mismatch};
 use super::program::{Conversion, Count, Finish, Id, Loop, Rewrite, Step, Tail, Target};
 use super::side::Side;
 use super::sketch::{Keys, Label, Sketch};
+use super::traced;
 use crate::schema::order::PostOrder;
 use crate::schema::{Kind, Member, Node};
 
@@ -41,6 +42,7 @@ impl<'g> Planner<'g> {
             let body = sketch.part(Label::Item, self.carry(from.child(0), to.child(0)));
             (body, body)
         };
+        traced::check_keys(old, new, sketch);
         let may_repeat = !old.kind().has_keys();
         if old.kind() != new.kind() && tail.is_none() {
             let may_fail = new.array_len().is_some() || new.kind() == Kind::Set && may_repeat;

@@ -45,6 +45,7 @@ impl<'p> Machine<'p> {
                 let mut former = mem::take(&mut self.spare);
                 former.clear();
                 let (start, after) = (reader.position(), (after, base));
+                self.handover.open(!matches!(conversion.finish, Finish::Merge(_)));
                 waiting.push(Waiting { conversion, start, former, after });
                 (at, base) = self.start_of(conversion.body);
                 continue;
@@ -63,9 +64,12 @@ impl<'p> Machine<'p> {
         reader: &mut Reader<'_, '_>,
         writer: &mut Writer<'_>,
     ) -> Result<(), Failed> {
+        let marks = self.handover.close();
         let call = |hook: Hook<Convert>, writer: &mut Writer<'_>| {
             let read = DecodeState::run_in(writer.__context(), former, self.limits, |reader| {
-                hook.get()?(reader, writer).and_then(|()| reader.expect_end())
+                marks
+                    .read(reader, |reader| hook.get()?(reader, writer))
+                    .and_then(|()| reader.expect_end())
             });
             // The writer keeps its first error, so one from writing stands.
             read.map_err(|error| writer.fail(error))

@@ -132,7 +132,7 @@ impl<'g> Planner<'g> {
                 !self.is_known_older(to) && former_names.iter().any(|it| names.contains(it));
             sketch.own.merges |= !ty.wire_size().is_empty();
             let unknown = format_args!("stored as `{ty}`, and `{}` has no such field", to.node);
-            if removed.contains(name) {
+            if removed.contains(name) || self.is_removed_by_option(name, to, sketch) {
                 sketch.note(label, Effect::Dropped, "removed");
             } else if is_renamed {
                 let text = format_args!(

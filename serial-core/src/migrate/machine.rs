@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 use core::hint::select_unpredictable;
 
+use super::handover::Handover;
 use super::program::{Arm, Conversion, Count, Id, Loop, NewTag, Program, Step, size_of_pass};
 use crate::error::{Cause, Error, ErrorKind, Failed};
 use crate::limits::Limits;
@@ -22,6 +23,7 @@ pub(super) struct Machine<'p> {
     pub(super) packings_left: u32,
     /// Bytes to reuse for whatever is unpacked or converted next.
     pub(super) spare: Vec<u8>,
+    pub(super) handover: Handover,
     callers: Vec<Call<'p>>,
     pub(super) most_callers: usize,
     /// Each is the length of the input that is left from there.
@@ -150,7 +152,12 @@ impl<'p> Machine<'p> {
     /// One waits for another only where a packed type has a `migrate` from a packed type.
     const MOST_PACKINGS: u32 = 64;
 
-    pub(super) fn new(graphs: [&'p Graph; 2], program: &'p Program, limits: &'p Limits) -> Self {
+    pub(super) fn new(
+        graphs: [&'p Graph; 2],
+        program: &'p Program,
+        handover: Handover,
+        limits: &'p Limits,
+    ) -> Self {
         Self {
             stored: graphs[0],
             current: graphs[1],
@@ -159,6 +166,7 @@ impl<'p> Machine<'p> {
             culprit: None,
             packings_left: Self::MOST_PACKINGS,
             spare: Vec::new(),
+            handover,
             callers: Vec::new(),
             most_callers: graphs[0].most_open(limits, Self::CALLS_PER_LEVEL).saturating_mul(2),
             marks: Vec::new(),

@@ -40,11 +40,15 @@ mod collections;
 mod convert;
 mod evidence;
 mod fields;
+#[cfg(all(feature = "serde", feature = "std"))]
+pub(crate) mod findings;
 mod gather;
+pub(crate) mod handover;
 mod history;
 mod layout;
 mod likeness;
 mod link;
+pub(crate) mod load;
 mod machine;
 mod merge;
 mod moves;
@@ -68,15 +72,20 @@ mod variants;
 mod wrappers;
 
 pub use change::{Change, Effect};
+#[cfg(feature = "std")]
+pub use load::stored_version;
 pub use plan::{Plan, compare};
 #[cfg(feature = "std")]
 pub use releases::{Release, Releases};
+#[cfg(all(feature = "serde", feature = "std"))]
+pub(crate) use traced::parted_names;
 
 /// What a migration knows and may do, beyond the two schemas.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[must_use]
 pub struct Options {
     ignore_unknown_fields: bool,
+    removed: &'static [&'static str],
     stored_version: Option<u32>,
     current_version: Option<u32>,
 }
@@ -84,13 +93,26 @@ pub struct Options {
 impl Options {
     /// Nothing is dropped unless an attribute says so.
     pub const fn new() -> Self {
-        Self { ignore_unknown_fields: false, stored_version: None, current_version: None }
+        Self {
+            ignore_unknown_fields: false,
+            removed: &[],
+            stored_version: None,
+            current_version: None,
+        }
     }
 
     /// Drops stored fields that the type neither has nor lists as `removed`, and reports each as
     /// [`Effect::Ignored`]. Such a field is often a forgotten rename, or a newer build's data.
     pub const fn ignore_unknown_fields(mut self, ignore: bool) -> Self {
         self.ignore_unknown_fields = ignore;
+        self
+    }
+
+    /// Lists the stored fields of serde types that are dropped on purpose, each as `Type.field`.
+    ///
+    /// The type may go by its stored name or by today's.
+    pub const fn removed(mut self, fields: &'static [&'static str]) -> Self {
+        self.removed = fields;
         self
     }
 
@@ -107,5 +129,27 @@ impl Options {
     pub const fn current_version(mut self, version: u32) -> Self {
         self.current_version = Some(version);
         self
+    }
+}
+
+impl Options {
+    /// The names of the types from which `field` is [`removed`](Self::removed).
+    pub(crate) fn owners_of_removed(&self, field: &str) -> impl Iterator<Item = &'static str> {
+        self.removed.iter().filter_map(move |entry| entry.strip_suffix(field)?.strip_suffix('.'))
+    }
+}
+
+#[cfg(all(feature = "serde", feature = "std"))]
+impl Options {
+    pub(crate) fn ignores_unknown_fields(&self) -> bool {
+        self.ignore_unknown_fields
+    }
+
+    pub(crate) fn version_of_data(&self) -> Option<u32> {
+        self.stored_version
+    }
+
+    pub(crate) fn is_from_earlier_version(&self) -> bool {
+        self.stored_version.zip(self.current_version).is_some_and(|(stored, today)| stored < today)
     }
 }

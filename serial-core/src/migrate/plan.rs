@@ -4,10 +4,13 @@ use core::fmt;
 use allocator_api2::alloc::Allocator;
 
 use super::change::Caveat;
+use super::handover::{Handover, Marks};
+use super::load::Load;
 use super::machine::Machine;
 use super::planner::Planner;
-use super::program::{Finish, Program, Rewrite, Step, Tail};
-use super::{Change, Effect, Options, link, report, review};
+use super::program::{Finish, Program, Reread, Rewrite, Step, Tail};
+use super::traced::SerdeWork;
+use super::{Change, Effect, Options, link, report, review, traced};
 use crate::error::{Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
 use crate::mem::Buffer;
@@ -34,9 +37,11 @@ use crate::wire::{Context, DecodeState, Writer};
 pub struct Plan {
     stored: Graph,
     current: Graph,
-    program: Program,
+    pub(super) program: Program,
     changes: Vec<Change>,
     is_identity: bool,
+    options: Options,
+    serde_work: SerdeWork,
 }
 
 /// Every difference between two schemas, those that rule out a [`Plan`] included, and all
@@ -64,7 +69,7 @@ impl Plan {
     /// attribute that would make one possible. If the stored schema shows that it is from a newer
     /// build, the error is [`ErrorKind::TooNew`].
     pub fn new(stored: &Graph, current: &Graph, options: Options) -> Result<Self> {
-        let (Planner { sketches, mut program, .. }, mut changes) =
+        let (Planner { sketches, mut program, options, .. }, mut changes) =
             sketch(stored, current, options)?;
         let with_caveat = |caveat| changes.iter().find(|change| change.caveat == caveat);
         let obstacle = with_caveat(Caveat::TooNew)
@@ -81,7 +86,9 @@ impl Plan {
             return Err(Error::new(ErrorKind::Incompatible, message));
         }
         let is_identity = link::reachable_steps(&program).all(|step| program.only_passes(step));
-        Ok(Self { stored: stored.clone(), current: current.clone(), program, changes, is_identity })
+        let (stored, current, serde_work) =
+            (stored.clone(), current.clone(), SerdeWork::of(&program));
+        Ok(Self { stored, current, program, changes, is_identity, options, serde_work })
     }
 
     /// Whether the stored bytes decode as they are, as after a rename or a new last variant.
@@ -116,14 +123,35 @@ impl Plan {
         limits: &Limits,
         context: Context<'_>,
     ) -> Result<()> {
+        let _load = Load::start(self.options);
+        self.run(old, out, limits, context, false).map(drop)
+    }
+
+    /// If it `is_for_load`, the output has marks that the decoder must be given.
+    pub(crate) fn run<A: Allocator>(
+        &self,
+        old: &[u8],
+        out: &mut Buffer<A>,
+        limits: &Limits,
+        context: Context<'_>,
+        is_for_load: bool,
+    ) -> Result<Marks> {
         out.clear();
         limits.check_size(old.len() as u64)?;
+        if self.serde_work == SerdeWork::Opens {
+            let (plan, old) =
+                traced::open([&self.stored, &self.current], self.options, old, limits)?;
+            return plan.run(&old, out, limits, context, is_for_load);
+        }
+        let handover = Handover::new(self.serde_work == SerdeWork::HandsOver, is_for_load);
         // Most changes add little. If there is no such room, the exact size may still fit.
         let _ = out.reserve_exact(
             old.len().saturating_add(old.len() / 4).min(limits.memory_for(old.len())),
         );
-        let (capacity, mut machine) =
-            (out.capacity(), Machine::new([&self.stored, &self.current], &self.program, limits));
+        let (capacity, mut machine) = (
+            out.capacity(),
+            Machine::new([&self.stored, &self.current], &self.program, handover, limits),
+        );
         let mut failure = None;
         let written = Writer::fill_in(context, out, |writer| {
             writer.allow_levels(limits);
@@ -141,7 +169,7 @@ impl Plan {
             // Doubling would hold too much while the value is decoded.
             out.shrink_to(out.len() + out.len() / 8);
         }
-        Ok(())
+        Ok(machine.handover.close())
     }
 }
 
@@ -152,7 +180,7 @@ fn lacks_code(step: Step, program: &Program) -> bool {
             matches!(
                 program.rewrites[index],
                 Rewrite::Fill { hook: Hook::Elsewhere, .. }
-                    | Rewrite::Reread { hook: Hook::Elsewhere, .. }
+                    | Rewrite::Reread(Reread { hook: Some(Hook::Elsewhere), .. })
                     | Rewrite::Tail(Tail { hook: Hook::Elsewhere, .. })
             )
         }

@@ -6,7 +6,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-use crate::schema::definition::{Convert, Fill, Reread};
+use crate::schema::definition::{Convert, Fill};
 use crate::schema::hints::Hook;
 use crate::schema::packed::Form;
 use crate::wire::WireSize;
@@ -122,12 +122,24 @@ pub(super) enum Rewrite {
     Tail(Tail),
     /// Writes this many empty options.
     Nones(usize),
-    /// Reads the stored node by name, through a serde type.
-    Reread {
+    Reread(Reread),
+    /// Stands for a described or CBOR value that becomes a derived type. Such a program is never run:
+    /// the plan is made anew for each message, from the schema that the value has.
+    #[cfg_attr(not(all(feature = "serde", feature = "std")), expect(dead_code))]
+    Open {
         from: usize,
-        hook: Hook<Reread>,
-        ignores_unknown_fields: bool,
+        to: usize,
     },
+}
+
+/// Leaves the stored node `from` to the serde type of the current node `to`, which reads it by name.
+#[derive(Clone, Copy)]
+pub(super) struct Reread {
+    pub(super) from: usize,
+    #[cfg_attr(not(all(feature = "serde", feature = "std")), expect(dead_code))]
+    pub(super) to: usize,
+    /// Set for a type with a traced schema.
+    pub(super) hook: Option<Hook<Convert>>,
 }
 
 /// The elements from `start` on of the `default` of an array, or of its first row at `depth`.
@@ -180,7 +192,8 @@ impl Program {
                 Rewrite::Number { .. }
                 | Rewrite::Fill { .. }
                 | Rewrite::Tail(_)
-                | Rewrite::Reread { .. }
+                | Rewrite::Reread(_)
+                | Rewrite::Open { .. }
                 | Rewrite::Nones(_) => (None, &[]),
             },
             _ => (None, &[]),

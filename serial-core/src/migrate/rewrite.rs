@@ -10,7 +10,6 @@ use super::program::{Id, Rewrite, Tail, Target};
 use crate::error::{Error, Failed, Result};
 use crate::limits::Limits;
 use crate::schema::Node;
-use crate::schema::definition::Rereading;
 use crate::schema::packed::{self, Form};
 use crate::value::{Events, Value, encode};
 use crate::wire::{Context, DecodeState, Reader, Writer};
@@ -35,11 +34,14 @@ impl Machine<'_> {
                 (None, self.write_as(to, |writer| hook.get()?(writer), writer))
             }
             Rewrite::Tail(tail) => (None, self.write_tail(tail, writer)),
-            Rewrite::Reread { from, hook, ignores_unknown_fields } => {
-                let (stored, limits) = (self.stored.node(from), self.limits);
-                let rereading = Rereading { stored, limits, ignores_unknown_fields };
-                (Some(from), hook.get()?(rereading, reader, writer))
+            Rewrite::Reread(reread) => {
+                let graphs = [self.stored, self.current];
+                (
+                    Some(reread.from),
+                    self.handover.value(graphs, reread, self.limits, reader, writer),
+                )
             }
+            Rewrite::Open { .. } => return Err(Failed),
             Rewrite::Nones(count) => {
                 // A forged schema may ask for any number, so they are paid for before they exist.
                 reader.charge(count)?;

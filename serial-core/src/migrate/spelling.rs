@@ -49,6 +49,9 @@ fn spell(declared: Node<'_>, nodes_left: &mut usize) -> String {
         let name = named.map(|(it, _)| it.name()).filter(|name| !name.is_empty());
         let name = name.unwrap_or("OldType").escape_debug();
         return format!("serial::with::With<serial::with::Serde, {name}>");
+    } else if node.kind() == Kind::Described {
+        let name = declared.wrappers().map(|(it, _)| it.name()).filter(|it| !it.is_empty()).last();
+        return format!("serial::Described<{}>", name.unwrap_or("OldType").escape_debug());
     } else if let Some(path) = standard_path(node) {
         let only = node.member(0).filter(|_| node.name() != "Result");
         return match only {
@@ -73,7 +76,7 @@ fn spell(declared: Node<'_>, nodes_left: &mut usize) -> String {
         Kind::Tuple if node.members().len() == 1 => format!("({},)", types(node, nodes_left)),
         Kind::Tuple => format!("({})", types(node, nodes_left)),
         Kind::Struct | Kind::Enum => "Old".into(),
-        Kind::Bool | Kind::Char | Kind::String | Kind::Cbor => format!("{node}"),
+        Kind::Bool | Kind::Char | Kind::String | Kind::Cbor | Kind::Described => format!("{node}"),
         Kind::F32 | Kind::F64 => format!("{node}"),
     }
 }

@@ -11,6 +11,7 @@ use super::planner::Planner;
 use super::program::{Arm, Id, NewTag, Step};
 use super::side::{Side, can_be_filled};
 use super::sketch::{Fit, Label, Sketch};
+use super::traced;
 use crate::schema::kind::record;
 use crate::schema::names::Names;
 use crate::schema::{Kind, Member, Node};
@@ -51,6 +52,10 @@ impl<'g> Planner<'g> {
             let mut former_names = old.hints().aliases.iter().filter(|_| !self.is_known_older(to));
             let is_renamed = former_names.any(|alias| names.contains(alias));
             // A trace cannot always tell the name of a variant from its aliases.
+            if from.node.is_traced() && traced::has_parted(old, |it| find(it).map(|new| new.0)) {
+                let text = traced::parted_names(old.name());
+                sketch.note(Label::Member(old), Effect::Incompatible, text);
+            }
             let mut twins = old.hints().aliases.iter().filter(|_| from.node.is_traced());
             let (new_tag, body) = match find(old.name()).or_else(|| twins.find_map(|it| find(it))) {
                 Some((position, new)) => {

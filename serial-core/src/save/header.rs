@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::input::{Bytes, Input};
 use super::layout::{FORMAT_VERSION, Layout};
-use super::section::Current;
+use super::section::{Current, Migrated};
 use super::witness::{Failure, Witness};
 use super::{Compression, Options, corrupt, magic};
 use crate::decode::Decoder;
@@ -139,6 +139,7 @@ impl Header {
     pub fn metadata<M: DeserializeOwned>(&self) -> Result<Option<M>> {
         let Some((schema, bytes)) = self.metadata_section() else { return Ok(None) };
         let decoder = Decoder::new().limits(self.options.limits);
+        let _load = self.options.start_load(self.version());
         let migrated = Current::of::<M>().migrate(
             schema,
             Bytes::Borrowed(bytes),
@@ -146,7 +147,12 @@ impl Header {
             self.version(),
             &[],
         );
-        let metadata = migrated.and_then(|(bytes, _)| decoder.from_bytes(&bytes)).map(Some);
+        let metadata = migrated.and_then(|(Migrated { bytes, marks }, _)| {
+            let slot = &mut core::mem::MaybeUninit::uninit();
+            let value =
+                super::opened::decode(decoder, &bytes, marks, slot, &mut alloc::vec::Vec::new())?;
+            Ok(Some(value.into_inner()))
+        });
         self.naming_file(metadata).inspect_err(|_| Witness::of(self).failed(Failure::Mismatch))
     }
 

@@ -6,13 +6,14 @@ use core::mem::MaybeUninit;
 
 use super::input::{Bytes, Input, Stored};
 use super::layout::Layout;
-use super::section::Current;
+use super::section::{Current, Migrated};
 use super::witness::Witness;
 use super::{Header, Options, Part, blocks, parts};
 use crate::decode::Decoder;
 use crate::error::{Error, Result};
 use crate::mem::{self, Buffer, Region};
 use crate::migrate::Change;
+use crate::migrate::handover::Marks;
 use crate::traits::{Deserialize, DeserializeOwned};
 use crate::unchecked::emplace::{self, Filled};
 use crate::wire::Context;
@@ -136,8 +137,10 @@ impl<'a> Opened<'a> {
     /// Those of [`Options::read`], with no backup to turn to.
     pub fn load_in<T: Deserialize<'a>>(self, arena: &'a impl Region) -> Result<Loaded<T>> {
         let attempt = Witness::of(&self.header).attempt::<T>(None);
+        let _load = self.header.options.start_load(self.header.version());
         let decoder = Decoder::new().arena(arena).context(self.context);
-        let (payload, mut ready) = self.verify(Header::failed_read)?.migrate(Current::of::<T>())?;
+        let (Migrated { bytes: payload, marks }, mut ready) =
+            self.verify(Header::failed_read)?.migrate(Current::of::<T>())?;
         let payload = match payload {
             Bytes::Borrowed(bytes) => bytes,
             Bytes::Owned(buffer) => {
@@ -145,7 +148,7 @@ impl<'a> Opened<'a> {
             }
         };
         let slot = &mut MaybeUninit::uninit();
-        let value = ready.decode(decoder, payload, slot)?;
+        let value = ready.decode(decoder, payload, marks, slot)?;
         attempt.succeeded(&ready.changes);
         ready.with(value)
     }
@@ -255,15 +258,16 @@ impl<'a> Verified<'a> {
         finish: impl FnOnce(Ready, Filled<'_, T>) -> Result<R>,
     ) -> Result<R> {
         let attempt = Witness::of(&self.header).attempt::<T>(None);
+        let _load = self.header.options.start_load(self.header.version());
         let decoder = Decoder::new().context(self.context);
-        let (payload, mut ready) = self.migrate(Current::of::<T>())?;
+        let (Migrated { bytes: payload, marks }, mut ready) = self.migrate(Current::of::<T>())?;
         let slot = &mut MaybeUninit::uninit();
-        let value = ready.decode(decoder, &payload, slot)?;
+        let value = ready.decode(decoder, &payload, marks, slot)?;
         attempt.succeeded(&ready.changes);
         finish(ready, value)
     }
 
-    fn migrate(self, current: Current) -> Result<(Bytes<'a>, Ready)> {
+    fn migrate(self, current: Current) -> Result<(Migrated<'a>, Ready)> {
         let Self { header, payload, context } = self;
         let [schema, ..] = header.sections();
         let migrated = current.migrate(schema, payload, &header.options, header.version(), context);
@@ -287,10 +291,13 @@ impl Ready {
         &mut self,
         decoder: Decoder<'de>,
         payload: &'de [u8],
+        marks: Marks,
         slot: &'s mut MaybeUninit<T>,
     ) -> Result<Filled<'s, T>> {
         let decoder = decoder.limits(self.header.options.limits);
-        let value = decode(decoder, payload, slot, &mut self.changes);
+        let value = decode(decoder, payload, marks, slot, &mut self.changes);
+        #[cfg(all(feature = "serde", feature = "std"))]
+        crate::migrate::findings::take(&mut self.changes);
         value.map_err(|error| self.header.failed_load(error))
     }
 
@@ -310,23 +317,23 @@ impl Ready {
 pub(super) fn decode<'de, 's, T: Deserialize<'de>>(
     decoder: Decoder<'de>,
     payload: &'de [u8],
+    marks: Marks,
     slot: &'s mut MaybeUninit<T>,
     changes: &mut Vec<Change>,
 ) -> Result<Filled<'s, T>> {
     decoder.run_whole(payload, |reader| {
         #[cfg(feature = "serde")]
         reader.unread().replace(Default::default());
-        let value = emplace::in_slot(slot, reader)?;
+        let value = marks.of_payload().read(reader, |reader| emplace::in_slot(slot, reader))?;
         #[cfg(feature = "serde")]
-        for field in reader.unread().iter().flat_map(|unread| &unread.fields) {
-            let (schema, limits) = (&crate::schema::Graph::of::<T>(), &decoder.limits);
-            changes.push(Change::ignored_by_serde(
-                field.name,
-                schema,
-                payload,
-                field.position,
-                limits,
-            ));
+        {
+            let schema = core::cell::LazyCell::new(crate::schema::Graph::of::<T>);
+            let locate = |position| Change::path_at(&schema, payload, position, &decoder.limits);
+            for field in reader.unread().iter().flat_map(|unread| &unread.fields) {
+                changes.push(Change::ignored_by_serde(field, locate(field.position)));
+            }
+            #[cfg(feature = "std")]
+            crate::migrate::findings::take_inner(changes, locate);
         }
         Ok(value)
     })

@@ -85,6 +85,15 @@ impl Options {
         self
     }
 
+    /// Lists the stored fields of serde types that are dropped on purpose, each as `Type.field`.
+    ///
+    /// The type may go by its stored name or by today's. For a variant's field, write
+    /// `Enum.Variant.field`. Any other stored field that a serde type does not read fails the load.
+    pub const fn removed(mut self, fields: &'static [&'static str]) -> Self {
+        self.migration = self.migration.removed(fields);
+        self
+    }
+
     /// Whether a write decodes the parts of a value that could fail to load, which it does unless
     /// this is turned off. Do that if a `TryFrom` or a `validate` can only run during a load.
     ///
@@ -118,6 +127,13 @@ impl Options {
     pub const fn replace_newer(mut self, replace: bool) -> Self {
         self.replace_newer = replace;
         self
+    }
+
+    /// What the rest of a load of data from the version `stored` goes by.
+    pub(super) fn start_load(&self, stored: u32) -> migrate::load::Load {
+        migrate::load::Load::start(
+            self.migration.stored_version(stored).current_version(self.version),
+        )
     }
 
     pub(super) fn check_version(&self, stored: u32) -> Result<()> {

@@ -9,6 +9,7 @@ use core::mem::MaybeUninit;
 use super::checked::{self, Proof};
 use super::input::Bytes;
 use super::pieces::Pieces;
+use super::section::Migrated;
 use super::witness::{Failure, Witness};
 use super::{Options, opened, section};
 use crate::decode::Decoder;
@@ -103,14 +104,18 @@ impl Part {
     /// It fails as [`Options::read`] does once it has read the file.
     pub fn load<T: DeserializeOwned>(&self, context: Context<'_>) -> Result<(T, Vec<Change>)> {
         let attempt = self.witness().map(|witness| witness.clone().attempt::<T>(Some(&self.name)));
+        let _load = self.options.start_load(self.version);
         let stored = self.bytes.joined()?;
         let migrated = self.migrate(&stored, &Graph::of::<T>().renumbered(), context);
-        let (bytes, mut changes) = migrated.map_err(|error| self.failed_load(error))?;
+        let (Migrated { bytes, marks }, mut changes) =
+            migrated.map_err(|error| self.failed_load(error))?;
         let decoder = Decoder::new().limits(self.options.limits).context(context);
         let (slot, mut unread) = (&mut MaybeUninit::uninit(), Vec::new());
-        let value = opened::decode::<T>(decoder, &bytes, slot, &mut unread)
+        let value = opened::decode::<T>(decoder, &bytes, marks, slot, &mut unread)
             .map_err(|error| self.failed_load(in_part(error, self.root(), &self.name)))?;
         changes.extend(unread.into_iter().map(|change| change.in_field(self.root(), &self.name)));
+        #[cfg(all(feature = "serde", feature = "std"))]
+        crate::migrate::findings::take(&mut changes);
         if let Some(attempt) = attempt {
             attempt.succeeded(&changes);
         }
@@ -122,10 +127,10 @@ impl Part {
         bytes: &'a [u8],
         current: &Graph,
         context: Context<'_>,
-    ) -> Result<(Bytes<'a>, Vec<Change>)> {
+    ) -> Result<(Migrated<'a>, Vec<Change>)> {
         let bytes = Bytes::Borrowed(bytes);
         if self.schema.to_bytes() == current.to_bytes() {
-            return Ok((bytes, Vec::new()));
+            return Ok((bytes.into(), Vec::new()));
         }
         // As the one field of a struct, it has the same bytes and gets its whole path in reports.
         let [stored, current] = [&self.schema, current].map(|schema| {

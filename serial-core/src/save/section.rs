@@ -10,7 +10,8 @@ use super::input::Bytes;
 use super::pieces::Pieces;
 use crate::error::{Error, ErrorKind, Result};
 use crate::mem::Buffer;
-use crate::migrate::{Change, Plan};
+use crate::migrate::handover::Marks;
+use crate::migrate::{Change, Plan, load};
 use crate::schema::per_type::PerType;
 use crate::schema::{Graph, Schema};
 use crate::traits::Serialize;
@@ -31,6 +32,18 @@ impl Section {
     ) -> Result<(Self, Proof)> {
         let (bytes, proof) = checked::encode(value, options, context)?;
         Ok((Self { schema: Current::of::<T>().schema().clone(), bytes }, proof))
+    }
+}
+
+/// A message in today's layout, but for the serde values that have marks.
+pub(super) struct Migrated<'a> {
+    pub(super) bytes: Bytes<'a>,
+    pub(super) marks: Marks,
+}
+
+impl<'a> From<Bytes<'a>> for Migrated<'a> {
+    fn from(bytes: Bytes<'a>) -> Self {
+        Self { bytes, marks: Marks::default() }
     }
 }
 
@@ -60,10 +73,10 @@ impl Current {
         options: &Options,
         stored_version: u32,
         context: Context<'_>,
-    ) -> Result<(Bytes<'a>, Vec<Change>)> {
+    ) -> Result<(Migrated<'a>, Vec<Change>)> {
         // The schemas themselves are compared, because two fingerprints can be equal by chance.
         if *stored == *self.schema() {
-            return Ok((bytes, Vec::new()));
+            return Ok((bytes.into(), Vec::new()));
         }
         static GRAPHS: PerType<Graph> = PerType::new();
         let (stored, current) = (Graph::from_bytes(stored)?, &GRAPHS.get(self.id, self.graph));
@@ -78,17 +91,18 @@ pub(super) fn migrate<'a>(
     options: &Options,
     stored_version: u32,
     context: Context<'_>,
-) -> Result<(Bytes<'a>, Vec<Change>)> {
+) -> Result<(Migrated<'a>, Vec<Change>)> {
+    stored.version().inspect(|&version| load::set_stored_version(version));
     let known = options.migration.stored_version(stored_version).current_version(options.version);
     let plan =
         Plan::new(stored, current, known).map_err(|error| naming_roots(error, stored, current))?;
     let changes = plan.changes().to_vec();
     if plan.is_identity() {
-        return Ok((bytes, changes));
+        return Ok((bytes.into(), changes));
     }
     let mut migrated = Buffer::new();
-    plan.apply_with_context(&bytes, &mut migrated, &options.limits, context)?;
-    Ok((Bytes::Owned(migrated), changes))
+    let marks = plan.run(&bytes, &mut migrated, &options.limits, context, true)?;
+    Ok((Migrated { bytes: Bytes::Owned(migrated), marks }, changes))
 }
 
 /// Advice on fields would mislead one who has opened the wrong file, so the error names its type.

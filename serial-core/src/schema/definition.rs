@@ -77,6 +77,15 @@ pub(crate) enum Trace {
     Value,
     /// An option around a field that its type may leave out.
     Omittable,
+    /// A map that must have every key of its type. A stored schema has it as a `Value`.
+    EnumMap,
+    /// It is from the description of a value in its human-readable form. No stored schema has this.
+    #[cfg_attr(not(all(feature = "serde", feature = "std")), expect(dead_code))]
+    Described,
+    /// Likewise, a map whose keys are names. It may have others than those that are known.
+    Record,
+    /// Likewise, an enum of the types that one place has held.
+    Union,
 }
 
 /// Marks a definition that has the bytes of its one member, and is there only for migration.
@@ -206,21 +215,6 @@ impl Entry {
 pub(crate) type Fill = fn(&mut Writer<'_>) -> Result<(), Failed>;
 pub(crate) type Convert = fn(&mut Reader<'_, '_>, &mut Writer<'_>) -> Result<(), Failed>;
 
-/// Reads a stored value by its names into a serde type, and writes that.
-#[cfg(feature = "alloc")]
-pub(crate) type Reread =
-    fn(Rereading<'_>, &mut Reader<'_, '_>, &mut Writer<'_>) -> crate::Result<()>;
-
-/// What a [`Reread`] goes by.
-#[cfg(feature = "alloc")]
-#[cfg_attr(not(all(feature = "serde", feature = "std")), allow(dead_code))]
-#[derive(Clone, Copy)]
-pub struct Rereading<'a> {
-    pub(crate) stored: super::Node<'a>,
-    pub(crate) limits: &'a crate::Limits,
-    pub(crate) ignores_unknown_fields: bool,
-}
-
 /// How a member may be filled from older data. None of it is fingerprinted.
 pub struct Rules {
     /// Former names.
@@ -233,9 +227,8 @@ pub struct Rules {
     pub other: bool,
     /// Reads the values of a map's keys that have become equal, and writes one.
     pub merge: Option<Convert>,
-    /// Set for what a wrapper in the role [`Typed`](Role::Typed) holds.
-    #[cfg(feature = "alloc")]
-    pub reread: Option<Reread>,
+    /// Reads a described value and writes it as what a wrapper in the role [`Typed`](Role::Typed) holds.
+    pub reread: Option<Convert>,
 }
 
 impl Rules {
@@ -246,7 +239,6 @@ impl Rules {
         conversions: &[],
         other: false,
         merge: None,
-        #[cfg(feature = "alloc")]
         reread: None,
     };
 }

@@ -228,6 +228,38 @@ impl<'g> Node<'g> {
         self.data().hints.trace == Some(Trace::Omittable) && self.kind() == Kind::Option
     }
 
+    pub(crate) fn needs_every_key(self) -> bool {
+        self.data().hints.trace == Some(Trace::EnumMap)
+    }
+
+    #[doc(hidden)]
+    pub fn __is_omittable(self) -> bool {
+        self.is_omittable()
+    }
+
+    /// Whether it is an enum that only says which of several types a serde value has.
+    #[doc(hidden)]
+    #[inline]
+    pub fn __is_union(self) -> bool {
+        self.data().hints.trace == Some(Trace::Union)
+    }
+
+    /// Whether it is from the description of a value in its human-readable form.
+    pub(crate) fn is_from_description(self) -> bool {
+        matches!(self.data().hints.trace, Some(Trace::Described | Trace::Record | Trace::Union))
+    }
+
+    /// Whether it is a struct or map that stands for a serde map whose keys are names.
+    #[doc(hidden)]
+    pub fn __is_record(self) -> bool {
+        self.data().hints.trace == Some(Trace::Record)
+    }
+
+    #[doc(hidden)]
+    pub fn __is_from_description(self) -> bool {
+        self.is_from_description()
+    }
+
     /// The node that gives it its bytes: itself, unless it is a wrapper.
     pub(crate) fn bare(self) -> Self {
         if self.role().is_some() { self.child(0) } else { self }

@@ -5,7 +5,7 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::ops::{Deref, DerefMut};
 
-use super::definition::{Convert, Fill, Reread, Role, Scope, Trace};
+use super::definition::{Convert, Fill, Role, Scope, Trace};
 use crate::error::Failed;
 
 /// Hints that take one word until there are some. Few nodes and members have any, and a forged
@@ -57,7 +57,7 @@ pub(crate) struct Hints {
     pub(crate) former: Vec<Former>,
     pub(crate) other: bool,
     pub(crate) merge: Option<Hook<Convert>>,
-    pub(crate) reread: Option<Reread>,
+    pub(crate) reread: Option<Convert>,
     /// The version of the game that wrote a part of a save, if a later one has carried it over.
     pub(crate) version: Option<u32>,
 }

@@ -59,6 +59,8 @@ pub enum Kind {
     Packed,
     /// A length, then that many bytes of CBOR.
     Cbor,
+    /// A length, then that many bytes: a serde value with its own description.
+    Described,
 }
 
 /// Makes a macro of each pattern. A `match` on a kind takes these for its groups, and never `_`.
@@ -76,7 +78,8 @@ pub(crate) use patterns;
 patterns! {
     integer = Kind::Int(_) | Kind::Varint(_) | Kind::Range { .. },
     float = Kind::F32 | Kind::F64 | Kind::Quantize { .. },
-    other_scalar = Kind::Bool | Kind::Char | Kind::String | Kind::Rotation { .. } | Kind::Cbor,
+    other_scalar = Kind::Bool | Kind::Char | Kind::String | Kind::Rotation { .. } | Kind::Cbor
+        | Kind::Described,
     // Each kind is in one of these four. It holds no member, each once, any number, or one at most.
     scalar = crate::schema::kind::integer!() | crate::schema::kind::float!()
         | crate::schema::kind::other_scalar!(),
@@ -180,6 +183,7 @@ impl Kind {
             Self::Rotation { bits } => Label::new(18, &[&[bits]]),
             Self::Packed => Label::new(19, &[]),
             Self::Cbor => Label::new(20, &[]),
+            Self::Described => Label::new(21, &[]),
         }
     }
 
@@ -214,6 +218,7 @@ impl Kind {
             (18, [bits]) => Self::Rotation { bits: *bits },
             (19, []) => Self::Packed,
             (20, []) => Self::Cbor,
+            (21, []) => Self::Described,
             _ => return None,
         })
     }

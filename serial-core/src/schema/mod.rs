@@ -6,6 +6,8 @@
 // A new kind of node must not compile until each walk handles it.
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
+#[cfg(all(feature = "serde", feature = "std"))]
+mod assemble;
 pub(crate) mod bit_size;
 pub(crate) mod bound;
 #[cfg(feature = "alloc")]
@@ -84,7 +86,7 @@ use crate::wire::WireSize;
     label = "no `serial::Schema` for this type",
     note = "for your own type, add `#[derive(Serialize, Deserialize)]`, or `#[derive(Schema, Deserialize)]` if it is only read",
     note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]` or `#[serial(skip)]`",
-    note = "for a type with serde's traits, enable the feature `serde`, and wrap it in `serial::Typed` or mark the field `#[serial(serde(typed))]`"
+    note = "for a type with serde's traits, enable the feature `serde`, and wrap it in `serial::Described` or mark the field `#[serial(serde(described))]`"
 )]
 pub trait Schema {
     /// The type whose bytes and schema this one shares. Only derived and built-in types name

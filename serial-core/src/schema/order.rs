@@ -47,3 +47,19 @@ impl PostOrder {
         }
     }
 }
+
+impl super::Graph {
+    /// For each node, whether it is or holds one that `is_sought`.
+    #[cfg(all(feature = "serde", feature = "std"))]
+    pub(crate) fn holders(&self, is_sought: impl Fn(super::Node<'_>) -> bool) -> Vec<bool> {
+        let mut owners = vec![Vec::new(); self.nodes().len()];
+        for node in self.nodes() {
+            node.members().for_each(|member| owners[member.node().index()].push(node.index()));
+        }
+        let sought = self.nodes().filter(|&node| is_sought(node)).map(super::Node::index);
+        let mut holds = vec![false; owners.len()];
+        let order = PostOrder::new(owners.len(), sought, |index| owners[index].iter().copied());
+        order.nodes.into_iter().for_each(|index| holds[index] = true);
+        holds
+    }
+}

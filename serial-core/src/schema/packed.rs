@@ -91,7 +91,7 @@ impl Leaf {
             Kind::Range { min, max } => Span::new(min, max).map(Self::Span),
             Kind::Quantize { min, max, bits } => Grid::new(min, max, bits).map(Self::Grid),
             Kind::Rotation { bits } => Rotation::new(bits).map(Self::Rotation),
-            Kind::Varint(_) | Kind::String | Kind::Cbor => None,
+            Kind::Varint(_) | Kind::String | Kind::Cbor | Kind::Described => None,
             record!() | collection!() | single!() => None,
         }
     }

@@ -70,7 +70,7 @@ fn wire_size(node: Node<'_>) -> Option<WireSize> {
             WireSize::of_members(&[sum, member.node().wire_size()])
         }),
         Kind::Packed => WireSize { min: 0, ..WireSize::VARIABLE },
-        Kind::Varint(_) | Kind::String | Kind::Cbor => WireSize::VARIABLE,
+        Kind::Varint(_) | Kind::String | Kind::Cbor | Kind::Described => WireSize::VARIABLE,
         Kind::Option | Kind::Enum | Kind::Seq | Kind::Set | Kind::Map => WireSize::VARIABLE,
     })
 }

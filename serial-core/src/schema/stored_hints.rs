@@ -96,7 +96,9 @@ impl List {
             self.add_numbers(WRAPPER, owner, &[role.code().into(), most]);
         }
         match hints.trace {
-            Some(Trace::Value) => self.add(TRACED, owner, &[]),
+            Some(
+                Trace::Value | Trace::EnumMap | Trace::Described | Trace::Record | Trace::Union,
+            ) => self.add(TRACED, owner, &[]),
             Some(Trace::Omittable) => self.add(OMITTABLE, owner, &[]),
             None => {}
         }

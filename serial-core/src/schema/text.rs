@@ -60,6 +60,7 @@ impl Expression<'_, '_> {
             Kind::Map => self.list("Map<", node, ">"),
             Kind::Tuple if node.members().len() == 1 => self.list("(", node, ",)"),
             Kind::Tuple => self.list("(", node, ")"),
+            Kind::Enum if node.__is_union() => self.list("OneOf<", node, ">"),
             Kind::Struct | Kind::Enum => self.list("{ ", node, " }"),
             Kind::Range { min, max } => write!(self.out, "Range<{min}, {max}>"),
             Kind::Quantize { min, max, bits } => {
@@ -68,6 +69,7 @@ impl Expression<'_, '_> {
             Kind::Rotation { bits } => write!(self.out, "Rotation<{bits}>"),
             Kind::Packed => self.list("Packed<", node, ">"),
             Kind::Cbor => self.out.write_str("Cbor"),
+            Kind::Described => self.out.write_str("Described"),
         }
     }
 

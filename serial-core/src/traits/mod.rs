@@ -47,7 +47,7 @@ use crate::wire::{Reader, Rehearsal, Writer};
     label = "no `serial::Serialize` for this type",
     note = "for your own type, add `#[derive(Serialize)]`",
     note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]` or `#[serial(skip)]`",
-    note = "for a type with serde's traits, enable the feature `serde`, and wrap it in `serial::Typed` or mark the field `#[serial(serde(typed))]`"
+    note = "for a type with serde's traits, enable the feature `serde`, and wrap it in `serial::Described` or mark the field `#[serial(serde(described))]`"
 )]
 pub trait Serialize: Schema {
     /// Writes the bytes that [`Schema::Wire`] describes.
@@ -101,7 +101,7 @@ pub trait Serialize: Schema {
     label = "no `serial::Deserialize` for this type",
     note = "for your own type, add `#[derive(Deserialize)]`",
     note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]` or `#[serial(skip)]`",
-    note = "for a type with serde's traits, enable the feature `serde`, and wrap it in `serial::Typed` or mark the field `#[serial(serde(typed))]`"
+    note = "for a type with serde's traits, enable the feature `serde`, and wrap it in `serial::Described` or mark the field `#[serial(serde(described))]`"
 )]
 pub trait Deserialize<'de>: Schema + Sized {
     /// Reads the bytes that [`Schema::Wire`] describes.

@@ -5,8 +5,8 @@ use serde::de::{
     DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor,
 };
 
-use super::fault::Fault;
 use super::shape::{Form, Node, Part, Visit};
+use crate::described::Fault;
 use crate::with::serde::read_cbor;
 use crate::{Failed, Reader};
 
@@ -57,7 +57,13 @@ fn take_cbor<'de, S: DeserializeSeed<'de>>(
     seed: S,
     reader: &mut Reader<'de, '_>,
 ) -> Outcome<S::Value> {
-    Ok(read_cbor(seed, reader.read_len()?, reader)?)
+    let set_strict = |reader: &mut Reader<'_, '_>, is_strict| {
+        reader.unread().iter_mut().for_each(|unread| unread.is_strict = is_strict);
+    };
+    set_strict(reader, true);
+    let outcome = read_cbor(seed, reader.read_len()?, reader);
+    set_strict(reader, false);
+    Ok(outcome?)
 }
 
 #[inline]
@@ -82,7 +88,7 @@ fn blame(fault: Fault, part: &Part, index: usize, reader: &mut Reader<'_, '_>) -
 #[inline(never)]
 fn fickle(reader: &mut Reader<'_, '_>) -> Fault {
     let message = "serde's `Deserialize` does not read what it did when it was traced; \
-                   store the value with `#[serial(serde)]`";
+                   store the value with `Described`";
     reader.reject(0, message).into()
 }
 
@@ -113,9 +119,12 @@ impl<'de> Decoder<'_, 'de, '_> {
     }
 
     #[inline(never)]
-    fn by_hand<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
+    fn by_hand<V: Visitor<'de>>(self, names: &'static [Name], visitor: V) -> Outcome<V::Value> {
         let (reader, node) = (self.reader, self.part.node());
-        if node.visit == Visit::InOrder {
+        let is_traced = node.is_listed_as(names);
+        if !is_traced && !node.has_names_of(names) {
+            return Err(fickle(reader));
+        } else if is_traced && node.visit == Visit::InOrder {
             return Items::visit(reader, node, node.len, |items| visitor.visit_seq(items));
         }
         let mut fields = Fields { reader, rest: &node.members };
@@ -241,12 +250,12 @@ impl<'de> Deserializer<'de> for Decoder<'_, 'de, '_> {
     fn deserialize_struct<V: Visitor<'de>>(
         mut self,
         _: Name,
-        _: &'static [Name],
+        names: &'static [Name],
         visitor: V,
     ) -> Outcome<V::Value> {
         let node = self.expect(Form::Struct)?.node();
-        if node.visit != Visit::Derived {
-            return self.by_hand(visitor);
+        if node.visit != Visit::Derived || !node.is_listed_as(names) {
+            return self.by_hand(names, visitor);
         }
         visitor.visit_seq(Fields { reader: self.reader, rest: &node.members })
     }
@@ -255,11 +264,12 @@ impl<'de> Deserializer<'de> for Decoder<'_, 'de, '_> {
     fn deserialize_enum<V: Visitor<'de>>(
         mut self,
         _: Name,
-        _: &'static [Name],
+        names: &'static [Name],
         visitor: V,
     ) -> Outcome<V::Value> {
-        self.expect(Form::Enum)?;
-        visitor.visit_enum(self)
+        let node = self.expect(Form::Enum)?.node();
+        let is_numbered = node.visit == Visit::Derived && node.is_listed_as(names);
+        visitor.visit_enum(Choice { decoder: self, is_numbered })
     }
 
     #[inline]
@@ -280,23 +290,30 @@ impl<'de, V: Visitor<'de>> DeserializeSeed<'de> for SomeOf<V> {
     }
 }
 
-impl<'de> EnumAccess<'de> for Decoder<'_, 'de, '_> {
+/// An enum whose tag is still to be read.
+struct Choice<'a, 'de, 'r> {
+    decoder: Decoder<'a, 'de, 'r>,
+    /// The tags are the numbers by which its visitor knows the variants.
+    is_numbered: bool,
+}
+
+impl<'a, 'de, 'r> EnumAccess<'de> for Choice<'a, 'de, 'r> {
     type Error = Fault;
-    type Variant = Self;
+    type Variant = Decoder<'a, 'de, 'r>;
 
     #[inline]
-    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Outcome<(S::Value, Self)> {
-        let (node, tag) = (self.part.node(), self.reader.read_varint()?);
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Outcome<(S::Value, Self::Variant)> {
+        let Decoder { reader, part } = self.decoder;
+        let (node, tag) = (part.node(), reader.read_varint()?);
         let Some(part) = usize::try_from(tag).ok().and_then(|tag| node.members.get(tag)) else {
-            return Err(self.reader.unknown_tag(tag).into());
+            return Err(reader.unknown_tag(tag).into());
         };
-        let key = match node.visit {
-            Visit::Derived => {
-                seed.deserialize(serde::de::value::U64Deserializer::<Fault>::new(tag))
-            }
-            Visit::InOrder | Visit::ByName => seed.deserialize(StrDeserializer::new(part.name)),
+        let key = if self.is_numbered {
+            seed.deserialize(serde::de::value::U64Deserializer::<Fault>::new(tag))
+        } else {
+            seed.deserialize(StrDeserializer::new(part.name))
         };
-        Ok((key?, Self { part, ..self }))
+        Ok((key?, Decoder { reader, part }))
     }
 }
 

@@ -4,9 +4,9 @@ use alloc::boxed::Box;
 
 use serde::ser::{self, Serialize, Serializer};
 
-use super::fault::Fault;
 use super::shape::{Form, Node, Part};
 use super::stray::{self, Gathered, Strays};
+use crate::described::Fault;
 use crate::value::Value;
 use crate::with::serde::write_cbor;
 use crate::{Failed, Writer};

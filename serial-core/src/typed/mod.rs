@@ -2,21 +2,23 @@
 
 mod decode;
 mod encode;
-mod fault;
-mod reread;
 mod shape;
 mod stray;
 mod trace;
+mod unknown;
 
 use core::marker::PhantomData;
 
 use serde::de::DeserializeOwned;
 
 use self::shape::Shape;
+use crate::migrate::handover::take_mark;
+use crate::migrate::load::Interlude;
 use crate::schema::bound::SizeByLen;
 use crate::schema::definition::{Definition, Entry, Role, Rules, Type, Wrapper};
 use crate::schema::per_type::PerType;
 use crate::traits::Makeup;
+use crate::wire::unread::Unread;
 use crate::wire::{Audit, Rehearsal, WireSize};
 use crate::with::{Adapter, DeserializeWith, SerdeTyped, SerializeWith};
 use crate::{Delta, Deserialize, Failed, Reader, Schema, Serialize, Typed, Writer};
@@ -24,7 +26,11 @@ use crate::{Delta, Deserialize, Failed, Reader, Schema, Serialize, Typed, Writer
 #[inline]
 fn shape_of<T: serde::Serialize + DeserializeOwned>() -> &'static Shape {
     static SHAPES: PerType<Shape, 64> = PerType::new();
-    SHAPES.get(typeid::of::<T>(), || Shape::new(trace::of::<T>()))
+    SHAPES.get(typeid::of::<T>(), || {
+        // The first use may be in a load, and a type must not show the shape of its old saves.
+        let _outside = Interlude::of(None);
+        Shape::new(trace::of::<T>())
+    })
 }
 
 #[inline]
@@ -34,14 +40,33 @@ fn write<T: serde::Serialize + DeserializeOwned>(
 ) -> Result<(), Failed> {
     let write = |writer: &mut Writer<'_>| encode::value(value, &shape_of::<T>().root, writer);
     if writer.audit().is_some_and(Audit::rehearses) {
-        writer.rehearse_as(typeid::of::<Typed<T>>(), &write)?;
+        return writer.write_rehearsed(typeid::of::<Typed<T>>(), &write);
     }
     write(writer)
 }
 
 #[inline]
 fn read<T: serde::Serialize + DeserializeOwned>(reader: &mut Reader<'_, '_>) -> Result<T, Failed> {
-    decode::value(PhantomData, &shape_of::<T>().root, reader)
+    let shape = shape_of::<T>();
+    // A value of no bytes has the position of the next, whose mark that would be.
+    if !shape.is_empty
+        && let mark @ Some(_) = take_mark(reader)
+    {
+        return unknown::read_described(mark, reader);
+    }
+    let value = decode::value(PhantomData, &shape.root, reader)?;
+    if reader.unread().as_mut().is_some_and(Unread::take_undecided) {
+        unknown::decide(&value, reader)?;
+    }
+    Ok(value)
+}
+
+/// For a plan outside a load, whose output must be ordinary bytes.
+fn reread<T: serde::Serialize + DeserializeOwned>(
+    reader: &mut Reader<'_, '_>,
+    writer: &mut Writer<'_>,
+) -> Result<(), Failed> {
+    write(&unknown::read_described::<T>(None, reader)?, writer)
 }
 
 impl<T: serde::Serialize + DeserializeOwned> Schema for Typed<T> {
@@ -57,9 +82,8 @@ impl<T: serde::Serialize + DeserializeOwned> Schema for Typed<T> {
                     "",
                     const { &Wrapper { role: Role::Typed, type_name: Some(core::any::type_name::<T>) } },
                     const {
-                        &[Entry::new("", || Type::traced(shape_of::<T>().definition)).ruled(
-                            const { &Rules { reread: Some(reread::value::<T>), ..Rules::NONE } },
-                        )]
+                        &[Entry::new("", || Type::traced(shape_of::<T>().definition))
+                            .ruled(const { &Rules { reread: Some(reread::<T>), ..Rules::NONE } })]
                     },
                 )
             },

@@ -4,6 +4,7 @@ use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
+use core::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::OnceLock;
 
 use super::trace::{Link, Outline};
@@ -130,6 +131,10 @@ pub(super) struct Node {
     pub(super) is_ordered: bool,
     pub(super) visit: Visit,
     is_map: bool,
+    /// The fields or variants, as the traced type lists them.
+    listed: &'static [&'static str],
+    /// The address of the latest list that was found to be equal to that.
+    equal_list: AtomicUsize,
 }
 
 impl Part {
@@ -177,7 +182,31 @@ impl Node {
             is_ordered: true,
             visit: Visit::ByName,
             is_map: false,
+            listed: &[],
+            equal_list: AtomicUsize::new(0),
         }
+    }
+
+    /// Whether a type that lists these `names` has the members of the traced one, in their order.
+    /// The data may decide which type stands at a place.
+    #[inline]
+    pub(super) fn is_listed_as(&self, names: &'static [&'static str]) -> bool {
+        let known = (self.equal_list.load(Ordering::Relaxed), self.listed.len());
+        known == (names.as_ptr().addr(), names.len()) || self.compare(names)
+    }
+
+    #[inline(never)]
+    fn compare(&self, names: &'static [&'static str]) -> bool {
+        let is_equal = self.listed == names;
+        if is_equal {
+            self.equal_list.store(names.as_ptr().addr(), Ordering::Relaxed);
+        }
+        is_equal
+    }
+
+    /// Whether it lists the same names, in any order.
+    pub(super) fn has_names_of(&self, names: &[&str]) -> bool {
+        self.listed.len() == names.len() && self.listed.iter().all(|name| names.contains(name))
     }
 
     /// The number by which a path names the element at `index`. A map's entry is two.
@@ -196,6 +225,8 @@ impl Node {
 pub(super) struct Shape {
     pub(super) root: Part,
     pub(super) definition: &'static Definition,
+    /// No value takes a byte.
+    pub(super) is_empty: bool,
 }
 
 impl Shape {
@@ -219,7 +250,9 @@ impl Shape {
             maker.nodes[at].get_or_init(|| maker.node(outline, &sizes));
             maker.definitions[at].get_or_init(|| maker.definition(outline));
         }
-        Self { root: maker.part(&root, ""), definition: maker.definitions[root.node].wait() }
+        let (definition, is_empty) =
+            (maker.definitions[root.node].wait(), sizes[root.node].is_empty());
+        Self { root: maker.part(&root, ""), definition, is_empty }
     }
 }
 
@@ -315,6 +348,7 @@ impl Maker<'_> {
             is_ordered: outline.is_vector,
             visit: outline.visit,
             is_map: outline.form == Form::Map,
+            listed: outline.listed,
             ..node
         }
     }
@@ -328,7 +362,7 @@ impl Maker<'_> {
         let definition =
             Definition::new(outline.name, outline.kind, Vec::from_iter(entries).leak());
         Definition {
-            trace: Some(Trace::Value),
+            trace: Some(if outline.is_enum_map { Trace::EnumMap } else { Trace::Value }),
             ..definition.removing(Vec::from_iter(removed).leak())
         }
     }

@@ -7,8 +7,8 @@ use alloc::vec::Vec;
 use core::fmt::Display;
 
 use super::encode::blame;
-use super::fault::Fault;
 use super::shape::{Form, Node, Part};
+use crate::described::Fault;
 use crate::error::{Cause, Error, Failed};
 use crate::limits::Limits;
 use crate::schema::Kind;
@@ -21,7 +21,7 @@ pub(super) type Write<'a> = &'a dyn Fn(&'static Part, &mut Writer<'_>) -> Result
 
 #[cold]
 fn disagrees(how: impl Display, writer: &mut Writer<'_>) -> Fault {
-    let advice = "make the two agree, or store the value with `#[serial(serde)]`";
+    let advice = "make the two agree, or store the value with `Described`";
     writer.invalid(format_args!("serde's `Serialize` writes {how}; {advice}")).into()
 }
 
@@ -289,8 +289,11 @@ pub(super) fn end_fields(
     for part in &parts[written..] {
         let outcome = match slots.next().unwrap_or_default() {
             Slot::Filled(piece) => piece.place(part, writer),
-            // With as many fields on both sides, this one is only called otherwise.
-            Slot::Unknown(_, Ok(piece)) if named == parts.len() && part.form != Form::Omittable => {
+            // With as many fields on both sides, one that the type cannot do without is only called
+            // otherwise. Any other could be a field that is never written.
+            Slot::Unknown(_, Ok(piece))
+                if named == parts.len() && !matches!(part.form, Form::Omittable | Form::Option) =>
+            {
                 piece.place(part, writer)
             }
             Slot::Unknown(name, _) if part.form != Form::Ignored => {

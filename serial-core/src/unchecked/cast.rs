@@ -79,8 +79,8 @@ unsafe impl<A, T> bytemuck::TransparentWrapper<T> for With<A, T> {}
 
 /// A value with serde's derives, stored as if it had ours: as compact bytes under a real schema.
 ///
-/// So a game on serde gets saves that migrate, with no new derive. For one field, write
-/// `#[serial(serde(typed))]`.
+/// It is for packets and small fields. For saves, use `Described`, which takes any serde type. For
+/// one field, write `#[serial(serde(typed))]`.
 ///
 /// ```
 /// use serial::{Typed, save};

@@ -376,7 +376,7 @@ pub(super) unsafe fn wrapped<'de, T, Inner: Deserialize<'de>>(
     label = "no `serial::Deserialize` for this type",
     note = "for your own type, add `#[derive(Deserialize)]`",
     note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]` or `#[serial(skip)]`",
-    note = "for a type with serde's traits, enable the feature `serde`, and wrap it in `serial::Typed` or mark the field `#[serial(serde(typed))]`"
+    note = "for a type with serde's traits, enable the feature `serde`, and wrap it in `serial::Described` or mark the field `#[serial(serde(described))]`"
 )]
 pub unsafe trait Take<'de>: Sized {
     /// As in [`Schema`].

@@ -500,7 +500,7 @@ impl<'a, T: Serialize + ?Sized> Relay<'a, '_, T> {
     label = "no `serial::Serialize` for this type",
     note = "for your own type, add `#[derive(Serialize)]`",
     note = "for another crate's type, enable the feature of `game-serial` for that crate and version, or mark the field `#[serial(with = Adapter)]` or `#[serial(skip)]`",
-    note = "for a type with serde's traits, enable the feature `serde`, and wrap it in `serial::Typed` or mark the field `#[serial(serde(typed))]`"
+    note = "for a type with serde's traits, enable the feature `serde`, and wrap it in `serial::Described` or mark the field `#[serial(serde(described))]`"
 )]
 pub unsafe trait Put {
     /// As in [`Schema`].

@@ -66,8 +66,14 @@ fn empty<'a>(head: Head<'a>, charge: &mut impl FnMut(usize) -> Result<()>) -> Re
     match head {
         Head::Scalar(_, value) => Ok(value),
         Head::Option(_, is_some) => charge(usize::from(is_some) * boxed).map(|()| gap),
-        Head::Variant(_, it) => {
-            charge(boxed).map(|()| Value::Variant(it.name().into(), gap.into()))
+        Head::Variant(node, it) => {
+            // The choices of a union have no names, and go by their positions.
+            let name = if node.__is_union() {
+                alloc::format!("{}", it.tag()).into()
+            } else {
+                it.name().into()
+            };
+            charge(boxed).map(|()| Value::Variant(name, gap.into()))
         }
         Head::List(_, len) | Head::Set(_, len) => reserve(len, charge).map(Value::List),
         Head::Map(_, len) => reserve(len, charge).map(Value::Map),

@@ -92,7 +92,10 @@ fn start<'g>(
             );
         }
         (Kind::Enum, Value::Variant(name, _)) => {
-            let named = node.members().enumerate().find(|(_, variant)| variant.name() == name);
+            let named = match node.__is_union() {
+                true => name.parse().ok().and_then(|at| Some((at, node.member(at)?))),
+                false => node.members().enumerate().find(|(_, variant)| variant.name() == name),
+            };
             let (position, variant) = named.ok_or_else(|| misfit(node, value, writer))?;
             writer.write_varint(variant.tag().into());
             return Ok(Some(Level::of_variant(node, position)));

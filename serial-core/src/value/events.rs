@@ -120,15 +120,10 @@ impl<'a> Events<'a> {
         Ok(Self { state, ..Self::new(root, rest, &limits)? })
     }
 
-    /// Lends its limits and its error to `read`, which gets a reader of `bytes`.
+    /// The bytes that may still be charged.
     #[cfg(all(feature = "serde", feature = "std"))]
-    pub(crate) fn read_apart<T>(
-        &mut self,
-        bytes: &'a [u8],
-        read: impl FnOnce(&mut Reader<'a, '_>) -> Result<T, Failed>,
-    ) -> Result<T> {
-        let outcome = read(&mut Reader::new(bytes, &mut self.state));
-        self.state.finish(outcome)
+    pub(crate) fn memory_left(&mut self) -> usize {
+        self.read(|reader| reader.memory_left())
     }
 
     /// Lets a map or set hold a key twice.
@@ -271,13 +266,16 @@ impl<'a> Events<'a> {
     }
 
     fn close(&mut self) -> Result<Event<'a>, Failed> {
-        let keys = self.levels.pop().map_or(0, |level| level.key_count());
+        let level = self.levels.pop();
+        let keys = level.as_ref().map_or(0, |level| level.key_count());
         if self.packed_depth == Some(self.levels.len()) {
             self.packed_depth = None;
         }
         if keys > 0
             && let Some(offset) = self.keys.take_duplicate(keys, self.whole)
             && self.refuses_repeats
+            // serde lets a map have a key twice.
+            && !level.is_some_and(|level| level.node.is_from_description())
         {
             return Err(self.fail(offset, Cause::Invalid(DUPLICATE)));
         }
@@ -328,6 +326,9 @@ impl<'a> Events<'a> {
             } else if node.kind() == Kind::Cbor {
                 let len = reader.read_len()?;
                 return Ok(Start::Scalar(Value::Cbor(reader.read_bytes(len)?.into())));
+            } else if node.kind() == Kind::Described {
+                let len = reader.read_len()?;
+                return Ok(Start::Scalar(Value::Described(reader.read_bytes(len)?.into())));
             }
             reader.charge(node.toll()).and_then(|()| read_owned_start(node, reader))
         })

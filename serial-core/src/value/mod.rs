@@ -72,6 +72,8 @@ pub enum Value<'a> {
     String(Cow<'a, str>),
     /// The bytes of a `#[serial(serde)]` field. They are not checked.
     Cbor(Cow<'a, [u8]>),
+    /// The bytes of a `Described` value, with its description. They are not checked.
+    Described(Cow<'a, [u8]>),
     /// An option.
     Option(Option<Box<Value<'a>>>),
     /// The elements of an array, sequence, set or tuple.
@@ -86,6 +88,7 @@ pub enum Value<'a> {
 
 crate::schema::kind::patterns! {
     number = Value::Unsigned(_) | Value::Signed(_) | Value::F32(_) | Value::F64(_),
-    other_scalar = Value::Bool(_) | Value::Char(_) | Value::Rotation(_) | Value::String(_) | Value::Cbor(_),
+    other_scalar = Value::Bool(_) | Value::Char(_) | Value::Rotation(_) | Value::String(_) | Value::Cbor(_)
+        | Value::Described(_),
     container = Value::Option(_) | Value::List(_) | Value::Map(_) | Value::Struct(_) | Value::Variant(..),
 }

@@ -9,7 +9,7 @@ use crate::schema::{Integer, Kind};
 use crate::wire::varint::{self, unzigzag, zigzag};
 use crate::wire::{Grid, Reader, Rotation, Span, Writer};
 
-/// Reads a scalar that borrows nothing, which is any but a string or CBOR.
+/// Reads a scalar that borrows nothing, which is any but a string or a serde value.
 pub(crate) fn read(kind: Kind, reader: &mut Reader<'_, '_>) -> Result<Value<'static>, Failed> {
     // The parameters were checked with the schema.
     const CHECKED: Failed = Failed;
@@ -46,7 +46,7 @@ pub(crate) fn read(kind: Kind, reader: &mut Reader<'_, '_>) -> Result<Value<'sta
             let quaternion = |code| rotation.value(code as u64);
             Value::Rotation(reader.read_code(rotation.bits(), Rotation::BAD_CODE, quaternion)?)
         }
-        Kind::String | Kind::Cbor | record!() | collection!() | single!() => {
+        Kind::String | Kind::Cbor | Kind::Described | record!() | collection!() | single!() => {
             return Err(reader.reject(0, "this node is not a scalar"));
         }
     })
@@ -60,7 +60,9 @@ pub(crate) fn write(kind: Kind, value: &Value<'_>, writer: &mut Writer<'_>) -> O
         (Kind::Bool, &Value::Bool(flag)) => writer.write_bytes(&[flag.into()]),
         (Kind::Char, &Value::Char(char)) => writer.write_code(char.into(), 32),
         (Kind::String, Value::String(text)) => write_counted(text.as_bytes(), writer),
-        (Kind::Cbor, Value::Cbor(bytes)) => write_counted(bytes, writer),
+        (Kind::Cbor, Value::Cbor(bytes)) | (Kind::Described, Value::Described(bytes)) => {
+            write_counted(bytes, writer)
+        }
         (Kind::F32, Value::F32(float)) => writer.write_bytes(&float.to_le_bytes()),
         (Kind::F32, _) => {
             let wide = value
@@ -94,7 +96,15 @@ pub(crate) fn write(kind: Kind, value: &Value<'_>, writer: &mut Writer<'_>) -> O
             let rotation = Rotation::new(bits)?;
             writer.write_code(rotation.code(&quaternion)?.into(), rotation.bits());
         }
-        (Kind::Bool | Kind::Char | Kind::String | Kind::Cbor | Kind::Rotation { .. }, _) => {
+        (
+            Kind::Bool
+            | Kind::Char
+            | Kind::String
+            | Kind::Cbor
+            | Kind::Described
+            | Kind::Rotation { .. },
+            _,
+        ) => {
             return None;
         }
         (record!() | collection!() | single!(), _) => return None,
@@ -166,6 +176,7 @@ impl Display for Brief<'_> {
             Value::Rotation(quaternion) => write!(f, "{quaternion:?}"),
             Value::String(_) => f.write_str("a string"),
             Value::Cbor(_) => f.write_str("CBOR"),
+            Value::Described(_) => f.write_str("a described value"),
             Value::Option(_) => f.write_str("an option"),
             Value::List(items) => write!(f, "a list of {}", items.len()),
             Value::Map(_) => f.write_str("a map"),

@@ -42,8 +42,12 @@ pub(super) fn heights(graph: &Graph) -> Vec<Option<u8>> {
     // A node on a cycle meets a child that has no height yet.
     for index in PostOrder::new(heights.len(), 0..heights.len(), children).nodes {
         let below = children(index).try_fold(0u8, |most, child| Some(most.max(heights[child]?)));
-        let is_simple =
-            !matches!(graph.node(index).kind(), Kind::Set | Kind::Map | Kind::Packed | Kind::Cbor);
+        let is_simple = !matches!(
+            graph.node(index).kind(),
+            Kind::Set | Kind::Map | Kind::Packed | Kind::Cbor | Kind::Described
+        );
+        // A union has no row of its own in a tally.
+        let is_simple = is_simple && !graph.node(index).__is_union();
         heights[index] =
             below.filter(|&below| is_simple && below < MAX_HEIGHT).map(|below| below + 1);
     }
@@ -111,7 +115,9 @@ impl<'a> Skim<'_, 'a> {
             kind @ (integer!() | float!() | Kind::Char | Kind::Rotation { .. }) => {
                 scalar::read(kind, reader).map(drop)
             }
-            Kind::String | Kind::Set | Kind::Map | Kind::Packed | Kind::Cbor => Err(Failed),
+            Kind::String | Kind::Set | Kind::Map | Kind::Packed | Kind::Cbor | Kind::Described => {
+                Err(Failed)
+            }
         }
     }
 

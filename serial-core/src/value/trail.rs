@@ -58,6 +58,7 @@ impl<'a> Level<'a> {
         let Some(index) = self.started.checked_sub(1) else { return };
         let name = self.node.member(self.position_of(index)).map_or("", |member| member.name());
         match self.node.kind() {
+            Kind::Enum if self.node.__is_union() => return,
             Kind::Struct | Kind::Enum => error.in_member(name),
             Kind::Tuple => error.in_member(&alloc::format!("{index}")),
             Kind::Map => error.in_item(index / 2),

@@ -20,8 +20,8 @@ pub(crate) struct DecodeState<'de> {
     pub(super) levels: u32,
     pub(super) arena: Option<&'de dyn Region>,
     pub(crate) context: Context<'de>,
-    memory_limit: usize,
-    nesting_limit: u32,
+    pub(super) memory_limit: usize,
+    pub(super) nesting_limit: u32,
     /// A failure with nothing here is the end of the input, so that bounds checks need no call.
     error: Option<Error>,
     /// Set if the caller reports them.

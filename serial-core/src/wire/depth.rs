@@ -50,6 +50,12 @@ impl Depth {
         Self { levels: limit as i64, beyond: Beyond::Refuse { limit } }
     }
 
+    /// The `levels` that a decoder has left of its `limit`.
+    #[cfg(all(feature = "serde", feature = "std"))]
+    pub(crate) fn within(levels: u32, limit: u32) -> Self {
+        Self { levels: levels.into(), beyond: Beyond::Refuse { limit } }
+    }
+
     /// As [`unlimited`](Self::unlimited), with the levels of limits that have been raised.
     #[cfg(feature = "alloc")]
     pub(crate) fn at_least(limits: &Limits) -> Self {

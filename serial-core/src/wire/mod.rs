@@ -12,6 +12,9 @@ mod decode_state;
 mod depth;
 #[forbid(unsafe_code)]
 mod heap_cost;
+#[cfg(all(feature = "serde", feature = "std"))]
+#[forbid(unsafe_code)]
+mod inner;
 #[allow(unsafe_code)]
 pub(crate) mod raw;
 #[forbid(unsafe_code)]

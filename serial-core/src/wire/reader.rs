@@ -325,8 +325,14 @@ impl<'de> Reader<'de, '_> {
 
     /// The bytes that may still be charged.
     #[cfg(all(feature = "serde", feature = "std"))]
+    #[inline]
     pub(crate) fn memory_left(&self) -> usize {
         self.state.memory
+    }
+
+    #[cfg(all(feature = "serde", feature = "std"))]
+    pub(super) fn state(&mut self) -> &mut DecodeState<'de> {
+        self.state
     }
 
     #[cfg(feature = "serde")]

@@ -1,22 +1,38 @@
-//! The stored fields that serde types pass over, for the report of a load.
+//! The stored fields that serde types pass over in CBOR, for the report of a load.
 
 use alloc::vec::Vec;
 
 #[derive(Default)]
 pub(crate) struct Unread<'de> {
     /// The serde type that is being decoded.
-    pub(crate) owner: &'static str,
+    pub(crate) root: &'static str,
+    /// The name and the fields of the innermost struct.
+    pub(crate) owner: (&'static str, &'static [&'static str]),
     /// The name of a field, until its value is asked for.
     pub(crate) latest_name: Option<&'de str>,
+    /// The CBOR is a part of a `Typed` value.
+    pub(crate) is_strict: bool,
+    has_undecided: bool,
     pub(crate) fields: Vec<UnreadField<'de>>,
 }
 
 /// The first position at which a type has passed over a field of some name.
+#[cfg_attr(not(feature = "save"), allow(dead_code, reason = "only a load reports it"))]
 pub(crate) struct UnreadField<'de> {
-    owner: &'static str,
+    root: &'static str,
+    pub(crate) owner: &'static str,
     pub(crate) name: &'de str,
-    #[cfg_attr(not(feature = "save"), expect(dead_code, reason = "only a load reports it"))]
     pub(crate) position: usize,
+    pub(crate) verdict: Verdict,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Verdict {
+    /// It may fail the load, once the `Typed` value around it is whole.
+    Undecided,
+    Ignored,
+    #[cfg_attr(not(feature = "std"), allow(dead_code))]
+    Removed,
 }
 
 impl Unread<'_> {
@@ -24,12 +40,22 @@ impl Unread<'_> {
     const MOST: usize = 64;
 
     pub(crate) fn add_latest(&mut self, position: usize) {
-        let Self { owner, latest_name, fields } = self;
-        if let Some(name) = latest_name.take()
-            && fields.len() < Self::MOST
-            && !fields.iter().any(|field| field.name == name && field.owner == *owner)
-        {
-            fields.push(UnreadField { owner, name, position });
+        let (root, (owner, listed)) = (self.root, self.owner);
+        let Some(name) = self.latest_name.take() else { return };
+        // A field of the type `IgnoredAny` says that it is gone.
+        let is_undecided = self.is_strict && !listed.contains(&name);
+        let is_known = |it: &UnreadField<'_>| (it.name, it.owner, it.root) == (name, owner, root);
+        if self.fields.len() < Self::MOST && !self.fields.iter().any(is_known) {
+            let verdict = if is_undecided { Verdict::Undecided } else { Verdict::Ignored };
+            self.fields.push(UnreadField { root, owner, name, position, verdict });
+            self.has_undecided |= is_undecided;
         }
+    }
+
+    /// Whether a field has become [`Verdict::Undecided`] since the last call.
+    #[cfg(feature = "std")]
+    #[inline]
+    pub(crate) fn take_undecided(&mut self) -> bool {
+        core::mem::take(&mut self.has_undecided)
     }
 }

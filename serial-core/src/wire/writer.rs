@@ -103,6 +103,12 @@ impl<'w> Writer<'w> {
         self.audit
     }
 
+    /// The longest that the message may be.
+    #[cfg(all(feature = "serde", feature = "std"))]
+    pub(crate) fn size_limit(&self) -> usize {
+        self.limits.or(self.audit.map(|audit| &audit.limits)).map_or(usize::MAX, Limits::size)
+    }
+
     pub(crate) fn depth(&self) -> Depth {
         self.depth
     }

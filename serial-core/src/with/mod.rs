@@ -90,7 +90,7 @@ pub use self::bytemuck::Pod;
 #[cfg(feature = "serde")]
 pub use self::serde::Serde;
 #[cfg(all(feature = "serde", feature = "std"))]
-pub use self::serde::SerdeTyped;
+pub use self::serde::{SerdeDescribed, SerdeTyped};
 
 use crate::schema::definition::{Role, Type, wrapper};
 use crate::traits::{Makeup, Nature};

@@ -32,6 +32,7 @@ pub enum Encoding {
     Sorted,
     Serde,
     SerdeTyped,
+    SerdeDescribed,
     Range { min: TokenStream, max: TokenStream },
     Quantize { min: TokenStream, max: TokenStream, bits: TokenStream },
 }
@@ -52,11 +53,18 @@ impl Encoding {
         if !item.input.peek(syn::token::Paren) {
             return Ok(Self::Serde);
         }
-        let mut typed = None;
-        item.nested("(typed)", |inner| {
-            if inner.key == "typed" { inner.set(&mut typed, ()).map(|()| true) } else { Ok(false) }
+        const USAGE: &str = "(typed)` or `serde(described)";
+
+        let mut form = None;
+        item.nested(USAGE, |inner| {
+            let encoding = match inner.key.to_string().as_str() {
+                "typed" => Self::SerdeTyped,
+                "described" => Self::SerdeDescribed,
+                _ => return Ok(false),
+            };
+            inner.set(&mut form, encoding).map(|()| true)
         })?;
-        item.required(typed, "(typed)").map(|()| Self::SerdeTyped)
+        item.required(form, USAGE)
     }
 }
 

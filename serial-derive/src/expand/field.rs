@@ -91,6 +91,7 @@ pub fn adapter_without_numbers(encoding: &Given<Encoding>) -> TokenStream {
         Encoding::Varint => quote_spanned!(span=> __serial::with::Varint),
         Encoding::Sorted => quote_spanned!(span=> __serial::with::Sorted),
         Encoding::Serde => quote_spanned!(span=> __serial::with::Serde),
+        Encoding::SerdeDescribed => quote_spanned!(span=> __serial::with::SerdeDescribed),
         Encoding::SerdeTyped => quote_spanned!(span=> __serial::with::SerdeTyped),
         Encoding::Range { .. } | Encoding::Quantize { .. } => TokenStream::new(),
     }

@@ -99,7 +99,7 @@ impl PartSource {
 /// Whether it has data of which it does not know the shape, and no struct or enum to name it by.
 fn is_opaque(schema: &Graph) -> bool {
     !matches!(schema.root().kind(), Kind::Struct | Kind::Enum)
-        && schema.nodes().any(|node| node.kind() == Kind::Cbor)
+        && schema.nodes().any(|node| node.kind() == Kind::Cbor || node.kind() == Kind::Described)
 }
 
 /// Whether two structs differ only in the order of their fields.

@@ -18,6 +18,7 @@ use core::any::TypeId;
 use serde::de::DeserializeOwned;
 
 use self::run::{Call, Runner, Sighting, Step, Task};
+pub(super) use self::witness::Witness;
 use super::shape::{Form, Visit};
 use crate::schema::Kind;
 use crate::schema::build::short_name;
@@ -38,6 +39,9 @@ pub(super) struct Outline {
     pub(super) is_vector: bool,
     /// It is the fields of a variant.
     pub(super) is_payload: bool,
+    pub(super) is_enum_map: bool,
+    /// The fields or variants, as the type lists them.
+    pub(super) listed: &'static [&'static str],
 }
 
 /// A member of an [`Outline`], or the root.
@@ -66,6 +70,8 @@ impl Outline {
             visit: Visit::ByName,
             is_vector: false,
             is_payload: false,
+            is_enum_map: false,
+            listed: &[],
         }
     }
 
@@ -175,10 +181,17 @@ impl Tracer {
                 Some(Outline::new(Form::Option, "", vec![self.link(then(route, Step::Inner))]))
             }
             Call::Seq => self.sequence(route, short_name(sighting.value)),
-            Call::Map => self.map(route),
+            Call::Map => {
+                let is_enum_map = short_name(sighting.value) == "EnumMap";
+                self.map(route).map(|map| Outline { is_enum_map, ..map })
+            }
             Call::Tuple(name, len) => self.tuple(route, name, len, sighting),
-            Call::Struct(name, fields) => self.record(route, name, fields),
-            Call::Enum(name, variants) => self.choice(route, name, variants),
+            Call::Struct(name, listed) => {
+                Some(Outline { listed, ..self.record(route, name, listed)? })
+            }
+            Call::Enum(name, listed) => {
+                Some(Outline { listed, ..self.choice(route, name, listed)? })
+            }
             Call::Leaf(_) | Call::Any | Call::Identifier | Call::Ignored => None,
         }
     }

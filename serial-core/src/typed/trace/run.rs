@@ -101,7 +101,7 @@ pub(super) enum Task<'a> {
 
 /// Why a run has ended early.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Stop {
+pub(in crate::typed) enum Stop {
     Missing(Name),
     Duplicate(Name),
     Other,

@@ -10,19 +10,30 @@ type Name = &'static str;
 type Outcome<T = ()> = Result<T, Stop>;
 
 #[derive(Default)]
-pub(super) struct Witness {
+pub(in crate::typed) struct Witness {
     /// Each struct with its fields. The fields of a variant have no name.
     pub(super) records: Vec<(Name, Vec<Name>)>,
     /// Each enum with its variant.
     pub(super) variants: Vec<(Name, Name)>,
+    /// Each field that a struct has left out.
+    skipped: Vec<(Name, Name)>,
 }
 
 impl Witness {
     /// If the value fails, this has the records that were complete by then.
-    pub(super) fn of(value: &impl Serialize) -> Self {
+    pub(in crate::typed) fn of(value: &impl Serialize) -> Self {
         let mut witness = Self::default();
         _ = value.serialize(&mut witness);
         witness
+    }
+
+    /// Whether the struct `owner`, or a variant, has this `field` on the side that writes.
+    pub(in crate::typed) fn has_field(&self, owner: &str, field: &str) -> bool {
+        let is_variant = owner.is_empty() || self.variants.iter().any(|it| it.1 == owner);
+        let written =
+            self.records.iter().flat_map(|(name, fields)| fields.iter().map(|it| (*name, *it)));
+        (written.chain(self.skipped.iter().copied()))
+            .any(|(name, it)| it == field && (name == owner || name.is_empty() && is_variant))
     }
 
     fn open(&mut self, name: Option<Name>) -> Outcome<Compound<'_>> {
@@ -127,7 +138,7 @@ impl<'a> Serializer for &'a mut Witness {
     }
 }
 
-pub(super) struct Compound<'a> {
+pub(in crate::typed) struct Compound<'a> {
     witness: &'a mut Witness,
     /// Set for a struct.
     name: Option<Name>,
@@ -135,7 +146,7 @@ pub(super) struct Compound<'a> {
 }
 
 macro_rules! compounds {
-    ($($compound:ident: $($method:ident($($name:ident)?)),+;)+) => {$(
+    ($($compound:ident: $($method:ident($($name:ident)?)),+ $(| $skip:ident)?;)+) => {$(
         impl ser::$compound for Compound<'_> {
             type Ok = ();
             type Error = Stop;
@@ -144,6 +155,11 @@ macro_rules! compounds {
                 $(self.fields.push($name);)?
                 value.serialize(&mut *self.witness)
             })+
+
+            $(fn $skip(&mut self, name: Name) -> Outcome {
+                self.witness.skipped.extend(self.name.map(|owner| (owner, name)));
+                Ok(())
+            })?
 
             fn end(self) -> Outcome {
                 self.witness.records.extend(self.name.map(|name| (name, self.fields)));
@@ -159,6 +175,6 @@ compounds! {
     SerializeTupleStruct: serialize_field();
     SerializeTupleVariant: serialize_field();
     SerializeMap: serialize_key(), serialize_value();
-    SerializeStruct: serialize_field(name);
-    SerializeStructVariant: serialize_field(name);
+    SerializeStruct: serialize_field(name) | skip_field;
+    SerializeStructVariant: serialize_field(name) | skip_field;
 }

@@ -47,6 +47,33 @@ enum Wanted {
     Name,
     /// A struct or tuple, whose members are not on the heap.
     Members,
+    /// A float with so many binary digits.
+    Float(u32),
+}
+
+impl Wanted {
+    /// Refuses an integer that a float would round, which serde's visitors do without a word.
+    fn check_exact<E: Error>(self, number: i128) -> Result<(), E> {
+        let size = number.unsigned_abs();
+        match self {
+            Self::Float(digits) if size != 0 && size >> size.trailing_zeros() >> digits != 0 => {
+                Err(E::custom(format_args!("the float cannot hold the stored {number}")))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Has `read` take the fields of the struct `owner`.
+fn inside<'de, 'r, T>(
+    mut owner: (Name, &'static [Name]),
+    reader: &mut Reader<'de, 'r>,
+    read: impl FnOnce(&mut Reader<'de, 'r>) -> T,
+) -> T {
+    reader.unread().iter_mut().for_each(|unread| core::mem::swap(&mut unread.owner, &mut owner));
+    let outcome = read(reader);
+    reader.unread().iter_mut().for_each(|unread| unread.owner = owner);
+    outcome
 }
 
 impl<'a, 'de, 'r, X> Limited<'a, 'de, 'r, X> {
@@ -114,7 +141,7 @@ impl<'de, D: Deserializer<'de>> Deserializer<'de> for Limited<'_, 'de, '_, D> {
 
     // Left to the visitor, a wrong type gets a clear message, and a narrower number is accepted.
     serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 f32 f64 char str string bytes byte_buf
+        bool i8 i16 i32 i64 i128 u8 u16 u32 u64 u128 char str string bytes byte_buf
         unit unit_struct seq map
     }
 
@@ -133,7 +160,32 @@ impl<'de, D: Deserializer<'de>> Deserializer<'de> for Limited<'_, 'de, '_, D> {
     members! {
         deserialize_tuple(usize);
         deserialize_tuple_struct(Name, usize);
-        deserialize_struct(Name, &'static [Name]);
+    }
+
+    fn deserialize_struct<V: Visitor<'de>>(
+        self,
+        name: Name,
+        fields: &'static [Name],
+        visitor: V,
+    ) -> Result<V::Value, D::Error> {
+        let Self { inner, reader, wrappers, wanted } = self;
+        inside((name, fields), reader, |reader| {
+            let this = Limited { inner, reader, wrappers, wanted };
+            let (inner, visitor) = this.serve::<V, D::Error>(visitor, Wanted::Members)?;
+            inner.deserialize_any(visitor)
+        })
+    }
+
+    fn deserialize_f32<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+        let (inner, visitor) =
+            self.serve::<V, D::Error>(visitor, Wanted::Float(f32::MANTISSA_DIGITS))?;
+        inner.deserialize_any(visitor)
+    }
+
+    fn deserialize_f64<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+        let (inner, visitor) =
+            self.serve::<V, D::Error>(visitor, Wanted::Float(f64::MANTISSA_DIGITS))?;
+        inner.deserialize_any(visitor)
     }
 
     fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
@@ -185,20 +237,28 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Limited<'_, 'de, '_, V> {
     // serde's defaults lead the other methods to these.
     visit! {
         visit_bool(value: bool);
-        visit_i64(value: i64);
         visit_i128(value: i128);
-        visit_u64(value: u64);
         visit_u128(value: u128);
         visit_f32(value: f32);
         visit_f64(value: f64);
         visit_str(text: &str) costs text.len();
         visit_bytes(bytes: &[u8]) costs bytes.len();
+        visit_borrowed_bytes(bytes: &'de [u8]) costs bytes.len();
+    }
+
+    fn visit_i64<E: Error>(self, value: i64) -> Result<V::Value, E> {
+        self.wanted.check_exact(value.into()).and_then(|()| self.inner.visit_i64(value))
+    }
+
+    fn visit_u64<E: Error>(self, value: u64) -> Result<V::Value, E> {
+        self.wanted.check_exact(value.into()).and_then(|()| self.inner.visit_u64(value))
     }
 
     fn visit_borrowed_str<E: Error>(self, text: &'de str) -> Result<V::Value, E> {
         let name = (self.wanted == Wanted::Name).then_some(text);
         self.reader.unread().iter_mut().for_each(|unread| unread.latest_name = name);
-        self.visit_str(text)
+        self.reader.charge(text.len()).map_err(stopped)?;
+        self.inner.visit_borrowed_str(text)
     }
 
     fn visit_none<E: Error>(self) -> Result<V::Value, E> {
@@ -284,8 +344,11 @@ impl<'de, A: VariantAccess<'de>> VariantAccess<'de> for Limited<'_, 'de, '_, A> 
         visitor: V,
     ) -> Result<V::Value, A::Error> {
         self.nested(|variant, reader| {
-            let (variant, visitor) = Limited::new(variant, reader).pass(visitor, Wanted::Members);
-            variant.struct_variant(fields, visitor)
+            inside(("", fields), reader, |reader| {
+                let (variant, visitor) =
+                    Limited::new(variant, reader).pass(visitor, Wanted::Members);
+                variant.struct_variant(fields, visitor)
+            })
         })
     }
 }

@@ -54,6 +54,13 @@ pub struct Serde;
 #[non_exhaustive]
 pub struct SerdeTyped;
 
+/// `#[serial(serde(described))]`: stores a value through its serde impls, with a description of
+/// what those wrote. See [`Described`](crate::Described).
+#[cfg(feature = "std")]
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct SerdeDescribed;
+
 /// The schema of any value that went through serde.
 pub struct Cbor;
 
@@ -90,6 +97,10 @@ impl<T: serde::Serialize + DeserializeOwned> SerializeWith<T> for Serde {
 
 impl<'de, T: DeserializeOwned> DeserializeWith<'de, T> for Serde {
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
+        #[cfg(feature = "std")]
+        if let mark @ Some(_) = crate::migrate::handover::take_mark(reader) {
+            return crate::described::read(mark, None, reader);
+        }
         read_cbor(PhantomData, reader.read_len()?, reader)
     }
 }
@@ -131,7 +142,7 @@ pub(crate) fn read_cbor<'de, S: DeserializeSeed<'de>>(
     reader: &mut Reader<'de, '_>,
 ) -> Result<S::Value, Failed> {
     let mut cbor = Deserializer::new(Source(reader.remaining().get(..len).ok_or(Failed)?));
-    reader.unread().iter_mut().for_each(|unread| unread.owner = core::any::type_name::<S::Value>());
+    reader.unread().iter_mut().for_each(|unread| unread.root = core::any::type_name::<S::Value>());
     let outcome = decode::value(seed, &mut cbor, reader);
     let Source(unread) = cbor.into_inner();
     reader.read_bytes(len - unread.len())?;

@@ -1,8 +1,23 @@
 //! Other crates' types, and the adapters for types that have no impl.
 
+/// Gives each item serde's derives.
+macro_rules! serde_types {
+    ($($item:item)*) => {
+        $(#[derive(serde::Serialize, serde::Deserialize, Clone, Debug, PartialEq)] $item)*
+    };
+}
+
+/// Gives each item ours.
+macro_rules! our_types {
+    ($($item:item)*) => {
+        $(#[derive(serial::Serialize, serial::Deserialize, Clone, Debug, PartialEq)] $item)*
+    };
+}
+
 mod adapters;
 mod arenas;
 mod deltas;
+mod described;
 mod enum_maps;
 mod lists;
 mod math;
@@ -48,4 +63,10 @@ fn survives_damage<T: DeserializeOwned>(bytes: &[u8]) {
             assert!(usage.live == 0 && usage.peak < 64 << 10, "{damaged:02x?}: {usage:?}");
         }
     }
+}
+
+#[track_caller]
+fn assert_says<T: Debug>(outcome: serial::Result<T>, words: &[&str]) {
+    let text = outcome.unwrap_err().to_string();
+    assert!(words.iter().all(|word| text.contains(word)), "{text}");
 }

@@ -73,7 +73,7 @@ fn a_name_that_differs_on_one_side_keeps_its_value() {
     survives(Styled { max_speed: 3, own: vec![4], kind: Kind::BigBad });
     assert_says(load::<Unsure>(&Unsure { own: 1 }), &["own", "`other` in its place"]);
     survives(Lost::Here);
-    assert_says(load::<Lost>(&Lost::Gone), &["the variant `Gone`", "#[serial(serde)]"]);
+    assert_says(load::<Lost>(&Lost::Gone), &["the variant `Gone`", "`Described`"]);
 }
 
 #[test]

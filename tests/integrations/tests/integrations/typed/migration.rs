@@ -66,7 +66,10 @@ fn what_would_lose_data_is_refused() {
         enum New { Kept }
     }
     let hero = Hero { hp: 1, mana: 2 };
-    is_refused::<Less>(hero.clone(), &["value.mana", "#[serde(alias = \"mana\")]", "IgnoredAny"]);
+    is_refused::<Less>(
+        hero.clone(),
+        &["value.mana", "#[serde(alias = \"mana\")]", "Options::removed"],
+    );
     is_refused::<More>(hero, &["value.gold", "#[serde(default)]"]);
     is_refused::<u8>(300u16, &["value", "300"]);
     is_refused::<f32>(0.1f64, &["value", "0.1"]);

@@ -1,19 +1,5 @@
 //! `#[serial(serde(typed))]` and `Typed`.
 
-/// Gives each item serde's derives.
-macro_rules! serde_types {
-    ($($item:item)*) => {
-        $(#[derive(serde::Serialize, serde::Deserialize, Clone, Debug, PartialEq)] $item)*
-    };
-}
-
-/// Gives each item ours.
-macro_rules! our_types {
-    ($($item:item)*) => {
-        $(#[derive(serial::Serialize, serial::Deserialize, Clone, Debug, PartialEq)] $item)*
-    };
-}
-
 mod bytes;
 mod crates;
 mod disagreeing;
@@ -27,6 +13,8 @@ use serde::de::DeserializeOwned;
 use serial::schema::Graph;
 use serial::value::Value;
 use serial::{Limits, Typed, save};
+
+use crate::assert_says;
 
 trait Stored: Serialize + DeserializeOwned {}
 
@@ -58,10 +46,4 @@ fn survives<T: Stored + PartialEq + Debug>(value: T) {
 #[track_caller]
 fn becomes<New: Stored + PartialEq + Debug>(old: impl Stored, new: New) {
     assert_eq!(load::<New>(&old).unwrap(), new);
-}
-
-#[track_caller]
-fn assert_says<T: Debug>(outcome: serial::Result<T>, words: &[&str]) {
-    let text = outcome.unwrap_err().to_string();
-    assert!(words.iter().all(|word| text.contains(word)), "{text}");
 }

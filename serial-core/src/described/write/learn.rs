@@ -1,0 +1,398 @@
+//! What a slot does with a call that it did not expect: it looks that up, or learns it.
+
+use alloc::rc::Rc;
+use alloc::vec::Vec;
+use std::collections::HashMap;
+
+use serde::ser::Error as _;
+
+use super::recorder::{Call, END, Expectation, Identity, NOWHERE, Name, Recorder};
+use super::recorder::{Shortcut, Slot, Way};
+use crate::described::code::{Code, LONGEST_NAME};
+use crate::described::fault::{Fault, Outcome};
+
+/// So many choices are searched one by one. More are found by their hashes.
+const MOST_SEARCHED: usize = 48;
+/// The keys of a map may be data, and those beyond these bounds are stored as such.
+const MOST_KEYS: usize = 64;
+const LONGEST_KEY: usize = 64;
+/// The numbers of variants that get a [`Shortcut`].
+const MOST_SHORTCUTS: u32 = 4096;
+
+/// One of the types that a slot has held.
+#[derive(Clone, Copy)]
+pub(super) struct Choice {
+    pub(super) call: Call,
+    address: usize,
+    pub(super) shape: u32,
+    inner: u32,
+}
+
+/// One of the ways on from a step.
+#[derive(Clone, Copy)]
+pub(super) struct Turn {
+    address: usize,
+    name: u32,
+    /// `None` for [`Way::Other`].
+    pub(super) field: Option<Slot>,
+}
+
+/// All that is known of a slot.
+#[derive(Default)]
+pub(super) struct History {
+    owner: Option<u32>,
+    pub(super) choices: Vec<Choice>,
+    pub(super) turns: Vec<Turn>,
+    /// How many values and turns came while there was only one way. They have no tags yet.
+    pub(super) untagged_values: u64,
+    pub(super) untagged_turns: u64,
+    /// How many of its visits have not come by the step's expectation.
+    detours: u64,
+    /// Among the fields of its owner.
+    pub(super) position: u32,
+    /// The field that was last left out here.
+    skipped: (usize, usize),
+}
+
+pub(super) struct Member {
+    pub(super) name: u32,
+    pub(super) number: u32,
+    pub(super) slot: Slot,
+}
+
+pub(super) struct Shape {
+    pub(super) call: Call,
+    pub(super) name: u32,
+    identity: Identity,
+    /// The shape in which it was first met.
+    parent: Option<u32>,
+    /// A struct starts with a step. A record has that, and then a key and a value.
+    pub(super) first: Slot,
+    pub(super) members: Vec<Member>,
+}
+
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Choice(Slot, Call, u32),
+    Shape(Identity, Call, u32),
+    /// A shape, a name and the number of a variant.
+    Member(u32, u32, u32),
+    Turn(Slot, Option<Slot>),
+}
+
+#[derive(Default)]
+pub(super) struct Lore {
+    pub(super) slots: Vec<History>,
+    pub(super) shapes: Vec<Shape>,
+    /// Each has the number after its position. 0 is the empty name.
+    pub(super) names: Vec<Rc<str>>,
+    numbers: HashMap<Rc<str>, u32>,
+    positions: HashMap<Key, u32>,
+    /// The step of the record whose key is being written.
+    pub(super) key_step: Slot,
+    /// The slot of the latest key's value and the step after it, if that key was a name.
+    pub(super) named_entry: Option<(Slot, Slot)>,
+}
+
+impl Lore {
+    fn text(&self, name: u32) -> &str {
+        name.checked_sub(1).map_or("", |position| &self.names[position as usize])
+    }
+
+    pub(super) fn owner_name(&self, slot: Slot) -> &str {
+        let owner = self.slots[slot as usize].owner.map(|owner| &self.shapes[owner as usize]);
+        let named = owner.filter(|shape| shape.identity != Identity::Payload);
+        named.map_or("", |shape| self.text(shape.name))
+    }
+
+    fn owner(&self, slot: Slot) -> u32 {
+        self.slots[slot as usize].owner.unwrap_or_default()
+    }
+
+    fn number(&mut self, name: &str) -> Outcome<u32> {
+        if name.is_empty() {
+            return Ok(0);
+        } else if let Some(&number) = self.numbers.get(name) {
+            return Ok(number);
+        } else if name.len() > LONGEST_NAME {
+            return Err(Fault::custom(format_args!("a name is over {LONGEST_NAME} bytes long")));
+        }
+        self.names.push(name.into());
+        let number = self.names.len() as u32;
+        self.numbers.insert(self.names[number as usize - 1].clone(), number);
+        Ok(number)
+    }
+
+    /// A container that stands for the third time on its own way from the root is taken to be
+    /// recursive. Twice is not enough: behind `dyn`, all types have one identity.
+    fn ancestor(&self, slot: Slot, call: Call, identity: Identity) -> Option<u32> {
+        let parent = |&shape: &u32| self.shapes[shape as usize].parent;
+        let mut alike = core::iter::successors(self.slots[slot as usize].owner, parent)
+            .map(|index| (index, &self.shapes[index as usize]))
+            .take_while(|(_, shape)| !matches!(shape.call.code, Code::Struct | Code::Enum))
+            .filter(|(_, shape)| (shape.call, shape.identity) == (call, identity));
+        alike.next().filter(|_| alike.next().is_some()).map(|(index, _)| index)
+    }
+}
+
+impl Recorder {
+    pub(super) fn add_slots(&mut self, count: usize, owner: Option<u32>) -> Slot {
+        let first = self.slots.len();
+        self.slots.resize(first + count, Expectation::default());
+        self.lore.slots.resize_with(first + count, || History { owner, ..History::default() });
+        first as Slot
+    }
+
+    /// Starts any value, and gives what [`Expectation::inner`] does.
+    #[inline(never)]
+    pub(in crate::described) fn choose(
+        &mut self,
+        mut slot: Slot,
+        call: Call,
+        name: Name<'_>,
+        identity: &dyn Fn() -> Identity,
+    ) -> Outcome<u32> {
+        if slot == Self::KEY {
+            slot = self.unnamed_entry(self.lore.key_step)?;
+        }
+        let choices = &self.lore.slots[slot as usize].choices;
+        let is_it = |choice: &Choice| choice.call == call && choice.address == name.address;
+        let found = choices.iter().take(MOST_SEARCHED).position(is_it);
+        let tag = match found.filter(|_| name.address != NOWHERE) {
+            Some(tag) => tag,
+            None => self.learn_choice(slot, call, name, identity())?,
+        };
+        let choices = &self.lore.slots[slot as usize].choices;
+        let inner = choices[tag].inner;
+        if choices.len() > 1 {
+            self.write_number(tag)?;
+        }
+        Ok(inner)
+    }
+
+    #[cold]
+    fn learn_choice(
+        &mut self,
+        slot: Slot,
+        call: Call,
+        name: Name<'_>,
+        identity: Identity,
+    ) -> Outcome<usize> {
+        let number = self.lore.number(name.text).map_err(|fault| self.fail(fault))?;
+        let count = self.lore.slots[slot as usize].choices.len();
+        // Most slots have one type with no name, which a search always finds.
+        let tag = if name.address == END && count < MOST_SEARCHED {
+            count
+        } else {
+            *self.lore.positions.entry(Key::Choice(slot, call, number)).or_insert(count as u32)
+                as usize
+        };
+        if tag == count {
+            let (shape, inner) = self.shape(slot, call, number, identity);
+            self.lore.slots[slot as usize].choices.push(Choice { call, address: 0, shape, inner });
+        }
+        let (expected, history) =
+            (&mut self.slots[slot as usize], &mut self.lore.slots[slot as usize]);
+        history.choices[tag].address = name.address;
+        if history.choices.len() == 1 {
+            (expected.call, expected.name) = (call.word(), name.address);
+            expected.inner = history.choices[0].inner;
+        } else if count == 1 {
+            (expected.call, history.untagged_values) = (0, expected.visits - 1);
+        }
+        Ok(tag)
+    }
+
+    /// The shape for a type that is new to `slot`, and the way into it.
+    fn shape(&mut self, slot: Slot, call: Call, name: u32, identity: Identity) -> (u32, u32) {
+        let new = self.lore.shapes.len() as u32;
+        let index = match (call.code, identity) {
+            (leaf, _) if leaf.is_leaf() => return (0, 0),
+            (_, Identity::Payload) => new,
+            (Code::Struct | Code::Enum, _) => {
+                *self.lore.positions.entry(Key::Shape(identity, call, name)).or_insert(new)
+            }
+            _ => self.lore.ancestor(slot, call, identity).unwrap_or(new),
+        };
+        if index == new {
+            let count = match call.code {
+                Code::Enum => 0,
+                Code::Tuple => call.len.into(),
+                Code::Map => 2,
+                Code::Record => 3,
+                _ => 1,
+            };
+            let (first, parent) =
+                (self.add_slots(count, Some(new)), self.lore.slots[slot as usize].owner);
+            self.lore.shapes.push(Shape {
+                call,
+                name,
+                identity,
+                parent,
+                first,
+                members: Vec::new(),
+            });
+            self.shortcuts.push(Vec::new());
+        }
+        (
+            index,
+            if call.code == Code::Enum { index } else { self.lore.shapes[index as usize].first },
+        )
+    }
+
+    /// Goes on from `step`. For a field, it gives the slot and the step after it.
+    #[inline(never)]
+    pub(in crate::described) fn turn(&mut self, step: Slot, way: Way<'_>) -> Outcome<(Slot, Slot)> {
+        let tag = match self.search_turn(step, way) {
+            Some(tag) => tag,
+            None => self.learn_turn(step, way)?,
+        };
+        self.take_turn(step, tag)
+    }
+
+    #[inline]
+    fn search_turn(&self, step: Slot, way: Way<'_>) -> Option<usize> {
+        let mut turns = self.lore.slots[step as usize].turns.iter().take(MOST_SEARCHED);
+        turns.position(|turn| match way {
+            Way::Other => turn.field.is_none(),
+            Way::Field(name) if name.address == NOWHERE => {
+                turn.field.is_some() && self.lore.text(turn.name) == name.text
+            }
+            Way::Field(name) => {
+                turn.address == name.address && self.lore.text(turn.name).len() == name.text.len()
+            }
+        })
+    }
+
+    #[inline]
+    fn take_turn(&mut self, step: Slot, tag: usize) -> Outcome<(Slot, Slot)> {
+        let history = &mut self.lore.slots[step as usize];
+        let field = history.turns[tag].field;
+        match history.turns.len() {
+            1 => history.untagged_turns += 1,
+            _ => self.write_number(tag)?,
+        }
+        let Some(field) = field else { return Ok((step, step)) };
+        self.lore.slots[field as usize].detours += 1;
+        self.enter(field);
+        Ok((field, self.slots[field as usize].next))
+    }
+
+    #[cold]
+    fn learn_turn(&mut self, step: Slot, way: Way<'_>) -> Outcome<usize> {
+        let count = self.lore.slots[step as usize].turns.len();
+        let turn = match way {
+            Way::Other => Turn { address: END, name: 0, field: None },
+            Way::Field(Name { text, address }) => {
+                let name = self.lore.number(text).map_err(|fault| self.fail(fault))?;
+                Turn { address, name, field: Some(self.field_slot(step, name, count == 0)) }
+            }
+        };
+        let mut searched = self.lore.slots[step as usize].turns.iter().take(MOST_SEARCHED);
+        let tag = searched.position(|known| known.field == turn.field).unwrap_or_else(|| {
+            if count < MOST_SEARCHED {
+                return count;
+            }
+            *self.lore.positions.entry(Key::Turn(step, turn.field)).or_insert(count as u32) as usize
+        });
+        let len = self.lore.text(turn.name).len();
+        let (expected, history) =
+            (&mut self.slots[step as usize], &mut self.lore.slots[step as usize]);
+        match history.turns.get_mut(tag) {
+            Some(known) => known.address = turn.address,
+            None => history.turns.push(turn),
+        }
+        if history.turns.len() == 1 && turn.field.is_none_or(|field| field == step) {
+            expected.field = (turn.address, len);
+        } else if count == 1 && history.turns.len() == 2 {
+            expected.field = (NOWHERE, 0);
+            history.untagged_turns += expected.visits - history.detours;
+        }
+        Ok(tag)
+    }
+
+    /// The slot of a field of the owner of `step`. If it is new, it may be the step itself.
+    fn field_slot(&mut self, step: Slot, name: u32, may_be_step: bool) -> Slot {
+        let owner = self.lore.owner(step);
+        let count = self.lore.shapes[owner as usize].members.len() as u32;
+        let position = *self.lore.positions.entry(Key::Member(owner, name, 0)).or_insert(count);
+        if position == count {
+            let slot = if may_be_step { step } else { self.add_slots(1, Some(owner)) };
+            self.slots[slot as usize].next = self.add_slots(1, Some(owner));
+            self.lore.slots[slot as usize].position = position;
+            self.lore.shapes[owner as usize].members.push(Member { name, number: 0, slot });
+        }
+        self.lore.shapes[owner as usize].members[position as usize].slot
+    }
+
+    /// Notes that a struct has a field which it leaves out, as that is not the same as having none.
+    #[inline(never)]
+    pub(in crate::described) fn skip(&mut self, step: Slot, name: Name<'_>) -> Outcome {
+        let key = (name.address, name.text.len());
+        let last = core::mem::replace(&mut self.lore.slots[step as usize].skipped, key);
+        if last == key && name.address != NOWHERE {
+            return Ok(());
+        }
+        let members = &self.lore.shapes[self.lore.owner(step) as usize].members;
+        if !members.iter().take(MOST_SEARCHED).any(|it| self.lore.text(it.name) == name.text) {
+            let name = self.lore.number(name.text).map_err(|fault| self.fail(fault))?;
+            self.field_slot(step, name, false);
+        }
+        Ok(())
+    }
+
+    /// Goes on in a record by a key that is text. Gives `None` if the key has to be stored.
+    pub(in crate::described) fn named_entry(
+        &mut self,
+        step: Slot,
+        key: &str,
+    ) -> Outcome<Option<(Slot, Slot)>> {
+        let way = Way::Field(Name::passing(key));
+        if let Some(tag) = self.search_turn(step, way) {
+            return self.take_turn(step, tag).map(Some);
+        }
+        let (lore, owner) = (&self.lore, self.lore.owner(step));
+        let is_known = || {
+            let name = lore.numbers.get(key);
+            name.is_some_and(|&name| lore.positions.contains_key(&Key::Member(owner, name, 0)))
+        };
+        let has_room = lore.shapes[owner as usize].members.len() < MOST_KEYS;
+        if !(1..=LONGEST_KEY).contains(&key.len()) || !has_room && !is_known() {
+            return Ok(None);
+        }
+        self.turn(step, way).map(Some)
+    }
+
+    /// Goes on in a record by any other key, and gives the slot of that. The value has the next.
+    pub(in crate::described) fn unnamed_entry(&mut self, step: Slot) -> Outcome<Slot> {
+        self.turn(step, Way::Other)?;
+        let key = self.lore.shapes[self.lore.owner(step) as usize].first + 1;
+        self.enter(key);
+        Ok(key)
+    }
+
+    /// As [`variant`](Self::variant), for any name.
+    #[cold]
+    pub(in crate::described) fn find_variant(
+        &mut self,
+        shape: u32,
+        number: u32,
+        Name { text, address }: Name<'_>,
+    ) -> Outcome<Slot> {
+        let name = self.lore.number(text).map_err(|fault| self.fail(fault))?;
+        let count = self.lore.shapes[shape as usize].members.len() as u32;
+        let tag = *self.lore.positions.entry(Key::Member(shape, name, number)).or_insert(count);
+        if tag == count {
+            let slot = self.add_slots(1, Some(shape));
+            self.lore.shapes[shape as usize].members.push(Member { name, number, slot });
+        }
+        let payload = self.lore.shapes[shape as usize].members[tag as usize].slot;
+        if number < MOST_SHORTCUTS && address != NOWHERE {
+            let shortcuts = &mut self.shortcuts[shape as usize];
+            shortcuts.resize(shortcuts.len().max(number as usize + 1), Shortcut::default());
+            shortcuts[number as usize] = Shortcut { name: (address, text.len()), tag, payload };
+        }
+        self.enter(payload);
+        self.write_number(tag as usize).map(|()| payload)
+    }
+}

@@ -1,0 +1,356 @@
+//! The bytes of a value so far, and what has been seen at each place of its type.
+//!
+//! A *slot* is one place: the root, a field, the elements of a list. It expects the call that it saw
+//! first, so the usual case is a compare or two. All else is in `learn`.
+
+use alloc::vec::Vec;
+use core::any::TypeId;
+
+use super::learn::Lore;
+use crate::described::code::{Code, most_open};
+use crate::described::fault::{Fault, Outcome};
+use crate::error::{Cause, Error, Failed};
+use crate::wire::{Depth, varint};
+
+pub(in crate::described) type Slot = u32;
+
+/// What a value starts with: its code, whether it is compact, and the length of a tuple.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(in crate::described) struct Call {
+    pub(super) code: Code,
+    pub(super) is_compact: bool,
+    pub(super) len: u8,
+}
+
+impl Call {
+    /// Tuples that are longer are stored as sequences, so that each member needs no slot.
+    pub(in crate::described) const LONGEST_TUPLE: usize = 32;
+
+    #[inline]
+    pub(in crate::described) const fn new(code: Code) -> Self {
+        Self { code, is_compact: false, len: 0 }
+    }
+
+    #[inline]
+    pub(in crate::described) const fn tuple(len: usize) -> Self {
+        if len > Self::LONGEST_TUPLE {
+            Self::new(Code::Seq)
+        } else {
+            Self { len: len as u8, ..Self::new(Code::Tuple) }
+        }
+    }
+
+    pub(in crate::described) const fn compact(self, is_compact: bool) -> Self {
+        Self { is_compact, ..self }
+    }
+
+    pub(in crate::described) const fn code(self) -> Code {
+        self.code
+    }
+
+    pub(in crate::described) fn is_tuple(self) -> bool {
+        self.code == Code::Tuple
+    }
+
+    #[inline]
+    pub(super) const fn word(self) -> u32 {
+        self.code as u32 | (self.is_compact as u32) << 8 | (self.len as u32) << 16
+    }
+}
+
+/// The name of a type, a field or a variant.
+#[derive(Clone, Copy)]
+pub(in crate::described) struct Name<'a> {
+    pub(super) text: &'a str,
+    /// Only a constant can be known by its address. Others have [`NOWHERE`].
+    pub(super) address: usize,
+}
+
+/// No text has these addresses. An empty one may have the lowest.
+pub(super) const NOWHERE: usize = 0;
+pub(super) const END: usize = usize::MAX;
+
+impl<'a> Name<'a> {
+    pub(in crate::described) const NONE: Self = Self { text: "", address: END };
+
+    #[inline]
+    pub(super) fn constant(text: &'static str) -> Self {
+        Self { text, address: text.as_ptr().addr() }
+    }
+
+    pub(in crate::described) fn passing(text: &'a str) -> Self {
+        Self { text, address: NOWHERE }
+    }
+}
+
+/// Tells apart two types of one name, such as `Slot<Unit>` and `Slot<Town>`.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(in crate::described) enum Identity {
+    Type(TypeId),
+    /// A node of a schema, by its address.
+    Node(usize),
+    /// It is the fields of a variant, which no other place has.
+    Payload,
+}
+
+/// How a struct or record goes on.
+#[derive(Clone, Copy)]
+pub(in crate::described) enum Way<'a> {
+    Field(Name<'a>),
+    /// To the end of a struct, or to an entry of a record that has no name.
+    Other,
+}
+
+/// What a slot expects. In a struct it is also a *step*, which expects a field or the end, and it
+/// then holds the value of that field.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Expectation {
+    /// The address and length of the field's name.
+    pub(super) field: (usize, usize),
+    /// The address of the type's name.
+    pub(super) name: usize,
+    /// How often it has been entered, which tells how many values came before a second type.
+    pub(super) visits: u64,
+    /// Zero while each value has to be looked up.
+    pub(super) call: u32,
+    /// The first slot inside the value, or the shape of an enum.
+    pub(super) inner: u32,
+    /// The step after this field.
+    pub(super) next: Slot,
+}
+
+/// A variant, found by the number that serde gives it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Shortcut {
+    pub(super) name: (usize, usize),
+    pub(super) tag: u32,
+    pub(super) payload: Slot,
+}
+
+pub(in crate::described) struct Recorder {
+    pub(super) bytes: Vec<u8>,
+    pub(super) slots: Vec<Expectation>,
+    /// Those of each shape.
+    pub(super) shortcuts: Vec<Vec<Shortcut>>,
+    pub(super) lore: Lore,
+    /// What holds once the levels are used up.
+    depth: Depth,
+    most_bytes: usize,
+    /// The first failure, which counts even if serde's code goes on.
+    pub(super) error: Option<Error>,
+}
+
+impl Recorder {
+    pub(in crate::described) const ROOT: Slot = 0;
+    /// It stands for the key of a record, until that shows whether it is text.
+    pub(super) const KEY: Slot = 1;
+
+    pub(in crate::described) fn new(depth: Depth, most_bytes: usize) -> Self {
+        let (bytes, slots, shortcuts, lore) = Default::default();
+        let mut this = Self { bytes, slots, shortcuts, lore, depth, most_bytes, error: None };
+        this.add_slots(2, None);
+        this.enter(Self::ROOT);
+        this
+    }
+
+    /// How many containers the value may have open.
+    pub(in crate::described) fn levels(&self) -> u32 {
+        most_open(self.depth.levels_left())
+    }
+
+    /// The levels that are left inside a container.
+    #[inline]
+    pub(in crate::described) fn deeper(&mut self, levels: u32) -> Outcome<u32> {
+        match levels.checked_sub(1) {
+            Some(fewer) => Ok(fewer),
+            None => self.go_beyond(),
+        }
+    }
+
+    #[cold]
+    fn go_beyond(&mut self) -> Outcome<u32> {
+        self.depth.check_beyond().map(|()| 0).map_err(|cause| self.fail(Error::from(cause).into()))
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(in crate::described) fn fail(&mut self, fault: Fault) -> Fault {
+        self.error.get_or_insert_with(|| fault.into());
+        Failed.into()
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn blame_member(&mut self, fault: Fault, name: &str, slot: Slot) -> Fault {
+        let error = self.error.get_or_insert_with(|| fault.into());
+        error.in_member(name);
+        error.in_type(self.lore.owner_name(slot));
+        Failed.into()
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn blame_item(&mut self, fault: Fault, index: usize) -> Fault {
+        self.error.get_or_insert_with(|| fault.into()).in_item(index);
+        Failed.into()
+    }
+
+    #[inline]
+    pub(in crate::described) fn write(&mut self, bytes: &[u8]) -> Outcome {
+        if self.bytes.capacity() - self.bytes.len() >= bytes.len() {
+            self.bytes.extend_from_slice(bytes);
+            Ok(())
+        } else {
+            self.grow_and_write(bytes)
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow_and_write(&mut self, bytes: &[u8]) -> Outcome {
+        const FIRST_CAPACITY: usize = 256;
+
+        let (size, limit) = (self.bytes.len().saturating_add(bytes.len()), self.most_bytes);
+        let capacity = size.max(self.bytes.len().saturating_mul(2).max(FIRST_CAPACITY).min(limit));
+        let cause = if size > limit {
+            Cause::SizeLimit { size: size as u64, limit }
+        } else if self.bytes.try_reserve_exact(capacity - self.bytes.len()).is_err() {
+            Cause::OutOfMemory { bytes: capacity }
+        } else {
+            self.bytes.extend_from_slice(bytes);
+            return Ok(());
+        };
+        Err(self.fail(Error::from(cause).into()))
+    }
+
+    #[inline]
+    pub(in crate::described) fn write_number(&mut self, number: usize) -> Outcome {
+        if number < 0x80 { self.write(&[number as u8]) } else { self.write_long_number(number) }
+    }
+
+    #[inline(never)]
+    fn write_long_number(&mut self, number: usize) -> Outcome {
+        self.write(varint::encode(number as u128, &mut [0; varint::MAX_WIDE_LEN]))
+    }
+
+    #[inline]
+    pub(in crate::described) fn write_counted(&mut self, bytes: &[u8]) -> Outcome {
+        self.write_number(bytes.len())?;
+        self.write(bytes)
+    }
+
+    pub(in crate::described) fn position(&self) -> usize {
+        self.bytes.len()
+    }
+
+    /// Replaces the count at `start`, which was only announced.
+    #[inline(never)]
+    pub(in crate::described) fn recount(&mut self, start: usize, announced: usize, count: usize) {
+        let (buffer, old_len) = (&mut [0; varint::MAX_WIDE_LEN], varint::len(announced as u128));
+        match *varint::encode(count as u128, buffer) {
+            [byte] if old_len == 1 => self.bytes[start] = byte,
+            ref new => drop(self.bytes.splice(start..start + old_len, new.iter().copied())),
+        }
+    }
+
+    /// Comes before each value, unless a step leads to it.
+    #[inline]
+    pub(in crate::described) fn enter(&mut self, slot: Slot) {
+        self.slots[slot as usize].visits += 1;
+    }
+
+    /// Starts a value that has no members.
+    #[inline]
+    pub(in crate::described) fn leaf(&mut self, slot: Slot, call: Call) -> Outcome {
+        if self.slots[slot as usize].call == call.word() {
+            return Ok(());
+        }
+        self.choose_leaf(slot, call)
+    }
+
+    #[inline(never)]
+    fn choose_leaf(&mut self, slot: Slot, call: Call) -> Outcome {
+        self.choose(slot, call, Name::NONE, &|| Identity::Payload).map(drop)
+    }
+
+    /// Starts a container that has no name, and gives the first of its slots.
+    #[inline]
+    pub(in crate::described) fn open(
+        &mut self,
+        slot: Slot,
+        call: Call,
+        identity: impl Fn() -> Identity,
+    ) -> Outcome<Slot> {
+        let expected = &self.slots[slot as usize];
+        if expected.call == call.word() {
+            return Ok(expected.inner);
+        }
+        self.choose(slot, call, Name::NONE, &identity)
+    }
+
+    /// Starts a struct and gives its first step, or an enum and gives its shape.
+    #[inline]
+    pub(super) fn open_named(
+        &mut self,
+        slot: Slot,
+        code: Code,
+        name: &'static str,
+        identity: impl Fn() -> Identity,
+    ) -> Outcome<u32> {
+        let (expected, call) = (&self.slots[slot as usize], Call::new(code));
+        if expected.call == call.word() && expected.name == name.as_ptr().addr() {
+            return Ok(expected.inner);
+        }
+        self.choose_constant(slot, call, name, &identity)
+    }
+
+    #[inline(never)]
+    fn choose_constant(
+        &mut self,
+        slot: Slot,
+        call: Call,
+        name: &'static str,
+        identity: &dyn Fn() -> Identity,
+    ) -> Outcome<u32> {
+        self.choose(slot, call, Name::constant(name), identity)
+    }
+
+    /// Goes from `step` to a field, and gives its slot and the step after it.
+    #[inline]
+    pub(super) fn field(&mut self, step: Slot, name: &'static str) -> Outcome<(Slot, Slot)> {
+        let expected = &mut self.slots[step as usize];
+        if expected.field == (name.as_ptr().addr(), name.len()) {
+            expected.visits += 1;
+            return Ok((step, expected.next));
+        }
+        self.turn_to_constant(step, name)
+    }
+
+    #[inline(never)]
+    fn turn_to_constant(&mut self, step: Slot, name: &'static str) -> Outcome<(Slot, Slot)> {
+        self.turn(step, Way::Field(Name::constant(name)))
+    }
+
+    /// Ends a struct at `step`.
+    #[inline]
+    pub(in crate::described) fn end(&mut self, step: Slot) -> Outcome {
+        let expected = &mut self.slots[step as usize];
+        if expected.field.0 == END {
+            expected.visits += 1;
+            return Ok(());
+        }
+        self.turn(step, Way::Other).map(drop)
+    }
+
+    /// Writes the tag of a variant of the enum `shape`, and gives the slot of what it holds.
+    #[inline]
+    pub(super) fn variant(&mut self, shape: u32, number: u32, name: &'static str) -> Outcome<Slot> {
+        match self.shortcuts[shape as usize].get(number as usize) {
+            Some(&known) if known.name == (name.as_ptr().addr(), name.len()) => {
+                self.enter(known.payload);
+                self.write_number(known.tag as usize).map(|()| known.payload)
+            }
+            _ => self.find_variant(shape, number, Name::constant(name)),
+        }
+    }
+}

@@ -1,0 +1,50 @@
+//! `Described`, and its serializer and deserializer.
+
+mod by_hand;
+mod crates;
+mod first_release;
+mod golden;
+mod hostile;
+mod migration;
+mod moves;
+mod oracle;
+mod through_typed;
+mod values;
+
+use std::fmt::Debug;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serial::save::{Loaded, Options};
+use serial::{Described, Result};
+
+const FIRST: Options = Options::new().version(1);
+const SECOND: Options = Options::new().version(2);
+
+fn saved(value: &impl Serialize) -> Vec<u8> {
+    FIRST.to_vec(&Described(value)).unwrap()
+}
+
+/// Saves `old` in the first release, and loads it with `options`.
+fn load_with<New: DeserializeOwned>(
+    options: Options,
+    old: &impl Serialize,
+) -> Result<(New, Vec<String>)> {
+    let Loaded { value: Described(new), changes, .. } = options.from_bytes(&saved(old))?;
+    Ok((new, changes.iter().map(|it| format!("{:?} {}", it.effect(), it.path())).collect()))
+}
+
+fn load<New: DeserializeOwned>(old: &impl Serialize) -> Result<New> {
+    load_with(SECOND, old).map(|(new, _)| new)
+}
+
+#[track_caller]
+fn becomes<New: DeserializeOwned + PartialEq + Debug>(old: impl Serialize, new: New) {
+    assert_eq!(load::<New>(&old).unwrap(), new);
+}
+
+#[track_caller]
+fn survives<T: Serialize + DeserializeOwned + PartialEq + Debug>(value: T) {
+    let (loaded, changes) = load_with::<T>(FIRST, &value).unwrap();
+    assert_eq!((&loaded, changes), (&value, vec![]));
+}
