@@ -26,7 +26,7 @@ impl<'a> Front<'a> {
     /// Warns if the save is known to be cut short.
     pub fn read(input: &'a Input, reader: impl Read, limits: &Limits) -> Result<Self> {
         let options = Options::new().limits(*limits);
-        let mut reader = Recorder { reader, seen: Vec::new() };
+        let mut reader = Recorder::new(reader);
         let (header, is_cut) = match options.open_reader(&mut reader).map(|save| save.into_header())
         {
             Ok(header) => (header, false),
@@ -67,9 +67,20 @@ impl<'a> Front<'a> {
 }
 
 /// Keeps what it reads, since a pipe cannot be read again.
-struct Recorder<R> {
+pub struct Recorder<R> {
     reader: R,
     seen: Vec<u8>,
+}
+
+impl<R: Read> Recorder<R> {
+    pub fn new(reader: R) -> Self {
+        Self { reader, seen: Vec::new() }
+    }
+
+    /// A reader of all, from the start.
+    pub fn rewind(self) -> impl Read {
+        io::Cursor::new(self.seen).chain(self.reader)
+    }
 }
 
 impl<R: Read> Read for Recorder<R> {

@@ -2,7 +2,7 @@
 //!
 //! Both are walked in step. Only fields and entries that come in another order are held back.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use serial::schema::Node;
 use serial::value::Value;
@@ -59,6 +59,10 @@ impl<F: FnMut(&Trail, Difference) -> Result<()>> Comparison<F> {
                 self.trail.pop();
             }
             (&Struct(from), &Struct(to)) => self.fields([from, to], old, new)?,
+            // The keys of a described map are fields only while they keep to one order.
+            (Struct(_), Map(..)) | (Map(..), Struct(_)) if has_names(&was) && has_names(&is) => {
+                self.named((&was, old), (&is, new))?
+            }
             (&Map(_, from), &Map(_, to)) => self.entries([from, to], old, new)?,
             (&Set(_, from), &Set(_, to)) => self.members([from, to], old, new)?,
             (&List(_, from) | &Set(_, from), &List(_, to) | &Set(_, to)) => {
@@ -80,6 +84,46 @@ impl<F: FnMut(&Trail, Difference) -> Result<()>> Comparison<F> {
     /// Reports the next value of `walk`, which the other side lacks.
     fn lone(&mut self, difference: fn(String) -> Difference, walk: &mut Walk<'_>) -> Result<()> {
         (self.report)(&self.trail, difference(excerpt(walk.step()?, walk)?))
+    }
+
+    /// Compares the next field of `owners`, or of the one that has it.
+    fn field(
+        &mut self,
+        old: Option<(Node<'_>, &mut Walk<'_>)>,
+        new: Option<(Node<'_>, &mut Walk<'_>)>,
+    ) -> Result<()> {
+        fn begin<'w, 'a>(
+            side: Option<(Node<'_>, &'w mut Walk<'a>)>,
+        ) -> Result<Option<Begun<'w, 'a>>> {
+            let Some((owner, walk)) = side else { return Ok(None) };
+            Ok(walk.field(owner)?.map(|head| (head, walk)))
+        }
+        let difference = match (begin(old)?, begin(new)?) {
+            (Some(old), Some(new)) => return self.values(old, new),
+            (Some((was, old)), None) => Difference::Removed(excerpt(was, old)?),
+            (None, Some((is, new))) => Difference::Added(excerpt(is, new)?),
+            (None, None) => return Ok(()),
+        };
+        (self.report)(&self.trail, difference)
+    }
+
+    /// Compares a struct and a map whose keys are text.
+    fn named<'o, 'n>(
+        &mut self,
+        (was, old): (&Head<'o>, &mut Walk<'o>),
+        (is, new): (&Head<'n>, &mut Walk<'n>),
+    ) -> Result<()> {
+        let (from, to, mut held) = (was.node(), is.node(), BTreeMap::new());
+        for_each_name(was, old, |name, old| old.detach().map(|it| _ = held.insert(name, it)))?;
+        for_each_name(is, new, |name, new| {
+            self.trail.push_name(&name);
+            let value = held.remove(&name);
+            let mut old = value.as_ref().map(|value| old.revisit(value)).transpose()?;
+            self.field(old.as_mut().map(|old| (from, old)), Some((to, new)))
+                .map(|()| self.trail.pop())
+        })?;
+        held.iter()
+            .try_for_each(|(name, value)| self.removed_field(name, from, &mut old.revisit(value)?))
     }
 
     fn elements(&mut self, lens: [usize; 2], old: &mut Walk<'_>, new: &mut Walk<'_>) -> Result<()> {
@@ -110,23 +154,25 @@ impl<F: FnMut(&Trail, Difference) -> Result<()>> Comparison<F> {
             while is_ahead && let Some(passed) = ahead.next().filter(|&next| next != name) {
                 match has(to, passed) {
                     true => held.push((passed, old.detach()?)),
-                    false => self.removed_field(passed, old)?,
+                    false => self.removed_field(passed, from, old)?,
                 }
             }
             self.trail.push_name(name);
             match held_at {
-                Some(at) => self.next(&mut old.revisit(&held.swap_remove(at).1)?, new)?,
-                None if is_ahead => self.next(old, new)?,
-                None => self.lone(Difference::Added, new)?,
+                Some(at) => {
+                    let value = held.swap_remove(at).1;
+                    self.field(Some((from, &mut old.revisit(&value)?)), Some((to, new)))?
+                }
+                None => self.field(is_ahead.then_some((from, old)), Some((to, new)))?,
             }
             self.trail.pop();
         }
-        ahead.try_for_each(|name| self.removed_field(name, old))
+        ahead.try_for_each(|name| self.removed_field(name, from, old))
     }
 
-    fn removed_field(&mut self, name: &str, old: &mut Walk<'_>) -> Result<()> {
+    fn removed_field(&mut self, name: &str, owner: Node<'_>, old: &mut Walk<'_>) -> Result<()> {
         self.trail.push_name(name);
-        self.lone(Difference::Removed, old)?;
+        self.field(Some((owner, old)), None)?;
         self.trail.pop();
         Ok(())
     }
@@ -163,6 +209,26 @@ impl<F: FnMut(&Trail, Difference) -> Result<()>> Comparison<F> {
             (self.report)(&self.trail, Difference::Removed(json::cut(&member)))
         })
     }
+}
+
+fn has_names(head: &Head<'_>) -> bool {
+    let node = head.node();
+    node.__is_from_description() && (matches!(head, Head::Struct(_)) || json::has_text_keys(node))
+}
+
+/// Has `take` take each value of a struct, or of a map whose keys are text.
+fn for_each_name<'a>(
+    head: &Head<'a>,
+    walk: &mut Walk<'a>,
+    mut take: impl FnMut(String, &mut Walk<'a>) -> Result<()>,
+) -> Result<()> {
+    let &Head::Map(_, len) = head else {
+        return head.node().members().try_for_each(|field| take(field.name().into(), walk));
+    };
+    (0..len).try_for_each(|_| {
+        let Head::Scalar(_, Value::String(key)) = walk.step()? else { return Err(walk.unknown()) };
+        take(key.into(), walk)
+    })
 }
 
 /// The keys of the old map or set that have not been matched yet.

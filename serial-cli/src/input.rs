@@ -5,9 +5,10 @@ use std::fs::File;
 use std::io::{self, IsTerminal, Read};
 use std::path::{Path, PathBuf};
 
+use serial::described::__tools::{Expanded, expand_described};
 use serial::mem::Buffer;
 use serial::save::{Header, Opened, Options};
-use serial::schema::Graph;
+use serial::schema::{Graph, Node};
 use serial::{ErrorKind, Limits};
 use serial_cli::{Error, Result, Walk};
 
@@ -79,7 +80,11 @@ impl Input {
 
     /// All of a save, with a bound that leaves room for the largest one that `limits` allow.
     pub fn read_save(&self, limits: &Limits) -> Result<Vec<u8>> {
-        self.read_up_to(self.save_reader()?, limits.size().saturating_mul(3).saturating_add(64))
+        self.read_save_from(self.save_reader()?, limits)
+    }
+
+    pub fn read_save_from(&self, reader: impl Read, limits: &Limits) -> Result<Vec<u8>> {
+        self.read_up_to(reader, limits.size().saturating_mul(3).saturating_add(64))
     }
 
     /// Reads the header of a save.
@@ -155,6 +160,8 @@ pub struct Save {
 pub struct Part {
     pub schema: Graph,
     pub bytes: Buffer,
+    /// The same with its described values opened, if it has any.
+    pub expanded: Option<Expanded>,
     name: String,
 }
 
@@ -189,15 +196,15 @@ impl Save {
             byte.map_err(|error| input.unreadable(error))?;
             return Err(Error::damage("more bytes follow the end of the save").at(input.name));
         }
-        Ok(Part { schema, bytes, name: input.name })
+        Ok(Part { schema, bytes, expanded: None, name: input.name })
     }
 
-    /// The part that the `--metadata` option chooses.
-    pub fn part(self, metadata: bool) -> Result<Part> {
+    /// The part that the `--metadata` option chooses, with its described values opened.
+    pub fn part(self, metadata: bool, limits: &Limits) -> Result<Part> {
         if !metadata {
-            return self.payload();
+            return self.payload()?.expand(limits);
         }
-        self.metadata()?.ok_or_else(|| self.input.lacks_metadata())
+        self.metadata()?.ok_or_else(|| self.input.lacks_metadata())?.expand(limits)
     }
 }
 
@@ -205,14 +212,30 @@ impl Part {
     pub fn metadata(header: &Header, input: &Input) -> serial::Result<Option<Self>> {
         let Some((schema, bytes)) = header.metadata_untyped()? else { return Ok(None) };
         let name = format!("{}: metadata", input.name);
-        Ok(Some(Self { schema, bytes: Buffer::from_slice(bytes)?, name }))
+        Ok(Some(Self { schema, bytes: Buffer::from_slice(bytes)?, expanded: None, name }))
+    }
+
+    /// Lets a walk see inside its described values.
+    pub fn expand(self, limits: &Limits) -> Result<Self> {
+        let expanded = expand_described(&self.schema, &self.bytes, None, limits);
+        Ok(Self { expanded: expanded.map_err(|error| Error::from(error).at(&self.name))?, ..self })
+    }
+
+    /// The root and the bytes that a walk has.
+    pub fn content(&self) -> (Node<'_>, &[u8]) {
+        match &self.expanded {
+            Some(Expanded { schema, bytes, .. }) => (schema.root(), bytes),
+            None => (self.schema.root(), &self.bytes),
+        }
     }
 
     pub fn walk(&self, limits: &Limits) -> Result<Walk<'_>> {
-        Walk::new(self.schema.root(), &self.bytes, limits, &self.name)
+        let (root, bytes) = self.content();
+        // The payload has passed the limit, and may have grown as it was opened.
+        Walk::new(root, bytes, &limits.with_size(limits.size().max(bytes.len())), &self.name)
     }
 
     pub fn walk_showing<'a>(&'a self, progress: &'a Progress, limits: &Limits) -> Result<Walk<'a>> {
-        Ok(self.walk(limits)?.reporting_to(progress.counter(self.bytes.len())))
+        Ok(self.walk(limits)?.reporting_to(progress.counter(self.content().1.len())))
     }
 }

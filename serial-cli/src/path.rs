@@ -59,8 +59,8 @@ impl Path {
     pub fn find<'a>(&self, walk: &mut Walk<'a>) -> Result<Head<'a>> {
         let (mut head, mut trail) = (walk.step()?, Trail::default());
         for step in self.steps_below(head.node()) {
-            step.enter(&head, walk, &mut trail)?;
-            head = walk.step()?;
+            let owner = step.enter(&head, walk, &mut trail)?;
+            head = walk.field(owner)?.ok_or_else(|| trail.error("this value has left it out"))?;
         }
         Ok(head)
     }
@@ -78,12 +78,18 @@ impl Path {
 
 impl Step {
     /// Leaves `walk` just before the item that this step names, in the value that `head` starts.
-    fn enter<'a>(&self, head: &Head<'a>, walk: &mut Walk<'a>, trail: &mut Trail) -> Result<()> {
+    /// Gives the type that has the item.
+    fn enter<'a>(
+        &self,
+        head: &Head<'a>,
+        walk: &mut Walk<'a>,
+        trail: &mut Trail,
+    ) -> Result<Node<'a>> {
         let name = self.name.as_str();
         let before = match *head {
             Head::Option(_, true) => return self.enter(&walk.step()?, walk, trail),
             Head::Option(_, false) => return Err(trail.error("it is null")),
-            Head::Map(node, len) => return self.enter_map(node, len, walk, trail),
+            Head::Map(node, len) => return self.enter_map(node, len, walk, trail).map(|()| node),
             Head::Struct(node) => {
                 let names = node.members().map(|field| field.name());
                 let position = names.clone().position(|field| field == name).ok_or_else(|| {
@@ -115,7 +121,7 @@ impl Step {
                 return Err(trail.error(format_args!("a path cannot go into `{node}`")));
             }
         };
-        (0..before).try_for_each(|_| walk.skip_next())
+        (0..before).try_for_each(|_| walk.skip_next()).map(|()| head.node())
     }
 
     fn enter_map(
@@ -127,10 +133,14 @@ impl Step {
     ) -> Result<()> {
         let key_type = json::member(map, 0);
         let spell = |text: &str| json::respell(text, key_type, walk.limits());
-        let wanted =
+        let wanted = if key_type.__is_union() {
+            // It has no one type, so the key has to be as `dump --compact` prints it.
+            if json::is_valid(&self.text) { self.text.clone() } else { json::quote(&self.name) }
+        } else {
             spell(&self.text).or_else(|_| spell(&json::quote(&self.name))).map_err(|_| {
                 trail.error(format_args!("`{}` is not a key of the type `{key_type}`", self.text))
-            })?;
+            })?
+        };
         for _ in 0..len {
             if json::next_as_line(walk)? == wanted {
                 trail.push_key(&wanted);

@@ -20,6 +20,8 @@ pub struct Walk<'a> {
     progress: Option<&'a AtomicUsize>,
     /// For a damaged payload, how many of its bytes are there.
     salvaged_len: Option<usize>,
+    /// For each open container, how many unions end with it. Those have no heads.
+    unions: Vec<usize>,
 }
 
 /// A value that was taken out of a payload, encoded on its own.
@@ -39,6 +41,7 @@ impl<'a> Walk<'a> {
             source,
             progress: None,
             salvaged_len: None,
+            unions: Vec::new(),
         })
     }
 
@@ -70,7 +73,19 @@ impl<'a> Walk<'a> {
     /// The head of the next value.
     #[inline]
     pub fn step(&mut self) -> Result<Head<'a>> {
-        Head::of(self.event()?).ok_or_else(|| self.unknown())
+        let mut unions = 0;
+        loop {
+            let head = Head::of(self.event()?).ok_or_else(|| self.unknown())?;
+            if matches!(head, Head::Variant(node, _) if node.__is_union()) {
+                unions += 1;
+                continue;
+            } else if let Head::Scalar(..) = head {
+                (0..unions).try_for_each(|_| self.event().map(drop))?;
+            } else {
+                self.unions.push(unions);
+            }
+            return Ok(head);
+        }
     }
 
     #[inline]
@@ -107,7 +122,36 @@ impl<'a> Walk<'a> {
     /// Takes the end of a container whose items have all been taken.
     #[inline]
     pub fn close(&mut self) -> Result<()> {
-        self.event().map(drop)
+        (0..=self.unions.pop().unwrap_or(0)).try_for_each(|_| self.event().map(drop))
+    }
+
+    /// The head of the next field of `owner`, unless a described value has left that out.
+    #[inline]
+    pub fn field(&mut self, owner: Node<'_>) -> Result<Option<Head<'a>>> {
+        match self.step()? {
+            Head::Option(node, is_there)
+                if owner.__is_from_description() && node.__is_omittable() =>
+            {
+                if !is_there {
+                    return self.close().map(|()| None);
+                }
+                // From here on it ends with what it holds, as a union does.
+                let around = 1 + self.unions.pop().unwrap_or(0);
+                let head = self.step()?;
+                match self.unions.last_mut().filter(|_| !matches!(head, Head::Scalar(..))) {
+                    Some(unions) => *unions += around,
+                    None => (0..around).try_for_each(|_| self.event().map(drop))?,
+                }
+                Ok(Some(head))
+            }
+            head @ (Head::Scalar(..)
+            | Head::Option(..)
+            | Head::List(..)
+            | Head::Set(..)
+            | Head::Map(..)
+            | Head::Struct(_)
+            | Head::Variant(..)) => Ok(Some(head)),
+        }
     }
 
     /// Checks that no bytes follow the root value.

@@ -43,8 +43,8 @@ impl Diff {
     pub fn run(&self, limits: &Limits) -> Result<Verdict> {
         Input::refuse_stdin_twice([&self.old, &self.new])?;
         let progress = Progress::start(&self.new.name);
-        let old = self.old.open(limits)?.part(self.metadata)?;
-        let new = self.new.open(limits)?.part(self.metadata)?;
+        let old = self.old.open(limits)?.part(self.metadata, limits)?;
+        let new = self.new.open(limits)?.part(self.metadata, limits)?;
 
         let (mut out, mut verdict) = (output::styled(), Verdict::Yes);
         let walks = (old.walk(limits)?, new.walk_showing(&progress, limits)?);
@@ -67,7 +67,7 @@ impl Diff {
 
         if old.schema.fingerprint() != new.schema.fingerprint() {
             output::note("note: the schemas differ; `serial check` lists how");
-        } else if verdict == Verdict::Yes && *old.bytes != *new.bytes {
+        } else if verdict == Verdict::Yes && *old.bytes != *new.bytes && old.expanded.is_none() {
             output::note("note: the values are the same, but a map or set is in another order");
         }
         Ok(verdict)

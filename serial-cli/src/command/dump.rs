@@ -2,6 +2,7 @@ use std::io::Write;
 
 use clap::ValueHint::FilePath;
 use serial::Limits;
+use serial::described::__tools::expand_described;
 use serial::save::{Options, Salvaged};
 use serial_cli::json::{self, Printer, Style};
 use serial_cli::path::Path;
@@ -51,7 +52,7 @@ impl Dump {
         if self.salvage {
             return self.salvage(&progress, limits);
         }
-        let part = self.save.open(limits)?.part(self.metadata)?;
+        let part = self.save.open(limits)?.part(self.metadata, limits)?;
         self.print(part.walk_showing(&progress, limits)?, &progress).map(|()| Verdict::Yes)
     }
 
@@ -73,7 +74,7 @@ impl Dump {
         let options = Options::new().limits(*limits);
         let Salvaged { header, payload, damage, .. } =
             options.salvage(&self.save.read_save(limits)?).map_err(blame)?;
-        let (schema, known, len) = if self.metadata {
+        let (mut schema, known, len) = if self.metadata {
             let part = header.metadata_untyped().map_err(blame)?;
             let (schema, bytes) = part.ok_or_else(|| self.save.lacks_metadata())?;
             (schema, bytes, bytes.len())
@@ -84,8 +85,17 @@ impl Dump {
         // A walk refuses a count that the bytes after it cannot hold, so zeros stand in for them.
         let mut whole = vec![0; len];
         whole[..known.len()].copy_from_slice(known);
+        let mut known = known.len();
+        if let Some(expanded) =
+            expand_described(&schema, &whole, Some(known), limits).map_err(blame)?
+        {
+            (schema, known, whole) = (expanded.schema, expanded.bytes.len(), expanded.bytes);
+            // A value may take a few more bytes once it is opened.
+            whole.resize(if expanded.is_whole { known } else { known + 4 * len }, 0);
+        }
+        let limits = &limits.with_size(limits.size().max(whole.len()));
         let printed = Walk::new(schema.root(), &whole, limits, name).and_then(|walk| {
-            self.print(walk.reporting_to(progress.counter(len)).salvaging(known.len()), progress)
+            self.print(walk.reporting_to(progress.counter(whole.len())).salvaging(known), progress)
         });
 
         let printed = output::even_if_closed(printed);

@@ -42,7 +42,10 @@ impl Info {
             ("payload", bytes(header.payload_len())),
             ("stored payload", bytes(header.stored_len()) + &share),
             ("file", bytes(header.file_len())),
-            ("metadata", metadata.map_or(Ok(none.into()), |part| describe(&part, limits))?),
+            (
+                "metadata",
+                metadata.map_or(Ok(none.into()), |part| describe(&part.expand(limits)?, limits))?,
+            ),
         ] {
             text += &format!("{ACCENT}{label:<16}{ACCENT:#}{value}\n");
         }
@@ -59,7 +62,8 @@ fn describe(metadata: &Part, limits: &Limits) -> Result<String> {
     };
     let mut text = node.to_string();
     for field in node.members() {
-        let (name, value) = (Printable(field.name()), json::excerpt(walk.step()?, &mut walk)?);
+        let Some(head) = walk.field(node)? else { continue };
+        let (name, value) = (Printable(field.name()), json::excerpt(head, &mut walk)?);
         text += &format!("\n  {ACCENT}{:<13}{ACCENT:#} {value}", name.to_string());
     }
     walk.close().and_then(|()| walk.finish()).map(|()| text)

@@ -4,12 +4,13 @@ use std::path::Path;
 
 use clap::ValueHint::FilePath;
 use serial::Limits;
-use serial::save::{self, Draft, Header, Kept};
+use serial::described::__tools::{Expanded, expand_described, has_described};
+use serial::save::{self, Draft, Header, Kept, Options};
 use serial::schema::Graph;
 use serial_cli::text::Printable;
 use serial_cli::{Error, Result, json};
 
-use crate::damaged::Front;
+use crate::damaged::{Front, Recorder};
 use crate::input::Input;
 use crate::output;
 use crate::progress::Progress;
@@ -49,7 +50,7 @@ impl Pack {
             return Err(Error::new("to write a new save, name an existing one with --like"));
         }
         Input::refuse_stdin_twice([&self.json, self.like.as_ref().unwrap_or(&self.target)])?;
-        let (header, schema) = self.model(limits)?;
+        let (header, schema, model) = self.model(limits)?;
         let text = self.json.read()?;
         if self.target.path().is_some_and(|path| has_content(path, &text)) {
             let message = "the target is the JSON itself; name the save to write";
@@ -57,8 +58,8 @@ impl Pack {
         }
 
         let progress = Progress::start(&self.json.name);
-        let json::Packed { payload, rounded } =
-            json::pack(&text, &schema, limits).map_err(|error| error.at(&self.json.name))?;
+        let json::Packed { payload, rounded } = json::pack(&text, &schema, model.as_ref(), limits)
+            .map_err(|error| error.at(&self.json.name))?;
         let options = header.options().replace_newer(self.replace_newer);
         let draft = options.draft_untyped(&schema, payload)?.metadata_from(&header);
         let kept = match self.target.path() {
@@ -83,14 +84,28 @@ impl Pack {
     }
 
     /// It closes the file, since Windows may refuse to replace one that is open.
-    fn model(&self, limits: &Limits) -> Result<(Header, Graph)> {
-        let Some(like) = &self.like else {
-            let save = self.target.open(limits)?;
-            return save.schema().map(|schema| (save.into_header(), schema));
+    fn model(&self, limits: &Limits) -> Result<(Header, Graph, Option<Expanded>)> {
+        let input = self.like.as_ref().unwrap_or(&self.target);
+        let save = self.like.is_none().then(|| input.open(limits)).transpose()?;
+        let mut reader = Recorder::new(input.save_reader()?);
+        let (schema, header) = if let Some(save) = save {
+            (save.schema()?, save.into_header())
+        } else {
+            // It may be the damaged save that the JSON was salvaged from.
+            let save = Front::read(input, &mut reader, limits)?;
+            (save.schema()?, save.header)
         };
-        // It may be the damaged save that the JSON was salvaged from.
-        let save = Front::open(like, limits)?;
-        save.schema().map(|schema| (save.header, schema))
+        if !has_described(&schema) {
+            return Ok((header, schema, None));
+        }
+        // The types inside a described value are in the payload.
+        let file = input.read_save_from(reader.rewind(), limits)?;
+        let blame = |error| input.blame(error);
+        let known = Options::new().limits(*limits).salvage(&file).map_err(blame)?.payload;
+        let mut whole = known.to_vec();
+        whole.resize(header.payload_len().min(limits.size() as u64) as usize, 0);
+        let model = expand_described(&schema, &whole, Some(known.len()), limits).map_err(blame)?;
+        Ok((header, schema, model))
     }
 }
 

@@ -37,8 +37,8 @@ pub struct Size {
 impl Size {
     pub fn run(&self, limits: &Limits) -> Result<()> {
         let progress = Progress::start(&self.save.name);
-        let payload = self.save.open(limits)?.payload()?;
-        let (root, mut walk) = (payload.schema.root(), payload.walk_showing(&progress, limits)?);
+        let payload = self.save.open(limits)?.part(false, limits)?;
+        let (root, mut walk) = (payload.content().0, payload.walk_showing(&progress, limits)?);
         let mut tree = Tree { rows: vec![Row::new(String::new(), root)], depth: self.depth };
         tree.measure(root, Some(0), &mut walk)?;
         walk.finish()?;
@@ -48,7 +48,15 @@ impl Size {
         let (bytes, share, count) = ("bytes", "share", "count");
         writeln!(out, "{FAINT}{bytes:>13} {share:>6} {:BAR_WIDTH$} {count:>11}{FAINT:#}", "")?;
         tree.print(&tree.rows[0], "", "", &mut out)?;
-        Ok(out.flush()?)
+        out.flush()?;
+        if payload.expanded.is_some() {
+            output::note(format_args!(
+                "note: the payload has {} bytes; described values are counted as derived types would \
+                 store them",
+                grouped(payload.bytes.len() as u64)
+            ));
+        }
+        Ok(())
     }
 }
 
@@ -59,13 +67,26 @@ struct Row<'a> {
     bytes: u64,
     count: u64,
     depth: u8,
-    /// From the position or tag of a member to its row.
-    children: BTreeMap<u32, usize>,
+    /// Among the members of its owner.
+    position: u32,
+    /// From a type and the position or tag of its member to the row of that.
+    members: BTreeMap<(usize, u32), usize>,
+    /// The same rows by their labels. In a described value, members of several types may share one.
+    children: BTreeMap<String, usize>,
 }
 
 impl<'a> Row<'a> {
     fn new(label: String, node: Node<'a>) -> Self {
-        Self { label, node, bytes: 0, count: 0, depth: 0, children: BTreeMap::new() }
+        Self {
+            label,
+            node,
+            bytes: 0,
+            count: 0,
+            depth: 0,
+            position: 0,
+            members: BTreeMap::new(),
+            children: BTreeMap::new(),
+        }
     }
 }
 
@@ -94,7 +115,9 @@ impl<'a> Tree<'a> {
             return Ok(());
         }
         let start = walk.offset();
-        match walk.step()? {
+        let head = walk.step()?;
+        let node = head.node();
+        match head {
             Head::Scalar(..) => return Ok(()),
             Head::Variant(_, variant) => {
                 let child = self.row_of(row, node, variant);
@@ -138,7 +161,7 @@ impl<'a> Tree<'a> {
         }
 
         let mut children: Vec<_> = row.children.values().map(|&child| &self.rows[child]).collect();
-        children.sort_by_key(|child| std::cmp::Reverse(child.bytes));
+        children.sort_by_key(|child| (std::cmp::Reverse(child.bytes), child.position));
         for (position, child) in children.iter().enumerate() {
             let is_last = position + 1 == children.len();
             let (branch, below) = if is_last { ("└ ", "  ") } else { ("├ ", "│ ") };
@@ -150,20 +173,24 @@ impl<'a> Tree<'a> {
 
 impl<'a> Tally<'a> for Tree<'a> {
     fn row_of(&mut self, parent: usize, owner: Node<'a>, member: Member<'a>) -> Option<usize> {
-        if let Some(&child) = self.rows[parent].children.get(&member.tag()) {
+        let key = (owner.index(), member.tag());
+        if let Some(&child) = self.rows[parent].members.get(&key) {
             return Some(child);
         }
         let child = Some(self.rows.len())
             .filter(|&len| len < MAX_ROWS && self.rows[parent].depth < self.depth)?;
-        let label = match (owner.kind(), member.tag()) {
+        let label: String = match (owner.kind(), member.tag()) {
             (Kind::Map, 0) => "(keys)".into(),
             (Kind::Map, _) => "(values)".into(),
             (Kind::Tuple, position) => position.to_string(),
             _ => Printable(member.name()).to_string(),
         };
-        self.rows
-            .push(Row { depth: self.rows[parent].depth + 1, ..Row::new(label, member.node()) });
-        self.rows[parent].children.insert(member.tag(), child);
+        let child = *self.rows[parent].children.entry(label.clone()).or_insert(child);
+        if child == self.rows.len() {
+            let (depth, position) = (self.rows[parent].depth + 1, member.tag());
+            self.rows.push(Row { depth, position, ..Row::new(label, member.node()) });
+        }
+        self.rows[parent].members.insert(key, child);
         Some(child)
     }
 

@@ -54,7 +54,7 @@ fn verify(input: &Input, limits: &Limits) -> Result<()> {
     let progress = Progress::start(&input.name);
     let save = input.open(limits)?;
     if let Some(metadata) = save.metadata()? {
-        metadata.walk(limits)?.verify()?;
+        metadata.expand(limits)?.walk(limits)?.verify()?;
     }
-    save.payload()?.walk_showing(&progress, limits)?.verify()
+    save.part(false, limits)?.walk_showing(&progress, limits)?.verify()
 }

@@ -1,5 +1,6 @@
 //! What both directions have to agree on.
 
+use serial::described::__tools::EMPTY_LIST;
 use serial::schema::{Kind, Node};
 
 /// The one key of the object that stands for `Some` where `null` would be ambiguous.
@@ -9,6 +10,8 @@ pub(super) const SOME: &str = "Some";
 pub(super) mod mark {
     pub const PREFIX: char = '$';
     pub const BYTES: &str = "$bytes";
+    /// A described value that is not opened.
+    pub const DESCRIBED: &str = "$described";
     pub const F32: &str = "$f32";
     pub const F64: &str = "$f64";
     pub const INDEFINITE: &str = "$indefinite";
@@ -25,15 +28,32 @@ pub(crate) fn member(node: Node<'_>, position: usize) -> Node<'_> {
 
 /// Whether the content of this option can itself be `null`.
 pub(super) fn needs_some(option: Node<'_>) -> bool {
-    matches!(member(option, 0).kind(), Kind::Option | Kind::Cbor)
+    may_be_null(member(option, 0))
+}
+
+fn may_be_null(node: Node<'_>) -> bool {
+    if node.__is_union() {
+        // A union of descriptions may hold one of types, and no other does.
+        return node.members().any(|choice| may_be_null(choice.node()));
+    }
+    matches!(node.kind(), Kind::Option | Kind::Cbor) || is_null(node)
+}
+
+/// Whether it is the unit of a described value, which is `null` as it is in serde's JSON.
+pub(super) fn is_null(node: Node<'_>) -> bool {
+    is_empty(node) && node.__is_from_description() && node.name() != EMPTY_LIST
+}
+
+fn is_empty(node: Node<'_>) -> bool {
+    node.kind() == Kind::Tuple && node.members().len() == 0
 }
 
 /// Whether this map is an object, and not a list of pairs.
-pub(super) fn has_text_keys(map: Node<'_>) -> bool {
+pub(crate) fn has_text_keys(map: Node<'_>) -> bool {
     member(map, 0).kind() == Kind::String
 }
 
 /// Whether a variant that holds this type is written as only its name.
 pub(super) fn is_unit(node: Node<'_>) -> bool {
-    node.kind() == Kind::Tuple && node.members().len() == 0
+    is_empty(node) && !node.__is_from_description()
 }

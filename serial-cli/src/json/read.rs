@@ -1,6 +1,7 @@
 //! From JSON to a value of a schema's type.
 
 use serial::Limits;
+use serial::described::__tools::Expanded;
 use serial::schema::{Kind, Node};
 use serial::value::Value;
 
@@ -14,11 +15,18 @@ use crate::text::{shorten, suggest};
 use crate::{Result, Walk, stack};
 
 /// The bytes of the value of the type `root` that `text` describes.
-pub(super) fn encode(text: &str, root: Node<'_>, limits: &Limits) -> Result<Packed> {
+pub(super) fn encode(
+    text: &str,
+    root: Node<'_>,
+    model: Option<&Expanded>,
+    limits: &Limits,
+) -> Result<Packed> {
     let document = Document::parse(text)?;
     let (trail, rounded) = Default::default();
-    let mut reader = Reader { trail, limits: *limits, depth: 0, rounded };
-    let payload = reader.value(document.root(), root)?.to_vec(root)?;
+    let origins = model.map(|model| model.origins.clone()).unwrap_or_default();
+    let mut reader = Reader { trail, limits: *limits, depth: 0, rounded, origins };
+    let guide = model.map_or(root, |model| model.schema.root());
+    let payload = reader.value(document.root(), guide)?.to_vec(root)?;
     Ok(Packed { payload, rounded: reader.rounded.take() })
 }
 
@@ -29,13 +37,24 @@ pub struct Packed {
 
 impl Reader {
     fn value<'a>(&mut self, json: Json<'a>, node: Node<'a>) -> Result<Value<'a>> {
+        if node.kind() == Kind::Described || self.origins.contains_key(&node.index()) {
+            return Ok(Value::Described(self.described(json, node)?.into()));
+        }
+        self.deeper(json, |this| this.by_kind(json, node))
+    }
+
+    pub(super) fn deeper<T>(
+        &mut self,
+        json: Json<'_>,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
         if self.depth > stack::max_depth(&self.limits) {
             let limit = self.limits.nesting();
             let message = format!("nesting limit of {limit} exceeded; raise it with --max-nesting");
             return Err(self.error(json, message));
         }
         self.depth += 1;
-        self.by_kind(json, node).inspect(|_| self.depth -= 1)
+        read(self).inspect(|_| self.depth -= 1)
     }
 
     fn named<'a>(&mut self, name: &str, json: Json<'a>, node: Node<'a>) -> Result<Value<'a>> {
@@ -104,7 +123,13 @@ impl Reader {
     }
 
     /// The position of the field or variant `name`, which is likely to be `guess`.
-    fn position(&self, name: &str, guess: usize, json: Json<'_>, node: Node<'_>) -> Result<usize> {
+    pub(super) fn position(
+        &self,
+        name: &str,
+        guess: usize,
+        json: Json<'_>,
+        node: Node<'_>,
+    ) -> Result<usize> {
         if node.member(guess).is_some_and(|member| member.name() == name) {
             return Ok(guess);
         }
@@ -155,7 +180,7 @@ impl Reader {
         Ok(Value::Variant(name, Box::new(content)))
     }
 
-    fn by_kind<'a>(&mut self, json: Json<'a>, node: Node<'a>) -> Result<Value<'a>> {
+    pub(super) fn by_kind<'a>(&mut self, json: Json<'a>, node: Node<'a>) -> Result<Value<'a>> {
         let integer = |range| {
             self.whole(json, range, node).map(|number| match number {
                 Whole::Negative(number) => Value::Signed(number),
@@ -179,6 +204,7 @@ impl Reader {
             Kind::F32 => return self.float(json).map(Value::F32),
             Kind::F64 => return self.float(json).map(Value::F64),
             Kind::Cbor => return Ok(Value::Cbor(to_cbor::read(json, self)?.into())),
+            Kind::Described => return self.value(json, node),
             Kind::Bool => (json.as_bool().map(Value::Bool), "true or false"),
             Kind::String => (json.as_str().map(Value::String), "a string"),
             Kind::Char => {

@@ -1,7 +1,7 @@
 //! The state of one reading of JSON: where it is, and what it has to say of keys and numbers.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 
@@ -13,8 +13,8 @@ use super::number::{Float, NotWhole, Whole};
 use super::trail::Trail;
 use crate::{Error, Result};
 
-/// The integers that are too large for an `f64` and were not in quotes. `dump` writes none, so
-/// each has been typed, or has passed through a tool that may have rounded it.
+/// What was taken with a doubt, such as an integer that is too large for an `f64` and was not in
+/// quotes. `dump` writes none, so it was typed, or has passed through a tool that may have rounded it.
 #[derive(Default)]
 pub struct Rounded {
     /// A warning for each of the first few.
@@ -27,6 +27,8 @@ pub(super) struct Reader {
     pub(super) limits: Limits,
     pub(super) depth: usize,
     pub(super) rounded: RefCell<Rounded>,
+    /// The nodes that stand for described values, and the versions that wrote those.
+    pub(super) origins: BTreeMap<usize, BTreeSet<Option<u32>>>,
 }
 
 /// The keys of one map or set so far, and where each stands.
@@ -92,14 +94,18 @@ impl Reader {
     }
 
     fn note_rounded(&self, json: Json<'_>) {
+        let advice = "jq and JavaScript may have rounded it; if it is exact, put it in quotes";
+        self.warn(json, format_args!("{json} is beyond 2^53, so {advice}"));
+    }
+
+    pub(super) fn warn(&self, json: Json<'_>, message: impl Display) {
         const MOST_LISTED: usize = 5;
         let mut rounded = self.rounded.borrow_mut();
         if rounded.first.len() == MOST_LISTED {
             rounded.more += 1;
             return;
         }
-        let advice = "jq and JavaScript may have rounded it; if it is exact, put it in quotes";
-        rounded.first.push(self.error(json, format_args!("{json} is beyond 2^53, so {advice}")));
+        rounded.first.push(self.error(json, message));
     }
 
     pub(super) fn float<F: Float>(&self, json: Json<'_>) -> Result<F> {

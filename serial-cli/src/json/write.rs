@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use serial::schema::{Kind, Node};
 use serial::value::Value;
 
-use super::forms::{SOME, has_text_keys, is_unit, member, needs_some};
+use super::forms::{SOME, has_text_keys, is_null, is_unit, mark, member, needs_some};
 use super::from_cbor;
 use super::number::Whole;
 use super::printer::{Group, Layout, Printer};
@@ -26,13 +26,22 @@ pub fn write<'a>(head: Head<'a>, walk: &mut Walk<'a>, out: &mut Printer<impl Wri
         Head::Struct(node) => fields(node, walk, out)?,
         Head::Map(node, len) if has_text_keys(node) => entries(len, walk, out)?,
         Head::Map(_, len) => pairs(len, walk, out)?,
+        Head::List(node, _) if is_null(node) => out.word("null")?,
         Head::List(node, len) | Head::Set(node, len) => elements(node, len, walk, out)?,
     }
     walk.close()
 }
 
 fn next(walk: &mut Walk<'_>, out: &mut Printer<impl Write>) -> Result<()> {
-    match walk.step() {
+    begun(walk.step(), walk, out)
+}
+
+fn begun<'a>(
+    head: Result<Head<'a>>,
+    walk: &mut Walk<'a>,
+    out: &mut Printer<impl Write>,
+) -> Result<()> {
+    match head {
         Ok(head) => write(head, walk, out),
         Err(error) if walk.is_salvaging() => {
             out.word("null")?;
@@ -66,6 +75,10 @@ fn scalar(value: &Value<'_>, out: &mut Printer<impl Write>) -> Option<io::Result
         &Value::Rotation(quaternion) => rotation(quaternion, out),
         Value::String(text) => out.string(text),
         Value::Cbor(bytes) => from_cbor::write(bytes, out),
+        Value::Described(bytes) => out.wrapper(mark::DESCRIBED).and_then(|group| {
+            out.hex(bytes)?;
+            out.close(group)
+        }),
         Value::Option(_) | Value::Variant(..) => return None,
         Value::List(_) | Value::Map(_) | Value::Struct(_) => return None,
         _ => return None,
@@ -89,8 +102,9 @@ fn wrapped(name: &str, walk: &mut Walk<'_>, out: &mut Printer<impl Write>) -> Re
 fn fields(node: Node<'_>, walk: &mut Walk<'_>, out: &mut Printer<impl Write>) -> Result<()> {
     let mut group = out.object()?;
     let written = node.members().try_for_each(|field| {
+        let Some(head) = walk.field(node).transpose() else { return Ok(()) };
         out.key(&mut group, field.name())?;
-        next(walk, out)
+        begun(head, walk, out)
     });
     close(group, written, walk, out)
 }
@@ -138,7 +152,7 @@ fn is_short(node: Node<'_>) -> bool {
     use Kind::*;
     match node.kind() {
         Bool | Char | F32 | F64 | Int(_) | Varint(_) | Range { .. } | Quantize { .. } => true,
-        String | Cbor | Rotation { .. } | Option | Enum | Packed => false,
+        String | Cbor | Described | Rotation { .. } | Option | Enum | Packed => false,
         Array(_) | Seq | Set | Map | Tuple | Struct => false,
         _ => false,
     }

@@ -2,6 +2,7 @@
 
 mod check;
 mod conventions;
+mod described;
 mod diff;
 mod dump;
 mod hostile;
