@@ -16,13 +16,13 @@ pub use core::primitive::{self, bool, f64, i128, u8, u32, usize};
 pub use core::result::Result::{Err, Ok};
 pub use core::{clone::Clone, convert::TryFrom, default::Default, marker::Copy};
 
-pub use self::convert::{Converted, convert, merge};
+pub use self::convert::{Converted, convert, merge, upgrade};
 use crate::error::Cause;
 pub use crate::packet::delta::private as delta;
 pub use crate::schema::bit_size::BitSize;
 pub use crate::schema::bound::{SizeByLen, of_variants as max_of_variants, sum as max_of_members};
 pub use crate::schema::definition::{
-    Conversion, Definition, Entry, Role, Rules, Scope, Type, Wrapper,
+    Conversion, Definition, Entry, Role, Rules, Scope, Type, Upgrade, Wrapper,
 };
 pub use crate::traits::bits::{Bits, Packed, put_packed, take_packed};
 pub use crate::traits::{ImplsOf, Lacking, Makeup};
@@ -92,7 +92,8 @@ pub fn validate_read<'a, T, V: Verdict>(
     site: Site,
     reader: &mut Reader<'_, '_>,
 ) -> Result<()> {
-    check(value).objection().map_or(Ok(()), |objection| {
+    let objection = check(value).objection().filter(|_| !reader.is_unfinished());
+    objection.map_or(Ok(()), |objection| {
         reader.invalid_at(start, objection);
         Err(reader.__trace(site, Site::WHOLE))
     })
@@ -131,7 +132,9 @@ pub fn validate_taken<'a, T, V: Verdict>(
     bits: &mut BitReader<'_, '_, '_>,
 ) -> Result<()> {
     bits.check_end()?;
-    if let Some(objection) = check(value).objection() {
+    if let Some(objection) = check(value).objection()
+        && !bits.reader().is_unfinished()
+    {
         bits.fail_at(start, Error::new(ErrorKind::InvalidValue, objection));
         return Err(bits.__trace(site, Site::WHOLE));
     }

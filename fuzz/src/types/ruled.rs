@@ -32,7 +32,9 @@ pub struct Camp {
 }
 
 #[derive(Serialize, Deserialize)]
+#[serial(upgrade(before = 2, with = |old: Stats| Stats { hp: old.hp / 2 }))]
 struct Stats {
+    #[serial(upgrade(before = 5, with = |hp: u16| hp.checked_mul(300).ok_or("too much")))]
     hp: u16,
 }
 
@@ -61,6 +63,7 @@ enum OldItem {
 }
 
 #[derive(Serialize, Deserialize, PartialEq, Eq, PartialOrd, Ord)]
+#[serial(upgrade(before = 4, with = |_| Item::Junk))]
 enum Item {
     Axe,
     #[serial(other)]

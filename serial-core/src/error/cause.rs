@@ -5,6 +5,11 @@ use super::{ErrorKind, Text};
 /// Why a call failed, kept as data so that no text is made unless someone prints it.
 pub(crate) enum Cause {
     Truncated,
+    /// As `TrailingBytes`, after the message that a plan has migrated.
+    #[cfg(feature = "alloc")]
+    TrailingMessages {
+        count: usize,
+    },
     TrailingBytes {
         count: usize,
     },
@@ -67,6 +72,8 @@ impl Cause {
         match self {
             Self::Truncated => ErrorKind::Truncated,
             Self::TrailingBytes { .. } => ErrorKind::TrailingBytes,
+            #[cfg(feature = "alloc")]
+            Self::TrailingMessages { .. } => ErrorKind::TrailingBytes,
             Self::Invalid(_) | Self::UnknownTag { .. } => ErrorKind::InvalidValue,
             Self::TooLong { .. }
             | Self::OverDatagram { .. }
@@ -94,6 +101,8 @@ impl Cause {
             Self::TrailingBytes { .. } => {
                 "pass only the bytes received, or use `take_from_bytes` if other values follow"
             }
+            #[cfg(feature = "alloc")]
+            Self::TrailingMessages { .. } => "use `Plan::take` if other messages follow",
             Self::MemoryLimit { .. } => "raise it with `Limits::with_memory`",
             Self::NestingLimit { .. } => "raise it with `Limits::with_nesting`",
             Self::TooDeepForStack => {
@@ -121,6 +130,8 @@ impl Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Truncated => f.write_str("unexpected end of input"),
+            #[cfg(feature = "alloc")]
+            Self::TrailingMessages { count } => Self::TrailingBytes { count: *count }.fmt(f),
             Self::TrailingBytes { count: 1 } => f.write_str("1 byte left over"),
             Self::TrailingBytes { count } => write!(f, "{count} bytes left over"),
             Self::Invalid(what) => f.write_str(what),

@@ -7,24 +7,25 @@ use super::planner::{Planner, TEXT_PER_EFFORT, mismatch};
 use super::program::{Rewrite, Step};
 use super::side::{Side, can_be_filled, can_wrap};
 use super::sketch::{Label, Sketch};
-use super::{Effect, Options, numbers};
+use super::{Effect, Options, numbers, review};
 use crate::error::Result;
 use crate::schema::kind::{collection, float, record, scalar};
 use crate::schema::packed::Form;
 use crate::schema::{Graph, Kind, Member, Node};
 
 impl<'g> Planner<'g> {
+    /// Sketches and reviews all the routines.
     pub(super) fn between(stored: &'g Graph, current: &'g Graph, options: Options) -> Result<Self> {
         stored.check().and(current.check())?;
         let options = Options {
-            stored_version: options.stored_version.or(stored.version),
-            current_version: options.current_version.or(current.version),
+            stored_version: options.stored_version.or(stored.writer_version()),
+            current_version: options.current_version.or(current.writer_version()),
             ..options
         };
         let mut planner = Self::default();
         planner.options = options;
         let [from, to] = [stored, current].map(|it| Side::new(it.declared_root(), Form::Stored));
-        planner.carry(from, to);
+        planner.carry(Side { version: options.stored_version, ..from }, to);
         while let Some((id, (from, to))) = planner.waiting.pop_front() {
             planner
                 .spend(1 + from.node.members().len() + to.map_or(0, |to| to.node.members().len()));
@@ -37,10 +38,41 @@ impl<'g> Planner<'g> {
             planner.spend(sketch.text_len / TEXT_PER_EFFORT);
             planner.sketches[id] = sketch;
         }
-        planner.check_effort().map(|()| planner)
+        planner.check_effort()?;
+        planner.note_newer_writer(stored, current);
+        review::choose(&mut planner.sketches);
+        planner.add_upgrades(current)?;
+        review::settle(&mut planner.sketches);
+        Ok(planner)
     }
 
-    fn sketch_skip(&mut self, from: Side<'g>, sketch: &mut Sketch<'g>) {
+    /// What the versions say, where the planner has today's.
+    fn note_newer_writer(&mut self, stored: &'g Graph, current: &'g Graph) {
+        let Some(today) = self.options.current_version else { return };
+        let parts = stored.root().members().map(|it| (Label::Member(it), it.hints().version));
+        for (label, version) in
+            [(Label::Here, self.options.stored_version)].into_iter().chain(parts)
+        {
+            if let Some(version) = version.filter(|&version| version > today) {
+                let text = format_args!(
+                    "the data is from version {version} of the game, and this is {today}"
+                );
+                self.sketches[0].note_with(label, Effect::Incompatible, Caveat::TooNew, text);
+            }
+        }
+        // It shows a newer build that has not raised its version.
+        let latest = |graph: &Graph| {
+            let upgrades = graph.members().flat_map(|(_, it)| &it.hints().upgrades);
+            upgrades.map(|upgrade| upgrade.before).max().filter(|&before| before > today)
+        };
+        let known = current.members().flat_map(|(_, it)| it.hints().befores());
+        if let Some(before) = latest(stored).filter(|&it| known.max() < Some(it)) {
+            let what = format_args!("upgrades saves from before version {before}");
+            self.sketches[0].note_too_new(Label::Here, what, "upgrade");
+        }
+    }
+
+    pub(super) fn sketch_skip(&mut self, from: Side<'g>, sketch: &mut Sketch<'g>) {
         let size = from.node.wire_size();
         let step = match from.node.kind() {
             _ if size.fixed => Step::Pass(size.min),

@@ -29,6 +29,25 @@ pub(super) enum Caveat {
     ForChecks,
     /// No plan can be made without the version of the data.
     NeedsVersion,
+    /// A load cannot tell this mistake from an ordinary change, and a release test can.
+    Suspect(Suspicion),
+}
+
+/// What the attributes of two releases suggest has gone wrong between them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Suspicion {
+    /// The writer's version is not below this `before`, yet it lacked the conversion.
+    Contradicted { before: u32 },
+    /// The writer had a conversion with this `before`, and today's value has none. It may have a
+    /// `successor` that the writer lacked.
+    Gone { before: u32, successor: Option<u32> },
+    /// Stored data goes to a field or variant that only has its name.
+    Reused,
+    /// A number that a `Via` wrote is read as it is.
+    AdapterGone,
+    /// Stored data misses a conversion that it got in a later release.
+    #[cfg(feature = "std")]
+    Unconverted,
 }
 
 /// What a [`Change`] does to stored values.
@@ -128,5 +147,36 @@ impl Display for Change {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let colon = if self.path.is_empty() { "" } else { ": " };
         write!(f, "{}{colon}{}", self.path, self.text)
+    }
+}
+
+impl Display for Suspicion {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Contradicted { before } => write!(
+                f,
+                "has a conversion with `before = {before}`, which would pass over this data although its \
+                 writer did not have it; raise the version, and give a new conversion that as its `before`"
+            ),
+            Self::Gone { before, successor: Some(successor) } => write!(
+                f,
+                "had a conversion with `before = {before}`, and has one with `before = {successor}` in its \
+                 place; a `before` that has shipped must stay as it is"
+            ),
+            Self::Gone { before, successor: None } => write!(
+                f,
+                "had a conversion with `before = {before}`, which older saves need; put it back"
+            ),
+            Self::Reused => f.write_str(
+                "has a name that was removed or renamed, so older saves would give it the former owner's \
+                 value; keep that attribute, and store the new one under another name with `rename`",
+            ),
+            Self::AdapterGone => f.write_str("was written by an adapter that is gone"),
+            #[cfg(feature = "std")]
+            Self::Unconverted => f.write_str(
+                "misses a conversion that it would get by way of the next release; keep that `migrate`, \
+                 and give each one a `before`",
+            ),
+        }
     }
 }

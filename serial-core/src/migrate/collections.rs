@@ -27,7 +27,7 @@ impl<'g> Planner<'g> {
             };
             let text = format_args!("grown from {len} to {longer}, with {source}");
             sketch.note(Label::Here, Effect::Kept, text);
-            (count, tail) = (Count::Fixed(len), Some(step));
+            (count, tail, sketch.grown_from) = (Count::Fixed(len), Some(step), Some(len));
         }
         let (body, key) = if old.kind() == Kind::Map || new.kind() == Kind::Map {
             let Some((from, to)) = entry(from).zip(entry(to)) else {
@@ -79,7 +79,7 @@ impl<'g> Planner<'g> {
         (item.node.kind() == Kind::Option).then(|| (self.rewrite(Rewrite::Nones(count)), "`None`"))
     }
 
-    fn keys(
+    pub(super) fn keys(
         &mut self,
         from: Side<'g>,
         to: Side<'g>,

@@ -4,6 +4,7 @@
 //! deep as the data goes. So they wait on the heap, and the machine is paused and resumed.
 
 use alloc::vec::Vec;
+use core::any::Any;
 use core::mem;
 
 use super::machine::{Call, Machine};
@@ -12,7 +13,11 @@ use super::program::{Conversion, Finish, Id};
 use crate::error::{Failed, Result};
 use crate::schema::definition::Convert;
 use crate::schema::hints::Hook;
-use crate::wire::{DecodeState, Reader, Writer};
+use crate::schema::packed::Form;
+use crate::wire::{Context, DecodeState, Manner, Reader, Unfinished, Writer};
+
+/// A stored number is never clamped, and neither is one that a function makes of it.
+const OF_FUNCTIONS: Manner = Manner { sorts_tables: false, refuses_to_clamp: true };
 
 /// A conversion whose former value is being written.
 struct Waiting<'p> {
@@ -45,7 +50,7 @@ impl<'p> Machine<'p> {
                 let mut former = mem::take(&mut self.spare);
                 former.clear();
                 let (start, after) = (reader.position(), (after, base));
-                self.handover.open(!matches!(conversion.finish, Finish::Merge(_)));
+                self.handover.open(conversion.finish.decodes());
                 waiting.push(Waiting { conversion, start, former, after });
                 (at, base) = self.start_of(conversion.body);
                 continue;
@@ -64,12 +69,12 @@ impl<'p> Machine<'p> {
         reader: &mut Reader<'_, '_>,
         writer: &mut Writer<'_>,
     ) -> Result<(), Failed> {
-        let marks = self.handover.close();
-        let call = |hook: Hook<Convert>, writer: &mut Writer<'_>| {
-            let read = DecodeState::run_in(writer.__context(), former, self.limits, |reader| {
-                marks
-                    .read(reader, |reader| hook.get()?(reader, writer))
-                    .and_then(|()| reader.expect_end())
+        let (marks, context) = (self.handover.close(), writer.__context());
+        let call = |hook: Hook<Convert>, context: Context<'_>, writer: &mut Writer<'_>| {
+            let read = DecodeState::run_in(context, former, self.limits, |reader| {
+                let function = hook.get()?;
+                marks.read(reader, |it| writer.in_manner(OF_FUNCTIONS, |to| function(it, to)))?;
+                reader.expect_end()
             });
             // The writer keeps its first error, so one from writing stands.
             read.map_err(|error| writer.fail(error))
@@ -77,13 +82,34 @@ impl<'p> Machine<'p> {
         let before = writer.position();
         let outcome = match conversion.finish {
             Finish::Function(hook) | Finish::Gather(hook) => {
-                self.write_as(conversion.to, |writer| call(hook, writer), writer)
+                self.write_as(conversion.to, |writer| call(hook, context, writer), writer)
+            }
+            Finish::Upgrade(hook) => {
+                let (alone, joined): ([&dyn Any; 1], Vec<_>);
+                alone = [&Unfinished];
+                joined = if context.is_empty() { Vec::new() } else { [context, &alone].concat() };
+                let context = if context.is_empty() { &alone[..] } else { &joined };
+                self.write_as(conversion.to, |writer| call(hook, context, writer), writer)
+            }
+            Finish::Pass(pass) => self.pass(pass, conversion, former, writer),
+            Finish::PassUnlessDefault { pass, default, copy } => {
+                let mut bytes = Vec::new();
+                Writer::fill_in(context, &mut bytes, |writer| default.get()?(writer)).and_then(
+                    |()| {
+                        self.pass(
+                            if bytes == *former { copy } else { pass },
+                            conversion,
+                            former,
+                            writer,
+                        )
+                    },
+                )
             }
             Finish::Merge(hook) => {
                 let (node, hook) =
                     (self.current.node(conversion.to.node), hook.map(Hook::get).transpose()?);
                 let limits = self.limits.for_input(reader.position() + reader.remaining().len());
-                merge::write(node, former, hook, &limits, writer)
+                writer.in_manner(OF_FUNCTIONS, |it| merge::write(node, former, hook, &limits, it))
             }
         };
         outcome.map_err(|error| {
@@ -96,10 +122,36 @@ impl<'p> Machine<'p> {
             Finish::Gather(_) => {
                 reader.charge(written.saturating_add(reader.position().saturating_sub(start)))
             }
-            Finish::Function(_) | Finish::Merge(_) => {
+            Finish::Function(_)
+            | Finish::Merge(_)
+            | Finish::Upgrade(_)
+            | Finish::Pass(_)
+            | Finish::PassUnlessDefault { .. } => {
                 reader.charge(written.saturating_sub(former.len()))
             }
         }
+    }
+
+    /// Runs a `routine` on `bytes`, which already have today's layout.
+    fn pass(
+        &mut self,
+        routine: Id,
+        conversion: &Conversion,
+        bytes: &[u8],
+        writer: &mut Writer<'_>,
+    ) -> Result<()> {
+        let stored = mem::replace(&mut self.stored, self.current);
+        let outcome = DecodeState::run(bytes, self.limits, |reader| {
+            self.packings_left =
+                self.packings_left.checked_sub(1).ok_or_else(|| self.too_deep(reader))?;
+            let outcome = self.routine(routine, reader, writer);
+            self.packings_left += 1;
+            outcome
+        });
+        let node = self.current.node(conversion.to.node);
+        let outcome = outcome.map_err(|error| self.locate(error, node, Form::Stored, bytes));
+        self.stored = stored;
+        outcome
     }
 }
 

@@ -1,12 +1,15 @@
 //! Gathers what a save says of when one value was written, for `pick` to weigh.
 
+use alloc::boxed::Box;
+
 use super::history::{Aliases, Attribute, Had, History, Match};
 use super::likeness::{first_named, is_named_after, is_named_alike, own_name};
+use super::links::{Call, Link};
 use super::planner::{Planner, TEXT_PER_EFFORT};
 use super::program::{Conversion, Finish, Id, Step, Target};
 use super::side::{Origin, Side};
 use super::sketch::{Candidate, Choice, Label, Likeness, Sketch, Successor};
-use super::{Effect, spelling};
+use super::spelling;
 use crate::schema::definition::Scope;
 use crate::schema::names::Names;
 use crate::schema::packed::Form;
@@ -26,14 +29,25 @@ impl<'g> Planner<'g> {
         sketch: &mut Sketch<'g>,
     ) -> Id {
         let (label, to) = (Label::Member(member), owner.of(member));
-        let is_under_alias = name != member.name();
-        if is_under_alias {
-            let text = format_args!("renamed from `{}`", name.escape_debug());
-            sketch.note(label, Effect::Kept, text);
+        if name != member.name() {
+            sketch.note_same_bytes(label, format_args!("renamed from `{}`", name.escape_debug()));
         }
-        if from.origin.holder.is_none() && to.origin.holder.is_none() {
-            return sketch.part(label, self.carry(from, to));
-        }
+        let routine = match from.origin.holder.or(to.origin.holder) {
+            None => self.carry(from, to),
+            Some(_) => self.choose_for_member((from, old), (to, member)),
+        };
+        sketch.links.push(Link::Carried { stored: old, current: member, routine });
+        sketch.part(label, routine)
+    }
+
+    fn choose_for_member(
+        &mut self,
+        (from, old): (Side<'g>, Option<Member<'g>>),
+        (to, member): (Side<'g>, Member<'g>),
+    ) -> Id {
+        // A field that has moved is as old as the name that it was stored under.
+        let is_under_alias = old.is_some_and(|old| old.name() != member.name())
+            && !member.hints().aliases.is_empty();
         let (old, new) = (old.map_or(&[][..], |old| &old.hints().aliases), &member.hints().aliases);
         self.spend(old.len() + new.len());
         let aliases = Names::of(new.iter().map(|alias| &**alias));
@@ -46,7 +60,7 @@ impl<'g> Planner<'g> {
         let found = Match { member, is_under_alias, aliases };
         let mut choice = Sketch::between(from, to);
         self.sketch_choice(from, to, Some(found), &mut choice);
-        sketch.part(label, self.add(choice))
+        self.add(choice)
     }
 
     /// Sketches each way from a value to a type that has wrappers or `migrate`, or had them.
@@ -72,20 +86,20 @@ impl<'g> Planner<'g> {
             .collect();
         // An older build would have the writer's alias, as a name or as an alias of its own.
         let is_older = from.origin.is_vetted
-            || self.is_known_older(to)
+            || self.is_known_older(from, to)
             || found.is_some_and(|it| it.is_under_alias || it.aliases == Aliases::AllLost);
         let successors = (unknown.iter().filter(|old| !is_older && !old.former.keeps_value))
             .map(|old| self.successor(from, to, old.from))
             .collect();
         self.spend(WORDS_PER_CHOICE);
-        sketch.choice = Some(Choice {
+        sketch.choice = Some(Box::new(Choice {
             direct,
             has_same_shape: from.origin.layout.is_none() && self.has_same_shape(from.node, to.node),
             candidates,
             successors,
             tag: found.map(|found| found.member).filter(|&it| writes_own_tag(it)).map(Member::tag),
-            is_version_known: self.options.stored_version.is_some(),
-        });
+            is_version_known: from.version.is_some(),
+        }));
     }
 
     fn carry_unconverted(&mut self, from: Side<'g>, to: Side<'g>) -> Id {
@@ -109,14 +123,14 @@ impl<'g> Planner<'g> {
         found: Option<Match<'g>>,
         attribute: Attribute<'g>,
         mut had: Had,
-    ) -> Option<Candidate> {
+    ) -> Option<Candidate<'g>> {
         let Attribute { former, wrapper, depth, .. } = attribute;
         let found = found.filter(|_| wrapper.is_none());
         let layer = match wrapper {
             None => usize::from(former.scope != Scope::Variant),
             Some(wrapper) => 2 + to.wrappers().position(|(it, _)| it.index() == wrapper.index())?,
         };
-        let is_in_time = former.before.zip(self.options.stored_version).map(|(end, it)| it < end);
+        let is_in_time = former.before.zip(from.version).map(|(end, it)| it < end);
         if had == Had::Yes
             || depth > 0
             || is_in_time == Some(false)
@@ -152,14 +166,12 @@ impl<'g> Planner<'g> {
         let written = wrapper.map(Node::bare).or(found.map(|found| found.member.node()))?;
         let target = Target { node: former.whole.unwrap_or(written.index()), form: to.form };
         let finish = Finish::Function(former.hook);
+        let conversion =
+            self.add_conversion(Conversion { from: from.node.index(), body, finish, to: target });
         Some(Candidate {
             body,
-            convert: self.conversion(Conversion {
-                from: from.node.index(),
-                body,
-                finish,
-                to: target,
-            }),
+            call: Call { former, from: attribute.from, wrapper, conversion, body },
+            is_overdue: is_in_time == Some(true) && had == Had::No,
             layer,
             before: former.before,
             writes_tag: former.scope == Scope::Variant,
@@ -169,7 +181,8 @@ impl<'g> Planner<'g> {
             is_related: self.is_related(from.node, attribute.from),
             is_named: !is_named_as_today && is_named_alike(from.declared, attribute.from),
             is_named_after: is_named_after(from.declared, attribute.from),
-            marked: is_marked.then(|| self.carry(source.unwrapped(), own)),
+            marked: is_marked
+                .then(|| self.carry(Side { version: from.version, ..source.unwrapped() }, own)),
             is_spared: former.before.is_none()
                 && renamed
                     .is_some_and(|it| matches!(it.aliases, Aliases::HadNone | Aliases::AllLost)),
@@ -178,7 +191,7 @@ impl<'g> Planner<'g> {
 
     /// What a conversion of the writer's, from `former`, says of the writer being newer.
     fn successor(&mut self, from: Side<'g>, to: Side<'g>, former: Node<'g>) -> Successor {
-        let own = Side::new(to.node, Form::Stored);
+        let own = from.contemporary(to.node, Form::Stored);
         let from_type = spelling::of(former);
         self.spend(from_type.len() / TEXT_PER_EFFORT);
         Successor {
@@ -190,8 +203,12 @@ impl<'g> Planner<'g> {
     }
 
     pub(super) fn conversion(&mut self, conversion: Conversion) -> Step {
+        Step::Convert(self.add_conversion(conversion))
+    }
+
+    pub(super) fn add_conversion(&mut self, conversion: Conversion) -> usize {
         self.program.conversions.push(conversion);
-        Step::Convert(self.program.conversions.len() - 1)
+        self.program.conversions.len() - 1
     }
 
     /// Whether the value is on its way to a conversion of `wrapper` already, as with `from = Self`.

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::change::Caveat;
 use super::layout::{Layout, Slot, Source};
+use super::links::Link;
 use super::planner::Planner;
 use super::program::{Rewrite, Step};
 use super::side::{Side, can_be_filled};
@@ -18,6 +19,7 @@ use crate::schema::{Kind, Member};
 impl<'g> Planner<'g> {
     pub(super) fn carry_fields(&mut self, from: Side<'g>, to: Side<'g>, sketch: &mut Sketch<'g>) {
         sketch.is_record = !to.node.name().is_empty();
+        sketch.is_patch = to.node.is_patch();
         let (mut layout, mut taken) = (self.layout(from), Vec::new());
         self.note_later_gathers(&layout, to, sketch);
         let gathered: Vec<_> = (to.node.members())
@@ -59,7 +61,7 @@ impl<'g> Planner<'g> {
                 }
                 _ if removed.contains(field.name())
                     && !can_be_filled(field)
-                    && !self.is_known_older(to) =>
+                    && !self.is_known_older(from, to) =>
                 {
                     let text = "the data is from a newer build, which has removed this field; if \
                                 that build is in fact older, put `#[serial(default)]` on the field";
@@ -129,10 +131,12 @@ impl<'g> Planner<'g> {
             let (ty, former_names) = (side.node, member.map_or(&[][..], |it| &it.hints().aliases));
             self.spend(former_names.len());
             let is_renamed =
-                !self.is_known_older(to) && former_names.iter().any(|it| names.contains(it));
+                !self.is_known_older(side, to) && former_names.iter().any(|it| names.contains(it));
             sketch.own.merges |= !ty.wire_size().is_empty();
             let unknown = format_args!("stored as `{ty}`, and `{}` has no such field", to.node);
-            if removed.contains(name) || self.is_removed_by_option(name, to, sketch) {
+            let is_listed = removed.contains(name) || self.is_removed_by_option(name, to, sketch);
+            sketch.links.extend(member.map(|stored| Link::Lost { stored, is_listed }));
+            if is_listed {
                 sketch.note(label, Effect::Dropped, "removed");
             } else if is_renamed {
                 let text = format_args!(
@@ -182,6 +186,7 @@ impl<'g> Planner<'g> {
             }
         };
         sketch.note(label, Effect::Kept, format_args!("added, as {text}"));
+        sketch.links.push(Link::Filled { current: member });
         Some(step)
     }
 

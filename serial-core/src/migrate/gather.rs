@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use super::Effect;
 use super::layout::Layout;
 use super::likeness::struct_in;
+use super::links::{Call, Link};
 use super::planner::Planner;
 use super::program::{Conversion, Finish, Step};
 use super::side::{Side, answers_to, can_be_filled};
@@ -90,8 +91,7 @@ impl<'g> Planner<'g> {
         self.spend(recipes.clone().map(Recipe::size).sum::<usize>().saturating_mul(1 + others));
         self.check_effort().ok()?;
 
-        let (names, version) =
-            (layout.slots.iter().map(|slot| slot.name), self.options.stored_version);
+        let (names, version) = (layout.slots.iter().map(|slot| slot.name), from.version);
         let due = recipes.filter(|recipe| {
             recipe.former.before.zip(version).is_none_or(|(end, version)| version < end)
                 && recipe.is_met_by(names.clone())
@@ -126,17 +126,18 @@ impl<'g> Planner<'g> {
         }
         taken.extend(names.filter(|name| recipe.takes(name)));
 
-        let whole = Side::new(from.node, from.form);
+        let whole = from.contemporary(from.node, from.form);
         let part = self.with_layout(whole, Layout { is_partial: true, ..layout.clone() });
         let former = Side::former(field.node().graph().node(recipe.former.node));
         let (body, finish) =
             (sketch.part(label, self.carry(part, former)), Finish::Gather(recipe.former.hook));
-        Some(self.conversion(Conversion {
-            from: from.node.index(),
-            body,
-            finish,
-            to: owner.target(field),
-        }))
+        let to = owner.target(field);
+        let conversion =
+            self.add_conversion(Conversion { from: from.node.index(), body, finish, to });
+        let call =
+            Call { former: recipe.former, from: former.declared, wrapper: None, conversion, body };
+        sketch.links.push(Link::Gathered { current: field, call });
+        Some(Step::Convert(conversion))
     }
 
     /// Notes each stored field that the writer made from fields which `to` still has.
@@ -155,7 +156,7 @@ impl<'g> Planner<'g> {
                     + layout.slots.len()
                     + recipes.clone().map(Recipe::size).sum::<usize>();
                 self.spend(old.size().saturating_mul(others).saturating_add(others));
-                if self.check_effort().is_err() || self.is_known_older(to) {
+                if self.check_effort().is_err() || self.is_known_older(layout.anchor, to) {
                     return;
                 }
                 // One that is only worked out from others leaves them as they were.

@@ -48,7 +48,7 @@ impl<'g> Layout<'g> {
 
     /// The slot for a struct that the stored data lacks.
     pub(super) fn new_struct(&self, name: &'g str) -> Slot<'g> {
-        let side = Side::new(self.anchor.node, self.anchor.form);
+        let side = self.anchor.contemporary(self.anchor.node, self.anchor.form);
         Slot { name, side, member: None, within: None }
     }
 }

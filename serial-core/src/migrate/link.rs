@@ -12,11 +12,9 @@ const MOST_INLINED: usize = 32;
 
 /// Gives `program` the routines that the root reaches. The others stay empty.
 pub(super) fn link(sketches: &[Sketch<'_>], program: &mut Program) {
-    let order = PostOrder::new(sketches.len(), [0], |id| {
-        sketches[id].steps.iter().flat_map(|&step| program.callees(step))
-    });
+    let order = callees_first(program, sketches.len(), &|id| &sketches[id].steps);
     let mut linker = Linker { sketches, program, done: vec![None; sketches.len()] };
-    for id in order.nodes {
+    for id in order {
         let mut steps = Vec::new();
         sketches[id].steps.iter().for_each(|&step| linker.add(step, &mut steps));
         let may_be_free = sketches[id].stored.is_some_and(|node| node.bare().wire_size().min == 0);
@@ -31,10 +29,15 @@ pub(super) fn link(sketches: &[Sketch<'_>], program: &mut Program) {
 
 /// The steps that the root can come to.
 pub(super) fn reachable_steps(program: &Program) -> impl Iterator<Item = Step> {
-    let order = PostOrder::new(program.routines.len(), [0], |id| {
-        program.routines[id].iter().flat_map(|&step| program.callees(step))
-    });
-    order.nodes.into_iter().flat_map(|id| program.routines[id].iter().copied())
+    let order = callees_first(program, program.routines.len(), &|id| &program.routines[id]);
+    order.into_iter().flat_map(|id| program.routines[id].iter().copied())
+}
+
+/// Those of `count` routines that the root reaches.
+fn callees_first<'s>(program: &Program, count: usize, steps: &dyn Fn(Id) -> &'s [Step]) -> Vec<Id> {
+    // The walk holds one of these for each level, and a list is far smaller than the iterator.
+    let callees = |id| Vec::from_iter(steps(id).iter().flat_map(|&step| program.callees(step)));
+    PostOrder::new(count, [program.root], |id| callees(id).into_iter()).nodes
 }
 
 struct Linker<'a, 'g> {

@@ -19,7 +19,7 @@ pub(super) struct Machine<'p> {
     pub(super) limits: &'p Limits,
     /// The stored node at fault, where an offset alone would point into it.
     pub(super) culprit: Option<usize>,
-    /// How many more values may be waiting to be packed, as each is a call.
+    /// How many more values may be waiting to be packed or upgraded, as each is a call.
     pub(super) packings_left: u32,
     /// Bytes to reuse for whatever is unpacked or converted next.
     pub(super) spare: Vec<u8>,
@@ -168,7 +168,8 @@ impl<'p> Machine<'p> {
             spare: Vec::new(),
             handover,
             callers: Vec::new(),
-            most_callers: graphs[0].most_open(limits, Self::CALLS_PER_LEVEL).saturating_mul(2),
+            most_callers: (graphs.iter().map(|it| it.most_open(limits, Self::CALLS_PER_LEVEL)))
+                .fold(0, usize::saturating_add),
             marks: Vec::new(),
         }
     }

@@ -48,6 +48,7 @@ mod history;
 mod layout;
 mod likeness;
 mod link;
+mod links;
 pub(crate) mod load;
 mod machine;
 mod merge;
@@ -57,6 +58,7 @@ mod pick;
 mod plan;
 mod planner;
 mod program;
+mod provenance;
 mod reach;
 #[cfg(feature = "std")]
 mod releases;
@@ -67,13 +69,21 @@ mod route;
 mod side;
 mod sketch;
 mod spelling;
+mod stamps;
+#[cfg(feature = "std")]
+mod succession;
 mod traced;
+mod upgrades;
 mod variants;
 mod wrappers;
+
+use crate::limits::Limits;
 
 pub use change::{Change, Effect};
 #[cfg(feature = "std")]
 pub use load::stored_version;
+#[cfg(feature = "save")]
+pub(crate) use plan::Purpose;
 pub use plan::{Plan, compare};
 #[cfg(feature = "std")]
 pub use releases::{Release, Releases};
@@ -88,6 +98,7 @@ pub struct Options {
     removed: &'static [&'static str],
     stored_version: Option<u32>,
     current_version: Option<u32>,
+    limits: Option<Limits>,
 }
 
 impl Options {
@@ -98,6 +109,7 @@ impl Options {
             removed: &[],
             stored_version: None,
             current_version: None,
+            limits: None,
         }
     }
 
@@ -128,6 +140,13 @@ impl Options {
     /// for a newer build's, even if this build has dropped attributes that its writer had.
     pub const fn current_version(mut self, version: u32) -> Self {
         self.current_version = Some(version);
+        self
+    }
+
+    /// Bounds the memory, and with it the time, that comparing the two schemas may take. Without
+    /// it, a forged schema can cost about 150 MiB.
+    pub const fn limits(mut self, limits: Limits) -> Self {
+        self.limits = Some(limits);
         self
     }
 }

@@ -34,7 +34,7 @@ impl<'g> Planner<'g> {
         if self.check_effort().is_err() {
             return false;
         }
-        if !self.is_known_older(to) {
+        if !self.is_known_older(from, to) {
             note_later_moves(made, to.node, sketch);
         }
         let mut has_moved = false;

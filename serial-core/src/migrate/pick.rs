@@ -4,15 +4,16 @@ use alloc::format;
 use alloc::vec::Vec;
 
 use super::change::Caveat;
+use super::links::Call;
 use super::program::{Id, Step};
 use super::sketch::{Candidate, Choice, Fit, Label, Sketch, Successor};
 use super::{Effect, spelling};
 use crate::wire::varint;
 
-pub(super) enum Pick<'c> {
+pub(super) enum Pick<'c, 'g> {
     AsItIs,
     Convert {
-        candidate: &'c Candidate,
+        candidate: &'c Candidate<'g>,
         /// Only its type sets it apart from another conversion that could read every value.
         is_by_type: bool,
         /// The data could be read in another way too.
@@ -23,6 +24,14 @@ pub(super) enum Pick<'c> {
         lacks_exact: bool,
     },
     TooNew(&'c Successor),
+    /// The version asks for this conversion, whose type cannot read the data.
+    CannotRun(&'c Candidate<'g>),
+}
+
+impl<'g> Pick<'_, 'g> {
+    pub(super) fn call(&self) -> Option<&Call<'g>> {
+        if let Self::Convert { candidate, .. } = self { Some(&candidate.call) } else { None }
+    }
 }
 
 /// How firmly a conversion is tied to a type.
@@ -45,13 +54,13 @@ impl Tie {
     }
 }
 
-pub(super) fn pick<'c>(choice: &'c Choice, fit: &dyn Fn(Id) -> Fit) -> Pick<'c> {
+pub(super) fn pick<'c, 'g>(choice: &'c Choice<'g>, fit: &dyn Fn(Id) -> Fit) -> Pick<'c, 'g> {
     let forwards = pick_conversion(choice, fit);
     let is_older = match forwards {
         Pick::Convert { candidate: it, .. } => {
             Tie::new(it.is_named, it.likeness.has_same_shape, fit(it.body) <= Fit::Close)
         }
-        Pick::AsItIs | Pick::Undecided { .. } | Pick::TooNew(_) => Tie::None,
+        Pick::AsItIs | Pick::Undecided { .. } | Pick::TooNew(_) | Pick::CannotRun(_) => Tie::None,
     };
     // A build that has the stored type is taken for one that has dropped an old attribute.
     let is_newer = |it: &Successor| {
@@ -65,10 +74,10 @@ pub(super) fn pick<'c>(choice: &'c Choice, fit: &dyn Fn(Id) -> Fit) -> Pick<'c> 
     successor.map_or(forwards, Pick::TooNew)
 }
 
-fn pick_conversion<'c>(choice: &'c Choice, fit: &dyn Fn(Id) -> Fit) -> Pick<'c> {
+fn pick_conversion<'c, 'g>(choice: &'c Choice<'g>, fit: &dyn Fn(Id) -> Fit) -> Pick<'c, 'g> {
     let direct = fit(choice.direct);
-    let is_due = |it: &&Candidate| !it.is_spared || direct == Fit::None;
-    let can_read = |it: &&Candidate| match fit(it.body) {
+    let is_due = |it: &&Candidate<'_>| !it.is_spared || direct == Fit::None;
+    let can_read = |it: &&Candidate<'_>| match fit(it.body) {
         _ if it.is_named => true,
         Fit::Loose => direct >= Fit::Loose || it.marked.is_some(),
         fit @ (Fit::Exact | Fit::Close | Fit::Checked | Fit::None) => fit != Fit::None,
@@ -80,7 +89,7 @@ fn pick_conversion<'c>(choice: &'c Choice, fit: &dyn Fn(Id) -> Fit) -> Pick<'c> 
         }
     }
     // It is refused for what its former type lacks, since to read it as it is would be a guess.
-    let is_meant = |it: &&Candidate| {
+    let is_meant = |it: &&Candidate<'_>| {
         it.is_related && !choice.has_same_shape || it.marked.is_some_and(|id| fit(id) != Fit::None)
     };
     let meant = choice.candidates.iter().filter(is_due).filter(|it| it.is_sure).find(is_meant);
@@ -91,17 +100,40 @@ fn pick_conversion<'c>(choice: &'c Choice, fit: &dyn Fn(Id) -> Fit) -> Pick<'c> 
     })
 }
 
-/// Picks the oldest of the conversions that the writer lacked and that can read the data.
-fn pick_among<'c>(
-    mut pool: Vec<&'c Candidate>,
-    choice: &Choice,
+/// Refuses a value that would skip a conversion which is due. One of a type's may be there for
+/// other values of that type, so it does not count if it `runs_elsewhere`.
+pub(super) fn refuse_skipping<'c, 'g>(
+    choice: &'c Choice<'g>,
+    picked: Pick<'c, 'g>,
     fit: &dyn Fn(Id) -> Fit,
-) -> Pick<'c> {
+    runs_elsewhere: &dyn Fn(&Call<'g>) -> bool,
+) -> Pick<'c, 'g> {
+    let starts_at = match picked {
+        Pick::AsItIs => u64::MAX,
+        Pick::Convert { candidate, .. } => candidate.before.map_or(0, u64::from),
+        Pick::Undecided { .. } | Pick::TooNew(_) | Pick::CannotRun(_) => return picked,
+    };
+    let skipped = choice.candidates.iter().find(|it| {
+        it.is_overdue
+            && !it.keeps_value
+            && it.before.is_some_and(|before| u64::from(before) < starts_at)
+            && fit(it.body) == Fit::None
+            && !(it.call.wrapper.is_some() && runs_elsewhere(&it.call))
+    });
+    skipped.map_or(picked, Pick::CannotRun)
+}
+
+/// Picks the oldest of the conversions that the writer lacked and that can read the data.
+fn pick_among<'c, 'g>(
+    mut pool: Vec<&'c Candidate<'g>>,
+    choice: &Choice<'g>,
+    fit: &dyn Fn(Id) -> Fit,
+) -> Pick<'c, 'g> {
     let (direct, has_others) = (fit(choice.direct), pool.len() > 1);
     let earliest = pool.iter().filter_map(|it| it.before).min();
     pool.retain(|it| it.before.is_none() || it.before == earliest);
 
-    let is_exact = |it: &Candidate| it.likeness.has_same_shape;
+    let is_exact = |it: &Candidate<'_>| it.likeness.has_same_shape;
     let lacks_exact =
         !pool.iter().any(|it| is_exact(it) && (it.is_sure || it.likeness.is_spelled_alike));
     let (has_exact, whole_readers) = (
@@ -132,14 +164,14 @@ fn pick_among<'c>(
 }
 
 /// Keeps only those that pass `test`, if any does. Returns whether one did.
-fn prefer(pool: &mut Vec<&Candidate>, test: &dyn Fn(&Candidate) -> bool) -> bool {
+fn prefer(pool: &mut Vec<&Candidate<'_>>, test: &dyn Fn(&Candidate<'_>) -> bool) -> bool {
     let has_any = pool.iter().any(|it| test(it));
     pool.retain(|it| !has_any || test(it));
     has_any
 }
 
 /// Completes the sketch of `choice`.
-pub(super) fn follow(choice: &Choice, picked: &Pick<'_>, sketch: &mut Sketch<'_>) {
+pub(super) fn follow<'g>(choice: &Choice<'g>, picked: &Pick<'_, 'g>, sketch: &mut Sketch<'g>) {
     let Some(declared) = sketch.stored else { return };
     let stored = declared.bare();
     let writes_tag = matches!(picked, Pick::Convert { candidate, .. } if candidate.writes_tag);
@@ -159,7 +191,8 @@ pub(super) fn follow(choice: &Choice, picked: &Pick<'_>, sketch: &mut Sketch<'_>
                 sketch.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, text);
             }
             sketch.part(Label::Here, candidate.body);
-            sketch.steps.push(candidate.convert);
+            sketch.steps.push(Step::Convert(candidate.call.conversion));
+            sketch.call = Some(candidate.call);
         }
         Pick::Undecided { lacks_exact } => {
             let exact = match lacks_exact {
@@ -174,6 +207,15 @@ pub(super) fn follow(choice: &Choice, picked: &Pick<'_>, sketch: &mut Sketch<'_>
             let text = format_args!(
                 "stored as `{stored}`, which could be read in more than one way; give each \
                  `migrate` here `before = N`, with the version that it came in{exact}"
+            );
+            sketch.note(Label::Here, Effect::Incompatible, text);
+        }
+        Pick::CannotRun(Candidate { call, before, .. }) => {
+            let (before, from) = (before.unwrap_or_default(), spelling::of(call.from));
+            let text = format_args!(
+                "stored as `{stored}` before version {before}, which the `migrate` from `{from}` cannot \
+                 read; add `#[serial(migrate(from = {}, before = {before}, with = ..))]` beside it",
+                spelling::of(declared)
             );
             sketch.note(Label::Here, Effect::Incompatible, text);
         }

@@ -3,20 +3,21 @@ use core::fmt;
 
 use allocator_api2::alloc::Allocator;
 
-use super::change::Caveat;
+use super::change::{Caveat, Suspicion};
 use super::handover::{Handover, Marks};
 use super::load::Load;
 use super::machine::Machine;
 use super::planner::Planner;
 use super::program::{Finish, Program, Reread, Rewrite, Step, Tail};
 use super::traced::SerdeWork;
-use super::{Change, Effect, Options, link, report, review, traced};
-use crate::error::{Error, ErrorKind, Failed, Result};
+use super::{Change, Effect, Options, link, report, traced};
+use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
 use crate::mem::Buffer;
 use crate::schema::Graph;
 use crate::schema::hints::Hook;
 use crate::schema::packed::Form;
+use crate::value::Events;
 use crate::wire::{Context, DecodeState, Writer};
 
 /// The way from the bytes of a stored schema to those of the current one.
@@ -50,27 +51,25 @@ pub struct Plan {
 /// It runs none of the types' code, so `current` may be a stored schema too. It fails only for
 /// schemas that are too large to compare.
 pub fn compare(stored: &Graph, current: &Graph, options: Options) -> Result<Vec<Change>> {
-    sketch(stored, current, options).map(|(_, changes)| changes)
-}
-
-fn sketch<'g>(
-    stored: &'g Graph,
-    current: &'g Graph,
-    options: Options,
-) -> Result<(Planner<'g>, Vec<Change>)> {
     let mut planner = Planner::between(stored, current, options)?;
-    review::settle(&mut planner.sketches);
-    let changes = report::changes(&planner.sketches, current.root().name())?;
-    Ok((planner, changes))
+    planner.note_suspicions()?;
+    let mut changes = report::changes(&planner, current.root().name())?;
+    // Only the releases before the stored one tell whether a conversion is still needed.
+    changes.retain(|it| {
+        !matches!(it.caveat, Caveat::Suspect(Suspicion::Gone { successor: None, .. }))
+    });
+    Ok(changes)
 }
 
 impl Plan {
     /// Works out the plan, or gives [`ErrorKind::Incompatible`] with the path, both types and the
-    /// attribute that would make one possible. If the stored schema shows that it is from a newer
+    /// attribute that would make one possible. If its version or its schema shows that the data is from a newer
     /// build, the error is [`ErrorKind::TooNew`].
     pub fn new(stored: &Graph, current: &Graph, options: Options) -> Result<Self> {
-        let (Planner { sketches, mut program, options, .. }, mut changes) =
-            sketch(stored, current, options)?;
+        let planner = Planner::between(stored, current, options)?;
+        let mut changes = report::changes(&planner, current.root().name())?;
+        let Planner { sketches, mut program, root, options, .. } = planner;
+        program.root = root;
         let with_caveat = |caveat| changes.iter().find(|change| change.caveat == caveat);
         let obstacle = with_caveat(Caveat::TooNew)
             .or_else(|| changes.iter().find(|change| change.effect == Effect::Incompatible))
@@ -124,40 +123,76 @@ impl Plan {
         context: Context<'_>,
     ) -> Result<()> {
         let _load = Load::start(self.options);
-        self.run(old, out, limits, context, false).map(drop)
+        self.run(old, out, limits, context, Purpose::Apply).map(drop)
     }
 
-    /// If it `is_for_load`, the output has marks that the decoder must be given.
-    pub(crate) fn run<A: Allocator>(
+    /// As [`apply`](Self::apply), for the message at the start of `old`. It gives the bytes after it.
+    ///
+    /// As in [`take_from_bytes`](crate::take_from_bytes), the limits take all of `old` as the input.
+    pub fn take<'a, A: Allocator>(
         &self,
-        old: &[u8],
+        old: &'a [u8],
+        out: &mut Buffer<A>,
+        limits: &Limits,
+    ) -> Result<&'a [u8]> {
+        self.take_with_context(old, out, limits, &[])
+    }
+
+    /// As [`take`](Self::take), in a [`Context`].
+    pub fn take_with_context<'a, A: Allocator>(
+        &self,
+        old: &'a [u8],
         out: &mut Buffer<A>,
         limits: &Limits,
         context: Context<'_>,
-        is_for_load: bool,
-    ) -> Result<Marks> {
+    ) -> Result<&'a [u8]> {
+        let _load = Load::start(self.options);
+        self.run(old, out, limits, context, Purpose::Take).map(|(_, rest)| rest)
+    }
+
+    /// Gives the marks that the decoder of `out` needs, and the bytes after the message.
+    pub(crate) fn run<'a, A: Allocator>(
+        &self,
+        old: &'a [u8],
+        out: &mut Buffer<A>,
+        limits: &Limits,
+        context: Context<'_>,
+        purpose: Purpose,
+    ) -> Result<(Marks, &'a [u8])> {
         out.clear();
         limits.check_size(old.len() as u64)?;
         if self.serde_work == SerdeWork::Opens {
-            let (plan, old) =
-                traced::open([&self.stored, &self.current], self.options, old, limits)?;
-            return plan.run(&old, out, limits, context, is_for_load);
+            let (own, rest) = old.split_at(match purpose {
+                Purpose::Take => Events::new(self.stored.root(), old, limits)?.skip_value()?.end,
+                Purpose::Apply | Purpose::Load => old.len(),
+            });
+            let (plan, own) = traced::open([&self.stored, &self.current], self.options, own, limits)?;
+            return plan.run(&own, out, limits, context, purpose).map(|(marks, _)| (marks, rest));
         }
+        let (is_whole, is_for_load) = (purpose != Purpose::Take, purpose == Purpose::Load);
         let handover = Handover::new(self.serde_work == SerdeWork::HandsOver, is_for_load);
-        // Most changes add little. If there is no such room, the exact size may still fit.
-        let _ = out.reserve_exact(
-            old.len().saturating_add(old.len() / 4).min(limits.memory_for(old.len())),
-        );
+        if is_whole {
+            // Most changes add little. If there is no such room, the exact size may still fit.
+            let _ = out.reserve_exact(
+                old.len().saturating_add(old.len() / 4).min(limits.memory_for(old.len())),
+            );
+        }
         let (capacity, mut machine) = (
             out.capacity(),
             Machine::new([&self.stored, &self.current], &self.program, handover, limits),
         );
-        let mut failure = None;
+        let (mut failure, mut rest) = (None, old);
         let written = Writer::fill_in(context, out, |writer| {
             writer.allow_levels(limits);
             let outcome = DecodeState::run(old, limits, |reader| {
-                reader.charge(old.len())?;
-                machine.routine(0, reader, writer).and_then(|()| reader.expect_end())
+                reader.charge(if is_whole { old.len() } else { 0 })?;
+                machine.routine(self.program.root, reader, writer)?;
+                rest = reader.remaining();
+                match rest.len() {
+                    _ if !is_whole => reader.charge(reader.position()),
+                    0 => Ok(()),
+                    count => Err(reader.fail_at(reader.position(), Cause::TrailingMessages { count })),
+                }
             });
             failure = outcome.err();
             if failure.is_some() { Err(Failed) } else { Ok(()) }
@@ -165,12 +200,22 @@ impl Plan {
         failure.map_or(written, |error| {
             Err(machine.locate(error, self.stored.root(), Form::Stored, old))
         })?;
-        if out.capacity() > capacity {
+        if is_whole && out.capacity() > capacity {
             // Doubling would hold too much while the value is decoded.
             out.shrink_to(out.len() + out.len() / 8);
         }
-        Ok(machine.handover.close())
+        Ok((machine.handover.close(), rest))
     }
+}
+
+/// The call that a plan runs for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Apply,
+    /// Other messages may follow.
+    Take,
+    /// A decoder reads the output at once, so serde values are left for it.
+    Load,
 }
 
 #[expect(clippy::wildcard_enum_match_arm, reason = "it matches no kind of node")]
@@ -185,10 +230,12 @@ fn lacks_code(step: Step, program: &Program) -> bool {
             )
         }
         Step::Convert(index) => match program.conversions[index].finish {
-            Finish::Function(hook) | Finish::Gather(hook) | Finish::Merge(Some(hook)) => {
-                matches!(hook, Hook::Elsewhere)
-            }
-            Finish::Merge(None) => false,
+            Finish::Function(hook)
+            | Finish::Gather(hook)
+            | Finish::Upgrade(hook)
+            | Finish::Merge(Some(hook)) => matches!(hook, Hook::Elsewhere),
+            // A `default` that lacks its code shows where the field is filled.
+            Finish::Merge(None) | Finish::Pass(_) | Finish::PassUnlessDefault { .. } => false,
         },
         _ => false,
     }

@@ -16,6 +16,8 @@ use crate::schema::{Kind, Node};
 /// The most members that one plan may look at. Two cyclic schemas can pair each node of one with
 /// each of the other.
 const MAX_EFFORT: usize = 1 << 19;
+/// The heap that looking at one member takes at most, with its sketches and notes.
+const MEMORY_PER_EFFORT: usize = 512;
 /// The bytes of a report that count as much as one member.
 pub(super) const TEXT_PER_EFFORT: usize = MAX_TEXT / MAX_EFFORT;
 
@@ -27,6 +29,8 @@ type JobKey = (SideKey, Option<SideKey>);
 pub(super) struct Planner<'g> {
     pub(super) options: Options,
     pub(super) sketches: Vec<Sketch<'g>>,
+    /// The sketch of the whole message.
+    pub(super) root: Id,
     /// All but its routines.
     pub(super) program: Program,
     /// The structs whose fields have been regrouped.
@@ -42,8 +46,8 @@ pub(super) struct Planner<'g> {
 
 impl<'g> Planner<'g> {
     /// Whether the data that becomes `to` cannot be from a newer build, whatever its hints suggest.
-    pub(super) fn is_known_older(&self, to: Side<'_>) -> bool {
-        let versions = self.options.stored_version.zip(self.options.current_version);
+    pub(super) fn is_known_older(&self, from: Side<'_>, to: Side<'_>) -> bool {
+        let versions = from.version.zip(self.options.current_version);
         to.aim.is_former || versions.is_some_and(|(stored, current)| stored < current)
     }
 
@@ -52,7 +56,12 @@ impl<'g> Planner<'g> {
     }
 
     pub(super) fn check_effort(&self) -> Result<()> {
-        if self.effort <= MAX_EFFORT { Ok(()) } else { Err(too_large()) }
+        if self.effort <= self.most_effort() { Ok(()) } else { Err(too_large()) }
+    }
+
+    pub(super) fn most_effort(&self) -> usize {
+        let memory = self.options.limits.map_or(usize::MAX, |limits| limits.memory_for(0));
+        MAX_EFFORT.min(memory / MEMORY_PER_EFFORT)
     }
 
     /// The routine that turns `from` into `to`.
@@ -62,7 +71,7 @@ impl<'g> Planner<'g> {
 
     /// The routine that passes over `from` and writes nothing.
     pub(super) fn skip(&mut self, from: Side<'g>) -> Id {
-        self.routine((Side { origin: Origin::default(), ..from.unwrapped() }, None))
+        self.routine((Side { origin: Origin::default(), version: None, ..from.unwrapped() }, None))
     }
 
     fn routine(&mut self, job: Job<'g>) -> Id {

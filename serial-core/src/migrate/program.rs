@@ -11,12 +11,14 @@ use crate::schema::hints::Hook;
 use crate::schema::packed::Form;
 use crate::wire::WireSize;
 
-/// The index of a routine. The first is that of the root.
+/// The index of a routine.
 pub(super) type Id = usize;
 
 #[derive(Clone, Default)]
 pub(super) struct Program {
     pub(super) routines: Vec<Box<[Step]>>,
+    /// The routine for the whole message.
+    pub(super) root: Id,
     pub(super) loops: Vec<Loop>,
     /// The arms of each, in order of their tags.
     pub(super) switches: Vec<Box<[Arm]>>,
@@ -169,6 +171,31 @@ pub(super) enum Finish {
     Gather(Hook<Convert>),
     /// Makes one of the members of a set that are equal, or with a function, of a map's entries.
     Merge(Option<Hook<Convert>>),
+    /// The function of an `upgrade` attribute.
+    Upgrade(Hook<Convert>),
+    /// A routine that reads today's types, for the upgrades of one version.
+    Pass(Id),
+    /// The same for a field that was added. If it still has its `default`, `copy` runs instead.
+    PassUnlessDefault { pass: Id, default: Hook<Fill>, copy: Id },
+}
+
+impl Finish {
+    /// Whether the former value goes to a type's decoder, and not to a walk by its schema.
+    pub(super) fn decodes(self) -> bool {
+        match self {
+            Self::Function(_) | Self::Gather(_) | Self::Upgrade(_) => true,
+            Self::Merge(_) | Self::Pass(_) | Self::PassUnlessDefault { .. } => false,
+        }
+    }
+
+    /// The routines that it may run.
+    fn callees(self) -> [Option<Id>; 2] {
+        match self {
+            Self::Pass(pass) => [Some(pass), None],
+            Self::PassUnlessDefault { pass, copy, .. } => [Some(pass), Some(copy)],
+            Self::Function(_) | Self::Gather(_) | Self::Merge(_) | Self::Upgrade(_) => [None; 2],
+        }
+    }
 }
 
 /// The current node that a function of the user's writes, and the form that it is wanted in.
@@ -198,7 +225,12 @@ impl Program {
             },
             _ => (None, &[]),
         };
-        one.into_iter().chain(arms.iter().map(|arm| arm.body))
+        let finish = if let Step::Convert(at) = step {
+            self.conversions[at].finish.callees()
+        } else {
+            [None; 2]
+        };
+        one.into_iter().chain(finish.into_iter().flatten()).chain(arms.iter().map(|arm| arm.body))
     }
 
     /// Whether `step` itself leaves the bytes as they are.

@@ -9,7 +9,8 @@ use core::sync::atomic::{AtomicUsize, Ordering};
 use std::path::{Path, PathBuf};
 use std::{fs, io, process};
 
-use super::change::Caveat;
+use super::change::{Caveat, Suspicion};
+use super::succession::{self, Recorded};
 use super::{Change, Effect, Options, compare};
 use crate::error::{Error, ErrorKind, Result};
 use crate::schema::{Graph, Schema};
@@ -67,6 +68,8 @@ impl Releases {
 
     /// Lets [`check`](Self::check) pass a change at this [path](Change::path) that fails for some
     /// values, such as a narrower number, because no player's data has them.
+    ///
+    /// For a doubt about the history, pass the text that the error gives.
     #[must_use]
     #[inline]
     pub fn accept(mut self, path: &str) -> Self {
@@ -139,7 +142,8 @@ impl Releases {
     /// # Errors
     ///
     /// - [`ErrorKind::Incompatible`], with the file and each fix, if a change lacks an attribute, or
-    ///   fails for some values and is not [accepted](Self::accept).
+    ///   fails for some values and is not [accepted](Self::accept). The same if the releases, read as
+    ///   one history, show a `before` that is wrong or has changed, or a name that is used again.
     /// - [`ErrorKind::NotFound`] if there is no release, since such a check could never fail.
     /// - [`ErrorKind::Corrupt`] for a file that is no schema, and [`ErrorKind::Io`] if the system fails.
     pub fn check<T: Schema + ?Sized>(&self) -> Result<Vec<Release>> {
@@ -155,10 +159,16 @@ impl Releases {
     pub fn check_schema(&self, schema: &Graph) -> Result<Vec<Release>> {
         let current = self.current(schema);
         let files = self.files().map_err(|error| error.in_file(&self.folder))?;
-        let check = |file: &PathBuf| {
-            check(file, &current, &self.accepted).map_err(|error| error.in_file(file))
+        let read = |file: &PathBuf| {
+            let name = file.file_stem().unwrap_or_default().display().to_string();
+            read(file).map(|schema| Recorded { name, schema }).map_err(|error| error.in_file(file))
         };
-        files.iter().map(check).collect()
+        let all = files.iter().map(read).collect::<Result<Vec<_>>>()?;
+        let check = |(own, file): (&Recorded, &PathBuf)| {
+            check(&all, own, &current, &self.accepted).map_err(|error| error.in_file(file))
+        };
+        let releases = all.iter().zip(&files).map(check).collect::<Result<_>>()?;
+        check_version_is_raised(&current).map(|()| releases)
     }
 
     #[inline]
@@ -190,15 +200,25 @@ fn list(folder: &Path) -> io::Result<Vec<PathBuf>> {
 }
 
 #[inline]
-fn check(file: &Path, current: &Graph, accepted: &[String]) -> Result<Release> {
-    let recorded = read(file)?;
-    let changes = compare(&recorded, current, Options::new())?;
-    if let Some((old, new)) = recorded.version.zip(current.version).filter(|(old, new)| old > new) {
+fn check(
+    all: &[Recorded],
+    own: &Recorded,
+    current: &Graph,
+    accepted: &[String],
+) -> Result<Release> {
+    if let Some((old, new)) = own.schema.version.zip(current.version).filter(|(old, new)| old > new)
+    {
         let message =
             format_args!("the release has version {old}, and `Releases::version` is {new}");
         return Err(Error::new(ErrorKind::Incompatible, message));
     }
+    let changes = succession::changes(all, own, current, Options::new())?;
     let mut obstacles = changes.iter().filter_map(|change| match change.effect {
+        _ if matches!(change.caveat, Caveat::Suspect(_)) => {
+            let key = key_of(change);
+            let text = format!("{}, or `Releases::accept({key:?})` if every save loads as it should", change.text);
+            (!accepted.contains(&key)).then(|| Change { text, ..change.clone() })
+        }
         Effect::Incompatible => Some(Change { caveat: Caveat::None, ..change.clone() }),
         _ if change.may_fail() && !accepted.contains(&change.path) => {
             let text = format!(
@@ -215,7 +235,47 @@ fn check(file: &Path, current: &Graph, accepted: &[String]) -> Result<Release> {
         first.text.extend(obstacles.map(|change| format!("\nand {change}")));
         return Err(first.to_error());
     }
-    Ok(Release { name: file.file_stem().unwrap_or_default().display().to_string(), changes })
+    Ok(Release { name: own.name.clone(), changes })
+}
+
+/// What accepts a suspect change. It is more than the path, so that it lets no later mistake pass.
+#[inline]
+fn key_of(Change { path, caveat, .. }: &Change) -> String {
+    let key = match *caveat {
+        Caveat::Suspect(Suspicion::Contradicted { before }) => format!("{path} before {before}"),
+        Caveat::Suspect(Suspicion::Gone { before, .. }) => format!("{path} without {before}"),
+        Caveat::Suspect(Suspicion::AdapterGone) => format!("{path} without Via"),
+        Caveat::Suspect(Suspicion::Reused) => format!("{path} reused"),
+        Caveat::Suspect(Suspicion::Unconverted) => format!("{path} unconverted"),
+        Caveat::None
+        | Caveat::MayFail
+        | Caveat::TooNew
+        | Caveat::ForChecks
+        | Caveat::NeedsVersion => path.clone(),
+    };
+    key.trim_start().into()
+}
+
+/// Today's saves would have a version that says that they need today's conversion.
+#[inline]
+fn check_version_is_raised(current: &Graph) -> Result<()> {
+    let Some(version) = current.version else { return Ok(()) };
+    for (owner, member) in current.members() {
+        if let Some(before) = member.hints().befores().find(|&before| before > version) {
+            let message = format_args!(
+                "has `before = {before}`, and `Releases::version` is {version}; raise the game's version"
+            );
+            let mut error = Error::new(ErrorKind::Incompatible, message);
+            let dot = if owner.name().is_empty() || member.name().is_empty() { "" } else { "." };
+            error.in_path(&format!(
+                "{}{dot}{}",
+                owner.name().escape_debug(),
+                member.name().escape_debug()
+            ));
+            return Err(error);
+        }
+    }
+    Ok(())
 }
 
 #[inline]

@@ -6,21 +6,23 @@ use alloc::{format, vec};
 
 use super::Change;
 use super::advice::Adviser;
-use super::planner::too_large;
+use super::planner::{Planner, TEXT_PER_EFFORT, too_large};
 use super::route::{Stop, lineage};
-use super::sketch::{Label, MAX_TEXT, Sketch};
+use super::sketch::Label;
 use crate::error::Result;
 
 /// The changes, nearest to the root first.
-pub(super) fn changes(sketches: &[Sketch<'_>], root_name: &str) -> Result<Vec<Change>> {
+pub(super) fn changes(planner: &Planner<'_>, root_name: &str) -> Result<Vec<Change>> {
     /// Many fields may share a `u16` that became a `u32`, and each is worth a line. Only a hostile
     /// schema has more stops than this, and still each sketch is visited once.
     const MOST_STOPS: usize = 1 << 14;
 
-    let mut stops = vec![Stop { id: 0, label: Label::Here, parent: None }];
+    let (sketches, root) = (&planner.sketches[..], planner.root);
+    let mut stops = vec![Stop { id: root, label: Label::Here, parent: None }];
     let mut is_reached = vec![false; sketches.len()];
-    is_reached[0] = true;
-    let (mut changes, mut next, mut room) = (Vec::new(), 0, MAX_TEXT);
+    is_reached[root] = true;
+    let (mut changes, mut next, mut room) =
+        (Vec::new(), 0, planner.most_effort() * TEXT_PER_EFFORT);
     let mut adviser = Adviser::new(sketches);
     while let Some(sketch) = stops.get(next).map(|stop| &sketches[stop.id]) {
         for note in &sketch.notes {

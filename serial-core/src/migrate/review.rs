@@ -3,27 +3,46 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::pick::{follow, pick};
+use super::links::Call;
+use super::pick::{Pick, follow, pick, refuse_skipping};
 use super::program::Id;
 use super::sketch::{Fit, Fix, Keys, Label, Outcome, Sketch};
 use super::{Effect, traced};
 
-pub(super) fn settle(sketches: &mut [Sketch<'_>]) {
-    if sketches.iter().any(|sketch| sketch.choice.is_some()) {
-        spread(sketches);
-        for id in 0..sketches.len() {
-            if let Some(choice) = sketches[id].choice.take() {
-                let picked = pick(&choice, &|id| sketches[id].whole.fit);
-                follow(&choice, &picked, &mut sketches[id]);
-            }
-        }
+/// Picks one way to read each value that has several.
+pub(super) fn choose(sketches: &mut [Sketch<'_>]) {
+    if sketches.iter().all(|sketch| sketch.choice.is_none()) {
+        return;
     }
+    spread(sketches);
+    let fits: Vec<_> = sketches.iter().map(|sketch| sketch.whole.fit).collect();
+    let choices: Vec<_> = (sketches.iter_mut().enumerate())
+        .filter_map(|(id, sketch)| Some((id, sketch.choice.take()?)))
+        .collect();
+    let picks: Vec<_> = choices.iter().map(|(_, choice)| pick(choice, &|id| fits[id])).collect();
+    let mut running: Vec<_> = (picks.iter().filter_map(Pick::call).map(Call::identity)).collect();
+    running.sort_unstable();
+    for ((id, choice), picked) in choices.iter().zip(picks) {
+        let runs = |call: &Call<'_>| running.binary_search(&call.identity()).is_ok();
+        let picked = refuse_skipping(choice, picked, &|id| fits[id], &runs);
+        follow(choice, &picked, &mut sketches[*id]);
+    }
+}
+
+/// Sees to what depends on all the parts of a value: its keys, its patches and its serde types.
+pub(super) fn settle(sketches: &mut [Sketch<'_>]) {
     spread(sketches);
     let mut has_changed = false;
     for id in 0..sketches.len() {
         let is_at_risk = |keys: &Keys| keys.may_repeat || sketches[keys.routine].whole.merges;
         if sketches[id].keys.as_ref().is_some_and(is_at_risk) {
             guard_keys(&mut sketches[id]);
+            has_changed = true;
+        }
+        if sketches[id].is_patch && sketches[id].whole.alters {
+            let text = "is a patch, which has its meaning only for the type that it was made with; \
+                        keep that type as it was, but for new names and new last variants";
+            sketches[id].note(Label::Here, Effect::Incompatible, text);
             has_changed = true;
         }
         has_changed |= traced::settle(&mut sketches[id]);
@@ -34,7 +53,7 @@ pub(super) fn settle(sketches: &mut [Sketch<'_>]) {
 }
 
 /// Gives each sketch the outcome of its parts. An open choice fits as well as its best candidate.
-fn spread(sketches: &mut [Sketch<'_>]) {
+pub(super) fn spread(sketches: &mut [Sketch<'_>]) {
     let mut users = vec![Vec::new(); sketches.len()];
     for (user, sketch) in sketches.iter_mut().enumerate() {
         let ways = sketch.choice.iter().flat_map(|choice| {

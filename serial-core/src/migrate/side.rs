@@ -17,6 +17,8 @@ pub(super) struct Side<'g> {
     pub(super) declared: Node<'g>,
     pub(super) origin: Origin<'g>,
     pub(super) aim: Aim<'g>,
+    /// The version of the game that wrote a stored value, if that is known.
+    pub(super) version: Option<u32>,
 }
 
 /// What is known of a stored value beside its type. What the value holds inherits none of it.
@@ -43,13 +45,19 @@ pub(super) struct Aim<'g> {
     pub(super) depth: usize,
 }
 
-pub(super) type SideKey = [usize; 7];
+pub(super) type SideKey = [usize; 9];
 
 impl<'g> Side<'g> {
     pub(super) fn new(declared: Node<'g>, form: Form) -> Self {
         let node = form.resolve(declared.bare());
-        let mut side =
-            Self { node, form, declared, origin: Origin::default(), aim: Aim::default() };
+        let mut side = Self {
+            node,
+            form,
+            declared,
+            origin: Origin::default(),
+            aim: Aim::default(),
+            version: None,
+        };
         side.aim.helper = side.wrappers().map(|(_, inner)| inner).find(|&inner| helps(inner, node));
         side
     }
@@ -59,12 +67,18 @@ impl<'g> Side<'g> {
         let converts = member.hints().former.iter().any(|former| former.scope != Scope::Fields);
         side.origin.holder = converts.then_some(member);
         side.aim.is_former = self.aim.is_former;
+        side.version = member.hints().version.or(self.version);
         if helps(member, side.node) {
             side.aim.helper = Some(member);
         } else if self.node.array_len().and(side.node.array_len()).is_some() {
             side.aim = Aim { depth: self.aim.depth + 1, ..self.aim };
         }
         side
+    }
+
+    /// A value of the type `declared` that is as old as this one.
+    pub(super) fn contemporary(self, declared: Node<'g>, form: Form) -> Self {
+        Self { version: self.version, ..Self::new(declared, form) }
     }
 
     /// The side of a member that this kind of node always has.
@@ -128,7 +142,10 @@ impl<'g> Side<'g> {
     fn key(self, member: Option<Member<'_>>, [first, second, third]: [usize; 3]) -> SideKey {
         let graph = core::ptr::from_ref(self.node.graph()).addr();
         let member = member.map_or(0, Member::identity);
-        [self.declared.index(), graph, self.form as usize, member, first, second, third]
+        let (is_dated, version) =
+            (self.version.is_some().into(), self.version.unwrap_or(0) as usize);
+        let (node, form) = (self.declared.index(), self.form as usize);
+        [node, graph, form, member, first, second, third, is_dated, version]
     }
 
     /// What is inside a packed node, and the index of that node.

@@ -1,11 +1,13 @@
 //! A routine in the making, with what it has to report.
 
+use alloc::boxed::Box;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::{self, Display};
 
 use super::Effect;
 use super::change::Caveat;
+use super::links::{Call, Link};
 use super::program::{Id, Step};
 use super::side::Side;
 use super::traced::ByName;
@@ -25,7 +27,19 @@ pub(super) struct Sketch<'g> {
     /// What it does with all its parts, as the review has last worked out.
     pub(super) whole: Outcome,
     /// Set until the review has picked one of the ways to read a value that has `migrate`.
-    pub(super) choice: Option<Choice>,
+    pub(super) choice: Option<Box<Choice<'g>>>,
+    /// The conversion that the review has picked.
+    pub(super) call: Option<Call<'g>>,
+    /// What becomes of each field or variant.
+    pub(super) links: Vec<Link<'g>>,
+    /// The version of the game that wrote what it reads, if that is known.
+    pub(super) version: Option<u32>,
+    /// What it writes goes to a function, as a former type or a part of one.
+    pub(super) is_former: bool,
+    /// The stored length of an array that has grown.
+    pub(super) grown_from: Option<usize>,
+    /// It stands for a `Patch`, whose bytes nothing can rewrite.
+    pub(super) is_patch: bool,
     /// Set for a map or set, until the review has seen whether its keys can become equal.
     pub(super) keys: Option<Keys>,
     /// Set for the outermost node of a serde type.
@@ -46,6 +60,10 @@ pub(super) struct Outcome {
     /// Two values may come out as one.
     pub(super) merges: bool,
     pub(super) has_notes: bool,
+    /// The bytes of some value change, or what they mean.
+    pub(super) alters: bool,
+    /// A function of the user's runs on stored values.
+    pub(super) converts: bool,
     /// Its steps are incomplete, and serde has to read the value.
     pub(super) needs_serde: bool,
 }
@@ -56,6 +74,8 @@ impl Outcome {
             fit: self.fit.max(other.fit),
             merges: self.merges || other.merges,
             has_notes: self.has_notes || other.has_notes,
+            alters: self.alters || other.alters,
+            converts: self.converts || other.converts,
             needs_serde: self.needs_serde || other.needs_serde,
         }
     }
@@ -94,13 +114,13 @@ pub(super) enum Fix {
 }
 
 /// The ways to read one stored value, and the evidence for each.
-pub(super) struct Choice {
+pub(super) struct Choice<'g> {
     /// From the stored type straight to today's.
     pub(super) direct: Id,
     /// The two differ in nothing.
     pub(super) has_same_shape: bool,
     /// Outermost first.
-    pub(super) candidates: Vec<Candidate>,
+    pub(super) candidates: Vec<Candidate<'g>>,
     pub(super) successors: Vec<Successor>,
     /// The tag of the variant, if this routine has to write it.
     pub(super) tag: Option<u32>,
@@ -108,10 +128,12 @@ pub(super) struct Choice {
 }
 
 /// A conversion that the writer did not have, or may not have had.
-pub(super) struct Candidate {
+pub(super) struct Candidate<'g> {
     /// From the stored type to the former one.
     pub(super) body: Id,
-    pub(super) convert: Step,
+    pub(super) call: Call<'g>,
+    /// The version says that the data is from before it.
+    pub(super) is_overdue: bool,
     /// What it is on: 0 for a variant, 1 for a field, and more for each type further in.
     pub(super) layer: usize,
     pub(super) before: Option<u32>,
@@ -195,7 +217,16 @@ impl Display for Label<'_> {
 
 impl<'g> Sketch<'g> {
     pub(super) fn between(from: Side<'g>, to: Side<'g>) -> Self {
-        Self { stored: Some(from.declared), current: Some(to.declared), ..Self::default() }
+        let (stored, current) = (Some(from.declared), Some(to.declared));
+        let (version, is_former) = (from.version, to.aim.is_former);
+        Self { stored, current, version, is_former, ..Self::default() }
+    }
+
+    /// A change that leaves each stored value with its bytes and their meaning.
+    pub(super) fn note_same_bytes(&mut self, label: Label<'g>, text: impl Display) {
+        let alters = self.own.alters;
+        self.note(label, Effect::Kept, text);
+        self.own.alters = alters;
     }
 
     pub(super) fn note(&mut self, label: Label<'g>, effect: Effect, text: impl Display) {
@@ -252,7 +283,10 @@ impl<'g> Sketch<'g> {
             Effect::Checked | Effect::Dropped => Fit::Close,
         };
         let merges = matches!(effect, Effect::Converted | Effect::Rounded | Effect::Ignored);
-        self.own = self.own.and(Outcome { fit, merges, has_notes: true, needs_serde: false });
+        let (alters, converts) = (effect != Effect::Unseen, effect == Effect::Converted);
+        let noted =
+            Outcome { fit, merges, alters, converts, has_notes: true, ..Outcome::default() };
+        self.own = self.own.and(noted);
         if self.text_len <= MAX_TEXT {
             let text = alloc::format!("{text}");
             self.text_len += text.len();

@@ -140,6 +140,7 @@ impl<'g> Planner<'g> {
         let new_tag = if field.hints().default.is_some() || can_be_filled(field) && is_option {
             let step = self.fill(owner, field, false, &mut filling);
             filling.steps.extend(step);
+            sketch.links.append(&mut filling.links);
             sketch.own.needs_serde |= filling.own.needs_serde;
             NewTag::InBody
         } else {

@@ -7,6 +7,7 @@ use core::mem;
 
 use super::Effect;
 use super::evidence::writes_own_tag;
+use super::links::Link;
 use super::planner::Planner;
 use super::program::{Arm, Id, NewTag, Step};
 use super::side::{Side, can_be_filled};
@@ -49,7 +50,8 @@ impl<'g> Planner<'g> {
         let mut arms = Vec::new();
         for old in from.node.members() {
             self.spend(old.hints().aliases.len());
-            let mut former_names = old.hints().aliases.iter().filter(|_| !self.is_known_older(to));
+            let mut former_names =
+                old.hints().aliases.iter().filter(|_| !self.is_known_older(from, to));
             let is_renamed = former_names.any(|alias| names.contains(alias));
             // A trace cannot always tell the name of a variant from its aliases.
             if from.node.is_traced() && traced::has_parted(old, |it| find(it).map(|new| new.0)) {
@@ -79,7 +81,7 @@ impl<'g> Planner<'g> {
         }
         for (new, is_matched) in to.node.members().zip(is_matched) {
             if !is_matched {
-                sketch.note(Label::Member(new), Effect::Kept, "a new variant");
+                sketch.note_same_bytes(Label::Member(new), "a new variant");
             }
         }
         sketch.steps.push(self.switch(arms.into()));
@@ -122,6 +124,7 @@ impl<'g> Planner<'g> {
         sketch: &mut Sketch<'g>,
     ) -> (NewTag, Id) {
         let (label, mut body) = (Label::Member(old), Sketch::default());
+        sketch.links.push(Link::Lost { stored: old, is_listed: false });
         match other {
             Some(other) => {
                 let text = format_args!("removed, and loads as `{}`", other.name().escape_debug());

@@ -1,12 +1,17 @@
 //! What adapters and checks say of a value whose bytes may be just as they were.
 
+use alloc::format;
+use alloc::string::String;
+
 use super::Effect;
-use super::change::Caveat;
+use super::change::{Caveat, Suspicion};
+use super::likeness::own_name;
 use super::planner::Planner;
 use super::side::{Side, all_wrappers, wrappers_ahead};
 use super::sketch::{Fix, Label, Sketch};
 use crate::schema::definition::Role;
-use crate::schema::{Kind, Node};
+use crate::schema::kind::{float, integer};
+use crate::schema::{Kind, Member, Node};
 
 impl<'g> Planner<'g> {
     pub(super) fn note_wrappers(&mut self, from: Side<'g>, to: Side<'g>, sketch: &mut Sketch<'g>) {
@@ -27,34 +32,154 @@ impl<'g> Planner<'g> {
     fn note_adapter(&mut self, from: Side<'g>, to: Side<'g>, sketch: &mut Sketch<'g>) {
         let old = all_wrappers(from.declared).map(|it| it.0).find(|&it| is_adapter(it));
         let new = wrappers_ahead(from, to).map(|it| it.0).find(|&it| is_adapter(it));
-        let (old, new_name) = match (old, new) {
-            (Some(old), Some(new)) if old.name() == new.name() => return,
-            (Some(old), new) => (old, new.map(|new| new.name().escape_debug())),
-            (None, Some(new)) => {
-                let text = format_args!(
-                    "read by the adapter `{}`, and the schema does not show that it wrote the data",
-                    new.name().escape_debug()
-                );
-                return sketch.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, text);
-            }
-            (None, None) => return,
+        let Some(old) = old else {
+            return new.into_iter().for_each(|new| self.note_new_adapter(from, new, sketch));
         };
-        let today = new_name.map_or("with none".into(), |name| alloc::format!("by `{name}`"));
-        let text = alloc::format!(
-            "written by the adapter `{}`, and read {today}",
-            old.name().escape_debug()
-        );
-        // `From` and `TryFrom` are meant to keep a value, an adapter may have been renamed, and a
-        // type of the user's may do what an adapter did.
-        let is_plain_number = new.is_none() && !to.aim.is_former && is_number(to.declared);
-        if old.role() == Some(Role::Via)
-            || !is_plain_number && self.has_same_shape(from.node, to.node)
-        {
-            let text = format_args!("{text}, which is right only if the bytes mean the same");
-            sketch.note(Label::Here, Effect::Unseen, text);
-        } else {
-            sketch.note_obstacle(Label::Here, Fix::Convert, text);
+        let trust = match new {
+            Some(new) if [old, new].map(Node::role) == [Some(Role::Via); 2] => {
+                self.trust_between_vias(from, old, new)
+            }
+            Some(new) if old.role() == new.role() && old.name() == new.name() => Trust::Full,
+            _ => self.trust_without(from, old, to, new.is_some()),
+        };
+        let today = new.map_or("with none".into(), |new| format!("by `{}`", adapter_name(new)));
+        let text = format!("written by the adapter `{}`, and read {today}", adapter_name(old));
+        match trust {
+            Trust::Full => {}
+            Trust::Unproven => {
+                let text = format_args!("{text}, which is right only if the bytes mean the same");
+                sketch.note(Label::Here, Effect::Unseen, text);
+            }
+            Trust::Doubted => {
+                let text = format_args!("{text}, which is right only if the numbers mean the same");
+                let caveat = Caveat::Suspect(Suspicion::AdapterGone);
+                sketch.note_with(Label::Here, Effect::Unseen, caveat, text);
+            }
+            Trust::None => sketch.note_obstacle(Label::Here, Fix::Convert, text),
         }
+    }
+
+    /// Saves from before the wrappers name no adapter, so one that seems to be new is only listed.
+    fn note_new_adapter(&mut self, from: Side<'g>, new: Node<'g>, sketch: &mut Sketch<'g>) {
+        let text = format_args!(
+            "read by the adapter `{}`, and the schema does not show that it wrote the data",
+            adapter_name(new)
+        );
+        let is_likely_its_own = converted_type(new) == Converted::Integer
+            || has_names(new)
+            || self.has_same_shape(from.node, new);
+        let caveat = if is_likely_its_own { Caveat::ForChecks } else { Caveat::None };
+        sketch.note_with(Label::Here, Effect::Unseen, caveat, text);
+    }
+
+    /// Another stored type has other conversions, which need not use the same unit.
+    fn trust_between_vias(&mut self, from: Side<'g>, old: Node<'g>, new: Node<'g>) -> Trust {
+        let [was, is] = [stored_conversion(from, old), converted_type(new)];
+        let [old_wire, new_wire] = [old, new].map(wire_type);
+        let is_same_wire = self.likeness(old_wire, new_wire).is_spelled_alike;
+        match (was, is) {
+            (Converted::Integer | Converted::Unknown, Converted::Integer) => Trust::Full,
+            _ if is_same_wire && (old.name() == new.name() || old.name() == UNNAMED) => Trust::Full,
+            _ if is_same_wire || has_names(old) && has_names(new) => Trust::Unproven,
+            (Converted::Unknown, _) => Trust::Unproven,
+            (_, Converted::Integer) if old.name() == UNNAMED => Trust::Unproven,
+            (Converted::Integer | Converted::Own, _) => Trust::None,
+        }
+    }
+
+    /// An adapter may have been renamed, and a type of the user's may do what an adapter did.
+    fn trust_without(
+        &mut self,
+        from: Side<'g>,
+        old: Node<'g>,
+        to: Side<'g>,
+        is_swapped: bool,
+    ) -> Trust {
+        let is_plain_number = !is_swapped && !to.aim.is_former && is_number(to.declared);
+        let keeps_meaning = old.role() == Some(Role::Via)
+            && match stored_conversion(from, old) {
+                Converted::Integer => true,
+                Converted::Own => has_names(old),
+                // No float converts to an integer, so today's is not what was stored.
+                Converted::Unknown => {
+                    !matches!((from.node.kind(), to.node.kind()), (integer!(), float!()))
+                }
+            };
+        let has_same_shape = self.has_same_shape(from.node, to.node);
+        // It may be an id that has lost its newtype. Games have shipped that with the older saves.
+        let may_be_unwrapped = old.role() == Some(Role::Via)
+            && matches!((from.node.kind(), to.node.kind()), (integer!(), integer!()))
+            && (has_same_shape || old.name() == UNNAMED);
+        if keeps_meaning || !is_plain_number && has_same_shape {
+            Trust::Unproven
+        } else if may_be_unwrapped {
+            Trust::Doubted
+        } else {
+            Trust::None
+        }
+    }
+}
+
+/// Whether bytes that one adapter wrote mean the same to today's reader.
+#[derive(Clone, Copy)]
+enum Trust {
+    Full,
+    Unproven,
+    /// A load lists it, and the release test fails.
+    Doubted,
+    None,
+}
+
+/// The type that a `Via` converts from.
+#[derive(Clone, Copy, PartialEq)]
+enum Converted {
+    /// The standard library's conversions keep its value.
+    Integer,
+    Own,
+    Unknown,
+}
+
+/// What older saves have in place of the name of the type that a `Via` converts from.
+const UNNAMED: &str = "Via";
+
+fn converted_type(via: Node<'_>) -> Converted {
+    let size = via.name().strip_prefix(['u', 'i']);
+    if via.role() != Some(Role::Via) || via.name() == UNNAMED {
+        Converted::Unknown
+    } else if matches!(size, Some("8" | "16" | "32" | "64" | "128" | "size")) {
+        if matches!(via.bare().kind(), integer!()) && own_name(wire_type(via)).is_none() {
+            Converted::Integer
+        } else {
+            Converted::Own
+        }
+    } else {
+        Converted::Own
+    }
+}
+
+/// An older save has only the name of a type around the `Via`, which is as a rule the one converted.
+fn stored_conversion(from: Side<'_>, via: Node<'_>) -> Converted {
+    let mut outside = all_wrappers(from.declared).take_while(|it| it.0.index() != via.index());
+    let is_on_type = outside.any(|(wrapper, _)| wrapper.role() == Some(Role::Named));
+    match converted_type(via) {
+        Converted::Unknown if is_on_type => Converted::Own,
+        known @ (Converted::Integer | Converted::Own | Converted::Unknown) => known,
+    }
+}
+
+fn wire_type(adapter: Node<'_>) -> Node<'_> {
+    adapter.member(0).map_or(adapter, Member::declared)
+}
+
+/// Whether its fields or variants say what its bytes mean.
+fn has_names(node: Node<'_>) -> bool {
+    matches!(node.bare().__unpacked().kind(), Kind::Struct | Kind::Enum)
+}
+
+fn adapter_name(adapter: Node<'_>) -> String {
+    match adapter.role() == Some(Role::Via) {
+        true => format!("Via<{}>", adapter.bare()),
+        false => format!("{}", adapter.name().escape_debug()),
     }
 }
 
@@ -86,7 +211,7 @@ fn note_check(role: Role, from: Side<'_>, sketch: &mut Sketch<'_>) {
                     let text = format_args!("its greatest length has gone from {old} to {most}");
                     return sketch.note(Label::Here, Effect::Checked, text);
                 }
-                None => &*alloc::format!("have a length of at most {most}"),
+                None => &*format!("have a length of at most {most}"),
             }
         }
         _ if stored.any(|old| old == role) && role != Role::Validated => return,

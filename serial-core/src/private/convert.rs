@@ -1,4 +1,4 @@
-//! The calls of the user's `migrate` and `merge` functions.
+//! The calls of the user's `migrate`, `upgrade` and `merge` functions.
 
 use core::fmt::Display;
 
@@ -36,6 +36,15 @@ pub fn convert<Old: DeserializeOwned, New, R: Converted<New, Form>, Form>(
     with(reader.read()?)
         .into_result()
         .map_err(|why| reader.fail_at(start, Error::new(ErrorKind::Incompatible, why)))
+}
+
+/// Reads a field as its `Wire` type, and passes what `unwrap` gives through the user's function.
+pub fn upgrade<Wire: DeserializeOwned, T, R: Converted<T, Form>, Form>(
+    reader: &mut Reader<'_, '_>,
+    unwrap: impl FnOnce(Wire) -> T,
+    with: impl FnOnce(T) -> R,
+) -> Result<T> {
+    convert(reader, |wire| with(unwrap(wire)))
 }
 
 /// Reads a count and that many values of the map `M`, and makes one of them.

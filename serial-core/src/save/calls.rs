@@ -87,12 +87,13 @@ impl Options {
     /// A draft of a `payload` that is already encoded, for tools that lack the Rust type.
     ///
     /// Only its size is checked. It must be an encoding of `schema`, or the save will not load.
-    /// So a write to a path keeps the save that it replaces.
+    /// So a write to a path keeps the save that it replaces. If the schema is from a save of another
+    /// version, the payload later migrates by that version.
     pub fn draft_untyped(&self, schema: &Graph, payload: Vec<u8>) -> Result<Draft> {
         self.limits.check_size(payload.len() as u64)?;
         Ok(Draft::new(
             *self,
-            Section { schema: schema.to_bytes(), bytes: payload.into() },
+            Section { schema: schema.to_bytes_in(self.version), bytes: payload.into() },
             Proof::Untyped,
         ))
     }

@@ -65,9 +65,16 @@ impl Draft {
         Ok(Self { metadata, proof: self.proof.max(proof), ..self })
     }
 
-    /// Sets the metadata to that of another save, whatever its type.
+    /// Sets the metadata to that of another save, whatever its type. It later migrates by the
+    /// version that wrote it.
     pub fn metadata_from(self, header: &Header) -> Self {
-        let [_, schema, bytes] = header.sections().map(<[u8]>::to_vec);
+        let [_, mut schema, bytes] = header.sections().map(<[u8]>::to_vec);
+        // A schema that this build cannot read goes on as it is.
+        if header.version() != self.options.version
+            && let Ok(Some((known, _))) = header.metadata_untyped()
+        {
+            schema = known.to_bytes_in(self.options.version);
+        }
         Self { metadata: Section { schema, bytes: bytes.into() }, ..self }
     }
 

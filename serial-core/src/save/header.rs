@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::input::{Bytes, Input};
 use super::layout::{FORMAT_VERSION, Layout};
-use super::section::{Current, Migrated};
+use super::section::{self, Current, Migrated};
 use super::witness::{Failure, Witness};
 use super::{Compression, Options, corrupt, magic};
 use crate::decode::Decoder;
@@ -132,7 +132,13 @@ impl Header {
     /// The schema of the payload.
     pub fn schema(&self) -> Result<Graph> {
         let [schema, ..] = self.sections();
-        self.naming_file(Graph::from_bytes(schema))
+        self.read_schema(schema)
+    }
+
+    fn read_schema(&self, bytes: &[u8]) -> Result<Graph> {
+        let mut schema = self.naming_file(section::read_schema(bytes, &self.options))?;
+        schema.save_version = Some(self.version());
+        Ok(schema)
     }
 
     /// The metadata, migrated to `M` if need be, or `None` if the save has none.
@@ -159,7 +165,7 @@ impl Header {
     /// The schema and the encoded bytes of the metadata, for tools that lack the Rust type.
     pub fn metadata_untyped(&self) -> Result<Option<(Graph, &[u8])>> {
         let Some((schema, bytes)) = self.metadata_section() else { return Ok(None) };
-        self.naming_file(Graph::from_bytes(schema).map(|schema| Some((schema, bytes))))
+        self.read_schema(schema).map(|schema| Some((schema, bytes)))
     }
 
     /// An [`InvalidValue`](ErrorKind::InvalidValue) error for a save that has loaded and breaks a rule

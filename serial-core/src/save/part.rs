@@ -128,6 +128,7 @@ impl Part {
         current: &Graph,
         context: Context<'_>,
     ) -> Result<(Migrated<'a>, Vec<Change>)> {
+        self.options.check_version(self.version)?;
         let bytes = Bytes::Borrowed(bytes);
         if self.schema.to_bytes() == current.to_bytes() {
             return Ok((bytes.into(), Vec::new()));

@@ -139,6 +139,7 @@ pub(super) fn split(header: &Header, payload: &[u8]) -> Result<Vec<Part>> {
 
     // Each part gets a copy of the types that it shares with others.
     let (mut parts, mut weight) = (Vec::new(), 0);
+    let version = schema.version.unwrap_or(header.version());
     for member in root.members() {
         let (schema, mut bytes) = (Graph::of_member(member), Vec::new());
         weight += schema.weight();
@@ -153,7 +154,7 @@ pub(super) fn split(header: &Header, payload: &[u8]) -> Result<Vec<Part>> {
             aliases: Vec::new(),
             schema,
             bytes: bytes.into(),
-            version: member.hints().version.unwrap_or(header.version()),
+            version: member.hints().version.unwrap_or(version),
             options: header.options,
             source: Source::Loaded {
                 root: root.name().into(),

@@ -9,9 +9,10 @@ use super::checked::{self, Proof};
 use super::input::Bytes;
 use super::pieces::Pieces;
 use crate::error::{Error, ErrorKind, Result};
+use crate::limits::Limits;
 use crate::mem::Buffer;
 use crate::migrate::handover::Marks;
-use crate::migrate::{Change, Plan, load};
+use crate::migrate::{Change, Plan, Purpose, load};
 use crate::schema::per_type::PerType;
 use crate::schema::{Graph, Schema};
 use crate::traits::Serialize;
@@ -79,9 +80,20 @@ impl Current {
             return Ok((bytes.into(), Vec::new()));
         }
         static GRAPHS: PerType<Graph> = PerType::new();
-        let (stored, current) = (Graph::from_bytes(stored)?, &GRAPHS.get(self.id, self.graph));
+        let (stored, current) = (read_schema(stored, options)?, &GRAPHS.get(self.id, self.graph));
         migrate([&stored, current], bytes, options, stored_version, context)
     }
+}
+
+pub(super) fn read_schema(bytes: &[u8], options: &Options) -> Result<Graph> {
+    Graph::from_bytes_with_limits(bytes, &schema_limits(options))
+}
+
+/// A game sizes its limits for its values, so its schemas get at least what any real one needs.
+fn schema_limits(options: &Options) -> Limits {
+    const LEAST: usize = 32 << 20;
+
+    Limits::DEFAULT.with_memory(options.limits.memory_for(0).max(LEAST), 0)
 }
 
 /// Turns `bytes` of the `stored` schema into those of the `current` one.
@@ -93,7 +105,9 @@ pub(super) fn migrate<'a>(
     context: Context<'_>,
 ) -> Result<(Migrated<'a>, Vec<Change>)> {
     stored.version().inspect(|&version| load::set_stored_version(version));
-    let known = options.migration.stored_version(stored_version).current_version(options.version);
+    let known = (options.migration.stored_version(stored.version.unwrap_or(stored_version)))
+        .current_version(options.version)
+        .limits(schema_limits(options));
     let plan =
         Plan::new(stored, current, known).map_err(|error| naming_roots(error, stored, current))?;
     let changes = plan.changes().to_vec();
@@ -101,7 +115,7 @@ pub(super) fn migrate<'a>(
         return Ok((bytes.into(), changes));
     }
     let mut migrated = Buffer::new();
-    let marks = plan.run(&bytes, &mut migrated, &options.limits, context, true)?;
+    let (marks, _) = plan.run(&bytes, &mut migrated, &options.limits, context, Purpose::Load)?;
     Ok((Migrated { bytes: Bytes::Owned(migrated), marks }, changes))
 }
 

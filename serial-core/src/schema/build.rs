@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 use core::any::TypeId;
 use core::iter::successors;
 
-use super::definition::{Conversion, Definition, Role, Rules, Type};
+use super::definition::{self, Conversion, Definition, Role, Rules, Type};
 use super::graph::{MemberData, NodeData};
-use super::hints::{Former, Hints, Hook, Move, NodeHints, Sparse};
+use super::hints::{Former, Hints, Hook, Move, NodeHints, Sparse, Upgrade};
 use super::kind::{collection, float, integer, other_scalar, record, single};
 use super::{Graph, Kind, Schema, sizes};
 use crate::wire::WireSize;
@@ -80,6 +80,9 @@ impl Found {
         rules.aliases.iter().for_each(|&alias| hints.aliases.push(alias.into()));
         rules.default.iter().for_each(|&fill| hints.default = Some(Hook::Here(fill)));
         rules.conversions.iter().for_each(|each| hints.former.push(self.former(each, own)));
+        for &definition::Upgrade { before, convert } in rules.upgrades {
+            hints.upgrades.push(Upgrade { before, hook: Hook::Here(convert) });
+        }
         rules.merge.iter().for_each(|&merge| hints.merge = Some(Hook::Here(merge)));
         rules.reread.iter().for_each(|&reread| hints.reread = Some(reread));
         if rules.other {
@@ -107,7 +110,9 @@ fn wrappers(ty: Type) -> impl Iterator<Item = &'static Definition> {
 }
 
 fn says_more_than_a_name(definition: &Definition) -> bool {
-    let has_rules = |rules: &Rules| !rules.conversions.is_empty() || rules.merge.is_some();
+    let has_rules = |rules: &Rules| {
+        !rules.conversions.is_empty() || !rules.upgrades.is_empty() || rules.merge.is_some()
+    };
     definition.wrapper.is_some_and(|wrapper| wrapper.role != Role::Named)
         || definition.members.iter().any(|member| has_rules(member.rules))
 }

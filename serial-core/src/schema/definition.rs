@@ -223,6 +223,8 @@ pub struct Rules {
     pub default: Option<Fill>,
     /// Former types.
     pub conversions: &'static [Conversion],
+    /// Steps that take and give today's type.
+    pub upgrades: &'static [Upgrade],
     /// Whether this variant stands in for removed ones.
     pub other: bool,
     /// Reads the values of a map's keys that have become equal, and writes one.
@@ -237,6 +239,7 @@ impl Rules {
         aliases: &[],
         default: None,
         conversions: &[],
+        upgrades: &[],
         other: false,
         merge: None,
         reread: None,
@@ -257,6 +260,14 @@ pub struct Conversion {
     pub before: Option<u32>,
     /// The function is `TryFrom`, as none was given.
     pub is_try_from: bool,
+}
+
+/// An `upgrade` attribute.
+pub struct Upgrade {
+    /// The first version of the game whose saves do not need it.
+    pub before: u32,
+    /// Reads today's type and writes it.
+    pub convert: Convert,
 }
 
 /// What the function of a conversion takes and gives.

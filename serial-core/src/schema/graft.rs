@@ -29,7 +29,9 @@ impl Graph {
 
     /// How many nodes, members and hints it has.
     pub(crate) fn weight(&self) -> usize {
-        let of_member = |it: &MemberData| 1 + it.hints.aliases.len() + it.hints.former.len();
+        let of_member = |MemberData { hints, .. }: &MemberData| {
+            1 + hints.aliases.len() + hints.former.len() + hints.upgrades.len()
+        };
         let of_node = |it: &NodeData| 1 + it.hints.removed.len() + it.hints.moved.len();
         self.members.iter().map(of_member).chain(self.nodes.iter().map(of_node)).sum()
     }

@@ -2,9 +2,9 @@ use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use core::fmt;
 
-use super::Kind;
 use super::definition::{Role, Trace};
 use super::hints::{Hints, Move, NodeHints, Sparse};
+use super::{Integer, Kind};
 use crate::error::{Cause, Failed, Result};
 use crate::limits::Limits;
 use crate::wire::{Reader, WireSize};
@@ -29,8 +29,11 @@ pub struct Graph {
     pub(super) flaw: Option<&'static str>,
     /// The outermost wrapper around the root, or else the root.
     pub(super) declared_root: usize,
-    /// The version of the game, if this is a recorded release that has one.
+    /// The version of the game that it states: that of a recorded release, or of data that was
+    /// carried into a save of another version.
     pub(crate) version: Option<u32>,
+    /// The version of the save that it was read from. It is not in its bytes.
+    pub(crate) save_version: Option<u32>,
 }
 
 #[derive(Clone)]
@@ -63,6 +66,7 @@ impl Graph {
         flaw: None,
         declared_root: 0,
         version: None,
+        save_version: None,
     };
 
     /// Fails unless every walk of a value with this schema is bounded.
@@ -81,9 +85,27 @@ impl Graph {
         self.node(0)
     }
 
-    /// The version of the game, if this is a release that was recorded with one.
+    /// The version of the game, if this is a release that was recorded with one, or the schema of
+    /// data that was carried into a save of another version.
     pub fn version(&self) -> Option<u32> {
         self.version
+    }
+
+    /// The version of the game that wrote the data, as far as the schema knows.
+    pub(crate) fn writer_version(&self) -> Option<u32> {
+        self.version.or(self.save_version)
+    }
+
+    /// Its bytes for a save of `version`. They say so if another version wrote the data.
+    #[cfg(feature = "save")]
+    pub(crate) fn to_bytes_in(&self, version: u32) -> Vec<u8> {
+        let version = self.writer_version().filter(|&writer| writer != version);
+        Self { version, ..self.clone() }.to_bytes()
+    }
+
+    /// The members of all its nodes, each with its owner.
+    pub(crate) fn members(&self) -> impl Iterator<Item = (Node<'_>, Member<'_>)> {
+        self.nodes().flat_map(|node| node.members().map(move |member| (node, member)))
     }
 
     /// The root with its wrappers.
@@ -258,6 +280,15 @@ impl<'g> Node<'g> {
     #[doc(hidden)]
     pub fn __is_from_description(self) -> bool {
         self.is_from_description()
+    }
+
+    /// Whether it is a `Patch`: bytes, and an empty array of the type that they change.
+    pub(crate) fn is_patch(self) -> bool {
+        let kinds = self.members().map(|member| member.node().kind());
+        self.kind() == Kind::Tuple
+            && self.name().is_empty()
+            && kinds.eq([Kind::Seq, Kind::Array(0)])
+            && self.child(0).child(0).kind() == Kind::Int(Integer::U8)
     }
 
     /// The node that gives it its bytes: itself, unless it is a wrapper.

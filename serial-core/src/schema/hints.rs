@@ -37,6 +37,7 @@ impl Blank for Hints {
         aliases: Vec::new(),
         default: None,
         former: Vec::new(),
+        upgrades: Vec::new(),
         other: false,
         merge: None,
         reread: None,
@@ -55,6 +56,7 @@ pub(crate) struct Hints {
     pub(crate) aliases: Vec<Cow<'static, str>>,
     pub(crate) default: Option<Hook<Fill>>,
     pub(crate) former: Vec<Former>,
+    pub(crate) upgrades: Vec<Upgrade>,
     pub(crate) other: bool,
     pub(crate) merge: Option<Hook<Convert>>,
     pub(crate) reread: Option<Convert>,
@@ -81,6 +83,21 @@ impl Former {
     pub(super) fn of(node: usize) -> Self {
         let (hook, scope) = (Hook::Elsewhere, Scope::Value);
         Self { node, hook, scope, whole: None, before: None, keeps_value: false }
+    }
+}
+
+/// An `upgrade` attribute.
+#[derive(Clone, Copy)]
+pub(crate) struct Upgrade {
+    pub(crate) before: u32,
+    pub(crate) hook: Hook<Convert>,
+}
+
+impl Hints {
+    /// The `before` of each `migrate` and `upgrade` that has one.
+    pub(crate) fn befores(&self) -> impl Iterator<Item = u32> {
+        let upgrades = self.upgrades.iter().map(|upgrade| upgrade.before);
+        self.former.iter().filter_map(|former| former.before).chain(upgrades)
     }
 }
 

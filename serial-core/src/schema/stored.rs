@@ -53,7 +53,13 @@ impl Graph {
     /// # Ok::<(), serial::Error>(())
     /// ```
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
-        DecodeState::run(bytes, &Limits::DEFAULT, read_graph).map_err(|mut error| {
+        Self::from_bytes_with_limits(bytes, &Limits::DEFAULT.with_memory(usize::MAX, 0))
+    }
+
+    /// As [`from_bytes`](Self::from_bytes), within the size and memory of `limits`.
+    pub fn from_bytes_with_limits(bytes: &[u8], limits: &Limits) -> Result<Self> {
+        limits.check_size(bytes.len() as u64)?;
+        DecodeState::run(bytes, limits, read_graph).map_err(|mut error| {
             error.in_type("schema");
             error
         })
@@ -113,10 +119,10 @@ fn read_node(graph: &mut Graph, nodes: usize, reader: &mut Reader<'_, '_>) -> Re
 }
 
 /// Makes sure that there is room for a part after `earlier` ones. Two stored bytes can take a
-/// hundred in memory, and a caller's [`Limits`] are sized for values and not for schemas.
+/// hundred in memory.
 fn check_parts(earlier: usize, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
     if earlier < MAX_PARTS {
-        return Ok(());
+        return reader.charge(size_of::<NodeData>());
     }
     let message = format_args!("there are more than {MAX_PARTS} nodes, members and hints");
     Err(reader.fail_at(reader.position(), Error::new(ErrorKind::LimitExceeded, message)))

@@ -2,7 +2,7 @@
 
 use super::definition::{Role, Scope, Trace};
 use super::graph::MemberData;
-use super::hints::{Former, Hook, Move, NodeHints};
+use super::hints::{Former, Hook, Move, NodeHints, Upgrade};
 use super::order::PostOrder;
 use super::syntax::{Bytes, owned, read_index, read_name};
 use super::{Graph, Kind};
@@ -24,6 +24,7 @@ const VERSION: u8 = 12;
 const TRACED: u8 = 13;
 const OMITTABLE: u8 = 14;
 const CARRIED: u8 = 15;
+const UPGRADE: u8 = 16;
 
 /// The forms of a `migrate` attribute, in order of their numbers: its scope, and whether it keeps
 /// the value.
@@ -73,6 +74,7 @@ impl List {
                 all => self.add_numbers(FORMER_IN_FULL, owner, &all),
             }
         }
+        hints.upgrades.iter().for_each(|it| self.add_numbers(UPGRADE, owner, &[it.before.into()]));
         if hints.other {
             self.add(OTHER, owner, &[]);
         }
@@ -108,7 +110,7 @@ impl List {
 pub(super) fn read(graph: &mut Graph, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
     let [code] = reader.read_array()?;
     let owner = match code {
-        ALIAS..=OTHER | FORMER_IN_FULL..=WRAPPED | CARRIED => {
+        ALIAS..=OTHER | FORMER_IN_FULL..=WRAPPED | CARRIED | UPGRADE => {
             read_index(graph.members.len(), reader)?
         }
         REMOVED | MOVED..=WRAPPED_ROOT | TRACED | OMITTABLE => {
@@ -163,6 +165,10 @@ fn read_content(
         TRACED => nodes[owner].hints.trace = Some(Trace::Value),
         OMITTABLE => nodes[owner].hints.trace = Some(Trace::Omittable),
         CARRIED => members[owner].hints.version = Some(as_version(reader.read_varint()?, reader)?),
+        UPGRADE => {
+            let before = as_version(reader.read_varint()?, reader)?;
+            members[owner].hints.upgrades.push(Upgrade { before, hook: Hook::Elsewhere });
+        }
         WRAPPED_ROOT => graph.declared_root = owner,
         _ => graph.version = Some(as_version(reader.read_varint()?, reader)?),
     }

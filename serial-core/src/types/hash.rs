@@ -155,6 +155,7 @@ macro_rules! hash_tables {
             use $crate::traits::sequence::entry_size;
             use $crate::types::macros::{items_schema, map_schema};
             use $crate::types::hash::refill;
+            use $crate::types::table_order::order_of;
             use $crate::wire::HeapCost;
             use $crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
@@ -168,7 +169,7 @@ macro_rules! hash_tables {
                 const __MAKEUP: Makeup = Makeup::keyed::<K>(&[Makeup::of::<V>]);
 
                 fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                    writer.write_entries(self.iter(), HeapCost::$heap_cost::<(K, V)>())
+                    writer.write_map_in(order_of!($map), self.iter(), HeapCost::$heap_cost::<(K, V)>())
                 }
             }
 
@@ -189,7 +190,7 @@ macro_rules! hash_tables {
                 const __MAKEUP: Makeup = Makeup::keyed::<T>(&[]);
 
                 fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                    writer.write_set(self.iter(), HeapCost::$heap_cost::<T>())
+                    writer.write_set_in(order_of!($set), self.iter(), HeapCost::$heap_cost::<T>())
                 }
             }
 

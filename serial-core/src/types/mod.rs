@@ -28,4 +28,6 @@ mod result;
 pub(crate) mod scratch;
 #[cfg(feature = "alloc")]
 mod string;
+#[cfg(feature = "alloc")]
+pub(crate) mod table_order;
 mod time;

@@ -2,8 +2,10 @@
 
 use alloc::vec::Vec;
 use core::fmt;
+use core::ops::Range;
 
 use super::keys::Keys;
+use super::padding::Padding;
 use super::skim::{self, Padded, Skim, Tally};
 use super::trail::Level;
 use super::{Value, scalar};
@@ -134,6 +136,33 @@ impl<'a> Events<'a> {
     /// The bytes read so far. All of a bit-packed struct is read as it opens.
     pub fn offset(&self) -> usize {
         self.whole.len() - self.rest.len()
+    }
+
+    /// How many containers are open.
+    #[doc(hidden)]
+    pub fn __depth(&self) -> usize {
+        self.levels.len()
+    }
+
+    /// Checks and passes over the next value, and gives where it lay.
+    pub(crate) fn skip_value(&mut self) -> Result<Range<usize>> {
+        self.pass_value(&mut |_| ())
+    }
+
+    /// As [`skip_value`](Self::skip_value). It tells `padded` of each padding in that value.
+    pub(crate) fn pass_value(&mut self, padded: Padded<'_>) -> Result<Range<usize>> {
+        let (start, depth) = (self.offset(), self.levels.len());
+        loop {
+            let head = self.offset();
+            if !self.skim(None, &|_| (), Some(padded))
+                && let Some(Event::Open(node, count)) = self.next().transpose()?
+            {
+                Padding::after_count(node, count, head..self.offset()).map(&mut *padded);
+            }
+            if self.levels.len() <= depth || self.is_over {
+                return Ok(start..self.offset());
+            }
+        }
     }
 
     /// Checks and passes over the next value with no events, or gives `false` and stays before it.

@@ -71,7 +71,21 @@ impl<'w> Writer<'w> {
     }
 }
 
+/// In the context of the value that an `upgrade` takes. Today's rules hold only for what the last
+/// step gives, and the load checks that.
+pub(crate) struct Unfinished;
+
 impl<'de> Reader<'de, '_> {
+    /// Whether `validate`, `max_len` and `finite` must let a value pass.
+    #[inline(always)]
+    pub(crate) fn is_unfinished(&self) -> bool {
+        #[cold]
+        fn is_in(context: Context<'_>) -> bool {
+            find::<Unfinished>(context).is_some()
+        }
+        is_in(self.whole_context())
+    }
+
     /// The first `T` in the caller's [`Context`]. If there is none, the decode fails.
     #[inline]
     pub fn context<T: Any>(&mut self) -> Result<&'de T, Failed> {

@@ -15,6 +15,8 @@ mod heap_cost;
 #[cfg(all(feature = "serde", feature = "std"))]
 #[forbid(unsafe_code)]
 mod inner;
+#[forbid(unsafe_code)]
+mod manner;
 #[allow(unsafe_code)]
 pub(crate) mod raw;
 #[forbid(unsafe_code)]
@@ -35,9 +37,12 @@ pub(crate) use audit::Audit;
 pub use audit::Rehearsal;
 pub use bits::*;
 pub use context::Context;
+#[cfg(feature = "alloc")]
+pub(crate) use context::Unfinished;
 pub(crate) use decode_state::DecodeState;
 pub(crate) use depth::Depth;
 pub(crate) use heap_cost::HeapCost;
+pub(crate) use manner::Manner;
 pub(crate) use raw::{Clock, Growable, Staging, Window};
 pub use reader::Reader;
 pub use site::Site;

@@ -2,7 +2,7 @@
 
 use core::fmt::{self, Display};
 
-use super::{Audit, Clock, Context, Depth, Growable, Site, Staging, Window, varint};
+use super::{Audit, Clock, Context, Depth, Growable, Manner, Site, Staging, Window, varint};
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
 
@@ -43,6 +43,7 @@ pub struct Writer<'w> {
     /// Set if the bytes must be sure to decode.
     audit: Option<&'w Audit<'w>>,
     context: Context<'w>,
+    pub(crate) manner: Manner,
 }
 
 impl<'w> Writer<'w> {
@@ -58,6 +59,7 @@ impl<'w> Writer<'w> {
             limits: None,
             audit: None,
             context: &[],
+            manner: Manner::default(),
         }
     }
 
@@ -95,7 +97,17 @@ impl<'w> Writer<'w> {
     where
         'w: 'a,
     {
-        Writer { audit: self.audit, context: self.context, ..Writer::at_depth(window, self.depth) }
+        Writer { audit: self.audit, ..self.unaudited(window) }
+    }
+
+    /// As [`aside`](Self::aside), for bytes that are only looked at.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn unaudited<'a>(&self, window: Window<'a>) -> Writer<'a>
+    where
+        'w: 'a,
+    {
+        let Self { context, manner, depth, .. } = *self;
+        Writer { context, manner, ..Writer::at_depth(window, depth) }
     }
 
     #[inline]

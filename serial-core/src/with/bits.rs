@@ -106,7 +106,7 @@ impl<A: BitsWith<T>, T: Schema> BitsWith<T> for Finite<A> {
     fn take_bits(bits: &mut BitReader<'_, '_, '_>) -> Result<T, Failed> {
         let start = bits.__position();
         let value = A::take_bits(bits)?;
-        if !value.all_finite() {
+        if !value.all_finite() && !bits.reader().is_unfinished() {
             return Err(bits.fail_at(start, Cause::Invalid(finite::COMPLAINT)));
         }
         Ok(value)
@@ -125,12 +125,12 @@ impl From<Refusal> for Error {
 /// Implements every adapter trait, and the schema `$wire`, for an adapter that turns a `$ty` into
 /// one number.
 ///
-/// `$codec` is a constant from the wire layer. `$code` gives the number or an error for a `$value`,
-/// and `$read` the value, if any, for a `$number`.
+/// `$codec` is a constant from the wire layer. `$code` gives the number or an error for a `$value`
+/// in the writer's `$manner`, and `$read` the value, if any, for a `$number`.
 macro_rules! coded {
     (
         [$($generics:tt)*] $adapter:ty: $ty:ty as $wire:ty = $kind:expr, $codec:expr, $complaint:expr,
-        $makeup:expr, |$value:pat_param| $code:expr, |$number:ident| $read:expr
+        $makeup:expr, |$value:pat_param, $manner:pat_param| $code:expr, |$number:ident| $read:expr
     ) => {
         const _: () = {
             use $crate::schema::BitSize;
@@ -162,6 +162,7 @@ macro_rules! coded {
 
                 #[inline]
                 fn serialize($value: &$ty, writer: &mut Writer<'_>) -> Result<(), Failed> {
+                    let $manner = writer.manner;
                     let code = $code.map_err(|refusal| writer.fail(refusal))?;
                     writer.write_code(code.into(), $codec.bits());
                     Ok(())
@@ -181,6 +182,7 @@ macro_rules! coded {
 
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn put_bits($value: &$ty, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
+                    let $manner = bits.__writer().manner;
                     let code = $code.map_err(|refusal| bits.__writer().fail(refusal))?;
                     bits.put_wide(code.into(), $codec.bits());
                     Ok(())

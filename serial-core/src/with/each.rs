@@ -176,6 +176,8 @@ macro_rules! map_values {
 
             use $crate::traits::Makeup;
             use $crate::traits::sequence::DUPLICATE;
+            use $crate::types::table_order::order_of;
+            use $crate::wire::HeapCost;
             use $crate::with::{Adapter, DeserializeWith, Each, SerializeWith, With};
             use $crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
@@ -187,7 +189,8 @@ macro_rules! map_values {
                 const __MAKEUP: Makeup = A::__MAKEUP.under_keys::<K>(&[Makeup::of::<With<A, V>>]);
 
                 fn serialize(map: &$map<K, V $(, $s)?>, writer: &mut Writer<'_>) -> Result<(), Failed> {
-                    writer.write_map(map.iter().map(|(key, value)| (key, With::<A, V>::from_ref(value))))
+                    let entries = map.iter().map(|(key, value)| (key, With::<A, V>::from_ref(value)));
+                    writer.write_map_in(order_of!($map), entries, HeapCost::sparse::<(K, V)>())
                 }
             }
 

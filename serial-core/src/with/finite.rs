@@ -59,7 +59,7 @@ impl<'de, A: DeserializeWith<'de, T>, T: Schema> DeserializeWith<'de, T> for Fin
 
 #[inline]
 fn check<T: Schema>(value: &T, start: usize, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
-    if value.all_finite() {
+    if value.all_finite() || reader.is_unfinished() {
         Ok(())
     } else {
         Err(reader.reject(reader.position() - start, COMPLAINT))

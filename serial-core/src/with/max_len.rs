@@ -94,7 +94,7 @@ pub(crate) fn check_next(
     if (0..options).all(|_| reader.__skip_tag(1)) {
         let position = reader.position();
         let len = reader.read_len()?;
-        if len > max {
+        if len > max && !reader.is_unfinished() {
             return Err(reader.fail_at(position, Cause::TooLong { len, max }));
         }
     }

@@ -5,7 +5,7 @@ use super::bits::{Refusal, coded};
 use super::computed::{Computed, Numbers, QuantizeOf};
 use crate::schema::Kind;
 use crate::traits::Makeup;
-use crate::wire::Grid;
+use crate::wire::{Grid, Manner};
 
 /// `#[serial(quantize(min = .., max = .., bits = BITS))]`: a float as the nearest of evenly spaced
 /// points from `min` to `max`.
@@ -49,6 +49,14 @@ const fn grid(min: f64, max: f64, bits: u8, is_f32: bool) -> Grid {
     grid
 }
 
+#[inline(always)]
+fn code(grid: Grid, value: f64, manner: Manner) -> Result<u64, Refusal> {
+    if manner.refuses_to_clamp && grid.would_clamp(value) {
+        return Err(Refusal("a conversion gave a number outside the `quantize` range"));
+    }
+    grid.code(value).ok_or(Refusal("NaN cannot be quantized"))
+}
+
 macro_rules! quantized {
     ([$($generics:tt)+] $adapter:ty: $float:ty as $schema:ty, $min:expr, $max:expr, $bits:expr) => {
         impl<$($generics)+> $schema {
@@ -60,7 +68,7 @@ macro_rules! quantized {
             <$schema>::GRID,
             Grid::BAD_CODE,
             Makeup::LOSSY,
-            |&value| <$schema>::GRID.code(value.into()).ok_or(Refusal("NaN cannot be quantized")),
+            |&value, manner| code(<$schema>::GRID, value.into(), manner),
             |code| <$schema>::GRID.value(code as u64).map(|value| value as $float)
         );
     };

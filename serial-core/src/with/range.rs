@@ -63,7 +63,7 @@ macro_rules! ranged {
             <$schema>::SPAN,
             Span::BAD_CODE,
             Makeup::EXACT,
-            |&value| i128::try_from(value)
+            |&value, _| i128::try_from(value)
                 .ok()
                 .and_then(|value| <$schema>::SPAN.code(value))
                 .ok_or(Outside(value, $min, $max)),

@@ -44,7 +44,7 @@ coded!(
     SmallestThree::<BITS>::CODEC,
     Codec::BAD_CODE,
     Makeup::LOSSY,
-    |quaternion| SmallestThree::<BITS>::CODEC
+    |quaternion, _| SmallestThree::<BITS>::CODEC
         .code(quaternion)
         .ok_or(Refusal("a rotation is zero, infinite or NaN")),
     |code| SmallestThree::<BITS>::CODEC.value(code as u64)

@@ -80,6 +80,7 @@ macro_rules! shaped_tables {
         const _: () = {
             use $crate::traits::Makeup;
             use $crate::traits::sequence::DUPLICATE;
+            use $crate::types::table_order::order_of;
             use $crate::wire::HeapCost;
             use $crate::with::With;
             use $crate::with::shaped::key_makeup;
@@ -89,8 +90,10 @@ macro_rules! shaped_tables {
                     as alloc::collections::BTreeMap<With<A, K>, With<B, V>>, A: K, B: V;
                     where [K: $($key)+ $(, $s: $($hasher)+)?];
                 Makeup { keys: Some(key_makeup::<A, K>), ..Makeup::of_parts(&[Makeup::of::<With<B, V>>]) };
-                |map, writer| writer.write_map(
-                    map.iter().map(|(key, value)| (With::<A, K>::from_ref(key), With::<B, V>::from_ref(value)))
+                |map, writer| writer.write_map_in(
+                    order_of!($map),
+                    map.iter().map(|(key, value)| (With::<A, K>::from_ref(key), With::<B, V>::from_ref(value))),
+                    HeapCost::sparse::<(K, V)>(),
                 );
                 |reader| reader.read_map(
                     |_| Ok(<$map<K, V $(, $s)?>>::default()),
@@ -104,7 +107,7 @@ macro_rules! shaped_tables {
                 [$($s, $any,)?] $set<A $(, $any)?> => $set<K $(, $s)?> as alloc::collections::BTreeSet<With<A, K>>, A: K;
                     where [K: $($key)+ $(, $s: $($hasher)+)?];
                 Makeup { keys: Some(key_makeup::<A, K>), ..Makeup::of_parts(&[]) };
-                |set, writer| writer.write_set(set.iter().map(With::<A, K>::from_ref), HeapCost::sparse::<K>());
+                |set, writer| writer.write_set_in(order_of!($set), set.iter().map(With::<A, K>::from_ref), HeapCost::sparse::<K>());
                 |reader| reader.collect(
                     $crate::schema::element_size::<With<A, K>>(),
                     HeapCost::sparse::<K>(),

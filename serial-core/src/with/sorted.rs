@@ -1,10 +1,10 @@
 use super::Elementwise;
-use crate::error::Cause;
-use crate::types::scratch::{self, ScratchVec};
+use crate::types::scratch;
+use crate::wire::Manner;
 use crate::{Failed, Writer};
 
 /// `#[serial(sorted)]`: writes a hash map or set in the order of its keys, so that equal ones give
-/// equal bytes. Decoding takes any order.
+/// equal bytes. The hash tables inside it are put in a fixed order too. Decoding takes any order.
 #[derive(Debug)]
 #[non_exhaustive]
 pub struct Sorted;
@@ -20,13 +20,11 @@ pub(crate) fn in_order<'w, I, K: Ord>(
     write: impl FnOnce(&mut Writer<'w>, &[I]) -> Result<(), Failed>,
 ) -> Result<(), Failed> {
     scratch::with(|arena| {
-        let mut sorted = ScratchVec::new_in(arena);
-        if sorted.try_reserve_exact(items.len()).is_err() {
-            return Err(writer.fail(Cause::OutOfMemory { bytes: items.len() * size_of::<I>() }));
-        }
+        let mut sorted = writer.list_for(items.len(), arena)?;
         sorted.extend(items);
         sorted.sort_unstable_by_key(key);
-        write(writer, &sorted)
+        let manner = Manner { sorts_tables: true, ..writer.manner };
+        writer.in_manner(manner, |writer| write(writer, &sorted))
     })
 }
 

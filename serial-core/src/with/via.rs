@@ -1,7 +1,7 @@
 use core::fmt::Display;
 use core::marker::PhantomData;
 
-use super::{Adapter, DeserializeWith, SerializeWith};
+use super::{Adapter, DeserializeWith, SerializeWith, With};
 use crate::schema::definition::{Role, Type, wrapper};
 use crate::traits::{Makeup, Nature};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
@@ -34,7 +34,7 @@ impl<W: Schema, T> Adapter<T> for Via<W> {
     type Wire = W;
 
     fn __type() -> Type {
-        wrapper!(Self, Role::Via, W::__type, named after Self)
+        wrapper!(With<Self, T>, Role::Via, W::__type, named after T)
     }
 }
 

@@ -19,10 +19,10 @@ impl Bearer {
 
     fn keys(self) -> std::str::Split<'static, char> {
         match self {
-            Self::Type => "crate bound plain validate removed moved migrate bit_packed with serde remote",
+            Self::Type => "crate bound plain validate removed moved migrate upgrade bit_packed with serde remote",
             Self::Variant => "skip tag rename alias other removed moved migrate",
             Self::Field => {
-                "skip default rename alias with varint max_len finite sorted range quantize serde migrate merge"
+                "skip default rename alias with varint max_len finite sorted range quantize serde migrate upgrade merge"
             }
         }
         .split(' ')

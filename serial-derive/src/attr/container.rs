@@ -4,7 +4,7 @@ use syn::{Attribute, LitStr, Path, Token, WherePredicate};
 
 use super::advice::Bearer;
 use super::field::Encoding;
-use super::migration::{Migration, Move};
+use super::migration::{Migration, Move, Upgrade};
 use super::parse::{Given, each_item};
 use crate::errors::Errors;
 
@@ -18,6 +18,7 @@ pub struct ContainerAttrs {
     pub removed: Vec<LitStr>,
     pub moved: Vec<Move>,
     pub migrations: Vec<Migration>,
+    pub upgrades: Vec<Upgrade>,
     /// `with` or `serde`, which takes the place of the fields.
     pub encoding: Option<Given<Encoding>>,
     pub remote: Option<Given<Path>>,
@@ -39,6 +40,7 @@ impl ContainerAttrs {
                 "removed" => this.removed.extend(item.names()?),
                 "moved" => this.moved.push(Move::parse(item)?),
                 "migrate" => this.migrations.push(Migration::parse(item, Bearer::Type)?),
+                "upgrade" => this.upgrades.push(Upgrade::parse(item)?),
                 "with" => item.set(&mut this.encoding, Encoding::with(item)?)?,
                 "serde" => item.set(&mut this.encoding, Encoding::serde(item)?)?,
                 "remote" => item.set(&mut this.remote, item.parsed("other::Type")?)?,

@@ -2,7 +2,7 @@ use proc_macro2::TokenStream;
 use syn::{Attribute, Ident, LitStr, Type};
 
 use super::advice::Bearer;
-use super::migration::Migration;
+use super::migration::{Migration, Upgrade};
 use super::parse::{Given, Item, each_item};
 use super::shape::Shape;
 use crate::errors::Errors;
@@ -20,6 +20,7 @@ pub struct FieldAttrs {
     pub max_len: Option<Given<TokenStream>>,
     pub finite: Option<Given>,
     pub migrations: Vec<Migration>,
+    pub upgrades: Vec<Upgrade>,
     pub merge: Option<Given<TokenStream>>,
     /// Every key that was given, in order.
     pub keys: Vec<Ident>,
@@ -97,6 +98,7 @@ impl FieldAttrs {
                 "max_len" => item.set(&mut this.max_len, item.code("32")?)?,
                 "finite" => item.set(&mut this.finite, ())?,
                 "migrate" => this.migrations.push(Migration::parse(item, Bearer::Field)?),
+                "upgrade" => this.upgrades.push(Upgrade::parse(item)?),
                 "merge" => {
                     item.set(&mut this.merge, item.code("|first, second| first + second")?)?
                 }

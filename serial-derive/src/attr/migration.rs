@@ -1,4 +1,4 @@
-//! `migrate(..)` and `moved(..)`, which go in several places.
+//! `migrate(..)`, `upgrade(..)` and `moved(..)`, which go in several places.
 
 use proc_macro2::{Span, TokenStream};
 use syn::{LitStr, Type};
@@ -13,6 +13,12 @@ pub struct Migration {
     /// With none, `TryFrom`.
     pub with: Option<TokenStream>,
     pub before: Option<TokenStream>,
+    pub span: Span,
+}
+
+pub struct Upgrade {
+    pub with: TokenStream,
+    pub before: TokenStream,
     pub span: Span,
 }
 
@@ -50,6 +56,23 @@ impl Migration {
             before,
             span,
         })
+    }
+}
+
+impl Upgrade {
+    pub(super) fn parse(item: &Item<'_>) -> syn::Result<Self> {
+        let example = "(before = 2, with = convert)";
+        let (mut with, mut before) = (None, None);
+        item.nested(example, |inner| match inner.key.to_string().as_str() {
+            "with" => inner.set(&mut with, inner.code("convert")?).map(|()| true),
+            "before" => inner.set(&mut before, inner.code("2")?).map(|()| true),
+            "from" | "fields" => {
+                Err(inner.error("`upgrade` takes today's type; for another, use `migrate`"))
+            }
+            _ => Ok(false),
+        })?;
+        let (before, with) = (item.required(before, example)?, item.required(with, example)?);
+        Ok(Self { with, before, span: item.key.span() })
     }
 }
 

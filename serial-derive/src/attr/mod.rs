@@ -10,6 +10,6 @@ mod variant;
 
 pub use container::ContainerAttrs;
 pub use field::{Encoding, FieldAttrs};
-pub use migration::{Migration, Move};
+pub use migration::{Migration, Move, Upgrade};
 pub use parse::Given;
 pub use variant::VariantAttrs;

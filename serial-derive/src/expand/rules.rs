@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::LitStr;
 
-use crate::attr::{Migration, Move};
+use crate::attr::{Migration, Move, Upgrade};
 use crate::model::{Container, Field, Variant};
 
 /// The rules of one member.
@@ -13,6 +13,7 @@ struct Rules<'a> {
     aliases: &'a [LitStr],
     default: Option<TokenStream>,
     conversions: Vec<TokenStream>,
+    upgrades: Vec<TokenStream>,
     other: bool,
     merge: Option<TokenStream>,
 }
@@ -40,7 +41,7 @@ fn ruled(entry: TokenStream, rules: Option<TokenStream>) -> TokenStream {
 }
 
 /// Puts around `ty` the wrappers that tell migration of a newtype, of `validate`, and of `migrate`
-/// on the type.
+/// and `upgrade` on the type.
 pub fn wrapped(
     container: &Container<'_>,
     newtype: Option<&Field<'_>>,
@@ -64,8 +65,13 @@ pub fn wrapped(
     let conversions = own
         .map(|each| conversion_to_self(each, &quote!(Value), &quote!(__private::None)))
         .collect();
-    let rules =
-        Rules { conversions, merge: newtype.and_then(merge), ..Rules::default() }.constant();
+    let of_type = container.attrs.upgrades.iter().map(|each| {
+        let value = upgraded(each, &quote!(Self));
+        upgrade(each, &quote!(__serial::Writer::write(__writer, &#value)))
+    });
+    let upgrades = newtype.into_iter().flat_map(upgrades_of).chain(of_type).collect();
+    let merge = newtype.and_then(merge);
+    let rules = Rules { conversions, upgrades, merge, ..Rules::default() }.constant();
     if newtype.is_some() || container.attrs.encoding.is_some() || rules.is_some() {
         wrap(quote!(Named), ty, rules)
     } else {
@@ -98,18 +104,27 @@ impl<'a> Rules<'a> {
             conversion(migration, &write, &scope, &quote!(__private::None))
         });
         let (aliases, conversions) = (&field.attrs.aliases[..], conversions.collect());
-        Self { aliases, default, conversions, other: false, merge: merge(field) }
+        Self {
+            aliases,
+            default,
+            conversions,
+            upgrades: upgrades_of(field),
+            other: false,
+            merge: merge(field),
+        }
     }
 
     fn constant(self) -> Option<TokenStream> {
-        let Self { aliases, default, conversions, other, merge } = self;
-        let has_code = default.is_some() || merge.is_some() || !conversions.is_empty();
+        let Self { aliases, default, conversions, upgrades, other, merge } = self;
+        let has_code =
+            default.is_some() || merge.is_some() || !conversions.is_empty() || !upgrades.is_empty();
         (has_code || other || !aliases.is_empty()).then(|| {
             let (default, merge) = (optional(default), optional(merge));
             quote!(const {
                 &__private::Rules {
                     aliases: &[#(#aliases),*],
                     conversions: const { &[#(#conversions),*] },
+                    upgrades: const { &[#(#upgrades),*] },
                     other: #other,
                     default: #default,
                     merge: #merge,
@@ -129,6 +144,30 @@ fn merge(field: &Field<'_>) -> Option<TokenStream> {
     let (function, merge) = (&given.value, quote_spanned!(given.span=> __private::merge));
     let merged = quote!(#merge::<#ty, _, _>(__reader, #function)?);
     Some(quote!(|__reader, __writer| __serial::Writer::write(__writer, &#merged)))
+}
+
+fn upgrades_of(field: &Field<'_>) -> Vec<TokenStream> {
+    let each = field.attrs.upgrades.iter().map(|each| {
+        let (ty, wire, with) = (field.ty, field.wire_type(), &each.with);
+        let (taken, call) = (
+            field.adapt("into_inner", quote!(__stored)),
+            quote_spanned!(each.span=> __private::upgrade),
+        );
+        upgrade(
+            each,
+            &write(field, &quote!(#call::<#wire, #ty, _, _>(__reader, |__stored| #taken, #with)?)),
+        )
+    });
+    each.collect()
+}
+
+fn upgraded(Upgrade { with, span, .. }: &Upgrade, ty: &TokenStream) -> TokenStream {
+    let convert = quote_spanned!(*span=> __private::convert);
+    quote!(#convert::<#ty, #ty, _, _>(__reader, #with)?)
+}
+
+fn upgrade(Upgrade { before, .. }: &Upgrade, write: &TokenStream) -> TokenStream {
+    quote!(__private::Upgrade { before: #before, convert: |__reader, __writer| { #write } })
 }
 
 /// Reads the former type and gives a `ty`.

@@ -95,3 +95,28 @@ fn sorted_writes_keys_in_their_order_and_reads_any() {
     let shuffled = [2, 1, 7, 0xff, 8, 1, 2, 0, 0, 1, 1, 0];
     assert_eq!(serial::from_bytes::<Sorted>(&shuffled).unwrap(), sorted());
 }
+
+#[test]
+fn sorted_reaches_the_tables_inside() {
+    #[derive(Serialize, Deserialize, PartialEq, Debug)]
+    struct Guild {
+        members: HashSet<String>,
+    }
+    #[derive(Serialize, Deserialize, PartialEq, Debug)]
+    struct Nested {
+        #[serial(sorted)]
+        sets: HashMap<u32, HashSet<u32>>,
+        #[serial(sorted)]
+        deep: HashMap<u8, Vec<Option<HashMap<u16, Guild>>>>,
+    }
+    let nested = || {
+        let guild = |at| (at, Guild { members: (0..9).map(|it| format!("m{it}")).collect() });
+        Nested {
+            sets: (0..9).map(|key| (key, (250..270).collect())).collect(),
+            deep: [(1, vec![None, Some((0..9).map(guild).collect())])].into(),
+        }
+    };
+    let encodings: HashSet<_> = (0..20).map(|_| serial::to_vec(&nested()).unwrap()).collect();
+    let [bytes] = <[_; 1]>::try_from(Vec::from_iter(encodings)).unwrap();
+    assert_eq!(serial::from_bytes::<Nested>(&bytes).unwrap(), nested());
+}

@@ -196,6 +196,24 @@ fn cycles_of_different_lengths_are_not_compared_for_ever() {
 }
 
 #[test]
+fn a_schema_and_a_plan_stay_within_their_limits() {
+    const MEMORY: usize = 1 << 20;
+    let limits = Limits::DEFAULT.with_memory(MEMORY, 0);
+    let cycle = |len| Model((1..=len).map(|next| Type::new(Kind::Option, [next % len])).collect());
+    let (huge, left, right) = (cycle(100_000).to_bytes(), cycle(3001).graph(), cycle(3000).graph());
+    let (errors, usage) = heap::measure(|| {
+        [
+            Graph::from_bytes_with_limits(&huge, &limits).unwrap_err().kind(),
+            Plan::new(&left, &right, Options::new().limits(limits)).unwrap_err().kind(),
+        ]
+    });
+    assert_eq!(errors, [ErrorKind::LimitExceeded; 2]);
+    assert!(usage.peak < 2 * MEMORY, "{usage:?}");
+    Plan::new(&Graph::of::<Vec<u8>>(), &Graph::of::<Vec<u16>>(), Options::new().limits(limits))
+        .unwrap();
+}
+
+#[test]
 fn long_names_cannot_swell_a_report_or_a_path() {
     let mut named = Type::new(Kind::Struct, []);
     named.name = "n".repeat(1024);

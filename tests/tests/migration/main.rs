@@ -7,6 +7,7 @@ macro_rules! types {
     };
 }
 
+mod adapters;
 mod advice;
 mod checks;
 mod collections;
@@ -19,6 +20,7 @@ mod histories;
 mod hostile;
 mod numbers;
 mod packed;
+mod patches;
 mod plans;
 mod property;
 mod regrouping;
@@ -27,10 +29,13 @@ mod releases;
 mod serde_fields;
 mod shapes;
 mod stored;
+mod succession;
 mod support;
 mod text;
+mod upgrades;
 mod values;
 mod variants;
+mod versions;
 mod whole_types;
 
 #[global_allocator]

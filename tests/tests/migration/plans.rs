@@ -90,3 +90,20 @@ fn a_heap_that_cannot_hold_the_output_gives_an_error() {
     let (outcome, _) = heap::capped(50_000, || apply(&plan, &bytes));
     assert_eq!(outcome.unwrap_err().kind(), ErrorKind::OutOfMemory);
 }
+
+#[test]
+fn a_plan_takes_one_message_from_the_front() {
+    let plan = crate::support::plan::<(u8, Vec<u32>), (u16, Vec<u32>)>().unwrap();
+    let all = [1u8, 2, 3].map(|it| serial::to_vec(&(it, vec![u32::from(it)])).unwrap()).concat();
+    let (mut rest, mut out) = (&all[..], serial::mem::Buffer::new());
+    for number in 1..=3u16 {
+        rest = plan.take(rest, &mut out, &serial::Limits::DEFAULT).unwrap();
+        assert_eq!(*out, *serial::to_vec(&(number, vec![u32::from(number)])).unwrap());
+    }
+    assert!(rest.is_empty());
+
+    let error = crate::support::apply(&plan, &all).unwrap_err();
+    assert_eq!(error.kind(), serial::ErrorKind::TrailingBytes);
+    let text = error.to_string();
+    assert!(text.contains("`Plan::take`") && !text.contains("take_from_bytes"), "{text}");
+}

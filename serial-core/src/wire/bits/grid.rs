@@ -82,6 +82,12 @@ impl Grid {
         (!value.is_nan()).then_some(self.nearest(value))
     }
 
+    /// Whether the nearest point is further from `value` than rounding explains.
+    #[inline]
+    pub(crate) fn would_clamp(self, value: f64) -> bool {
+        value < self.min - self.step / 2.0 || value > self.max + self.step / 2.0
+    }
+
     #[inline(always)]
     const fn nearest(self, value: f64) -> u64 {
         let value = if value > self.min { value } else { self.min };

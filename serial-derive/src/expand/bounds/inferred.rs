@@ -40,8 +40,9 @@ pub fn predicates(
     }
     // The schema's rules write this field when they migrate it.
     let is_converted = attrs.migrations.iter().chain(container.migrations()).next().is_some();
-    let writes =
-        derive == Derive::Schema && (fills_default || is_converted || attrs.merge.is_some());
+    let is_rewritten =
+        attrs.merge.is_some() || !attrs.upgrades.is_empty() || !container.attrs.upgrades.is_empty();
+    let writes = derive == Derive::Schema && (fills_default || is_converted || is_rewritten);
     let needed = if writes { Derive::Serialize } else { derive };
     match field.encoder().filter(|_| !container.is_held_by(field)) {
         Some(adapter) => {
@@ -53,7 +54,7 @@ pub fn predicates(
     }
     if writes {
         let names_self = |it: &Migration| tokens::names_type(&it.from, container.ident);
-        let is_read = attrs.merge.is_some() || container.migrations().any(names_self);
+        let is_read = is_rewritten || container.migrations().any(names_self);
         let former = attrs.migrations.iter().map(|migration| &migration.from);
         predicates.extend(former.chain(is_read.then_some(ty)).flat_map(|ty| read(container, ty)));
     }

@@ -80,7 +80,9 @@ fn predicates(container: &Container<'_>, derive: Derive) -> Vec<TokenStream> {
         (Some(_), _) => given::predicates(container, derive),
         (None, Some(_)) if container.generics.params.is_empty() => Vec::new(),
         (None, Some(encoding)) => {
-            let writes = derive == Derive::Schema && !container.attrs.migrations.is_empty();
+            let attrs = &container.attrs;
+            let writes = derive == Derive::Schema
+                && !(attrs.migrations.is_empty() && attrs.upgrades.is_empty());
             let path =
                 if writes { Derive::Serialize } else { derive }.adapter_path(&parse_quote!(Self));
             let adapter = adapter_without_numbers(encoding);

@@ -1,5 +1,6 @@
 //! Random histories of a field whose meaning is known, loaded between every two releases.
 
+mod mistakes;
 mod story;
 mod today;
 
@@ -73,14 +74,23 @@ fn load(
     }
 }
 
-/// What `Releases::check` says of one recorded release.
+/// What `Releases::check` says of one recorded release. With the others missing, it cannot tell a
+/// conversion that was given up from a `before` that was edited, so that doubt is accepted.
 fn check_on_disk(old: &Release, new: &Release) -> bool {
     let folder = tempfile::tempdir().unwrap();
     let releases = Releases::new(folder.path());
     today::install(old);
     releases.clone().version(old.version).record::<Today>("old").unwrap();
     today::install(new);
-    releases.version(new.version).check::<Today>().is_ok()
+    let mut releases = releases.version(new.version);
+    loop {
+        let Err(error) = releases.check::<Today>() else { return true };
+        let text = error.to_string();
+        match text.split('"').find(|key| key.contains(" without ") && !key.contains('`')) {
+            Some(key) => releases = releases.accept(key),
+            None => return false,
+        }
+    }
 }
 
 #[test]

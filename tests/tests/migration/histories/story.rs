@@ -43,6 +43,26 @@ pub struct Release {
     pub conversions: Vec<Conversion>,
     /// The oldest meaning that it still has the attributes for.
     pub oldest_meaning: u64,
+    pub extras: Extras,
+}
+
+/// What only the histories with mistakes have.
+#[derive(Clone, Debug, Default)]
+pub struct Extras {
+    /// The `before` of each `upgrade` on the field. Each adds one to the number.
+    pub upgrades: Vec<u32>,
+    /// It stands for an offset that the stored number has, and the program does not see.
+    pub adapter: Option<Adapter>,
+    /// The names of further fields, which have a default and are always zero. The first has a
+    /// default too if there are any.
+    pub others: Vec<String>,
+    pub removed: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Adapter {
+    ByHand,
+    Via,
 }
 
 /// What a game does about versions.
@@ -59,14 +79,14 @@ const NAMES: [&str; 9] =
     ["Tile", "Pixel", "Meter", "Foot", "Degree", "Radian", "Turn", "Coin", "Cent"];
 pub const MEANING_STEP: u64 = 10;
 
-pub fn random(habit: Habit, rng: &mut Rng) -> Vec<Release> {
+pub fn first(habit: Habit, rng: &mut Rng) -> Release {
     let form = match rng.below(3) {
         0 => Form::Bare,
         1 => Form::Newtype(NAMES[0].into()),
         _ => Form::Struct(NAMES[0].into(), 0),
     };
     let ty = Ty { form, width: rng.pick(&WIDTHS[..3]), is_optional: false, conversions: vec![] };
-    let mut all = vec![Release {
+    Release {
         version: u32::from(habit != Habit::NoVersions),
         meaning: 0,
         name: "name0".into(),
@@ -74,7 +94,12 @@ pub fn random(habit: Habit, rng: &mut Rng) -> Vec<Release> {
         ty,
         conversions: vec![],
         oldest_meaning: 0,
-    }];
+        extras: Extras::default(),
+    }
+}
+
+pub fn random(habit: Habit, rng: &mut Rng) -> Vec<Release> {
+    let mut all = vec![first(habit, rng)];
     for number in 1..5 + rng.below(4) {
         let mut next = all[number - 1].clone();
         next.version += u32::from(habit != Habit::NoVersions);
@@ -111,7 +136,7 @@ impl Release {
         self.conversions.iter().chain(&self.ty.conversions).map(|conversion| &conversion.from)
     }
 
-    fn rename(&mut self, number: usize, meaning: u64) {
+    pub fn rename(&mut self, number: usize, meaning: u64) {
         self.aliases.push((std::mem::replace(&mut self.name, format!("name{number}")), meaning));
     }
 
@@ -123,7 +148,7 @@ impl Release {
         edit(&mut self.ty);
     }
 
-    fn change_type(&mut self, rng: &mut Rng) {
+    pub fn change_type(&mut self, rng: &mut Rng) {
         match rng.below(4) {
             0 => self.ty.is_optional = true,
             1 => self.edit(|ty| {
@@ -152,7 +177,7 @@ impl Release {
         }
     }
 
-    fn change_meaning(&mut self, number: usize, habit: Habit, rng: &mut Rng) {
+    pub fn change_meaning(&mut self, number: usize, habit: Habit, rng: &mut Rng) {
         let before = (habit == Habit::Before).then_some(self.version);
         let meanings = [self.meaning, self.meaning + MEANING_STEP];
         self.meaning = meanings[1];

@@ -7,11 +7,13 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::sync::Mutex;
 
-use serial::__private::{Conversion as Rule, Definition, Entry, Role, Rules, Scope, Type, Wrapper};
+use serial::__private::{
+    Conversion as Rule, Definition, Entry, Role, Rules, Scope, Type, Upgrade, Wrapper,
+};
 use serial::schema::{Graph, Kind};
 use serial::{Failed, Reader, Schema, Writer};
 
-use super::story::{Conversion, Form, Release, Ty};
+use super::story::{Adapter, Conversion, Extras, Form, Release, Ty};
 
 /// The root type of the release that this thread has installed.
 pub struct Today;
@@ -40,6 +42,7 @@ macro_rules! slots {
     ($($slot:literal)*) => {
         const TYPES: &[fn() -> Type] = &[$(type_in::<$slot>),*];
         const FUNCTIONS: &[Function] = &[$(function_in::<$slot>),*];
+        const ZEROS: &[fn(&mut Writer<'_>) -> Result<(), Failed>] = &[$(|writer| writer.write(&[0u8; $slot])),*];
     };
 }
 
@@ -64,8 +67,27 @@ fn function_in<const SLOT: usize>(
 pub fn install(release: &Release) -> Graph {
     let mut slots = Slots::default();
     let rules = slots.rules(&release.aliases, &release.conversions, &release.ty);
-    let field = Entry::new(keep(release.name.clone()), slots.ty(&release.ty)).ruled(rules);
-    slots.add(Definition::new("Unit", Kind::Struct, keep([field])));
+    let Extras { upgrades, adapter, others, removed } = &release.extras;
+    let step = Conversion { from: release.ty.clone(), meanings: [0, 1], before: None };
+    let (convert, default) =
+        (slots.function(&step, &release.ty), ZEROS[release.ty.bytes_of(0).len()]);
+    let upgrades =
+        keep(upgrades.iter().map(|&before| Upgrade { before, convert }).collect::<Vec<_>>());
+    let rules = keep(Rules { upgrades, default: others.first().map(|_| default), ..*rules });
+    let mut ty = slots.ty(&release.ty);
+    if let Some(adapter) = adapter {
+        let role = if let Adapter::Via = adapter { Role::Via } else { Role::Adapter };
+        let wrapper = keep(Wrapper { role, type_name: None });
+        ty = slots.add(Definition::wrapping("Scaled", wrapper, keep([Entry::new("", ty)])));
+    }
+    let zero = keep(Rules { default: Some(ZEROS[8]), ..Rules::NONE });
+    let others = others.iter().map(|name| Entry::of::<u64>(keep(name.clone())).ruled(zero));
+    let fields =
+        [Entry::new(keep(release.name.clone()), ty).ruled(rules)].into_iter().chain(others);
+    let removed = keep(keep(removed.clone()).iter().map(String::as_str).collect::<Vec<_>>());
+    slots.add(
+        Definition::new("Unit", Kind::Struct, keep(fields.collect::<Vec<_>>())).removing(removed),
+    );
     SLOTS.set(slots);
     Graph::of::<Today>()
 }
@@ -82,6 +104,11 @@ impl Slots {
     fn add(&mut self, definition: Definition) -> fn() -> Type {
         self.types.push(keep(definition));
         TYPES[self.types.len() - 1]
+    }
+
+    fn function(&mut self, conversion: &Conversion, to: &Ty) -> Function {
+        self.functions.push((conversion.clone(), to.clone()));
+        FUNCTIONS[self.functions.len() - 1]
     }
 
     fn ty(&mut self, ty: &Ty) -> fn() -> Type {
@@ -129,8 +156,7 @@ impl Slots {
     ) -> &'static Rules {
         let rule = |conversion: &Conversion| {
             let from = self.ty(&conversion.from);
-            self.functions.push((conversion.clone(), to.clone()));
-            let convert = FUNCTIONS[self.functions.len() - 1];
+            let convert = self.function(conversion, to);
             Rule {
                 from,
                 convert,

@@ -1,0 +1,209 @@
+//! The release test reads its releases as one history.
+
+use serial::migrate::Releases;
+use serial::schema::Graph;
+use serial::{ErrorKind, Schema};
+
+/// A folder of releases, each with its name, its version and its schema.
+struct Shipped(tempfile::TempDir);
+
+impl Shipped {
+    fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    fn releases(&self, version: impl Into<Option<u32>>) -> Releases {
+        let releases = Releases::new(self.0.path());
+        version.into().into_iter().fold(releases, Releases::version)
+    }
+
+    fn with<T: Schema>(self, name: &str, version: impl Into<Option<u32>>) -> Self {
+        self.releases(version).record_schema(name, &Graph::of::<T>()).unwrap();
+        self
+    }
+
+    #[track_caller]
+    fn passes<T: Schema>(&self, version: impl Into<Option<u32>>) {
+        self.releases(version).check::<T>().unwrap();
+    }
+
+    /// The check must fail for just the reason that `key` accepts, and not pass for the path alone.
+    #[track_caller]
+    fn fails<T: Schema>(&self, version: impl Into<Option<u32>>, key: &str) {
+        let releases = self.releases(version);
+        let error = releases.check::<T>().unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Incompatible);
+        assert!(error.to_string().contains(&format!("`Releases::accept({key:?})`")), "{error}");
+        assert!(releases.clone().accept(error.path()).check::<T>().is_err());
+        releases.accept(key).check::<T>().unwrap();
+    }
+}
+
+types! {
+    struct Coins { m: u32 }
+    struct Cents<const N: u32> { #[serial(migrate(from = u32, before = N, with = |c| c * 100))] m: u32 }
+    struct Upgraded<const N: u32> { #[serial(upgrade(before = N, with = |c| c * 100))] m: u32 }
+    struct Twice {
+        #[serial(upgrade(before = 2, with = |c| c * 100), upgrade(before = 3, with = |c| c * 10))]
+        m: u32,
+    }
+}
+
+#[test]
+fn a_before_that_a_shipped_release_contradicts_fails() {
+    types! {
+        #[serial(upgrade(before = 2, with = |it: Self| Self { m: it.m * 100 }))]
+        struct OnType { m: u32 }
+        #[serial(migrate(from = u32, before = 2, with = |c| Self(c * 100)))]
+        struct Money(u32);
+        struct Many<T> { m: Vec<Option<T>> }
+        struct Gathered {
+            m: u32,
+            #[serial(default, migrate(fields = Coins, before = 2, with = |it: Coins| it.m))]
+            most: u32,
+        }
+    }
+    let shipped = Shipped::new().with::<Coins>("2", 2);
+    for version in [2, 3] {
+        shipped.fails::<Cents<2>>(version, "Cents.m before 2");
+        shipped.fails::<Upgraded<2>>(version, "Upgraded.m before 2");
+        shipped.fails::<OnType>(version, "OnType before 2");
+        shipped.fails::<Gathered>(version, "Gathered.most before 2");
+    }
+    shipped.passes::<Cents<3>>(3);
+    shipped.passes::<Upgraded<3>>(3);
+    Shipped::new().with::<Many<u32>>("2", 2).fails::<Many<Money>>(3, "Many.m before 2");
+}
+
+#[test]
+fn a_conversion_that_comes_late_passes_where_the_types_tell() {
+    types! { struct Late { #[serial(migrate(from = String, before = 2, with = |it: String| it.parse()))] m: u32 } }
+    Shipped::new().with::<Coins>("2", 2).passes::<Late>(3);
+}
+
+#[test]
+fn a_before_above_todays_version_fails() {
+    let error =
+        Shipped::new().with::<Coins>("1", 1).releases(1).check::<Upgraded<2>>().unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "Upgraded.m: has `before = 2`, and `Releases::version` is 1; raise the game's version"
+    );
+}
+
+#[test]
+fn a_before_that_has_changed_fails() {
+    let shipped = Shipped::new().with::<Cents<2>>("2", 2);
+    shipped.fails::<Cents<3>>(3, "Cents.m without 2");
+    shipped.fails::<Upgraded<3>>(3, "Upgraded.m without 2");
+    assert!(shipped.releases(3).check::<Cents<1>>().is_err());
+    shipped.passes::<Cents<2>>(3);
+    shipped.passes::<Upgraded<2>>(3);
+    shipped.passes::<Twice>(3);
+    assert!(Shipped::new().with::<Cents<2>>("2", None).releases(None).check::<Cents<3>>().is_err());
+}
+
+#[test]
+fn a_conversion_may_go_only_with_the_releases_that_need_it() {
+    let recent = || Shipped::new().with::<Upgraded<2>>("2", 2).with::<Twice>("3", 3);
+    recent().passes::<Upgraded<3>>(4);
+    recent().with::<Coins>("1", 1).fails::<Upgraded<3>>(4, "Upgraded.m without 2");
+
+    types! {
+        struct Seconds { s: u32 }
+        struct Millis { #[serial(alias = "s", migrate(from = u32, with = |s| s * 1000))] ms: u32 }
+        struct AliasOnly { #[serial(alias = "s")] ms: u32 }
+    }
+    let shipped = Shipped::new().with::<Millis>("2", 2);
+    shipped.passes::<AliasOnly>(3);
+    shipped.with::<Seconds>("1", 1).fails::<AliasOnly>(3, "AliasOnly.ms unconverted");
+}
+
+#[test]
+fn a_via_that_is_taken_off_a_number_of_its_stored_type_fails() {
+    types! {
+        #[serial(with = serial::with::Via<u32>)]
+        struct Dozens(u32);
+        struct Boxed { m: Dozens }
+    }
+    impl From<Dozens> for u32 {
+        fn from(value: Dozens) -> Self {
+            value.0 * 12
+        }
+    }
+    impl From<u32> for Dozens {
+        fn from(stored: u32) -> Self {
+            Self(stored / 12)
+        }
+    }
+    Shipped::new().with::<Boxed>("1", 1).fails::<Coins>(2, "Coins.m without Via");
+}
+
+#[test]
+fn a_removed_name_that_is_used_again_fails() {
+    types! {
+        struct First { hp: u8, speed: u8 }
+        #[serial(removed("speed"))]
+        struct Second { hp: u8 }
+        struct Forgotten { hp: u8 }
+        struct Third { hp: u8, #[serial(default)] speed: u8 }
+        struct ByAlias { hp: u8, #[serial(default, alias = "speed")] pace: u8 }
+        #[serial(removed("speed"))]
+        struct Advised { hp: u8, #[serial(default, rename = "speed2")] speed: u8 }
+    }
+    for (names, versions) in [
+        (["1.9", "1.10"], [None; 2]),
+        (["winter", "spring"], [None; 2]),
+        (["b", "a"], [Some(1), Some(2)]),
+    ] {
+        let shipped = Shipped::new()
+            .with::<First>(names[0], versions[0])
+            .with::<Second>(names[1], versions[1]);
+        let today = versions[1].map(|it| it + 1);
+        shipped.fails::<Third>(today, "Third.speed reused");
+        shipped.fails::<ByAlias>(today, "ByAlias.pace reused");
+        shipped.passes::<Advised>(today);
+    }
+    Shipped::new().with::<Second>("2", 2).fails::<Third>(3, "Third.speed reused");
+    Shipped::new()
+        .with::<First>("1", 1)
+        .with::<Forgotten>("2", 2)
+        .fails::<Third>(3, "Third.speed reused");
+    // Here the field is simply new in the later one.
+    Shipped::new()
+        .with::<Forgotten>("winter", None)
+        .with::<First>("spring", None)
+        .passes::<Third>(None);
+}
+
+#[test]
+fn so_does_a_name_that_was_renamed_or_moved_away() {
+    types! {
+        struct First { hp: u8 }
+        struct Renamed { #[serial(alias = "hp")] life: u8 }
+        struct Again { #[serial(default)] life: u8, #[serial(default)] hp: u8 }
+        #[derive(Default)]
+        struct Stats { hp: u8 }
+        #[serial(moved(from = "hp", to = "stats.hp"))]
+        struct Moved { stats: Stats }
+        struct MovedAgain { #[serial(default)] stats: Stats, #[serial(default)] hp: u8 }
+    }
+    let first = || Shipped::new().with::<First>("1", 1);
+    first().with::<Renamed>("2", 2).fails::<Again>(3, "Again.hp reused");
+    first().with::<Moved>("2", 2).fails::<MovedAgain>(3, "MovedAgain.hp reused");
+    first().with::<Renamed>("2", 2).with::<Renamed>("3", 3).passes::<Renamed>(4);
+}
+
+#[test]
+fn so_does_the_name_of_a_variant() {
+    types! {
+        enum First { Axe, Junk }
+        enum Renamed { #[serial(alias = "Axe")] Hatchet, Junk }
+        enum Removed { #[serial(other)] Junk }
+        enum Again { Hatchet, #[serial(other)] Junk, Axe }
+    }
+    let first = || Shipped::new().with::<First>("1", 1);
+    first().with::<Renamed>("2", 2).fails::<Again>(3, "Again.Axe reused");
+    first().with::<Removed>("2", 2).fails::<Again>(3, "Again.Axe reused");
+    first().passes::<Again>(2);
+}
