@@ -2,13 +2,14 @@
 
 use alloc::boxed::Box;
 
+use super::candidate::{Age, Candidate, Choice, Likeness, NameMatch, Need, Site, Successor};
 use super::history::{Aliases, Attribute, Had, History, Match};
 use super::likeness::{first_named, is_named_after, is_named_alike, own_name};
 use super::links::{Call, Link};
 use super::planner::{Planner, TEXT_PER_EFFORT};
 use super::program::{Conversion, Finish, Id, Step, Target};
 use super::side::{Origin, Side};
-use super::sketch::{Candidate, Choice, Label, Likeness, Sketch, Successor};
+use super::sketch::{Label, Sketch};
 use super::spelling;
 use crate::schema::definition::Scope;
 use crate::schema::names::Names;
@@ -126,9 +127,10 @@ impl<'g> Planner<'g> {
     ) -> Option<Candidate<'g>> {
         let Attribute { former, wrapper, depth, .. } = attribute;
         let found = found.filter(|_| wrapper.is_none());
-        let layer = match wrapper {
-            None => usize::from(former.scope != Scope::Variant),
-            Some(wrapper) => 2 + to.wrappers().position(|(it, _)| it.index() == wrapper.index())?,
+        let site = match wrapper {
+            None if former.scope == Scope::Variant => Site::Variant,
+            None => Site::Field,
+            Some(own) => Site::Type(to.wrappers().position(|(it, _)| it.index() == own.index())?),
         };
         let is_in_time = former.before.zip(from.version).map(|(end, it)| it < end);
         if had == Had::Yes
@@ -168,25 +170,32 @@ impl<'g> Planner<'g> {
         let finish = Finish::Function(former.hook);
         let conversion =
             self.add_conversion(Conversion { from: from.node.index(), body, finish, to: target });
-        Some(Candidate {
-            body,
-            call: Call { former, from: attribute.from, wrapper, conversion, body },
-            is_overdue: is_in_time == Some(true) && had == Had::No,
-            layer,
-            before: former.before,
-            writes_tag: former.scope == Scope::Variant,
-            keeps_value: former.keeps_value,
-            is_sure: had == Had::No || former.before.is_some(),
-            likeness,
-            is_related: self.is_related(from.node, attribute.from),
-            is_named: !is_named_as_today && is_named_alike(from.declared, attribute.from),
-            is_named_after: is_named_after(from.declared, attribute.from),
-            marked: is_marked
-                .then(|| self.carry(Side { version: from.version, ..source.unwrapped() }, own)),
-            is_spared: former.before.is_none()
-                && renamed
-                    .is_some_and(|it| matches!(it.aliases, Aliases::HadNone | Aliases::AllLost)),
-        })
+        let need = match had {
+            Had::No if is_in_time.is_some() => Need::Certain,
+            Had::Maybe if former.before.is_none() => Need::Doubtful,
+            Had::No | Had::Maybe | Had::Yes => Need::Likely,
+        };
+        let is_related = self.is_related(from.node, attribute.from);
+        let name = if !is_named_as_today && is_named_alike(from.declared, attribute.from) {
+            NameMatch::Sole
+        } else if is_named_after(from.declared, attribute.from) {
+            NameMatch::Alike
+        } else {
+            NameMatch::None
+        };
+        let has_new_name =
+            |it: Match<'_>| matches!(it.aliases, Aliases::HadNone | Aliases::AllLost);
+        let age = if is_marked {
+            Age::Old {
+                onward: self.carry(Side { version: from.version, ..source.unwrapped() }, own),
+            }
+        } else if former.before.is_none() && renamed.is_some_and(has_new_name) {
+            Age::New
+        } else {
+            Age::Unknown
+        };
+        let call = Call { former, from: attribute.from, wrapper, conversion, body };
+        Some(Candidate { call, site, need, age, name, likeness, is_related })
     }
 
     /// What a conversion of the writer's, from `former`, says of the writer being newer.

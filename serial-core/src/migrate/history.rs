@@ -6,10 +6,10 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::candidate::Likeness;
 use super::likeness::{is_named_after, is_named_alike};
 use super::planner::Planner;
 use super::side::{Side, wrappers_ahead, wrappers_through};
-use super::sketch::Likeness;
 use crate::schema::definition::Scope;
 use crate::schema::hints::Former;
 use crate::schema::{Kind, Member, Node};

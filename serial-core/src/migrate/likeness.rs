@@ -3,9 +3,9 @@
 use alloc::collections::BTreeMap;
 use alloc::vec;
 
+use super::candidate::Likeness;
 use super::planner::Planner;
 use super::side::{Side, answers_to};
-use super::sketch::Likeness;
 use crate::schema::definition::Role;
 use crate::schema::kind::{collection, float, integer, other_scalar, record, single};
 use crate::schema::names::Names;

@@ -34,6 +34,7 @@
 // A plan is made in stages, which `docs/architecture.md` describes.
 
 mod advice;
+mod candidate;
 mod carry;
 mod change;
 mod collections;

@@ -3,10 +3,11 @@
 use alloc::format;
 use alloc::vec::Vec;
 
+use super::candidate::{Age, Candidate, Choice, NameMatch, Need, Site, Successor};
 use super::change::Caveat;
 use super::links::Call;
 use super::program::{Id, Step};
-use super::sketch::{Candidate, Choice, Fit, Label, Sketch, Successor};
+use super::sketch::{Fit, Label, Sketch};
 use super::{Effect, spelling};
 use crate::wire::varint;
 
@@ -57,9 +58,11 @@ impl Tie {
 pub(super) fn pick<'c, 'g>(choice: &'c Choice<'g>, fit: &dyn Fn(Id) -> Fit) -> Pick<'c, 'g> {
     let forwards = pick_conversion(choice, fit);
     let is_older = match forwards {
-        Pick::Convert { candidate: it, .. } => {
-            Tie::new(it.is_named, it.likeness.has_same_shape, fit(it.body) <= Fit::Close)
-        }
+        Pick::Convert { candidate: it, .. } => Tie::new(
+            it.name == NameMatch::Sole,
+            it.likeness.has_same_shape,
+            fit(it.body()) <= Fit::Close,
+        ),
         Pick::AsItIs | Pick::Undecided { .. } | Pick::TooNew(_) | Pick::CannotRun(_) => Tie::None,
     };
     // A build that has the stored type is taken for one that has dropped an old attribute.
@@ -76,23 +79,29 @@ pub(super) fn pick<'c, 'g>(choice: &'c Choice<'g>, fit: &dyn Fn(Id) -> Fit) -> P
 
 fn pick_conversion<'c, 'g>(choice: &'c Choice<'g>, fit: &dyn Fn(Id) -> Fit) -> Pick<'c, 'g> {
     let direct = fit(choice.direct);
-    let is_due = |it: &&Candidate<'_>| !it.is_spared || direct == Fit::None;
-    let can_read = |it: &&Candidate<'_>| match fit(it.body) {
-        _ if it.is_named => true,
-        Fit::Loose => direct >= Fit::Loose || it.marked.is_some(),
+    let is_due = |it: &&Candidate<'_>| it.age != Age::New || direct == Fit::None;
+    let can_read = |it: &&Candidate<'_>| match fit(it.body()) {
+        _ if it.name == NameMatch::Sole => true,
+        Fit::Loose => direct >= Fit::Loose || it.age.is_old(),
         fit @ (Fit::Exact | Fit::Close | Fit::Checked | Fit::None) => fit != Fit::None,
     };
-    for layer in choice.candidates.chunk_by(|outer, inner| outer.layer == inner.layer) {
-        let pool: Vec<_> = layer.iter().filter(is_due).filter(can_read).collect();
+    for site in choice.candidates.chunk_by(|outer, inner| outer.site == inner.site) {
+        let pool: Vec<_> = site.iter().filter(is_due).filter(can_read).collect();
         if !pool.is_empty() {
             return pick_among(pool, choice, fit);
         }
     }
     // It is refused for what its former type lacks, since to read it as it is would be a guess.
     let is_meant = |it: &&Candidate<'_>| {
-        it.is_related && !choice.has_same_shape || it.marked.is_some_and(|id| fit(id) != Fit::None)
+        it.is_related && !choice.has_same_shape
+            || matches!(it.age, Age::Old { onward } if fit(onward) != Fit::None)
     };
-    let meant = choice.candidates.iter().filter(is_due).filter(|it| it.is_sure).find(is_meant);
+    let meant = choice
+        .candidates
+        .iter()
+        .filter(is_due)
+        .filter(|it| it.need != Need::Doubtful)
+        .find(is_meant);
     meant.map_or(Pick::AsItIs, |candidate| Pick::Convert {
         candidate,
         is_by_type: false,
@@ -110,14 +119,14 @@ pub(super) fn refuse_skipping<'c, 'g>(
 ) -> Pick<'c, 'g> {
     let starts_at = match picked {
         Pick::AsItIs => u64::MAX,
-        Pick::Convert { candidate, .. } => candidate.before.map_or(0, u64::from),
+        Pick::Convert { candidate, .. } => candidate.before().map_or(0, u64::from),
         Pick::Undecided { .. } | Pick::TooNew(_) | Pick::CannotRun(_) => return picked,
     };
     let skipped = choice.candidates.iter().find(|it| {
-        it.is_overdue
-            && !it.keeps_value
-            && it.before.is_some_and(|before| u64::from(before) < starts_at)
-            && fit(it.body) == Fit::None
+        it.need == Need::Certain
+            && !it.keeps_value()
+            && it.before().is_some_and(|before| u64::from(before) < starts_at)
+            && fit(it.body()) == Fit::None
             && !(it.call.wrapper.is_some() && runs_elsewhere(&it.call))
     });
     skipped.map_or(picked, Pick::CannotRun)
@@ -130,32 +139,33 @@ fn pick_among<'c, 'g>(
     fit: &dyn Fn(Id) -> Fit,
 ) -> Pick<'c, 'g> {
     let (direct, has_others) = (fit(choice.direct), pool.len() > 1);
-    let earliest = pool.iter().filter_map(|it| it.before).min();
-    pool.retain(|it| it.before.is_none() || it.before == earliest);
+    let earliest = pool.iter().filter_map(|it| it.before()).min();
+    pool.retain(|it| it.before().is_none() || it.before() == earliest);
 
     let is_exact = |it: &Candidate<'_>| it.likeness.has_same_shape;
-    let lacks_exact =
-        !pool.iter().any(|it| is_exact(it) && (it.is_sure || it.likeness.is_spelled_alike));
+    let lacks_exact = !pool
+        .iter()
+        .any(|it| is_exact(it) && (it.need != Need::Doubtful || it.likeness.is_spelled_alike));
     let (has_exact, whole_readers) = (
         pool.iter().any(|it| is_exact(it)),
-        pool.iter().filter(|it| fit(it.body) <= Fit::Close).count(),
+        pool.iter().filter(|it| fit(it.body()) <= Fit::Close).count(),
     );
-    let is_by_name = prefer(&mut pool, &|it| it.is_named_after);
+    let is_by_name = prefer(&mut pool, &|it| it.name != NameMatch::None);
     // A name and a type that point at two conversions decide nothing.
     if prefer(&mut pool, &is_exact) != has_exact {
         return Pick::Undecided { lacks_exact: true };
     }
-    if !is_by_name && pool.iter().any(|it| !it.is_sure) {
-        prefer(&mut pool, &|it| it.is_sure && it.likeness.is_spelled_alike);
+    if !is_by_name && pool.iter().any(|it| it.need == Need::Doubtful) {
+        prefer(&mut pool, &|it| it.need != Need::Doubtful && it.likeness.is_spelled_alike);
     }
     let [candidate] = pool[..] else { return Pick::Undecided { lacks_exact } };
 
     // A type that cannot hold the data may belong to an attribute that was added a release late.
-    let is_too_narrow = fit(candidate.body) == Fit::Checked && direct <= Fit::Close;
-    let is_in_doubt = is_too_narrow && !candidate.is_named && candidate.marked.is_none();
-    if is_too_narrow && candidate.keeps_value {
+    let is_too_narrow = fit(candidate.body()) == Fit::Checked && direct <= Fit::Close;
+    let is_in_doubt = is_too_narrow && candidate.name != NameMatch::Sole && !candidate.age.is_old();
+    if is_too_narrow && candidate.keeps_value() {
         Pick::AsItIs
-    } else if direct != Fit::None && (is_in_doubt || !candidate.is_sure) {
+    } else if direct != Fit::None && (is_in_doubt || candidate.need == Need::Doubtful) {
         Pick::Undecided { lacks_exact }
     } else {
         let is_by_type = !is_by_name && whole_readers > 1;
@@ -174,7 +184,8 @@ fn prefer(pool: &mut Vec<&Candidate<'_>>, test: &dyn Fn(&Candidate<'_>) -> bool)
 pub(super) fn follow<'g>(choice: &Choice<'g>, picked: &Pick<'_, 'g>, sketch: &mut Sketch<'g>) {
     let Some(declared) = sketch.stored else { return };
     let stored = declared.bare();
-    let writes_tag = matches!(picked, Pick::Convert { candidate, .. } if candidate.writes_tag);
+    let writes_tag =
+        matches!(picked, Pick::Convert { candidate, .. } if candidate.site == Site::Variant);
     if let Some(tag) = choice.tag.filter(|_| !writes_tag) {
         let digits = &mut [0; varint::MAX_WIDE_LEN];
         sketch.steps.extend(varint::encode(tag.into(), digits).iter().copied().map(Step::Emit));
@@ -183,14 +194,14 @@ pub(super) fn follow<'g>(choice: &Choice<'g>, picked: &Pick<'_, 'g>, sketch: &mu
         Pick::AsItIs => sketch.call(Label::Here, choice.direct),
         Pick::Convert { candidate, is_by_type, has_rival } => {
             sketch.note(Label::Here, Effect::Converted, format_args!("converted from `{stored}`"));
-            if let Some(before) = candidate.before.filter(|_| !choice.is_version_known) {
+            if let Some(before) = candidate.before().filter(|_| !choice.is_version_known) {
                 sketch.note_unknown_version(Label::Here, before, has_rival);
             } else if is_by_type {
                 let text = "only its type tells which `migrate` this data needs, which is wrong if \
                             an earlier meaning had that type too; `before = N` on each would tell";
                 sketch.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, text);
             }
-            sketch.part(Label::Here, candidate.body);
+            sketch.part(Label::Here, candidate.body());
             sketch.steps.push(Step::Convert(candidate.call.conversion));
             sketch.call = Some(candidate.call);
         }
@@ -210,8 +221,8 @@ pub(super) fn follow<'g>(choice: &Choice<'g>, picked: &Pick<'_, 'g>, sketch: &mu
             );
             sketch.note(Label::Here, Effect::Incompatible, text);
         }
-        Pick::CannotRun(Candidate { call, before, .. }) => {
-            let (before, from) = (before.unwrap_or_default(), spelling::of(call.from));
+        Pick::CannotRun(Candidate { call, .. }) => {
+            let (before, from) = (call.former.before.unwrap_or_default(), spelling::of(call.from));
             let text = format_args!(
                 "stored as `{stored}` before version {before}, which the `migrate` from `{from}` cannot \
                  read; add `#[serial(migrate(from = {}, before = {before}, with = ..))]` beside it",

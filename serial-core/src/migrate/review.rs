@@ -57,7 +57,7 @@ pub(super) fn spread(sketches: &mut [Sketch<'_>]) {
     let mut users = vec![Vec::new(); sketches.len()];
     for (user, sketch) in sketches.iter_mut().enumerate() {
         let ways = sketch.choice.iter().flat_map(|choice| {
-            choice.candidates.iter().map(|candidate| candidate.body).chain([choice.direct])
+            choice.candidates.iter().map(|candidate| candidate.body()).chain([choice.direct])
         });
         sketch.parts.iter().map(|part| part.1).chain(ways).for_each(|id| users[id].push(user));
         sketch.whole = sketch.own;
@@ -67,8 +67,10 @@ pub(super) fn spread(sketches: &mut [Sketch<'_>]) {
     while let Some(id) = worsened.pop() {
         for &user in &users[id] {
             let part = sketches[user].choice.as_ref().map_or(sketches[id].whole, |choice| {
-                let converted =
-                    choice.candidates.iter().map(|it| sketches[it.body].whole.fit.max(Fit::Close));
+                let converted = choice
+                    .candidates
+                    .iter()
+                    .map(|it| sketches[it.body()].whole.fit.max(Fit::Close));
                 let fit = converted.fold(sketches[choice.direct].whole.fit, Fit::min);
                 Outcome { fit, ..Outcome::default() }
             });

@@ -45,7 +45,25 @@ pub(super) struct Aim<'g> {
     pub(super) depth: usize,
 }
 
-pub(super) type SideKey = [usize; 9];
+/// All of a side that its routine depends on.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct SideKey {
+    node: usize,
+    /// Routines also lead from today's types to stored ones, to tell which build is newer.
+    graph: usize,
+    form: Form,
+    /// The identity of its holder or helper, or 0.
+    member: usize,
+    end: End,
+    version: Option<u32>,
+}
+
+/// The rest of an [`Origin`] or of an [`Aim`].
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum End {
+    Stored { layout: Option<usize>, is_vetted: bool, passed: Option<usize> },
+    Current { is_former: bool, depth: usize },
+}
 
 impl<'g> Side<'g> {
     pub(super) fn new(declared: Node<'g>, form: Form) -> Self {
@@ -129,23 +147,23 @@ impl<'g> Side<'g> {
 
     pub(super) fn stored_key(self) -> SideKey {
         let Origin { holder, layout, is_vetted, passed } = self.origin;
-        let [layout, passed] = [layout, passed].map(|index| index.map_or(0, |index| index + 1));
-        self.key(holder, [layout, passed, is_vetted.into()])
+        self.key(holder, End::Stored { layout, is_vetted, passed })
     }
 
     pub(super) fn current_key(self) -> SideKey {
         let Aim { is_former, helper, depth } = self.aim;
-        self.key(helper, [is_former.into(), helper.map_or(0, |_| depth), 0])
+        self.key(helper, End::Current { is_former, depth: helper.map_or(0, |_| depth) })
     }
 
-    /// Routines also lead from today's types to stored ones, to tell which build is newer.
-    fn key(self, member: Option<Member<'_>>, [first, second, third]: [usize; 3]) -> SideKey {
-        let graph = core::ptr::from_ref(self.node.graph()).addr();
-        let member = member.map_or(0, Member::identity);
-        let (is_dated, version) =
-            (self.version.is_some().into(), self.version.unwrap_or(0) as usize);
-        let (node, form) = (self.declared.index(), self.form as usize);
-        [node, graph, form, member, first, second, third, is_dated, version]
+    fn key(self, member: Option<Member<'_>>, end: End) -> SideKey {
+        SideKey {
+            node: self.declared.index(),
+            graph: core::ptr::from_ref(self.node.graph()).addr(),
+            form: self.form,
+            member: member.map_or(0, Member::identity),
+            end,
+            version: self.version,
+        }
     }
 
     /// What is inside a packed node, and the index of that node.

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use core::fmt::{self, Display};
 
 use super::Effect;
+use super::candidate::Choice;
 use super::change::Caveat;
 use super::links::{Call, Link};
 use super::program::{Id, Step};
@@ -111,72 +112,6 @@ pub(super) enum Fix {
     Unknown { is_regrouped: bool },
     /// A current field has no source.
     Missing { is_regrouped: bool },
-}
-
-/// The ways to read one stored value, and the evidence for each.
-pub(super) struct Choice<'g> {
-    /// From the stored type straight to today's.
-    pub(super) direct: Id,
-    /// The two differ in nothing.
-    pub(super) has_same_shape: bool,
-    /// Outermost first.
-    pub(super) candidates: Vec<Candidate<'g>>,
-    pub(super) successors: Vec<Successor>,
-    /// The tag of the variant, if this routine has to write it.
-    pub(super) tag: Option<u32>,
-    pub(super) is_version_known: bool,
-}
-
-/// A conversion that the writer did not have, or may not have had.
-pub(super) struct Candidate<'g> {
-    /// From the stored type to the former one.
-    pub(super) body: Id,
-    pub(super) call: Call<'g>,
-    /// The version says that the data is from before it.
-    pub(super) is_overdue: bool,
-    /// What it is on: 0 for a variant, 1 for a field, and more for each type further in.
-    pub(super) layer: usize,
-    pub(super) before: Option<u32>,
-    pub(super) writes_tag: bool,
-    pub(super) keeps_value: bool,
-    /// Nothing suggests that the writer had it.
-    pub(super) is_sure: bool,
-    /// Of the former type to the stored one.
-    pub(super) likeness: Likeness,
-    pub(super) is_related: bool,
-    /// The stored type has the former one's name, and not today's.
-    pub(super) is_named: bool,
-    /// The former type has the stored one's name, or that of a copy of it.
-    pub(super) is_named_after: bool,
-    /// Set if an alias or the version says that the data is old: the routine from the former type
-    /// to today's. If that fails, the types alone tell old data from new.
-    pub(super) marked: Option<Id>,
-    /// The field's name says that the data is new.
-    pub(super) is_spared: bool,
-}
-
-/// The better of two is the greater.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Likeness {
-    /// They are written alike, as `Vec<Item>` is whatever has become of `Item`.
-    pub(super) is_spelled_alike: bool,
-    /// They have the same structure, with the same names of fields and variants.
-    pub(super) has_same_shape: bool,
-}
-
-impl Likeness {
-    pub(super) const NONE: Self = Self { is_spelled_alike: false, has_same_shape: false };
-    pub(super) const FULL: Self = Self { is_spelled_alike: true, has_same_shape: true };
-}
-
-/// A conversion of the writer's that this build lacks.
-pub(super) struct Successor {
-    /// It converts from a type with the name of today's.
-    pub(super) is_named: bool,
-    pub(super) has_same_shape: bool,
-    /// From today's type to the one that it converts from.
-    pub(super) onward: Id,
-    pub(super) from_type: String,
 }
 
 /// The keys of a map, or the members of a set.

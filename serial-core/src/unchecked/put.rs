@@ -114,7 +114,8 @@ unsafe fn next_batch<T: Serialize>(
     let room = const { T::__ENCODING.room() };
     // SAFETY: `at` is current, and the room of a type is at most `MAX_ROOM`.
     let at = unsafe { writer.reserve(at, room) };
-    (at, done + (writer.space_after(at) / room.max(1)).clamp(1, count - done))
+    let batch = (writer.space_after(&at) / room.max(1)).clamp(1, count - done);
+    (at, done + batch)
 }
 
 /// Where the first batch stops. See [`next_batch`].
@@ -153,7 +154,7 @@ pub(crate) fn small_message<T: Serialize + ?Sized>(
     }
     let (room, writer) = (const { T::__ENCODING.room() }, &mut Writer::new(window));
     let at = writer.cursor();
-    if writer.space_after(at) < room {
+    if writer.space_after(&at) < room {
         return None;
     }
     // SAFETY: the room is there, and a fixed type does not move the window.
@@ -402,12 +403,13 @@ unsafe fn long(
     at: Cursor,
     writer: &mut Writer<'_>,
 ) -> Cursor {
-    debug_assert!(at.room() <= MAX_ROOM);
+    let room = at.room();
+    debug_assert!(room <= MAX_ROOM);
     // SAFETY: each step reserves for itself.
     unsafe {
         let body = writer.put_any_count(at, count as u64, alignment);
         let end = writer.append(body, bytes);
-        writer.reserve(end, at.room())
+        writer.reserve(end, room)
     }
 }
 

@@ -12,9 +12,8 @@ pub(crate) const MAX_ROOM: usize = 512;
 
 /// A position in a [`Writer`]'s window, with the room that is known to follow it.
 ///
-/// It is passed by value, so that it stays in registers. A cursor is *current* from when the writer
-/// or a current cursor gives it until it is used, and the writer is not written to meanwhile.
-#[derive(Clone, Copy)]
+/// It is passed by value, so that it stays in registers and can be used only once. A cursor is *current*
+/// from when the writer or a current cursor gives it, for as long as nothing else writes to that writer.
 pub struct Cursor {
     next: NonNull<u8>,
     room: usize,
@@ -22,7 +21,7 @@ pub struct Cursor {
 
 impl Cursor {
     #[inline(always)]
-    pub(crate) fn room(self) -> usize {
+    pub(crate) fn room(&self) -> usize {
         self.room
     }
 
@@ -247,7 +246,7 @@ impl Writer<'_> {
 
     /// The bytes from `at` to the end of the window.
     #[inline(always)]
-    pub(crate) fn space_after(&self, at: Cursor) -> usize {
+    pub(crate) fn space_after(&self, at: &Cursor) -> usize {
         self.window.end.addr().get() - at.next.addr().get()
     }
 
@@ -259,7 +258,7 @@ impl Writer<'_> {
     #[cfg_attr(debug_assertions, inline)]
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) unsafe fn reserve(&mut self, at: Cursor, room: usize) -> Cursor {
-        let fits = self.space_after(at) >= room;
+        let fits = self.space_after(&at) >= room;
         // SAFETY: `at` is current.
         let next = if fits { at.next } else { unsafe { self.refill(at.next, room) } };
         Cursor { next, room }
@@ -294,7 +293,7 @@ impl Writer<'_> {
     /// `at` is a current cursor of this writer.
     #[inline]
     pub(crate) unsafe fn append(&mut self, at: Cursor, bytes: &[u8]) -> Cursor {
-        let next = if self.space_after(at) >= bytes.len() {
+        let next = if self.space_after(&at) >= bytes.len() {
             // SAFETY: they fit the window, which is borrowed uniquely, so they are not in it.
             unsafe {
                 copy::any(bytes.as_ptr(), at.next.as_ptr(), bytes.len());
