@@ -188,19 +188,18 @@ impl<'a> Walk<'a> {
 
     /// Takes the next value, and shows `visit` at least the CBOR in it, with the offset of each end.
     fn for_each_scalar(&mut self, visit: impl Fn(&Value<'a>, usize) -> Result<()>) -> Result<()> {
-        let mut open = 0usize;
+        let depth = self.events.__depth();
         loop {
             self.report();
             if !self.skim(None) {
                 // Not `step`, as moving each event takes a good part of the time.
                 match self.events.next() {
                     Some(Ok(Event::Scalar(_, ref value))) => visit(value, self.offset())?,
-                    Some(Ok(Event::Close)) => open -= 1,
-                    Some(Ok(_)) => open += 1,
+                    Some(Ok(_)) => {}
                     ended => return Err(self.failure(ended)),
                 }
             }
-            if open == 0 {
+            if self.events.__depth() <= depth {
                 return Ok(());
             }
         }

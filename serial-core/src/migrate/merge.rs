@@ -1,15 +1,16 @@
 //! Merges the keys of a map, or the members of a set, that have become equal.
 
 use alloc::vec::Vec;
+use core::cmp::Ordering;
 use core::ops::Range;
 
 use crate::error::{Cause, Failed, Result};
 use crate::limits::Limits;
 use crate::schema::definition::Convert;
-use crate::schema::kind::{record, scalar, single};
 use crate::schema::{Kind, Node};
+use crate::value::padding::Paddings;
 use crate::value::{Event, Events};
-use crate::wire::{Context, DecodeState, Writer, varint};
+use crate::wire::{Context, DecodeState, Writer};
 
 /// The memory of an entry's key, its rank in the order and its group, with room to grow.
 const ENTRY_COST: usize = 9 * size_of::<usize>();
@@ -19,15 +20,7 @@ struct Entries<'b> {
     bytes: &'b [u8],
     /// Where each key starts and ends. Its value, if any, lies between it and the next.
     keys: Vec<Range<usize>>,
-    /// In order of their positions.
-    counts: Vec<PaddedCount>,
-}
-
-/// The count of a sequence, with the padding after it.
-struct PaddedCount {
-    bytes: Range<usize>,
-    count: usize,
-    alignment: usize,
+    paddings: Paddings,
 }
 
 /// Writes the `collection` in `bytes` with each key once, where it first stood. A map's values
@@ -42,7 +35,7 @@ pub(super) fn write(
     let entries = Entries::find(collection, bytes, limits)?;
     let order = entries.by_key();
     let mut groups: Vec<_> =
-        order.chunk_by(|&left, &right| entries.key(left).eq(entries.key(right))).collect();
+        order.chunk_by(|&left, &right| entries.compare_keys(left, right).is_eq()).collect();
     groups.sort_unstable_by_key(|group| group[0]);
     writer.write_count(groups.len() as u64, collection.item_size().alignment());
     let mut values = Vec::new();
@@ -69,82 +62,40 @@ pub(super) fn write(
 impl<'b> Entries<'b> {
     fn find(collection: Node<'_>, bytes: &'b [u8], limits: &Limits) -> Result<Self> {
         let mut events = Events::new(collection, bytes, limits)?.with_repeated_keys();
-        let (mut keys, mut counts) = (Vec::<Range<usize>>::new(), Vec::new());
-        let (mut depth, mut is_value) = (0, false);
-        loop {
-            let start = events.offset();
-            let Some(event) = events.next().transpose()? else {
-                return Ok(Self { bytes, keys, counts });
-            };
-            let starts_item = depth == 1 && !matches!(event, Event::Close);
-            if starts_item {
-                // A key ends where its value starts, or in a set, where the next key does.
-                if let Some(key) = keys.last_mut().filter(|key| key.end == bytes.len()) {
-                    key.end = start;
-                }
-                if !is_value {
-                    events.charge(ENTRY_COST)?;
-                    keys.push(start..bytes.len());
-                }
-                is_value = !is_value && collection.kind() == Kind::Map;
+        let (mut keys, mut paddings) = (Vec::new(), Vec::new());
+        let count =
+            if let Some(Event::Open(_, count)) = events.next().transpose()? { count } else { 0 };
+        for _ in 0..count {
+            let known = paddings.len();
+            keys.push(events.skip_value(&mut |it| paddings.push(it))?);
+            if collection.kind() == Kind::Map {
+                events.skip_value(&mut |it| paddings.push(it))?;
             }
-            match event {
-                Event::Open(node, count @ 1..) if depth > 0 && is_padded(node) => {
-                    events.charge(2 * size_of::<PaddedCount>())?;
-                    let alignment = node.item_size().alignment();
-                    counts.push(PaddedCount { bytes: start..events.offset(), count, alignment });
-                    depth += 1;
-                }
-                Event::Open(..) | Event::Variant(..) => depth += 1,
-                Event::Close => depth -= 1,
-                Event::Scalar(..) => {}
-            }
+            events.charge(ENTRY_COST + (paddings.len() - known) * Paddings::COST)?;
         }
+        events.try_for_each(|event| event.map(drop))?;
+        Ok(Self { bytes, keys, paddings: Paddings(paddings) })
     }
 
     fn value(&self, entry: usize) -> Range<usize> {
         self.keys[entry].end..self.keys.get(entry + 1).map_or(self.bytes.len(), |next| next.start)
     }
 
-    fn counts_in(&self, span: Range<usize>) -> impl Iterator<Item = &PaddedCount> {
-        let first = self.counts.partition_point(|count| count.bytes.start < span.start);
-        self.counts[first..].iter().take_while(move |count| count.bytes.start < span.end)
+    fn copy(&self, span: Range<usize>, writer: &mut Writer<'_>) {
+        self.paddings.copy(self.bytes, span, writer);
     }
 
-    fn copy(&self, mut span: Range<usize>, writer: &mut Writer<'_>) {
-        for count in self.counts_in(span.clone()) {
-            writer.write_bytes(&self.bytes[span.start..count.bytes.start]);
-            writer.write_count(count.count as u64, count.alignment);
-            span.start = count.bytes.end;
-        }
-        writer.write_bytes(&self.bytes[span]);
-    }
-
-    /// The pieces of a key between its paddings. Equal keys have equal pieces.
-    fn key(&self, entry: usize) -> impl Iterator<Item = &'b [u8]> {
-        let span = self.keys[entry].clone();
-        let paddings = self.counts_in(span.clone());
-        let paddings =
-            paddings.map(|it| it.bytes.start + varint::len(it.count as u128)..it.bytes.end);
-        paddings.chain(core::iter::once(span.end..span.end)).scan(span.start, |start, padding| {
-            Some(&self.bytes[core::mem::replace(start, padding.end)..padding.start])
-        })
+    fn compare_keys(&self, left: usize, right: usize) -> Ordering {
+        self.paddings.compare(self.bytes, [&self.keys[left], &self.keys[right]])
     }
 
     /// The entries in order of their keys, and those with one key in their stored order.
     fn by_key(&self) -> Vec<usize> {
         let mut order = Vec::from_iter(0..self.keys.len());
         order.sort_unstable_by(|&left, &right| {
-            self.key(left).cmp(self.key(right)).then(left.cmp(&right))
+            self.compare_keys(left, right).then(left.cmp(&right))
         });
         order
-    }
-}
-
-fn is_padded(node: Node<'_>) -> bool {
-    match node.kind() {
-        Kind::Seq | Kind::Set | Kind::Map => node.item_size().alignment() > 1,
-        scalar!() | record!() | single!() | Kind::Array(_) => false,
     }
 }
 

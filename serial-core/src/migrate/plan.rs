@@ -163,10 +163,13 @@ impl Plan {
         limits.check_size(old.len() as u64)?;
         if self.serde_work == SerdeWork::Opens {
             let (own, rest) = old.split_at(match purpose {
-                Purpose::Take => Events::new(self.stored.root(), old, limits)?.skip_value()?.end,
+                Purpose::Take => {
+                    Events::new(self.stored.root(), old, limits)?.skip_value(&mut drop)?.end
+                }
                 Purpose::Apply | Purpose::Load => old.len(),
             });
-            let (plan, own) = traced::open([&self.stored, &self.current], self.options, own, limits)?;
+            let (plan, own) =
+                traced::open([&self.stored, &self.current], self.options, own, limits)?;
             return plan.run(&own, out, limits, context, purpose).map(|(marks, _)| (marks, rest));
         }
         let (is_whole, is_for_load) = (purpose != Purpose::Take, purpose == Purpose::Load);
@@ -191,7 +194,9 @@ impl Plan {
                 match rest.len() {
                     _ if !is_whole => reader.charge(reader.position()),
                     0 => Ok(()),
-                    count => Err(reader.fail_at(reader.position(), Cause::TrailingMessages { count })),
+                    count => {
+                        Err(reader.fail_at(reader.position(), Cause::TrailingMessages { count }))
+                    }
                 }
             });
             failure = outcome.err();

@@ -15,7 +15,7 @@ use crate::schema::kind::{record, scalar, single};
 use crate::schema::packed::{self, Form};
 use crate::schema::{Kind, Member, Node};
 use crate::traits::sequence::DUPLICATE;
-use crate::wire::{DecodeState, Reader, varint};
+use crate::wire::{DecodeState, Reader};
 
 /// One step of [`Events`].
 #[derive(Clone, Debug)]
@@ -144,20 +144,17 @@ impl<'a> Events<'a> {
         self.levels.len()
     }
 
-    /// Checks and passes over the next value, and gives where it lay.
-    pub(crate) fn skip_value(&mut self) -> Result<Range<usize>> {
-        self.pass_value(&mut |_| ())
-    }
-
-    /// As [`skip_value`](Self::skip_value). It tells `padded` of each padding in that value.
-    pub(crate) fn pass_value(&mut self, padded: Padded<'_>) -> Result<Range<usize>> {
+    /// Checks and passes over the next value, and gives where it lay. It tells `padded` of each
+    /// padding in that value.
+    pub(crate) fn skip_value(&mut self, padded: Padded<'_>) -> Result<Range<usize>> {
         let (start, depth) = (self.offset(), self.levels.len());
         loop {
             let head = self.offset();
             if !self.skim(None, &|_| (), Some(padded))
                 && let Some(Event::Open(node, count)) = self.next().transpose()?
+                && let Some(padding) = Padding::after_count(node, count, head..self.offset())
             {
-                Padding::after_count(node, count, head..self.offset()).map(&mut *padded);
+                padded(padding);
             }
             if self.levels.len() <= depth || self.is_over {
                 return Ok(start..self.offset());
@@ -365,15 +362,16 @@ impl<'a> Events<'a> {
 
     /// Charges for the time and memory that its elements take beyond their bytes.
     fn note_items(&mut self, node: Node<'a>, count: usize, start: usize) -> Result<(), Failed> {
-        let padding = start + varint::len(count as u128)..self.offset();
         match node.kind() {
-            Kind::Seq | Kind::Set | Kind::Map => self.keys.note_padding(padding),
-            Kind::Array(_) => {}
+            Kind::Seq | Kind::Set | Kind::Map | Kind::Array(_) => {}
             scalar!() | record!() | single!() => return Ok(()),
         }
+        let padding = Padding::after_count(node, count, start..self.offset());
+        let noted = padding.map_or(0, |padding| self.keys.note_padding(padding));
         let unseen = if node.item_size().min == 0 { count } else { 0 };
         let keys = if node.kind().has_keys() { count } else { 0 };
-        self.read(|reader| reader.charge(keys.saturating_mul(Keys::COST).saturating_add(unseen)))
+        let cost = keys.saturating_mul(Keys::COST).saturating_add(unseen).saturating_add(noted);
+        self.read(|reader| reader.charge(cost))
     }
 }
 

@@ -4,18 +4,20 @@ use alloc::vec::Vec;
 use core::cmp::Ordering;
 use core::ops::Range;
 
+use super::padding::{Padding, Paddings};
+
 #[derive(Default)]
 pub(super) struct Keys {
     /// The keys of the open maps and sets, outermost first. The latest may lack its end.
     spans: Vec<Range<usize>>,
     /// The padding inside keys, which differs between equal ones.
-    paddings: Vec<Range<usize>>,
+    paddings: Paddings,
     /// The keys that have been started and not ended.
     open: usize,
 }
 
 impl Keys {
-    /// The memory that a key or a padding takes, with room to grow.
+    /// The memory that a key takes, with room to grow.
     pub(super) const COST: usize = 2 * size_of::<Range<usize>>();
 
     pub(super) fn open(&self) -> usize {
@@ -34,19 +36,20 @@ impl Keys {
         self.open -= 1;
     }
 
-    pub(super) fn note_padding(&mut self, padding: Range<usize>) {
-        if self.open > 0 && !padding.is_empty() {
-            self.paddings.push(padding);
+    /// Gives the memory that this takes.
+    pub(super) fn note_padding(&mut self, padding: Padding) -> usize {
+        if self.open == 0 {
+            return 0;
         }
+        self.paddings.0.push(padding);
+        Paddings::COST
     }
 
     /// Forgets the latest `count` keys, and gives where a repeated one among them starts.
     pub(super) fn take_duplicate(&mut self, count: usize, input: &[u8]) -> Option<usize> {
         let (first, paddings) = (self.spans.len() - count, &self.paddings);
-        let compare = |left: &Range<usize>, right: &Range<usize>| match paddings.is_empty() {
-            true => input[left.clone()].cmp(&input[right.clone()]),
-            false => unpadded(left, paddings, input).cmp(unpadded(right, paddings, input)),
-        };
+        let compare =
+            |left: &Range<usize>, right: &Range<usize>| paddings.compare(input, [left, right]);
         let keys = &mut self.spans[first..];
         keys.sort_unstable_by(|left, right| {
             compare(left, right).then(left.start.cmp(&right.start))
@@ -55,25 +58,8 @@ impl Keys {
         let duplicate = repeats.map(|pair| pair[1].start).min();
         self.spans.truncate(first);
         if first == 0 {
-            self.paddings.clear();
+            self.paddings.0.clear();
         }
         duplicate
     }
-}
-
-fn unpadded<'a>(
-    key: &Range<usize>,
-    paddings: &'a [Range<usize>],
-    input: &'a [u8],
-) -> impl Iterator<Item = u8> + 'a {
-    let mut ahead = &paddings[paddings.partition_point(|padding| padding.end <= key.start)..];
-    key.clone().filter_map(move |position| {
-        if let [padding, rest @ ..] = ahead
-            && padding.contains(&position)
-        {
-            ahead = if position + 1 == padding.end { rest } else { ahead };
-            return None;
-        }
-        Some(input[position])
-    })
 }

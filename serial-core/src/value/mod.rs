@@ -27,6 +27,7 @@ pub(crate) mod encode;
 mod events;
 mod head;
 mod keys;
+pub(crate) mod padding;
 #[cfg(feature = "save")]
 mod relocate;
 pub(crate) mod scalar;

@@ -2,14 +2,14 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
-use core::ops::Range;
 
+use super::padding::Padding;
 use super::scalar;
 use crate::error::Failed;
 use crate::schema::kind::{float, integer, record};
 use crate::schema::order::PostOrder;
 use crate::schema::{Graph, Kind, Member, Node};
-use crate::wire::{Reader, varint};
+use crate::wire::Reader;
 
 /// How deep a skim may recurse.
 const MAX_HEIGHT: u8 = 24;
@@ -23,17 +23,8 @@ pub trait Tally<'a> {
     fn add(&mut self, row: usize, bytes: u64, count: u64);
 }
 
-/// Is told where the padding of a sequence lies, and the alignment that it makes.
-pub(super) type Padded<'s> = &'s mut dyn FnMut(Range<usize>, usize);
-
-/// Tells `padded` of a sequence or set whose `count`, with its padding, takes the bytes in `head`.
-#[inline]
-pub(super) fn report_padding(node: Node<'_>, count: usize, head: Range<usize>, padded: Padded<'_>) {
-    let alignment = node.item_size().alignment();
-    if count > 0 && alignment > 1 {
-        padded(head.start + varint::len(count as u128)..head.end, alignment);
-    }
-}
+/// Is told of the padding of each sequence.
+pub(super) type Padded<'s> = &'s mut dyn FnMut(Padding);
 
 /// For each node, how many levels its values have at most, or `None` if it cannot be skimmed.
 pub(super) fn heights(graph: &Graph) -> Vec<Option<u8>> {
@@ -105,8 +96,11 @@ impl<'a> Skim<'_, 'a> {
             Kind::Option => Ok(()),
             Kind::Seq => {
                 let (start, count) = (reader.position(), reader.read_count(node.item_size())?);
-                if let Some(padded) = &mut self.padded {
-                    report_padding(node, count, start..reader.position(), padded);
+                if let Some(padded) = &mut self.padded
+                    && let Some(padding) =
+                        Padding::after_count(node, count, start..reader.position())
+                {
+                    padded(padding);
                 }
                 self.items(node, count, row, times, reader)
             }
