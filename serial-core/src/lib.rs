@@ -74,6 +74,9 @@ pub mod mem;
 pub mod migrate;
 #[forbid(unsafe_code)]
 pub mod packet;
+#[cfg(feature = "std")]
+#[forbid(unsafe_code)]
+mod releases;
 #[cfg(feature = "save")]
 #[forbid(unsafe_code)]
 pub mod save;

@@ -61,8 +61,6 @@ mod planner;
 mod program;
 mod provenance;
 mod reach;
-#[cfg(feature = "std")]
-mod releases;
 mod report;
 mod review;
 mod rewrite;
@@ -72,22 +70,24 @@ mod sketch;
 mod spelling;
 mod stamps;
 #[cfg(feature = "std")]
-mod succession;
+pub(crate) mod succession;
 mod traced;
 mod upgrades;
 mod variants;
+#[cfg(feature = "std")]
+pub(crate) mod verdict;
 mod wrappers;
 
 use crate::limits::Limits;
 
+#[cfg(feature = "std")]
+pub use crate::releases::{Release, Releases};
 pub use change::{Change, Effect};
 #[cfg(feature = "std")]
 pub use load::stored_version;
 #[cfg(feature = "save")]
 pub(crate) use plan::Purpose;
 pub use plan::{Plan, compare};
-#[cfg(feature = "std")]
-pub use releases::{Release, Releases};
 #[cfg(all(feature = "serde", feature = "std"))]
 pub(crate) use traced::parted_names;
 

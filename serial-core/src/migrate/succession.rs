@@ -19,9 +19,9 @@ use crate::error::Result;
 use crate::schema::{Graph, Member};
 
 /// A release in the folder.
-pub(super) struct Recorded {
-    pub(super) name: String,
-    pub(super) schema: Graph,
+pub(crate) struct Recorded {
+    pub(crate) name: String,
+    pub(crate) schema: Graph,
 }
 
 impl Recorded {
@@ -66,7 +66,7 @@ struct Fate<'g> {
 type Fates<'g> = BTreeMap<usize, Vec<Fate<'g>>>;
 
 /// The identity that stands for the root.
-const ROOT: usize = 0;
+pub(crate) const ROOT: usize = 0;
 
 /// The changes from the release `own` among `all` to `current`, with those that are suspect.
 pub(super) fn changes(
@@ -97,6 +97,32 @@ pub(super) fn changes(
     changes.retain(|change| !is_harmless(change.caveat, all, own));
     changes.dedup();
     Ok(changes)
+}
+
+/// What a plan does with a stored field or variant, or with the root.
+#[cfg(all(feature = "save", feature = "serde"))]
+pub(crate) enum Destiny<'g> {
+    /// Today's has this name.
+    Becomes(&'g str),
+    /// An attribute drops it or gives it to a function.
+    Explained,
+}
+
+/// By the identity of the stored member. Those that only serde follows have none.
+#[cfg(all(feature = "save", feature = "serde"))]
+pub(crate) fn destinies<'g>(
+    stored: &'g Graph,
+    current: &'g Graph,
+    options: Options,
+) -> Result<BTreeMap<usize, Destiny<'g>>> {
+    let of = |fate: &Fate<'g>| match fate.at {
+        _ if fate.is_hidden || !fate.calls.is_empty() => Some(Destiny::Explained),
+        Some((_, Label::Member(member))) => Some(Destiny::Becomes(member.name())),
+        Some(_) => None,
+        None => fate.is_stated.then_some(Destiny::Explained),
+    };
+    let fates = Planner::between(stored, current, options)?.fates();
+    Ok(fates.iter().filter_map(|(&stored, all)| Some((stored, all.iter().find_map(of)?))).collect())
 }
 
 /// Whether `next` is the release after `own`, or nothing rules that out.

@@ -129,6 +129,16 @@ impl Options {
         self
     }
 
+    #[cfg(feature = "std")]
+    pub(crate) fn migration(&self) -> migrate::Options {
+        self.migration
+    }
+
+    #[cfg(all(feature = "std", feature = "serde"))]
+    pub(crate) fn current_limits(&self) -> Limits {
+        self.limits
+    }
+
     /// What the rest of a load of data from the version `stored` goes by.
     pub(super) fn start_load(&self, stored: u32) -> migrate::load::Load {
         migrate::load::Load::start(

@@ -25,6 +25,7 @@ mod plans;
 mod property;
 mod regrouping;
 mod releases;
+mod samples;
 #[cfg(feature = "serde")]
 mod serde_fields;
 mod shapes;

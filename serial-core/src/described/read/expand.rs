@@ -29,6 +29,9 @@ pub(crate) const OF_ANOTHER_VERSION: &str = "a described value that an earlier v
 pub(crate) enum Opaque<'a> {
     /// Those that describe themselves.
     Described,
+    /// CBOR too.
+    #[cfg(feature = "save")]
+    All,
     /// Those of these nodes of a schema that is [split](Graph::split), with the type that each becomes.
     Only(&'a BTreeMap<usize, Node<'a>>),
 }
