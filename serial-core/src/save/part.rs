@@ -17,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::migrate::Change;
 use crate::schema::graft::Graft;
 use crate::schema::hints::Hints;
-use crate::schema::{Graph, Schema};
+use crate::schema::{Graph, Kind, Schema};
 use crate::traits::{DeserializeOwned, Serialize};
 use crate::wire::Context;
 
@@ -65,11 +65,14 @@ impl Part {
         }
         let (bytes, proof) = checked::encode(value, &options.rehearse(false), context)
             .map_err(|error| in_part(error, "", name))?;
+        // A described value may be only for writing. Here the type that reads it is known.
+        let schema = schema_of(value);
+        let proof = if schema.root().kind() == Kind::Described { Proof::Untried } else { proof };
         let rehearse = |part: &Self| part.load::<T>(&[]).map(drop).map_err(Error::into_refusal);
         Ok(Self {
             name: name.into(),
             aliases: Vec::new(),
-            schema: schema_of(value),
+            schema,
             bytes,
             version: options.version,
             options: *options,
