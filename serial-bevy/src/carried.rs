@@ -9,13 +9,13 @@ use bevy_ecs::prelude::*;
 use serial::save::Part;
 use serial::{Deserialize, Serialize};
 
-use crate::ids::Ids;
-use crate::registry::Encoding;
+use crate::codec::Encoding;
+use crate::load::ids::Ids;
 
 /// The part that holds the tables.
 pub(crate) const NAME: &str = "carried";
 
-#[derive(Resource, Default)]
+#[derive(Default)]
 pub(crate) struct Carried(pub(crate) Vec<Group>);
 
 /// Parts that were encoded in one run.
@@ -34,6 +34,10 @@ pub(crate) struct Table {
 }
 
 impl Carried {
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Arc<Part>> {
+        self.0.iter().flat_map(|group| &group.parts)
+    }
+
     pub(crate) fn encode_tables(&self, encoding: Encoding<'_>) -> serial::Result<Part> {
         let table = |group: &Group| Table {
             parts: group.parts.iter().map(|part| part.name().into()).collect(),

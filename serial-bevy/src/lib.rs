@@ -1,36 +1,55 @@
-//! [migration]: serial::manual::migration
-//! [saves]: serial::manual::saves
-//! [serde types]: serial::manual::serde
 //! [adapter]: serial::manual::adapters
+//! [loading]: serial::manual::bevy_loading
 //! [performance]: serial::manual::performance#bevy
+//! [recipes]: serial::manual::bevy_recipes
+//! [releases]: serial::manual::bevy_releases
+//! [saves]: serial::manual::saves
 //!
 #![doc = include_str!("bevy.md")]
 
-mod autosave;
-#[allow(unsafe_code)]
-mod bundle;
+#[cfg(feature = "assets")]
+mod asset_ref;
 mod carried;
-mod component;
+mod codec;
+mod context;
 mod entity_id;
-mod ids;
+mod failure;
+mod format;
+mod kind;
+mod lacking;
+mod ledger;
 mod load;
+mod members;
 mod plugin;
 mod register;
 mod registry;
-mod relationship;
 #[cfg(feature = "replicon")]
 pub mod replicon;
 mod requests;
-mod resource;
 mod save;
 mod saved;
-mod worker;
+mod schedules;
 
-pub use autosave::Autosave;
-pub use entity_id::EntityId;
-pub use load::{LoadReport, Rebuild, from_bytes};
+#[cfg(feature = "assets")]
+pub use asset_ref::AssetRef;
+pub use entity_id::{EntityId, EntityMap, EntitySet};
+#[cfg(feature = "reflect")]
+pub use format::reflect::Formerly;
+pub use kind::Kind;
+pub use load::{LoadReport, Loading, from_bytes, from_bytes_of};
 pub use plugin::SavePlugin;
-pub use register::SaveAppExt;
-pub use requests::{ClearWorld, LoadFinished, LoadWorld, SaveFinished, SaveWorld, Saves, wait};
-pub use save::{schema, to_bytes};
-pub use saved::Saved;
+pub use register::{KindRegistrar, SaveAppExt};
+pub use requests::{
+    Autosave, ChangeSlot, Checkpoint, CheckpointFinished, ClearWorld, LoadFinished, LoadWorld,
+    SaveFinished, SaveWorld, Saves, SlotChanged, wait,
+};
+pub use save::{schema, schema_of, to_bytes, to_bytes_of};
+pub use saved::{Saved, Transient};
+pub use schedules::{BeforeLoad, BeforeSave, Rebuild};
+
+/// Compiles the examples in the other pages of the manual.
+#[cfg(all(doctest, feature = "assets", feature = "reflect", feature = "states"))]
+#[doc = include_str!("../../docs/bevy-loading.md")]
+#[doc = include_str!("../../docs/bevy-recipes.md")]
+#[doc = include_str!("../../docs/bevy-releases.md")]
+mod manual {}

@@ -1,22 +1,32 @@
 //! What the plugin adds to an app.
 
+use std::any::{TypeId, type_name};
 use std::path::PathBuf;
 
 use bevy_app::{App, First, Last, MainScheduleOrder, Plugin};
+use bevy_ecs::prelude::Component;
 use bevy_ecs::schedule::ScheduleLabel;
 use serial::save::{Options, Slots};
 
-use crate::carried::Carried;
-use crate::registry::Registry;
-use crate::{Saves, autosave, requests};
+use crate::context::Sources;
+use crate::ledger::Ledger;
+use crate::load::together::Carriers;
+use crate::registry::{OTHER_ROOT, ROOT, Registries};
+use crate::requests::{self, Store, autosave};
+use crate::{Saved, Saves};
 
-/// Saves and loads the [`Saved`](crate::Saved) entities, with what is
-/// [registered](crate::SaveAppExt).
+/// Saves and loads the [`Saved`] entities, with what is [registered](crate::SaveAppExt).
 #[derive(Clone, Debug)]
 pub struct SavePlugin {
     folder: PathBuf,
-    options: Options,
+    stores: Vec<Store>,
+    max_depth: u32,
+    checkpoints: usize,
 }
+
+/// It runs before `First`, when no system has commands waiting for the entities that a load replaces.
+#[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
+struct BeforeFirst;
 
 /// It runs after `Last`, so it sees an `AppExit` from any system.
 #[derive(ScheduleLabel, Clone, Debug, PartialEq, Eq, Hash)]
@@ -25,17 +35,62 @@ struct AfterLast;
 impl SavePlugin {
     /// Keeps the slots in `folder`, which the first save creates.
     pub fn new(folder: impl Into<PathBuf>, options: Options) -> Self {
-        Self { folder: folder.into(), options }
+        let folder = folder.into();
+        let (marker, slots) = (TypeId::of::<Saved>(), Slots::new(&folder, options));
+        let stores = vec![Store { marker, root: ROOT.into(), slots, options }];
+        Self { folder, stores, max_depth: 1024, checkpoints: 32 }
+    }
+
+    /// Adds a kind of save, such as a profile or a chunk, for the entities that have the marker `M`.
+    /// Its slots are in the subfolder `name`, and its registrations go through
+    /// [`save_kind`](crate::SaveAppExt::save_kind).
+    ///
+    /// It panics unless `name` is new, and is 1 to 64 of `a` to `z`, digits, `-` and `_`.
+    #[must_use]
+    #[track_caller]
+    pub fn kind<M: Component + Clone + PartialEq>(mut self, name: &str, options: Options) -> Self {
+        let is_plain = |byte| matches!(byte, b'a'..=b'z' | b'0'..=b'9' | b'-' | b'_');
+        assert!(
+            (1..=64).contains(&name.len()) && name.bytes().all(is_plain),
+            "the name of a kind is 1 to 64 of `a` to `z`, digits, `-` and `_`, and {name:?} is not"
+        );
+        let (marker, root) = (TypeId::of::<M>(), format!("{OTHER_ROOT}{name}"));
+        assert!(
+            self.stores.iter().all(|store| store.marker != marker && store.root != root),
+            "the name {name:?} or the marker `{}` belongs to a kind already",
+            type_name::<M>()
+        );
+        let slots = Slots::new(self.folder.join(name), options);
+        self.stores.push(Store { marker, root, slots, options });
+        self
+    }
+
+    /// Sets how deep saved children may be nested, which is 1,024 by default. A deeper world is
+    /// neither saved nor loaded, as Bevy would overflow the stack on a deep enough one.
+    #[must_use]
+    pub fn max_depth(self, levels: u32) -> Self {
+        Self { max_depth: levels, ..self }
+    }
+
+    /// Sets how many [checkpoints](crate::Checkpoint) are kept, which is 32 by default.
+    #[must_use]
+    pub fn checkpoints(self, count: usize) -> Self {
+        Self { checkpoints: count, ..self }
     }
 }
 
 impl Plugin for SavePlugin {
     fn build(&self, app: &mut App) {
-        app.world_mut().resource_mut::<MainScheduleOrder>().insert_after(Last, AfterLast);
-        app.insert_resource(Saves::new(Slots::new(&self.folder, self.options), self.options))
-            .init_resource::<Registry>()
-            .init_resource::<Carried>()
-            .add_systems(First, requests::finish_those_done)
+        let mut order = app.world_mut().resource_mut::<MainScheduleOrder>();
+        order.insert_before(First, BeforeFirst);
+        order.insert_after(Last, AfterLast);
+        let mut registries = app.world_mut().get_resource_or_init::<Registries>();
+        self.stores.iter().for_each(|store| _ = registries.of(store.marker));
+        app.insert_resource(Saves::new(self.stores.clone(), self.max_depth, self.checkpoints))
+            .init_resource::<Sources>()
+            .init_resource::<Ledger>()
+            .init_resource::<Carriers>()
+            .add_systems(BeforeFirst, requests::finish_those_done)
             .add_systems(AfterLast, autosave::save_if_due);
     }
 }

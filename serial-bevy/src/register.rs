@@ -1,17 +1,30 @@
 //! The calls by which a game says what it saves.
 
-use std::any::type_name;
+use std::any::{TypeId, type_name};
 use std::sync::Arc;
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 use bevy_ecs::relationship::Relationship;
 use bevy_ecs::resource::IS_RESOURCE;
+#[cfg(feature = "reflect")]
+use bevy_reflect::{FromReflect, GetTypeRegistration, TypePath};
+#[cfg(feature = "states")]
+use bevy_state::state::FreelyMutableState;
 use serial::Serialize;
 use serial::with::{DeserializeWith, Native, SerdeTyped, SerializeWith};
 
-use crate::registry::{Metadata, Registry};
-use crate::{component, relationship, resource};
+use crate::Saved;
+#[cfg(feature = "states")]
+use crate::codec::state;
+use crate::codec::{Codec, component, relationship, resource};
+use crate::context::Sources;
+use crate::format::Format;
+use crate::format::adapted::Adapted;
+#[cfg(feature = "reflect")]
+use crate::format::reflect::{self, ByReflection};
+use crate::format::serde::BySerde;
+use crate::registry::{Conversion, Metadata, Registries, Registry};
 
 /// Registers what is saved. Each name is stored in players' files, so choose one that can stay.
 ///
@@ -33,7 +46,18 @@ pub trait SaveAppExt: Sealed {
     where
         SerdeTyped: SerializeWith<C> + for<'de> DeserializeWith<'de, C>,
     {
-        self.save_component_with::<C, SerdeTyped>(name)
+        add_component::<C, BySerde, _>(self, name)
+    }
+
+    /// Saves a component that has only `Reflect`. Its fields load by their names.
+    #[cfg(feature = "reflect")]
+    #[track_caller]
+    fn save_reflect_component<C>(&mut self, name: &str) -> &mut Self
+    where
+        C: Component + FromReflect + GetTypeRegistration + TypePath,
+    {
+        reflect::register::<C>(self.app().world_mut());
+        add_component::<C, ByReflection, _>(self, name)
     }
 
     /// Saves a component through the [adapter](serial::with) `A`, as for another crate's type.
@@ -42,9 +66,7 @@ pub trait SaveAppExt: Sealed {
     where
         A: SerializeWith<C> + for<'de> DeserializeWith<'de, C>,
     {
-        check_component::<C>(self.app().world_mut());
-        registry(self).add(name, component::codec::<C, A>());
-        self
+        add_component::<C, Adapted<A>, _>(self, name)
     }
 
     /// Saves a resource that has serial's derives.
@@ -65,7 +87,18 @@ pub trait SaveAppExt: Sealed {
     where
         SerdeTyped: SerializeWith<R> + for<'de> DeserializeWith<'de, R>,
     {
-        self.save_resource_with::<R, SerdeTyped>(name)
+        add(self, name, resource::codec::<R, BySerde>(Some(R::from_world)))
+    }
+
+    /// As [`save_resource`](Self::save_resource), for one that has only `Reflect`.
+    #[cfg(feature = "reflect")]
+    #[track_caller]
+    fn save_reflect_resource<R>(&mut self, name: &str) -> &mut Self
+    where
+        R: Resource + FromWorld + FromReflect + GetTypeRegistration + TypePath,
+    {
+        reflect::register::<R>(self.app().world_mut());
+        add(self, name, resource::codec::<R, ByReflection>(Some(R::from_world)))
     }
 
     /// As [`save_resource`](Self::save_resource), through the [adapter](serial::with) `A`.
@@ -74,8 +107,60 @@ pub trait SaveAppExt: Sealed {
     where
         A: SerializeWith<R> + for<'de> DeserializeWith<'de, R>,
     {
-        registry(self).add(name, resource::codec::<R, A>());
-        self
+        add(self, name, resource::codec::<R, Adapted<A>>(Some(R::from_world)))
+    }
+
+    /// Saves a resource that has serial's derives and no default. Where another would be reset, it
+    /// is removed.
+    #[track_caller]
+    fn save_optional_resource<R>(&mut self, name: &str) -> &mut Self
+    where
+        R: Resource + Serialize + serial::DeserializeOwned,
+    {
+        self.save_optional_resource_with::<R, Native>(name)
+    }
+
+    /// As [`save_optional_resource`](Self::save_optional_resource), for one that has serde's traits.
+    #[track_caller]
+    fn save_optional_serde_resource<R>(&mut self, name: &str) -> &mut Self
+    where
+        R: Resource + serde::Serialize + serde::de::DeserializeOwned,
+    {
+        add(self, name, resource::codec::<R, BySerde>(None))
+    }
+
+    /// As [`save_optional_resource`](Self::save_optional_resource), through the
+    /// [adapter](serial::with) `A`.
+    #[track_caller]
+    fn save_optional_resource_with<R: Resource, A>(&mut self, name: &str) -> &mut Self
+    where
+        A: SerializeWith<R> + for<'de> DeserializeWith<'de, R>,
+    {
+        add(self, name, resource::codec::<R, Adapted<A>>(None))
+    }
+
+    /// Saves a state or sub-state that has serial's derives.
+    ///
+    /// If a load changes it, `OnExit` runs on the old world and `OnEnter` on the loaded one.
+    #[cfg(feature = "states")]
+    #[track_caller]
+    fn save_state<S>(&mut self, name: &str) -> &mut Self
+    where
+        S: FreelyMutableState + Serialize + serial::DeserializeOwned,
+    {
+        let codec = state::codec::<S, Adapted<Native>>(self.app().world_mut());
+        add(self, name, codec)
+    }
+
+    /// As [`save_state`](Self::save_state), for one that has serde's traits.
+    #[cfg(feature = "states")]
+    #[track_caller]
+    fn save_serde_state<S>(&mut self, name: &str) -> &mut Self
+    where
+        S: FreelyMutableState + serde::Serialize + serde::de::DeserializeOwned,
+    {
+        let codec = state::codec::<S, BySerde>(self.app().world_mut());
+        add(self, name, codec)
     }
 
     /// Saves a relationship between saved entities, with the order of its sources. `ChildOf` is
@@ -90,8 +175,7 @@ pub trait SaveAppExt: Sealed {
             type_name::<R>()
         );
         check_target::<R::RelationshipTarget>();
-        registry(self).add(name, relationship::codec::<R>());
-        self
+        add(self, name, relationship::codec::<R>())
     }
 
     /// As [`save_relationship`](Self::save_relationship), for an `R` that has fields beside its
@@ -102,19 +186,47 @@ pub trait SaveAppExt: Sealed {
         R: Relationship + Serialize + serial::DeserializeOwned,
     {
         check_target::<R::RelationshipTarget>();
-        registry(self).add(name, relationship::codec::<R>());
-        registry(self).add(fields, component::codec::<R, Native>());
-        self
+        add(self, name, relationship::codec::<R>());
+        add(self, fields, component::fields_codec::<R, Adapted<Native>>())
     }
 
     /// Loads what older saves hold under `former` as what is now registered under `name`.
     #[track_caller]
     fn save_renamed(&mut self, former: &str, name: &str) -> &mut Self {
-        let mut registry = registry(self);
+        let registry = registry(self);
         registry.claim(former);
-        match Arc::make_mut(&mut registry.entries).iter_mut().find(|entry| entry.name == name) {
+        match registry.entries.iter_mut().find(|entry| entry.name == name) {
             Some(entry) => entry.aliases.push(former.into()),
             None => panic!("register {name:?} before you give it the former name {former:?}"),
+        }
+        self
+    }
+
+    /// Makes today's component `New` from the `Old` that saves of a version below `before` hold under
+    /// `former`. To split a component, call it for each piece. To merge several, call it for each of
+    /// them.
+    ///
+    /// `convert` runs for each entity that has an `Old`. It also gets the entity's `New` so far, from
+    /// the save or from an earlier call, and gives the one that the entity is to have. `former` may
+    /// still be a registered name.
+    #[track_caller]
+    fn save_converted<Old, New>(
+        &mut self,
+        former: &str,
+        before: u32,
+        convert: impl Fn(Old, Option<New>) -> Option<New> + Send + Sync + 'static,
+    ) -> &mut Self
+    where
+        Old: Component + Serialize + serial::DeserializeOwned,
+        New: Component,
+    {
+        let (codec, convert) =
+            (component::codec::<Old, Adapted<Native>>(), component::conversion(convert));
+        let conversion = Conversion { former: former.into(), before, codec, convert };
+        let is_new = |codec: &dyn Codec| codec.id() == component::id::<New>();
+        match registry(self).entries.iter_mut().find(|entry| is_new(&*entry.codec)) {
+            Some(entry) => entry.conversions.push(conversion),
+            None => panic!("register `{}` before you convert {former:?} to it", type_name::<New>()),
         }
         self
     }
@@ -122,16 +234,16 @@ pub trait SaveAppExt: Sealed {
     /// Drops what older saves hold under `name`. Without this it is carried from save to save.
     #[track_caller]
     fn save_removed(&mut self, name: &str) -> &mut Self {
-        let mut registry = registry(self);
+        let registry = registry(self);
         registry.claim(name);
         registry.removed.push(name.into());
         self
     }
 
-    /// Hands a clone of the resource `R`, such as the `AssetServer`, to adapters in the
+    /// Hands a clone of the resource `R`, such as a table of items, to adapters in the
     /// [`Context`](serial::Context) of each save and load.
     fn save_context<R: Resource + Clone>(&mut self) -> &mut Self {
-        registry(self).context.push(|world| Some(Box::new(world.get_resource::<R>()?.clone())));
+        self.app().world_mut().get_resource_or_init::<Sources>().add::<R>();
         self
     }
 
@@ -148,13 +260,33 @@ pub trait SaveAppExt: Sealed {
         registry(self).metadata = Some(system);
         self
     }
+
+    /// Gives these same calls for the [kind](crate::SavePlugin::kind) whose marker is `M`. A kind
+    /// saves only what is registered for it.
+    fn save_kind<M: Component>(&mut self) -> KindRegistrar<'_> {
+        KindRegistrar { app: self.app(), marker: TypeId::of::<M>() }
+    }
+}
+
+/// Has the calls of [`SaveAppExt`], for one kind of save.
+#[derive(Debug)]
+#[must_use]
+pub struct KindRegistrar<'a> {
+    app: &'a mut App,
+    marker: TypeId,
 }
 
 impl SaveAppExt for App {}
 
+impl SaveAppExt for KindRegistrar<'_> {}
+
 /// Keeps other crates from implementing the traits that extend `App`, so that those can grow.
 pub trait Sealed {
     fn app(&mut self) -> &mut App;
+
+    fn marker_type(&self) -> TypeId {
+        TypeId::of::<Saved>()
+    }
 }
 
 impl Sealed for App {
@@ -163,8 +295,41 @@ impl Sealed for App {
     }
 }
 
-fn registry(app: &mut (impl Sealed + ?Sized)) -> Mut<'_, Registry> {
-    app.app().world_mut().get_resource_or_init()
+impl Sealed for KindRegistrar<'_> {
+    fn app(&mut self) -> &mut App {
+        self.app
+    }
+
+    fn marker_type(&self) -> TypeId {
+        self.marker
+    }
+}
+
+fn registry(app: &mut (impl Sealed + ?Sized)) -> &mut Registry {
+    let marker = app.marker_type();
+    app.app().world_mut().get_resource_or_init::<Registries>().into_inner().of(marker)
+}
+
+#[track_caller]
+fn add<'a, S: Sealed + ?Sized>(app: &'a mut S, name: &str, codec: Arc<dyn Codec>) -> &'a mut S {
+    registry(app).add(name, codec);
+    app
+}
+
+#[track_caller]
+fn add_component<'a, C, F, S>(app: &'a mut S, name: &str) -> &'a mut S
+where
+    C: Component,
+    F: Format<C>,
+    S: Sealed + ?Sized,
+{
+    assert!(
+        TypeId::of::<C>() != app.marker_type(),
+        "`{}` is the kind's marker, which a load gives to each entity, so it needs no registration",
+        type_name::<C>()
+    );
+    check_component::<C>(app.app().world_mut());
+    add(app, name, component::codec::<C, F>())
 }
 
 /// Refuses the components that would compile here, and then be lost or doubled.

@@ -1,120 +1,112 @@
-//! What the game has registered, and what each kind of registration must be able to do.
+//! What the game has registered for each kind of save.
 
-use std::any::{Any, TypeId, type_name};
+use std::any::TypeId;
 use std::sync::Arc;
 
 use bevy_ecs::entity_disabling::Disabled;
 use bevy_ecs::prelude::*;
 use bevy_ecs::system::SystemId;
-use serial::migrate::Change;
-use serial::save::{Draft, Header, Options, Part};
+use serial::save::{Draft, Options, Slots};
 use serial::with::Via;
-use serial::{Context, Deserialize, Serialize};
+use serial::{Deserialize, Serialize};
 
-use crate::bundle::Gathered;
-use crate::ids::{Ids, Mapper, Position};
-use crate::{carried, component, relationship};
+use crate::codec::component::{self, Convert};
+use crate::codec::{Codec, relationship};
+use crate::context::ContextValues;
+use crate::format::adapted::Adapted;
+use crate::{Kind, Saves, carried, lacking};
 
-/// The name of the save's root struct.
+/// The name of the root struct in a save of the `Saved` entities.
 pub(crate) const ROOT: &str = "World";
+/// In a save of another kind, that kind's name follows this.
+pub(crate) const OTHER_ROOT: &str = "World of ";
 /// The part that lists the id of each saved entity.
 pub(crate) const ENTITIES: &str = "entities";
 
 /// Sets the metadata of a save.
 pub(crate) type Metadata = Box<dyn FnOnce(Draft) -> serial::Result<Draft> + Send + Sync>;
 
-type ContextValue = Box<dyn Any + Send>;
+/// By the type of each kind's marker.
+#[derive(Resource, Default)]
+pub(crate) struct Registries(Vec<(TypeId, Arc<Registry>)>);
 
-/// A clone is a snapshot for another thread.
-#[derive(Resource, Clone)]
+#[derive(Clone)]
 pub(crate) struct Registry {
-    pub(crate) entries: Arc<Vec<Entry>>,
+    pub(crate) entries: Vec<Entry>,
     pub(crate) removed: Vec<String>,
-    pub(crate) context: Vec<fn(&World) -> Option<ContextValue>>,
     pub(crate) metadata: Option<SystemId<(), Metadata>>,
 }
 
-/// One registered component, relationship or resource.
+/// One registered component, relationship, resource or state.
 #[derive(Clone)]
 pub(crate) struct Entry {
     pub(crate) name: String,
     /// Former names.
     pub(crate) aliases: Vec<String>,
-    pub(crate) codec: Codec,
+    pub(crate) conversions: Vec<Conversion>,
+    pub(crate) codec: Arc<dyn Codec>,
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Codec {
-    /// The type of what it stages, which tells it from other codecs.
-    pub(crate) id: TypeId,
-    pub(crate) type_name: &'static str,
-    pub(crate) encode: fn(&mut World, Encoding<'_>) -> serial::Result<Part>,
-    pub(crate) decode: fn(Decoding<'_>) -> serial::Result<Box<dyn Staged>>,
-    /// Stages what a save without this part gives.
-    pub(crate) absent: fn() -> Box<dyn Staged>,
+/// A component of earlier releases that goes into one of today's.
+#[derive(Clone)]
+pub(crate) struct Conversion {
+    pub(crate) former: String,
+    pub(crate) before: u32,
+    pub(crate) codec: Arc<dyn Codec>,
+    pub(crate) convert: Convert,
 }
 
-impl Codec {
-    pub(crate) fn new<T, S: Staged + Default + 'static>(
-        encode: fn(&mut World, Encoding<'_>) -> serial::Result<Part>,
-        decode: fn(Decoding<'_>) -> serial::Result<Box<dyn Staged>>,
-    ) -> Self {
-        let absent = || Box::new(S::default()) as _;
-        Self { id: TypeId::of::<S>(), type_name: type_name::<T>(), encode, decode, absent }
+/// All that one save or load needs to know, in a form that can go to another thread.
+pub(crate) struct Setup {
+    pub(crate) kind: Kind,
+    pub(crate) root: String,
+    pub(crate) slots: Slots,
+    pub(crate) options: Options,
+    pub(crate) max_depth: u32,
+    pub(crate) registry: Arc<Registry>,
+    pub(crate) context: ContextValues,
+}
+
+impl Setup {
+    pub(crate) fn of(kind: &Kind, world: &World) -> serial::Result<Self> {
+        let (saves, marker) = (world.resource::<Saves>(), kind.marker_type());
+        let store = saves.store(marker).ok_or_else(|| {
+            let name = kind.type_name();
+            serial::Error::invalid(format_args!(
+                "`{name}` marks no kind of save; add it with `SavePlugin::kind`"
+            ))
+        })?;
+        let mut registries = world.resource::<Registries>().0.iter();
+        let registry = registries.find(|(own, _)| *own == marker).map(|(_, it)| it.clone());
+        Ok(Self {
+            kind: kind.clone(),
+            root: store.root.clone(),
+            slots: store.slots.clone(),
+            options: store.options,
+            max_depth: saves.max_depth,
+            registry: registry.unwrap_or_default(),
+            context: ContextValues::of(world),
+        })
     }
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Encoding<'a> {
-    pub(crate) name: &'a str,
-    pub(crate) options: &'a Options,
-    pub(crate) context: Context<'a>,
-}
-
-impl Encoding<'_> {
-    /// Encodes a value that will be loaded as a `T`.
-    pub(crate) fn part<T: serial::DeserializeOwned>(
-        self,
-        value: &impl Serialize,
-    ) -> serial::Result<Part> {
-        Part::new::<T>(self.name, value, self.options, self.context)
-    }
-}
-
-pub(crate) struct Decoding<'a> {
-    pub(crate) header: &'a Header,
-    pub(crate) part: &'a Part,
-    pub(crate) ids: &'a Ids,
-    pub(crate) context: Context<'a>,
-    pub(crate) changes: &'a mut Vec<Change>,
-}
-
-impl Decoding<'_> {
-    pub(crate) fn load<T: serial::DeserializeOwned>(&mut self) -> serial::Result<T> {
-        let (value, changes) = self.part.load(self.context)?;
-        self.changes.extend(changes);
-        Ok(value)
+impl Registries {
+    pub(crate) fn of(&mut self, marker: TypeId) -> &mut Registry {
+        let index = self.0.iter().position(|(own, _)| *own == marker).unwrap_or_else(|| {
+            self.0.push((marker, Arc::default()));
+            self.0.len() - 1
+        });
+        Arc::make_mut(&mut self.0[index].1)
     }
 
-    pub(crate) fn invalid(&self, flaw: &str) -> serial::Error {
-        self.header.invalid(format_args!("{ROOT}.{}: {flaw}", self.part.name().escape_debug()))
+    /// Those of all kinds, each once.
+    pub(crate) fn codecs(&self) -> Vec<Arc<dyn Codec>> {
+        let entries = self.0.iter().flat_map(|(_, registry)| &registry.entries);
+        let mut codecs: Vec<_> = entries.map(|entry| entry.codec.clone()).collect();
+        codecs.sort_by_key(|codec| codec.id());
+        codecs.dedup_by_key(|codec| codec.id());
+        codecs
     }
-}
-
-/// A decoded part on its way into the world. The steps come in this order, and none can fail.
-pub(crate) trait Staged: Send {
-    fn map_entities(&mut self, _: &mut Mapper<'_, '_>) {}
-
-    /// The entities that get a component from it, in ascending order.
-    fn owners(&self) -> &[Position] {
-        &[]
-    }
-
-    /// Hands over the component of the next owner, or drops it if that is gone.
-    fn take_next(&mut self, _: Option<&mut Gathered<'_>>) {}
-
-    /// Runs once every entity has its components.
-    fn finish(self: Box<Self>, _: &mut World, _spawned: &[Entity]) {}
 }
 
 /// Bevy's `Disabled` has no encoding of its own.
@@ -135,10 +127,9 @@ impl From<Marker> for Disabled {
 
 impl Default for Registry {
     fn default() -> Self {
-        let (entries, removed, context) = Default::default();
-        let mut registry = Self { entries, removed, context, metadata: None };
+        let mut registry = Self { entries: Vec::new(), removed: Vec::new(), metadata: None };
         registry.add("ChildOf", relationship::codec::<ChildOf>());
-        registry.add("Disabled", component::codec::<Disabled, Via<Marker>>());
+        registry.add("Disabled", component::codec::<Disabled, Adapted<Via<Marker>>>());
         registry
     }
 }
@@ -146,30 +137,38 @@ impl Default for Registry {
 impl Registry {
     /// The same registration twice, as by two plugins, is one.
     #[track_caller]
-    pub(crate) fn add(&mut self, name: &str, codec: Codec) {
-        if let Some(entry) = self.entries.iter().find(|entry| entry.codec.id == codec.id) {
-            let (saved, first) = (codec.type_name, &entry.name);
+    pub(crate) fn add(&mut self, name: &str, codec: Arc<dyn Codec>) {
+        if let Some(entry) = self.entries.iter().find(|entry| entry.codec.id() == codec.id()) {
+            let (saved, first) = (codec.type_name(), &entry.name);
             assert!(first == name, "`{saved}` is saved as {first:?}, so it cannot be {name:?} too");
             return;
         }
         self.claim(name);
-        let entry = Entry { name: name.into(), aliases: Vec::new(), codec };
-        Arc::make_mut(&mut self.entries).push(entry);
+        let (aliases, conversions) = Default::default();
+        self.entries.push(Entry { name: name.into(), aliases, conversions, codec });
     }
 
     /// Makes sure that `name` can have only one meaning.
     #[track_caller]
     pub(crate) fn claim(&self, name: &str) {
         assert!((1..=1024).contains(&name.len()), "a name in a save has 1 to 1,024 bytes");
-        assert!(![ENTITIES, carried::NAME].contains(&name), "the plugin needs the name {name:?}");
+        let own = [ENTITIES, carried::NAME, lacking::NAME];
+        assert!(!own.contains(&name), "the plugin needs the name {name:?}");
         assert!(!self.removed.iter().any(|it| it == name), "{name:?} is listed as removed");
         if let Some(entry) = self.entries.iter().find(|entry| entry.names().any(|it| it == name)) {
-            panic!("the name {name:?} belongs to `{}` already", entry.codec.type_name);
+            panic!("the name {name:?} belongs to `{}` already", entry.codec.type_name());
         }
     }
 
-    pub(crate) fn context_values(&self, world: &World) -> ContextValues {
-        ContextValues(self.context.iter().filter_map(|clone| clone(world)).collect())
+    /// The names that older saves may hold and today's do not, in order.
+    pub(crate) fn gone(&self) -> Vec<&str> {
+        let converted = self.entries.iter().flat_map(|entry| &entry.conversions);
+        let mut gone: Vec<_> = converted.map(|it| &*it.former).collect();
+        gone.retain(|name| !self.entries.iter().flat_map(Entry::names).any(|it| it == *name));
+        gone.extend(self.removed.iter().map(String::as_str));
+        gone.sort_unstable();
+        gone.dedup();
+        gone
     }
 }
 
@@ -177,14 +176,5 @@ impl Entry {
     /// Today's name, and then the former ones.
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
         std::iter::once(&self.name).chain(&self.aliases).map(String::as_str)
-    }
-}
-
-/// Clones of the resources that adapters may ask for.
-pub(crate) struct ContextValues(Vec<ContextValue>);
-
-impl ContextValues {
-    pub(crate) fn borrowed(&self) -> Vec<&dyn Any> {
-        self.0.iter().map(|value| &**value as &dyn Any).collect()
     }
 }

@@ -3,76 +3,178 @@
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
-use serial::save::{Draft, Options, Part, Parts};
+use serial::save::{Compression, Draft, Options, Part, Parts};
 use serial::schema::Graph;
 
 use crate::carried::{self, Carried};
-use crate::registry::{ENTITIES, Encoding, Metadata, ROOT, Registry};
-use crate::{Saves, saved};
+use crate::codec::{Encoding, Selection};
+use crate::failure;
+use crate::format::unmapped::Search;
+use crate::lacking::{self, Lacking};
+use crate::ledger::{self, Condition, Ledger};
+use crate::members::Members;
+use crate::registry::{ENTITIES, Entry, Metadata, Setup};
+use crate::requests::{self, Phase};
+use crate::{BeforeSave, Kind, Saved, schedules};
 
 /// The bytes of a save of `world`, for a browser's storage or a cloud save.
 ///
-/// It fails if a component or resource cannot be encoded, or would not load.
+/// It fails if a component or resource cannot be encoded or would not load, if one holds an entity
+/// that a load would not map, and if the world is halfway through a load.
 pub fn to_bytes(world: &mut World) -> serial::Result<Vec<u8>> {
-    let metadata = metadata(world);
-    Encoded::of(world)?.draft(metadata)?.to_vec()
+    to_bytes_of(world, Saved)
+}
+
+/// As [`to_bytes`], for the [kind](crate::SavePlugin::kind) that has this `marker`.
+pub fn to_bytes_of(
+    world: &mut World,
+    marker: impl Component + Clone + PartialEq,
+) -> serial::Result<Vec<u8>> {
+    let encoded = Encoded::of(&Kind::new(marker), world);
+    let metadata = encoded.as_ref().ok().and_then(|it| it.metadata(world));
+    requests::start_waiting(world);
+    encoded?.draft(metadata)?.to_vec()
 }
 
 /// The schema of the saves of `world`, for a release test. It has only what is registered.
 pub fn schema(world: &mut World) -> serial::Result<Graph> {
-    let encoded = Encoded::of(world)?;
-    Encoded { carried: Vec::new(), ..encoded }.parts().schema()
+    schema_of(world, Saved)
 }
 
-/// Runs the game's system for metadata. The save matters more, so it goes ahead if that fails.
-pub(crate) fn metadata(world: &mut World) -> Option<Metadata> {
-    let outcome = world.run_system(world.resource::<Registry>().metadata?);
-    outcome.inspect_err(|error| log::warn!("the save gets no metadata: {error}")).ok()
+/// As [`schema`], for the [kind](crate::SavePlugin::kind) that has this `marker`.
+pub fn schema_of(
+    world: &mut World,
+    marker: impl Component + Clone + PartialEq,
+) -> serial::Result<Graph> {
+    let setup = Setup::of(&Kind::new(marker), world)?;
+    let named = |name| Encoding { name, options: &setup.options, context: &[] };
+    let outline = |entry: &Entry| {
+        let encoding = Encoding { name: &entry.name, ..named("") };
+        entry.codec.outline(encoding).map(|part| with_aliases(part, entry))
+    };
+    let registered = setup.registry.entries.iter().map(outline).collect::<Result<_, _>>()?;
+    let own = vec![
+        named(ENTITIES).part::<Vec<u64>>(&Vec::<u64>::new())?,
+        Carried::default().encode_tables(named(carried::NAME))?,
+    ];
+    Encoded { setup, registered, own, carried: Vec::new(), index_end: 0 }.parts().schema()
+}
+
+fn with_aliases(part: Part, entry: &Entry) -> Part {
+    entry.aliases.iter().fold(part, |part, alias| part.alias(alias))
 }
 
 /// A world as it was at one moment.
 pub(crate) struct Encoded {
+    pub(crate) setup: Setup,
+    /// One for each entry of the registry.
     registered: Vec<Part>,
+    /// The plugin's.
+    own: Vec<Part>,
     carried: Vec<Arc<Part>>,
-    removed: Vec<String>,
-    options: Options,
+    index_end: u32,
 }
 
 impl Encoded {
-    pub(crate) fn of(world: &mut World) -> serial::Result<Self> {
-        let (registry, options) =
-            (world.resource::<Registry>().clone(), world.resource::<Saves>().options);
-        let values = registry.context_values(world);
-        let context = values.borrowed();
-        let named = |name| Encoding { name, options: &options, context: &context };
+    /// Runs [`BeforeSave`] first.
+    pub(crate) fn of(kind: &Kind, world: &mut World) -> serial::Result<Self> {
+        check_whole(kind, world)?;
+        requests::during(Phase::Saving, world, |world| schedules::run(BeforeSave, kind, world));
+        Self::as_it_is(kind, world)
+    }
 
-        let ids: Vec<_> = saved::query::<Entity>(world).iter(world).map(Entity::to_bits).collect();
-        let mut registered = vec![named(ENTITIES).part::<Vec<u64>>(&ids)?];
-        for entry in registry.entries.iter() {
-            let part = (entry.codec.encode)(world, named(&entry.name))?;
-            registered.push(entry.aliases.iter().fold(part, |part, alias| part.alias(alias)));
+    pub(crate) fn as_it_is(kind: &Kind, world: &mut World) -> serial::Result<Self> {
+        check_whole(kind, world)?;
+        let setup = Setup::of(kind, world)?;
+        let markers = kind.markers(world);
+        if let Some(entity) = markers.shared(world) {
+            return Err(serial::Error::invalid(format_args!(
+                "the entity {entity} has the markers of two kinds of save, so loading both would \
+                 double it"
+            )));
         }
-        let carried = world.resource::<Carried>();
-        registered.push(carried.encode_tables(named(carried::NAME))?);
-        let carried = carried.0.iter().flat_map(|group| group.parts.clone()).collect();
-        Ok(Self { registered, carried, removed: registry.removed.clone(), options })
+        let members = Members::new(markers.saved(world));
+        let selection = Selection { members, marker: markers.own, max_depth: setup.max_depth };
+        let encode = |context: serial::Context<'_>| {
+            let named = |name| Encoding { name, options: &setup.options, context };
+            let (mut registered, mut components) = (Vec::new(), Vec::new());
+            for entry in &setup.registry.entries {
+                let part = entry.codec.encode(world, &selection, named(&entry.name))?;
+                registered.push(with_aliases(part, entry));
+                components.extend(entry.codec.component(world).map(|id| (&*entry.name, id)));
+            }
+            let ids: Vec<_> = selection.members.list().iter().map(|it| it.to_bits()).collect();
+            let (record, none) = (world.resource::<Ledger>().get(kind), Carried::default());
+            let carried = record.map_or(&none, |record| &record.carried);
+            let mut own = vec![
+                named(ENTITIES).part::<Vec<u64>>(&ids)?,
+                carried.encode_tables(named(carried::NAME))?,
+            ];
+            let lacking = lacking::find(world, &markers, &selection.members, &components);
+            if !lacking.is_empty() {
+                own.push(named(lacking::NAME).part::<Vec<Lacking>>(&lacking)?);
+            }
+            Ok((registered, own, carried.parts().cloned().collect()))
+        };
+        let (registered, own, carried) = failure::caught(|| setup.context.enter(encode))?;
+        Ok(Self { setup, registered, own, carried, index_end: world.entities().len() })
+    }
+
+    /// Runs the game's system for metadata. The save matters more, so it goes ahead if that fails.
+    pub(crate) fn metadata(&self, world: &mut World) -> Option<Metadata> {
+        let outcome = world.run_system(self.setup.registry.metadata?);
+        outcome.inspect_err(|error| log::warn!("the save gets no metadata: {error}")).ok()
     }
 
     pub(crate) fn draft(&self, metadata: Option<Metadata>) -> serial::Result<Draft> {
-        let draft = self.parts().draft(&self.options)?;
+        let draft = self.checked_draft(&self.setup.options)?;
         match metadata {
-            Some(set) => set(draft),
+            Some(set) => failure::caught(|| set(draft)),
             None => Ok(draft),
         }
+    }
+
+    /// The bytes for a checkpoint, which is wanted soon and not kept long.
+    pub(crate) fn plain_bytes(&self) -> serial::Result<Vec<u8>> {
+        self.checked_draft(&self.setup.options.compression(Compression::None))?.to_vec()
+    }
+
+    fn checked_draft(&self, options: &Options) -> serial::Result<Draft> {
+        let draft = |context: serial::Context<'_>| {
+            let draft = self.parts().draft(options)?;
+            let search = Search { context, index_end: self.index_end };
+            for (entry, part) in self.setup.registry.entries.iter().zip(&self.registered) {
+                if let Some(path) = entry.codec.find_unmapped(part, &search) {
+                    return Err(serial::Error::invalid(format_args!(
+                        "{}{path}: a load would not map this entity, so it would name a stranger; \
+                         in `{}`, give each field that leads to it `#[entities]`, or give a type \
+                         with a `MapEntities` impl `#[component(map_entities)]`",
+                        entry.name,
+                        entry.codec.type_name()
+                    )));
+                }
+            }
+            Ok(draft)
+        };
+        failure::caught(|| self.setup.context.enter(draft))
     }
 
     /// In order of their names, so that the order of registration changes no schema.
     fn parts(&self) -> Parts<'_> {
         let carried = self.carried.iter().map(Arc::as_ref);
-        let mut parts: Vec<_> = self.registered.iter().chain(carried).collect();
+        let mut parts: Vec<_> = self.registered.iter().chain(&self.own).chain(carried).collect();
         parts.sort_by_key(|part| (part.name() != ENTITIES, part.name()));
-        let mut removed: Vec<_> = self.removed.iter().map(String::as_str).collect();
-        removed.sort_unstable();
-        Parts::new(ROOT, parts).removed(removed)
+        let mut gone = self.setup.registry.gone();
+        gone.retain(|&name| self.carried.iter().all(|part| part.name() != name));
+        Parts::new(&self.setup.root, parts).removed(gone)
     }
+}
+
+fn check_whole(kind: &Kind, world: &World) -> serial::Result<()> {
+    if ledger::condition(world, kind) == Condition::Torn {
+        return Err(serial::Error::invalid(
+            "the world is half loaded, so it is not saved; load or clear it first",
+        ));
+    }
+    Ok(())
 }

@@ -1,21 +1,18 @@
-//! Which entities are saved.
+//! The markers that say what a save and a load do with an entity.
 
-use bevy_ecs::entity_disabling::DefaultQueryFilters;
 use bevy_ecs::prelude::*;
-use bevy_ecs::query::{QueryData, QueryState};
-use bevy_ecs::resource::IsResource;
 
 /// Marks an entity to be saved, with those of its components that are registered.
 ///
-/// A load despawns every entity that has it. Children do not inherit it.
-#[derive(Component, Clone, Copy, Debug, Default)]
+/// A load despawns every entity that has it. Children do not inherit it. The marker of
+/// [another kind](crate::SavePlugin::kind) takes its place, so a component may require `Saved` and
+/// still serve in that kind.
+#[derive(Component, Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Saved;
 
-pub(crate) type SavedQuery<D> = QueryState<D, (With<Saved>, Without<IsResource>)>;
-
-/// A query of all saved entities. An ordinary one would pass over those that are disabled.
-pub(crate) fn query<D: QueryData>(world: &mut World) -> SavedQuery<D> {
-    let unfiltered =
-        world.try_resource_scope::<DefaultQueryFilters, _>(|world, _| QueryState::new(world));
-    unfiltered.unwrap_or_else(|| QueryState::new(world))
-}
+/// Marks an entity that is never saved, and that a load or [`ClearWorld`](crate::ClearWorld)
+/// despawns: an arrow in flight, or a puff of smoke.
+///
+/// It overrules [`Saved`]. Beside the marker of another kind, it goes with that kind's entities.
+#[derive(Component, Clone, Copy, Debug, Default)]
+pub struct Transient;

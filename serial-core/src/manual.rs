@@ -16,6 +16,9 @@ pages! {
     adapters: "adapters.md", "Storing a type in another way, and writing the impls by hand.";
     attributes: "attributes.md", "Every attribute, with an example.";
     bevy: "bevy.md", "The plugin, from nothing to a save menu.";
+    bevy_loading: "bevy-loading.md", "What the plugin's load does with hooks, observers and references.";
+    bevy_recipes: "bevy-recipes.md", "Assets, states, reflection, kinds of save and undo in Bevy.";
+    bevy_releases: "bevy-releases.md", "Changing a Bevy game's components between releases.";
     command: "command.md", "Inspecting, comparing and editing saves.";
     features: "features.md", "The features of this crate.";
     from_bincode: "from-bincode.md", "Two calls to switch, and players' old saves.";

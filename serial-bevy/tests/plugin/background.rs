@@ -132,6 +132,18 @@ fn an_exit_with_an_error_finishes_its_saves_and_starts_none() {
 }
 
 #[test]
+fn ctrl_c_autosaves_unless_something_has_failed_too() {
+    let ctrl_c = AppExit::from_code(130);
+    for (exits, saves) in [(vec![ctrl_c.clone()], 1), (vec![AppExit::error(), ctrl_c], 0)] {
+        let folder = tempfile::tempdir().unwrap();
+        let mut app = game_in(&folder);
+        app.insert_resource(Autosave::new("auto", NEVER)).world_mut().write_message_batch(exits);
+        app.update();
+        assert_eq!(app.outcomes(), vec!["save auto"; saves]);
+    }
+}
+
+#[test]
 fn an_app_that_is_dropped_finishes_its_saves() {
     let folder = tempfile::tempdir().unwrap();
     game_in(&folder).insert_resource(Score(3)).save_in("a").save_in("b");

@@ -1,10 +1,11 @@
-//! Registrations that would lose or misread data.
+//! Registrations: those that would lose or misread data, and a context for adapters.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use bevy::prelude::*;
 use serial::save::Options;
-use serial::{Deserialize, Serialize};
+use serial::with::{Adapter, DeserializeWith, SerializeWith};
+use serial::{Deserialize, Failed, Reader, Serialize, Writer};
 use serial_bevy::{EntityId, SaveAppExt, SavePlugin};
 
 use crate::support::{Health, Play, Score, Target, game};
@@ -57,4 +58,41 @@ fn the_order_of_registration_changes_no_byte() {
         .save_component::<Health>("Health")
         .save_serde_component::<Name>("Name");
     assert_eq!(app.bytes(), game().bytes());
+}
+
+#[test]
+fn an_adapter_gets_a_resource_as_its_context() {
+    #[derive(Resource, Clone)]
+    struct Items([&'static str; 2]);
+
+    #[derive(Component)]
+    struct Item(usize);
+
+    struct ByName;
+
+    impl Adapter<Item> for ByName {
+        type Wire = str;
+    }
+
+    impl SerializeWith<Item> for ByName {
+        fn serialize(item: &Item, writer: &mut Writer<'_>) -> Result<(), Failed> {
+            let name = writer.context::<Items>()?.0[item.0];
+            writer.write(name)
+        }
+    }
+
+    impl<'de> DeserializeWith<'de, Item> for ByName {
+        fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Item, Failed> {
+            let name: &str = reader.read()?;
+            let index = reader.context::<Items>()?.0.iter().position(|&it| it == name);
+            index.map(Item).ok_or_else(|| reader.invalid("there is no such item"))
+        }
+    }
+
+    let mut app = game();
+    app.save_context::<Items>().save_component_with::<Item, ByName>("Item");
+    app.insert_resource(Items(["axe", "bow"])).spawn("loot", Item(0));
+    let bytes = app.bytes();
+    app.insert_resource(Items(["bow", "axe"])).load(&bytes);
+    assert_eq!(app.get::<Item>("loot").unwrap().0, 1);
 }

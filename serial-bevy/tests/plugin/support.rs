@@ -25,16 +25,25 @@ pub struct Score(pub u64);
 #[derive(Resource, Default)]
 struct Outcomes(Vec<String>);
 
+/// What a test's systems and observers have seen.
+#[derive(Resource, Default)]
+pub struct Notes(pub Vec<String>);
+
 /// An app that saves names and nothing else.
 pub fn bare(folder: impl AsRef<Path>, options: Options) -> App {
+    with_plugin(SavePlugin::new(folder.as_ref(), options))
+}
+
+pub fn with_plugin(plugin: SavePlugin) -> App {
     fn line<T>(verb: &str, slot: &str, result: &serial::Result<T>) -> String {
         let failure = result.as_ref().err().map(|error| format!(": {:?}", error.kind()));
         format!("{verb} {slot}{}", failure.unwrap_or_default())
     }
     let mut app = App::new();
-    app.add_plugins(SavePlugin::new(folder.as_ref(), options))
+    app.add_plugins(plugin)
         .save_serde_component::<Name>("Name")
         .init_resource::<Outcomes>()
+        .init_resource::<Notes>()
         .add_observer(|event: On<SaveFinished>, mut all: ResMut<Outcomes>| {
             all.0.push(line("save", &event.slot, &event.result));
         })
@@ -71,6 +80,12 @@ pub trait Play {
     fn names_of(&self, entities: impl Iterator<Item = Entity>) -> Vec<&str>;
     fn bytes(&mut self) -> Vec<u8>;
     fn load(&mut self, bytes: &[u8]) -> LoadReport;
+    /// Saves and loads.
+    fn reload(&mut self) -> LoadReport;
+    /// The text of the error that a save gives.
+    fn refusal(&mut self) -> String;
+    /// The notes so far, which it then forgets.
+    fn notes(&mut self) -> Vec<String>;
     fn queue(&mut self, command: impl Command<Out = ()>) -> &mut Self;
     fn save_in(&mut self, slot: &str) -> &mut Self;
     fn load_from(&mut self, slot: &str) -> &mut Self;
@@ -112,6 +127,19 @@ impl Play for App {
 
     fn load(&mut self, bytes: &[u8]) -> LoadReport {
         serial_bevy::from_bytes(self.world_mut(), bytes).unwrap()
+    }
+
+    fn reload(&mut self) -> LoadReport {
+        let bytes = self.bytes();
+        self.load(&bytes)
+    }
+
+    fn refusal(&mut self) -> String {
+        serial_bevy::to_bytes(self.world_mut()).map(drop).unwrap_err().to_string()
+    }
+
+    fn notes(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.world_mut().resource_mut::<Notes>().0)
     }
 
     fn queue(&mut self, command: impl Command<Out = ()>) -> &mut Self {

@@ -2,12 +2,15 @@
 
 use bevy::prelude::*;
 use bevy_ecs::entity_disabling::Disabled;
+use bevy_ecs::query::Allow;
 use serial::save::Options;
 use serial::value::Value;
 use serial::{Deserialize, Limits, Serialize};
-use serial_bevy::{ClearWorld, Rebuild, SaveAppExt, Saved};
+use serial_bevy::{
+    BeforeLoad, BeforeSave, ClearWorld, Loading, Rebuild, SaveAppExt, Saved, Transient,
+};
 
-use crate::support::{Health, Play, Score, game};
+use crate::support::{Health, Notes, Play, Score, game, release};
 
 #[test]
 fn a_load_replaces_what_is_saved_and_leaves_the_rest() {
@@ -145,4 +148,62 @@ fn the_file_is_an_ordinary_save_of_the_documented_struct() {
         ["entities", "ChildOf", "Disabled", "Health", "Name", "Score", "Target", "carried"]
     );
     Value::from_bytes(schema.root(), &payload, &Limits::SAVE).unwrap();
+}
+
+#[test]
+fn transient_entities_are_not_saved_and_go_with_the_world() {
+    let mut app = game();
+    app.spawn("knight", ());
+    app.spawn("arrow", Transient);
+    app.world_mut().spawn((Name::new("smoke"), Transient, Disabled));
+    app.world_mut().spawn(Name::new("camera"));
+    app.reload();
+    assert_eq!(app.names(), ["camera", "knight"]);
+    app.world_mut().spawn((Name::new("smoke"), Transient));
+    assert_eq!(app.queue(ClearWorld).names(), ["camera"]);
+}
+
+#[test]
+fn a_resource_that_an_old_save_lacks_gets_its_default_or_is_removed() {
+    #[derive(Resource, Serialize, Deserialize)]
+    struct Quest(u8);
+
+    #[derive(Resource, serde::Serialize, serde::Deserialize)]
+    struct Seed(u8);
+
+    let mut app = game();
+    app.save_optional_resource::<Quest>("Quest").save_optional_serde_resource::<Seed>("Seed");
+    app.insert_resource(Quest(3)).insert_resource(Seed(4)).reload();
+    assert_eq!((app.world().resource::<Quest>().0, app.world().resource::<Seed>().0), (3, 4));
+
+    assert!(!app.world().contains_resource::<Score>());
+    app.load(&release(0).bytes());
+    assert_eq!(app.world().resource::<Score>(), &Score(0));
+    assert!(!app.world().contains_resource::<Quest>() && !app.world().contains_resource::<Seed>());
+    assert!(!app.insert_resource(Quest(3)).queue(ClearWorld).world().contains_resource::<Quest>());
+}
+
+#[test]
+fn the_schedules_see_the_world_before_and_after() {
+    let mut old = release(4);
+    let stored = old.save_component::<Health>("Health").spawn("knight", (Health(1), Disabled));
+    old.add_systems(BeforeSave, |mut health: Single<&mut Health, Allow<Disabled>>| health.0 = 2);
+
+    let mut app = release(5);
+    app.save_component::<Health>("Health").spawn("stale", Health(9));
+    let note = move |all: Query<&Health, Allow<Disabled>>,
+                     loading: Res<Loading>,
+                     mut notes: ResMut<Notes>| {
+        let knight = loading.entity(stored);
+        assert_eq!(loading.entities(), knight.as_slice());
+        assert!(loading.kind().is::<Saved>());
+        let (healths, version) = (all.iter().collect::<Vec<_>>(), loading.version());
+        notes
+            .0
+            .push(format!("{healths:?} {version} {}", knight.is_some_and(|it| all.contains(it))));
+    };
+    let report = app.add_systems(BeforeLoad, note).add_systems(Rebuild, note).load(&old.bytes());
+    assert_eq!(app.notes(), ["[Health(9)] 4 false", "[Health(2)] 4 true"]);
+    assert_eq!(report.entities, [app.find("knight")]);
+    assert!(!app.world().contains_resource::<Loading>());
 }

@@ -125,9 +125,19 @@ impl<T: serde::Serialize + DeserializeOwned> SerializeWith<T> for SerdeTyped {
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
         write(value, writer)
     }
+
+    #[inline]
+    fn __serialize_by_serde<S: serde::Serializer>(value: &T, to: S) -> Result<S::Ok, S::Error> {
+        value.serialize(to)
+    }
 }
 
 impl<'de, T: serde::Serialize + DeserializeOwned> DeserializeWith<'de, T> for SerdeTyped {
+    #[inline]
+    fn __deserialize_by_serde<D: serde::Deserializer<'de>>(from: D) -> Result<T, D::Error> {
+        serde::Deserialize::deserialize(from)
+    }
+
     #[inline]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
         read(reader)

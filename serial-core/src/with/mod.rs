@@ -141,6 +141,13 @@ pub trait SerializeWith<T>: Adapter<T> {
 
     #[doc(hidden)]
     const __MAKEUP: Makeup = Makeup::new(Nature::ByHand, &[]);
+
+    /// `T`'s own serde impl, for the Bevy plugin, whose bounds name `SerdeTyped` and not serde.
+    #[doc(hidden)]
+    #[cfg(feature = "serde")]
+    fn __serialize_by_serde<S: ::serde::Serializer>(_: &T, _: S) -> Result<S::Ok, S::Error> {
+        Err(::serde::ser::Error::custom("only `SerdeTyped` has a serde form"))
+    }
 }
 
 /// The counterpart of [`Deserialize`].
@@ -162,6 +169,12 @@ pub trait DeserializeWith<'de, T>: Adapter<T> {
 
     #[doc(hidden)]
     const __MAY_REFUSE: bool = true;
+
+    #[doc(hidden)]
+    #[cfg(feature = "serde")]
+    fn __deserialize_by_serde<D: ::serde::Deserializer<'de>>(_: D) -> Result<T, D::Error> {
+        Err(::serde::de::Error::custom("only `SerdeTyped` has a serde form"))
+    }
 }
 
 /// A type's own encoding: the default inside adapters that wrap another.

@@ -2,8 +2,7 @@
 
 use bevy_ecs::entity::{Entity, EntityMapper, SceneEntityMapper};
 
-/// The position of an entity in the save's list of entities.
-pub(crate) type Position = u32;
+use crate::members::Position;
 
 /// The position of the entity that each id stands for. It is sorted by id, as a forged save could
 /// make a hash table slow.

@@ -42,8 +42,16 @@ impl Worker {
         }
     }
 
-    /// What the oldest job has left to do, once it is done. A panic in the game's own code, such as
-    /// a `migrate` function, goes on from here.
+    /// Blocks until the thread has done its jobs. What they leave to do stays.
+    pub(crate) fn wait_for_jobs(&self) {
+        if let Some((jobs, _)) = self.thread.as_ref().filter(|_| self.is_busy()) {
+            let (done, is_done) = channel::<()>();
+            _ = jobs.send(Box::new(move || drop(done)));
+            _ = is_done.recv();
+        }
+    }
+
+    /// What the oldest job has left to do, once it is done. A panic in it goes on from here.
     pub(crate) fn take_finished(&mut self, blocks: bool) -> Option<Finish> {
         let (blocks, reports) = (blocks && self.is_busy(), self.reports.get());
         let report = if blocks { reports.recv().ok() } else { reports.try_recv().ok() }?;

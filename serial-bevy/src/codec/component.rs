@@ -1,0 +1,260 @@
+//! The column of one component.
+
+use std::any::{Any, TypeId, type_name};
+use std::collections::BTreeMap;
+use std::mem;
+use std::sync::Arc;
+
+use bevy_ecs::component::{ComponentId, ComponentMutability};
+use bevy_ecs::prelude::*;
+use bevy_ecs::relationship::Relationship;
+use serial::save::Part;
+
+use super::{Again, Codec, Decoding, Encoding, Selection, Staged};
+use crate::format::unmapped::Search;
+use crate::format::{Format, Print, Printer, Row, Rows};
+use crate::load::ids::Mapper;
+use crate::load::insert::{self, Arrivals};
+use crate::load::overwrite::Manner;
+use crate::load::settle::Round;
+use crate::members::{self, Members, Position};
+
+struct ComponentCodec<C> {
+    /// For a relationship with fields. Its value counts only while its target is saved too.
+    target: Option<fn(&C) -> Entity>,
+    format: Rows<C>,
+}
+
+pub(crate) fn codec<C: Component, F: Format<C>>() -> Arc<dyn Codec> {
+    Arc::new(ComponentCodec::<C> { target: None, format: Rows::of::<F>() })
+}
+
+pub(crate) fn fields_codec<R: Relationship, F: Format<R>>() -> Arc<dyn Codec> {
+    Arc::new(ComponentCodec::<R> { target: Some(R::get), format: Rows::of::<F>() })
+}
+
+/// The [`Codec::id`] of `C`'s column.
+pub(crate) fn id<C: Component>() -> TypeId {
+    TypeId::of::<Column<C>>()
+}
+
+impl<C: Component> ComponentCodec<C> {
+    fn column(&self, rows: Vec<(Position, C)>) -> Box<dyn Staged> {
+        let (prints, manner) = Default::default();
+        Box::new(Column {
+            rows,
+            prints,
+            print: self.format.each.print,
+            target: self.target,
+            manner,
+        })
+    }
+}
+
+fn counts<C>(value: &C, target: Option<fn(&C) -> Entity>, members: &Members) -> bool {
+    target.is_none_or(|target| members.contains(target(value)))
+}
+
+impl<C: Component> Codec for ComponentCodec<C> {
+    fn id(&self) -> TypeId {
+        id::<C>()
+    }
+
+    fn type_name(&self) -> &'static str {
+        type_name::<C>()
+    }
+
+    fn component(&self, world: &mut World) -> Option<ComponentId> {
+        Some(world.register_component::<C>())
+    }
+
+    fn encode(
+        &self,
+        world: &mut World,
+        Selection { members, marker, .. }: &Selection,
+        encoding: Encoding<'_>,
+    ) -> serial::Result<Part> {
+        let mut query = members::query::<(Entity, &C)>(world, *marker);
+        let components = query.iter(world);
+        let mut rows = Vec::with_capacity(components.len().min(members.list().len()));
+        components.for_each(|(entity, value)| {
+            if members.contains(entity) && counts(value, self.target, members) {
+                rows.push(Row { entity: entity.to_bits(), value });
+            }
+        });
+        (self.format.encode)(rows, encoding)
+    }
+
+    fn outline(&self, encoding: Encoding<'_>) -> serial::Result<Part> {
+        (self.format.outline)(encoding)
+    }
+
+    fn find_unmapped(&self, part: &Part, search: &Search<'_>) -> Option<String> {
+        let Rows { decode, each, .. } = &self.format;
+        let (rows, _) = (each.may_hold_entities)().then(|| decode(part, search.context))?.ok()?;
+        rows.into_iter().find_map(|row| search.find(row.value, each))
+    }
+
+    fn decode(&self, mut decoding: Decoding<'_>) -> serial::Result<Box<dyn Staged>> {
+        let rows = decoding.load(self.format.decode)?;
+        // A column that was carried over may have rows of entities that are gone.
+        let mut position = decoding.ids.finder();
+        let mut rows: Vec<_> =
+            rows.into_iter().filter_map(|row| Some((position(row.entity)?, row.value))).collect();
+        if !sort_distinct(&mut rows) {
+            return Err(decoding.invalid("an entity has two rows"));
+        }
+        Ok(self.column(rows))
+    }
+
+    fn absent(&self) -> Box<dyn Staged> {
+        self.column(Vec::new())
+    }
+}
+
+fn sort_distinct<C>(rows: &mut [(Position, C)]) -> bool {
+    rows.sort_unstable_by_key(|row| row.0);
+    rows.is_sorted_by(|first, second| first.0 < second.0)
+}
+
+/// Both lists are in order of position.
+struct Column<C> {
+    rows: Vec<(Position, C)>,
+    /// What is left of the rows once they are in the world.
+    prints: Vec<(Position, Print)>,
+    print: fn(&C, &mut Printer<'_>) -> Print,
+    target: Option<fn(&C) -> Entity>,
+    manner: Manner,
+}
+
+impl<C: Component> Column<C> {
+    fn take_rows(&mut self, members: &Members) -> Vec<(Position, C)> {
+        let mut rows = mem::take(&mut self.rows);
+        if self.target.is_some() {
+            rows.retain(|(_, value)| counts(value, self.target, members));
+        }
+        rows
+    }
+
+    fn prints_of(
+        &self,
+        rows: &[(Position, C)],
+        printer: &mut Printer<'_>,
+    ) -> Vec<(Position, Print)> {
+        rows.iter().map(|(owner, value)| (*owner, (self.print)(value, printer))).collect()
+    }
+
+    /// The indices of the rows that the world does not have as they were, and whether it has the
+    /// component on more marked entities than these.
+    fn compare(&self, world: &mut World, round: &mut Round<'_>) -> (Vec<usize>, bool) {
+        let mut query = members::query::<&C>(world, round.markers.own);
+        let (mut wrong, mut present) = (Vec::new(), 0);
+        for (index, &(owner, stored)) in self.prints.iter().enumerate() {
+            let value = query.get_manual(world, round.members.at(owner)).ok();
+            present += usize::from(value.is_some());
+            let is_right = value.is_some_and(|value| {
+                let print = (self.print)(value, &mut round.printer);
+                // Some values encode differently each time. Writing an immutable one again would
+                // run its observers again, and so without end.
+                print == stored
+                    || !C::Mutability::MUTABLE && print != (self.print)(value, &mut round.printer)
+            });
+            if !is_right {
+                wrong.push(index);
+            }
+        }
+        (wrong, query.iter(world).len() > present)
+    }
+
+    fn remove_extras(&self, world: &mut World, round: &mut Round<'_>) {
+        let mut query = members::query::<(Entity, &C)>(world, round.markers.own);
+        let id = world.register_component::<C>();
+        let is_extra = |&(entity, value): &(Entity, &C)| {
+            round.members.position(entity).is_some_and(|owner| {
+                self.prints.binary_search_by_key(&owner, |row| row.0).is_err()
+                    && counts(value, self.target, round.members)
+                    && round.absence.is_meant(owner, id, world.entity(entity).archetype(), world)
+            })
+        };
+        let extras: Vec<_> = query.iter(world).filter(is_extra).map(|(entity, _)| entity).collect();
+        for entity in extras {
+            round.disturb();
+            if let Ok(mut entity) = world.get_entity_mut(entity) {
+                entity.remove::<C>();
+            }
+        }
+    }
+}
+
+impl<C: Component> Staged for Column<C> {
+    fn map_entities(&mut self, mapper: &mut Mapper<'_, '_>) {
+        self.rows.iter_mut().for_each(|(_, value)| C::map_entities(value, mapper));
+    }
+
+    fn absorb(&mut self, other: Box<dyn Staged>) -> bool {
+        self.rows.extend(other.into_own::<Self>().rows);
+        sort_distinct(&mut self.rows)
+    }
+
+    fn arrivals(&mut self, all: &Members, printer: &mut Printer<'_>) -> Option<Box<dyn Arrivals>> {
+        let rows = self.take_rows(all);
+        self.prints = self.prints_of(&rows, printer);
+        (!rows.is_empty()).then(|| insert::arrivals(rows))
+    }
+
+    fn settle(
+        &mut self,
+        world: &mut World,
+        round: &mut Round<'_>,
+        again: Again<'_>,
+    ) -> Result<(), String> {
+        let members = round.members;
+        let mut decode =
+            |world: &mut World| again(world).map(|it| it.into_own::<Self>().take_rows(members));
+        let mut fresh = None;
+        if round.is_renumbered {
+            self.prints = self.prints_of(fresh.insert(decode(world)?), &mut round.printer);
+        }
+        let (wrong, has_more) = self.compare(world, round);
+        if !wrong.is_empty() {
+            let rows = fresh.map_or_else(|| decode(world), Ok)?;
+            if !rows.iter().map(|row| row.0).eq(self.prints.iter().map(|row| row.0)) {
+                return Err("its conversion gives another result each time".into());
+            }
+            let (mut wrong, mut missing) = (wrong.into_iter().peekable(), Vec::new());
+            let manner = self.manner.advance();
+            for (index, (owner, value)) in rows.into_iter().enumerate() {
+                if wrong.next_if_eq(&index).is_none() {
+                    continue;
+                }
+                self.prints[index].1 = (self.print)(&value, &mut round.printer);
+                if let Some(value) = round.overwrite(world, members.at(owner), value, manner) {
+                    missing.push((owner, value));
+                }
+            }
+            round.restore(missing);
+        }
+        if has_more {
+            self.remove_extras(world, round);
+        }
+        Ok(())
+    }
+}
+
+/// Takes the staged rows of a former component into those of today's.
+pub(crate) type Convert = Arc<dyn Fn(Box<dyn Staged>, &mut dyn Staged) + Send + Sync>;
+
+pub(crate) fn conversion<Old: Component, New: Component>(
+    convert: impl Fn(Old, Option<New>) -> Option<New> + Send + Sync + 'static,
+) -> Convert {
+    Arc::new(move |old, new| {
+        let new: &mut Column<New> =
+            (new as &mut dyn Any).downcast_mut().expect("a codec stages one type");
+        let mut rows: BTreeMap<_, _> = new.rows.drain(..).collect();
+        for (owner, old) in old.into_own::<Column<Old>>().rows {
+            let converted = convert(old, rows.remove(&owner));
+            rows.extend(converted.map(|value| (owner, value)));
+        }
+        new.rows.extend(rows);
+    })
+}

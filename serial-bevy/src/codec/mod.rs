@@ -1,0 +1,152 @@
+//! What each sort of registration must be able to do.
+
+pub(crate) mod component;
+mod hierarchy;
+pub(crate) mod relationship;
+pub(crate) mod resource;
+#[cfg(feature = "states")]
+pub(crate) mod state;
+
+use std::any::{Any, TypeId};
+
+use bevy_ecs::component::ComponentId;
+use bevy_ecs::prelude::*;
+use serial::migrate::Change;
+use serial::save::{Header, Options, Part};
+use serial::{Context, Serialize};
+
+use crate::format::unmapped::Search;
+use crate::format::{Migrated, Printer};
+use crate::kind::Markers;
+use crate::load::ids::{Ids, Mapper};
+use crate::load::insert::Arrivals;
+use crate::load::settle::Round;
+use crate::members::Members;
+
+/// One registered component, relationship, resource or state.
+pub(crate) trait Codec: Send + Sync {
+    /// The type of what it stages, which tells it from other codecs.
+    fn id(&self) -> TypeId;
+    fn type_name(&self) -> &'static str;
+
+    /// The component of which it stores a column.
+    fn component(&self, _: &mut World) -> Option<ComponentId> {
+        None
+    }
+
+    fn encode(&self, _: &mut World, _: &Selection, _: Encoding<'_>) -> serial::Result<Part>;
+
+    /// An empty part, for its schema.
+    fn outline(&self, _: Encoding<'_>) -> serial::Result<Part>;
+
+    /// The path to an entity in the encoded `part` that a load would not map.
+    fn find_unmapped(&self, _part: &Part, _: &Search<'_>) -> Option<String> {
+        None
+    }
+
+    fn decode(&self, _: Decoding<'_>) -> serial::Result<Box<dyn Staged>>;
+
+    /// Stages what a save from before the registration gives.
+    fn absent(&self) -> Box<dyn Staged>;
+
+    /// Does its share of making room for a new game.
+    fn reset(&self, _: &mut World) {}
+
+    /// Runs before the `doomed` are despawned, in their order.
+    fn prepare_despawn(&self, _: &mut World, _doomed: &Members, _: &Markers) {}
+}
+
+/// The entities that are being saved.
+pub(crate) struct Selection {
+    pub(crate) members: Members,
+    pub(crate) marker: ComponentId,
+    pub(crate) max_depth: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Encoding<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) options: &'a Options,
+    pub(crate) context: Context<'a>,
+}
+
+impl Encoding<'_> {
+    /// Encodes a value that will be loaded as a `T`.
+    pub(crate) fn part<T: serial::DeserializeOwned>(
+        self,
+        value: &impl Serialize,
+    ) -> serial::Result<Part> {
+        Part::new::<T>(self.name, value, self.options, self.context)
+    }
+}
+
+pub(crate) struct Decoding<'a> {
+    pub(crate) header: &'a Header,
+    pub(crate) root: &'a str,
+    pub(crate) part: &'a Part,
+    pub(crate) ids: &'a Ids,
+    pub(crate) max_depth: u32,
+    pub(crate) context: Context<'a>,
+    pub(crate) changes: &'a mut Vec<Change>,
+}
+
+impl Decoding<'_> {
+    pub(crate) fn load<T>(
+        &mut self,
+        decode: impl FnOnce(&Part, Context<'_>) -> Migrated<T>,
+    ) -> serial::Result<T> {
+        let (value, changes) = decode(self.part, self.context)?;
+        self.changes.extend(changes);
+        Ok(value)
+    }
+
+    pub(crate) fn invalid(&self, flaw: &str) -> serial::Error {
+        let (root, name) = (self.root, self.part.name().escape_debug());
+        self.header.invalid(format_args!("{root}.{name}: {flaw}"))
+    }
+}
+
+/// Decodes a part once more, as far as `map_entities`. Components need not be `Clone`.
+pub(crate) type Again<'a> = &'a mut dyn FnMut(&mut World) -> Result<Box<dyn Staged>, String>;
+
+/// A decoded part on its way into the world. The steps come in this order.
+pub(crate) trait Staged: Any + Send {
+    /// Asks for a change of state, and tells whether there is one.
+    fn request_state(&self, _: &mut World) -> bool {
+        false
+    }
+
+    fn map_entities(&mut self, _: &mut Mapper<'_, '_>) {}
+
+    /// Takes in what a save holds under a second former name, unless the two contradict.
+    fn absorb(&mut self, _: Box<dyn Staged>) -> bool {
+        false
+    }
+
+    fn insert_resource(&mut self, _: &mut World, _: &mut Printer<'_>) {}
+
+    /// Runs once the stored resources are in, since a default may be made from those.
+    fn insert_default(&self, _: &mut World) {}
+
+    /// Hands over its components.
+    fn arrivals(&mut self, _: &Members, _: &mut Printer<'_>) -> Option<Box<dyn Arrivals>> {
+        None
+    }
+
+    /// Makes the relationships those of the save, and tells whether that changed any.
+    fn relate(&self, _: &mut World, _: &Members, _: &Markers) -> bool {
+        false
+    }
+
+    /// Undoes what the game's code has done to its values.
+    fn settle(&mut self, _: &mut World, _: &mut Round<'_>, _: Again<'_>) -> Result<(), String> {
+        Ok(())
+    }
+}
+
+impl dyn Staged {
+    /// The registry pairs each codec with its own type, so this cannot fail.
+    pub(crate) fn into_own<S: Staged>(self: Box<Self>) -> S {
+        *(self as Box<dyn Any>).downcast().expect("a codec stages one type")
+    }
+}

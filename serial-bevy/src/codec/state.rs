@@ -1,0 +1,82 @@
+//! The part of one state.
+
+use std::any::{TypeId, type_name};
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+use bevy_state::state::{
+    FreelyMutableState, NextState, State, StateTransition, StateTransitionSystems,
+    setup_state_transitions_in_world,
+};
+use serial::save::Part;
+
+use super::{Codec, Decoding, Encoding, Selection, Staged};
+use crate::format::unmapped::Search;
+use crate::format::{Format, One};
+use crate::load;
+
+struct StateCodec<S>(One<S>);
+
+/// `None` if the world did not have it, or if the save is from before it was registered.
+struct Stored<S>(Option<S>);
+
+/// The system that places a load is in the schedule.
+#[derive(Resource)]
+struct IsScheduled;
+
+pub(crate) fn codec<S: FreelyMutableState, F: Format<S>>(world: &mut World) -> Arc<dyn Codec> {
+    if !world.contains_resource::<IsScheduled>() {
+        world.insert_resource(IsScheduled);
+        // Bevy orders the sets only in a schedule that it has made itself.
+        setup_state_transitions_in_world(world);
+        let place = load::place_pending
+            .after(StateTransitionSystems::ExitSchedules)
+            .before(StateTransitionSystems::TransitionSchedules);
+        world.resource_mut::<Schedules>().add_systems(StateTransition, place);
+    }
+    Arc::new(StateCodec(One::of::<F>()))
+}
+
+impl<S: FreelyMutableState> Codec for StateCodec<S> {
+    fn id(&self) -> TypeId {
+        TypeId::of::<Stored<S>>()
+    }
+
+    fn type_name(&self) -> &'static str {
+        type_name::<S>()
+    }
+
+    fn encode(&self, world: &mut World, _: &Selection, to: Encoding<'_>) -> serial::Result<Part> {
+        (self.0.encode)(world.get_resource().map(State::get), to)
+    }
+
+    fn outline(&self, encoding: Encoding<'_>) -> serial::Result<Part> {
+        (self.0.outline)(encoding)
+    }
+
+    /// A state is entered before there are entities to map to.
+    fn find_unmapped(&self, part: &Part, search: &Search<'_>) -> Option<String> {
+        (self.0.each.unmarked)((self.0.decode)(part, search.context).ok()?.0?, search)
+    }
+
+    fn decode(&self, mut decoding: Decoding<'_>) -> serial::Result<Box<dyn Staged>> {
+        Ok(Box::new(Stored(decoding.load(self.0.decode)?)))
+    }
+
+    fn absent(&self) -> Box<dyn Staged> {
+        Box::new(Stored::<S>(None))
+    }
+}
+
+impl<S: FreelyMutableState> Staged for Stored<S> {
+    fn request_state(&self, world: &mut World) -> bool {
+        let Some(stored) = &self.0 else { return false };
+        let differs = world.get_resource().map(State::get) != Some(stored);
+        // This also replaces a change that the old world has asked for.
+        world.insert_resource(match differs {
+            true => NextState::PendingIfDifferent(stored.clone()),
+            false => NextState::Unchanged,
+        });
+        differs
+    }
+}

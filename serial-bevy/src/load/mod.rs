@@ -1,0 +1,275 @@
+//! From a save to a world.
+
+pub(crate) mod decode;
+mod despawn;
+pub(crate) mod ids;
+pub(crate) mod insert;
+pub(crate) mod overwrite;
+mod placement;
+pub(crate) mod settle;
+pub(crate) mod together;
+
+use std::fmt;
+use std::sync::Arc;
+
+use bevy_ecs::prelude::*;
+use bevy_platform::cell::SyncCell;
+use serial::migrate::Change;
+use serial::save::{Header, Recovery};
+
+use self::decode::Decoded;
+use self::ids::Ids;
+use self::placement::Placement;
+use crate::failure;
+use crate::ledger::{self, Condition, Ledger};
+use crate::members::Members;
+use crate::registry::Setup;
+use crate::requests::{self, Phase};
+use crate::save::Encoded;
+use crate::{BeforeLoad, Kind, Rebuild, Saved, schedules};
+
+/// What there is to know about a load that has succeeded.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct LoadReport {
+    /// The version and metadata of the save.
+    pub header: Header,
+    /// What was migrated inside components and resources.
+    pub changes: Vec<Change>,
+    /// The stored names that nothing is registered under. Their data goes into later saves.
+    pub unknown: Vec<String>,
+    /// Set if the save was damaged and the world comes from a backup. Tell the player.
+    pub recovery: Option<Recovery>,
+    /// The entities that the load has spawned.
+    pub entities: Vec<Entity>,
+}
+
+/// A resource that exists only during a load, from [`BeforeLoad`] to the end of [`Rebuild`].
+///
+/// With `Option<Res<Loading>>`, a hook, an observer or an `OnEnter` system tells a load from play.
+#[derive(Resource)]
+pub struct Loading {
+    kind: Kind,
+    version: u32,
+    ids: Arc<Ids>,
+    members: Arc<Members>,
+}
+
+impl Loading {
+    /// The kind of save.
+    pub fn kind(&self) -> &Kind {
+        &self.kind
+    }
+
+    /// The version of the game that wrote the save.
+    pub fn version(&self) -> u32 {
+        self.version
+    }
+
+    /// The entities of the save. There are none until the old ones are gone.
+    pub fn entities(&self) -> &[Entity] {
+        self.members.list()
+    }
+
+    /// Whether `entity` is one of [those](Self::entities).
+    pub fn contains(&self, entity: Entity) -> bool {
+        self.members.contains(entity)
+    }
+
+    /// The loaded entity that was `stored` when the save was written.
+    pub fn entity(&self, stored: Entity) -> Option<Entity> {
+        self.entities().get(self.ids.position(stored.to_bits())? as usize).copied()
+    }
+}
+
+impl fmt::Debug for Loading {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { kind, version, .. } = self;
+        f.debug_struct("Loading")
+            .field("kind", kind)
+            .field("version", version)
+            .finish_non_exhaustive()
+    }
+}
+
+/// What a load does with the entities that are there.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Mode {
+    Replace,
+    Add,
+}
+
+/// Loads the save in `bytes` into `world`, at once, after any load that was asked for earlier.
+///
+/// It fails as [`Options::from_bytes`](serial::save::Options::from_bytes) and
+/// [`LoadWorld`](crate::LoadWorld) do, and inside another load.
+pub fn from_bytes(world: &mut World, bytes: &[u8]) -> serial::Result<LoadReport> {
+    from_bytes_of(world, Saved, bytes)
+}
+
+/// As [`from_bytes`], for the [kind](crate::SavePlugin::kind) that has this `marker`.
+pub fn from_bytes_of(
+    world: &mut World,
+    marker: impl Component + Clone + PartialEq,
+    bytes: &[u8],
+) -> serial::Result<LoadReport> {
+    let kind = Kind::new(marker);
+    requests::in_turn(world, |world| enter(decode(bytes, &kind, world)?, Mode::Replace, world))
+}
+
+pub(crate) fn decode(bytes: &[u8], kind: &Kind, world: &World) -> serial::Result<Decoded> {
+    let setup = Setup::of(kind, world)?;
+    Decoded::new(setup.options.open_bytes(bytes)?.load_parts()?, setup)
+}
+
+/// Loads a save. The checkpoints of the world that it replaces are of another game.
+pub(crate) fn enter(decoded: Decoded, mode: Mode, world: &mut World) -> serial::Result<LoadReport> {
+    let kind = decoded.source.setup.kind.clone();
+    let report = apply(decoded, mode, world)?;
+    if mode == Mode::Replace {
+        let record = ledger::record(world, &kind);
+        (record.undo, record.redo) = Default::default();
+    }
+    Ok(report)
+}
+
+/// Loads a save or a checkpoint, and goes back to the old world if the game's code stops it halfway.
+pub(crate) fn apply(decoded: Decoded, mode: Mode, world: &mut World) -> serial::Result<LoadReport> {
+    let Decoded { source, pieces, changes, recovery } = decoded;
+    let (kind, unknown) = (source.setup.kind.clone(), source.unknown_names());
+    let record = ledger::record(world, &kind);
+    let condition = record.condition;
+    if mode == Mode::Add
+        && let Some(part) =
+            record.carried.parts().find(|it| unknown.iter().any(|name| name == it.name()))
+    {
+        return Err(serial::Error::invalid(format_args!(
+            "the save and the world both have data under {:?}, which nothing is registered for, so \
+             the next save could not keep both",
+            part.name()
+        )));
+    }
+
+    let outcome = requests::during(Phase::Leaving, world, |world| {
+        let before = (mode == Mode::Replace).then(|| Encoded::as_it_is(&kind, world).ok());
+        let placement = Placement::new(source, pieces, mode, world);
+        announce(&placement, world);
+        schedules::run(BeforeLoad, &kind, world);
+        let (placement, outcome) = exchange(placement, world);
+        let Err(flaw) = outcome else {
+            let carried = placement.source.carry(placement.members.list());
+            let record = ledger::record(world, &kind);
+            match mode {
+                Mode::Replace => (record.carried, record.condition) = (carried, Condition::Whole),
+                Mode::Add => {
+                    record.carried.0.extend(carried.0);
+                    record.condition = condition;
+                }
+            }
+            rebuild(&kind, world);
+            return Ok(placement);
+        };
+        let after = match before {
+            Some(before) => roll_back(&placement, before, world),
+            None => failure::unwound(|| placement.withdraw(world)).ok().map(|()| condition),
+        };
+        ledger::record(world, &kind).condition = after.unwrap_or(Condition::Torn);
+        Err(placement.source.header.invalid(flaw))
+    });
+    let Placement { source, members, .. } = outcome?;
+    let entities = members.list().to_vec();
+    Ok(LoadReport { header: source.header, changes, unknown, recovery, entities })
+}
+
+fn announce(placement: &Placement, world: &mut World) {
+    let source = &placement.source;
+    let (kind, version) = (source.setup.kind.clone(), source.header.version());
+    world.insert_resource(Loading {
+        kind,
+        version,
+        ids: source.ids[0].clone(),
+        members: Arc::default(),
+    });
+}
+
+fn rebuild(kind: &Kind, world: &mut World) {
+    requests::set_phase(Phase::Rebuilding, world);
+    schedules::run(Rebuild, kind, world);
+}
+
+/// A load that waits for the old states to be left, and how placing it went.
+#[derive(Resource)]
+struct Pending(SyncCell<Placement>, Option<Result<(), String>>);
+
+/// Leaves the old states, replaces the world, enters the new states, and settles.
+fn exchange(placement: Placement, world: &mut World) -> (Placement, Result<(), String>) {
+    let changes_state = placement.request_states(world);
+    world.insert_resource(Pending(SyncCell::new(placement), None));
+    if changes_state {
+        // A load from inside that schedule finds none. Its states change in the next frame.
+        #[cfg(feature = "states")]
+        drop(world.try_run_schedule(bevy_state::state::StateTransition));
+    }
+    place_pending(world);
+    let Pending(placement, outcome) = world.remove_resource().expect("only this takes it for good");
+    let mut placement = SyncCell::to_inner(placement);
+    let outcome =
+        outcome.unwrap_or(Ok(())).and_then(|()| failure::unwound(|| placement.settle(world))?);
+    (placement, outcome)
+}
+
+/// Also a system between `OnExit` and `OnEnter`, so that each sees its own world.
+pub(crate) fn place_pending(world: &mut World) {
+    if let Some(Pending(_, None)) = world.get_resource()
+        && let Some(Pending(mut cell, _)) = world.remove_resource()
+    {
+        let placement = cell.get();
+        requests::set_phase(Phase::Placing(placement.source.setup.kind.clone()), world);
+        ledger::record(world, &placement.source.setup.kind).condition = Condition::Torn;
+        let outcome = failure::unwound(|| placement.place(world)).flatten();
+        world.insert_resource(Pending(cell, Some(outcome)));
+    }
+}
+
+/// Gives the world's new condition, unless it is still torn.
+fn roll_back(failed: &Placement, before: Option<Encoded>, world: &mut World) -> Option<Condition> {
+    let kind = &failed.source.setup.kind;
+    failure::unwound(|| failed.discard(world)).ok()?;
+    let bytes = before?.plain_bytes().ok()?;
+    let Decoded { source, pieces, .. } = decode(&bytes, kind, world).ok()?;
+    let placement = Placement::new(source, pieces, Mode::Replace, world);
+    announce(&placement, world);
+    let (placement, outcome) = exchange(placement, world);
+    if outcome.is_err() {
+        _ = failure::unwound(|| placement.discard(world));
+        return None;
+    }
+    let record = ledger::record(world, kind);
+    record.carried = placement.source.carry(placement.members.list());
+    record.condition = Condition::RolledBack;
+    // In a menu there is nothing to rebuild, and those systems may lack what they need.
+    if !placement.members.list().is_empty() {
+        rebuild(kind, world);
+    }
+    Some(Condition::RolledBack)
+}
+
+/// Removes what a load keeps in the world while it lasts.
+pub(crate) fn clean_up(world: &mut World) {
+    world.remove_resource::<Loading>();
+    world.remove_resource::<Pending>();
+}
+
+/// Leaves the entities and resources of `kind` as a new game finds them.
+pub(crate) fn clear(kind: &Kind, world: &mut World) -> serial::Result<()> {
+    let setup = Setup::of(kind, world)?;
+    requests::during(Phase::Placing(kind.clone()), world, |world| {
+        let markers = kind.markers(world);
+        ledger::record(world, kind).condition = Condition::Torn;
+        despawn::all(&markers, world).map_err(serial::Error::invalid)?;
+        setup.registry.entries.iter().for_each(|entry| entry.codec.reset(world));
+        world.flush();
+        world.resource_mut::<Ledger>().forget(kind);
+        Ok(())
+    })
+}

@@ -1,0 +1,198 @@
+//! Puts a decoded save into the world.
+
+use std::mem;
+use std::sync::Arc;
+
+use bevy_ecs::entity::{EntityHashMap, SceneEntityMapper};
+use bevy_ecs::prelude::*;
+use serial::Context;
+
+use super::decode::{Pieces, Source};
+use super::settle::{Absence, ROUNDS, Round};
+use super::{Loading, Mode, despawn, insert};
+use crate::codec::Staged;
+use crate::format::Printer;
+use crate::kind::Markers;
+use crate::members::{Members, Position};
+
+pub(super) struct Placement {
+    pub(super) source: Source,
+    pub(super) markers: Markers,
+    mode: Mode,
+    /// Empty once it is `staged`.
+    pieces: Vec<Pieces>,
+    /// One for each entry of the registry.
+    staged: Vec<Box<dyn Staged>>,
+    /// The loaded entities, by their position in the save.
+    pub(super) members: Arc<Members>,
+    /// Those of the same kind that the load adds to.
+    others: Members,
+    /// What stands for each stored reference to an entity that is not in the save.
+    dead: EntityHashMap<Entity>,
+}
+
+impl Placement {
+    pub(super) fn new(source: Source, pieces: Vec<Pieces>, mode: Mode, world: &mut World) -> Self {
+        let markers = source.setup.kind.markers(world);
+        let (staged, members, others, dead) = Default::default();
+        Self { source, markers, mode, pieces, staged, members, others, dead }
+    }
+
+    /// Asks for the save's states, and tells whether any has to change.
+    pub(super) fn request_states(&self, world: &mut World) -> bool {
+        let requests = self.pieces.iter().map(|pieces| pieces.own.0.request_state(world));
+        self.mode == Mode::Replace && requests.filter(|&differs| differs).count() > 0
+    }
+
+    /// Replaces the old world, with hooks and observers as in a spawn.
+    pub(super) fn place(&mut self, world: &mut World) -> Result<(), String> {
+        match self.mode {
+            Mode::Replace => despawn::all(&self.markers, world)?,
+            Mode::Add => self.others = Members::new(self.markers.saved(world)),
+        }
+        let count = self.source.ids[0].pairs().len();
+        let spawned = world.spawn_batch(std::iter::repeat_n((), count)).collect();
+        self.set_members(spawned, world);
+
+        let Self { source, members, dead, staged, pieces, .. } = self;
+        source.setup.context.enter(|context| {
+            for (entry, pieces) in source.setup.registry.entries.iter().zip(mem::take(pieces)) {
+                let whole = SceneEntityMapper::world_scope(dead, world, |_, dead| {
+                    source.assemble(pieces, members.list(), dead)
+                });
+                staged.push(whole.map_err(|flaw| format!("{}: {flaw}", entry.name))?);
+            }
+            let printer = &mut Printer::new(context);
+            if self.mode == Mode::Replace {
+                staged.iter_mut().for_each(|it| it.insert_resource(world, printer));
+                staged.iter().for_each(|it| it.insert_default(world));
+            }
+            let mut columns = vec![source.setup.kind.arrivals((0..count as Position).collect())];
+            columns.extend(staged.iter_mut().filter_map(|it| it.arrivals(members, printer)));
+            insert::insert(columns, members, world);
+            staged.iter().for_each(|it| _ = it.relate(world, members, &self.markers));
+            Ok(())
+        })
+    }
+
+    fn set_members(&mut self, members: Vec<Entity>, world: &mut World) {
+        self.members = Arc::new(Members::new(members));
+        if let Some(mut loading) = world.get_resource_mut::<Loading>() {
+            loading.members = self.members.clone();
+        }
+    }
+
+    /// Undoes all that the game's code has done to the saved part of the world since.
+    pub(super) fn settle(&mut self, world: &mut World) -> Result<(), String> {
+        let entries = self.source.setup.registry.entries.iter();
+        let absences: Vec<_> = entries.map(|entry| self.source.absence(entry)).collect();
+        let mut unsettled = Vec::new();
+        for _ in 0..ROUNDS {
+            world.flush();
+            let values = self.source.setup.context.clone();
+            unsettled = values.enter(|context| self.round(&absences, context, world))?;
+            if unsettled.is_empty() {
+                return Ok(());
+            }
+        }
+        Err(format!(
+            "a hook or observer changes {} whenever the load has put it right; let it do nothing \
+             while the resource `Loading` exists",
+            unsettled.join(" and ")
+        ))
+    }
+
+    /// Gives the names of what it had to put right in a way that may have run the game's code.
+    fn round(
+        &mut self,
+        absences: &[Absence],
+        context: Context<'_>,
+        world: &mut World,
+    ) -> Result<Vec<String>, String> {
+        let is_renumbered = self.spawn_again(world);
+        let (mut unsettled, mut missing) = (Vec::new(), Vec::new());
+        let unmarked = self.unmarked(world);
+        if !unmarked.is_empty() {
+            unsettled.push("which entities are saved".into());
+            missing.push(self.source.setup.kind.arrivals(unmarked));
+        }
+
+        let Self { source, members, markers, dead, staged, .. } = self;
+        let entries = &source.setup.registry.entries;
+        for ((entry, staged), absence) in entries.iter().zip(staged.iter_mut()).zip(absences) {
+            if self.mode == Mode::Add && entry.codec.component(world).is_none() {
+                continue;
+            }
+            let mut again = |world: &mut World| {
+                let pieces = source.decode(entry, &mut Vec::new()).map_err(|it| it.to_string())?;
+                SceneEntityMapper::world_scope(dead, world, |_, dead| {
+                    source.assemble(pieces, members.list(), dead)
+                })
+            };
+            let (printer, missing, is_disturbed) = (Printer::new(context), &mut missing, false);
+            let mut round =
+                Round { members, markers, absence, printer, is_renumbered, missing, is_disturbed };
+            let outcome = staged.settle(world, &mut round, &mut again);
+            outcome.map_err(|flaw| format!("{}: {flaw}", entry.name))?;
+            unsettled.extend(round.is_disturbed.then(|| format!("{:?}", entry.name)));
+        }
+        insert::insert(missing, members, world);
+        for (entry, staged) in entries.iter().zip(staged) {
+            let has_changed = staged.relate(world, members, markers);
+            unsettled.extend(has_changed.then(|| format!("{:?}", entry.name)));
+        }
+
+        let mut strays = markers.saved(world);
+        strays.retain(|&entity| !members.contains(entity) && !self.others.contains(entity));
+        if !strays.is_empty() {
+            unsettled.push("the number of saved entities".into());
+            despawn::these(strays, markers, world);
+        }
+        Ok(unsettled)
+    }
+
+    /// Replaces the members that have been despawned, and tells whether there were any.
+    fn spawn_again(&mut self, world: &mut World) -> bool {
+        let is_alive = |entity, world: &World| world.entities().contains_spawned(entity);
+        if self.members.list().iter().all(|&entity| is_alive(entity, world)) {
+            return false;
+        }
+        let alive = |&it: &Entity| if is_alive(it, world) { it } else { world.spawn_empty().id() };
+        let members = self.members.list().iter().map(alive).collect();
+        self.set_members(members, world);
+        true
+    }
+
+    /// The members that a save would now leave out. It takes off any marker that overrules theirs.
+    fn unmarked(&self, world: &mut World) -> Vec<Position> {
+        let saved = Members::new(self.markers.saved(world));
+        let members = self.members.list().iter().zip(0..);
+        let unmarked: Vec<_> = members.filter(|(it, _)| !saved.contains(**it)).collect();
+        for (entity, _) in &unmarked {
+            for marker in self.markers.overruling() {
+                if let Ok(mut entity) = world.get_entity_mut(**entity) {
+                    entity.remove_by_id(marker);
+                }
+            }
+        }
+        unmarked.into_iter().map(|(_, position)| position).collect()
+    }
+
+    /// Takes back a load that has added to the world.
+    pub(super) fn withdraw(&self, world: &mut World) {
+        let mut added = self.markers.saved(world);
+        added.retain(|&entity| !self.members.contains(entity) && !self.others.contains(entity));
+        added.extend(
+            self.members.list().iter().filter(|&&it| world.entities().contains_spawned(it)),
+        );
+        despawn::these(added, &self.markers, world);
+    }
+
+    /// Despawns the members that a failure has left with no marker.
+    pub(super) fn discard(&self, world: &mut World) {
+        let marked = Members::new(self.markers.replaced(world));
+        for &entity in self.members.list().iter().filter(|&&entity| !marked.contains(entity)) {
+            _ = world.try_despawn(entity);
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! Saving to and loading from slots, in the background.
+
+use std::fmt;
+
+use bevy_ecs::prelude::*;
+use serial::Serialize;
+
+use super::{Request, Saves};
+use crate::ledger::{self, Condition};
+use crate::load::decode::Decoded;
+use crate::load::{self, Mode};
+use crate::registry::{Metadata, Setup};
+use crate::save::Encoded;
+use crate::{Kind, LoadReport, failure};
+
+/// A command that saves the world in a slot. [`SaveFinished`] gives the outcome.
+///
+/// The world is encoded as the command is applied, unless a load that came first is still under way.
+/// Then it is encoded right after that.
+#[must_use = "queue it with `Commands::queue`"]
+pub struct SaveWorld {
+    slot: String,
+    kind: Kind,
+    metadata: Option<Metadata>,
+}
+
+/// A command that loads a slot in place of the saved entities and resources. [`LoadFinished`] gives
+/// the outcome.
+///
+/// The game goes on while the file is read and decoded. The world changes between two frames.
+#[derive(Clone, Debug)]
+#[must_use = "queue it with `Commands::queue`"]
+pub struct LoadWorld {
+    slot: String,
+    kind: Kind,
+    mode: Mode,
+}
+
+/// A command that makes room for a new game. It despawns the [`Saved`](crate::Saved) and
+/// [`Transient`](crate::Transient) entities, and resets the registered resources. It forgets the
+/// checkpoints, and the [unknown](LoadReport::unknown) data of the last load.
+///
+/// Like a save, it waits for a load that is under way.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ClearWorld;
+
+/// Is triggered once for each [`SaveWorld`] and each autosave.
+#[derive(Event, Debug)]
+#[non_exhaustive]
+pub struct SaveFinished {
+    /// The name of the slot.
+    pub slot: String,
+    /// The kind of save.
+    pub kind: Kind,
+    /// After `Ok` the save is on the disk. The errors are those of [`to_bytes`](crate::to_bytes)
+    /// and [`Slots::save`](serial::save::Slots::save).
+    pub result: serial::Result<()>,
+}
+
+/// Is triggered once for each [`LoadWorld`].
+#[derive(Event, Debug)]
+#[non_exhaustive]
+pub struct LoadFinished {
+    /// The name of the slot.
+    pub slot: String,
+    /// The kind of save.
+    pub kind: Kind,
+    /// The errors are those of [`Slots::load`](serial::save::Slots::load), after which the world is
+    /// as it was, and those of [a load that the game's code stops](serial::manual::bevy_loading#when-a-load-fails).
+    pub result: serial::Result<LoadReport>,
+}
+
+impl SaveWorld {
+    /// The `slot` is any text of 1 to 150 bytes.
+    pub fn new(slot: impl Into<String>) -> Self {
+        Self { slot: slot.into(), kind: Kind::default(), metadata: None }
+    }
+
+    /// Saves the entities of [another kind](crate::SavePlugin::kind), whose marker equals this one.
+    pub fn of(self, marker: impl Component + Clone + PartialEq) -> Self {
+        self.of_kind(Kind::new(marker))
+    }
+
+    pub(super) fn of_kind(self, kind: Kind) -> Self {
+        Self { kind, ..self }
+    }
+
+    /// Sets what a menu shows of this save, in place of what the
+    /// [registered system](crate::SaveAppExt::save_metadata) would give.
+    pub fn metadata(self, metadata: impl Serialize + Send + Sync + 'static) -> Self {
+        Self { metadata: Some(Box::new(move |draft| draft.metadata(&metadata))), ..self }
+    }
+
+    pub(super) fn start(mut self, world: &mut World) {
+        let encoded = Encoded::of(&self.kind, world);
+        if let Ok(encoded) = &encoded {
+            self.metadata = self.metadata.or_else(|| encoded.metadata(world));
+            if ledger::condition(world, &self.kind) == Condition::RolledBack {
+                ledger::record(world, &self.kind).condition = Condition::Whole;
+            }
+        }
+        self.write(encoded, world);
+    }
+
+    pub(super) fn write(self, encoded: serial::Result<Encoded>, world: &mut World) {
+        let Self { slot, kind, metadata } = self;
+        world.resource_mut::<Saves>().worker.start(move || {
+            let result = encoded.and_then(|encoded| {
+                let path = encoded.setup.slots.path(&slot)?;
+                encoded.draft(metadata)?.write(path)
+            });
+            if let Err(error) = &result {
+                log::error!("the world was not saved in {slot:?}: {error}");
+            }
+            Box::new(|world| world.trigger(SaveFinished { slot, kind, result }))
+        });
+    }
+}
+
+impl LoadWorld {
+    /// Loads the slot of this name, or its newest sound backup if it is damaged.
+    pub fn new(slot: impl Into<String>) -> Self {
+        Self { slot: slot.into(), kind: Kind::default(), mode: Mode::Replace }
+    }
+
+    /// Loads a slot of [another kind](crate::SavePlugin::kind). It replaces the entities whose marker
+    /// equals this one, and gives it to those that it spawns.
+    pub fn of(self, marker: impl Component + Clone + PartialEq) -> Self {
+        Self { kind: Kind::new(marker), ..self }
+    }
+
+    /// Adds the save's entities to those that are there. Resources and states stay as they are.
+    pub fn adding(self) -> Self {
+        Self { mode: Mode::Add, ..self }
+    }
+
+    pub(super) fn start(self, world: &mut World) {
+        let Self { slot, kind, mode } = self;
+        let setup = Setup::of(&kind, world);
+        let mut saves = world.resource_mut::<Saves>();
+        saves.is_reading = true;
+        saves.worker.start(move || {
+            let decoded = failure::caught(|| {
+                let setup = setup?;
+                Decoded::new(setup.options.read_parts(setup.slots.path(&slot)?)?, setup)
+            });
+            Box::new(move |world| {
+                world.resource_mut::<Saves>().is_reading = false;
+                let result = decoded.and_then(|decoded| load::enter(decoded, mode, world));
+                if let Err(error) = &result {
+                    log::warn!("the slot {slot:?} was not loaded: {error}");
+                }
+                world.trigger(LoadFinished { slot, kind, result });
+            })
+        });
+    }
+}
+
+impl ClearWorld {
+    /// Clears [another kind](crate::SavePlugin::kind): the entities whose marker equals this one, and
+    /// the resources that are registered for it.
+    pub fn of(self, marker: impl Component + Clone + PartialEq) -> impl Command<Out = ()> {
+        |world: &mut World| Request::Clear(Kind::new(marker)).submit(world)
+    }
+}
+
+impl Command for SaveWorld {
+    type Out = ();
+
+    fn apply(self, world: &mut World) {
+        Request::Save(self).submit(world);
+    }
+}
+
+impl Command for LoadWorld {
+    type Out = ();
+
+    fn apply(self, world: &mut World) {
+        Request::Load(self).submit(world);
+    }
+}
+
+impl Command for ClearWorld {
+    type Out = ();
+
+    fn apply(self, world: &mut World) {
+        Request::Clear(Kind::default()).submit(world);
+    }
+}
+
+impl fmt::Debug for SaveWorld {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { slot, kind, .. } = self;
+        f.debug_struct("SaveWorld").field("slot", slot).field("kind", kind).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,173 @@
+//! Several kinds of save in one app, and loads that add to the world.
+
+use std::time::Duration;
+
+use bevy::prelude::*;
+use serial::save::Options;
+use serial::{Deserialize, Serialize};
+use serial_bevy::{
+    Autosave, ClearWorld, LoadFinished, LoadWorld, Rebuild, SaveAppExt, SavePlugin, SaveWorld,
+    Saves, Transient, from_bytes, from_bytes_of, to_bytes_of,
+};
+
+use crate::support::{Health, Notes, Play, Score, Target, bare, with_plugin};
+
+#[derive(Component, Clone, PartialEq)]
+struct Profile;
+
+#[derive(Component, Clone, PartialEq, Debug)]
+struct Chunk(i32);
+
+#[derive(Resource, Serialize, Deserialize, Default)]
+struct Volume(u8);
+
+fn game_in(folder: &tempfile::TempDir) -> App {
+    let plugin = SavePlugin::new(folder.path(), Options::new().version(1))
+        .kind::<Profile>("profile", Options::new().version(7))
+        .kind::<Chunk>("chunks", Options::new());
+    let mut app = with_plugin(plugin);
+    app.save_component::<Health>("Health").save_component::<Target>("Target");
+    app.save_resource::<Score>("Score");
+    app.save_kind::<Profile>()
+        .save_serde_component::<Name>("Name")
+        .save_resource::<Volume>("Volume");
+    app.save_kind::<Chunk>()
+        .save_serde_component::<Name>("Name")
+        .save_component::<Target>("Target");
+    app
+}
+
+#[test]
+fn each_kind_has_its_own_entities_registrations_slots_and_schedules() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(&folder);
+    app.add_systems(Rebuild, |mut notes: ResMut<Notes>| notes.0.push("world".into()))
+        .add_systems(Rebuild::of::<Profile>(), |mut notes: ResMut<Notes>| {
+            notes.0.push("profile".into())
+        })
+        .add_observer(|event: On<LoadFinished>, mut notes: ResMut<Notes>| {
+            let version = event.result.as_ref().unwrap().header.version();
+            notes.0.push(format!("{} {version}", event.kind.is::<Profile>()));
+        });
+    let knight = app.insert_resource(Score(1)).insert_resource(Volume(2)).spawn("knight", ());
+    app.spawn("medal", (Profile, Health(1)));
+    app.save_in("a").queue(SaveWorld::new("a").of(Profile));
+    app.insert_resource(Score(10)).insert_resource(Volume(20));
+
+    app.queue(LoadWorld::new("a").of(Profile)).wait();
+    assert_eq!(app.notes(), ["profile", "true 7"]);
+    assert_eq!((app.world().resource::<Score>().0, app.world().resource::<Volume>().0), (10, 2));
+    assert_eq!((app.find("knight"), app.get::<Health>("medal")), (knight, None));
+
+    let medal = app.find("medal");
+    app.load_from("a").wait();
+    assert_eq!(app.notes(), ["world", "false 1"]);
+    assert_eq!((app.find("medal"), app.world().resource::<Score>().0), (medal, 1));
+    assert_eq!(app.queue(ClearWorld).names(), ["medal"]);
+    assert!(app.queue(ClearWorld.of(Profile)).names().is_empty());
+
+    let slots = app.world().resource::<Saves>().slots_of::<Profile>();
+    assert_eq!(slots.path("a").unwrap(), folder.path().join("profile/a.sav"));
+    assert_eq!(app.world().resource::<Saves>().slots().list().unwrap().len(), 1);
+}
+
+#[test]
+fn each_value_of_a_marker_is_saved_cleared_and_loaded_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(&folder);
+    let oak = app.spawn("oak", Chunk(1));
+    app.spawn("owl", (Chunk(1), Target(oak)));
+    app.spawn("leaf", (Chunk(1), Transient));
+    let rock = app.spawn("rock", Chunk(2));
+    app.queue(SaveWorld::new("1").of(Chunk(1)));
+    assert_eq!(app.queue(ClearWorld.of(Chunk(1))).names(), ["rock"]);
+    for _ in 0..2 {
+        app.queue(LoadWorld::new("1").of(Chunk(1))).wait();
+        assert_eq!((app.names(), app.find("rock")), (vec!["oak", "owl", "rock"], rock));
+        assert_eq!(
+            (app.get::<Target>("owl").unwrap().0, app.get("owl")),
+            (app.find("oak"), Some(&Chunk(1)))
+        );
+    }
+}
+
+#[test]
+fn links_between_kinds_end_at_a_load_and_take_no_entity_along() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(&folder);
+    let cart = app.spawn("cart", Chunk(1));
+    let seat = app.world_mut().spawn(ChildOf(cart)).id();
+    let knight = app.spawn("knight", (ChildOf(seat), Target(cart)));
+    app.spawn("squire", ChildOf(cart));
+    app.world_mut().entity_mut(cart).insert(Target(knight));
+    let bytes = to_bytes_of(app.world_mut(), Chunk(1)).unwrap();
+    from_bytes_of(app.world_mut(), Chunk(1), &bytes).unwrap();
+    assert_eq!((app.names(), app.find("knight")), (vec!["cart", "knight", "squire"], knight));
+    for name in ["cart", "knight"] {
+        assert!(app.world().get_entity(app.get::<Target>(name).unwrap().0).is_err());
+    }
+    assert!(app.get::<ChildOf>("knight").is_none() && app.get::<Children>("cart").is_none());
+}
+
+#[test]
+fn mixing_kinds_up_is_an_error() {
+    #[derive(Component, Clone, PartialEq)]
+    struct Undeclared;
+
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(&folder);
+    let (world, profile) = (app.bytes(), to_bytes_of(app.world_mut(), Profile).unwrap());
+    app.spawn("both", (Profile, Chunk(1)));
+    for (result, cause) in [
+        (from_bytes(app.world_mut(), &profile).map(drop), "version 7"),
+        (from_bytes_of(app.world_mut(), Profile, &world).map(drop), "of another kind"),
+        (
+            from_bytes(bare("unused", Options::new().version(7)).world_mut(), &profile).map(drop),
+            "of another kind",
+        ),
+        (to_bytes_of(app.world_mut(), Profile).map(drop), "markers of two kinds"),
+        (to_bytes_of(app.world_mut(), Undeclared).map(drop), "`SavePlugin::kind`"),
+    ] {
+        let error = result.unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn an_autosave_writes_each_kind_that_it_names() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(&folder);
+    app.insert_resource(Autosave::new("a", Duration::ZERO).and("b").of(Profile)).update();
+    assert_eq!(app.wait(), ["save a", "save b"]);
+    assert!(folder.path().join("a.sav").exists() && folder.path().join("profile/b.sav").exists());
+}
+
+#[test]
+fn a_load_can_add_and_each_copy_refers_to_its_own() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(&folder);
+    let tent = app.insert_resource(Score(1)).spawn("tent", ());
+    app.spawn("guard", (Target(tent), ChildOf(tent)));
+    app.save_in("camp").insert_resource(Score(2));
+    app.queue(LoadWorld::new("camp").adding()).queue(LoadWorld::new("camp").adding()).wait();
+    assert_eq!(app.names(), ["guard", "guard", "guard", "tent", "tent", "tent"]);
+    assert_eq!(app.world().resource::<Score>(), &Score(2));
+    let world = app.world_mut();
+    assert!(
+        world.query::<(&Target, &ChildOf)>().iter(world).all(|(target, tent)| target.0 == tent.0)
+    );
+    assert_eq!(world.get::<Children>(tent).unwrap().len(), 1);
+}
+
+#[test]
+fn a_load_that_adds_loses_no_data_of_an_absent_mod() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut with, mut without) = (game_in(&folder), bare(&folder, Options::new().version(1)));
+    with.spawn("guard", Health(4));
+    with.save_in("camp").wait();
+    without.spawn("knight", ());
+    without.queue(LoadWorld::new("camp").adding()).queue(LoadWorld::new("camp").adding());
+    assert_eq!(without.wait(), ["load camp", "load camp: InvalidValue"]);
+    with.load(&without.bytes());
+    assert_eq!((with.names(), with.get("guard")), (vec!["guard", "knight"], Some(&Health(4))));
+}
