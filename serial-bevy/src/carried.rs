@@ -9,8 +9,8 @@ use bevy_ecs::prelude::*;
 use serial::save::Part;
 use serial::{Deserialize, Serialize};
 
-use crate::codec::Encoding;
-use crate::load::ids::Ids;
+use crate::format::Encoding;
+use crate::ids::Ids;
 
 /// The part that holds the tables.
 pub(crate) const NAME: &str = "carried";

@@ -1,6 +1,8 @@
 //! Panics in the game's code.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use bevy_ecs::world::World;
 
 /// Runs `work`, and gives the text of its panic if it has one.
 pub(crate) fn unwound<T>(work: impl FnOnce() -> T) -> Result<T, String> {
@@ -14,4 +16,15 @@ pub(crate) fn unwound<T>(work: impl FnOnce() -> T) -> Result<T, String> {
 /// Runs `work`, and makes an error of its panic.
 pub(crate) fn caught<T>(work: impl FnOnce() -> serial::Result<T>) -> serial::Result<T> {
     unwound(work).map_err(serial::Error::invalid)?
+}
+
+/// Runs `work` and then `clean_up`, even after a panic, which then goes on.
+pub(crate) fn finally<T>(
+    world: &mut World,
+    work: impl FnOnce(&mut World) -> T,
+    clean_up: impl FnOnce(&mut World),
+) -> T {
+    let outcome = catch_unwind(AssertUnwindSafe(|| work(world)));
+    clean_up(world);
+    outcome.unwrap_or_else(|panic| resume_unwind(panic))
 }

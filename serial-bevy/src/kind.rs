@@ -10,9 +10,10 @@ use bevy_ecs::component::ComponentId;
 use bevy_ecs::prelude::*;
 use bevy_ecs::resource::IS_RESOURCE;
 
-use crate::load::insert::{self, Arrivals};
+use crate::insert::{self, Arrivals};
 use crate::members::Position;
-use crate::{Saved, Saves, Transient};
+use crate::stores::Stores;
+use crate::{Saved, Transient};
 
 /// The marker that a save or load is for: [`Saved`], or a value of the marker of
 /// [another kind](crate::SavePlugin::kind).
@@ -86,7 +87,7 @@ impl Kind {
     pub(crate) fn markers(&self, world: &mut World) -> Markers {
         let (own, saved) = (self.0.register(world), world.register_component::<Saved>());
         let transient = world.register_component::<Transient>();
-        let types = world.resource::<Saves>().marker_types();
+        let types = world.resource::<Stores>().all.iter().map(|store| store.marker);
         let all = types.filter_map(|marker| world.components().get_valid_id(marker));
         let rivals = all.filter(|&id| id != own && id != saved).collect();
         Markers { kind: self.clone(), own, saved, transient, rivals }

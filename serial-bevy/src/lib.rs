@@ -15,11 +15,14 @@ mod context;
 mod entity_id;
 mod failure;
 mod format;
+mod ids;
+mod insert;
 mod kind;
 mod lacking;
 mod ledger;
 mod load;
 mod members;
+mod phase;
 mod plugin;
 mod register;
 mod registry;
@@ -29,6 +32,7 @@ mod requests;
 mod save;
 mod saved;
 mod schedules;
+mod stores;
 
 #[cfg(feature = "assets")]
 pub use asset_ref::AssetRef;
@@ -36,14 +40,15 @@ pub use entity_id::{EntityId, EntityMap, EntitySet};
 #[cfg(feature = "reflect")]
 pub use format::reflect::Formerly;
 pub use kind::Kind;
-pub use load::{LoadReport, Loading, from_bytes, from_bytes_of};
+pub use load::{LoadReport, Loading};
 pub use plugin::SavePlugin;
 pub use register::{KindRegistrar, SaveAppExt};
 pub use requests::{
     Autosave, ChangeSlot, Checkpoint, CheckpointFinished, ClearWorld, LoadFinished, LoadWorld,
-    SaveFinished, SaveWorld, Saves, SlotChanged, wait,
+    SaveFinished, SaveWorld, Saves, SlotChanged, from_bytes, from_bytes_of, to_bytes, to_bytes_of,
+    wait,
 };
-pub use save::{schema, schema_of, to_bytes, to_bytes_of};
+pub use save::{schema, schema_of};
 pub use saved::{Saved, Transient};
 pub use schedules::{BeforeLoad, BeforeSave, Rebuild};
 

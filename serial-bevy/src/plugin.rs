@@ -9,10 +9,12 @@ use bevy_ecs::schedule::ScheduleLabel;
 use serial::save::{Options, Slots};
 
 use crate::context::Sources;
+use crate::insert::together::Carriers;
 use crate::ledger::Ledger;
-use crate::load::together::Carriers;
+use crate::phase::Phase;
 use crate::registry::{OTHER_ROOT, ROOT, Registries};
-use crate::requests::{self, Store, autosave};
+use crate::requests::{self, autosave};
+use crate::stores::{Store, Stores};
 use crate::{Saved, Saves};
 
 /// Saves and loads the [`Saved`] entities, with what is [registered](crate::SaveAppExt).
@@ -86,7 +88,10 @@ impl Plugin for SavePlugin {
         order.insert_after(Last, AfterLast);
         let mut registries = app.world_mut().get_resource_or_init::<Registries>();
         self.stores.iter().for_each(|store| _ = registries.of(store.marker));
-        app.insert_resource(Saves::new(self.stores.clone(), self.max_depth, self.checkpoints))
+        let stores = Stores { all: self.stores.clone(), max_depth: self.max_depth };
+        app.insert_resource(Saves::new(stores.clone(), self.checkpoints))
+            .insert_resource(stores)
+            .init_resource::<Phase>()
             .init_resource::<Sources>()
             .init_resource::<Ledger>()
             .init_resource::<Carriers>()

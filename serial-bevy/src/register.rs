@@ -148,8 +148,8 @@ pub trait SaveAppExt: Sealed {
     where
         S: FreelyMutableState + Serialize + serial::DeserializeOwned,
     {
-        let codec = state::codec::<S, Adapted<Native>>(self.app().world_mut());
-        add(self, name, codec)
+        crate::load::states::schedule(self.app().world_mut());
+        add(self, name, state::codec::<S, Adapted<Native>>())
     }
 
     /// As [`save_state`](Self::save_state), for one that has serde's traits.
@@ -159,8 +159,8 @@ pub trait SaveAppExt: Sealed {
     where
         S: FreelyMutableState + serde::Serialize + serde::de::DeserializeOwned,
     {
-        let codec = state::codec::<S, BySerde>(self.app().world_mut());
-        add(self, name, codec)
+        crate::load::states::schedule(self.app().world_mut());
+        add(self, name, state::codec::<S, BySerde>())
     }
 
     /// Saves a relationship between saved entities, with the order of its sources. `ChildOf` is

@@ -14,7 +14,8 @@ use crate::codec::component::{self, Convert};
 use crate::codec::{Codec, relationship};
 use crate::context::ContextValues;
 use crate::format::adapted::Adapted;
-use crate::{Kind, Saves, carried, lacking};
+use crate::stores::Stores;
+use crate::{Kind, carried, lacking};
 
 /// The name of the root struct in a save of the `Saved` entities.
 pub(crate) const ROOT: &str = "World";
@@ -69,8 +70,8 @@ pub(crate) struct Setup {
 
 impl Setup {
     pub(crate) fn of(kind: &Kind, world: &World) -> serial::Result<Self> {
-        let (saves, marker) = (world.resource::<Saves>(), kind.marker_type());
-        let store = saves.store(marker).ok_or_else(|| {
+        let (stores, marker) = (world.resource::<Stores>(), kind.marker_type());
+        let store = stores.get(marker).ok_or_else(|| {
             let name = kind.type_name();
             serial::Error::invalid(format_args!(
                 "`{name}` marks no kind of save; add it with `SavePlugin::kind`"
@@ -83,7 +84,7 @@ impl Setup {
             root: store.root.clone(),
             slots: store.slots.clone(),
             options: store.options,
-            max_depth: saves.max_depth,
+            max_depth: stores.max_depth,
             registry: registry.unwrap_or_default(),
             context: ContextValues::of(world),
         })

@@ -7,34 +7,16 @@ use serial::save::{Compression, Draft, Options, Part, Parts};
 use serial::schema::Graph;
 
 use crate::carried::{self, Carried};
-use crate::codec::{Encoding, Selection};
+use crate::codec::Selection;
 use crate::failure;
+use crate::format::Encoding;
 use crate::format::unmapped::Search;
 use crate::lacking::{self, Lacking};
 use crate::ledger::{self, Condition, Ledger};
 use crate::members::Members;
+use crate::phase::Phase;
 use crate::registry::{ENTITIES, Entry, Metadata, Setup};
-use crate::requests::{self, Phase};
 use crate::{BeforeSave, Kind, Saved, schedules};
-
-/// The bytes of a save of `world`, for a browser's storage or a cloud save.
-///
-/// It fails if a component or resource cannot be encoded or would not load, if one holds an entity
-/// that a load would not map, and if the world is halfway through a load.
-pub fn to_bytes(world: &mut World) -> serial::Result<Vec<u8>> {
-    to_bytes_of(world, Saved)
-}
-
-/// As [`to_bytes`], for the [kind](crate::SavePlugin::kind) that has this `marker`.
-pub fn to_bytes_of(
-    world: &mut World,
-    marker: impl Component + Clone + PartialEq,
-) -> serial::Result<Vec<u8>> {
-    let encoded = Encoded::of(&Kind::new(marker), world);
-    let metadata = encoded.as_ref().ok().and_then(|it| it.metadata(world));
-    requests::start_waiting(world);
-    encoded?.draft(metadata)?.to_vec()
-}
 
 /// The schema of the saves of `world`, for a release test. It has only what is registered.
 pub fn schema(world: &mut World) -> serial::Result<Graph> {
@@ -79,7 +61,7 @@ impl Encoded {
     /// Runs [`BeforeSave`] first.
     pub(crate) fn of(kind: &Kind, world: &mut World) -> serial::Result<Self> {
         check_whole(kind, world)?;
-        requests::during(Phase::Saving, world, |world| schedules::run(BeforeSave, kind, world));
+        Phase::Saving.during(world, |world| schedules::run(BeforeSave, kind, world));
         Self::as_it_is(kind, world)
     }
 

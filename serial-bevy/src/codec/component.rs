@@ -10,13 +10,13 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::relationship::Relationship;
 use serial::save::Part;
 
-use super::{Again, Codec, Decoding, Encoding, Selection, Staged};
+use super::round::Round;
+use super::{Again, Codec, Decoding, Selection, Staged};
 use crate::format::unmapped::Search;
-use crate::format::{Format, Print, Printer, Row, Rows};
-use crate::load::ids::Mapper;
-use crate::load::insert::{self, Arrivals};
-use crate::load::overwrite::Manner;
-use crate::load::settle::Round;
+use crate::format::{Encoding, Format, Print, Printer, Row, Rows};
+use crate::ids::Mapper;
+use crate::insert::overwrite::Manner;
+use crate::insert::{self, Arrivals};
 use crate::members::{self, Members, Position};
 
 struct ComponentCodec<C> {

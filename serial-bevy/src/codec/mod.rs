@@ -4,6 +4,7 @@ pub(crate) mod component;
 mod hierarchy;
 pub(crate) mod relationship;
 pub(crate) mod resource;
+pub(crate) mod round;
 #[cfg(feature = "states")]
 pub(crate) mod state;
 
@@ -11,16 +12,16 @@ use std::any::{Any, TypeId};
 
 use bevy_ecs::component::ComponentId;
 use bevy_ecs::prelude::*;
+use serial::Context;
 use serial::migrate::Change;
-use serial::save::{Header, Options, Part};
-use serial::{Context, Serialize};
+use serial::save::{Header, Part};
 
+use self::round::Round;
 use crate::format::unmapped::Search;
-use crate::format::{Migrated, Printer};
+use crate::format::{Encoding, Migrated, Printer};
+use crate::ids::{Ids, Mapper};
+use crate::insert::Arrivals;
 use crate::kind::Markers;
-use crate::load::ids::{Ids, Mapper};
-use crate::load::insert::Arrivals;
-use crate::load::settle::Round;
 use crate::members::Members;
 
 /// One registered component, relationship, resource or state.
@@ -61,23 +62,6 @@ pub(crate) struct Selection {
     pub(crate) members: Members,
     pub(crate) marker: ComponentId,
     pub(crate) max_depth: u32,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Encoding<'a> {
-    pub(crate) name: &'a str,
-    pub(crate) options: &'a Options,
-    pub(crate) context: Context<'a>,
-}
-
-impl Encoding<'_> {
-    /// Encodes a value that will be loaded as a `T`.
-    pub(crate) fn part<T: serial::DeserializeOwned>(
-        self,
-        value: &impl Serialize,
-    ) -> serial::Result<Part> {
-        Part::new::<T>(self.name, value, self.options, self.context)
-    }
 }
 
 pub(crate) struct Decoding<'a> {

@@ -11,7 +11,8 @@ use bevy_ecs::relationship::{Relationship, RelationshipSourceCollection};
 use serial::save::Part;
 use serial::{Deserialize, Serialize};
 
-use super::{Codec, Decoding, Encoding, Selection, Staged, hierarchy};
+use super::{Codec, Decoding, Selection, Staged, hierarchy};
+use crate::format::Encoding;
 use crate::kind::Markers;
 use crate::members::{self, Members, Position};
 

@@ -6,12 +6,12 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 use serial::save::Part;
 
-use super::{Again, Codec, Decoding, Encoding, Selection, Staged};
+use super::round::Round;
+use super::{Again, Codec, Decoding, Selection, Staged};
 use crate::format::unmapped::Search;
-use crate::format::{Format, One, Print, Printer};
-use crate::load::ids::Mapper;
-use crate::load::overwrite::Manner;
-use crate::load::settle::Round;
+use crate::format::{Encoding, Format, One, Print, Printer};
+use crate::ids::Mapper;
+use crate::insert::overwrite::Manner;
 
 type MakeDefault<R> = Option<fn(&mut World) -> R>;
 

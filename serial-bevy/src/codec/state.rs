@@ -4,36 +4,19 @@ use std::any::{TypeId, type_name};
 use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
-use bevy_state::state::{
-    FreelyMutableState, NextState, State, StateTransition, StateTransitionSystems,
-    setup_state_transitions_in_world,
-};
+use bevy_state::state::{FreelyMutableState, NextState, State};
 use serial::save::Part;
 
-use super::{Codec, Decoding, Encoding, Selection, Staged};
+use super::{Codec, Decoding, Selection, Staged};
 use crate::format::unmapped::Search;
-use crate::format::{Format, One};
-use crate::load;
+use crate::format::{Encoding, Format, One};
 
 struct StateCodec<S>(One<S>);
 
 /// `None` if the world did not have it, or if the save is from before it was registered.
 struct Stored<S>(Option<S>);
 
-/// The system that places a load is in the schedule.
-#[derive(Resource)]
-struct IsScheduled;
-
-pub(crate) fn codec<S: FreelyMutableState, F: Format<S>>(world: &mut World) -> Arc<dyn Codec> {
-    if !world.contains_resource::<IsScheduled>() {
-        world.insert_resource(IsScheduled);
-        // Bevy orders the sets only in a schedule that it has made itself.
-        setup_state_transitions_in_world(world);
-        let place = load::place_pending
-            .after(StateTransitionSystems::ExitSchedules)
-            .before(StateTransitionSystems::TransitionSchedules);
-        world.resource_mut::<Schedules>().add_systems(StateTransition, place);
-    }
+pub(crate) fn codec<S: FreelyMutableState, F: Format<S>>() -> Arc<dyn Codec> {
     Arc::new(StateCodec(One::of::<F>()))
 }
 

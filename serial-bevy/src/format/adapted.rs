@@ -12,8 +12,7 @@ use serial::with::{DeserializeWith, SerializeWith, With};
 use serial::{Context, Decoder, Encoder};
 
 use super::unmapped::{self, Search};
-use super::{AMPLE, Format, Migrated, Print, Printer, Row};
-use crate::codec::Encoding;
+use super::{AMPLE, Encoding, Format, Migrated, Print, Printer, Row};
 
 pub(crate) struct Adapted<A>(PhantomData<A>);
 

@@ -8,11 +8,28 @@ pub(crate) mod serde;
 pub(crate) mod unmapped;
 
 use serial::migrate::Change;
-use serial::save::Part;
+use serial::save::{Options, Part};
 use serial::{Context, Limits};
 
 use self::unmapped::Search;
-use crate::codec::Encoding;
+
+/// What making one part needs.
+#[derive(Clone, Copy)]
+pub(crate) struct Encoding<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) options: &'a Options,
+    pub(crate) context: Context<'a>,
+}
+
+impl Encoding<'_> {
+    /// Encodes a value that will be loaded as a `T`.
+    pub(crate) fn part<T: serial::DeserializeOwned>(
+        self,
+        value: &impl serial::Serialize,
+    ) -> serial::Result<Part> {
+        Part::new::<T>(self.name, value, self.options, self.context)
+    }
+}
 
 #[derive(serial::Serialize, serial::Deserialize, ::serde::Serialize, ::serde::Deserialize)]
 pub(crate) struct Row<T> {

@@ -11,8 +11,7 @@ use serial::{Context, Described, Encoder};
 
 use super::adapted::{self, Adapted};
 use super::unmapped::{self, Search};
-use super::{AMPLE, Format, Migrated, Print, Printer, Row, probe};
-use crate::codec::Encoding;
+use super::{AMPLE, Encoding, Format, Migrated, Print, Printer, Row, probe};
 
 pub(crate) struct BySerde<F = SerdeTyped>(PhantomData<F>);
 

@@ -8,12 +8,12 @@ use bevy_ecs::prelude::*;
 use serial::migrate::Change;
 use serial::save::{Header, Loaded, Part, Recovery};
 
-use super::ids::{Ids, Mapper};
-use super::settle::Absence;
 use crate::carried::{self, Carried, Group, Table};
 use crate::codec::component::Convert;
+use crate::codec::round::Absence;
 use crate::codec::{Codec, Decoding, Staged};
 use crate::failure;
+use crate::ids::{Ids, Mapper};
 use crate::lacking::{self, Lacking};
 use crate::members::Position;
 use crate::registry::{ENTITIES, Entry, OTHER_ROOT, ROOT, Setup};

@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use super::settle::ROUNDS;
+use super::ROUNDS;
 use crate::kind::Markers;
 use crate::members::Members;
 use crate::registry::Registries;

@@ -2,12 +2,9 @@
 
 pub(crate) mod decode;
 mod despawn;
-pub(crate) mod ids;
-pub(crate) mod insert;
-pub(crate) mod overwrite;
 mod placement;
-pub(crate) mod settle;
-pub(crate) mod together;
+#[cfg(feature = "states")]
+pub(crate) mod states;
 
 use std::fmt;
 use std::sync::Arc;
@@ -18,15 +15,18 @@ use serial::migrate::Change;
 use serial::save::{Header, Recovery};
 
 use self::decode::Decoded;
-use self::ids::Ids;
 use self::placement::Placement;
 use crate::failure;
+use crate::ids::Ids;
 use crate::ledger::{self, Condition, Ledger};
 use crate::members::Members;
+use crate::phase::Phase;
 use crate::registry::Setup;
-use crate::requests::{self, Phase};
 use crate::save::Encoded;
-use crate::{BeforeLoad, Kind, Rebuild, Saved, schedules};
+use crate::{BeforeLoad, Kind, Rebuild, schedules};
+
+/// Code that has not let up after this many rounds is taken to fight the load for ever.
+const ROUNDS: usize = 32;
 
 /// What there is to know about a load that has succeeded.
 #[derive(Debug)]
@@ -99,24 +99,6 @@ pub(crate) enum Mode {
     Add,
 }
 
-/// Loads the save in `bytes` into `world`, at once, after any load that was asked for earlier.
-///
-/// It fails as [`Options::from_bytes`](serial::save::Options::from_bytes) and
-/// [`LoadWorld`](crate::LoadWorld) do, and inside another load.
-pub fn from_bytes(world: &mut World, bytes: &[u8]) -> serial::Result<LoadReport> {
-    from_bytes_of(world, Saved, bytes)
-}
-
-/// As [`from_bytes`], for the [kind](crate::SavePlugin::kind) that has this `marker`.
-pub fn from_bytes_of(
-    world: &mut World,
-    marker: impl Component + Clone + PartialEq,
-    bytes: &[u8],
-) -> serial::Result<LoadReport> {
-    let kind = Kind::new(marker);
-    requests::in_turn(world, |world| enter(decode(bytes, &kind, world)?, Mode::Replace, world))
-}
-
 pub(crate) fn decode(bytes: &[u8], kind: &Kind, world: &World) -> serial::Result<Decoded> {
     let setup = Setup::of(kind, world)?;
     Decoded::new(setup.options.open_bytes(bytes)?.load_parts()?, setup)
@@ -150,7 +132,7 @@ pub(crate) fn apply(decoded: Decoded, mode: Mode, world: &mut World) -> serial::
         )));
     }
 
-    let outcome = requests::during(Phase::Leaving, world, |world| {
+    let load = |world: &mut World| {
         let before = (mode == Mode::Replace).then(|| Encoded::as_it_is(&kind, world).ok());
         let placement = Placement::new(source, pieces, mode, world);
         announce(&placement, world);
@@ -175,7 +157,8 @@ pub(crate) fn apply(decoded: Decoded, mode: Mode, world: &mut World) -> serial::
         };
         ledger::record(world, &kind).condition = after.unwrap_or(Condition::Torn);
         Err(placement.source.header.invalid(flaw))
-    });
+    };
+    let outcome = Phase::Leaving.during(world, |world| failure::finally(world, load, clean_up));
     let Placement { source, members, .. } = outcome?;
     let entities = members.list().to_vec();
     Ok(LoadReport { header: source.header, changes, unknown, recovery, entities })
@@ -193,7 +176,7 @@ fn announce(placement: &Placement, world: &mut World) {
 }
 
 fn rebuild(kind: &Kind, world: &mut World) {
-    requests::set_phase(Phase::Rebuilding, world);
+    Phase::Rebuilding.enter(world);
     schedules::run(Rebuild, kind, world);
 }
 
@@ -219,12 +202,12 @@ fn exchange(placement: Placement, world: &mut World) -> (Placement, Result<(), S
 }
 
 /// Also a system between `OnExit` and `OnEnter`, so that each sees its own world.
-pub(crate) fn place_pending(world: &mut World) {
+fn place_pending(world: &mut World) {
     if let Some(Pending(_, None)) = world.get_resource()
         && let Some(Pending(mut cell, _)) = world.remove_resource()
     {
         let placement = cell.get();
-        requests::set_phase(Phase::Placing(placement.source.setup.kind.clone()), world);
+        Phase::Placing(placement.source.setup.kind.clone()).enter(world);
         ledger::record(world, &placement.source.setup.kind).condition = Condition::Torn;
         let outcome = failure::unwound(|| placement.place(world)).flatten();
         world.insert_resource(Pending(cell, Some(outcome)));
@@ -255,7 +238,7 @@ fn roll_back(failed: &Placement, before: Option<Encoded>, world: &mut World) -> 
 }
 
 /// Removes what a load keeps in the world while it lasts.
-pub(crate) fn clean_up(world: &mut World) {
+fn clean_up(world: &mut World) {
     world.remove_resource::<Loading>();
     world.remove_resource::<Pending>();
 }
@@ -263,7 +246,7 @@ pub(crate) fn clean_up(world: &mut World) {
 /// Leaves the entities and resources of `kind` as a new game finds them.
 pub(crate) fn clear(kind: &Kind, world: &mut World) -> serial::Result<()> {
     let setup = Setup::of(kind, world)?;
-    requests::during(Phase::Placing(kind.clone()), world, |world| {
+    Phase::Placing(kind.clone()).during(world, |world| {
         let markers = kind.markers(world);
         ledger::record(world, kind).condition = Condition::Torn;
         despawn::all(&markers, world).map_err(serial::Error::invalid)?;

@@ -8,10 +8,11 @@ use bevy_ecs::prelude::*;
 use serial::Context;
 
 use super::decode::{Pieces, Source};
-use super::settle::{Absence, ROUNDS, Round};
-use super::{Loading, Mode, despawn, insert};
+use super::{Loading, Mode, ROUNDS, despawn};
 use crate::codec::Staged;
+use crate::codec::round::{Absence, Round};
 use crate::format::Printer;
+use crate::insert;
 use crate::kind::Markers;
 use crate::members::{Members, Position};
 

@@ -6,15 +6,12 @@ use bevy_ecs::archetype::Archetype;
 use bevy_ecs::component::ComponentId;
 use bevy_ecs::prelude::*;
 
-use super::insert::{self, Arrivals};
-use super::overwrite::{self, Manner};
 use crate::format::Printer;
+use crate::insert::overwrite::{self, Manner};
+use crate::insert::{self, Arrivals};
 use crate::kind::Markers;
 use crate::lacking;
 use crate::members::{Members, Position};
-
-/// Code that has not let up after this many is taken to fight the load for ever.
-pub(super) const ROUNDS: usize = 32;
 
 /// One registration's turn in one round.
 pub(crate) struct Round<'a> {
@@ -24,8 +21,8 @@ pub(crate) struct Round<'a> {
     pub(crate) printer: Printer<'a>,
     /// An entity has had to be spawned again, so references to it are out of date.
     pub(crate) is_renumbered: bool,
-    pub(super) missing: &'a mut Vec<Box<dyn Arrivals>>,
-    pub(super) is_disturbed: bool,
+    pub(crate) missing: &'a mut Vec<Box<dyn Arrivals>>,
+    pub(crate) is_disturbed: bool,
 }
 
 impl Round<'_> {
@@ -67,7 +64,7 @@ pub(crate) struct Absence {
 }
 
 impl Absence {
-    pub(super) fn new(
+    pub(crate) fn new(
         mut known: Option<Vec<Position>>,
         mut lacking: Option<Vec<Position>>,
     ) -> Self {
@@ -76,7 +73,7 @@ impl Absence {
     }
 
     /// The save has no such column.
-    pub(super) fn unknown() -> Self {
+    pub(crate) fn unknown() -> Self {
         Self::new(Some(Vec::new()), None)
     }
 

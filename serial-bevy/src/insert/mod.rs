@@ -3,13 +3,16 @@
 //! The components that nothing watches go first, a column at a time. Then each entity gets all
 //! its others in one insert.
 
+pub(crate) mod overwrite;
+pub(crate) mod together;
+
 use std::vec;
 
 use bevy_ecs::component::ComponentId;
 use bevy_ecs::lifecycle::{ADD, INSERT};
 use bevy_ecs::prelude::*;
 
-use super::together::{self, Parcel};
+use self::together::Parcel;
 use crate::members::{Members, Position};
 
 /// The components of one type that are yet to be inserted, in order of their owners.
@@ -46,7 +49,7 @@ impl<C: Component> Arrivals for vec::IntoIter<(Position, C)> {
     }
 }
 
-pub(super) fn insert(columns: Vec<Box<dyn Arrivals>>, members: &Members, world: &mut World) {
+pub(crate) fn insert(columns: Vec<Box<dyn Arrivals>>, members: &Members, world: &mut World) {
     /// The tables that entities pass through keep their size, so few pass at a time.
     const BATCH: usize = 256;
 

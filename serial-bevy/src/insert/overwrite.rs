@@ -22,7 +22,7 @@ impl Manner {
 }
 
 /// Gives the manner that it took, as an immutable component is always announced.
-pub(super) fn overwrite<C: Component>(mut on: EntityWorldMut, value: C, manner: Manner) -> Manner {
+pub(crate) fn overwrite<C: Component>(mut on: EntityWorldMut, value: C, manner: Manner) -> Manner {
     if manner == Manner::Announced || !C::Mutability::MUTABLE {
         on.modify_component(|held| *held = value);
         return Manner::Announced;
