@@ -4,41 +4,39 @@ use bevy_ecs::entity::{Entity, EntityMapper, SceneEntityMapper};
 
 use crate::members::Position;
 
-/// The position of the entity that each id stands for. It is sorted by id, as a forged save could
-/// make a hash table slow.
-pub(crate) struct Ids(Vec<(u64, Position)>);
+/// The position of the entity that each id stands for.
+pub(crate) struct Ids {
+    /// Sorted by id, as a forged save could make a hash table slow.
+    pairs: Vec<(u64, Position)>,
+    /// Where in `pairs` to look first, by an id's low bits. Those are mostly distinct, since Bevy
+    /// hands out indices in turn.
+    guesses: Vec<u32>,
+}
 
 impl Ids {
     /// Fails with an id that is given twice.
     pub(crate) fn new(pairs: impl Iterator<Item = (u64, Position)>) -> Result<Self, u64> {
         let mut pairs: Vec<_> = pairs.collect();
         pairs.sort_unstable();
-        match pairs.windows(2).find(|two| two[0].0 == two[1].0) {
-            Some(two) => Err(two[0].0),
-            None => Ok(Self(pairs)),
+        if let Some(two) = pairs.windows(2).find(|two| two[0].0 == two[1].0) {
+            return Err(two[0].0);
         }
+        let mut guesses = vec![0; pairs.len().next_power_of_two()];
+        let mask = guesses.len() - 1;
+        pairs.iter().zip(0..).for_each(|(pair, index)| guesses[pair.0 as usize & mask] = index);
+        Ok(Self { pairs, guesses })
     }
 
+    #[inline]
     pub(crate) fn position(&self, id: u64) -> Option<Position> {
-        self.0.binary_search_by_key(&id, |pair| pair.0).ok().map(|index| self.0[index].1)
-    }
-
-    /// As [`position`](Self::position), and faster if ids are asked for in nearly their order,
-    /// upwards or downwards.
-    pub(crate) fn finder(&self) -> impl FnMut(u64) -> Option<Position> {
-        let mut last = 0usize;
-        move |id| {
-            let has_id = |&index: &usize| self.0.get(index).is_some_and(|pair| pair.0 == id);
-            last = [last.wrapping_sub(1), last + 1]
-                .into_iter()
-                .find(has_id)
-                .or_else(|| self.0.binary_search_by_key(&id, |pair| pair.0).ok())?;
-            Some(self.0[last].1)
-        }
+        let guess = self.guesses[id as usize & (self.guesses.len() - 1)];
+        let search = || self.pairs.get(self.pairs.binary_search_by_key(&id, |pair| pair.0).ok()?);
+        let guessed = self.pairs.get(guess as usize).filter(|pair| pair.0 == id);
+        guessed.or_else(search).map(|pair| pair.1)
     }
 
     pub(crate) fn pairs(&self) -> &[(u64, Position)] {
-        &self.0
+        &self.pairs
     }
 }
 

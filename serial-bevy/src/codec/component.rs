@@ -98,7 +98,7 @@ impl<C: Component> Codec for ComponentCodec<C> {
     fn decode(&self, mut decoding: Decoding<'_>) -> serial::Result<Box<dyn Staged>> {
         let rows = decoding.load(self.format.decode)?;
         // A column that was carried over may have rows of entities that are gone.
-        let mut position = decoding.ids.finder();
+        let position = |id| decoding.ids.position(id);
         let mut rows: Vec<_> =
             rows.into_iter().filter_map(|row| Some((position(row.entity)?, row.value))).collect();
         if !sort_distinct(&mut rows) {

@@ -73,7 +73,7 @@ impl<R: Relationship> Codec for RelationshipCodec<R> {
         let rows: Vec<Related> = decoding.load(Part::load)?;
         let ids = decoding.ids;
         let positions = |row: Related| {
-            let sources = row.sources.into_iter().filter_map(ids.finder());
+            let sources = row.sources.into_iter().filter_map(|id| ids.position(id));
             Some((ids.position(row.target)?, sources.collect::<Vec<_>>()))
         };
         let mut rows: Vec<_> = rows.into_iter().filter_map(positions).collect();
