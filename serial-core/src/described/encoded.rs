@@ -20,6 +20,8 @@ use crate::schema::definition::{Type, definition};
 use crate::wire::{DecodeState, WireSize, varint};
 use crate::{Deserialize, Reader, Schema, Serialize, Writer};
 
+const NOT_CBOR: &str = "a hand-written decoder reads another form than its `Wire` names";
+
 /// A value with its description, as a [`Serializer`](super::Serializer) makes it and a
 /// [`Deserializer`](super::Deserializer) takes it.
 ///
@@ -37,12 +39,17 @@ pub struct Encoded {
 impl Encoded {
     /// Takes what a serializer has written, unless its caller has gone on after an error.
     pub(super) fn checked(bytes: Vec<u8>) -> Result<Self> {
-        let unlimited = Limits::DEFAULT.with_memory(usize::MAX, 0).with_nesting(u32::MAX);
-        let state = &mut DecodeState::new(bytes.len(), &unlimited, None);
-        let outcome = walk(Reader::new(&bytes, state), None, |walk| walk.skip(walk.root()));
-        state.finish(outcome)?;
+        check(&bytes, u32::MAX)?;
         Ok(Self { bytes, options: None, limits: Limits::SAVE })
     }
+}
+
+/// Passes over a whole described value.
+fn check(bytes: &[u8], nesting: u32) -> Result<()> {
+    let limits = Limits::DEFAULT.with_memory(usize::MAX, 0).with_nesting(nesting);
+    let state = &mut DecodeState::new(bytes.len(), &limits, None);
+    let outcome = walk(Reader::new(bytes, state), None, |walk| walk.skip(walk.root()));
+    state.finish(outcome)
 }
 
 impl fmt::Debug for Encoded {
@@ -64,6 +71,11 @@ impl Schema for Encoded {
 
 impl Serialize for Encoded {
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        if writer.audit().is_some() {
+            // It was made with no regard to the limits of this save.
+            let nesting = writer.depth().levels_left();
+            check(&self.bytes, nesting).map_err(|error| writer.fail(error))?;
+        }
         let earlier = self.options.filter(Options::is_from_earlier_version);
         let (Some(version), [0, rest @ ..]) =
             (earlier.and_then(|it| it.version_of_data()), &self.bytes[..])
@@ -81,8 +93,11 @@ impl Serialize for Encoded {
 impl<'de> Deserialize<'de> for Encoded {
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         let (position, limits) = (reader.position(), reader.limits_left());
-        let (bytes, standin) = take(handover::take_mark(reader), reader)?;
+        let mark = handover::take_mark(reader);
+        let _version = mark.as_ref().and_then(Mark::date);
+        let (bytes, standin) = take(mark, reader)?;
         let bytes = match standin {
+            Standin::Cbor => return Err(reader.reject(0, NOT_CBOR)),
             Standin::Described => reader.charge(bytes.len()).map(|()| bytes.into())?,
             Standin::Stored { schema, node, bytes: stored } => {
                 let mut state = reader.inner_state(stored.end);
@@ -121,7 +136,7 @@ fn take<'de>(
 ) -> Result<(&'de [u8], Standin), Failed> {
     let (end, standin) = mark.map_or((0, Standin::Described), |it| (it.bytes.end, it.standin));
     let len = match &standin {
-        Standin::Described => reader.read_len()?,
+        Standin::Described | Standin::Cbor => reader.read_len()?,
         Standin::Stored { bytes, .. } => bytes.len(),
     };
     let bytes = reader.read_bytes(len)?;
@@ -157,8 +172,10 @@ fn read_with(
         outcome
     };
     let position = handover::position_in_payload(reader);
+    let _version = mark.as_ref().and_then(Mark::date);
     let (bytes, standin) = take(mark, reader)?;
     let outcome = match &standin {
+        Standin::Cbor => return Err(reader.reject(0, NOT_CBOR)),
         Standin::Described => {
             let mut state = reader.inner_state(reader.position());
             let outcome = walk(Reader::new(bytes, &mut state), position, read);

@@ -35,7 +35,7 @@ pub(crate) use encoded::read;
 use encoded::read_origin;
 pub use fault::Fault;
 pub use read::Deserializer;
-pub(crate) use read::{Expanded, OF_ANOTHER_VERSION, Opaque, Unknown, expand};
+pub(crate) use read::{Expanded, OF_ANOTHER_VERSION, Opaque, Screen, Unknown, expand};
 use serde::de::DeserializeOwned;
 pub(crate) use stored::StoredSchema;
 pub(crate) use transcode::of_stored;

@@ -133,8 +133,12 @@ impl<'g> Planner<'g> {
             (Struct | Tuple, Struct | Tuple) if one_is_empty => self.carry_fields(from, to, sketch),
             (collection!(), collection!()) => self.carry_items(from, to, sketch),
             (Cbor, Cbor) | (Described, Described) => {
-                let text = "goes through serde, so no schema shows what it holds";
-                sketch.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, text);
+                sketch.note_with(
+                    Label::Here,
+                    Effect::Unseen,
+                    Caveat::ForChecks,
+                    super::traced::OPAQUE,
+                );
                 self.sketch_skip(from, sketch);
             }
             (kind, same) if kind == same && one_is_empty => self.sketch_skip(from, sketch),

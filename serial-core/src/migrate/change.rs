@@ -119,6 +119,11 @@ impl Change {
     pub(crate) fn ignored_by_serde(field: &UnreadField<'_>, path: String) -> Self {
         let (effect, fate) = match field.verdict {
             Verdict::Removed => (Effect::Dropped, "removed"),
+            #[cfg(feature = "std")]
+            Verdict::Unseen => {
+                let text = crate::described::Screen::TEXT.into();
+                return Self { path, effect: Effect::Unseen, caveat: Caveat::None, text };
+            }
             Verdict::Ignored | Verdict::Undecided => (Effect::Ignored, "ignored"),
         };
         let field = field.name.escape_debug();

@@ -16,6 +16,7 @@ mod with_serde {
     use crate::described::{self, StoredSchema};
     use crate::error::{Error, ErrorKind, Failed, Result};
     use crate::limits::Limits;
+    use crate::migrate::load::Interlude;
     use crate::migrate::program::Reread;
     use crate::schema::{Graph, Kind};
     use crate::wire::{DecodeState, Reader, Writer};
@@ -25,6 +26,8 @@ mod with_serde {
     pub(crate) enum Standin {
         /// A described value, with its length.
         Described,
+        /// The value itself, which is CBOR.
+        Cbor,
         /// The value of this `node`, which had these `bytes` of the stored message.
         Stored { schema: Rc<StoredSchema>, node: usize, bytes: Range<usize> },
     }
@@ -33,6 +36,14 @@ mod with_serde {
     pub(crate) struct Mark {
         pub(crate) bytes: Range<usize>,
         pub(crate) standin: Standin,
+        version: Option<u32>,
+    }
+
+    impl Mark {
+        /// Makes the version that wrote the value the stored one, until that is dropped.
+        pub(crate) fn date(&self) -> Option<Interlude> {
+            self.version.map(|version| Interlude::of_version(Some(version)))
+        }
     }
 
     /// Those of one message, in order.
@@ -141,7 +152,7 @@ mod with_serde {
         pub(in crate::migrate) fn value(
             &mut self,
             [stored, current]: [&Graph; 2],
-            Reread { from, to, hook }: Reread,
+            Reread { from, to, hook, version }: Reread,
             limits: &Limits,
             reader: &mut Reader<'_, '_>,
             writer: &mut Writer<'_>,
@@ -149,6 +160,18 @@ mod with_serde {
             let (old, new, start) = (stored.node(from), current.node(to), writer.position());
             // A mark is found by its position, which a value of no bytes shares with the next.
             let marks = self.open.last_mut().and_then(Option::as_mut);
+            if hook.is_none() && old.kind() == new.kind() {
+                let value = reader.read_len().and_then(|len| reader.read_bytes(len));
+                let value = value.and_then(|it| reader.charge(2 * size_of::<Mark>()).map(|()| it));
+                writer
+                    .write(value.map_err(|Failed| reader.take_error())?)
+                    .map_err(|Failed| writer.take_error())?;
+                let standin =
+                    if old.kind() == Kind::Cbor { Standin::Cbor } else { Standin::Described };
+                let mark = Mark { bytes: start..writer.position(), standin, version };
+                marks.into_iter().for_each(|marks| marks.list.push(mark.clone()));
+                return Ok(());
+            }
             let Some(marks) = marks.filter(|_| !new.wire_size().is_empty()) else {
                 let value = described::of_stored(old, reader, limits)?;
                 if new.kind() == Kind::Described {
@@ -158,6 +181,7 @@ mod with_serde {
                     "only a save can be loaded into a `#[serial(serde)]` field from another form";
                 let hook = hook.ok_or_else(|| Error::new(ErrorKind::Incompatible, message))?;
                 let value = crate::to_vec(&*value)?;
+                let _version = version.map(|version| Interlude::of_version(Some(version)));
                 let read = |reader: &mut Reader<'_, '_>| hook.get()?(reader, writer);
                 let outcome =
                     DecodeState::run(&value, &limits.with_memory(reader.memory_left(), 0), read);
@@ -182,7 +206,7 @@ mod with_serde {
             let cost = 2 * size_of::<Mark>() + end - writer.position();
             reader.charge(cost).map_err(|Failed| reader.take_error())?;
             (writer.position()..end).for_each(|_| writer.write_bytes(&[0]));
-            marks.list.push(Mark { bytes: start..end, standin });
+            marks.list.push(Mark { bytes: start..end, standin, version });
             Ok(())
         }
     }
@@ -233,7 +257,7 @@ mod without_serde {
         pub(in crate::migrate) fn value(
             &mut self,
             _: [&Graph; 2],
-            Reread { from: _, to: _, hook: _ }: Reread,
+            Reread { from: _, to: _, hook: _, version: _ }: Reread,
             _: &Limits,
             _: &mut Reader<'_, '_>,
             _: &mut Writer<'_>,

@@ -142,6 +142,8 @@ pub(super) struct Reread {
     pub(super) to: usize,
     /// Set for a type with a traced schema.
     pub(super) hook: Option<Hook<Convert>>,
+    /// Set if another version wrote the value than wrote its save.
+    pub(super) version: Option<u32>,
 }
 
 /// The elements from `start` on of the `default` of an array, or of its first row at `depth`.

@@ -18,10 +18,14 @@ use crate::schema::hints::Hook;
 use crate::schema::packed::Form;
 use crate::schema::{Graph, Kind, Member, Node};
 
+pub(super) const OPAQUE: &str = "goes through serde, so no schema shows what it holds";
+
 /// How the outermost node of a serde type is read if its parts need serde.
 #[derive(Clone, Copy)]
 pub(super) enum ByName {
     Step(Step),
+    /// The type has to be told which version wrote it, whatever its parts need.
+    Dated(Step),
     /// The stored value is not in one piece.
     Impossible,
 }
@@ -34,8 +38,15 @@ impl<'g> Planner<'g> {
             return Some(ByName::Impossible);
         }
         let hook = Some(inside.hints().reread.map_or(Hook::Elsewhere, Hook::Here));
-        let reread = Reread { from: from.node.index(), to: to.node.index(), hook };
-        Some(ByName::Step(self.rewrite(Rewrite::Reread(reread))))
+        let reread = Reread { hook, ..self.reread(from, to) };
+        let step = self.rewrite(Rewrite::Reread(reread));
+        let is_dated = reread.version.is_some() && !to.node.wire_size().is_empty();
+        Some(if is_dated { ByName::Dated(step) } else { ByName::Step(step) })
+    }
+
+    fn reread(&self, from: Side<'g>, to: Side<'g>) -> Reread {
+        let version = from.version.filter(|_| from.version != self.options.stored_version);
+        Reread { from: from.node.index(), to: to.node.index(), hook: None, version }
     }
 
     /// Whether `Options::removed` has the stored `field`, which the serde type `to` lacks.
@@ -56,10 +67,16 @@ impl<'g> Planner<'g> {
         let (old, new) = (from.node, to.node);
         let is_opaque = |node: Node<'_>| matches!(node.kind(), Kind::Described | Kind::Cbor);
         let is_made_optional = new.kind() == Kind::Option && new.child(0).kind() == old.kind();
-        let rewrite = if old.kind() == new.kind() || new.is_traced() || is_made_optional {
+        let reread = self.reread(from, to);
+        let is_dated = reread.version.is_some() && is_opaque(new) && !new.is_traced();
+        let rewrite = if old.kind() == new.kind() && is_dated {
+            sketch.note_with(Label::Here, Effect::Unseen, Caveat::ForChecks, OPAQUE);
+            sketch.steps.push(self.rewrite(Rewrite::Reread(reread)));
+            return true;
+        } else if old.kind() == new.kind() || new.is_traced() || is_made_optional {
             return false;
         } else if is_opaque(new) && from.origin.layout.is_none() && from.form == Form::Stored {
-            Rewrite::Reread(Reread { from: old.index(), to: new.index(), hook: None })
+            Rewrite::Reread(reread)
         } else if is_opaque(old) && !is_opaque(new) {
             Rewrite::Open { from: old.index(), to: new.index() }
         } else {
@@ -172,9 +189,9 @@ pub(super) fn note_missing<'g>(field: Member<'g>, is_regrouped: bool, sketch: &m
 
 /// Replaces the steps of a serde type, if they cannot do its work. Returns whether it added a note.
 pub(super) fn settle(sketch: &mut Sketch<'_>) -> bool {
-    match sketch.by_name.filter(|_| sketch.whole.needs_serde) {
+    match sketch.by_name.filter(|how| sketch.whole.needs_serde || matches!(how, ByName::Dated(_))) {
         None => {}
-        Some(ByName::Step(step)) => sketch.steps = [step].into(),
+        Some(ByName::Step(step) | ByName::Dated(step)) => sketch.steps = [step].into(),
         Some(ByName::Impossible) => {
             let text = "serde must read it, and cannot once it is moved or bit-packed";
             sketch.note_obstacle(Label::Here, Fix::Convert, text);

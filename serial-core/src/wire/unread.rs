@@ -33,6 +33,9 @@ pub(crate) enum Verdict {
     Ignored,
     #[cfg_attr(not(feature = "std"), allow(dead_code))]
     Removed,
+    /// It is no field, but a part of the value in which serde does not tell what it drops.
+    #[cfg(feature = "std")]
+    Unseen,
 }
 
 impl Unread<'_> {
@@ -49,6 +52,16 @@ impl Unread<'_> {
             let verdict = if is_undecided { Verdict::Undecided } else { Verdict::Ignored };
             self.fields.push(UnreadField { root, owner, name, position, verdict });
             self.has_undecided |= is_undecided;
+        }
+    }
+
+    /// Notes that the value at `position` has such a part, unless one of its type is known to.
+    #[cfg(feature = "std")]
+    pub(crate) fn add_unseen(&mut self, position: usize, has_one: impl FnOnce() -> bool) {
+        let (root, verdict) = (self.root, Verdict::Unseen);
+        let is_known = self.fields.iter().any(|it| (it.verdict, it.root) == (verdict, root));
+        if !is_known && self.fields.len() < Self::MOST && has_one() {
+            self.fields.push(UnreadField { root, owner: "", name: "", position, verdict });
         }
     }
 

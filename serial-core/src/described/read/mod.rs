@@ -15,5 +15,5 @@ pub(super) use expand::expand_one;
 pub use expand::{Expanded, expand_described, has_described};
 pub(crate) use expand::{OF_ANOTHER_VERSION, Opaque, expand};
 pub use outline::{DECIMAL, EMPTY_LIST};
-pub(crate) use report::Unknown;
+pub(crate) use report::{Screen, Unknown};
 pub(super) use walk::{Source, Walk};

@@ -48,17 +48,17 @@ fn is_removed(options: &Options, stored: Option<[&str; 2]>, today: &[&str], fiel
 
 /// How a visitor asks for a value.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Screen {
+pub(crate) enum Screen {
     Any,
     Map,
 }
 
 impl Screen {
-    const TEXT: &str = "is read inside `flatten`, a tagged enum or a `dyn` type, where \
+    pub(crate) const TEXT: &str = "is read inside `flatten`, a tagged enum or a `dyn` type, where \
                                    serde does not tell what it drops";
 
     /// Whether this type of visitor may keep the value, and drop parts of it later.
-    fn hides(self, visitor: &str) -> bool {
+    pub(crate) fn hides(self, visitor: &str) -> bool {
         visitor.contains("ContentVisitor")
             || visitor.contains("erased_serde")
             || self == Self::Map && is_derived(visitor)

@@ -64,6 +64,20 @@ impl Wanted {
     }
 }
 
+/// In a load of an earlier version, lists a map as unseen if its `visitor` hides what it drops.
+#[cfg(feature = "std")]
+fn screen(visitor: &str, wanted: Wanted, reader: &mut Reader<'_, '_>) {
+    use crate::described::Screen;
+    use crate::migrate::load;
+
+    let how = if wanted == Wanted::Members { Screen::Any } else { Screen::Map };
+    let is_earlier = || load::options().is_some_and(|options| options.is_from_earlier_version());
+    let position = reader.position();
+    if let Some(unread) = reader.unread() {
+        unread.add_unseen(position, || is_earlier() && how.hides(visitor));
+    }
+}
+
 /// Has `read` take the fields of the struct `owner`.
 fn inside<'de, 'r, T>(
     mut owner: (Name, &'static [Name]),
@@ -290,6 +304,8 @@ impl<'de, V: Visitor<'de>> Visitor<'de> for Limited<'_, 'de, '_, V> {
 
     fn visit_map<A: MapAccess<'de>>(self, inner: A) -> Result<V::Value, A::Error> {
         let wanted = self.wanted;
+        #[cfg(feature = "std")]
+        screen(core::any::type_name::<V>(), wanted, self.reader);
         self.nested(|visitor, reader| {
             let mut entries = Items::new(inner, reader, wanted);
             let value = visitor.visit_map(&mut entries)?;

@@ -14,6 +14,8 @@ use serde::de::{DeserializeOwned, DeserializeSeed};
 
 use super::{Adapter, DeserializeWith, SerializeWith, With};
 use crate::error::{Cause, Error};
+#[cfg(feature = "std")]
+use crate::migrate::handover::{Standin, take_mark};
 use crate::schema::Kind;
 use crate::schema::bound::SizeByLen;
 use crate::schema::definition::{Role, Type, definition, wrapper};
@@ -98,9 +100,11 @@ impl<T: serde::Serialize + DeserializeOwned> SerializeWith<T> for Serde {
 impl<'de, T: DeserializeOwned> DeserializeWith<'de, T> for Serde {
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
         #[cfg(feature = "std")]
-        if let mark @ Some(_) = crate::migrate::handover::take_mark(reader) {
-            return crate::described::read(mark, None, reader);
-        }
+        let _version = match take_mark(reader) {
+            Some(mark) if matches!(mark.standin, Standin::Cbor) => mark.date(),
+            mark @ Some(_) => return crate::described::read(mark, None, reader),
+            None => None,
+        };
         read_cbor(PhantomData, reader.read_len()?, reader)
     }
 }

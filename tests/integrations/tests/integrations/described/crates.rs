@@ -210,3 +210,23 @@ fn a_serializer_takes_exactly_one_value() {
     (1u8.serialize(&mut serializer).and(2u8.serialize(&mut serializer))).unwrap();
     assert_says(serializer.finish(), &["exactly one value"]);
 }
+
+#[test]
+fn typed_refuses_a_world_by_columns_and_names_described() {
+    struct Columns(World);
+
+    impl Serialize for Columns {
+        fn serialize<S: serde::Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+            column::serialize(&self.0, &mut components::<Old>(), out)
+        }
+    }
+    impl<'de> Deserialize<'de> for Columns {
+        fn deserialize<D: serde::Deserializer<'de>>(stored: D) -> Result<Self, D::Error> {
+            column::deserialize(&mut components::<Old>(), stored).map(Self)
+        }
+    }
+    let mut world = Columns(World::new());
+    (0..1000).for_each(|hp| _ = world.0.spawn((Old { hp, seconds: 3 },)));
+    assert_eq!(load::<Columns>(&world).unwrap().0.len(), 1000);
+    assert_says(FIRST.to_vec(serial::Typed::from_ref(&world)), &["`Described`"]);
+}

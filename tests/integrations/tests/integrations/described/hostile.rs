@@ -143,3 +143,13 @@ fn any_damage_gives_a_value_or_an_error() {
         assert!(usage.peak < 256 << 10, "{damaged:02x?}: {usage:?}");
     }
 }
+
+#[test]
+fn an_encoded_value_that_is_too_deep_to_load_is_not_saved() {
+    let chain = (0..20).fold(Chain { next: None }, |it, _| Chain { next: Some(it.into()) });
+    let mut serializer = serial::described::Serializer::new();
+    serde::Serialize::serialize(&chain, &mut serializer).unwrap();
+    let (encoded, shallow) = (serializer.finish().unwrap(), Limits::SAVE.with_nesting(8));
+    assert_says(super::FIRST.limits(shallow).to_vec(&encoded), &["nesting limit of 8"]);
+    super::FIRST.to_vec(&encoded).unwrap();
+}

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Deserializer};
-use serial::migrate::stored_version;
-use serial::save::Part;
+use serial::migrate::{Effect, Releases, stored_version};
+use serial::save::{Options, Part, Parts};
+use serial::with::{Serde, With};
 use serial::{Described, ErrorKind};
 
 use super::{FIRST, SECOND, becomes, load, load_with, saved, survives};
@@ -190,4 +191,59 @@ fn a_type_may_put_a_default_in_the_place_of_what_it_cannot_take() {
     becomes(Old { first: vec![1, 2], last: 7 }, New { first: 0u8, last: 7 });
     // It has stopped in the middle of the list, so the rest cannot be read.
     assert_says(load::<New<Vec<u8>>>(&Old { first: vec![300, 2], last: 7 }), &["300"]);
+}
+
+#[test]
+fn a_part_that_was_carried_along_has_its_own_version_in_every_form() {
+    serde_types! { struct Age(#[serde(deserialize_with = "version")] u32); }
+    fn version<'de, D: Deserializer<'de>>(stored: D) -> Result<u32, D::Error> {
+        u32::deserialize(stored).map(|_| stored_version().unwrap_or(0))
+    }
+    our_types! { struct Game<T> { old: Vec<T>, new: Vec<T> } }
+
+    fn check<T: serial::Serialize + serial::DeserializeOwned>(wrap: fn(Age) -> T, unwrap: fn(T) -> Age) {
+        let part = |name, options| Part::new::<Vec<T>>(name, &vec![wrap(Age(0))], options, &[]).unwrap();
+        let (old, new) = (part("old", &FIRST), part("new", &SECOND));
+        let file = Parts::new("Game", [&old, &new]).draft(&SECOND).unwrap().to_vec().unwrap();
+        let Game::<T> { old, new } = SECOND.from_bytes(&file).unwrap().value;
+        assert_eq!(Vec::from_iter(old.into_iter().chain(new).map(unwrap)), [Age(1), Age(2)]);
+    }
+    check(Described, |it| it.0);
+    check(serial::Typed, |it| it.0);
+    check(With::<Serde, _>::new, With::into_inner);
+}
+
+#[test]
+fn the_release_test_finds_what_serde_drops_without_a_word() {
+    serde_types! {
+        #[serde(tag = "t")]
+        enum Old { Guard { post: u8 } }
+        #[serde(tag = "t")]
+        enum Careless { Guard { #[serde(default)] gate: u8 } }
+        #[serde(tag = "t")]
+        enum Careful { Guard { #[serde(default, alias = "post")] gate: u8 } }
+        struct Flat<T> { #[serde(flatten)] inner: T }
+        struct Post { post: u8 }
+        struct Gate { #[serde(default)] gate: u8 }
+    }
+    fn check<New>(old: &impl serial::Serialize, options: Options) -> serial::Result<()>
+    where
+        New: serial::Serialize + serial::DeserializeOwned,
+    {
+        let folder = tempfile::tempdir().unwrap();
+        Releases::new(folder.path()).options(FIRST).record_sample("1", old)?;
+        Releases::new(folder.path()).options(options).check_samples::<New>().map(drop)
+    }
+    let (old, flat) = (vec![Old::Guard { post: 7 }], Flat { inner: Post { post: 7 } });
+    assert_says(check::<Described<Vec<Careless>>>(&Described(&old), SECOND), &["post", "gone"]);
+    assert_says(check::<Described<Flat<Gate>>>(&Described(&flat), SECOND), &["post", "gone"]);
+    check::<Described<Vec<Careful>>>(&Described(&old), SECOND).unwrap();
+    check::<Described<Vec<Careless>>>(&Described(&old), SECOND.removed(&["Old.Guard.post"])).unwrap();
+
+    let old = serial::Typed(old);
+    assert_says(check::<serial::Typed<Vec<Careless>>>(&old, SECOND), &["post", "gone"]);
+    assert_says(check::<Described<Vec<Careless>>>(&old, SECOND), &["post", "gone"]);
+    check::<Described<Vec<Careful>>>(&old, SECOND).unwrap();
+    let loaded = SECOND.from_bytes::<serial::Typed<Vec<Careless>>>(&FIRST.to_vec(&old).unwrap());
+    assert!(loaded.unwrap().changes.iter().any(|it| it.effect() == Effect::Unseen));
 }
