@@ -116,7 +116,7 @@ impl Loose<'_> {
                 let first = open(recorder, call(Code::Record), entries.len())?;
                 let add = |step, (key, value): &(Self, Self)| {
                     if let Self::Scalar(_, Value::String(name)) = key
-                        && let Some((slot, next)) = recorder.named_entry(step, name)?
+                        && let Some((slot, next)) = recorder.key(step, name)?
                     {
                         return value.record(recorder, slot, levels).map(|()| next);
                     }

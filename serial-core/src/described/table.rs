@@ -2,6 +2,7 @@
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
+use core::any::TypeId;
 use core::cell::Cell;
 use core::ops::Range;
 
@@ -62,12 +63,14 @@ pub(super) struct Member {
     pub(super) is_dropped: Cell<bool>,
     /// The report of the load has it.
     pub(super) is_noted: Cell<bool>,
+    /// The number by which the visitor of [`Shortcut::Numbered`] knows it, once that is found.
+    pub(super) key: Cell<Option<u32>>,
 }
 
 impl Member {
     pub(super) fn new(ty: Type, name: u32) -> Self {
-        let (is_dropped, is_noted) = Default::default();
-        Self { ty, name, number: 0, twins: 0, is_omittable: false, is_dropped, is_noted }
+        let (is_dropped, is_noted, key) = Default::default();
+        Self { ty, name, number: 0, twins: 0, is_omittable: false, is_dropped, is_noted, key }
     }
 }
 
@@ -86,10 +89,22 @@ pub(super) struct Shape {
     pub(super) turns: Box<[Box<[u32]>]>,
     /// Of each element or entry.
     pub(super) item: WireSize,
-    /// The visitor that last came here, and how it is served.
+    /// The type of the visitor that last came here, and whether it can be served quickly.
+    pub(super) shortcut: Cell<(TypeId, Shortcut)>,
+    /// The visitor that last came here with no shortcut, and how it is served.
     pub(super) visited: Cell<(Asker, Service)>,
     /// The name of the type that was last asked whether it hides what it drops.
     pub(super) screened: Cell<usize>,
+}
+
+/// How a visitor from serde's derive is served, if it lists every stored name.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Shortcut {
+    None,
+    /// By position, as it lists just those names, in their order.
+    InOrder,
+    /// It is told each field or variant by a number, which spares it comparing names.
+    Numbered,
 }
 
 /// Tells visitors apart by the addresses of two constants: their type's name and their list of names.
@@ -103,8 +118,6 @@ pub(super) struct Asker {
 pub(super) enum Service {
     /// By position, which is known to be right.
     InOrder,
-    /// By name, and the visitor lists each one.
-    Known,
     #[default]
     ByName,
     /// The visitor takes no names.
@@ -121,6 +134,7 @@ impl Shape {
             outer: 0,
             turns: Box::default(),
             item: WireSize::VARIABLE,
+            shortcut: Cell::new((TypeId::of::<()>(), Shortcut::None)),
             visited: Cell::default(),
             screened: Cell::new(0),
         }

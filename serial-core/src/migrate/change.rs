@@ -121,7 +121,7 @@ impl Change {
             Verdict::Removed => (Effect::Dropped, "removed"),
             #[cfg(feature = "std")]
             Verdict::Unseen => {
-                let text = crate::described::Screen::TEXT.into();
+                let text = UNSEEN.into();
                 return Self { path, effect: Effect::Unseen, caveat: Caveat::None, text };
             }
             Verdict::Ignored | Verdict::Undecided => (Effect::Ignored, "ignored"),
@@ -185,3 +185,8 @@ impl Display for Suspicion {
         }
     }
 }
+
+/// Why a part of a serde value is [`Effect::Unseen`].
+#[cfg(all(feature = "serde", feature = "std"))]
+pub(crate) const UNSEEN: &str = "is read inside `flatten`, a tagged enum or a `dyn` type, where serde \
+                                 does not tell what it drops";

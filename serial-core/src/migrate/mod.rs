@@ -82,6 +82,8 @@ use crate::limits::Limits;
 
 #[cfg(feature = "std")]
 pub use crate::releases::{Release, Releases};
+#[cfg(all(feature = "serde", feature = "std"))]
+pub(crate) use change::UNSEEN;
 pub use change::{Change, Effect};
 #[cfg(feature = "std")]
 pub use load::stored_version;

@@ -40,9 +40,6 @@ macro_rules! converts_from {
     }};
 }
 
-#[cfg(feature = "serde")]
-pub(crate) use converts_from;
-
 #[test]
 fn the_type_to_convert_from_is_rust_that_reads_the_data() {
     types! {

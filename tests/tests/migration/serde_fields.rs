@@ -4,7 +4,6 @@ use serial::migrate::Effect;
 use serial::save;
 use serial::with::{Serde, With};
 
-use crate::advice::converts_from;
 use crate::checks::check;
 use crate::support::{becomes, too_new};
 
@@ -65,6 +64,19 @@ fn one_serde_type_converts_to_another_once() {
 }
 
 #[test]
-fn a_serde_field_becomes_a_derived_type_as_advised() {
-    converts_from!(first(), serial::with::With<serial::with::Serde, Audio>, |it| it.into_inner() == first().value, true);
+fn a_serde_field_becomes_a_derived_type_by_name_or_by_a_conversion() {
+    fn is_loud(old: With<Serde, Audio>) -> bool {
+        old.into_inner().volume > Some(5)
+    }
+    types! {
+        struct Sound { volume: Option<u8>, device: Output }
+        struct Output { name: String }
+        struct Derived { value: Sound }
+        struct Converted { #[serial(migrate(from = With<Serde, Audio>, with = is_loud))] value: bool }
+    }
+    becomes(
+        first(),
+        Derived { value: Sound { volume: Some(7), device: Output { name: "a".into() } } },
+    );
+    becomes(first(), Converted { value: true });
 }

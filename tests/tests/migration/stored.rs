@@ -235,7 +235,7 @@ fn each_rule_of_the_graph_has_its_error() {
 
 #[test]
 fn an_unknown_kind_is_too_new_and_an_unknown_hint_is_passed_over() {
-    for node in ["15 00", "03 01 0a", "01 01 00"] {
+    for node in ["16 00", "03 01 0a", "01 01 00"] {
         let error = Graph::from_bytes(&hex(&format!("01 {node} 00 00 00"))).unwrap_err();
         assert_eq!(error.kind(), ErrorKind::TooNew, "{error}");
     }

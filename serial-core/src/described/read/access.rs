@@ -1,5 +1,7 @@
 //! What visitors take the elements of a list and the variant of an enum from.
 
+use core::marker::PhantomData;
+
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, EnumAccess, SeqAccess};
 use serde::de::{VariantAccess, Visitor};
 
@@ -7,7 +9,7 @@ use super::decoder::asker;
 use super::walk::Walk;
 use crate::described::code::Code;
 use crate::described::fault::{Fault, Outcome};
-use crate::described::table::{Asker, Member, Service, Shape, Type};
+use crate::described::table::{Asker, Member, Shape, Shortcut, Type};
 use crate::migrate::parted_names;
 use crate::wire::HeapCost;
 
@@ -30,10 +32,8 @@ impl<'de, 't> Items<'_, 'de, 't> {
         visitor: V,
     ) -> Outcome<V::Value> {
         walk.descend()?;
-        let mut items = Items { walk, ty, index: 0, len };
-        let outcome = visitor.visit_seq(&mut items);
-        items.walk.ascend();
-        if items.index == len { outcome } else { Err(items.walk.cut_short(outcome.err())) }
+        let outcome = visitor.visit_seq(Items { walk, ty, index: 0, len });
+        if walk.has_leftovers { Err(walk.refuse_leftovers(outcome.err())) } else { outcome }
     }
 
     #[inline(always)]
@@ -49,6 +49,13 @@ impl<'de, 't> Items<'_, 'de, 't> {
         // serde does not say what holds them. A vector may have room for twice as many.
         self.walk.reader.charge(const { HeapCost::doubling(size_of::<T>()).of(1) })?;
         take(self.walk, self.ty).map(Some).map_err(|fault| self.walk.blame_item(fault, index))
+    }
+}
+
+impl Drop for Items<'_, '_, '_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.walk.leave(self.index < self.len);
     }
 }
 
@@ -95,10 +102,9 @@ impl<'de, 't, const ON_HEAP: bool> Members<'_, 'de, 't, ON_HEAP> {
         visitor: V,
     ) -> Outcome<V::Value> {
         walk.descend()?;
-        let mut members = Members::<ON_HEAP> { walk, shape, rest: &shape.members };
-        let outcome = visitor.visit_seq(&mut members);
-        members.walk.ascend();
-        if members.rest.is_empty() { outcome } else { Err(members.walk.cut_short(outcome.err())) }
+        // By value, it can stay in registers.
+        let outcome = visitor.visit_seq(Members::<ON_HEAP> { walk, shape, rest: &shape.members });
+        if walk.has_leftovers { Err(walk.refuse_leftovers(outcome.err())) } else { outcome }
     }
 
     #[inline(always)]
@@ -111,9 +117,17 @@ impl<'de, 't, const ON_HEAP: bool> Members<'_, 'de, 't, ON_HEAP> {
         if ON_HEAP {
             self.walk.reader.charge(const { HeapCost::doubling(size_of::<T>()).of(1) })?;
         }
-        take(self.walk, member.ty).map(Some).map_err(|fault| {
-            self.walk.blame(fault, self.shape, self.shape.members.len() - rest.len() - 1)
-        })
+        let shape = self.shape;
+        take(self.walk, member.ty)
+            .map(Some)
+            .map_err(|fault| self.walk.blame(fault, shape, shape.members.len() - rest.len() - 1))
+    }
+}
+
+impl<const ON_HEAP: bool> Drop for Members<'_, '_, '_, ON_HEAP> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.walk.leave(!self.rest.is_empty());
     }
 }
 
@@ -146,8 +160,9 @@ pub(super) struct Variant<'a, 'de, 't> {
     walk: &'a mut Walk<'de, 't>,
     shape: &'t Shape,
     position: usize,
-    asker: Asker,
+    asker: fn(&'static [Name]) -> Asker,
     names: &'static [Name],
+    is_numbered: bool,
     /// Today's enum does not have it.
     is_unknown: bool,
 }
@@ -160,8 +175,17 @@ impl<'de, 't> Variant<'_, 'de, 't> {
         names: &'static [Name],
         visitor: V,
     ) -> Outcome<V::Value> {
-        let (position, asker) = (walk.variant(shape)?, asker::<V>(names));
-        visitor.visit_enum(Variant { walk, shape, position, asker, names, is_unknown: false })
+        let is_numbered = walk.shortcut::<V>(shape, names) == Shortcut::Numbered;
+        let (position, asker) = (walk.variant(shape)?, asker::<V>);
+        visitor.visit_enum(Variant {
+            walk,
+            shape,
+            position,
+            asker,
+            names,
+            is_numbered,
+            is_unknown: false,
+        })
     }
 
     #[inline]
@@ -169,23 +193,10 @@ impl<'de, 't> Variant<'_, 'de, 't> {
         &self.shape.members[self.position]
     }
 
-    /// The name by which today's enum knows it, and whether it is to be told by number.
+    /// The name by which today's enum knows it.
     #[inline(never)]
-    fn identify(&mut self) -> Outcome<(&'de str, Service)> {
+    fn identify(&mut self) -> Outcome<&'de str> {
         let (walk, names) = (&mut *self.walk, self.names);
-        if self.shape.visited.get().0 != self.asker {
-            let is_known = |variant: &Member| names.contains(&walk.name(variant.name));
-            let service = if walk.refuses_names(self.asker) {
-                Service::Nameless
-            } else if self.shape.members.len() <= names.len()
-                && self.shape.members.iter().all(is_known)
-            {
-                Service::Known
-            } else {
-                Service::ByName
-            };
-            self.shape.visited.set((self.asker, service));
-        }
         let variant = &self.shape.members[self.position];
         let twins = (1..=variant.twins.into()).map(|twin: u32| walk.name(variant.name + twin));
         let known =
@@ -194,7 +205,7 @@ impl<'de, 't> Variant<'_, 'de, 't> {
         if variant.twins > 0 && walk.has_parted(variant, names) {
             return Err(Fault::misfit(parted_names(walk.name(variant.name))));
         }
-        Ok((walk.charged(known.unwrap_or(walk.name(variant.name)))?, self.shape.visited.get().1))
+        walk.charged(known.unwrap_or(walk.name(variant.name)))
     }
 
     /// The failure of a visitor that does not take the variant.
@@ -202,7 +213,7 @@ impl<'de, 't> Variant<'_, 'de, 't> {
     #[inline(never)]
     fn refused(&mut self, fault: Fault) -> Fault {
         if !self.is_unknown {
-            self.walk.learn_nameless(self.shape, self.asker);
+            self.walk.learn_nameless(self.shape, (self.asker)(self.names));
         }
         // The type may put a value of its own in the place of one that it cannot take.
         self.walk.skip(self.member().ty).map_or_else(|fault| self.walk.fail(fault), |()| fault)
@@ -217,6 +228,7 @@ impl<'de, 't> Variant<'_, 'de, 't> {
         outcome.map_err(|fault| self.walk.blame(fault, self.shape, self.position))
     }
 
+    #[cold]
     #[inline(never)]
     fn other_unit(self) -> Outcome {
         if self.is_unknown {
@@ -233,15 +245,21 @@ impl<'de> EnumAccess<'de> for Variant<'_, 'de, '_> {
     type Error = Fault;
     type Variant = Self;
 
-    #[inline]
+    #[inline(always)]
+    fn variant<K: Deserialize<'de>>(self) -> Outcome<(K, Self)> {
+        if self.is_numbered {
+            return self.walk.numbered(self.member(), self.names).map(|key| (key, self));
+        }
+        // A copy, so that the quick way need not keep it in memory.
+        let (key, by_name) = Variant { walk: &mut *self.walk, ..self }.variant_seed(PhantomData)?;
+        let is_unknown = by_name.is_unknown;
+        Ok((key, Self { is_unknown, ..self }))
+    }
+
+    #[inline(never)]
     fn variant_seed<S: DeserializeSeed<'de>>(mut self, seed: S) -> Outcome<(S::Value, Self)> {
-        let (name, service) = match self.shape.visited.get() {
-            (last, Service::Known) if last == self.asker => {
-                (self.walk.name(self.member().name), Service::Known)
-            }
-            _ => self.identify()?,
-        };
-        let (number, is_nameless) = (self.member().number, service == Service::Nameless);
+        let (name, number) = (self.identify()?, self.member().number);
+        let is_nameless = self.walk.refuses_names((self.asker)(self.names));
         match seed.deserialize(VariantName { name, number, names: self.names, is_nameless }) {
             Ok(key) => Ok((key, self)),
             Err(fault) => Err(self.refused(fault)),
@@ -257,7 +275,7 @@ impl<'de> VariantAccess<'de> for Variant<'_, 'de, '_> {
         if self.member().ty.code == Code::Bare && !self.is_unknown {
             Ok(())
         } else {
-            self.other_unit()
+            Variant { walk: &mut *self.walk, ..self }.other_unit()
         }
     }
 

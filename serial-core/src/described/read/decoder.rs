@@ -15,7 +15,7 @@ use super::scalar::Scalar;
 use super::walk::Walk;
 use crate::described::code::Code;
 use crate::described::fault::{Fault, Outcome};
-use crate::described::table::{Asker, Member, Place, Service, Shape, Type};
+use crate::described::table::{Asker, Member, Place, Service, Shape, Shortcut, Type};
 use crate::described::write::Call;
 use crate::error::Failed;
 use crate::migrate::Effect;
@@ -46,7 +46,7 @@ impl<'de, 't> Walk<'de, 't> {
 
     /// A hand-written visitor is offered names first, as in JSON. Only its refusal shows that it
     /// takes a sequence instead. It is used up by then, so the nearest value around it starts again.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::described) fn take<T: Deserialize<'de>>(&mut self, ty: Type) -> Outcome<T> {
         let start = self.reader.remaining();
         loop {
@@ -65,7 +65,9 @@ impl<'de, 't> Walk<'de, 't> {
         asker: Asker,
         visitor: Name,
         today: Today,
-    ) -> Service {
+    ) -> Outcome<Service> {
+        // Two visitors may take turns at a forged struct of any length.
+        self.reader.charge(shape.members.len())?;
         let names = today.fields.unwrap_or_default();
         let stored = || shape.members.iter().map(|field| self.name(field.name));
         let is_whole =
@@ -78,7 +80,7 @@ impl<'de, 't> Walk<'de, 't> {
             let excuse = is_unknown.then(|| self.excuse(shape, name, today)).flatten();
             field.is_dropped.set(excuse.is_some_and(|it| is_derived || it == Effect::Dropped));
         }
-        let service = if is_in_order && (is_derived || self.prefers_order) {
+        let service = if is_in_order && self.prefers_order {
             Service::InOrder
         } else if self.refuses_names(asker) {
             Service::Nameless
@@ -86,7 +88,7 @@ impl<'de, 't> Walk<'de, 't> {
             Service::ByName
         };
         shape.visited.set((asker, service));
-        service
+        Ok(service)
     }
 
     pub(super) fn refuses_names(&self, asker: Asker) -> bool {
@@ -99,7 +101,8 @@ impl<'de, 't> Walk<'de, 't> {
         if !self.refuses_names(asker) {
             self.nameless.push(asker);
             self.wants_retry = true;
-            shape.visited.take();
+            // The next visit has to find its service anew.
+            shape.visited.set((Asker { visitor: usize::MAX, ..asker }, Service::ByName));
         }
     }
 }
@@ -113,7 +116,9 @@ impl<'a, 'de, 't, R> Decoder<'a, 'de, 't, R> {
     /// The stored type, which is settled unless it is simply the `wanted` one.
     #[inline]
     fn stored(&mut self, wanted: Code) -> Outcome<Type> {
-        if self.ty.code == wanted { Ok(self.ty) } else { self.walk.settle(self.ty) }
+        let is_settled =
+            self.ty.code == wanted || !matches!(self.ty.code, Code::Option | Code::Union);
+        if is_settled { Ok(self.ty) } else { self.walk.settle(self.ty) }
     }
 
     #[inline]
@@ -187,17 +192,21 @@ impl<'a, 'de, 't, R> Decoder<'a, 'de, 't, R> {
     #[inline(never)]
     fn by_name<V: Visitor<'de>>(self, today: Today, visitor: V) -> Outcome<V::Value> {
         let Self { walk, ty, .. } = self;
-        let asker = asker::<V>(today.fields.unwrap_or_default());
+        let names = today.fields.unwrap_or_default();
+        let asker = asker::<V>(names);
         if let Code::Struct | Code::Sparse = ty.code {
             let shape = walk.shape(ty);
+            let is_numbered =
+                ty.code == Code::Struct && walk.shortcut::<V>(shape, names) == Shortcut::Numbered;
             let service = match shape.visited.get() {
+                _ if is_numbered => Service::ByName,
                 (last, service) if last == asker => service,
-                _ => walk.find_service(shape, asker, type_name::<V>(), today),
+                _ => walk.find_service(shape, asker, type_name::<V>(), today)?,
             };
             if service == Service::InOrder {
                 return Members::<false>::visit(walk, shape, visitor);
             }
-            let entries = Entries::of_struct(walk, shape, today);
+            let entries = Entries::of_struct(walk, shape, today).numbered(is_numbered);
             return match service {
                 Service::Nameless => entries.visit_in_order(visitor),
                 _ => entries.visit(Some(asker), visitor),
@@ -228,6 +237,32 @@ impl<'a, 'de, 't, R> Decoder<'a, 'de, 't, R> {
             self.walk.drop_text(&name);
         }
         Ok(value)
+    }
+
+    /// Serves any value but the most usual scalars.
+    #[inline(never)]
+    fn other_any<V: Visitor<'de>>(mut self, visitor: V) -> Outcome<V::Value> {
+        let mut ty = self.walk.choose(self.ty)?;
+        while ty.code == Code::Option {
+            if !self.walk.presence()? {
+                return visitor.visit_unit();
+            }
+            ty = self.walk.choose(self.walk.shape(ty).first.at(ty.place))?;
+            // JSON cannot tell these from `None`.
+            if let Code::Option | Code::Unit = ty.code {
+                return self.walk.wrapped(|walk| visitor.visit_some(walk.decoder::<R>(ty)));
+            }
+        }
+        match ty.code {
+            // As text, an untagged enum could take them for a string.
+            Code::Bytes => self.with(ty).sequence(visitor),
+            leaf if leaf.is_leaf() && ty == self.ty => self.other(Code::Never, visitor),
+            leaf if leaf.is_leaf() => self.with(ty).deserialize_any(visitor),
+            _ => {
+                self.charge::<V::Value>()?;
+                self.with(ty).screened::<V, _>(Screen::Any, |this| this.container(visitor))
+            }
+        }
     }
 
     /// Serves any container.
@@ -262,9 +297,11 @@ macro_rules! scalars {
     ($($method:ident: $code:ident, $visit:ident;)+) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(mut self, visitor: V) -> Outcome<V::Value> {
-            let ty = self.stored(Code::$code)?;
-            if ty.code != Code::$code {
-                return self.with(ty).other(Code::$code, visitor);
+            if self.ty.code != Code::$code {
+                self.ty = self.walk.settle(self.ty)?;
+                if self.ty.code != Code::$code {
+                    return self.other(Code::$code, visitor);
+                }
             }
             match self.walk.reader.read() {
                 Ok(value) => visitor.$visit(value),
@@ -294,18 +331,8 @@ impl<'de, R> Deserializer<'de> for Decoder<'_, 'de, '_, R> {
         deserialize_f64: F64, visit_f64;
     }
 
-    fn deserialize_any<V: Visitor<'de>>(mut self, visitor: V) -> Outcome<V::Value> {
-        let mut ty = self.walk.choose(self.ty)?;
-        while ty.code == Code::Option {
-            if !self.walk.presence()? {
-                return visitor.visit_unit();
-            }
-            ty = self.walk.choose(self.walk.shape(ty).first.at(ty.place))?;
-            // JSON cannot tell these from `None`.
-            if let Code::Option | Code::Unit = ty.code {
-                return self.walk.wrapped(|walk| visitor.visit_some(walk.decoder::<R>(ty)));
-            }
-        }
+    #[inline]
+    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
         macro_rules! number {
             ($visit:ident($ty:ty)) => {
                 match self.walk.reader.read::<$ty>() {
@@ -314,22 +341,19 @@ impl<'de, R> Deserializer<'de> for Decoder<'_, 'de, '_, R> {
                 }
             };
         }
-        match ty.code {
+        match self.ty.code {
             Code::Bool => number!(visit_bool(bool)),
             Code::U8 => number!(visit_u64(u8)),
             Code::U16 => number!(visit_u64(u16)),
             Code::U32 => number!(visit_u64(u32)),
             Code::U64 => number!(visit_u64(u64)),
             Code::F32 => number!(visit_f32(f32)),
+            Code::F64 => number!(visit_f64(f64)),
             Code::String => visitor.visit_borrowed_str(self.walk.text()?),
-            Code::Name => visitor.visit_borrowed_str(self.walk.charged(self.walk.name(ty.index))?),
-            // As text, an untagged enum could take them for a string.
-            Code::Bytes => self.with(ty).sequence(visitor),
-            leaf if leaf.is_leaf() => self.with(ty).other(Code::Never, visitor),
-            _ => {
-                self.charge::<V::Value>()?;
-                self.with(ty).screened::<V, _>(Screen::Any, |this| this.container(visitor))
+            Code::Name => {
+                visitor.visit_borrowed_str(self.walk.charged(self.walk.name(self.ty.index))?)
             }
+            _ => self.other_any(visitor),
         }
     }
 
@@ -345,7 +369,13 @@ impl<'de, R> Deserializer<'de> for Decoder<'_, 'de, '_, R> {
 
     #[inline]
     fn deserialize_string<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        self.deserialize_str(visitor)
+        if self.ty.code != Code::String {
+            return self.deserialize_str(visitor);
+        }
+        match self.walk.reader.read() {
+            Ok(text) => visitor.visit_string(text),
+            Err(Failed) => Err(self.walk.fail(Failed.into())),
+        }
     }
 
     #[inline]
@@ -354,6 +384,9 @@ impl<'de, R> Deserializer<'de> for Decoder<'_, 'de, '_, R> {
             return visitor.visit_borrowed_str(self.walk.charged(self.walk.name(self.ty.index))?);
         }
         let ty = self.stored(Code::String)?;
+        if ty.code == Code::String {
+            return visitor.visit_borrowed_str(self.walk.text()?);
+        }
         // The visitor of `flatten` keeps a number as it is. Any other would take it for a position.
         let keeps_numbers = size_of::<V::Value>() > size_of::<u64>();
         self.with(ty).other(if keeps_numbers { Code::Never } else { Code::String }, visitor)
@@ -477,7 +510,7 @@ impl<'de, R> Deserializer<'de> for Decoder<'_, 'de, '_, R> {
         let ty = self.stored(Code::Struct)?;
         if ty.code == Code::Struct {
             let shape = self.walk.shape(ty);
-            if shape.visited.get() == (asker::<V>(fields), Service::InOrder) {
+            if self.walk.shortcut::<V>(shape, fields) == Shortcut::InOrder {
                 return Members::<false>::visit(self.walk, shape, visitor);
             }
         }

@@ -51,6 +51,8 @@ pub(super) struct Entries<'a, 'de, 't> {
     /// The keys that have been given.
     index: usize,
     step: usize,
+    /// The visitor of a struct is told each field by its number.
+    is_numbered: bool,
     due: Option<Due>,
     /// The latest key that was stored as a value, with its bytes.
     key: (Type, &'de [u8]),
@@ -72,6 +74,7 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
             left,
             index: 0,
             step: 0,
+            is_numbered: false,
             due: None,
             key: (shape.first, &[]),
         }
@@ -86,6 +89,11 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
         Self::new(walk, shape, layout, today)
     }
 
+    #[inline]
+    pub(super) fn numbered(self, is_numbered: bool) -> Self {
+        Self { is_numbered, ..self }
+    }
+
     /// Starts on a settled value, or reads it if it has no entries.
     #[inline]
     pub(super) fn open(
@@ -96,6 +104,9 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
         let layout = match ty.code {
             Code::Map => Layout::Map,
             Code::Record => Layout::Record,
+            Code::Struct | Code::Sparse if walk.shape(ty).visited.get().0.visitor == 0 => {
+                return Ok(Ok(Self::of_struct(walk, walk.shape(ty), today)));
+            }
             _ => return Self::open_other(walk, ty, today),
         };
         let shape = walk.shape(ty);
@@ -114,9 +125,8 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
             Code::Struct | Code::Sparse => {
                 let shape = walk.shape(ty);
                 // What another visitor has no use for, this one may.
-                if shape.visited.take().0 != Asker::default() {
-                    shape.members.iter().for_each(|field| field.is_dropped.set(false));
-                }
+                shape.visited.take();
+                shape.members.iter().for_each(|field| field.is_dropped.set(false));
                 return Ok(Ok(Self::of_struct(walk, shape, today)));
             }
             Code::Enum => {
@@ -220,6 +230,29 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
         self.finish().map(|()| value)
     }
 
+    /// Goes to the next field and gives its name, if the way there is a usual one.
+    #[inline(always)]
+    fn advance_quickly(&mut self) -> Option<u32> {
+        if self.left == 0 || self.due.is_some() {
+            return None;
+        }
+        let input = self.walk.reader.remaining();
+        let (step, taken) = match (&self.layout, self.shape.turns.get(self.step).map(|it| &**it)) {
+            (Layout::Struct, _) => (self.shape.members.len() - self.left + 1, 0),
+            (Layout::Sparse | Layout::Record, Some(&[only])) => (only as usize, 0),
+            (Layout::Sparse | Layout::Record, Some(turns)) => {
+                (*turns.get(usize::from(*input.first().filter(|&&tag| tag < 0x80)?))? as usize, 1)
+            }
+            _ => return None,
+        };
+        let field = self.shape.fields().get(step.wrapping_sub(1));
+        let field = field.filter(|it| !it.is_omittable && !it.is_dropped.get())?;
+        self.walk.reader.seek(&input[taken..]);
+        (self.left, self.step) = (self.left - 1, step);
+        self.due = Some(Due { ty: field.ty, field: Some(step as u32 - 1) });
+        Some(field.name)
+    }
+
     /// Goes to the next entry, and gives the type of its key.
     #[inline]
     fn advance(&mut self) -> Outcome<Option<Type>> {
@@ -304,6 +337,20 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
         &mut self,
         take: impl FnOnce(&mut Walk<'de, 't>, Type) -> Outcome<T>,
     ) -> Outcome<Option<T>> {
+        let Some(name) = self.advance_quickly() else { return self.other_key(take) };
+        self.index += 1;
+        self.charge::<T>()?;
+        match take(self.walk, Type::new(Code::Name, name).at(Place::Key)) {
+            Ok(key) => Ok(Some(key)),
+            Err(fault) => Err(self.blame_key(fault)),
+        }
+    }
+
+    #[inline(never)]
+    fn other_key<T>(
+        &mut self,
+        take: impl FnOnce(&mut Walk<'de, 't>, Type) -> Outcome<T>,
+    ) -> Outcome<Option<T>> {
         let Some(ty) = self.advance()? else {
             self.index = self.index.max(1);
             return Ok(None);
@@ -343,11 +390,17 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
             return Err(self.walk.cut_short(None));
         };
         self.charge::<T>()?;
-        let value = take(self.walk, ty.at(Place::Keyed)).map_err(|it| self.blame(it, field))?;
-        if self.walk.has_ignored {
-            self.ignored(field)?;
+        let outcome = take(self.walk, ty.at(Place::Keyed));
+        if outcome.is_err() || self.walk.has_ignored {
+            return self.review(outcome, field);
         }
-        Ok(value)
+        outcome
+    }
+
+    #[inline(always)]
+    fn review<T>(&mut self, outcome: Outcome<T>, field: Option<u32>) -> Outcome<T> {
+        let value = outcome.map_err(|fault| self.blame(fault, field))?;
+        self.ignored(field).map(|()| value)
     }
 
     /// Decides about the latest value, which the visitor has passed over.
@@ -386,13 +439,20 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
 impl<'de> MapAccess<'de> for Entries<'_, 'de, '_> {
     type Error = Fault;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Outcome<Option<S::Value>> {
         self.key(|walk, ty| walk.take_seed(seed, ty))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn next_key<T: Deserialize<'de>>(&mut self) -> Outcome<Option<T>> {
+        if self.is_numbered && self.due.is_none() && self.left > 0 {
+            let position = self.shape.members.len() - self.left;
+            let field = &self.shape.members[position];
+            (self.left, self.index) = (self.left - 1, self.index + 1);
+            self.due = Some(Due { ty: field.ty, field: Some(position as u32) });
+            return self.walk.numbered(field, self.today.fields.unwrap_or_default()).map(Some);
+        }
         self.key(Walk::take)
     }
 

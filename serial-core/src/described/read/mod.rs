@@ -8,6 +8,7 @@ mod expand;
 mod outline;
 mod report;
 mod scalar;
+mod shortcut;
 mod walk;
 
 pub use deserializer::Deserializer;

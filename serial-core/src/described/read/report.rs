@@ -9,7 +9,7 @@ use crate::described::code::Code;
 use crate::described::fault::{Fault, Outcome, unknown_field};
 use crate::described::table::{Member, Shape};
 use crate::migrate::findings::{self, Note};
-use crate::migrate::{Effect, Options};
+use crate::migrate::{Effect, Options, UNSEEN};
 use crate::schema::build::short_name;
 use crate::with::serde::OneLine;
 
@@ -54,9 +54,6 @@ pub(crate) enum Screen {
 }
 
 impl Screen {
-    pub(crate) const TEXT: &str = "is read inside `flatten`, a tagged enum or a `dyn` type, where \
-                                   serde does not tell what it drops";
-
     /// Whether this type of visitor may keep the value, and drop parts of it later.
     pub(crate) fn hides(self, visitor: &str) -> bool {
         visitor.contains("ContentVisitor")
@@ -85,7 +82,7 @@ impl<'t> Walk<'_, 't> {
             let hides = how.hides(visitor);
             shape.screened.set(key | usize::from(hides));
             if hides {
-                self.note(shape, None, Effect::Unseen, Screen::TEXT);
+                self.note(shape, None, Effect::Unseen, UNSEEN);
             }
         }
         shape.screened.get() & 1 == 1

@@ -29,6 +29,7 @@ pub(super) enum Scalar<'de> {
 }
 
 impl<'de> Scalar<'de> {
+    #[cold]
     #[inline(never)]
     pub(super) fn visit<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
         match self {

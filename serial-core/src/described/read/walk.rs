@@ -39,6 +39,8 @@ pub(in crate::described) struct Walk<'de, 't> {
     pub(super) notes_left: u8,
     /// The latest value under a key was passed over.
     pub(super) has_ignored: bool,
+    /// The latest list had more elements than its visitor took.
+    pub(super) has_leftovers: bool,
     /// The visitors that have refused names.
     pub(super) nameless: Vec<Asker>,
     /// One has just been found, so its value can be read again.
@@ -65,6 +67,7 @@ impl<'de, 't> Walk<'de, 't> {
             is_screening: options.is_from_earlier_version(),
             notes_left: 128,
             has_ignored: false,
+            has_leftovers: false,
             nameless: Vec::new(),
             wants_retry: false,
             prefers_order: false,
@@ -91,7 +94,7 @@ impl<'de, 't> Walk<'de, 't> {
         &self.shapes[ty.index as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn name(&self, index: u32) -> &'de str {
         self.source.table.name(index, self.source.text)
     }
@@ -105,6 +108,20 @@ impl<'de, 't> Walk<'de, 't> {
     #[inline]
     pub(super) fn ascend(&mut self) {
         self.levels = self.levels.wrapping_add(1);
+    }
+
+    /// Ascends from a list.
+    #[inline(always)]
+    pub(super) fn leave(&mut self, has_leftovers: bool) {
+        self.ascend();
+        self.has_leftovers = has_leftovers;
+    }
+
+    #[cold]
+    #[inline(never)]
+    pub(super) fn refuse_leftovers(&mut self, fault: Option<Fault>) -> Fault {
+        self.has_leftovers = false;
+        self.cut_short(fault)
     }
 
     #[cold]
@@ -197,6 +214,7 @@ impl<'de, 't> Walk<'de, 't> {
     }
 
     /// As [`choose`](Self::choose), and as in JSON, an option is what it holds, or else a unit.
+    #[cold]
     #[inline(never)]
     pub(super) fn settle(&mut self, mut ty: Type) -> Outcome<Type> {
         loop {

@@ -142,7 +142,7 @@ impl<'r> Describer<'r> {
     fn is_in_order(&self, shape: &'r Shape) -> bool {
         let due = shape.members.iter().map(|member| Some(member.slot)).chain([None]);
         let mut steps = self.steps(shape).zip(due);
-        steps.all(|(step, due)| matches!(*step.turns, [only] if only.field == due))
+        steps.all(|(step, due)| matches!(*step.turns, [ref only] if only.field == due))
     }
 
     fn shape(&mut self, shape: &'r Shape) {

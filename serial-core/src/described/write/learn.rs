@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use serde::ser::Error as _;
 
 use super::recorder::{Call, END, Expectation, Identity, NOWHERE, Name, Recorder};
-use super::recorder::{Shortcut, Slot, Way};
+use super::recorder::{Shortcut, Slot, Way, is_same};
 use crate::described::code::{Code, LONGEST_NAME};
 use crate::described::fault::{Fault, Outcome};
 
@@ -29,10 +29,10 @@ pub(super) struct Choice {
 }
 
 /// One of the ways on from a step.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Turn {
     address: usize,
-    name: u32,
+    text: Rc<str>,
     /// `None` for [`Way::Other`].
     pub(super) field: Option<Slot>,
 }
@@ -88,10 +88,6 @@ pub(super) struct Lore {
     pub(super) names: Vec<Rc<str>>,
     numbers: HashMap<Rc<str>, u32>,
     positions: HashMap<Key, u32>,
-    /// The step of the record whose key is being written.
-    pub(super) key_step: Slot,
-    /// The slot of the latest key's value and the step after it, if that key was a name.
-    pub(super) named_entry: Option<(Slot, Slot)>,
 }
 
 impl Lore {
@@ -147,14 +143,11 @@ impl Recorder {
     #[inline(never)]
     pub(in crate::described) fn choose(
         &mut self,
-        mut slot: Slot,
+        slot: Slot,
         call: Call,
         name: Name<'_>,
         identity: &dyn Fn() -> Identity,
     ) -> Outcome<u32> {
-        if slot == Self::KEY {
-            slot = self.unnamed_entry(self.lore.key_step)?;
-        }
         let choices = &self.lore.slots[slot as usize].choices;
         let is_it = |choice: &Choice| choice.call == call && choice.address == name.address;
         let found = choices.iter().take(MOST_SEARCHED).position(is_it);
@@ -250,21 +243,21 @@ impl Recorder {
         self.take_turn(step, tag)
     }
 
-    #[inline]
+    #[inline(always)]
     fn search_turn(&self, step: Slot, way: Way<'_>) -> Option<usize> {
         let mut turns = self.lore.slots[step as usize].turns.iter().take(MOST_SEARCHED);
         turns.position(|turn| match way {
             Way::Other => turn.field.is_none(),
             Way::Field(name) if name.address == NOWHERE => {
-                turn.field.is_some() && self.lore.text(turn.name) == name.text
+                turn.field.is_some()
+                    && turn.text.len() == name.text.len()
+                    && is_same(turn.text.as_bytes(), name.text.as_bytes())
             }
-            Way::Field(name) => {
-                turn.address == name.address && self.lore.text(turn.name).len() == name.text.len()
-            }
+            Way::Field(name) => turn.address == name.address && turn.text.len() == name.text.len(),
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_turn(&mut self, step: Slot, tag: usize) -> Outcome<(Slot, Slot)> {
         let history = &mut self.lore.slots[step as usize];
         let field = history.turns[tag].field;
@@ -282,10 +275,14 @@ impl Recorder {
     fn learn_turn(&mut self, step: Slot, way: Way<'_>) -> Outcome<usize> {
         let count = self.lore.slots[step as usize].turns.len();
         let turn = match way {
-            Way::Other => Turn { address: END, name: 0, field: None },
+            Way::Other => Turn { address: END, text: Rc::default(), field: None },
             Way::Field(Name { text, address }) => {
                 let name = self.lore.number(text).map_err(|fault| self.fail(fault))?;
-                Turn { address, name, field: Some(self.field_slot(step, name, count == 0)) }
+                Turn {
+                    address,
+                    text: text.into(),
+                    field: Some(self.field_slot(step, name, count == 0)),
+                }
             }
         };
         let mut searched = self.lore.slots[step as usize].turns.iter().take(MOST_SEARCHED);
@@ -295,15 +292,17 @@ impl Recorder {
             }
             *self.lore.positions.entry(Key::Turn(step, turn.field)).or_insert(count as u32) as usize
         });
-        let len = self.lore.text(turn.name).len();
+        let text = turn.text.clone();
+        let len = text.len();
         let (expected, history) =
             (&mut self.slots[step as usize], &mut self.lore.slots[step as usize]);
         match history.turns.get_mut(tag) {
             Some(known) => known.address = turn.address,
-            None => history.turns.push(turn),
+            None => history.turns.push(turn.clone()),
         }
         if history.turns.len() == 1 && turn.field.is_none_or(|field| field == step) {
             expected.field = (turn.address, len);
+            expected.key.iter_mut().zip(text.bytes()).for_each(|(known, byte)| *known = byte);
         } else if count == 1 && history.turns.len() == 2 {
             expected.field = (NOWHERE, 0);
             history.untagged_turns += expected.visits - history.detours;
@@ -341,16 +340,19 @@ impl Recorder {
         Ok(())
     }
 
-    /// Goes on in a record by a key that is text. Gives `None` if the key has to be stored.
-    pub(in crate::described) fn named_entry(
-        &mut self,
-        step: Slot,
-        key: &str,
-    ) -> Outcome<Option<(Slot, Slot)>> {
+    /// As [`key`](Self::key), for one that was not expected.
+    #[inline(never)]
+    pub(super) fn named_entry(&mut self, step: Slot, key: &str) -> Outcome<Option<(Slot, Slot)>> {
         let way = Way::Field(Name::passing(key));
         if let Some(tag) = self.search_turn(step, way) {
             return self.take_turn(step, tag).map(Some);
         }
+        self.new_entry(step, key)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn new_entry(&mut self, step: Slot, key: &str) -> Outcome<Option<(Slot, Slot)>> {
         let (lore, owner) = (&self.lore, self.lore.owner(step));
         let is_known = || {
             let name = lore.numbers.get(key);
@@ -360,7 +362,7 @@ impl Recorder {
         if !(1..=LONGEST_KEY).contains(&key.len()) || !has_room && !is_known() {
             return Ok(None);
         }
-        self.turn(step, way).map(Some)
+        self.turn(step, Way::Field(Name::passing(key))).map(Some)
     }
 
     /// Goes on in a record by any other key, and gives the slot of that. The value has the next.

@@ -117,6 +117,8 @@ pub(super) struct Expectation {
     pub(super) inner: u32,
     /// The step after this field.
     pub(super) next: Slot,
+    /// In a record, the start of the one key that has come at this step.
+    pub(super) key: [u8; 20],
 }
 
 /// A variant, found by the number that serde gives it.
@@ -142,13 +144,11 @@ pub(in crate::described) struct Recorder {
 
 impl Recorder {
     pub(in crate::described) const ROOT: Slot = 0;
-    /// It stands for the key of a record, until that shows whether it is text.
-    pub(super) const KEY: Slot = 1;
 
     pub(in crate::described) fn new(depth: Depth, most_bytes: usize) -> Self {
         let (bytes, slots, shortcuts, lore) = Default::default();
         let mut this = Self { bytes, slots, shortcuts, lore, depth, most_bytes, error: None };
-        this.add_slots(2, None);
+        this.add_slots(1, None);
         this.enter(Self::ROOT);
         this
     }
@@ -195,7 +195,7 @@ impl Recorder {
         Failed.into()
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::described) fn write(&mut self, bytes: &[u8]) -> Outcome {
         if self.bytes.capacity() - self.bytes.len() >= bytes.len() {
             self.bytes.extend_from_slice(bytes);
@@ -223,7 +223,7 @@ impl Recorder {
         Err(self.fail(Error::from(cause).into()))
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::described) fn write_number(&mut self, number: usize) -> Outcome {
         if number < 0x80 { self.write(&[number as u8]) } else { self.write_long_number(number) }
     }
@@ -235,6 +235,16 @@ impl Recorder {
 
     #[inline]
     pub(in crate::described) fn write_counted(&mut self, bytes: &[u8]) -> Outcome {
+        if bytes.len() < 0x80 && self.bytes.capacity() - self.bytes.len() > bytes.len() {
+            self.bytes.push(bytes.len() as u8);
+            self.bytes.extend_from_slice(bytes);
+            return Ok(());
+        }
+        self.write_long(bytes)
+    }
+
+    #[inline(never)]
+    fn write_long(&mut self, bytes: &[u8]) -> Outcome {
         self.write_number(bytes.len())?;
         self.write(bytes)
     }
@@ -244,13 +254,20 @@ impl Recorder {
     }
 
     /// Replaces the count at `start`, which was only announced.
-    #[inline(never)]
+    #[inline]
     pub(in crate::described) fn recount(&mut self, start: usize, announced: usize, count: usize) {
-        let (buffer, old_len) = (&mut [0; varint::MAX_WIDE_LEN], varint::len(announced as u128));
-        match *varint::encode(count as u128, buffer) {
-            [byte] if old_len == 1 => self.bytes[start] = byte,
-            ref new => drop(self.bytes.splice(start..start + old_len, new.iter().copied())),
+        if announced | count < 0x80 {
+            self.bytes[start] = count as u8;
+        } else {
+            self.recount_long(start, announced, count);
         }
+    }
+
+    #[inline(never)]
+    fn recount_long(&mut self, start: usize, announced: usize, count: usize) {
+        let (buffer, old_len) = (&mut [0; varint::MAX_WIDE_LEN], varint::len(announced as u128));
+        let new = varint::encode(count as u128, buffer);
+        self.bytes.splice(start..start + old_len, new.iter().copied());
     }
 
     /// Comes before each value, unless a step leads to it.
@@ -260,7 +277,7 @@ impl Recorder {
     }
 
     /// Starts a value that has no members.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::described) fn leaf(&mut self, slot: Slot, call: Call) -> Outcome {
         if self.slots[slot as usize].call == call.word() {
             return Ok(());
@@ -268,6 +285,7 @@ impl Recorder {
         self.choose_leaf(slot, call)
     }
 
+    #[cold]
     #[inline(never)]
     fn choose_leaf(&mut self, slot: Slot, call: Call) -> Outcome {
         self.choose(slot, call, Name::NONE, &|| Identity::Payload).map(drop)
@@ -289,7 +307,7 @@ impl Recorder {
     }
 
     /// Starts a struct and gives its first step, or an enum and gives its shape.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn open_named(
         &mut self,
         slot: Slot,
@@ -304,6 +322,7 @@ impl Recorder {
         self.choose_constant(slot, call, name, &identity)
     }
 
+    #[cold]
     #[inline(never)]
     fn choose_constant(
         &mut self,
@@ -316,7 +335,7 @@ impl Recorder {
     }
 
     /// Goes from `step` to a field, and gives its slot and the step after it.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn field(&mut self, step: Slot, name: &'static str) -> Outcome<(Slot, Slot)> {
         let expected = &mut self.slots[step as usize];
         if expected.field == (name.as_ptr().addr(), name.len()) {
@@ -326,24 +345,49 @@ impl Recorder {
         self.turn_to_constant(step, name)
     }
 
+    /// The same in a record, by a key that is text. Gives `None` if the key has to be stored.
+    #[inline(always)]
+    pub(in crate::described) fn key(
+        &mut self,
+        step: Slot,
+        key: &str,
+    ) -> Outcome<Option<(Slot, Slot)>> {
+        let expected = &mut self.slots[step as usize];
+        if !key.is_empty()
+            && expected.field == (NOWHERE, key.len())
+            && expected.key.get(..key.len()).is_some_and(|it| is_same(it, key.as_bytes()))
+        {
+            expected.visits += 1;
+            return Ok(Some((step, expected.next)));
+        }
+        self.named_entry(step, key)
+    }
+
+    #[cold]
     #[inline(never)]
     fn turn_to_constant(&mut self, step: Slot, name: &'static str) -> Outcome<(Slot, Slot)> {
         self.turn(step, Way::Field(Name::constant(name)))
     }
 
     /// Ends a struct at `step`.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(in crate::described) fn end(&mut self, step: Slot) -> Outcome {
         let expected = &mut self.slots[step as usize];
         if expected.field.0 == END {
             expected.visits += 1;
             return Ok(());
         }
+        self.turn_to_end(step)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn turn_to_end(&mut self, step: Slot) -> Outcome {
         self.turn(step, Way::Other).map(drop)
     }
 
     /// Writes the tag of a variant of the enum `shape`, and gives the slot of what it holds.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn variant(&mut self, shape: u32, number: u32, name: &'static str) -> Outcome<Slot> {
         match self.shortcuts[shape as usize].get(number as usize) {
             Some(&known) if known.name == (name.as_ptr().addr(), name.len()) => {
@@ -352,5 +396,20 @@ impl Recorder {
             }
             _ => self.find_variant(shape, number, Name::constant(name)),
         }
+    }
+}
+
+/// Compares two names of one length. A call of `memcmp` would take longer than all else.
+#[inline(always)]
+pub(super) fn is_same(left: &[u8], right: &[u8]) -> bool {
+    fn ends<const N: usize>(bytes: &[u8]) -> (Option<&[u8; N]>, Option<&[u8; N]>) {
+        (bytes.first_chunk(), bytes.last_chunk())
+    }
+    match right.len() {
+        1 => ends::<1>(left) == ends(right),
+        2..4 => ends::<2>(left) == ends(right),
+        4..8 => ends::<4>(left) == ends(right),
+        8..=16 => ends::<8>(left) == ends(right),
+        _ => left == right,
     }
 }

@@ -54,7 +54,7 @@ fn identity<T: ?Sized>() -> Identity {
 
 impl<'a, T: ?Sized> Encoder<'a, T> {
     /// Writes the tag of a variant, and goes on to what it holds.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn variant(self, owner: Text, number: u32, name: Text) -> Outcome<Self> {
         let shape = self.recorder.open_named(self.slot, Code::Enum, owner, identity::<T>)?;
         Ok(Self { slot: self.recorder.variant(shape, number, name)?, ..self })
@@ -87,20 +87,6 @@ impl<'a, T: ?Sized> Encoder<'a, T> {
         let Self { recorder, slot, levels, .. } = self.deeper()?;
         let step = recorder.open_named(slot, Code::Struct, name, identity)?;
         Ok(Fields { recorder, step, levels })
-    }
-}
-
-impl Recorder {
-    #[inline(never)]
-    fn other_text(&mut self, slot: Slot, text: &str) -> Outcome {
-        if slot == Self::KEY {
-            self.lore.named_entry = self.named_entry(self.lore.key_step, text)?;
-            if self.lore.named_entry.is_some() {
-                return Ok(());
-            }
-        }
-        self.leaf(slot, Call::new(Code::String))?;
-        self.write_counted(text.as_bytes())
     }
 }
 
@@ -160,9 +146,7 @@ impl<'a, T: ?Sized> ser::Serializer for Encoder<'a, T> {
 
     #[inline]
     fn serialize_str(self, text: &str) -> Outcome {
-        if self.recorder.slots[self.slot as usize].call != Call::new(Code::String).word() {
-            return self.recorder.other_text(self.slot, text);
-        }
+        self.recorder.leaf(self.slot, Call::new(Code::String))?;
         self.recorder.write_counted(text.as_bytes())
     }
 
@@ -196,7 +180,7 @@ impl<'a, T: ?Sized> ser::Serializer for Encoder<'a, T> {
         self.serialize_unit()
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_unit_variant(self, owner: Text, number: u32, name: Text) -> Outcome {
         let Self { recorder, slot, .. } = self.variant(owner, number, name)?;
         recorder.leaf(slot, Call::new(Code::Bare))
@@ -374,18 +358,23 @@ impl ser::SerializeMap for Entries<'_> {
     type Ok = ();
     type Error = Fault;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_key<T: Serialize + ?Sized>(&mut self, key: &T) -> Outcome {
         let Self { items, step, value } = self;
         if value.is_some() {
             return Err(unpaired(items.recorder));
         }
-        match *step {
-            Some(step) => items.recorder.lore.key_step = step,
-            None => items.recorder.enter(items.first),
+        let mut named = None;
+        if let Some(step) = *step {
+            let (recorder, levels) = (&mut *items.recorder, items.levels);
+            let encoder = Key::<T> { recorder, step, levels, named: &mut named, ty: PhantomData };
+            key.serialize(encoder)
+                .map_err(|fault| items.recorder.blame_item(fault, items.index))?;
+        } else {
+            items.recorder.enter(items.first);
+            items.put(key, items.first)?;
         }
-        items.put(key, if step.is_some() { Recorder::KEY } else { items.first })?;
-        if let Some((slot, next)) = step.and_then(|_| items.recorder.lore.named_entry.take()) {
+        if let Some((slot, next)) = named {
             (*value, *step) = (Some(slot), Some(next));
             return Ok(());
         }
@@ -395,10 +384,20 @@ impl ser::SerializeMap for Entries<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_value<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
         let slot = self.value.take().ok_or_else(|| unpaired(self.items.recorder))?;
         self.items.put(value, slot).map(|()| self.items.index += 1)
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn serialize_entry<K, V>(&mut self, key: &K, value: &V) -> Outcome
+    where
+        K: Serialize + ?Sized,
+        V: Serialize + ?Sized,
+    {
+        self.serialize_key(key)?;
+        self.serialize_value(value)
     }
 
     #[inline]
@@ -470,10 +469,10 @@ impl Serializer {
         Encoded::checked(self.recorder.finish()?.into_vec())
     }
 
-    fn root(&mut self) -> Encoder<'_, Self> {
+    fn encoder(&mut self) -> Outcome<Encoder<'_, Self>> {
         self.calls += 1;
         let levels = self.recorder.levels();
-        Encoder { recorder: &mut self.recorder, slot: Recorder::ROOT, levels, ty: PhantomData }
+        Ok(Encoder { recorder: &mut self.recorder, slot: Recorder::ROOT, levels, ty: PhantomData })
     }
 }
 
@@ -489,54 +488,97 @@ impl fmt::Debug for Serializer {
     }
 }
 
+/// The calls that go to the encoder which `self.encoder()` gives.
 macro_rules! forward {
+    ($a:lifetime) => {
+        forward! {
+            serialize_bool(value: bool);
+            serialize_char(value: char);
+            serialize_u8(value: u8);
+            serialize_u16(value: u16);
+            serialize_u32(value: u32);
+            serialize_u64(value: u64);
+            serialize_u128(value: u128);
+            serialize_i8(value: i8);
+            serialize_i16(value: i16);
+            serialize_i32(value: i32);
+            serialize_i64(value: i64);
+            serialize_i128(value: i128);
+            serialize_f32(value: f32);
+            serialize_f64(value: f64);
+            serialize_bytes(bytes: &[u8]);
+            serialize_none();
+            serialize_some<V>(value: &V);
+            serialize_unit();
+            serialize_unit_struct(name: Text);
+            serialize_unit_variant(owner: Text, number: u32, name: Text);
+            serialize_newtype_struct<V>(name: Text, value: &V);
+            serialize_newtype_variant<V>(owner: Text, number: u32, name: Text, value: &V);
+            serialize_seq(len: Option<usize>) -> Items<$a>;
+            serialize_tuple(len: usize) -> Items<$a>;
+            serialize_tuple_struct(name: Text, len: usize) -> Items<$a>;
+            serialize_tuple_variant(owner: Text, number: u32, name: Text, len: usize) -> Items<$a>;
+            serialize_map(len: Option<usize>) -> Entries<$a>;
+            serialize_struct(name: Text, len: usize) -> Fields<$a>;
+            serialize_struct_variant(owner: Text, number: u32, name: Text, len: usize) -> Fields<$a>;
+        }
+
+        fn collect_map<K: Serialize, V: Serialize, I: IntoIterator<Item = (K, V)>>(
+            self,
+            entries: I,
+        ) -> Outcome {
+            self.encoder()?.collect_map(entries)
+        }
+    };
     ($($method:ident $(<$value:ident>)? ($($argument:ident: $ty:ty),*) $(-> $compound:ty)?;)+) => {$(
         fn $method $(<$value: Serialize + ?Sized>)? (self, $($argument: $ty),*) -> Outcome<$($compound)?> {
-            self.root().$method($($argument),*)
+            self.encoder()?.$method($($argument),*)
         }
     )+};
 }
 
 impl<'a> ser::Serializer for &'a mut Serializer {
     associated_types!('a);
+    forward!('a);
 
-    forward! {
-        serialize_bool(value: bool);
-        serialize_char(value: char);
-        serialize_u8(value: u8);
-        serialize_u16(value: u16);
-        serialize_u32(value: u32);
-        serialize_u64(value: u64);
-        serialize_u128(value: u128);
-        serialize_i8(value: i8);
-        serialize_i16(value: i16);
-        serialize_i32(value: i32);
-        serialize_i64(value: i64);
-        serialize_i128(value: i128);
-        serialize_f32(value: f32);
-        serialize_f64(value: f64);
-        serialize_str(text: &str);
-        serialize_bytes(bytes: &[u8]);
-        serialize_none();
-        serialize_some<V>(value: &V);
-        serialize_unit();
-        serialize_unit_struct(name: Text);
-        serialize_unit_variant(owner: Text, number: u32, name: Text);
-        serialize_newtype_struct<V>(name: Text, value: &V);
-        serialize_newtype_variant<V>(owner: Text, number: u32, name: Text, value: &V);
-        serialize_seq(len: Option<usize>) -> Items<'a>;
-        serialize_tuple(len: usize) -> Items<'a>;
-        serialize_tuple_struct(name: Text, len: usize) -> Items<'a>;
-        serialize_tuple_variant(owner: Text, number: u32, name: Text, len: usize) -> Items<'a>;
-        serialize_map(len: Option<usize>) -> Entries<'a>;
-        serialize_struct(name: Text, len: usize) -> Fields<'a>;
-        serialize_struct_variant(owner: Text, number: u32, name: Text, len: usize) -> Fields<'a>;
+    fn serialize_str(self, text: &str) -> Outcome {
+        self.encoder()?.serialize_str(text)
     }
+}
 
-    fn collect_map<K: Serialize, V: Serialize, I: IntoIterator<Item = (K, V)>>(
-        self,
-        entries: I,
-    ) -> Outcome {
-        self.root().collect_map(entries)
+/// The key of a record, which becomes a name if it is text.
+struct Key<'a, T: ?Sized> {
+    recorder: &'a mut Recorder,
+    step: Slot,
+    levels: u32,
+    /// Where a name leaves the slot of its value, and the step after that.
+    named: &'a mut Option<(Slot, Slot)>,
+    ty: PhantomData<T>,
+}
+
+impl<'a, T: ?Sized> Key<'a, T> {
+    fn encoder(self) -> Outcome<Encoder<'a, T>> {
+        let Self { recorder, step, levels, ty, .. } = self;
+        Ok(Encoder { slot: recorder.unnamed_entry(step)?, recorder, levels, ty })
+    }
+}
+
+impl<'a, T: ?Sized> ser::Serializer for Key<'a, T> {
+    associated_types!('a);
+    forward!('a);
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn serialize_str(self, text: &str) -> Outcome {
+        *self.named = self.recorder.key(self.step, text)?;
+        if self.named.is_some() { Ok(()) } else { self.recorder.stored_key(self.step, text) }
+    }
+}
+
+impl Recorder {
+    #[cold]
+    #[inline(never)]
+    fn stored_key(&mut self, step: Slot, text: &str) -> Outcome {
+        let slot = self.unnamed_entry(step)?;
+        put(text, self, slot, 0)
     }
 }

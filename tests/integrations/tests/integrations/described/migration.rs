@@ -201,8 +201,12 @@ fn a_part_that_was_carried_along_has_its_own_version_in_every_form() {
     }
     our_types! { struct Game<T> { old: Vec<T>, new: Vec<T> } }
 
-    fn check<T: serial::Serialize + serial::DeserializeOwned>(wrap: fn(Age) -> T, unwrap: fn(T) -> Age) {
-        let part = |name, options| Part::new::<Vec<T>>(name, &vec![wrap(Age(0))], options, &[]).unwrap();
+    fn check<T: serial::Serialize + serial::DeserializeOwned>(
+        wrap: fn(Age) -> T,
+        unwrap: fn(T) -> Age,
+    ) {
+        let part =
+            |name, options| Part::new::<Vec<T>>(name, &vec![wrap(Age(0))], options, &[]).unwrap();
         let (old, new) = (part("old", &FIRST), part("new", &SECOND));
         let file = Parts::new("Game", [&old, &new]).draft(&SECOND).unwrap().to_vec().unwrap();
         let Game::<T> { old, new } = SECOND.from_bytes(&file).unwrap().value;
@@ -238,7 +242,8 @@ fn the_release_test_finds_what_serde_drops_without_a_word() {
     assert_says(check::<Described<Vec<Careless>>>(&Described(&old), SECOND), &["post", "gone"]);
     assert_says(check::<Described<Flat<Gate>>>(&Described(&flat), SECOND), &["post", "gone"]);
     check::<Described<Vec<Careful>>>(&Described(&old), SECOND).unwrap();
-    check::<Described<Vec<Careless>>>(&Described(&old), SECOND.removed(&["Old.Guard.post"])).unwrap();
+    check::<Described<Vec<Careless>>>(&Described(&old), SECOND.removed(&["Old.Guard.post"]))
+        .unwrap();
 
     let old = serial::Typed(old);
     assert_says(check::<serial::Typed<Vec<Careless>>>(&old, SECOND), &["post", "gone"]);
