@@ -190,3 +190,7 @@ impl Display for Suspicion {
 #[cfg(all(feature = "serde", feature = "std"))]
 pub(crate) const UNSEEN: &str = "is read inside `flatten`, a tagged enum or a `dyn` type, where serde \
                                  does not tell what it drops";
+
+/// Why a stored field does not load into today's field of its name.
+pub(crate) const REUSED: &str = "is listed in `Options::removed`, and the type reads it, so an old value \
+    would come back; give today's field another name with `#[serde(rename = \"..\")]`, or take the entry out";

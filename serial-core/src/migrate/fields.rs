@@ -117,6 +117,11 @@ impl<'g> Planner<'g> {
         missing: usize,
         sketch: &mut Sketch<'g>,
     ) -> bool {
+        for (slot, _) in layout.slots.iter().zip(is_wanted).filter(|(_, is_wanted)| **is_wanted) {
+            if self.is_removed_by_option(slot.name, to, sketch) {
+                sketch.note(Label::Name(slot.name), Effect::Incompatible, crate::migrate::REUSED);
+            }
+        }
         if !is_wanted.contains(&false) {
             return false;
         }

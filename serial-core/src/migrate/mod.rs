@@ -82,6 +82,7 @@ use crate::limits::Limits;
 
 #[cfg(feature = "std")]
 pub use crate::releases::{Release, Releases};
+pub(crate) use change::REUSED;
 #[cfg(all(feature = "serde", feature = "std"))]
 pub(crate) use change::UNSEEN;
 pub use change::{Change, Effect};

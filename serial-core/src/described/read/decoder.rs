@@ -18,7 +18,7 @@ use crate::described::fault::{Fault, Outcome};
 use crate::described::table::{Asker, Member, Place, Service, Shape, Shortcut, Type};
 use crate::described::write::Call;
 use crate::error::Failed;
-use crate::migrate::Effect;
+use crate::migrate::{Effect, REUSED};
 
 type Name = &'static str;
 
@@ -74,13 +74,17 @@ impl<'de, 't> Walk<'de, 't> {
             shape.code == Code::Struct && !shape.members.iter().any(|it| it.is_omittable);
         let is_in_order = is_whole && stored().eq(names.iter().copied());
         let is_derived = is_derived(visitor);
-        for (field, name) in shape.members.iter().zip(stored()) {
+        for (position, field) in shape.members.iter().enumerate() {
+            let name = self.name(field.name);
+            let (is_known, excuse) = (names.contains(&name), self.excuse(shape, name, today));
+            let is_removed = excuse == Some(Effect::Dropped);
+            if is_known && is_removed {
+                return Err(self.blame(Fault::misfit(REUSED), shape, position));
+            }
             // A hand-written visitor may read more than it lists.
-            let is_unknown = !names.contains(&name);
-            let excuse = is_unknown.then(|| self.excuse(shape, name, today)).flatten();
-            field.is_dropped.set(excuse.is_some_and(|it| is_derived || it == Effect::Dropped));
+            field.is_dropped.set(!is_known && (is_removed || is_derived && excuse.is_some()));
         }
-        let service = if is_in_order && self.prefers_order {
+        let service = if is_in_order && (is_derived || self.prefers_order) {
             Service::InOrder
         } else if self.refuses_names(asker) {
             Service::Nameless

@@ -1,7 +1,7 @@
 //! What visitors take keys and values from, whichever way those are stored.
 
 use alloc::boxed::Box;
-use alloc::collections::BTreeSet;
+use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::string::String;
 
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess};
@@ -13,7 +13,7 @@ use super::walk::Walk;
 use crate::described::code::Code;
 use crate::described::fault::{Fault, Outcome};
 use crate::described::table::{Asker, Member, Place, Shape, Type};
-use crate::wire::HeapCost;
+use crate::wire::{HeapCost, varint};
 
 type Name = &'static str;
 
@@ -54,6 +54,8 @@ pub(super) struct Entries<'a, 'de, 't> {
     /// The visitor of a struct is told each field by its number.
     is_numbered: bool,
     due: Option<Due>,
+    /// For each of today's variants that has been a key, by its number, the stored one that gave it.
+    variants: BTreeMap<u32, usize>,
     /// The latest key that was stored as a value, with its bytes.
     key: (Type, &'de [u8]),
 }
@@ -76,6 +78,7 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
             step: 0,
             is_numbered: false,
             due: None,
+            variants: BTreeMap::new(),
             key: (shape.first, &[]),
         }
     }
@@ -357,7 +360,27 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
         };
         self.index += 1;
         self.charge::<T>()?;
-        take(self.walk, ty.at(Place::Key)).map(Some).map_err(|fault| self.blame_key(fault))
+        let key = take(self.walk, ty.at(Place::Key)).map_err(|fault| self.blame_key(fault))?;
+        if ty.code == Code::Enum {
+            self.check_variant(self.walk.shape(ty))?;
+        }
+        Ok(Some(key))
+    }
+
+    /// Refuses the latest key if an alias has made it equal to another, as the map would keep only one.
+    #[inline(never)]
+    fn check_variant(&mut self, keys: &Shape) -> Outcome {
+        let Ok((tag, _)) = varint::decode(self.key.1) else { return Ok(()) };
+        let position = tag as usize;
+        let variant = keys.members.get(position).filter(|it| it.ty.code == Code::Bare);
+        match variant.and_then(|it| it.key.get()) {
+            Some(number) if *self.variants.entry(number).or_insert(position) != position => {
+                let message = "an alias makes this key equal to an earlier one, and the map would drop a \
+                               value; keep both variants, and merge them after the load";
+                Err(self.blame_key(Fault::misfit(message)))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The members of a struct are not on the heap, but each takes time.

@@ -42,7 +42,10 @@ fn is_removed(options: &Options, stored: Option<[&str; 2]>, today: &[&str], fiel
         let Some([name, outer]) = stored else { return true };
         let is_outer = |it: &str| it == outer || is_named(it);
         let in_variant = owner.strip_suffix(name).and_then(|it| it.strip_suffix('.'));
-        owner == name || is_outer(owner) || in_variant.is_some_and(is_outer)
+        // The content of an adjacently tagged variant is stored with no sign of its enum.
+        owner == name
+            || is_outer(owner)
+            || in_variant.is_some_and(|it| outer.is_empty() || is_outer(it))
     })
 }
 

@@ -29,7 +29,12 @@ impl<'de> Walk<'de, '_> {
     fn find_shortcut(&self, shape: &Shape, visitor: (TypeId, Name), names: &[Name]) -> Shortcut {
         let members = &shape.members;
         let stored = || members.iter().map(|member| self.name(member.name));
-        let is_plain = |member: &Member| !member.is_omittable && member.twins == 0;
+        let is_listed = |member: &Member| {
+            let mut owners = self.options.owners_of_removed(self.name(member.name));
+            shape.code != Code::Enum && owners.next().is_some()
+        };
+        let is_plain =
+            |member: &Member| !member.is_omittable && member.twins == 0 && !is_listed(member);
         let shortcut = if members.len() > names.len()
             || !members.iter().all(is_plain)
             || !is_derived(visitor.1)

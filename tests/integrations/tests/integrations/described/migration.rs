@@ -252,3 +252,50 @@ fn the_release_test_finds_what_serde_drops_without_a_word() {
     let loaded = SECOND.from_bytes::<serial::Typed<Vec<Careless>>>(&FIRST.to_vec(&old).unwrap());
     assert!(loaded.unwrap().changes.iter().any(|it| it.effect() == Effect::Unseen));
 }
+
+#[test]
+fn a_removed_field_does_not_come_back_when_its_name_is_used_again() {
+    serde_types! {
+        struct Old { hp: u8, bonus: u32 }
+        struct Reused { hp: u8, #[serde(default)] bonus: u32 }
+        struct Fixed { hp: u8, #[serde(default, rename = "bonus2")] bonus: u32 }
+        struct Other { bonus: u32 }
+    }
+    let (old, third) = (Old { hp: 1, bonus: 999 }, SECOND.version(3).removed(&["Old.bonus"]));
+    for file in [saved(&old), FIRST.to_vec(&serial::Typed(old)).unwrap()] {
+        assert_says(third.from_bytes::<Described<Reused>>(&file), &["bonus", "would come back"]);
+        assert_says(
+            third.from_bytes::<serial::Typed<Reused>>(&file),
+            &["bonus", "would come back"],
+        );
+        assert_eq!(third.from_bytes::<Described<Fixed>>(&file).unwrap().value.0.bonus, 0);
+    }
+    assert_eq!(load_with::<Other>(third, &Other { bonus: 5 }).unwrap().0, Other { bonus: 5 });
+}
+
+#[test]
+fn an_alias_does_not_merge_two_keys_of_a_map() {
+    serde_types! {
+        #[derive(Eq, PartialOrd, Ord)]
+        enum Old { Axe, Club }
+        #[derive(Eq, PartialOrd, Ord)]
+        enum New { #[serde(alias = "Club")] Axe }
+    }
+    let both = BTreeMap::from([(Old::Axe, 3), (Old::Club, 5)]);
+    assert_says(load::<BTreeMap<New, u8>>(&both), &["[1]", "equal to an earlier one"]);
+    let apart = vec![BTreeMap::from([(Old::Axe, 3)]), BTreeMap::from([(Old::Club, 5)])];
+    becomes(apart, Vec::from([3, 5].map(|count| BTreeMap::from([(New::Axe, count)]))));
+}
+
+#[test]
+fn a_field_of_an_adjacently_tagged_variant_is_removed_by_its_whole_name() {
+    serde_types! {
+        #[serde(tag = "t", content = "c")]
+        enum Old { Guard { post: u8, shift: u8 } }
+        #[serde(tag = "t", content = "c")]
+        enum New { Guard { post: u8 } }
+    }
+    let (old, options) = (Old::Guard { post: 1, shift: 2 }, SECOND.removed(&["Old.Guard.shift"]));
+    assert!(load::<New>(&old).is_err());
+    assert_eq!(load_with::<New>(options, &old).unwrap().0, New::Guard { post: 1 });
+}
