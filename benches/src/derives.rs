@@ -32,3 +32,20 @@ macro_rules! arena_view {
         view! { $($item)* }
     };
 }
+
+macro_rules! migrated {
+    ($($item:tt)*) => {
+        #[derive(serial::Serialize, serial::Deserialize)]
+        $($item)*
+    };
+}
+
+macro_rules! with_default {
+    (
+        $name:ident { $($first:tt)* }
+        added { $field:ident: $type:ty = $default:ident $path:literal }
+        then { $($rest:tt)* }
+    ) => {
+        migrated! { struct $name { $($first)* #[serial(default = $default())] $field: $type, $($rest)* } }
+    };
+}

@@ -6,6 +6,7 @@
 //! - `record!` and `choice!`, the derives for a struct and for an enum;
 //! - `view!` and `recursive!`, the derives for a struct that borrows and one that holds itself;
 //! - `arena_view!`, for a view that only serial has, because the peers could borrow none of it;
+//! - `migrated!` and `with_default!`, for the types of a later release;
 //! - `List`, a view's sequence: a slice for serial and a `Vec` for the peers, which cannot
 //!   decode a slice of structs.
 
@@ -33,6 +34,7 @@ pub mod events;
 pub mod geometry;
 pub mod maps;
 pub mod mesh;
+pub mod next_world;
 pub mod packet;
 pub mod shapes;
 pub mod snapshots;

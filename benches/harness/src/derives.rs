@@ -61,3 +61,20 @@ macro_rules! recursive {
 macro_rules! arena_view {
     ($($item:tt)*) => {};
 }
+
+macro_rules! migrated {
+    ($($item:tt)*) => {
+        #[derive(serde::Serialize, serde::Deserialize)]
+        $($item)*
+    };
+}
+
+macro_rules! with_default {
+    (
+        $name:ident { $($first:tt)* }
+        added { $field:ident: $type:ty = $default:ident $path:literal }
+        then { $($rest:tt)* }
+    ) => {
+        migrated! { struct $name { $($first)* #[serde(default = $path)] $field: $type, $($rest)* } }
+    };
+}

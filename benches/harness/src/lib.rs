@@ -20,6 +20,7 @@ mod random;
 mod report;
 pub mod rivals;
 pub mod roster;
+pub mod shifting;
 mod suite;
 #[path = "../../workloads/mod.rs"]
 mod workloads;

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 use slotmap::{DefaultKey, SlotMap};
 
 use crate::rivals::Calls;
+use crate::workloads::next_world::NextPlayer;
 use crate::workloads::world::{self, Player};
 use crate::{Contender, Decode, Encode, Generated, Library, Scale, decoder, encoder};
 
@@ -14,6 +15,17 @@ pub struct Roster(SlotMap<DefaultKey, Player>);
 impl PartialEq for Roster {
     fn eq(&self, other: &Self) -> bool {
         self.0.iter().eq(&other.0)
+    }
+}
+
+/// The same in the next release, whose items have gained a field.
+#[derive(Serialize, Deserialize)]
+pub struct NextRoster(SlotMap<DefaultKey, NextPlayer>);
+
+impl NextRoster {
+    /// Whether it has players, and all their items have the default in that field.
+    pub fn has_default_charges(&self) -> bool {
+        !self.0.is_empty() && self.0.values().all(NextPlayer::has_default_charges)
     }
 }
 

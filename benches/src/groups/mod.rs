@@ -8,6 +8,7 @@
 
 mod command;
 mod deltas;
+mod described;
 mod everyday;
 mod formats;
 mod packing;
@@ -23,6 +24,7 @@ pub fn suite() -> Suite {
     everyday::add(&mut suite);
     shapes::add(&mut suite);
     typed::add(&mut suite);
+    described::add(&mut suite);
     packing::add(&mut suite);
     saves::add(&mut suite);
     deltas::add(&mut suite);

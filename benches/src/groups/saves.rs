@@ -8,12 +8,12 @@ use harness::{
     meter, vec_encoder,
 };
 use serial::save::{self, Compression, Options};
-use serial::{Deserialize, DeserializeOwned, Serialize};
+use serial::{DeserializeOwned, Serialize};
 
 use crate::subject::{Owned, Serial};
 use crate::workload::Workload;
-use crate::workloads::geometry::Vec3;
-use crate::workloads::world::{self, Activity, Attributes, Class, Motion, Mount, Player, Rarity};
+use crate::workloads::next_world::NextPlayer;
+use crate::workloads::world::{self, Player};
 use crate::workloads::{blocks, events, mesh, packet, snapshots, tiles};
 
 /// Over `from_bytes` of the same world.
@@ -158,7 +158,7 @@ impl<T: DeserializeOwned, const LZ4: bool> Decode<'_, T> for Save<LZ4> {
 fn migration(world: &[Player], options: Options) -> Contender {
     let bytes = options.to_vec(world).expect("the world saves");
     let next: Vec<NextPlayer> = save::from_bytes(&bytes).expect("the world migrates");
-    assert!(next.iter().flat_map(|player| &player.inventory).all(|item| item.charges == 3));
+    assert!(next.iter().all(NextPlayer::has_default_charges));
     let again = options.to_vec(&next).expect("the migrated world saves");
     let back = options.ignore_unknown_fields(true).from_bytes::<Vec<Player>>(&again);
     assert!(back.is_ok_and(|back| back.value == world), "migration changes the world");
@@ -195,51 +195,4 @@ fn peaks(scale: Scale, megabytes: u32) -> Generated<Vec<Peak>> {
         assert_eq!(next.len(), world.len());
     }
     Ok(peaks)
-}
-
-/// [`world::Item`] with one more field.
-#[derive(Serialize, Deserialize)]
-struct NextItem {
-    name: String,
-    slot: u8,
-    count: u8,
-    #[serial(default = 3)]
-    charges: u16,
-    rarity: Rarity,
-    durability: Option<u16>,
-}
-
-/// [`Player`] with those items.
-#[derive(Serialize, Deserialize)]
-struct NextPlayer {
-    name: String,
-    zone: String,
-    guild: Option<String>,
-    inventory: Vec<NextItem>,
-    quests: Vec<u16>,
-    friends: Vec<u64>,
-    id: u64,
-    class: Class,
-    level: u8,
-    experience: u32,
-    gold: u32,
-    health: f32,
-    mana: f32,
-    hunger: u8,
-    reputation: i16,
-    motion: Motion,
-    attributes: Attributes,
-    activity: Activity,
-    home: Option<Vec3>,
-    mount: Option<Mount>,
-    party: Option<u32>,
-    online: bool,
-    hardcore: bool,
-    flying: bool,
-    created: u64,
-    last_seen: u64,
-    hours_played: f64,
-    kills: u32,
-    deaths: u16,
-    selected_slot: u8,
 }
