@@ -2,6 +2,7 @@
 
 pub mod borrowed;
 pub mod delta;
+pub mod described;
 mod input;
 pub mod json;
 pub mod migrate;
