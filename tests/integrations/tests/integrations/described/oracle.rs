@@ -185,11 +185,13 @@ fn any_json(rng: &mut Rng) -> Value {
     all[rng.below(all.len())].clone()
 }
 
+type Stored = (Vec<u8>, Value);
+
 /// One release of a type.
 struct Release {
     name: &'static str,
     /// The save and the JSON of the value that JSON gives for some input.
-    through_json: fn(&str) -> Option<(Vec<u8>, Value)>,
+    through_json: fn(&str) -> Option<Stored>,
     /// The JSON of what a save gives, and whether the report admits to a loss.
     through_save: fn(&[u8]) -> serial::Result<(Value, bool)>,
 }

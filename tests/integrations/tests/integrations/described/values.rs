@@ -80,7 +80,7 @@ fn names_are_stored_once() {
     let unit = |at: u32| Unit {
         name: "scout".into(),
         position: [0.5; 3],
-        job: if at % 2 == 0 { Job::Idle } else { Job::Guard { post: at } },
+        job: if at.is_multiple_of(2) { Job::Idle } else { Job::Guard { post: at } },
         pet: None,
     };
     let units: Vec<_> = (0..1000).map(unit).collect();
