@@ -16,5 +16,5 @@ need_packages() {
     local in_turn=(flock "${TMPDIR:-/tmp}/serial-ci-apt.lock" "${as_root[@]}")
     "${in_turn[@]}" apt-get update -qq
     "${in_turn[@]}" env DEBIAN_FRONTEND=noninteractive \
-        apt-get install -qq --no-install-recommends "${missing[@]}" >/dev/null
+        apt-get install -qq --no-install-recommends -o Dpkg::Options::=--force-unsafe-io "${missing[@]}" >/dev/null
 }

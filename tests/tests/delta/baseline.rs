@@ -6,7 +6,7 @@ use serial::mem::Buffer;
 use serial::packet::Baseline;
 use serial::{Delta, Deserialize, ErrorKind, Limits, Serialize};
 
-use crate::{apply, patch, replica};
+use super::{apply, patch, replica};
 
 #[test]
 fn a_wrong_baseline_is_refused_untouched() {

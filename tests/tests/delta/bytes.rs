@@ -7,7 +7,7 @@ use serial::packet::Patch;
 use serial::{Delta, Deserialize, Serialize};
 use serial_tests::crc32;
 
-use crate::{change, patch};
+use super::{change, patch};
 
 #[derive(Serialize, Deserialize, Delta, Clone, Debug, PartialEq)]
 struct Unit {

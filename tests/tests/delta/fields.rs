@@ -11,7 +11,7 @@ use serial::packet::Patch;
 use serial::with::{Each, Varint};
 use serial::{Delta, Deserialize, ErrorKind, Serialize};
 
-use crate::{apply, change, patch};
+use super::{apply, change, patch};
 
 /// Stands for another crate's type.
 #[derive(Serialize, Deserialize, Clone, Debug, PartialEq)]
@@ -169,6 +169,6 @@ mod hygiene {
     #[test]
     fn names_in_scope_change_nothing() {
         let value = |writer| Result::Ok { reader: 0, writer, r#type: 0 };
-        ::core::assert_eq!(crate::patch(&value(1), &value(2))[4..], [0, 0b010, 2]);
+        ::core::assert_eq!(crate::delta::patch(&value(1), &value(2))[4..], [0, 0b010, 2]);
     }
 }

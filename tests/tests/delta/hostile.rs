@@ -6,7 +6,7 @@ use serial::packet::Patch;
 use serial::{Delta, Deserialize, ErrorKind, Limits, Serialize};
 use serial_tests::heap;
 
-use crate::{apply, change, forge, patch};
+use super::{apply, change, forge, patch};
 
 /// The largest varint, and the largest that is even.
 const MOST: [u8; 10] = [0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0xff, 0x01];

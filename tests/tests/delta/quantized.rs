@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use serial::with::Rotation;
 use serial::{Delta, Deserialize, ErrorKind, Serialize};
 
-use crate::{apply, change, forge, patch, replica, seeded};
+use super::{apply, change, forge, patch, replica, seeded};
 
 #[derive(Serialize, Deserialize, Delta, Clone, Copy, Debug, PartialEq)]
 #[serial(bit_packed)]

@@ -10,7 +10,7 @@ use serial::packet::Patch;
 use serial::{Delta, Deserialize, Serialize};
 use serial_tests::heap;
 
-use crate::{HEADER, apply, change, patch, replica, seeded};
+use super::{HEADER, apply, change, patch, replica, seeded};
 
 #[derive(Serialize, Deserialize, Clone, Debug, PartialEq)]
 struct SentWhole(Vec<u32>);

@@ -3,8 +3,8 @@ use serial::packet::{FrameCodec, Handshake};
 use serial::{ErrorKind, Limits};
 use tokio_util::codec::{FramedRead, FramedWrite};
 
-use crate::Message;
-use crate::stream::framed;
+use super::Message;
+use super::stream::framed;
 
 type Outcome = Result<Result<Message, ErrorKind>, ErrorKind>;
 

@@ -4,7 +4,7 @@ use serial::packet::{DatagramReader, DatagramWriter, Handshake};
 use serial::{ErrorKind, Limits, Result};
 use serial_tests::{crc32, heap};
 
-use crate::{Message, messages, seeded};
+use super::{Message, messages, seeded};
 
 fn read_all(datagram: Result<DatagramReader<'_>>) -> Result<Vec<Message>> {
     datagram?.messages().collect()

@@ -1,7 +1,7 @@
 use serial::ErrorKind;
 use serial::packet::Handshake;
 
-use crate::Message;
+use super::Message;
 
 #[test]
 fn has_the_specified_bytes() {

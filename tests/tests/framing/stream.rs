@@ -6,7 +6,7 @@ use serial::packet::{FrameReader, FrameWriter, Handshake};
 use serial::{ErrorKind, Limits, Serialize};
 use serial_tests::heap;
 
-use crate::{Message, messages, seeded};
+use super::{Message, messages, seeded};
 
 pub fn framed<T: Serialize>(messages: &[T]) -> Vec<u8> {
     let mut frames = FrameWriter::new();

@@ -14,8 +14,8 @@ use serial_tests::codec::hex;
 use serial_tests::heap;
 use serial_tests::on_stack;
 
-use crate::capped;
-use crate::entry::{DYNAMIC, Entry, Message, TYPED};
+use super::capped;
+use super::entry::{DYNAMIC, Entry, Message, TYPED};
 
 const LARGEST: &str = "ffffffffffffffffff01";
 

@@ -8,7 +8,7 @@ use serial_tests::on_stack;
 use serial_tests::random::{Model, Type};
 use serial_tests::{crc32, heap};
 
-use crate::capped;
+use super::capped;
 
 /// It has the loader pass over the stored field `m0`.
 #[derive(Serialize, Deserialize)]

@@ -9,7 +9,7 @@ use std::ptr::NonNull;
 
 use serial::mem::{AllocError, Allocator, Global};
 
-use crate::layout;
+use super::layout;
 
 /// Fails the test on a block that is freed twice, with a wrong layout, or never.
 #[derive(Default)]

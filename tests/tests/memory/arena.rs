@@ -4,7 +4,7 @@ use serial::ErrorKind;
 use serial::mem::{Arena, Buffer, Region};
 use serial_tests::heap;
 
-use crate::layout;
+use super::layout;
 
 /// Places blocks of mixed sizes and alignments.
 fn frame(arena: &Arena, blocks: usize) {

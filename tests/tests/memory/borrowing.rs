@@ -8,9 +8,9 @@ use serial::mem::{Arena, FixedArena, Region};
 use serial::{Decoder, Deserialize, ErrorKind, Limits, Serialize};
 
 #[cfg(target_endian = "little")]
-use crate::level::Vertex;
-use crate::level::{Level, LevelView, OrderView};
-use crate::{encode, points_into, shifted};
+use super::level::Vertex;
+use super::level::{Level, LevelView, OrderView};
+use super::{encode, points_into, shifted};
 
 #[cfg(target_endian = "little")]
 #[derive(Debug, PartialEq, Serialize, Deserialize)]

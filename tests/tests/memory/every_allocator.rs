@@ -7,9 +7,9 @@ use proptest::prelude::*;
 use serial::ErrorKind;
 use serial::mem::{Allocator, Arena, Buffer, FixedArena, Global};
 
-use crate::allocators::Audited;
-use crate::level::Level;
-use crate::{pattern, seeded};
+use super::allocators::Audited;
+use super::level::Level;
+use super::{pattern, seeded};
 
 const ROOM: usize = 4 << 20;
 

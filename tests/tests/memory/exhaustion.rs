@@ -8,9 +8,9 @@ use serial::mem::{Aligned, Arena, Buffer, FixedArena};
 use serial::{Deserialize, ErrorKind, Serialize};
 use serial_tests::heap;
 
-use crate::allocators::Audited;
-use crate::encode;
-use crate::level::{Level, LevelView};
+use super::allocators::Audited;
+use super::encode;
+use super::level::{Level, LevelView};
 
 /// Fails each allocation of `work` in turn: that one alone, and then all from that one on.
 fn fail_each_allocation(work: impl Fn() -> serial::Result<()>) {

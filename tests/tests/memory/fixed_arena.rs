@@ -8,7 +8,7 @@ use serial::ErrorKind;
 use serial::mem::{Aligned, Buffer, FixedArena, Region};
 use serial_tests::heap;
 
-use crate::layout;
+use super::layout;
 
 fn storage() -> Aligned<[MaybeUninit<u8>; 1001]> {
     Aligned([MaybeUninit::new(0); 1001])

@@ -2,8 +2,8 @@
 
 use serial::mem::Arena;
 
-use crate::level::{Level, LevelView};
-use crate::{encode, shifted};
+use super::level::{Level, LevelView};
+use super::{encode, shifted};
 
 #[test]
 fn each_form_reads_the_other_at_any_alignment() {

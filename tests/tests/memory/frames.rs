@@ -5,7 +5,7 @@ use std::mem::MaybeUninit;
 use serial::mem::{Arena, Buffer, FixedArena};
 use serial_tests::heap;
 
-use crate::level::{Level, LevelView, Order};
+use super::level::{Level, LevelView, Order};
 
 #[test]
 fn a_thousand_warm_frames_allocate_nothing() {

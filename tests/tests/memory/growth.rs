@@ -6,8 +6,8 @@ use serial::ErrorKind;
 use serial::mem::Buffer;
 use serial_tests::heap;
 
-use crate::allocators::Audited;
-use crate::pattern;
+use super::allocators::Audited;
+use super::pattern;
 
 #[test]
 fn an_exact_allocator_is_asked_for_exact_sizes() {

@@ -10,7 +10,7 @@ use proptest::prelude::*;
 use serial::{Deserialize, ErrorKind, Serialize};
 use serial_tests::heap;
 
-use crate::{encode, seeded};
+use super::{encode, seeded};
 
 /// With a random hasher the order of entries, and so what is damaged, would differ in each run.
 type Seeded = BuildHasherDefault<DefaultHasher>;

@@ -7,7 +7,7 @@ use serial::ErrorKind;
 use serial::mem::{Aligned, Buffer, FixedArena};
 use serial_tests::heap;
 
-use crate::pattern;
+use super::pattern;
 
 struct ReadWith<F>(F);
 

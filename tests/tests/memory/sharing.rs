@@ -5,8 +5,8 @@ use std::thread;
 use serial::mem::Buffer;
 use serial_tests::heap;
 
-use crate::allocators::Audited;
-use crate::pattern;
+use super::allocators::Audited;
+use super::pattern;
 
 #[test]
 fn clones_allocate_nothing_and_cross_threads() {

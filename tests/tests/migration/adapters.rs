@@ -5,7 +5,7 @@ use serial::schema::Graph;
 use serial::with::Via;
 use serial::{Schema, save};
 
-use crate::support::{becomes, obstacle, report};
+use super::support::{becomes, obstacle, report};
 
 macro_rules! scaled {
     ($name:ident as $wire:ty, $scale:expr) => {

@@ -6,8 +6,8 @@ use serial::migrate::{Options, compare};
 use serial::schema::Graph;
 use serial::{DeserializeOwned, Schema, Serialize};
 
-use crate::checks::Percent;
-use crate::support::{becomes, load_across, misfit, stored};
+use super::checks::Percent;
+use super::support::{becomes, load_across, misfit, stored};
 
 types! {
     struct Was<T> { value: T }
@@ -30,10 +30,10 @@ macro_rules! converts_from {
         types! { struct Fixed { #[serial(migrate(from = $from, with = $with))] value: bool } }
         fn check<Old: serial::Serialize>(old: Old) {
             let from = stringify!($from);
-            $crate::advice::advises::<Old, Fixed0>(&format!(
+            $crate::migration::advice::advises::<Old, Fixed0>(&format!(
                 "put `#[serial(migrate(from = {from}, with = ..))]` on the field"
             ));
-            $crate::support::becomes(old, Fixed { value: $new });
+            $crate::migration::support::becomes(old, Fixed { value: $new });
         }
         types! { struct Fixed0 { value: bool } }
         check($old);
@@ -171,8 +171,8 @@ fn a_field_that_has_moved_keeps_its_value() {
     let inward =
         "if it has moved, put `#[serial(moved(from = \"hp\", to = \"stats.hp\"))]` on `Inside`";
     for error in [
-        crate::support::obstacle::<Outside, Inside<Stats>>(),
-        crate::support::obstacle::<Outside, Inside<Forgiving>>(),
+        crate::migration::support::obstacle::<Outside, Inside<Stats>>(),
+        crate::migration::support::obstacle::<Outside, Inside<Forgiving>>(),
     ] {
         assert!(error.ends_with(inward) && !error.contains("removed"), "{error}");
     }

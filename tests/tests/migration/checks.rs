@@ -7,7 +7,7 @@ use serial::migrate::{Change, Effect, Releases};
 use serial::with::{Adapter, DeserializeWith, Each, Elementwise, SerializeWith, Via, With};
 use serial::{ErrorKind, Failed, Reader, Result, Schema, Writer, save};
 
-use crate::support::{becomes, load, obstacle, report};
+use super::support::{becomes, load, obstacle, report};
 
 /// Stores a share between 0 and 1 as whole percent.
 pub struct Percent;

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use serial::migrate::Effect::{Checked, Kept};
 
-use crate::support::{becomes, effect, load, obstacle, report};
+use super::support::{becomes, effect, load, obstacle, report};
 
 #[test]
 fn pairs_and_maps_stand_for_each_other() {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::support::{becomes, misfit, obstacle, report};
+use super::support::{becomes, misfit, obstacle, report};
 
 types! {
     /// A release in which the field had the type `T`.

@@ -9,7 +9,7 @@ use serial::{DeserializeOwned, ErrorKind, Limits, Serialize};
 use serial_tests::heap;
 use serial_tests::random::{Model, Type};
 
-use crate::support::{apply, on_small_stack, on_stack, plan, stored};
+use super::support::{apply, on_small_stack, on_stack, plan, stored};
 
 types! {
     struct List<T> { next: Option<Box<List<T>>>, value: T }

@@ -4,7 +4,7 @@ use serial::ErrorKind;
 use serial::migrate::{Options, Plan};
 use serial::schema::Graph;
 
-use crate::support::{apply, becomes, load_across, obstacle, report, stored, too_new};
+use super::support::{apply, becomes, load_across, obstacle, report, stored, too_new};
 
 types! {
     struct Seconds<T> { seconds: T }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serial::migrate::{Effect, Options, Plan};
 use serial::schema::Graph;
 
-use crate::support::{apply, becomes, obstacle, plan, report, stored};
+use super::support::{apply, becomes, obstacle, plan, report, stored};
 
 mod old {
     types! {

@@ -7,7 +7,7 @@ use std::num::NonZero;
 use serial::save::Options;
 use serial::with::Via;
 
-use crate::checks::Percent;
+use super::checks::Percent;
 
 types! {
     struct Meters(u32);

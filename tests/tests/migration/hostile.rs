@@ -11,7 +11,7 @@ use serial_tests::codec::hex;
 use serial_tests::heap;
 use serial_tests::random::{Model, Type};
 
-use crate::support::{on_small_stack, plan, stored};
+use super::support::{on_small_stack, plan, stored};
 
 const LARGEST: &str = "ffffffffffffffffff01";
 

@@ -2,7 +2,7 @@
 
 use serial::migrate::Effect::{Checked, Incompatible, Kept, Rounded};
 
-use crate::support::{becomes, effect, load, misfit};
+use super::support::{becomes, effect, load, misfit};
 
 types! {
     struct Short(#[serial(varint)] u16);

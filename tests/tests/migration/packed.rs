@@ -1,6 +1,6 @@
 //! Bit-packed structs, alone and inside each other.
 
-use crate::support::{becomes, misfit, plan, report};
+use super::support::{becomes, misfit, plan, report};
 
 mod old {
     types! {

@@ -5,7 +5,7 @@ use serial::packet::Patch;
 use serial::schema::Graph;
 use serial::{Delta, Deserialize, Schema, Serialize};
 
-use crate::support::{obstacle, plan, stored};
+use super::support::{obstacle, plan, stored};
 
 #[derive(Serialize, Deserialize)]
 struct Replay<'a, T> {
@@ -24,15 +24,10 @@ types! {
 fn is_refused<New: Schema>() {
     let error = obstacle::<Replay<'_, Unit<State>>, Replay<'_, New>>();
     assert!(error.starts_with("Replay.patches[]: is a patch"), "{error}");
-    #[cfg(not(target_family = "wasm"))]
-    {
-        let folder = tempfile::tempdir().unwrap();
-        let releases = Releases::new(folder.path());
-        releases.record::<Replay<'_, Unit<State>>>("1").unwrap();
-        assert!(
-            releases.check::<Replay<'_, New>>().unwrap_err().to_string().contains("is a patch")
-        );
-    }
+    let folder = tempfile::tempdir().unwrap();
+    let releases = Releases::new(folder.path());
+    releases.record::<Replay<'_, Unit<State>>>("1").unwrap();
+    assert!(releases.check::<Replay<'_, New>>().unwrap_err().to_string().contains("is a patch"));
 }
 
 #[test]

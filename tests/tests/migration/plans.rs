@@ -5,7 +5,7 @@ use serial::migrate::{Options, Plan};
 use serial::{ErrorKind, Limits};
 use serial_tests::heap;
 
-use crate::support::{apply, plan, report, stored};
+use super::support::{apply, plan, report, stored};
 
 types! {
     struct Old { id: u16, name: String }
@@ -93,7 +93,7 @@ fn a_heap_that_cannot_hold_the_output_gives_an_error() {
 
 #[test]
 fn a_plan_takes_one_message_from_the_front() {
-    let plan = crate::support::plan::<(u8, Vec<u32>), (u16, Vec<u32>)>().unwrap();
+    let plan = crate::migration::support::plan::<(u8, Vec<u32>), (u16, Vec<u32>)>().unwrap();
     let all = [1u8, 2, 3].map(|it| serial::to_vec(&(it, vec![u32::from(it)])).unwrap()).concat();
     let (mut rest, mut out) = (&all[..], serial::mem::Buffer::new());
     for number in 1..=3u16 {
@@ -102,7 +102,7 @@ fn a_plan_takes_one_message_from_the_front() {
     }
     assert!(rest.is_empty());
 
-    let error = crate::support::apply(&plan, &all).unwrap_err();
+    let error = crate::migration::support::apply(&plan, &all).unwrap_err();
     assert_eq!(error.kind(), serial::ErrorKind::TrailingBytes);
     let text = error.to_string();
     assert!(text.contains("`Plan::take`") && !text.contains("take_from_bytes"), "{text}");

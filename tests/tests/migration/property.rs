@@ -6,7 +6,7 @@ use serial::value::Value;
 use serial::{ErrorKind, Limits};
 use serial_tests::random::{self, Model, Reference, Rng};
 
-use crate::support::seeds;
+use super::support::seeds;
 
 #[test]
 fn plans_agree_with_the_reference() {

@@ -2,7 +2,7 @@
 
 use serial::{ErrorKind, Limits};
 
-use crate::support::{becomes, load_across, obstacle, plan, report, too_new};
+use super::support::{becomes, load_across, obstacle, plan, report, too_new};
 
 mod flat {
     types! {

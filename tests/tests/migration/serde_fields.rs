@@ -4,8 +4,8 @@ use serial::migrate::Effect;
 use serial::save;
 use serial::with::{Serde, With};
 
-use crate::checks::check;
-use crate::support::{becomes, too_new};
+use super::checks::check;
+use super::support::{becomes, too_new};
 
 macro_rules! serde_types {
     ($($item:item)*) => {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use crate::support::{becomes, load, misfit, obstacle, plan, report};
+use super::support::{becomes, load, misfit, obstacle, plan, report};
 
 types! {
     struct Bag<T> { items: T }

@@ -7,7 +7,7 @@ use serial::value::Value;
 use serial_tests::codec::hex;
 use serial_tests::random::{Model, Type};
 
-use crate::support::apply;
+use super::support::apply;
 
 types! {
     #[serial(removed("mp"))]

@@ -3,7 +3,7 @@
 use serial::schema::Graph;
 use serial_tests::codec::hex;
 
-use crate::support::stored;
+use super::support::stored;
 
 #[test]
 fn attributes_print_where_they_are_written() {

@@ -7,7 +7,7 @@ use serial::migrate::{Effect, Options, Plan};
 use serial::schema::Graph;
 use serial::{Deserialize, ErrorKind, Serialize, save};
 
-use crate::support::{load_across, report, stored};
+use super::support::{load_across, report, stored};
 
 #[derive(Serialize, Deserialize, Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[serial(upgrade(before = 3, with = |old: Money| Money(old.0 * 100)))]

@@ -8,7 +8,7 @@ use serial::{DeserializeOwned, Limits, Schema, Serialize};
 use serial_tests::codec::hex;
 use serial_tests::random::{Model, Type};
 
-use crate::support::stored;
+use super::support::stored;
 
 types! {
     #[serial(bit_packed)]

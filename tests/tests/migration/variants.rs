@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::support::{becomes, load, misfit, obstacle, plan, report};
+use super::support::{becomes, load, misfit, obstacle, plan, report};
 
 types! {
     #[derive(Eq, PartialOrd, Ord)]

@@ -5,7 +5,7 @@ use serial::migrate::{Options, Plan};
 use serial::save::{self, Part, Parts};
 use serial::schema::Graph;
 
-use crate::support::{load, load_across, stored};
+use super::support::{load, load_across, stored};
 
 const fn version(number: u32) -> save::Options {
     save::Options::new().version(number)

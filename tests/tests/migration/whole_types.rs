@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serial::{ErrorKind, save};
 
-use crate::support::{becomes, load_across, misfit, obstacle, report, stored, too_new};
+use super::support::{becomes, load_across, misfit, obstacle, report, stored, too_new};
 
 types! {
     struct Degrees(f32);

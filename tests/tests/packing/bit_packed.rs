@@ -5,7 +5,7 @@ use serial::with::Rotation;
 use serial::{Deserialize, Serialize, fingerprint, max_len};
 use serial_tests::random::Rng;
 
-use crate::{bits, encoding_refusal, is_accepted, pin, refusal};
+use super::{bits, encoding_refusal, is_accepted, pin, refusal};
 
 #[derive(Serialize, Deserialize, PartialEq, Debug, Clone, Copy)]
 pub enum Stance {

@@ -6,7 +6,7 @@ use serial::with::Rotation;
 use serial::{Deserialize, DeserializeOwned, ErrorKind, Limits, Serialize, save};
 use serial_tests::random::Rng;
 
-use crate::bit_packed::{Everything, INPUT, Id, Input, Order, Stance, everything};
+use super::bit_packed::{Everything, INPUT, Id, Input, Order, Stance, everything};
 
 fn migrate<T: DeserializeOwned>(old: &impl Serialize) -> serial::Result<T> {
     save::from_bytes(&save::to_vec(old).unwrap())

@@ -2,7 +2,7 @@ use serial::with::{Quantize, With};
 use serial::{Deserialize, Serialize, fingerprint};
 use serial_tests::random::Rng;
 
-use crate::{encoding_refusal, is_accepted, pin, refusal, through};
+use super::{encoding_refusal, is_accepted, pin, refusal, through};
 
 macro_rules! quantized {
     ($float:ty, $min:expr, $max:expr, $bits:expr) => {

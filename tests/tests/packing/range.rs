@@ -1,7 +1,7 @@
 use serial::with::{Range, With};
 use serial::{Deserialize, Serialize, fingerprint, max_len};
 
-use crate::{encoding_refusal, is_accepted, pin, refusal};
+use super::{encoding_refusal, is_accepted, pin, refusal};
 
 #[derive(Serialize, Deserialize, PartialEq, Debug)]
 struct Stats {

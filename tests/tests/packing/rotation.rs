@@ -4,7 +4,7 @@ use serial::with::{Rotation, With};
 use serial::{Deserialize, Serialize, fingerprint};
 use serial_tests::random::Rng;
 
-use crate::{bits, encoding_refusal, is_accepted, pin, refusal, through};
+use super::{bits, encoding_refusal, is_accepted, pin, refusal, through};
 
 type Quaternion<const BITS: u8> = With<Rotation<BITS>, [f32; 4]>;
 

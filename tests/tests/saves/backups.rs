@@ -6,7 +6,7 @@ use serial::ErrorKind;
 use serial::save::{self, Options};
 use serial::schema::Graph;
 
-use crate::support::*;
+use super::support::*;
 
 const KEEP_3: Options = Options::new().backups(3);
 

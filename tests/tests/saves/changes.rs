@@ -6,7 +6,7 @@ use serial::mem::Arena;
 use serial::save::{self, Options};
 use serial::{Deserialize, ErrorKind, Serialize};
 
-use crate::support::*;
+use super::support::*;
 
 mod old {
     use super::*;

@@ -3,7 +3,7 @@
 use serial::ErrorKind::{Corrupt, NotASave, Truncated};
 use serial::save::{self, Options};
 
-use crate::support::*;
+use super::support::*;
 
 #[test]
 fn an_empty_file_zeros_and_other_files() {

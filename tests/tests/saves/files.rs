@@ -6,7 +6,7 @@ use std::{fs, io, thread};
 use serial::save::{self, Options};
 use serial::{Deserialize, ErrorKind, Limits, Serialize};
 
-use crate::support::*;
+use super::support::*;
 
 #[test]
 fn a_write_creates_its_folders_and_leaves_one_file() {

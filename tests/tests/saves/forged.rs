@@ -4,7 +4,7 @@ use serial::ErrorKind::{Corrupt, LimitExceeded, Truncated};
 use serial::save::{self, Options};
 use serial_tests::heap;
 
-use crate::support::*;
+use super::support::*;
 
 const SCHEMA_LEN: usize = 20;
 const METADATA_SCHEMA_LEN: usize = 24;

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use serial::save::{Compression, Options};
 use serial::{Deserialize, Serialize};
 
-use crate::support::*;
+use super::support::*;
 
 const OPTIONS: Options = Options::new().version(3);
 

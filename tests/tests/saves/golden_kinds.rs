@@ -7,7 +7,7 @@ use serial::with::Rotation;
 use serial::{Deserialize, Serialize};
 use serial_tests::codec::{golden, hex};
 
-use crate::support::PLAIN;
+use super::support::PLAIN;
 
 #[derive(Serialize, Deserialize, PartialEq, Debug)]
 enum Stance {

@@ -7,7 +7,7 @@ use serial::ErrorKind::{Corrupt, Incompatible, InvalidValue, NotFound, TooNew};
 use serial::save::{self, Options, Reason};
 use serial::{Deserialize, Failed, Limits, Reader, Schema, Serialize, Writer};
 
-use crate::support::*;
+use super::support::*;
 
 const BACKED_UP: Options = Options::new().backups(2);
 

@@ -8,12 +8,13 @@ use std::{env, fs, thread};
 
 use serial::save::{self, Options};
 
-use crate::support::*;
+use super::support::*;
 
 const OPTIONS: Options = PLAIN.backups(2);
 const NAME: &str = "a.sav";
 const IS_WRITER: &str = "SERIAL_TEST_WRITER";
-const TEST: &str = "killed::a_writer_killed_at_random_moments_leaves_the_old_or_the_new_save";
+const TEST: &str =
+    "saves::killed::a_writer_killed_at_random_moments_leaves_the_old_or_the_new_save";
 
 fn content(generation: u32) -> Vec<u32> {
     vec![generation; 100_000]

@@ -2,7 +2,7 @@
 
 use serial::save::{self, Options};
 
-use crate::support::{BLOCK_LEN, Folder, each_method, noise};
+use super::support::{BLOCK_LEN, Folder, each_method, noise};
 
 #[test]
 fn every_call_writes_the_same_bytes_across_pieces() {

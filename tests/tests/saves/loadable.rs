@@ -9,7 +9,7 @@ use serial::save::{self, Options};
 use serial::with::{Adapter, DeserializeWith, Each, SerializeWith, Via};
 use serial::{Deserialize, DeserializeOwned, Failed, Limits, Reader, Serialize, Writer};
 
-use crate::support::*;
+use super::support::*;
 
 #[derive(Serialize, Deserialize)]
 struct World<T> {

@@ -4,7 +4,7 @@ use serial::save::{self, Options};
 use serial::{Deserialize, ErrorKind, Serialize};
 use serial_tests::heap;
 
-use crate::support::*;
+use super::support::*;
 
 const LEN: usize = 8 * BLOCK_LEN + 1000;
 

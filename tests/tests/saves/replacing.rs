@@ -10,7 +10,7 @@ use serial::mem::Arena;
 use serial::save::{self, Draft, Options, Part, Parts, Reason, Slots};
 use serial::{Deserialize, Serialize};
 
-use crate::support::{Folder, KEPT, flip_last_byte};
+use super::support::{Folder, KEPT, flip_last_byte};
 
 const SAVES: Options = Options::new().version(1).backups(2);
 

@@ -7,7 +7,7 @@ use serial::save::{self, Compression, Options};
 use serial::schema::Graph;
 use serial::{Deserialize, ErrorKind, Limits, Serialize};
 
-use crate::support::*;
+use super::support::*;
 
 #[test]
 fn payloads_around_the_ends_of_blocks_come_back() {

@@ -3,7 +3,7 @@
 use serial::ErrorKind::{Corrupt, NotASave, Truncated};
 use serial::save::Compression;
 
-use crate::support::*;
+use super::support::*;
 
 #[test]
 fn a_sound_save_is_taken_whole_and_another_file_not_at_all() {

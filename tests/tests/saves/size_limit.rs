@@ -7,7 +7,7 @@ use serial::save::{Options, Part, Parts};
 use serial::{Deserialize, Encoder, Failed, Limits, Schema, Serialize, Writer};
 use serial_tests::heap;
 
-use crate::support::assert_fails;
+use super::support::assert_fails;
 
 const LIMIT: usize = 1 << 20;
 const LIMITS: Limits = Limits::SAVE.with_size(LIMIT);

@@ -6,7 +6,7 @@ use std::{fs, thread};
 use serial::ErrorKind;
 use serial::save::{Options, Slots};
 
-use crate::support::*;
+use super::support::*;
 
 fn slots(folder: &Folder) -> Slots {
     Slots::new(folder.0.path(), Options::new().backups(1))

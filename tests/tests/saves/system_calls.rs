@@ -9,7 +9,7 @@ use std::{env, fs, thread};
 use serial::ErrorKind;
 use serial::save::{self, Options, Reason};
 
-use crate::support::*;
+use super::support::*;
 
 const OPTIONS: Options = Options::new().backups(2);
 const FOLDER: &str = "SERIAL_TEST_FOLDER";

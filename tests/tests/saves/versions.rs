@@ -5,7 +5,7 @@ use std::fs;
 use serial::ErrorKind::{Corrupt, TooNew};
 use serial::save::{self, Options};
 
-use crate::support::*;
+use super::support::*;
 
 const OLDER: Options = Options::new().version(1).backups(2);
 const NEWER: Options = OLDER.version(2);

@@ -10,7 +10,7 @@ use std::time::Duration;
 use serial::ErrorKind;
 use serial::save::{self, Options, Slots};
 
-use crate::support::*;
+use super::support::*;
 
 const OPTIONS: Options = Options::new().backups(2);
 const FILES: [&str; 3] = ["a.sav", "a.sav.bak1", "a.sav.bak2"];

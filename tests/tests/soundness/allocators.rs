@@ -8,7 +8,7 @@ use std::ptr::NonNull;
 
 use serial::mem::{AllocError, Allocator, Arena, Buffer};
 
-use crate::{unwind, unwinds};
+use super::{unwind, unwinds};
 
 /// Gives more than is asked, and panics when it is told to.
 #[derive(Default)]

@@ -8,7 +8,7 @@ use serial::mem::{Aligned, Arena};
 use serial::with::{Adapter, DeserializeWith, Elementwise};
 use serial::{Deserialize, ErrorKind, Failed, Reader, Schema};
 
-use crate::{unwind, unwinds};
+use super::{unwind, unwinds};
 
 /// Claims `SIZE` bytes and to be short, and reads a boxed `u16`.
 #[derive(PartialEq, Debug)]

@@ -7,7 +7,7 @@ use serial::__private::{BitReader, BitSize, BitWriter, Bits, WireSize};
 use serial::mem::Buffer;
 use serial::{ErrorKind, Failed, Schema, Serialize, Writer};
 
-use crate::{unwind, unwinds, writes};
+use super::{unwind, unwinds, writes};
 
 /// Claims to be a `u8`, and does what it holds.
 struct Acts<F>(F);

@@ -8,7 +8,7 @@ use serial::{Deserialize, Serialize};
 use serial_replace::replace;
 use serial_tests::codec::{golden, hex, round_trip};
 
-use crate::writes;
+use super::writes;
 
 #[test]
 fn a_packed_struct_is_read_and_written_at_any_address() {

@@ -13,7 +13,7 @@ use serial::{
     Decoder, Delta, Deserialize, Encoder, ErrorKind, Failed, Limits, Schema, Serialize, Writer,
 };
 
-use crate::{MIB, USUAL, assert_over_limit, on_stack};
+use super::{MIB, USUAL, assert_over_limit, on_stack};
 
 /// It is never dropped, which would overflow the stack too.
 fn chain<T>(levels: usize, end: T, link: impl Fn(T) -> T) -> ManuallyDrop<T> {

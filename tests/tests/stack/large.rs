@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 
 use serial::{Deserialize, DeserializeOwned, ErrorKind, Serialize, save};
 
-use crate::{KIB, MIB, USUAL, on_stack};
+use super::{KIB, MIB, USUAL, on_stack};
 
 const BULK: usize = 16 * KIB;
 

@@ -4,7 +4,7 @@ use serial::mem::Buffer;
 use serial::packet::Patch;
 use serial::{Delta, Deserialize, Schema, Serialize};
 
-use crate::{KIB, MIB, assert_over_limit, on_stack};
+use super::{KIB, MIB, assert_over_limit, on_stack};
 
 macro_rules! wide {
     ($(#[$attribute:meta])* $name:ident: $($variant:ident)+) => {

@@ -1,5 +1,7 @@
 //! Other crates' types, and the adapters for types that have no impl.
 
+#![cfg_attr(not(feature = "serde-types"), allow(unused))]
+
 /// Gives each item serde's derives.
 macro_rules! serde_types {
     ($($item:item)*) => {
@@ -17,6 +19,7 @@ macro_rules! our_types {
 mod adapters;
 mod arenas;
 mod deltas;
+#[cfg(feature = "serde-types")]
 mod described;
 mod enum_maps;
 mod lists;
@@ -28,6 +31,7 @@ mod scalars;
 mod serde_hostile;
 mod serde_values;
 mod tables;
+#[cfg(feature = "serde-types")]
 mod typed;
 
 use std::fmt::Debug;

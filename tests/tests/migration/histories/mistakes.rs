@@ -9,7 +9,7 @@ use serial_tests::random::Rng;
 use super::TRUE_NUMBER;
 use super::story::{self, Adapter, Form, Habit, Release};
 use super::today::{self, Today};
-use crate::support::{apply, seeds};
+use crate::migration::support::{apply, seeds};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Mistake {

@@ -11,7 +11,7 @@ use serial_tests::random::Rng;
 
 use self::story::{Habit, MEANING_STEP, Release};
 use self::today::Today;
-use crate::support::{apply, seeds};
+use crate::migration::support::{apply, seeds};
 
 const TRUE_NUMBER: u64 = 7;
 

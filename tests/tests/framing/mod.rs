@@ -13,10 +13,6 @@ mod tcp;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use serial::{Deserialize, Serialize};
-use serial_tests::heap::Heap;
-
-#[global_allocator]
-static HEAP: Heap = Heap;
 
 #[derive(Serialize, Deserialize, Clone, Debug, PartialEq)]
 enum Message {

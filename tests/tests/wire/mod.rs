@@ -16,6 +16,3 @@ mod schema_text;
 mod shapes;
 mod standard_types;
 mod strictness;
-
-#[global_allocator]
-static HEAP: serial_tests::heap::Heap = serial_tests::heap::Heap;

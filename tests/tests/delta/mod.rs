@@ -13,10 +13,6 @@ use proptest::test_runner::{Config, RngSeed};
 use serial::mem::Buffer;
 use serial::packet::Patch;
 use serial::{Delta, Result};
-use serial_tests::heap::Heap;
-
-#[global_allocator]
-static HEAP: Heap = Heap;
 
 /// The bytes of a patch before its change.
 const HEADER: usize = 4;

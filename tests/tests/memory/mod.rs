@@ -18,9 +18,6 @@ use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use serial::Serialize;
 use serial::mem::Buffer;
 
-#[global_allocator]
-static HEAP: serial_tests::heap::Heap = serial_tests::heap::Heap;
-
 /// Bytes in which a shift by any small distance shows.
 fn pattern(len: usize) -> Vec<u8> {
     (0..len).map(|index| (index % 251) as u8).collect()

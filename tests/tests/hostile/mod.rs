@@ -4,10 +4,7 @@ mod entry;
 mod messages;
 mod schemas;
 
-use serial_tests::heap::{self, Heap};
-
-#[global_allocator]
-static HEAP: Heap = Heap;
+use serial_tests::heap;
 
 /// Runs `work`, which must stay within `cap` bytes of heap and give them all back.
 #[track_caller]
