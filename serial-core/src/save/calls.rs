@@ -6,11 +6,13 @@ use std::{io, path::Path};
 
 #[cfg(feature = "std")]
 use super::Salvaged;
-use super::checked::Proof;
 #[cfg(feature = "std")]
 use super::file::{self, System};
-use super::input::Input;
-use super::section::Section;
+use super::format::section::Section;
+#[cfg(feature = "std")]
+use super::ledger::subject::Subject;
+use super::read::input::Input;
+use super::write::checked::Assurance;
 use super::{Draft, Loaded, Opened, Options};
 use crate::error::Result;
 use crate::schema::Graph;
@@ -77,10 +79,10 @@ impl Options {
         value: &T,
         context: Context<'_>,
     ) -> Result<Draft> {
-        let (payload, proof) = Section::of(value, self, context)?;
-        let draft = Draft::new(*self, payload, proof);
+        let (payload, assurance) = Section::of(value, self, context)?;
+        let draft = Draft::new(*self, payload, assurance);
         #[cfg(feature = "std")]
-        let draft = draft.of(file::Subject::of::<T>());
+        let draft = draft.of(Subject::of::<T>());
         Ok(draft)
     }
 
@@ -94,7 +96,7 @@ impl Options {
         Ok(Draft::new(
             *self,
             Section { schema: schema.to_bytes_in(self.version), bytes: payload.into() },
-            Proof::Untyped,
+            Assurance::Untyped,
         ))
     }
 }

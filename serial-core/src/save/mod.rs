@@ -33,52 +33,38 @@
 // A new kind of node must not compile until each walk handles it.
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
-mod blocks;
 mod calls;
-mod checked;
-mod compression;
-mod compressor;
-mod draft;
 #[cfg(feature = "std")]
 mod file;
-mod header;
-mod input;
-mod layout;
-mod magic;
-mod opened;
+mod format;
+#[cfg(feature = "std")]
+mod ledger;
 mod options;
-mod part;
 mod parts;
-mod pieces;
-#[cfg(feature = "std")]
-mod salvage;
-mod section;
-#[cfg(feature = "std")]
-mod slot_name;
+mod read;
 #[cfg(feature = "std")]
 mod slots;
-mod survey;
-mod witness;
+mod write;
 
 use alloc::vec::Vec;
 #[cfg(feature = "std")]
 use std::{io, path::Path};
 
-pub use compression::Compression;
-pub use draft::Draft;
 #[cfg(feature = "std")]
 pub use file::{Kept, Reason};
-pub use header::Header;
-#[cfg(feature = "std")]
-pub use opened::Recovery;
-pub use opened::{Loaded, Opened};
+pub use format::compression::Compression;
+pub use format::header::Header;
 pub use options::Options;
-pub use part::Part;
 pub use parts::Parts;
+pub use parts::part::Part;
 #[cfg(feature = "std")]
-pub use salvage::Salvaged;
+pub use read::opened::Recovery;
+pub use read::opened::{Loaded, Opened};
+#[cfg(feature = "std")]
+pub use read::salvage::Salvaged;
 #[cfg(feature = "std")]
 pub use slots::{Slot, Slots};
+pub use write::draft::Draft;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::traits::{DeserializeOwned, Serialize};

@@ -22,6 +22,8 @@ pub(crate) mod raw;
 #[forbid(unsafe_code)]
 mod reader;
 #[forbid(unsafe_code)]
+mod rehearse;
+#[forbid(unsafe_code)]
 mod site;
 #[cfg(feature = "serde")]
 #[forbid(unsafe_code)]

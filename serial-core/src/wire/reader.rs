@@ -1,8 +1,11 @@
 //! The position of one decode, and the reads that every type is made of.
 
+use core::any::Any;
+use core::any::type_name;
 use core::fmt::{self, Display};
 use core::hint::select_unpredictable;
 
+use super::context::{Context, Unfinished, find, lacking};
 use super::raw::processor;
 use super::{DecodeState, Site, WireSize, padding, varint};
 use crate::error::{Cause, Error, ErrorKind, Failed};
@@ -421,5 +424,29 @@ impl Reader<'_, '_> {
 impl fmt::Debug for Reader<'_, '_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Reader").field("position", &self.position()).finish_non_exhaustive()
+    }
+}
+
+impl<'de> Reader<'de, '_> {
+    /// Whether `validate`, `max_len` and `finite` must let a value pass.
+    #[inline(always)]
+    pub(crate) fn is_unfinished(&self) -> bool {
+        #[cold]
+        fn is_in(context: Context<'_>) -> bool {
+            find::<Unfinished>(context).is_some()
+        }
+        is_in(self.whole_context())
+    }
+
+    /// The first `T` in the caller's [`Context`]. If there is none, the decode fails.
+    #[inline]
+    pub fn context<T: Any>(&mut self) -> Result<&'de T, Failed> {
+        self.try_context().ok_or_else(|| self.fail_at(self.position(), lacking(type_name::<T>())))
+    }
+
+    /// As [`context`](Self::context), for a value that the decoder can do without.
+    #[inline]
+    pub fn try_context<T: Any>(&self) -> Option<&'de T> {
+        find(self.whole_context())
     }
 }

@@ -1,7 +1,10 @@
 //! The state of one encode.
 
+use core::any::Any;
+use core::any::type_name;
 use core::fmt::{self, Display};
 
+use super::context::{find, lacking};
 use super::{Audit, Clock, Context, Depth, Growable, Manner, Site, Staging, Window, varint};
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
@@ -352,5 +355,30 @@ impl<'w> Writer<'w> {
 impl fmt::Debug for Writer<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Writer").field("position", &self.position()).finish_non_exhaustive()
+    }
+}
+
+impl<'w> Writer<'w> {
+    /// The first `T` in the caller's [`Context`]. If there is none, the encode fails.
+    #[inline]
+    pub fn context<T: Any>(&mut self) -> Result<&'w T, Failed> {
+        self.try_context().ok_or_else(|| self.fail(lacking(type_name::<T>())))
+    }
+
+    /// As [`context`](Self::context), for a value that the encoder can do without.
+    #[inline]
+    pub fn try_context<T: Any>(&self) -> Option<&'w T> {
+        find(self.__context())
+    }
+}
+
+impl Writer<'_> {
+    /// Runs `write` in another `manner`.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn in_manner<R>(&mut self, manner: Manner, write: impl FnOnce(&mut Self) -> R) -> R {
+        let usual = core::mem::replace(&mut self.manner, manner);
+        let outcome = write(self);
+        self.manner = usual;
+        outcome
     }
 }

@@ -5,7 +5,7 @@
 
 use core::marker::PhantomData;
 
-use super::{Adapter, Elementwise, Length, Native};
+use super::{Elementwise, Native};
 use crate::Schema;
 use crate::schema::bound::SizeByLen;
 
@@ -38,8 +38,4 @@ pub struct Computed<A, T: ?Sized>(PhantomData<fn(A, &T)>);
 impl<O: Numbers<F>, F, W: Schema + ?Sized> Schema for Computed<MaxLenOf<O, F>, W> {
     type Wire = W;
     const __MAX_LEN: Option<usize> = SizeByLen::bound(W::__SIZE_BY_LEN, O::MAX_LEN);
-}
-
-impl<O: Numbers<F>, F, A: Adapter<T>, T: Length> Adapter<T> for MaxLenOf<O, F, A> {
-    type Wire = Computed<MaxLenOf<O, F>, A::Wire>;
 }

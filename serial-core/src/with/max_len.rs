@@ -1,6 +1,6 @@
 use core::marker::PhantomData;
 
-use super::computed::{MaxLenOf, Numbers};
+use super::computed::{Computed, MaxLenOf, Numbers};
 use super::{Adapter, DeserializeWith, Native, SerializeWith, With};
 use crate::error::Cause;
 use crate::schema::bound::SizeByLen;
@@ -164,4 +164,8 @@ impl Length for std::path::PathBuf {
     fn length(&self) -> usize {
         self.as_os_str().len()
     }
+}
+
+impl<O: Numbers<F>, F, A: Adapter<T>, T: Length> Adapter<T> for MaxLenOf<O, F, A> {
+    type Wire = Computed<MaxLenOf<O, F>, A::Wire>;
 }

@@ -3,11 +3,13 @@
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::sync::atomic::AtomicU32;
+use core::sync::atomic::Ordering;
 use std::ffi::{OsStr, OsString};
+use std::hash::{BuildHasher, RandomState};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::session;
 use crate::error::{Error, Result};
 
 const BACKUP_SUFFIX: &str = ".bak";
@@ -73,7 +75,7 @@ impl<'p> Location<'p> {
 
     /// A name that no other write uses, so that none can ever rename a file that is half written.
     pub(super) fn temporary(self, process: u32) -> PathBuf {
-        let (stem, unique) = (self.hashed(), session::random());
+        let (stem, unique) = (self.hashed(), random());
         self.folder.join(format!("{stem}-{process:08x}{unique:08x}{TEMPORARY_SUFFIX}"))
     }
 
@@ -86,7 +88,7 @@ impl<'p> Location<'p> {
 }
 
 /// The name of the save that a file is a backup of, or else the name as it is.
-pub(in crate::save) fn without_backup_suffix(name: &str) -> &str {
+pub(crate) fn without_backup_suffix(name: &str) -> &str {
     split_backup(name).map_or(name, |(len, _)| &name[..len])
 }
 
@@ -97,10 +99,15 @@ fn split_backup(name: &str) -> Option<(usize, u8)> {
 }
 
 /// The empty path is the current folder to `Path::join`, and an error to the system.
-pub(in crate::save) fn or_current(folder: &Path) -> &Path {
+pub(crate) fn or_current(folder: &Path) -> &Path {
     if folder.as_os_str().is_empty() { Path::new(".") } else { folder }
 }
 
 fn bytes(text: &OsStr) -> &[u8] {
     text.as_encoded_bytes()
+}
+
+pub(super) fn random() -> u32 {
+    static COUNT: AtomicU32 = AtomicU32::new(0);
+    RandomState::new().hash_one(COUNT.fetch_add(1, Ordering::Relaxed)) as u32
 }

@@ -7,8 +7,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::MutexGuard;
 
-use super::disk::{Disk, best_sync, retry};
-use super::fault;
+use super::disk::{Disk, best_sync, fault, retry};
 use super::location::{Location, or_current};
 
 const LOCK_POLL: Duration = Duration::from_millis(2);

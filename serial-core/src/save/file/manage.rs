@@ -4,20 +4,23 @@ use alloc::vec::Vec;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use super::disk::fault::{self, is_damage};
 use super::disk::retry;
-use super::judge::{not_a_file, read_only};
+use super::inspect::{check, not_found, patiently};
+use super::keep::judge::{not_a_file, read_only};
+use super::keep::shelf::Shelf;
 use super::location::Location;
 use super::locked::{Locked, names_in, unless_missing};
-use super::read::{backups, check, is_damage, not_found, patiently};
-use super::shelf::Shelf;
-use super::write::{cannot, replace};
-use super::{Content, Disk, Kept, Reason, Subject, fault, write};
+use super::read::backups;
+use super::write::{cannot, replace, write};
+use super::{Content, Disk, Kept, Reason};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use crate::save::Options;
+use crate::save::ledger::subject::Subject;
 
 /// Whether there is a save at `path`, or a backup of one.
-pub(in crate::save) fn exists(disk: &impl Disk, path: &Path) -> Result<bool> {
+pub(crate) fn exists(disk: &impl Disk, path: &Path) -> Result<bool> {
     let status = unless_missing(retry(disk, fault::is_busy, || disk.status(path)));
     Ok(match status.map_err(cannot("look for the save"))? {
         Some(status) => status.is_file,
@@ -26,7 +29,7 @@ pub(in crate::save) fn exists(disk: &impl Disk, path: &Path) -> Result<bool> {
 }
 
 /// Removes the save at `path` and its backups: all of them or, after an error, none.
-pub(in crate::save) fn delete(disk: &impl Disk, path: &Path) -> Result<()> {
+pub(crate) fn delete(disk: &impl Disk, path: &Path) -> Result<()> {
     let save = Locked::new(disk, Location::of(path)?);
     save.remove_leftovers();
     let files = files_to_change(&save).map_err(cannot("delete the save"))?;
@@ -49,7 +52,7 @@ pub(in crate::save) fn delete(disk: &impl Disk, path: &Path) -> Result<()> {
 }
 
 /// Moves a save with its backups and kept files to a free name in the same folder.
-pub(in crate::save) fn rename(disk: &impl Disk, from: &Path, to: &Path) -> Result<()> {
+pub(crate) fn rename(disk: &impl Disk, from: &Path, to: &Path) -> Result<()> {
     let (save, target) = (Locked::new(disk, Location::of(from)?), Location::of(to)?);
     if !exists(disk, from)? {
         return Err(not_found());
@@ -74,7 +77,7 @@ pub(in crate::save) fn rename(disk: &impl Disk, from: &Path, to: &Path) -> Resul
 }
 
 /// Writes the save at `from`, or its newest sound backup if need be, to a free name.
-pub(in crate::save) fn copy(disk: &impl Disk, from: &Path, to: &Path) -> Result<()> {
+pub(crate) fn copy(disk: &impl Disk, from: &Path, to: &Path) -> Result<()> {
     let target = Locked::new(disk, Location::of(to)?);
     if !exists(disk, from)? {
         return Err(not_found());
@@ -93,16 +96,11 @@ pub(in crate::save) fn copy(disk: &impl Disk, from: &Path, to: &Path) -> Result<
 }
 
 /// Makes a copy of the file `from` the save at `path`.
-pub(in crate::save) fn restore(
-    disk: &impl Disk,
-    path: &Path,
-    from: &Path,
-    options: &Options,
-) -> Result<()> {
+pub(crate) fn restore(disk: &impl Disk, path: &Path, from: &Path, options: &Options) -> Result<()> {
     with_content(disk, from, |content| write(disk, path, content, options))
 }
 
-pub(in crate::save) fn kept(disk: &impl Disk, path: &Path) -> Result<Vec<Kept>> {
+pub(crate) fn kept(disk: &impl Disk, path: &Path) -> Result<Vec<Kept>> {
     let shelf = Shelf::read(disk, Location::of(&disk.follow(path))?);
     let shelf = shelf.map_err(cannot("list the kept files"))?;
     let entries = shelf.entries().iter().rev().map(|&entry| {
@@ -113,7 +111,7 @@ pub(in crate::save) fn kept(disk: &impl Disk, path: &Path) -> Result<Vec<Kept>> 
     Ok(entries.collect())
 }
 
-pub(in crate::save) fn clear_kept(disk: &impl Disk, path: &Path) -> Result<()> {
+pub(crate) fn clear_kept(disk: &impl Disk, path: &Path) -> Result<()> {
     let file = disk.follow(path);
     let save = Locked::new(disk, Location::of(&file)?);
     (Shelf::read(disk, save.location).and_then(|shelf| shelf.clear(|_| true)))

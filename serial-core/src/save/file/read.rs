@@ -3,32 +3,17 @@
 use alloc::vec::Vec;
 use std::path::{Path, PathBuf};
 
-use super::disk::retry;
+use super::disk::fault::is_damage;
+use super::inspect::{check, digest, input, patiently};
+use super::keep::shelf::Shelf;
 use super::location::Location;
 use super::locked::names_in;
-use super::shelf::Shelf;
-use super::{Digest, Disk, System, fault};
+use super::{Disk, System};
 use crate::error::{Error, ErrorKind, Result};
-use crate::limits::Limits;
-use crate::save::header::Origin;
-use crate::save::input::Input;
-use crate::save::layout::Layout;
-use crate::save::opened::Verified;
-use crate::save::witness::Failure;
-use crate::save::{Header, Opened, Options, Recovery};
-
-fn input(disk: &impl Disk, path: &Path) -> Result<Input<'static>> {
-    match disk.open(path) {
-        Ok((reader, len)) => Ok(Input::stream(reader, len)),
-        Err(error) if fault::is_missing(&error) => Err(not_found()),
-        Err(error) => Err(Error::io("open the save", error)),
-    }
-}
-
-/// Repeats `step` while another program holds the file.
-pub(super) fn patiently<T>(disk: &impl Disk, step: impl FnMut() -> Result<T>) -> Result<T> {
-    retry(disk, |error| fault::is_caused_by(error, fault::is_busy), step)
-}
+use crate::save::format::header::Origin;
+use crate::save::read::failure::Failure;
+use crate::save::read::opened::Verified;
+use crate::save::{Opened, Options, Recovery};
 
 /// Opens `file`, which is the save at `save` or one of its backups.
 fn open_once(
@@ -48,16 +33,12 @@ fn open_once(
     Ok(opened)
 }
 
-pub(in crate::save) fn open(
-    disk: &impl Disk,
-    path: &Path,
-    options: &Options,
-) -> Result<Opened<'static>> {
+pub(crate) fn open(disk: &impl Disk, path: &Path, options: &Options) -> Result<Opened<'static>> {
     patiently(disk, || open_once(disk, path, path, options))
 }
 
 /// The save at `path` or, if that is damaged, its newest backup that is not.
-pub(in crate::save) fn read(
+pub(crate) fn read(
     disk: &impl Disk,
     path: &Path,
     options: &Options,
@@ -91,7 +72,7 @@ pub(in crate::save) fn read(
 
 /// Has the next write keep the file that failed, and adds to `error` the files that may help.
 #[cold]
-pub(in crate::save) fn after_failed_load(disk: &impl Disk, save: &Path, error: Error) -> Error {
+pub(crate) fn after_failed_load(disk: &impl Disk, save: &Path, error: Error) -> Error {
     note_failure(disk, &error);
     with_alternatives(disk, save, error)
 }
@@ -118,11 +99,6 @@ fn note_failure(disk: &impl Disk, error: &Error) {
     }
 }
 
-/// What the first bytes of a file say that it holds.
-pub(super) fn digest(disk: &impl Disk, path: &Path) -> Result<Digest> {
-    Ok(Digest::of(&Header::read_layout(&mut input(disk, path)?)?))
-}
-
 /// Every backup that is there, whatever the options say, newest first.
 pub(super) fn backups(disk: &impl Disk, location: Location<'_>) -> impl Iterator<Item = PathBuf> {
     let numbers = location.backups_among(&names_in(disk, location.folder).unwrap_or_default());
@@ -130,42 +106,6 @@ pub(super) fn backups(disk: &impl Disk, location: Location<'_>) -> impl Iterator
     paths.filter(|path| disk.status(path).is_ok_and(|status| status.is_file))
 }
 
-pub(in crate::save) fn newest_backup(disk: &impl Disk, save: &Path) -> Option<PathBuf> {
+pub(crate) fn newest_backup(disk: &impl Disk, save: &Path) -> Option<PathBuf> {
     backups(disk, Location::of(&disk.follow(save)).ok()?).next()
-}
-
-/// What the checksums say of a file.
-pub(super) struct Checked {
-    /// Set if the first 64 bytes are sound, whatever follows them.
-    pub(super) layout: Option<Layout>,
-    /// `Ok` if all of it is.
-    pub(super) header: Result<Header>,
-}
-
-impl Checked {
-    /// A format that is too new to check is taken on trust.
-    pub(super) fn is_sound(&self) -> bool {
-        self.header.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::TooNew)
-    }
-}
-
-/// Reads all of a file, with no codec and little memory.
-pub(super) fn check(disk: &impl Disk, path: &Path) -> Checked {
-    let (any_size, mut layout) = (Options::new().limits(Limits::DEFAULT), None);
-    let header = patiently(disk, || {
-        let mut input = input(disk, path)?;
-        let layout = *layout.insert(Header::read_layout(&mut input)?);
-        Opened::after_layout(layout, input, &any_size)?.check()
-    });
-    Checked { layout, header }
-}
-
-/// Whether the file has lost its content, so that no build could load it.
-pub(in crate::save) fn is_damage(error: &Error) -> bool {
-    matches!(error.kind(), ErrorKind::NotASave | ErrorKind::Truncated | ErrorKind::Corrupt)
-        || fault::is_caused_by(error, fault::is_bad_media)
-}
-
-pub(super) fn not_found() -> Error {
-    Error::new(ErrorKind::NotFound, "there is no such save")
 }

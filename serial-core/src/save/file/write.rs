@@ -9,8 +9,8 @@ use std::path::Path;
 use std::{panic, thread};
 
 use super::Disk;
-use super::aside::Aside;
-use super::judge::{Content, Findings, Found, Judge};
+use super::keep::aside::Aside;
+use super::keep::judge::{Content, Findings, Found, Judge};
 use super::location::Location;
 use super::locked::{Locked, Temporary, create_folders, unless_missing};
 use crate::error::{Error, Result};
@@ -19,7 +19,7 @@ use crate::save::Options;
 /// From this size on, checking the old files takes longer than starting a thread for it.
 const WORTH_A_THREAD: usize = 512 << 10;
 
-pub(in crate::save) fn write(
+pub(crate) fn write(
     disk: &impl Disk,
     path: &Path,
     content: &Content<'_>,

@@ -7,9 +7,6 @@ use core::ptr::{self, NonNull};
 use super::copy;
 use crate::wire::{Writer, varint};
 
-/// The most room that is reserved at once. A larger value reserves for its parts in turn.
-pub(crate) const MAX_ROOM: usize = 512;
-
 /// A position in a [`Writer`]'s window, with the room that is known to follow it.
 ///
 /// It is passed by value, so that it stays in registers and can be used only once. A cursor is *current*

@@ -6,5 +6,4 @@ pub(crate) mod processor;
 mod window;
 
 pub use cursor::Cursor;
-pub(crate) use cursor::MAX_ROOM;
-pub(crate) use window::{Clock, Growable, Staging, Window};
+pub(crate) use window::{Clock, Growable, MAX_ROOM, Staging, Window};

@@ -10,10 +10,12 @@ use core::ptr::{self, NonNull};
 
 use allocator_api2::alloc::Allocator;
 
-use super::MAX_ROOM;
 use super::copy::Sink;
 use crate::error::{Cause, Error, Result};
 use crate::mem::Buffer;
+
+/// The most room that is reserved at once. A larger value reserves for its parts in turn.
+pub(crate) const MAX_ROOM: usize = 512;
 
 /// Stack space for a window.
 pub(crate) struct Staging<const N: usize = { 2 * MAX_ROOM }>(MaybeUninit<[u8; N]>);

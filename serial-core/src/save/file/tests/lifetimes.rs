@@ -12,7 +12,8 @@ use super::model::{Abilities, Model};
 use crate::error::{ErrorKind, Result};
 use crate::save::Options;
 use crate::save::file::disk::Strength;
-use crate::save::file::{Disk, kept, read};
+use crate::save::file::kept;
+use crate::save::file::{Disk, read};
 
 /// The default of [`Options::keep`].
 const BOUND: usize = 8;

@@ -16,9 +16,9 @@ use std::io::{self, Cursor, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard};
 
-use crate::save::file::disk::{Disk, Status, Strength};
+use crate::save::file::disk::{Disk, Status, Strength, fault};
 use crate::save::file::session::Session;
-use crate::save::file::{Ledger, fault};
+use crate::save::ledger::Ledger;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Operation {

@@ -12,9 +12,10 @@ use std::path::{Path, PathBuf};
 
 use super::model::{Abilities, Model};
 use crate::error::Result;
-use crate::save::file::{Disk, copy, kept, open, read, rename};
-use crate::save::header::Origin;
-use crate::save::opened::Verified;
+use crate::save::file::kept;
+use crate::save::file::{Disk, copy, open, read, rename};
+use crate::save::format::header::Origin;
+use crate::save::read::opened::Verified;
 use crate::save::{Draft, Header, Options, Part, Parts};
 
 /// Of the 8 places of a reason, saves that the game wrote itself may take one.

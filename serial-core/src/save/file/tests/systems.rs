@@ -9,7 +9,8 @@ use super::model::{Abilities, Model, Operation};
 use super::{SAVE, backup_generations, generation, options, save, trace, with_two_saves};
 use crate::save::Reason;
 use crate::save::file::disk::Strength;
-use crate::save::file::{kept, read};
+use crate::save::file::kept;
+use crate::save::file::read;
 
 fn reasons(disk: &Model) -> Vec<Reason> {
     kept(disk, Path::new(SAVE)).unwrap().iter().map(|file| file.reason).collect()

@@ -1,0 +1,9 @@
+//! From the bytes of a save to a value.
+
+pub(crate) mod blocks;
+pub(crate) mod failure;
+pub(crate) mod input;
+pub(crate) mod opened;
+#[cfg(feature = "std")]
+pub(crate) mod salvage;
+pub(crate) mod witness;

@@ -1,0 +1,73 @@
+//! Encoding a value for a save, which is refused if it would not load.
+
+use super::pieces::Pieces;
+use super::survey::Survey;
+use crate::encode::{self, StreamPiece};
+use crate::error::{Error, ErrorKind, Result};
+use crate::save::Options;
+use crate::schema::Graph;
+use crate::schema::per_type::PerType;
+use crate::traits::Serialize;
+use crate::value::Events;
+use crate::wire::{Audit, Context, Window, Writer};
+
+/// What is known of whether a save will load, from the best case to the worst.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Assurance {
+    Loads,
+    /// Its type has a rule that a decode would try.
+    Untried,
+    /// It has a hand-written decoder, which is never tried.
+    Unknown,
+    /// A tool has made it without the type.
+    Untyped,
+}
+
+/// The bytes of `value`.
+pub(crate) fn encode<T: Serialize + ?Sized>(
+    value: &T,
+    options: &Options,
+    context: Context<'_>,
+) -> Result<(Pieces, Assurance)> {
+    static SURVEYS: PerType<Survey> = PerType::new();
+    let survey = SURVEYS.get(typeid::of::<T>(), || Survey::of(T::__MAKEUP));
+    let (rehearsed, doubts) = (&survey.rehearsed, survey.doubts);
+    let needs_whole = doubts.refusal || doubts.duplicates;
+    let whole = T::__REHEARSAL.filter(|_| needs_whole && options.rehearse && !doubts.by_hand);
+    let parts = if options.rehearse && whole.is_none() { &rehearsed[..] } else { &[] };
+
+    let (mut bytes, audit) = (Pieces::default(), Audit::new(options.limits, parts));
+    let (append, staging) = (&mut |part: &[u8]| bytes.append(part), &mut StreamPiece::new());
+    let writer = Writer::auditing(Window::draining(append, None, staging), &audit);
+    encode::run(value, writer.with_context(context))?;
+
+    if let Some(whole) = whole {
+        whole.run(&bytes.joined()?, options.limits.nesting())?;
+    } else if doubts.duplicates {
+        // With no decoder to try, the schema still shows keys that have the same bytes.
+        Events::check_own(Graph::of::<T>().root(), &bytes.joined()?, usize::MAX)
+            .map_err(Error::into_refusal)?;
+    }
+    if cfg!(debug_assertions) {
+        check_start(&Graph::of::<T>(), &bytes.joined()?)?;
+    }
+    let is_untried = whole.is_none() && (needs_whole || parts.len() < rehearsed.len());
+    let assurance = if is_untried { Assurance::Untried } else { Assurance::Loads };
+    Ok((bytes, if doubts.by_hand { Assurance::Unknown } else { assurance }))
+}
+
+/// Catches a hand-written impl that does not write what its schema says. Its saves would load
+/// until the first change to the types, and then be misread.
+#[inline]
+fn check_start(schema: &Graph, bytes: &[u8]) -> Result<()> {
+    /// A mistake in a type shows in its first values, and a debug build is slow.
+    const EVENTS: usize = 50_000;
+
+    Events::check_own(schema.root(), bytes, EVENTS).map_err(|error| {
+        let message = format_args!(
+            "the bytes do not match their schema ({error}); a hand-written impl or adapter must \
+             write exactly what its `Wire` does"
+        );
+        Error::new(ErrorKind::InvalidValue, message)
+    })
+}
