@@ -68,8 +68,15 @@ impl<'d, 'g> Adviser<'d, 'g> {
                  on each new one, where the struct `Old` has the stored fields that it needs; \
                  or else, {advice}"
             ),
+            None if is_stored && self.has_moves(&stops[index]) => format!(
+                "if it was renamed and later moved, add a `moved` with this name too; or else, {advice}"
+            ),
             None => advice,
         }
+    }
+
+    fn has_moves(&self, stop: &Stop<'g>) -> bool {
+        self.sketches[stop.id].current.is_some_and(|it| !it.bare().moved().is_empty())
     }
 
     /// The `moved` attributes for a field, or for those inside it, that the other type has elsewhere.

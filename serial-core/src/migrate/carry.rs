@@ -49,16 +49,10 @@ impl<'g> Planner<'g> {
     /// What the versions say, where the planner has today's.
     fn note_newer_writer(&mut self, stored: &'g Graph, current: &'g Graph) {
         let Some(today) = self.options.current_version else { return };
-        let parts = stored.root().members().map(|it| (Label::Member(it), it.hints().version));
-        for (label, version) in
-            [(Label::Here, self.options.stored_version)].into_iter().chain(parts)
-        {
-            if let Some(version) = version.filter(|&version| version > today) {
-                let text = format_args!(
-                    "the data is from version {version} of the game, and this is {today}"
-                );
-                self.sketches[0].note_with(label, Effect::Incompatible, Caveat::TooNew, text);
-            }
+        if let Some(version) = self.options.stored_version.filter(|&version| version > today) {
+            let text =
+                format_args!("the data is from version {version} of the game, and this is {today}");
+            self.sketches[0].note_with(Label::Here, Effect::Incompatible, Caveat::TooNew, text);
         }
         // It shows a newer build that has not raised its version.
         let latest = |graph: &Graph| {

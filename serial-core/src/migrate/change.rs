@@ -43,6 +43,8 @@ pub(super) enum Suspicion {
     Gone { before: u32, successor: Option<u32> },
     /// Stored data goes to a field or variant that only has its name.
     Reused,
+    /// An `upgrade` with this `before` gets numbers that have been rounded to a new grid.
+    RoundedFirst { before: u32 },
     /// A number that a `Via` wrote is read as it is.
     AdapterGone,
     /// Stored data misses a conversion that it got in a later release.
@@ -175,6 +177,11 @@ impl Display for Suspicion {
             Self::Reused => f.write_str(
                 "has a name that was removed or renamed, so older saves would give it the former owner's \
                  value; keep that attribute, and store the new one under another name with `rename`",
+            ),
+            Self::RoundedFirst { before } => write!(
+                f,
+                "is rounded to today's grid before its `upgrade` with `before = {before}` has changed its \
+                 unit; convert it with `migrate` from the stored type instead"
             ),
             Self::AdapterGone => f.write_str("was written by an adapter that is gone"),
             #[cfg(feature = "std")]

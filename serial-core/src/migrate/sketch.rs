@@ -65,6 +65,8 @@ pub(super) struct Outcome {
     pub(super) alters: bool,
     /// A function of the user's runs on stored values.
     pub(super) converts: bool,
+    /// Some value is rounded to a grid.
+    pub(super) rounds: bool,
     /// Its steps are incomplete, and serde has to read the value.
     pub(super) needs_serde: bool,
 }
@@ -77,6 +79,7 @@ impl Outcome {
             has_notes: self.has_notes || other.has_notes,
             alters: self.alters || other.alters,
             converts: self.converts || other.converts,
+            rounds: self.rounds || other.rounds,
             needs_serde: self.needs_serde || other.needs_serde,
         }
     }
@@ -219,8 +222,9 @@ impl<'g> Sketch<'g> {
         };
         let merges = matches!(effect, Effect::Converted | Effect::Rounded | Effect::Ignored);
         let (alters, converts) = (effect != Effect::Unseen, effect == Effect::Converted);
+        let rounds = effect == Effect::Rounded;
         let noted =
-            Outcome { fit, merges, alters, converts, has_notes: true, ..Outcome::default() };
+            Outcome { fit, merges, alters, converts, rounds, has_notes: true, needs_serde: false };
         self.own = self.own.and(noted);
         if self.text_len <= MAX_TEXT {
             let text = alloc::format!("{text}");

@@ -2,6 +2,7 @@
 //!
 //! A load goes by the version alone, so these mistakes would misread a save with no error.
 
+use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -14,7 +15,8 @@ use super::sketch::Label;
 use super::{Effect, review};
 use crate::error::Result;
 use crate::schema::definition::Scope;
-use crate::schema::{Member, Node};
+use crate::schema::order::PostOrder;
+use crate::schema::{Kind, Member, Node};
 
 /// A field or variant, or else the root, with its type.
 type Place<'g> = (Option<Member<'g>>, Node<'g>);
@@ -70,6 +72,7 @@ impl<'g> Planner<'g> {
             self.compare_stamps((self.root, Label::Here), 0, (None, stored), (None, current));
         }
         for id in self.reached() {
+            self.suspect_handover(id);
             for link in self.sketches[id].links.clone() {
                 match link {
                     Link::Carried { stored: Some(stored), current, routine } => {
@@ -111,6 +114,26 @@ impl<'g> Planner<'g> {
         let successor = has.iter().map(|it| it.0).filter(|&it| has_more(&has, &had, it)).min();
         for &(before, _) in had.iter().filter(|it| has_more(&had, &has, it.0)) {
             self.suspect(at, Suspicion::Gone { before, successor });
+        }
+    }
+
+    /// A derived type that has become a described one has left all its conversions behind.
+    fn suspect_handover(&mut self, id: Id) {
+        let is_opaque = |node: Node<'_>| matches!(node.kind(), Kind::Described | Kind::Cbor);
+        let sketch = &self.sketches[id];
+        let Some(stored) = sketch.stored.filter(|_| sketch.parts.is_empty()).map(Node::bare) else {
+            return;
+        };
+        if is_opaque(stored) || !sketch.current.is_some_and(|it| is_opaque(it.bare())) {
+            return;
+        }
+        let graph = stored.graph();
+        let inside = |index| graph.node(index).members().map(|it| it.declared().index());
+        let held = PostOrder::new(graph.nodes().len(), [stored.index()], inside).nodes;
+        self.spend(graph.nodes().len() / 64 + held.len());
+        let members = held.into_iter().flat_map(|index| graph.node(index).members());
+        for before in BTreeSet::from_iter(members.flat_map(own_stamps).map(|it| it.0)) {
+            self.suspect((id, Label::Here), Suspicion::Gone { before, successor: None });
         }
     }
 

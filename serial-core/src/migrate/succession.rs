@@ -66,7 +66,7 @@ struct Fate<'g> {
 type Fates<'g> = BTreeMap<usize, Vec<Fate<'g>>>;
 
 /// The identity that stands for the root.
-pub(crate) const ROOT: usize = 0;
+const ROOT: usize = 0;
 
 /// The changes from the release `own` among `all` to `current`, with those that are suspect.
 pub(super) fn changes(
@@ -99,30 +99,50 @@ pub(super) fn changes(
     Ok(changes)
 }
 
-/// What a plan does with a stored field or variant, or with the root.
-#[cfg(all(feature = "save", feature = "serde"))]
+/// What a plan does with a stored field or variant.
+#[cfg(feature = "save")]
+#[cfg_attr(not(feature = "serde"), expect(dead_code, reason = "only serde loses fields"))]
+#[derive(Clone, Copy)]
 pub(crate) enum Destiny<'g> {
-    /// Today's has this name.
-    Becomes(&'g str),
+    Becomes {
+        owner: crate::schema::Node<'g>,
+        name: &'g str,
+    },
     /// An attribute drops it or gives it to a function.
     Explained,
 }
 
 /// By the identity of the stored member. Those that only serde follows have none.
-#[cfg(all(feature = "save", feature = "serde"))]
-pub(crate) fn destinies<'g>(
-    stored: &'g Graph,
-    current: &'g Graph,
-    options: Options,
-) -> Result<BTreeMap<usize, Destiny<'g>>> {
-    let of = |fate: &Fate<'g>| match fate.at {
-        _ if fate.is_hidden || !fate.calls.is_empty() => Some(Destiny::Explained),
-        Some((_, Label::Member(member))) => Some(Destiny::Becomes(member.name())),
-        Some(_) => None,
-        None => fate.is_stated.then_some(Destiny::Explained),
-    };
-    let fates = Planner::between(stored, current, options)?.fates();
-    Ok(fates.iter().filter_map(|(&stored, all)| Some((stored, all.iter().find_map(of)?))).collect())
+#[cfg(feature = "save")]
+pub(crate) struct Destinies<'g>(BTreeMap<usize, Destiny<'g>>);
+
+#[cfg(feature = "save")]
+impl<'g> Destinies<'g> {
+    #[cfg(feature = "serde")]
+    pub(crate) fn new(stored: &'g Graph, current: &'g Graph, options: Options) -> Result<Self> {
+        let mut planner = Planner::between(stored, current, options)?;
+        let fates = planner.fates();
+        let of = |fate: &Fate<'g>| match fate.at {
+            _ if fate.is_hidden || !fate.calls.is_empty() => Some(Destiny::Explained),
+            Some((id, Label::Member(member))) => {
+                let owner = planner.sketches[id].current?.bare().__unpacked();
+                Some(Destiny::Becomes { owner, name: member.name() })
+            }
+            Some(_) => None,
+            None => fate.is_stated.then_some(Destiny::Explained),
+        };
+        let each =
+            fates.iter().filter_map(|(&stored, all)| Some((stored, all.iter().find_map(of)?)));
+        Ok(Self(each.collect()))
+    }
+
+    pub(crate) fn of(&self, stored: Member<'_>) -> Option<Destiny<'g>> {
+        self.0.get(&stored.identity()).copied()
+    }
+
+    pub(crate) fn converts_root(&self) -> bool {
+        self.0.contains_key(&ROOT)
+    }
 }
 
 /// Whether `next` is the release after `own`, or nothing rules that out.

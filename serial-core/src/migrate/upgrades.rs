@@ -8,6 +8,7 @@ use alloc::collections::BTreeMap;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::change::{Caveat, Suspicion};
 use super::links::Link;
 use super::planner::Planner;
 use super::program::{Arm, Conversion, Count, Finish, Id, Loop, NewTag, Rewrite, Step, Target};
@@ -72,6 +73,7 @@ impl<'g> Planner<'g> {
         versions.sort_unstable();
         versions.dedup();
 
+        review::spread(&mut self.sketches);
         let mut subjects = self.subjects(&reached, current);
         let (matters, known, waiting) = Default::default();
         let mut passes = Passes { tracker: Tracker::new(self), oldest, matters, known, waiting };
@@ -202,10 +204,16 @@ impl<'g> Passes<'_, 'g> {
         attributes.reverse();
         let is_edited =
             job.is_edited || opened.is_edited || attributes.iter().any(|it| self.has_older(it.0));
-        let bare = job.declared.bare();
-        self.upgraded(bare, job.forms, &attributes, |passes, forms| {
+        let (bare, is_rounded) = (job.declared.bare(), self.rounds(&job.sources));
+        self.upgraded(bare, job.forms, is_rounded, &attributes, |passes, forms| {
             passes.sketch_parts(&Job { forms, is_edited, ..job }, &opened)
         })
+    }
+
+    /// Whether stored values have been rounded to today's grid, in the unit that they had then.
+    fn rounds(&self, sources: &[Source]) -> bool {
+        let sketches = &self.tracker.planner.sketches;
+        sources.iter().any(|it| matches!(*it, Source::Stored(id) if sketches[id].whole.rounds))
     }
 
     /// The `inner` sketch of a `node`, and then the upgrades that are due among those of `attributes`.
@@ -213,6 +221,7 @@ impl<'g> Passes<'_, 'g> {
         &mut self,
         node: Node<'g>,
         [from, to]: [Form; 2],
+        is_rounded: bool,
         attributes: &[(Member<'g>, Verdict)],
         inner: impl FnOnce(&mut Self, [Form; 2]) -> Sketch<'g>,
     ) -> Sketch<'g> {
@@ -242,6 +251,9 @@ impl<'g> Passes<'_, 'g> {
                 Effect::Converted,
                 format_args!("upgraded to version {before}"),
             );
+            if is_rounded {
+                note_rounding(node, before, &mut sketch);
+            }
             match verdict {
                 Verdict::Due | Verdict::NotDue => {}
                 Verdict::Undated => sketch.note_unknown_version(Label::Here, before, true),
@@ -382,11 +394,13 @@ impl<'g> Passes<'_, 'g> {
         let (node, [from, to]) = (member.node(), copy.forms);
         let default = member.hints().default.filter(|_| defaults != Defaults::AllOrNone);
         let forms = if default.is_some() { [Form::Stored, to] } else { [from, to] };
-        let mut sketch = self.upgraded(node, forms, &[(member, verdict)], |passes, forms| {
-            let mut sketch = Sketch::default();
-            sketch.call(Label::Here, passes.routine(Job { forms, sources, ..copy.clone() }));
-            sketch
-        });
+        let is_rounded = self.rounds(&sources);
+        let mut sketch =
+            self.upgraded(node, forms, is_rounded, &[(member, verdict)], |passes, forms| {
+                let mut sketch = Sketch::default();
+                sketch.call(Label::Here, passes.routine(Job { forms, sources, ..copy.clone() }));
+                sketch
+            });
         if default.is_some() && defaults == Defaults::AmongStored {
             let text = "some of its values are stored and need an `upgrade`, and the rest are its \
                         `default`; convert what holds it with `migrate`";
@@ -418,5 +432,18 @@ impl<'g> Passes<'_, 'g> {
     fn has_older(&self, member: Member<'g>) -> bool {
         let earlier = self.oldest + 1..self.tracker.before;
         member.hints().upgrades.iter().any(|upgrade| earlier.contains(&upgrade.before))
+    }
+}
+
+/// A step on a struct or enum may leave the rounded field alone, so only the release test refuses that.
+fn note_rounding<'g>(node: Node<'g>, before: u32, sketch: &mut Sketch<'g>) {
+    let suspicion = Suspicion::RoundedFirst { before };
+    let is_record = |it: Node<'_>| matches!(it.__unpacked().kind(), Kind::Struct | Kind::Enum);
+    let inside = core::iter::successors(Some(node), |it| Some(it.members().last()?.node()));
+    match inside.take(8).any(is_record) {
+        true => {
+            sketch.note_with(Label::Here, Effect::Unseen, Caveat::Suspect(suspicion), suspicion)
+        }
+        false => sketch.note(Label::Here, Effect::Incompatible, suspicion),
     }
 }

@@ -75,6 +75,9 @@ fn key_of(Change { path, caveat, .. }: &Change) -> String {
         Caveat::Suspect(Suspicion::Contradicted { before }) => format!("{path} before {before}"),
         Caveat::Suspect(Suspicion::Gone { before, .. }) => format!("{path} without {before}"),
         Caveat::Suspect(Suspicion::AdapterGone) => format!("{path} without Via"),
+        Caveat::Suspect(Suspicion::RoundedFirst { before }) => {
+            format!("{path} rounded before {before}")
+        }
         Caveat::Suspect(Suspicion::Reused) => format!("{path} reused"),
         Caveat::Suspect(Suspicion::Unconverted) => format!("{path} unconverted"),
         Caveat::None

@@ -1,136 +1,57 @@
-//! Finds the fields of serde types that a save has lost by being loaded and saved again.
-//!
-//! A plan accounts for every field of a derived type. Inside `flatten` and tagged enums, serde drops
-//! fields without a word, so this counts what the two saves hold under each path of names. A field
-//! whose values turn up under a new path has been renamed or moved, and is not lost.
+//! What a save holds under each path of names, in a form that two saves can be compared by.
 
 use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::hash::{BuildHasher, BuildHasherDefault};
+use core::hash::{BuildHasher, BuildHasherDefault, Hash};
 use std::hash::DefaultHasher;
 
-use crate::described::{Opaque, expand};
+use super::paths::{Name, PathId, Paths};
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::mem::Buffer;
-use crate::migrate::Options;
-use crate::migrate::succession::{self, Destiny};
+use crate::migrate::succession::{Destinies, Destiny};
 use crate::save;
 use crate::schema::{Graph, Kind, Member, Node};
 use crate::value::{Event, Events, Value};
 
-/// The paths of the fields that the save `stored` has and the save `again` lacks.
-pub(super) fn lost_fields(
-    stored: &[u8],
-    again: &[u8],
-    options: &save::Options,
-) -> Result<Vec<String>> {
-    let (limits, migration) = (options.current_limits(), options.migration());
-    let (stored, again) = (Save::new(stored, options)?, Save::new(again, options)?);
-    let (old, old_bytes) = stored.expanded(&limits)?;
-    let (new, new_bytes) = again.expanded(&limits)?;
-    let versions = migration.stored_version(stored.version).current_version(again.version);
-    let destinies = succession::destinies(&old, &again.schema, versions)?;
-
-    let mut paths = Paths::default();
-    let had = Census::take(&old, &old_bytes, &limits, &destinies, &mut paths)?;
-    let has = Census::take(&new, &new_bytes, &limits, &BTreeMap::new(), &mut paths)?;
-    let mut gained = Values::new();
-    for (path, values) in has.0.iter().filter(|(path, it)| it.count > had.count(**path)) {
-        let before = had.0.get(path).map(|it| &it.values);
-        without(&values.values, before)
-            .for_each(|(it, count)| *gained.entry(it).or_default() += count);
-    }
-    let is_lost = |&(&path, old): &(&PathId, &Occurrences)| {
-        let missing = old.count.saturating_sub(has.count(path)).min(old.serde_leaves);
-        let now = has.0.get(&path).map(|it| &it.values);
-        let moved = without(&old.values, now)
-            .map(|(value, count)| count.min(gained.get(&value).copied().unwrap_or(0)));
-        moved.sum::<usize>() < missing && !paths.is_removed(path, &migration)
-    };
-    Ok(had
-        .0
-        .iter()
-        .filter(is_lost)
-        .map(|(&path, _)| paths.text(path, again.schema.root()))
-        .collect())
+/// A save whose serde values are open to a walk.
+pub(super) struct Contents {
+    /// As it is stored.
+    pub(super) schema: Graph,
+    pub(super) opened: Graph,
+    bytes: Vec<u8>,
+    limits: Limits,
 }
 
-struct Save {
-    schema: Graph,
-    version: u32,
-    payload: Buffer,
-}
-
-impl Save {
-    fn new(save: &[u8], options: &save::Options) -> Result<Self> {
+impl Contents {
+    pub(super) fn new(save: &[u8], options: &save::Options) -> Result<Self> {
         let (header, payload) = options.open_bytes(save)?.load_untyped()?;
-        Ok(Self { schema: header.schema()?, version: header.version(), payload })
-    }
-
-    fn expanded(&self, limits: &Limits) -> Result<(Graph, Vec<u8>)> {
-        let expanded = expand(&self.schema, (&self.payload, None), Opaque::All, limits)?;
-        let as_it_is = || (self.schema.clone(), self.payload.to_vec());
-        Ok(expanded.map_or_else(as_it_is, |it| (it.schema, it.bytes)))
-    }
-}
-
-/// The root is 0.
-type PathId = usize;
-
-/// Each path of names, as the path before it and its last name.
-#[derive(Default)]
-struct Paths {
-    steps: Vec<(PathId, String)>,
-    ids: BTreeMap<PathId, BTreeMap<String, PathId>>,
-}
-
-impl Paths {
-    fn step(&mut self, from: PathId, name: &str) -> PathId {
-        let next = self.ids.entry(from).or_default();
-        next.get(name).copied().unwrap_or_else(|| {
-            self.steps.push((from, name.into()));
-            *next.entry(name.into()).or_insert(self.steps.len())
-        })
-    }
-
-    /// From the last to the first.
-    fn names(&self, path: PathId) -> impl Iterator<Item = &str> {
-        let step = |path: PathId| self.steps.get(path.checked_sub(1)?);
-        core::iter::successors(step(path), move |it| step(it.0)).map(|it| it.1.as_str())
-    }
-
-    /// What serde has buffered has no type, so any owner will do.
-    fn is_removed(&self, path: PathId, options: &Options) -> bool {
-        self.names(path).any(|name| options.owners_of_removed(name).next().is_some())
-    }
-
-    fn text(&self, path: PathId, root: Node<'_>) -> String {
-        let names = self.names(path).chain([root.name()]).filter(|name| !name.is_empty());
-        let mut names: Vec<String> = names.map(|name| name.escape_debug().collect()).collect();
-        names.reverse();
-        names.join(".")
+        let (schema, limits) = (header.schema()?, options.current_limits());
+        #[cfg(feature = "serde")]
+        {
+            use crate::described::{Opaque, expand};
+            if let Some(open) = expand(&schema, (&payload, None), Opaque::All, &limits)? {
+                return Ok(Self { schema, opened: open.schema, bytes: open.bytes, limits });
+            }
+        }
+        Ok(Self { opened: schema.clone(), schema, bytes: payload.to_vec(), limits })
     }
 }
 
 /// How often each digest of a value occurs.
-type Values = BTreeMap<u64, usize>;
+pub(super) type Values = BTreeMap<u64, usize>;
 
-fn without<'a>(all: &'a Values, some: Option<&'a Values>) -> impl Iterator<Item = (u64, usize)> {
-    let taken = move |value| some.and_then(|it| it.get(value)).copied().unwrap_or(0);
-    all.iter().map(move |(value, count)| (*value, count.saturating_sub(taken(value))))
-}
-
+/// The values under one path.
 #[derive(Default)]
-struct Occurrences {
-    count: usize,
-    /// Those in a serde type that have no fields of their own, which would speak for them.
-    serde_leaves: usize,
-    values: Values,
+pub(super) struct Occurrences {
+    pub(super) all: Values,
+    /// Those that have no fields of their own.
+    pub(super) leaves: Values,
+    /// Only serde knows what becomes of them.
+    pub(super) is_serdes: bool,
 }
 
-struct Census(BTreeMap<PathId, Occurrences>);
+pub(super) struct Census(pub(super) BTreeMap<PathId, Occurrences>);
 
 /// Where a value stands in the container around it.
 #[derive(Clone, Copy)]
@@ -155,41 +76,39 @@ struct Level<'a> {
     node: Node<'a>,
     variant: Option<Member<'a>>,
     place: Place,
+    /// That of its items. After what may be the tag of a variant, it has that tag too.
+    inside: PathId,
     done: usize,
     content: Content,
-    /// The text of the latest key.
-    key: Option<String>,
+    /// The text of the latest key, and its digest.
+    key: (Option<String>, u64),
 }
 
 /// What a finished value tells the container around it.
 #[derive(Default)]
 struct Content {
-    /// A sum over its scalars, so neither their order nor what holds them counts.
+    /// Of its scalars. Their order counts only where it is sure to be meant.
     digest: u64,
     has_fields: bool,
-    /// It is one string or one variant that holds nothing, either of which can be a key.
+    /// It is one string or one variant that holds nothing, either of which can be a key or a tag.
     text: Option<String>,
 }
 
 impl Census {
-    fn count(&self, path: PathId) -> usize {
-        self.0.get(&path).map_or(0, |it| it.count)
-    }
-
-    fn take(
-        schema: &Graph,
-        bytes: &[u8],
-        limits: &Limits,
-        destinies: &BTreeMap<usize, Destiny<'_>>,
+    /// With `destinies`, the paths are those that the values have once they are migrated.
+    pub(super) fn take(
+        save: &Contents,
+        destinies: Option<&Destinies<'_>>,
         paths: &mut Paths,
     ) -> Result<Self> {
         let (mut census, mut levels) = (Self(BTreeMap::new()), Vec::<Level<'_>>::new());
-        let is_converted = matches!(destinies.get(&succession::ROOT), Some(Destiny::Explained));
-        let root =
-            Place { path: 0, role: if is_converted { Role::Explained } else { Role::Unnamed } };
-        for event in Events::new(schema.root(), bytes, limits)?.with_repeated_keys() {
-            let mut next =
-                || levels.last().map_or(root, |level| level.next_place(destinies, paths));
+        let is_converted = destinies.is_some_and(Destinies::converts_root);
+        let role = if is_converted { Role::Explained } else { Role::Named };
+        let root = Place { path: Paths::ROOT, role };
+        for event in
+            Events::new(save.opened.root(), &save.bytes, &save.limits)?.with_repeated_keys()
+        {
+            let mut next = || levels.last().map_or(root, |it| it.next_place(destinies, paths));
             let (place, content) = match event? {
                 Event::Scalar(_, value) => (next(), Content::of(&value)),
                 Event::Open(node, len) => {
@@ -212,7 +131,7 @@ impl Census {
             };
             census.note(place, &content);
             if let Some(level) = levels.last_mut() {
-                level.add(place, content);
+                level.add(place, content, paths);
             }
         }
         Ok(census)
@@ -221,52 +140,93 @@ impl Census {
     fn note(&mut self, place: Place, content: &Content) {
         if matches!(place.role, Role::Named | Role::SerdeField) {
             let seen = self.0.entry(place.path).or_default();
-            seen.count += 1;
-            seen.serde_leaves += usize::from(place.role == Role::SerdeField && !content.has_fields);
-            *seen.values.entry(content.digest).or_default() += 1;
+            seen.is_serdes |= place.role == Role::SerdeField;
+            *seen.all.entry(content.digest).or_default() += 1;
+            if !content.has_fields {
+                *seen.leaves.entry(content.digest).or_default() += 1;
+            }
         }
+    }
+
+    /// The innermost paths at which the two differ.
+    pub(super) fn differences(&self, other: &Self) -> Vec<PathId> {
+        let differ_in = |values: fn(&Occurrences) -> &Values| {
+            let paths = self.0.keys().chain(other.0.keys()).copied();
+            let of = |census: &Self, path| {
+                census.0.get(&path).map(values).filter(|it| !it.is_empty()).cloned()
+            };
+            Vec::from_iter(paths.filter(|&path| of(self, path) != of(other, path)))
+        };
+        let leaves = differ_in(|it| &it.leaves);
+        if leaves.is_empty() { differ_in(|it| &it.all).pop().into_iter().collect() } else { leaves }
     }
 }
 
 impl<'a> Level<'a> {
     fn new(node: Node<'a>, variant: Option<Member<'a>>, place: Place) -> Self {
-        let variant_name = variant.filter(|_| !node.__is_union()).map(Member::name);
-        let is_unit = variant
-            .is_some_and(|it| it.node().kind() == Kind::Tuple && it.node().members().len() == 0);
-        let content = variant_name.filter(|_| is_unit).map(Content::of_text).unwrap_or_default();
-        Self { node, variant, place, done: 0, content, key: None }
+        let content = match variant.filter(|_| !node.__is_union()) {
+            Some(it) if it.node().kind() == Kind::Tuple && it.node().members().len() == 0 => {
+                Content::of_text(it.name())
+            }
+            Some(it) if !node.is_traced() => {
+                Content { digest: digest(it.name()), ..Content::default() }
+            }
+            _ => Content::default(),
+        };
+        Self { node, variant, place, inside: place.path, done: 0, content, key: (None, 0) }
     }
 
-    fn next_place(&self, destinies: &BTreeMap<usize, Destiny<'_>>, paths: &mut Paths) -> Place {
-        let within = |role| Place { role, ..self.place };
-        let field = if self.node.is_traced() { Role::SerdeField } else { Role::Named };
-        let is_record = matches!(self.node.kind(), Kind::Struct | Kind::Tuple);
+    fn next_place(&self, destinies: Option<&Destinies<'_>>, paths: &mut Paths) -> Place {
+        let (kind, within) = (self.node.kind(), |role| Place { path: self.inside, role });
+        let is_record = matches!(kind, Kind::Struct | Kind::Tuple);
         let member = self.variant.or(self.node.member(self.done).filter(|_| is_record));
-        let name = match member.map(|it| (it.name(), destinies.get(&it.identity()))) {
+        // Today's type is known where a plan leads to it, and in today's own saves.
+        let (owner, name) = match member.map(|it| (it, destinies.map(|all| all.of(it)))) {
             _ if self.place.role == Role::Explained => return self.place,
-            Some((_, Some(Destiny::Explained))) => return within(Role::Explained),
-            Some((_, Some(Destiny::Becomes(name)))) => name,
-            Some((name, None)) => name,
-            None if self.node.kind() != Kind::Map => "",
+            Some((_, Some(Some(Destiny::Explained)))) => return within(Role::Explained),
+            Some((_, Some(Some(Destiny::Becomes { owner, name })))) => (Some(owner), name),
+            Some((member, Some(None))) => (None, member.name()),
+            Some((member, None)) => (Some(self.node), member.name()),
+            None if kind != Kind::Map => (None, ""),
             None if self.done.is_multiple_of(2) => return within(Role::Key),
-            None => self.key.as_deref().unwrap_or_default(),
+            None => (None, self.key.0.as_deref().filter(|_| self.node.is_traced()).unwrap_or("")),
         };
-        let role = match self.node.kind() {
-            Kind::Struct | Kind::Map if !name.is_empty() => field,
+        let role = match kind {
+            Kind::Struct | Kind::Map if !name.is_empty() => Role::SerdeField,
             Kind::Enum if !self.node.__is_union() && self.content.text.is_none() => Role::Named,
             _ => return within(Role::Unnamed),
         };
-        Place { path: paths.step(self.place.path, name), role }
+        match owner.filter(|owner| !owner.is_traced()) {
+            Some(owner) => Place { path: paths.of_derived(owner, name), role: Role::Named },
+            None => Place {
+                path: paths.step(self.inside, Name::Field(name.into()), self.node.name()),
+                role,
+            },
+        }
     }
 
-    fn add(&mut self, place: Place, inner: Content) {
+    fn add(&mut self, place: Place, inner: Content, paths: &mut Paths) {
+        let kind = self.node.kind();
         self.done += 1;
-        self.content.digest = self.content.digest.wrapping_add(inner.digest);
-        self.content.has_fields |=
-            inner.has_fields || matches!(place.role, Role::SerdeField | Role::Explained);
-        if place.role == Role::Key {
-            self.key = inner.text;
-        } else if self.node.__is_union() {
+        self.content.has_fields |= inner.has_fields
+            || !matches!(place.role, Role::Unnamed | Role::Key) && kind != Kind::Enum;
+        let is_first_field = place.role == Role::SerdeField
+            && self.inside == self.place.path
+            && self.done == if kind == Kind::Map { 2 } else { 1 };
+        if let Some(tag) = inner.text.clone().filter(|_| is_first_field) {
+            self.inside = paths.step(self.inside, Name::Tag(tag), self.node.name());
+        }
+        let own = &mut self.content.digest;
+        // serde does not say which sequences are sets.
+        *own = match place.role {
+            Role::Key => return self.key = (inner.text, inner.digest),
+            _ if kind == Kind::Map => own.wrapping_add(digest([self.key.1, inner.digest])),
+            _ if kind == Kind::Set || self.node.is_traced() || self.done == 1 => {
+                own.wrapping_add(inner.digest)
+            }
+            _ => digest([*own, inner.digest]),
+        };
+        if self.node.__is_union() || self.node.is_omittable() {
             self.content.text = inner.text;
         }
     }
@@ -275,13 +235,16 @@ impl<'a> Level<'a> {
 impl Content {
     /// Equal numbers have one digest, whatever their types.
     fn of(scalar: &Value<'_>) -> Self {
-        let number = |number: f64| digest(number.to_bits());
+        let float = |it: f64| {
+            if it as i128 as f64 == it { digest(it as i128) } else { digest(it.to_bits()) }
+        };
         let digest = match scalar {
             Value::String(text) => return Self::of_text(text),
-            Value::Unsigned(int) => number(*int as f64),
-            Value::Signed(int) => number(*int as f64),
-            Value::F32(float) => number((*float).into()),
-            Value::F64(float) => number(*float),
+            Value::Bool(flag) => of_bool(*flag),
+            Value::Unsigned(int) => digest(*int as i128),
+            Value::Signed(int) => digest(*int),
+            Value::F32(number) => float((*number).into()),
+            Value::F64(number) => float(*number),
             other => digest(alloc::format!("{other:?}")),
         };
         Self { digest, ..Self::default() }
@@ -292,6 +255,10 @@ impl Content {
     }
 }
 
-fn digest(value: impl core::hash::Hash) -> u64 {
+pub(super) fn of_bool(flag: bool) -> u64 {
+    digest(flag)
+}
+
+fn digest(value: impl Hash) -> u64 {
     BuildHasherDefault::<DefaultHasher>::default().hash_one(value)
 }

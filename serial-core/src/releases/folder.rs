@@ -61,20 +61,35 @@ pub(super) fn list(
 /// Makes `file` appear whole, unless it is there already. Tests run side by side.
 #[inline]
 pub(super) fn create(file: &Path, bytes: &[u8]) -> io::Result<()> {
-    static DRAFTS: AtomicUsize = AtomicUsize::new(0);
-
     if fs::symlink_metadata(file).is_ok() {
         return Ok(());
     }
+    through_draft(file, bytes, |draft, file| match fs::hard_link(draft, file) {
+        Err(_) if file.exists() => Ok(()),
+        // Some file systems have no links.
+        Err(_) => fs::rename(draft, file),
+        linked => linked,
+    })
+}
+
+#[cfg(feature = "save")]
+#[inline]
+pub(super) fn replace(file: &Path, bytes: &[u8]) -> io::Result<()> {
+    through_draft(file, bytes, |draft, file| fs::rename(draft, file))
+}
+
+#[inline]
+fn through_draft(
+    file: &Path,
+    bytes: &[u8],
+    publish: fn(&Path, &Path) -> io::Result<()>,
+) -> io::Result<()> {
+    static DRAFTS: AtomicUsize = AtomicUsize::new(0);
+
     file.parent().map_or(Ok(()), fs::create_dir_all)?;
     let number = DRAFTS.fetch_add(1, Ordering::Relaxed);
     let draft = file.with_file_name(format!(".{}-{number}.tmp", process::id()));
-    let outcome = fs::write(&draft, bytes).and_then(|()| match fs::hard_link(&draft, file) {
-        Err(_) if file.exists() => Ok(()),
-        // Some file systems have no links.
-        Err(_) => fs::rename(&draft, file),
-        linked => linked,
-    });
+    let outcome = fs::write(&draft, bytes).and_then(|()| publish(&draft, file));
     let _ = fs::remove_file(&draft);
     outcome
 }

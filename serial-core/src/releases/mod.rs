@@ -2,9 +2,13 @@
 //!
 //! With `#[inline]`, only those tests take the time to compile it.
 
-#[cfg(all(feature = "save", feature = "serde"))]
+#[cfg(feature = "save")]
 mod census;
 mod folder;
+#[cfg(all(feature = "save", feature = "serde"))]
+mod losses;
+#[cfg(feature = "save")]
+mod paths;
 #[cfg(feature = "save")]
 mod samples;
 

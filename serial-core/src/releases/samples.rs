@@ -1,13 +1,18 @@
 //! Real saves in the folder of releases, on which the game's own code is run.
 
+use alloc::collections::BTreeSet;
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 use std::fs;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use super::census::{Census, Contents};
 use super::folder::{self, has_extension};
+#[cfg(feature = "serde")]
+use super::losses::lost_fields;
+use super::paths::Paths;
 use super::{Release, Releases};
 use crate::error::{Error, ErrorKind, Result, SAVE_MAGIC};
 use crate::migrate::{Change, Effect, verdict};
@@ -45,14 +50,20 @@ impl Releases {
     #[inline]
     fn record_save(&self, file: &Path, bytes: &[u8]) -> Result<()> {
         folder::create(file, bytes).map_err(|error| Error::io("record the sample", error))?;
+        self.check_same_release(&read(file)?, bytes)
+    }
+
+    /// Fails unless the two saves have one schema and one version.
+    #[inline]
+    fn check_same_release(&self, recorded: &[u8], new: &[u8]) -> Result<()> {
         let options = self.save_options();
         let schema_of = |opened: save::Opened<'_>| {
             let mut schema = opened.header().schema()?;
             schema.version = Some(opened.header().version());
             Ok::<_, Error>(schema)
         };
-        let recorded = schema_of(options.open_bytes(&read(file)?)?)?;
-        verdict::check_unchanged(&recorded, &schema_of(options.open_bytes(bytes)?)?)
+        let recorded = schema_of(options.open_bytes(recorded)?)?;
+        verdict::check_unchanged(&recorded, &schema_of(options.open_bytes(new)?)?)
     }
 
     /// Loads every save in the folder as a `T`, and saves each value again, in memory.
@@ -64,7 +75,8 @@ impl Releases {
     ///
     /// - Those of [`save::Options::read`] and [`save::Options::draft`], with the file.
     /// - [`ErrorKind::Incompatible`] if a stored field is gone from the second save, unless an
-    ///   attribute, `removed` or [`accept`](Self::accept) explains that.
+    ///   attribute, `removed` or [`accept`](Self::accept) explains that. The same if a value changes
+    ///   with each load, or is not what it would be by way of the [last release](Self::record_release).
     /// - [`ErrorKind::NotFound`] if there is no save, since such a check could never fail.
     pub fn check_samples<T: Serialize + DeserializeOwned>(&self) -> Result<Vec<Release>> {
         self.check_samples_with_context::<T>(&[])
@@ -79,31 +91,151 @@ impl Releases {
         &self,
         context: Context<'_>,
     ) -> Result<Vec<Release>> {
+        self.each_sample(&self.saving_again::<T>(context))
+    }
+
+    /// Does all that a release needs as it ships: it runs both checks, and then records the schema
+    /// and a sample. Calling it again for the same release changes nothing.
+    ///
+    /// It also records, in the folder `loaded`, what this release makes of each earlier sample. From then
+    /// on [`check_samples`](Self::check_samples) fails unless a player who skips this release gets the
+    /// same values as one who plays it.
+    ///
+    /// # Errors
+    ///
+    /// Those of the checks and of [`record_sample`](Self::record_sample).
+    pub fn record_release<T: Serialize + DeserializeOwned>(
+        &self,
+        name: &str,
+        sample: &T,
+    ) -> Result<()> {
+        self.record_release_with_context(name, sample, &[])
+    }
+
+    /// As [`record_release`](Self::record_release), in a [`Context`].
+    ///
+    /// # Errors
+    ///
+    /// Those of [`record_release`](Self::record_release).
+    pub fn record_release_with_context<T: Serialize + DeserializeOwned>(
+        &self,
+        name: &str,
+        sample: &T,
+        context: Context<'_>,
+    ) -> Result<()> {
+        let (file, save_again) =
+            (folder::file_for(&self.folder, name, EXTENSION)?, self.saving_again::<T>(context));
+        let draft = self.save_options().draft_with_context(sample, context);
+        let sample = draft.and_then(|it| it.to_vec()).map_err(|error| error.in_file(&file))?;
+        let unless_first = |checked: Result<_>| match checked {
+            Err(error)
+                if error.kind() == ErrorKind::NotFound && error.file() == Some(&self.folder) =>
+            {
+                Ok(())
+            }
+            checked => checked.map(drop),
+        };
+        unless_first(self.check::<T>())?;
+        unless_first(self.each_sample(&save_again))?;
+        self.record::<T>(name)?;
+        self.record_save(&file, &sample).map_err(|error| error.in_file(&file))?;
+        let mut samples = self.samples()?.into_iter();
+        samples.try_for_each(|it| {
+            self.record_load(&it, &save_again).map_err(|error| error.in_file(&it))
+        })
+    }
+
+    fn saving_again<T: Serialize + DeserializeOwned>(
+        &self,
+        context: Context<'_>,
+    ) -> impl Fn(&[u8]) -> Result<(Vec<u8>, Vec<Change>)> {
         let options = self.save_options();
-        self.each_sample(&|bytes| {
+        move |bytes| {
             let loaded = options.open_bytes(bytes)?.context(context).load::<T>()?;
             Ok((options.draft_with_context(&loaded.value, context)?.to_vec()?, loaded.changes))
-        })
+        }
+    }
+
+    /// Each release is held against the one before it, so only the latest load is needed.
+    #[inline]
+    fn record_load(&self, sample: &Path, save_again: &SaveAgain<'_>) -> Result<()> {
+        let (file, stored) = (self.loaded_file(sample), read(sample)?);
+        let (again, _) = save_again(&stored)?;
+        let latest = if file.exists() { read(&file)? } else { stored };
+        if self.check_same_release(&latest, &again).is_ok() {
+            return Ok(());
+        }
+        folder::replace(&file, &again).map_err(|error| Error::io("record the load", error))
+    }
+
+    #[inline]
+    fn loaded_file(&self, sample: &Path) -> PathBuf {
+        self.folder.join("loaded").join(sample.file_name().unwrap_or_default())
+    }
+
+    #[inline]
+    fn samples(&self) -> Result<Vec<PathBuf>> {
+        let is_save = |file: &Path| has_extension(file, EXTENSION) || starts_as_a_save(file);
+        let missing = "no sample is recorded here; add one with `Releases::record_release`";
+        folder::list(&self.folder, is_save, missing)
     }
 
     #[inline]
     fn each_sample(&self, save_again: &SaveAgain<'_>) -> Result<Vec<Release>> {
-        let is_save = |file: &Path| has_extension(file, EXTENSION) || starts_as_a_save(file);
-        let missing = "no sample is recorded here; add one with `Releases::record_sample`";
-        let check = |file: &Path| {
-            let stored = read(file)?;
-            let (again, changes) = save_again(&stored)?;
-            let ignored = changes.iter().filter(|change| change.effect() == Effect::Ignored);
-            let mut lost: Vec<String> = ignored.map(|change| change.path().into()).collect();
-            #[cfg(feature = "serde")]
-            lost.extend(super::census::lost_fields(&stored, &again, &self.save_options())?);
-            #[cfg(not(feature = "serde"))]
-            drop(again);
-            lost.retain(|path| !self.accepted.contains(path));
-            refuse(&lost).map(|()| Release { name: folder::name_of(file), changes })
+        let check = |file: &PathBuf| {
+            let changes =
+                self.check_sample(file, save_again).map_err(|error| error.in_file(file))?;
+            Ok(Release { name: folder::name_of(file), changes })
         };
-        let files = folder::list(&self.folder, is_save, missing)?;
-        files.iter().map(|file| check(file).map_err(|error| error.in_file(file))).collect()
+        self.samples()?.iter().map(check).collect()
+    }
+
+    #[inline]
+    fn check_sample(&self, file: &Path, save_again: &SaveAgain<'_>) -> Result<Vec<Change>> {
+        let (options, stored) = (self.save_options(), read(file)?);
+        let (again, changes) = save_again(&stored)?;
+        let today = Contents::new(&again, &options)?;
+
+        let ignored = changes.iter().filter(|change| change.effect() == Effect::Ignored);
+        let lost = ignored.map(|change| String::from(change.path()));
+        #[cfg(feature = "serde")]
+        let lost = lost.chain(lost_fields(
+            &Contents::new(&stored, &options)?,
+            &today,
+            options.migration(),
+        )?);
+        self.refuse(Fault::Lost, lost.collect())?;
+
+        let differences = |save: &[u8]| {
+            let (other, mut paths) =
+                (Contents::new(&save_again(save)?.0, &options)?, Paths::default());
+            let [own, other] = [&today, &other].map(|it| Census::take(it, None, &mut paths));
+            Ok::<_, Error>(own?.differences(&other?).into_iter().map(|it| paths.text(it)).collect())
+        };
+        self.refuse(Fault::Drifts, differences(&again)?)?;
+        let loaded = self.loaded_file(file);
+        if loaded.exists() {
+            let found = read(&loaded).and_then(|save| differences(&save));
+            self.refuse(Fault::DependsOnTheWay, found.map_err(|error| error.in_file(&loaded))?)?;
+        }
+        Ok(changes)
+    }
+
+    /// Fails with those of the `paths` that are not accepted.
+    #[inline]
+    fn refuse(&self, fault: Fault, paths: BTreeSet<String>) -> Result<()> {
+        const MOST_LISTED: usize = 20;
+
+        let mut paths = paths.into_iter().filter(|path| !self.accepted.contains(&fault.key(path)));
+        let Some(first) = paths.next() else { return Ok(()) };
+        let mut text = fault.explain(&fault.key(&first));
+        text.extend(paths.by_ref().take(MOST_LISTED).map(|path| format!("\nand {path}")));
+        if let more @ 1.. = paths.count() {
+            text += &format!("\nand {more} more");
+        }
+        let mut error = Error::new(ErrorKind::Incompatible, text);
+        error.in_path(&first);
+        Err(error)
     }
 
     #[inline]
@@ -126,20 +258,43 @@ fn starts_as_a_save(file: &Path) -> bool {
     fs::File::open(file).and_then(|mut it| it.read_exact(&mut start)).is_ok() && start == SAVE_MAGIC
 }
 
-#[inline]
-fn refuse(lost: &[String]) -> Result<()> {
-    const MOST_LISTED: usize = 20;
+/// What can be wrong with a field of a sample that loads.
+#[derive(Clone, Copy)]
+enum Fault {
+    Lost,
+    Drifts,
+    DependsOnTheWay,
+}
 
-    let Some((first, others)) = lost.split_first() else { return Ok(()) };
-    let mut text = format!(
-        "the sample has this field, and it is gone once the game has loaded and saved it; give today's \
-         field an `alias`, list it as `removed`, or `Releases::accept({first:?})` if the game converts it"
-    );
-    text.extend(others.iter().take(MOST_LISTED).map(|path| format!("\nand {path}")));
-    if let Some(more @ 1..) = others.len().checked_sub(MOST_LISTED) {
-        text += &format!("\nand {more} more");
+impl Fault {
+    /// What accepts it, and no other fault at that path.
+    #[inline]
+    fn key(self, path: &str) -> String {
+        let word = match self {
+            Self::Lost => "",
+            Self::Drifts => "drifts",
+            Self::DependsOnTheWay => "differs",
+        };
+        format!("{path} {word}").trim().into()
     }
-    let mut error = Error::new(ErrorKind::Incompatible, text);
-    error.in_path(first);
-    Err(error)
+
+    #[inline]
+    fn explain(self, key: &str) -> String {
+        let accept = format!("`Releases::accept({key:?})`");
+        match self {
+            Self::Lost => format!(
+                "the sample has this field, and it is gone once the game has loaded and saved it; give \
+                 today's field an `alias`, list it as `removed`, or {accept} if its values are kept"
+            ),
+            Self::Drifts => format!(
+                "changes each time that today's build loads and saves it; if it has a new conversion, \
+                 raise the version, or {accept} if it is meant to, as a clock is"
+            ),
+            Self::DependsOnTheWay => format!(
+                "gets another value from this sample than from the save that the last release made of \
+                 it; bring its older conversions and its `default` in line with today's change, or {accept} \
+                 if both values are right"
+            ),
+        }
+    }
 }

@@ -134,7 +134,7 @@ impl Options {
         self.migration
     }
 
-    #[cfg(all(feature = "std", feature = "serde"))]
+    #[cfg(feature = "std")]
     pub(crate) fn current_limits(&self) -> Limits {
         self.limits
     }

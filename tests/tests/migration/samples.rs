@@ -85,6 +85,78 @@ fn a_field_that_the_game_ignores_must_be_accepted() {
     lenient.accept("Bare.hp").check_samples::<Bare>().unwrap();
 }
 
+/// What the release test says of `Third`, once `first` and its load as `Second` have shipped.
+fn after_two<First, Second, Third>(first: &First, accepted: &str) -> Result<()>
+where
+    First: Serialize + DeserializeOwned,
+    Second: Serialize + DeserializeOwned,
+    Third: Serialize + DeserializeOwned,
+{
+    let folder = tempfile::tempdir().unwrap();
+    let releases = |version| Releases::new(folder.path()).version(version);
+    releases(1).record_release("1.0", first).unwrap();
+    let second: Second = super::support::load_across(1, first, 2).unwrap();
+    (0..2).for_each(|_| releases(2).record_release("2.0", &second).unwrap());
+    releases(3).accept(accepted).check_samples::<Third>().map(drop)
+}
+
+#[test]
+fn a_player_who_skips_a_release_must_get_the_same_values() {
+    fn differs<Second, Third>(path: &str)
+    where
+        Second: Serialize + DeserializeOwned,
+        Third: Serialize + DeserializeOwned,
+    {
+        let error = after_two::<Coins, Second, Third>(&Coins { m: 12 }, path).unwrap_err();
+        assert_eq!((error.kind(), error.path()), (ErrorKind::Incompatible, path), "{error}");
+        assert!(error.to_string().contains(&format!("accept(\"{path} differs\")")), "{error}");
+    }
+    types! {
+        struct Coins { m: u32 }
+        struct Cents { #[serial(upgrade(before = 2, with = |m| m * 100))] m: u32 }
+        struct Twice { #[serial(upgrade(before = 2, with = |m| m * 100), migrate(fields = Cents, with = |it: Cents| it.m % 1000))] m: u32 }
+        struct Late { #[serial(upgrade(before = 2, with = |m| m * 100), migrate(from = u32, before = 3, with = |m| m + 5))] m: u32 }
+        struct Moved { #[serial(migrate(from = OldM, before = 3, with = |m: OldM| m.0 + 5))] m: u32 }
+        #[serial(upgrade(before = 2, with = |m: Self| Self(m.0 * 100)))]
+        struct OldM(u32);
+        struct Never { #[serial(migrate(from = u32, before = 3, with = OldM))] m: OldM }
+
+        struct Lives { m: u32, #[serial(default = 5)] lives: u32 }
+        struct Stale { m: u32, #[serial(default = 5, upgrade(before = 3, with = |it| it * 10))] lives: u32 }
+        struct Mended { m: u32, #[serial(default = 50, upgrade(before = 3, with = |it| it * 10))] lives: u32 }
+    }
+    differs::<Cents, Twice>("Twice.m");
+    differs::<Cents, Late>("Late.m");
+    differs::<Cents, Never>("Never.m");
+    differs::<Lives, Stale>("Stale.lives");
+    after_two::<_, Cents, Moved>(&Coins { m: 12 }, "").unwrap();
+    after_two::<_, Lives, Mended>(&Coins { m: 12 }, "").unwrap();
+    after_two::<_, Lives, Stale>(&Coins { m: 12 }, "Stale.lives differs").unwrap();
+}
+
+#[test]
+fn the_order_of_a_list_counts_and_that_of_a_hash_table_does_not() {
+    use std::collections::{HashMap, HashSet};
+    types! {
+        struct First { list: Vec<u8>, set: HashSet<u8>, map: HashMap<u8, HashSet<u8>> }
+        struct Second { #[serial(upgrade(before = 2, with = |it: Vec<u8>| Vec::from_iter(it.into_iter().rev())))] list: Vec<u8>, set: HashSet<u8>, map: HashMap<u8, HashSet<u8>> }
+    }
+    let set = || HashSet::from_iter(0..20);
+    let first =
+        First { list: vec![1, 2], set: set(), map: (0..20).map(|it| (it, set())).collect() };
+    after_two::<_, Second, Second>(&first, "").unwrap();
+    assert_eq!(after_two::<_, Second, First>(&first, "").unwrap_err().path(), "First.list");
+}
+
+#[test]
+fn a_release_that_fails_its_checks_is_not_recorded() {
+    let folder = tempfile::tempdir().unwrap();
+    let releases = Releases::new(folder.path());
+    releases.clone().version(1).record_release("1.0", &Hero { hp: 1 }).unwrap();
+    assert!(releases.version(2).record_release("2.0", &String::new()).is_err());
+    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
+}
+
 #[cfg(feature = "serde")]
 mod serde_types {
     use std::collections::HashMap;
@@ -135,11 +207,72 @@ mod serde_types {
     }
 
     #[test]
+    fn an_equal_value_or_name_elsewhere_hides_no_loss() {
+        serde_types! {
+            #[serde(tag = "t")]
+            enum Was { A { min: u8, max: u8 }, B { n: u8 }, Door { locked: bool } }
+            #[serde(tag = "t")]
+            enum OneOfTwo { A { #[serde(default)] lo: u8, #[serde(alias = "max")] hi: u8 } }
+            #[serde(tag = "t")]
+            enum Balanced { A { #[serde(default)] lo: u8, max: u8 }, B { n: u8, #[serde(default)] min: u8 } }
+            #[serde(tag = "t")]
+            enum Flags { Door { #[serde(default)] is_locked: bool, #[serde(default = "yes")] shown: bool } }
+            #[serde(tag = "t")]
+            enum Renamed { #[serde(alias = "A")] Range { #[serde(alias = "min")] lo: u8, max: u8 }, Door { #[serde(alias = "locked")] shut: bool } }
+            struct Level { items: Vec<Was>, lvl: u8 }
+            struct Rank { items: Vec<OneOfTwo>, #[serde(alias = "lvl")] rank: u8 }
+        }
+        fn yes() -> bool {
+            true
+        }
+        let (a, door) = (|| Was::A { min: 9, max: 9 }, || Was::Door { locked: true });
+        let errors = [
+            check::<Described<Rank>>(&Described(Level { items: vec![a()], lvl: 9 })),
+            check::<Described<Vec<Balanced>>>(&Described([a(), Was::B { n: 2 }])),
+            check::<Described<Vec<Flags>>>(&Described([door()])),
+        ];
+        for error in errors.map(Result::unwrap_err) {
+            assert!(error.to_string().contains("it is gone"), "{error}");
+        }
+        check::<Described<Vec<Renamed>>>(&Described([a(), door()])).unwrap();
+    }
+
+    #[test]
+    fn a_conversion_whose_version_is_not_raised_fails() {
+        fn millis<'de, D: serde::Deserializer<'de>>(from: D) -> Result<u32, D::Error> {
+            let scale = if let Some(..3) = serial::migrate::stored_version() { 1000 } else { 1 };
+            <u32 as serde::Deserialize>::deserialize(from).map(|it| it * scale)
+        }
+        serde_types! {
+            struct Seconds { wait: u32 }
+            struct Millis { #[serde(deserialize_with = "millis")] wait: u32 }
+        }
+        let (_folder, releases) = with_sample(&Described(Seconds { wait: 3 }));
+        let error = releases.check_samples::<Described<Millis>>().unwrap_err();
+        assert!(error.to_string().contains("raise the version"), "{error}");
+        releases.version(3).check_samples::<Described<Millis>>().unwrap();
+    }
+
+    #[test]
+    fn a_type_that_goes_over_to_serde_must_take_its_conversions_along() {
+        types! { struct Tens { #[serial(upgrade(before = 2, with = |it| it * 10))] hp: u8 } }
+        serde_types! { struct Plain { hp: u8 } }
+        let (_folder, releases) = with_sample(&0u8);
+        releases.clone().version(1).record::<Hero>("1.0").unwrap();
+        releases.clone().version(3).check::<Described<Plain>>().unwrap();
+        releases.record::<Tens>("2.0").unwrap();
+        let error = releases.version(3).check::<Described<Plain>>().unwrap_err();
+        assert!(error.to_string().contains("`before = 2`"), "{error}");
+    }
+
+    #[test]
     fn removed_and_accept_explain_it() {
         type Today = Described<Game<Forgotten>>;
         let (_folder, releases) = with_sample(&Described(game()));
         let path = releases.check_samples::<Today>().unwrap_err().path().to_owned();
         releases.clone().accept(&path).check_samples::<Today>().unwrap();
+        let of_another = Options::new().version(2).removed(&["Road.damage"]);
+        assert!(releases.clone().options(of_another).check_samples::<Today>().is_err());
         let options = Options::new().version(2).removed(&["Sword.damage"]);
         releases.options(options).check_samples::<Today>().unwrap();
     }
@@ -163,10 +296,16 @@ mod serde_types {
             #[serial(alias = "game")]
             world: Described<Game<Aliased>>,
         }
+        #[derive(Serialize, serial::Deserialize)]
+        #[serial(moved(from = "game", to = "inner.game"))]
+        struct Moved {
+            inner: Outer<Described<Game<Old>>>,
+        }
         let old = Outer { game: Described(game()) };
         check::<Without>(&old).unwrap();
         check::<Counted>(&old).unwrap();
         check::<Renamed>(&old).unwrap();
+        check::<Moved>(&old).unwrap();
     }
 
     #[test]

@@ -212,6 +212,24 @@ fn a_stored_value_is_never_taken_for_the_default() {
 }
 
 #[test]
+fn no_value_is_rounded_to_a_new_grid_before_its_unit_has_changed() {
+    types! {
+        struct Share { #[serial(quantize(min = 0.0, max = 1.0, bits = 8))] value: f32 }
+        struct Percent { #[serial(quantize(min = 0.0, max = 100.0, bits = 8), upgrade(before = 2, with = |it| it * 100.0))] value: f32 }
+        #[serial(upgrade(before = 2, with = |it: Self| Self { value: it.value * 100.0 }))]
+        struct OnType { #[serial(quantize(min = 0.0, max = 100.0, bits = 8))] value: f32 }
+    }
+    let error = load_across::<Percent>(1, &Share { value: 0.15 }, 2).unwrap_err();
+    assert!(error.to_string().contains("convert it with `migrate`"), "{error}");
+
+    let folder = tempfile::tempdir().unwrap();
+    let releases = serial::migrate::Releases::new(folder.path());
+    releases.clone().version(1).record::<Share>("1").unwrap();
+    let error = releases.version(2).check::<OnType>().unwrap_err();
+    assert!(error.to_string().contains("OnType rounded before 2"), "{error}");
+}
+
+#[test]
 fn it_reaches_into_every_container() {
     types! {
         enum Loot<T> { Nothing, Coins(T), Chest { inside: T } }

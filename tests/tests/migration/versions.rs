@@ -43,13 +43,16 @@ fn a_carried_part_keeps_its_version_in_a_struct() {
 }
 
 #[test]
-fn a_part_of_a_newer_version_is_too_new_in_any_save() {
-    types! { struct Game { part: Coins } }
-    let part = Part::new::<Coins>("part", &Coins { m: 7 }, &version(3), &[]).unwrap();
+fn a_part_may_have_a_mods_own_higher_version() {
+    types! {
+        struct Game { part: Modded }
+        struct Modded { #[serial(upgrade(before = 7, with = |c| c + 1), upgrade(before = 8, with = |c| c * 100))] m: u32 }
+    }
+    let part = Part::new::<Coins>("part", &Coins { m: 7 }, &version(7), &[]).unwrap();
     let file = Parts::new("Game", [&part]).draft(&version(2)).unwrap().to_vec().unwrap();
-    assert_eq!(version(2).from_bytes::<Game>(&file).unwrap_err().kind(), ErrorKind::TooNew);
+    assert_eq!(version(2).from_bytes::<Game>(&file).unwrap().value.part.m, 700);
     let parts = version(2).open_bytes(&file).unwrap().load_parts().unwrap().value;
-    assert_eq!(parts[0].load::<Coins>(&[]).unwrap_err().kind(), ErrorKind::TooNew);
+    assert_eq!(parts[0].load::<Modded>(&[]).unwrap().0.m, 700);
 }
 
 #[test]

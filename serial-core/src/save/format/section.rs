@@ -108,8 +108,10 @@ pub(crate) fn migrate<'a>(
     context: Context<'_>,
 ) -> Result<(Migrated<'a>, Vec<Change>)> {
     stored.version().inspect(|&version| load::set_stored_version(version));
-    let known = (options.migration.stored_version(stored.version.unwrap_or(stored_version)))
-        .current_version(options.version)
+    let stored_version = stored.version.unwrap_or(stored_version);
+    // The save's own version has been checked. A part with a higher one counts as a mod does.
+    let known = (options.migration.stored_version(stored_version))
+        .current_version(options.version.max(stored_version))
         .limits(schema_limits(options));
     let plan =
         Plan::new(stored, current, known).map_err(|error| naming_roots(error, stored, current))?;

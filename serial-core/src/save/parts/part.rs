@@ -68,7 +68,8 @@ impl Part {
             .map_err(|error| in_part(error, "", name))?;
         // A described value may be only for writing. Here the type that reads it is known.
         let schema = schema_of(value);
-        let proof = if schema.root().kind() == Kind::Described { Proof::Untried } else { proof };
+        let assurance =
+            if schema.root().kind() == Kind::Described { Assurance::Untried } else { assurance };
         let rehearse = |part: &Self| part.load::<T>(&[]).map(drop).map_err(Error::into_refusal);
         Ok(Self {
             name: name.into(),
@@ -132,7 +133,6 @@ impl Part {
         current: &Graph,
         context: Context<'_>,
     ) -> Result<(Migrated<'a>, Vec<Change>)> {
-        self.options.check_version(self.version)?;
         let bytes = Bytes::Borrowed(bytes);
         if self.schema.to_bytes() == current.to_bytes() {
             return Ok((bytes.into(), Vec::new()));
