@@ -53,6 +53,9 @@ extern crate alloc;
 #[cfg(feature = "std")]
 extern crate std;
 
+#[cfg(feature = "serde")]
+#[forbid(unsafe_code)]
+mod cbor;
 #[forbid(unsafe_code)]
 mod decode;
 #[cfg(all(feature = "serde", feature = "std"))]
@@ -66,6 +69,9 @@ mod error;
 mod external;
 #[forbid(unsafe_code)]
 mod limits;
+#[cfg(feature = "alloc")]
+#[forbid(unsafe_code)]
+mod loading;
 #[forbid(unsafe_code)]
 pub mod manual;
 pub mod mem;

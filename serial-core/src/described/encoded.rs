@@ -6,14 +6,14 @@ use core::fmt;
 use serde::de::DeserializeOwned;
 
 use super::fault::Outcome;
+use super::marks::{self, Mark, Standin};
 use super::read::{Source, Unknown, Walk};
 use super::table::Table;
 use super::transcode;
 use crate::error::{Failed, Result};
 use crate::limits::Limits;
-use crate::migrate::Options;
-use crate::migrate::handover::{self, Mark, Standin};
-use crate::migrate::load::{self, Interlude};
+use crate::loading::current::{self, Interlude};
+use crate::loading::options::Options;
 use crate::schema::Kind;
 use crate::schema::bound::SizeByLen;
 use crate::schema::definition::{Type, definition};
@@ -93,7 +93,7 @@ impl Serialize for Encoded {
 impl<'de> Deserialize<'de> for Encoded {
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<Self, Failed> {
         let (position, limits) = (reader.position(), reader.limits_left());
-        let mark = handover::take_mark(reader);
+        let mark = marks::take_mark(reader);
         let _version = mark.as_ref().and_then(Mark::date);
         let (bytes, standin) = take(mark, reader)?;
         let bytes = match standin {
@@ -106,7 +106,7 @@ impl<'de> Deserialize<'de> for Encoded {
                 described.map_err(|error| reader.fail_at(position, error))?.into_owned()
             }
         };
-        Ok(Self { bytes, options: load::options(), limits })
+        Ok(Self { bytes, options: current::options(), limits })
     }
 }
 
@@ -171,7 +171,7 @@ fn read_with(
         unknown.zip(walk.unknown.take()).into_iter().for_each(|(all, new)| all.extend(new));
         outcome
     };
-    let position = handover::position_in_payload(reader);
+    let position = marks::position_in_payload(reader);
     let _version = mark.as_ref().and_then(Mark::date);
     let (bytes, standin) = take(mark, reader)?;
     let outcome = match &standin {

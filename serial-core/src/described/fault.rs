@@ -6,8 +6,8 @@ use core::fmt::{self, Display};
 
 use serde::de::{Expected, Unexpected};
 
+use crate::cbor::OneLine;
 use crate::error::{Cause, Error, ErrorKind, Failed};
-use crate::with::serde::OneLine;
 use crate::{Reader, Writer};
 
 pub(crate) type Outcome<T = ()> = Result<T, Fault>;

@@ -24,6 +24,7 @@ mod code;
 mod encoded;
 pub(crate) mod fault;
 mod loose;
+pub(crate) mod marks;
 mod read;
 mod stored;
 mod table;
@@ -35,15 +36,15 @@ pub(crate) use encoded::read;
 use encoded::read_origin;
 pub use fault::Fault;
 pub use read::Deserializer;
-pub(crate) use read::{Expanded, OF_ANOTHER_VERSION, Opaque, Screen, Unknown, expand};
+pub(crate) use read::{Expanded, OF_ANOTHER_VERSION, Opaque, Unknown, expand};
 use serde::de::DeserializeOwned;
 pub(crate) use stored::StoredSchema;
 pub(crate) use transcode::of_stored;
 pub use write::Serializer;
 
-use crate::migrate::handover::take_mark;
+use self::marks::take_mark;
+use crate::cbor::write_cbor;
 use crate::schema::definition::{Role, Type, wrapper};
-use crate::with::serde::write_cbor;
 use crate::with::{Adapter, DeserializeWith, SerdeDescribed, SerializeWith};
 use crate::{Delta, Deserialize, Failed, Reader, Schema, Serialize, Writer};
 

@@ -13,12 +13,12 @@ use super::fault::Outcome;
 use super::loose::Loose;
 use super::read::{DECIMAL, Expanded, OF_ANOTHER_VERSION, expand_one};
 use super::write::{Call, Identity, Name, Recorder, Slot, Way};
+use crate::cbor::read_cbor;
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
 use crate::schema::{Integer, Kind, Member, Node};
 use crate::value::{Event, Events, Value};
 use crate::wire::{DecodeState, Depth, Reader};
-use crate::with::serde::read_cbor;
 
 /// Takes the next value, which has the type `node`, and gives it as a described one.
 pub(crate) fn of_stored<'de>(

@@ -28,6 +28,8 @@ mod indexmap;
 mod mint;
 #[cfg(feature = "nalgebra")]
 mod nalgebra;
+#[cfg(feature = "serde")]
+mod serde;
 #[cfg(feature = "smallvec")]
 mod smallvec;
 #[cfg(feature = "uuid")]

@@ -9,7 +9,7 @@ use std::hash::DefaultHasher;
 use super::paths::{Name, PathId, Paths};
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::migrate::succession::{Destinies, Destiny};
+use crate::migrate::check::succession::{Destinies, Destiny};
 use crate::save;
 use crate::schema::{Graph, Kind, Member, Node};
 use crate::value::{Event, Events, Value};

@@ -11,8 +11,8 @@ use alloc::vec::Vec;
 use super::census::{Census, Contents, Values, of_bool};
 use super::paths::{Name, Path, PathId, Paths};
 use crate::error::Result;
-use crate::migrate::Options;
-use crate::migrate::succession::Destinies;
+use crate::loading::options::Options;
+use crate::migrate::check::succession::Destinies;
 
 /// A field, by the innermost path that both saves have on the way to it, and by its own text.
 type Field = (PathId, String);

@@ -18,8 +18,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::migrate::succession::Recorded;
-use crate::migrate::{Change, Options, verdict};
+use crate::loading::change::Change;
+use crate::loading::options::Options;
+use crate::migrate::check::succession::Recorded;
+use crate::migrate::check::verdict;
 use crate::schema::{Graph, Schema};
 
 const EXTENSION: &str = "schema";

@@ -3,6 +3,7 @@
 use super::Compression;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
+use crate::loading::current::Load;
 use crate::migrate;
 
 /// How saves are written and loaded. Keep one constant and use it for both.
@@ -140,10 +141,8 @@ impl Options {
     }
 
     /// What the rest of a load of data from the version `stored` goes by.
-    pub(super) fn start_load(&self, stored: u32) -> migrate::load::Load {
-        migrate::load::Load::start(
-            self.migration.stored_version(stored).current_version(self.version),
-        )
+    pub(super) fn start_load(&self, stored: u32) -> Load {
+        Load::start(self.migration.stored_version(stored).current_version(self.version))
     }
 
     pub(super) fn check_version(&self, stored: u32) -> Result<()> {

@@ -5,9 +5,10 @@ use serde::de::{
     DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess, VariantAccess, Visitor,
 };
 
-use super::shape::{Form, Node, Part, Visit};
+use super::shape::{Child, Traced};
+use super::structure::{Structure, Visit};
+use crate::cbor::read_cbor;
 use crate::described::Fault;
-use crate::with::serde::read_cbor;
 use crate::{Failed, Reader};
 
 type Name = &'static str;
@@ -16,7 +17,7 @@ type Outcome<T> = Result<T, Fault>;
 #[inline]
 pub(super) fn value<'de, S: DeserializeSeed<'de>>(
     seed: S,
-    root: &'static Part,
+    root: &'static Child,
     reader: &mut Reader<'de, '_>,
 ) -> Result<S::Value, Failed> {
     take(seed, root, reader).map_err(|fault| fault.tell_reader(reader))
@@ -25,10 +26,10 @@ pub(super) fn value<'de, S: DeserializeSeed<'de>>(
 #[inline]
 fn take<'de, S: DeserializeSeed<'de>>(
     seed: S,
-    part: &'static Part,
+    part: &'static Child,
     reader: &mut Reader<'de, '_>,
 ) -> Outcome<S::Value> {
-    if part.form >= Form::Cbor {
+    if part.form >= Structure::Cbor {
         take_apart(seed, part, reader)
     } else {
         seed.deserialize(Decoder { reader, part })
@@ -38,12 +39,12 @@ fn take<'de, S: DeserializeSeed<'de>>(
 #[inline(never)]
 fn take_apart<'de, S: DeserializeSeed<'de>>(
     seed: S,
-    part: &'static Part,
+    part: &'static Child,
     reader: &mut Reader<'de, '_>,
 ) -> Outcome<S::Value> {
     match part.form {
-        Form::Cbor => take_cbor(seed, reader),
-        Form::Boxed => {
+        Structure::Cbor => take_cbor(seed, reader),
+        Structure::Boxed => {
             reader.charge(part.node().heap_cost.of(1))?;
             nested(reader, |reader| seed.deserialize(Decoder { reader, part: part.inner() }))
         }
@@ -78,7 +79,7 @@ fn nested<'de, 'r, T>(
 
 #[cold]
 #[inline(never)]
-fn blame(fault: Fault, part: &Part, index: usize, reader: &mut Reader<'_, '_>) -> Fault {
+fn blame(fault: Fault, part: &Child, index: usize, reader: &mut Reader<'_, '_>) -> Fault {
     fault.tell_reader(reader);
     part.blame(index, reader.error_so_far());
     Failed.into()
@@ -94,12 +95,12 @@ fn fickle(reader: &mut Reader<'_, '_>) -> Fault {
 
 struct Decoder<'a, 'de, 'r> {
     reader: &'a mut Reader<'de, 'r>,
-    part: &'static Part,
+    part: &'static Child,
 }
 
 impl<'de> Decoder<'_, 'de, '_> {
     #[inline]
-    fn expect(&mut self, form: Form) -> Outcome<&'static Part> {
+    fn expect(&mut self, form: Structure) -> Outcome<&'static Child> {
         if self.part.form == form { Ok(self.part) } else { Err(fickle(self.reader)) }
     }
 
@@ -107,7 +108,7 @@ impl<'de> Decoder<'_, 'de, '_> {
     #[inline]
     fn collection<T>(
         mut self,
-        form: Form,
+        form: Structure,
         visit: impl FnOnce(&mut Items<'_, 'de, '_>) -> Outcome<T>,
     ) -> Outcome<T> {
         let node = self.expect(form)?.node();
@@ -138,7 +139,7 @@ macro_rules! scalars {
     ($($method:ident: $form:ident, $visit:ident;)+) => {$(
         #[inline]
         fn $method<V: Visitor<'de>>(mut self, visitor: V) -> Outcome<V::Value> {
-            self.expect(Form::$form)?;
+            self.expect(Structure::$form)?;
             visitor.$visit(self.reader.read()?)
         }
     )+};
@@ -173,15 +174,15 @@ impl<'de> Deserializer<'de> for Decoder<'_, 'de, '_> {
 
     #[inline]
     fn deserialize_str<V: Visitor<'de>>(mut self, visitor: V) -> Outcome<V::Value> {
-        self.expect(Form::String)?;
+        self.expect(Structure::String)?;
         let text = self.reader.read_str()?;
         self.reader.charge(text.len())?;
         visitor.visit_borrowed_str(text)
     }
 
     fn deserialize_bytes<V: Visitor<'de>>(mut self, visitor: V) -> Outcome<V::Value> {
-        self.part = self.expect(Form::Seq)?.inner();
-        self.expect(Form::U8)?;
+        self.part = self.expect(Structure::Seq)?.inner();
+        self.expect(Structure::U8)?;
         let bytes: &[u8] = self.reader.read()?;
         self.reader.charge(bytes.len())?;
         visitor.visit_borrowed_bytes(bytes)
@@ -193,7 +194,7 @@ impl<'de> Deserializer<'de> for Decoder<'_, 'de, '_> {
 
     #[inline]
     fn deserialize_option<V: Visitor<'de>>(mut self, visitor: V) -> Outcome<V::Value> {
-        let option = self.expect(Form::Option)?;
+        let option = self.expect(Structure::Option)?;
         if self.reader.read_presence()? {
             take(SomeOf(visitor), option.inner(), self.reader)
         } else {
@@ -203,7 +204,7 @@ impl<'de> Deserializer<'de> for Decoder<'_, 'de, '_> {
 
     #[inline]
     fn deserialize_unit<V: Visitor<'de>>(mut self, visitor: V) -> Outcome<V::Value> {
-        self.expect(Form::Unit)?;
+        self.expect(Structure::Unit)?;
         visitor.visit_unit()
     }
 
@@ -219,17 +220,17 @@ impl<'de> Deserializer<'de> for Decoder<'_, 'de, '_> {
 
     #[inline]
     fn deserialize_seq<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        self.collection(Form::Seq, |items| visitor.visit_seq(items))
+        self.collection(Structure::Seq, |items| visitor.visit_seq(items))
     }
 
     #[inline]
     fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Outcome<V::Value> {
-        self.collection(Form::Map, |entries| visitor.visit_map(entries))
+        self.collection(Structure::Map, |entries| visitor.visit_map(entries))
     }
 
     #[inline]
     fn deserialize_tuple<V: Visitor<'de>>(mut self, len: usize, visitor: V) -> Outcome<V::Value> {
-        let node = self.expect(if len == 0 { Form::Unit } else { Form::Tuple })?.node();
+        let node = self.expect(if len == 0 { Structure::Unit } else { Structure::Tuple })?.node();
         if node.len != len {
             return Err(fickle(self.reader));
         }
@@ -253,7 +254,7 @@ impl<'de> Deserializer<'de> for Decoder<'_, 'de, '_> {
         names: &'static [Name],
         visitor: V,
     ) -> Outcome<V::Value> {
-        let node = self.expect(Form::Struct)?.node();
+        let node = self.expect(Structure::Struct)?.node();
         if node.visit != Visit::Derived || !node.is_listed_as(names) {
             return self.by_hand(names, visitor);
         }
@@ -267,7 +268,7 @@ impl<'de> Deserializer<'de> for Decoder<'_, 'de, '_> {
         names: &'static [Name],
         visitor: V,
     ) -> Outcome<V::Value> {
-        let node = self.expect(Form::Enum)?.node();
+        let node = self.expect(Structure::Enum)?.node();
         let is_numbered = node.visit == Visit::Derived && node.is_listed_as(names);
         visitor.visit_enum(Choice { decoder: self, is_numbered })
     }
@@ -322,7 +323,7 @@ impl<'de> VariantAccess<'de> for Decoder<'_, 'de, '_> {
 
     #[inline]
     fn unit_variant(mut self) -> Outcome<()> {
-        self.expect(Form::Unit).map(drop)
+        self.expect(Structure::Unit).map(drop)
     }
 
     #[inline]
@@ -354,7 +355,7 @@ impl<'de> VariantAccess<'de> for Decoder<'_, 'de, '_> {
 /// The elements of a sequence or tuple, or the keys and values of a map in turn.
 struct Items<'a, 'de, 'r> {
     reader: &'a mut Reader<'de, 'r>,
-    node: &'static Node,
+    node: &'static Traced,
     mask: usize,
     index: usize,
     len: usize,
@@ -364,7 +365,7 @@ impl<'a, 'de, 'r> Items<'a, 'de, 'r> {
     #[inline]
     fn visit<T>(
         reader: &'a mut Reader<'de, 'r>,
-        node: &'static Node,
+        node: &'static Traced,
         len: usize,
         visit: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Outcome<T> {
@@ -427,7 +428,7 @@ impl<'de> MapAccess<'de> for Items<'_, 'de, '_> {
 /// The fields of a struct that are still to come.
 struct Fields<'a, 'de, 'r> {
     reader: &'a mut Reader<'de, 'r>,
-    rest: &'static [Part],
+    rest: &'static [Child],
 }
 
 impl<'de> SeqAccess<'de> for Fields<'_, 'de, '_> {
@@ -446,7 +447,7 @@ impl<'de> MapAccess<'de> for Fields<'_, 'de, '_> {
 
     fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Outcome<Option<S::Value>> {
         while let [part, rest @ ..] = self.rest {
-            let is_present = part.form != Form::Omittable
+            let is_present = part.form != Structure::Omittable
                 || self
                     .reader
                     .read_presence()
@@ -462,7 +463,7 @@ impl<'de> MapAccess<'de> for Fields<'_, 'de, '_> {
     fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Outcome<S::Value> {
         let [part, rest @ ..] = self.rest else { return Err(fickle(self.reader)) };
         self.rest = rest;
-        let inner = if part.form == Form::Omittable { part.inner() } else { part };
+        let inner = if part.form == Structure::Omittable { part.inner() } else { part };
         take(seed, inner, self.reader).map_err(|fault| blame(fault, part, 0, self.reader))
     }
 }

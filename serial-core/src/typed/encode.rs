@@ -4,11 +4,12 @@ use alloc::boxed::Box;
 
 use serde::ser::{self, Serialize, Serializer};
 
-use super::shape::{Form, Node, Part};
-use super::stray::{self, Gathered, Strays};
+use super::shape::{Child, Traced};
+use super::stray::{self, Gathered, Strays, blame};
+use super::structure::Structure;
+use crate::cbor::write_cbor;
 use crate::described::Fault;
 use crate::value::Value;
-use crate::with::serde::write_cbor;
 use crate::{Failed, Writer};
 
 type Name = &'static str;
@@ -17,15 +18,15 @@ type Outcome<T = ()> = Result<T, Fault>;
 #[inline]
 pub(super) fn value<T: Serialize>(
     value: &T,
-    root: &'static Part,
+    root: &'static Child,
     writer: &mut Writer<'_>,
 ) -> Result<(), Failed> {
     put(value, root, writer).map_err(|fault| fault.tell_writer(writer))
 }
 
 #[inline]
-fn put<T: Serialize + ?Sized>(value: &T, part: &'static Part, writer: &mut Writer<'_>) -> Outcome {
-    if part.form >= Form::Cbor {
+fn put<T: Serialize + ?Sized>(value: &T, part: &'static Child, writer: &mut Writer<'_>) -> Outcome {
+    if part.form >= Structure::Cbor {
         put_apart(value, part, writer)
     } else {
         value.serialize(Encoder { writer, part })
@@ -35,41 +36,33 @@ fn put<T: Serialize + ?Sized>(value: &T, part: &'static Part, writer: &mut Write
 #[inline(never)]
 fn put_apart<T: Serialize + ?Sized>(
     value: &T,
-    part: &'static Part,
+    part: &'static Child,
     writer: &mut Writer<'_>,
 ) -> Outcome {
     match part.form {
-        Form::Cbor => Ok(write_cbor(value, writer, |_, _| Ok(()))?),
-        Form::Boxed => {
+        Structure::Cbor => Ok(write_cbor(value, writer, |_, _| Ok(()))?),
+        Structure::Boxed => {
             writer.enter(part.node().heap_cost.of(1))?;
             put_apart(value, part.inner(), writer).inspect(|()| writer.leave())
         }
-        Form::Omittable => {
+        Structure::Omittable => {
             writer.write(&true)?;
             put_apart(value, part.inner(), writer)
         }
-        Form::Ignored => Ok(()),
+        Structure::Ignored => Ok(()),
         _ => value.serialize(Encoder { writer, part }),
     }
 }
 
-#[cold]
-#[inline(never)]
-pub(super) fn blame(fault: Fault, part: &Part, index: usize, writer: &mut Writer<'_>) -> Fault {
-    fault.tell_writer(writer);
-    part.blame(index, writer.error_so_far());
-    Failed.into()
-}
-
 struct Encoder<'a, 'w> {
     writer: &'a mut Writer<'w>,
-    part: &'static Part,
+    part: &'static Child,
 }
 
 impl<'a, 'w> Encoder<'a, 'w> {
     /// The part for a call that takes this `form`.
     #[inline]
-    fn expect(&mut self, form: Form) -> Outcome<&'static Part> {
+    fn expect(&mut self, form: Structure) -> Outcome<&'static Child> {
         if self.part.form == form {
             Ok(self.part)
         } else {
@@ -80,7 +73,7 @@ impl<'a, 'w> Encoder<'a, 'w> {
     /// Writes the tag of a variant, and goes on to what it holds.
     #[inline]
     fn variant(mut self, index: u32, name: Name) -> Outcome<Self> {
-        let variants = &self.expect(Form::Enum)?.node().members;
+        let variants = &self.expect(Structure::Enum)?.node().members;
         let (tag, part) = match variants.get(index as usize) {
             Some(part) if part.name == name => (index as usize, part),
             _ => stray::variant(variants, name, self.writer)?,
@@ -91,7 +84,7 @@ impl<'a, 'w> Encoder<'a, 'w> {
 
     /// Starts a sequence, a map or a tuple of `len` elements or entries.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn items(mut self, form: Form, len: Option<usize>) -> Outcome<Items<'a, 'w>> {
+    fn items(mut self, form: Structure, len: Option<usize>) -> Outcome<Items<'a, 'w>> {
         let part = self.expect(form)?;
         let (node, writer) = (part.node(), self.writer);
         let mut items = Items {
@@ -103,7 +96,7 @@ impl<'a, 'w> Encoder<'a, 'w> {
             is_level: false,
             gathered: None,
         };
-        if matches!(part.form, Form::Seq | Form::Map) {
+        if matches!(part.form, Structure::Seq | Structure::Map) {
             let len = len.filter(|_| node.is_ordered || items.writer.digest_clock().is_none());
             items.writer.enter(node.heap_cost.of(len.unwrap_or(0)))?;
             (items.len, items.is_level) =
@@ -118,7 +111,7 @@ impl<'a, 'w> Encoder<'a, 'w> {
 
     #[inline]
     fn fields(mut self) -> Outcome<Fields<'a, 'w>> {
-        let node = self.expect(Form::Struct)?.node();
+        let node = self.expect(Structure::Struct)?.node();
         Ok(Fields { writer: self.writer, node, rest: &node.members, strays: None })
     }
 }
@@ -127,7 +120,7 @@ macro_rules! scalars {
     ($($method:ident($ty:ty): $form:ident, $value:ident;)+) => {$(
         #[inline]
         fn $method(self, value: $ty) -> Outcome {
-            if self.part.form != Form::$form {
+            if self.part.form != Structure::$form {
                 return stray::scalar(Value::$value(value.into()), self.part, self.writer);
             }
             Ok(self.writer.write(&value)?)
@@ -165,7 +158,7 @@ impl<'a, 'w> Serializer for Encoder<'a, 'w> {
     }
 
     fn serialize_bytes(self, bytes: &[u8]) -> Outcome {
-        if self.part.form == Form::Seq && self.part.inner().form == Form::U8 {
+        if self.part.form == Structure::Seq && self.part.inner().form == Structure::U8 {
             return Ok(self.writer.write(bytes)?);
         }
         self.collect_seq(bytes)
@@ -173,13 +166,13 @@ impl<'a, 'w> Serializer for Encoder<'a, 'w> {
 
     #[inline]
     fn serialize_none(mut self) -> Outcome {
-        self.expect(Form::Option)?;
+        self.expect(Structure::Option)?;
         Ok(self.writer.write(&false)?)
     }
 
     #[inline]
     fn serialize_some<T: Serialize + ?Sized>(self, value: &T) -> Outcome {
-        if self.part.form != Form::Option {
+        if self.part.form != Structure::Option {
             return put_apart(value, self.part, self.writer);
         }
         self.writer.write(&true)?;
@@ -188,7 +181,7 @@ impl<'a, 'w> Serializer for Encoder<'a, 'w> {
 
     #[inline]
     fn serialize_unit(mut self) -> Outcome {
-        self.expect(Form::Unit).map(drop)
+        self.expect(Structure::Unit).map(drop)
     }
 
     #[inline]
@@ -198,7 +191,7 @@ impl<'a, 'w> Serializer for Encoder<'a, 'w> {
 
     #[inline]
     fn serialize_unit_variant(self, _: Name, index: u32, name: Name) -> Outcome {
-        if self.part.form == Form::String {
+        if self.part.form == Structure::String {
             return stray::scalar(Value::String(name.into()), self.part, self.writer);
         }
         self.variant(index, name)?.serialize_unit()
@@ -223,12 +216,12 @@ impl<'a, 'w> Serializer for Encoder<'a, 'w> {
 
     #[inline]
     fn serialize_seq(self, len: Option<usize>) -> Outcome<Items<'a, 'w>> {
-        self.items(Form::Seq, len)
+        self.items(Structure::Seq, len)
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_tuple(self, len: usize) -> Outcome<Items<'a, 'w>> {
-        self.items(Form::Tuple, Some(len))
+        self.items(Structure::Tuple, Some(len))
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -249,7 +242,7 @@ impl<'a, 'w> Serializer for Encoder<'a, 'w> {
 
     #[inline]
     fn serialize_map(self, len: Option<usize>) -> Outcome<Items<'a, 'w>> {
-        self.items(Form::Map, len)
+        self.items(Structure::Map, len)
     }
 
     #[inline]
@@ -277,7 +270,7 @@ impl<'a, 'w> Serializer for Encoder<'a, 'w> {
 /// The elements of a sequence or tuple, or the keys and values of a map in turn.
 struct Items<'a, 'w> {
     writer: &'a mut Writer<'w>,
-    node: &'static Node,
+    node: &'static Traced,
     mask: usize,
     index: usize,
     /// Zero while they are gathered.
@@ -315,9 +308,9 @@ impl Items<'_, '_> {
 /// The fields of a struct.
 struct Fields<'a, 'w> {
     writer: &'a mut Writer<'w>,
-    node: &'static Node,
+    node: &'static Traced,
     /// Those that are still to come. It is empty once one has come out of turn.
-    rest: &'static [Part],
+    rest: &'static [Child],
     strays: Option<Box<Strays>>,
 }
 

@@ -4,6 +4,7 @@ mod decode;
 mod encode;
 mod shape;
 mod stray;
+mod structure;
 mod trace;
 mod unknown;
 
@@ -12,8 +13,8 @@ use core::marker::PhantomData;
 use serde::de::DeserializeOwned;
 
 use self::shape::Shape;
-use crate::migrate::handover::take_mark;
-use crate::migrate::load::Interlude;
+use crate::described::marks::take_mark;
+use crate::loading::current::Interlude;
 use crate::schema::bound::SizeByLen;
 use crate::schema::definition::{Definition, Entry, Role, Rules, Type, Wrapper};
 use crate::schema::per_type::PerType;

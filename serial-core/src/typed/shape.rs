@@ -1,127 +1,33 @@
 //! What a trace has found, in two forms: one that the encoder and decoder follow, and a schema.
 
 use alloc::boxed::Box;
-use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 use core::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::OnceLock;
 
+use super::structure::{Structure, Visit};
 use super::trace::{Link, Outline};
 use crate::error::{Error, Failed};
+use crate::schema::Kind;
 use crate::schema::definition::{Definition, Entry, Rules, Trace};
 use crate::schema::order::PostOrder;
-use crate::schema::{Integer, Kind};
 use crate::wire::{HeapCost, WireSize};
 
-/// The calls of serde's that a part takes.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Form {
-    Bool,
-    Char,
-    U8,
-    U16,
-    U32,
-    U64,
-    U128,
-    I8,
-    I16,
-    I32,
-    I64,
-    I128,
-    F32,
-    F64,
-    String,
-    Unit,
-    Option,
-    Seq,
-    Map,
-    Tuple,
-    Struct,
-    Enum,
-    // From here on, the forms are handled before the value's own code runs.
-    Cbor,
-    /// A level of nesting around its one member.
-    Boxed,
-    /// A field that the type may leave out. A byte says whether its one member follows.
-    Omittable,
-    /// A field that the type passes over, which has no bytes.
-    Ignored,
-}
-
-impl Form {
-    pub(super) fn noun(self) -> String {
-        match (self, self.kind()) {
-            (_, Kind::Int(integer)) => return alloc::format!("`{integer}`"),
-            (Self::Unit, _) => "`()`",
-            (_, Kind::Bool) => "`bool`",
-            (_, Kind::Char) => "`char`",
-            (_, Kind::F32) => "`f32`",
-            (_, Kind::F64) => "`f64`",
-            (_, Kind::String) => "a string",
-            (_, Kind::Option) => "an option",
-            (_, Kind::Seq) => "a sequence",
-            (_, Kind::Map) => "a map",
-            (Self::Tuple, _) => "a tuple",
-            (_, Kind::Struct) => "a struct",
-            (_, Kind::Enum) => "an enum",
-            _ => "a value",
-        }
-        .into()
-    }
-
-    /// The kind of node that it usually is.
-    pub(super) fn kind(self) -> Kind {
-        match self {
-            Self::Bool => Kind::Bool,
-            Self::Char => Kind::Char,
-            Self::U8 => Kind::Int(Integer::U8),
-            Self::U16 => Kind::Int(Integer::U16),
-            Self::U32 => Kind::Int(Integer::U32),
-            Self::U64 => Kind::Int(Integer::U64),
-            Self::U128 => Kind::Int(Integer::U128),
-            Self::I8 => Kind::Int(Integer::I8),
-            Self::I16 => Kind::Int(Integer::I16),
-            Self::I32 => Kind::Int(Integer::I32),
-            Self::I64 => Kind::Int(Integer::I64),
-            Self::I128 => Kind::Int(Integer::I128),
-            Self::F32 => Kind::F32,
-            Self::F64 => Kind::F64,
-            Self::String => Kind::String,
-            Self::Unit | Self::Tuple | Self::Boxed | Self::Ignored => Kind::Tuple,
-            Self::Option | Self::Omittable => Kind::Option,
-            Self::Seq => Kind::Seq,
-            Self::Map => Kind::Map,
-            Self::Struct => Kind::Struct,
-            Self::Enum => Kind::Enum,
-            Self::Cbor => Kind::Cbor,
-        }
-    }
-}
-
-/// How a visitor is given the fields of its struct, or told its variant.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Visit {
-    /// By position. The visitor is a derived one, which takes all the fields.
-    Derived,
-    InOrder,
-    ByName,
-}
-
 /// The root, a field, a variant or an element.
-pub(super) struct Part {
-    pub(super) form: Form,
+pub(super) struct Child {
+    pub(super) form: Structure,
     /// Its type is asked for its human-readable form.
     pub(super) is_readable: bool,
     pub(super) name: &'static str,
     pub(super) aliases: &'static [&'static str],
     /// The name of the type that it is a part of.
     owner: &'static str,
-    node: &'static OnceLock<Node>,
+    node: &'static OnceLock<Traced>,
 }
 
-pub(super) struct Node {
-    pub(super) members: Box<[Part]>,
+pub(super) struct Traced {
+    pub(super) members: Box<[Child]>,
     /// The elements of a tuple or array.
     pub(super) len: usize,
     /// Of each element of a sequence, or entry of a map.
@@ -137,9 +43,9 @@ pub(super) struct Node {
     equal_list: AtomicUsize,
 }
 
-impl Part {
+impl Child {
     #[inline]
-    pub(super) fn node(&self) -> &'static Node {
+    pub(super) fn node(&self) -> &'static Traced {
         // `wait` is a call even when there is nothing to wait for.
         self.node.get().unwrap_or_else(|| self.node.wait())
     }
@@ -165,15 +71,15 @@ impl Part {
     }
 
     /// The same part as a `form` of one member.
-    fn inside(self, form: Form, heap_cost: HeapCost) -> Self {
+    fn inside(self, form: Structure, heap_cost: HeapCost) -> Self {
         let outer = Self { form, node: Box::leak(Box::default()), ..self };
-        outer.node.get_or_init(|| Node { heap_cost, ..Node::of([self].into()) });
+        outer.node.get_or_init(|| Traced { heap_cost, ..Traced::of([self].into()) });
         outer
     }
 }
 
-impl Node {
-    fn of(members: Box<[Part]>) -> Self {
+impl Traced {
+    fn of(members: Box<[Child]>) -> Self {
         Self {
             len: members.len(),
             members,
@@ -223,7 +129,7 @@ impl Node {
 }
 
 pub(super) struct Shape {
-    pub(super) root: Part,
+    pub(super) root: Child,
     pub(super) definition: &'static Definition,
     /// No value takes a byte.
     pub(super) is_empty: bool,
@@ -262,7 +168,7 @@ fn cells<T>(count: usize) -> &'static [OnceLock<T>] {
 
 /// serde does not show a `Box`, so this finds a place on each cycle to count as a level.
 fn mark_recursion(outlines: &mut [Outline]) {
-    let is_flat = |outline: &Outline| !matches!(outline.form, Form::Seq | Form::Map);
+    let is_flat = |outline: &Outline| !matches!(outline.form, Structure::Seq | Structure::Map);
     // Nothing can stand around the fields of a variant, so each cycle is entered at another node.
     let roots = (0..outlines.len()).filter(|&at| !outlines[at].is_payload);
     let order = PostOrder::new(outlines.len(), roots, |at| {
@@ -286,7 +192,7 @@ fn mark_recursion(outlines: &mut [Outline]) {
 impl Outline {
     /// The nodes whose bytes are always a part of its own.
     fn inline(&self) -> impl Iterator<Item = usize> {
-        let is_record = matches!(self.form, Form::Tuple | Form::Struct);
+        let is_record = matches!(self.form, Structure::Tuple | Structure::Struct);
         self.links.iter().filter(move |link| is_record && !link.is_omittable).map(|link| link.node)
     }
 
@@ -312,13 +218,13 @@ impl Outline {
 
 struct Maker<'a> {
     outlines: &'a [Outline],
-    nodes: &'static [OnceLock<Node>],
+    nodes: &'static [OnceLock<Traced>],
     definitions: &'static [OnceLock<Definition>],
 }
 
 impl Maker<'_> {
-    fn part(&self, link: &Link, owner: &'static str) -> Part {
-        let mut part = Part {
+    fn part(&self, link: &Link, owner: &'static str) -> Child {
+        let mut part = Child {
             form: self.outlines[link.node].form,
             is_readable: link.is_readable,
             name: link.name,
@@ -326,20 +232,24 @@ impl Maker<'_> {
             owner,
             node: &self.nodes[link.node],
         };
-        if let Some(size) = link.boxed.filter(|_| part.form < Form::Cbor) {
-            part = part.inside(Form::Boxed, HeapCost::doubling(size));
+        if let Some(size) = link.boxed.filter(|_| part.form < Structure::Cbor) {
+            part = part.inside(Structure::Boxed, HeapCost::doubling(size));
         }
-        if link.is_omittable { part.inside(Form::Omittable, HeapCost::doubling(0)) } else { part }
+        if link.is_omittable {
+            part.inside(Structure::Omittable, HeapCost::doubling(0))
+        } else {
+            part
+        }
     }
 
-    fn node(&self, outline: &Outline, sizes: &[WireSize]) -> Node {
+    fn node(&self, outline: &Outline, sizes: &[WireSize]) -> Traced {
         let node =
-            Node::of(outline.links.iter().map(|link| self.part(link, outline.name)).collect());
+            Traced::of(outline.links.iter().map(|link| self.part(link, outline.name)).collect());
         let (item, memory) =
             (outline.size_of_links(sizes), outline.links.iter().map(|link| link.size).sum());
-        Node {
+        Traced {
             len: if let Kind::Array(len) = outline.kind { len as usize } else { node.len },
-            item: if outline.form == Form::Map { item.unpadded() } else { item },
+            item: if outline.form == Structure::Map { item.unpadded() } else { item },
             heap_cost: if outline.is_vector {
                 HeapCost::doubling(memory)
             } else {
@@ -347,14 +257,14 @@ impl Maker<'_> {
             },
             is_ordered: outline.is_vector,
             visit: outline.visit,
-            is_map: outline.form == Form::Map,
+            is_map: outline.form == Structure::Map,
             listed: outline.listed,
             ..node
         }
     }
 
     fn definition(&self, outline: &Outline) -> Definition {
-        let is_removed = |link: &&Link| self.outlines[link.node].form == Form::Ignored;
+        let is_removed = |link: &&Link| self.outlines[link.node].form == Structure::Ignored;
         let removed = outline.links.iter().filter(is_removed);
         let removed = removed.flat_map(|link| link.aliases.iter().copied().chain([link.name]));
         let stored = outline.links.iter().filter(|link| !is_removed(link));

@@ -6,8 +6,8 @@ use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt::Display;
 
-use super::encode::blame;
-use super::shape::{Form, Node, Part};
+use super::shape::{Child, Traced};
+use super::structure::Structure;
 use crate::described::Fault;
 use crate::error::{Cause, Error, Failed};
 use crate::limits::Limits;
@@ -17,7 +17,7 @@ use crate::value::scalar::{self, Brief};
 use crate::wire::{DecodeState, Reader, Staging, Window, Writer};
 
 /// Writes one value as the given part.
-pub(super) type Write<'a> = &'a dyn Fn(&'static Part, &mut Writer<'_>) -> Result<(), Fault>;
+pub(super) type Write<'a> = &'a dyn Fn(&'static Child, &mut Writer<'_>) -> Result<(), Fault>;
 
 #[cold]
 fn disagrees(how: impl Display, writer: &mut Writer<'_>) -> Fault {
@@ -26,20 +26,21 @@ fn disagrees(how: impl Display, writer: &mut Writer<'_>) -> Fault {
 }
 
 #[cold]
-fn misfit(written: impl Display, part: &Part, writer: &mut Writer<'_>) -> Fault {
+fn misfit(written: impl Display, part: &Child, writer: &mut Writer<'_>) -> Fault {
     disagrees(format_args!("{written} where its `Deserialize` reads {}", part.form.noun()), writer)
 }
 
 /// The part for a call of the `form`, which `part` itself does not have.
 #[cold]
 pub(super) fn near(
-    form: Form,
-    part: &'static Part,
+    form: Structure,
+    part: &'static Child,
     writer: &mut Writer<'_>,
-) -> Result<&'static Part, Fault> {
+) -> Result<&'static Child, Fault> {
     match (form, part.form) {
-        (Form::Seq, Form::Tuple) | (Form::Tuple, Form::Seq | Form::Unit) => Ok(part),
-        (_, Form::Option) if part.inner().form == form => {
+        (Structure::Seq, Structure::Tuple)
+        | (Structure::Tuple, Structure::Seq | Structure::Unit) => Ok(part),
+        (_, Structure::Option) if part.inner().form == form => {
             Ok(writer.write(&true).map(|()| part.inner())?)
         }
         _ => Err(misfit(form.noun(), part, writer)),
@@ -50,19 +51,25 @@ pub(super) fn near(
 #[cold]
 pub(super) fn scalar(
     value: Value<'_>,
-    part: &'static Part,
+    part: &'static Child,
     writer: &mut Writer<'_>,
 ) -> Result<(), Fault> {
     match (part.form, &value) {
-        (Form::Option, _) => {
+        (Structure::Option, _) => {
             writer.write(&true)?;
             scalar(value, part.inner(), writer)
         }
-        (Form::String, Value::Char(char)) => Ok(writer.write(&*char.encode_utf8(&mut [0; 4]))?),
-        (Form::Enum, Value::String(name)) => {
+        (Structure::String, Value::Char(char)) => {
+            Ok(writer.write(&*char.encode_utf8(&mut [0; 4]))?)
+        }
+        (Structure::Enum, Value::String(name)) => {
             let (tag, variant) = variant(&part.node().members, name, writer)?;
             writer.write_varint(tag as u64);
-            if variant.form == Form::Unit { Ok(()) } else { Err(misfit("text", variant, writer)) }
+            if variant.form == Structure::Unit {
+                Ok(())
+            } else {
+                Err(misfit("text", variant, writer))
+            }
         }
         (form, _) => scalar::write(form.kind(), &value, writer)
             .ok_or_else(|| misfit(Brief(&value), part, writer)),
@@ -71,7 +78,7 @@ pub(super) fn scalar(
 
 /// The position of the part that goes by `name`, or else of the only one that a `rename_all` could
 /// have given that name.
-fn find(parts: &[Part], name: &str) -> Option<usize> {
+fn find(parts: &[Child], name: &str) -> Option<usize> {
     fn letters(name: &str) -> impl Iterator<Item = char> {
         name.chars().filter(|char| !"_-".contains(*char)).flat_map(char::to_lowercase)
     }
@@ -84,10 +91,10 @@ fn find(parts: &[Part], name: &str) -> Option<usize> {
 /// The tag of a variant whose index is no guide, as after one with `skip`.
 #[inline(never)]
 pub(super) fn variant(
-    variants: &'static [Part],
+    variants: &'static [Child],
     name: &str,
     writer: &mut Writer<'_>,
-) -> Result<(usize, &'static Part), Fault> {
+) -> Result<(usize, &'static Child), Fault> {
     let tag = find(variants, name).ok_or_else(|| {
         disagrees(
             format_args!("the variant `{}`, which its `Deserialize` lacks", name.escape_debug()),
@@ -104,7 +111,7 @@ struct Piece {
 }
 
 impl Piece {
-    fn of(part: &'static Part, write: Write<'_>, writer: &Writer<'_>) -> Result<Self, Error> {
+    fn of(part: &'static Child, write: Write<'_>, writer: &Writer<'_>) -> Result<Self, Error> {
         let mut bytes = Vec::new();
         let append = &mut |more: &[u8]| {
             bytes.try_reserve(more.len()).map_err(|_| Cause::OutOfMemory { bytes: more.len() })?;
@@ -119,7 +126,7 @@ impl Piece {
         Ok(Self { bytes, heap_cost })
     }
 
-    fn place(&self, part: &Part, writer: &mut Writer<'_>) -> Result<(), Fault> {
+    fn place(&self, part: &Child, writer: &mut Writer<'_>) -> Result<(), Fault> {
         writer.count_target(self.heap_cost);
         if writer.digest_clock().is_some() {
             writer.write_bytes(&self.bytes);
@@ -130,16 +137,16 @@ impl Piece {
 }
 
 /// Copies a value that has just been written, with the padding of its new place.
-fn copy(part: &Part, reader: &mut Reader<'_, '_>, writer: &mut Writer<'_>) -> Result<(), Failed> {
+fn copy(part: &Child, reader: &mut Reader<'_, '_>, writer: &mut Writer<'_>) -> Result<(), Failed> {
     let node = part.node();
     let mut number = |reader: &mut Reader<'_, '_>| {
         reader.read_len().inspect(|&it| writer.write_varint(it as u64))
     };
     let (len, members) = match (part.form, part.form.kind()) {
-        (Form::Option | Form::Omittable, _) => (0, 0..number(reader)?),
-        (Form::Enum, _) => (0, number(reader).map(|tag| tag..tag + 1)?),
-        (Form::String | Form::Cbor, _) => (number(reader)?, 0..0),
-        (Form::Seq | Form::Map, _) => {
+        (Structure::Option | Structure::Omittable, _) => (0, 0..number(reader)?),
+        (Structure::Enum, _) => (0, number(reader).map(|tag| tag..tag + 1)?),
+        (Structure::String | Structure::Cbor, _) => (number(reader)?, 0..0),
+        (Structure::Seq | Structure::Map, _) => {
             let count = reader.read_count(node.item)?;
             writer.write_count(count as u64, node.item.alignment());
             (0, 0..count * node.members.len())
@@ -162,7 +169,7 @@ pub(super) struct Gathered(Vec<Piece>);
 #[inline(never)]
 pub(super) fn item(
     gathered: Option<&mut Gathered>,
-    node: &'static Node,
+    node: &'static Traced,
     write: Write<'_>,
     writer: &mut Writer<'_>,
 ) -> Result<(), Fault> {
@@ -177,7 +184,7 @@ pub(super) fn item(
 #[inline(never)]
 pub(super) fn end_items(
     gathered: Option<Box<Gathered>>,
-    node: &Node,
+    node: &Traced,
     writer: &mut Writer<'_>,
 ) -> Result<(), Fault> {
     let Some(gathered) = gathered.filter(|it| it.0.len().is_multiple_of(node.members.len())) else {
@@ -220,12 +227,12 @@ enum Slot {
 }
 
 /// The fields that are still to come in turn, or else those that have not.
-type Progress = (&'static [Part], Option<Box<Strays>>);
+type Progress = (&'static [Child], Option<Box<Strays>>);
 
 /// Takes a field that is not simply the next. With no `write`, the type skips it.
 #[inline(never)]
 pub(super) fn field(
-    node: &'static Node,
+    node: &'static Traced,
     (rest, strays): Progress,
     name: &'static str,
     write: Option<Write<'_>>,
@@ -233,7 +240,7 @@ pub(super) fn field(
 ) -> Result<Progress, Fault> {
     let (parts, found) = (&node.members, find(&node.members, name));
     let next = parts.len() - rest.len();
-    let is_passed = |part: &Part| part.form == Form::Ignored;
+    let is_passed = |part: &Child| part.form == Structure::Ignored;
     if let Some(at) =
         found.filter(|&at| strays.is_none() && at >= next && parts[next..at].iter().all(is_passed))
     {
@@ -278,7 +285,7 @@ pub(super) fn field(
 
 #[inline(never)]
 pub(super) fn end_fields(
-    node: &'static Node,
+    node: &'static Traced,
     (rest, strays): Progress,
     writer: &mut Writer<'_>,
 ) -> Result<(), Fault> {
@@ -292,11 +299,12 @@ pub(super) fn end_fields(
             // With as many fields on both sides, one that the type cannot do without is only called
             // otherwise. Any other could be a field that is never written.
             Slot::Unknown(_, Ok(piece))
-                if named == parts.len() && !matches!(part.form, Form::Omittable | Form::Option) =>
+                if named == parts.len()
+                    && !matches!(part.form, Structure::Omittable | Structure::Option) =>
             {
                 piece.place(part, writer)
             }
-            Slot::Unknown(name, _) if part.form != Form::Ignored => {
+            Slot::Unknown(name, _) if part.form != Structure::Ignored => {
                 Err(disagrees(format_args!("`{}` in its place", name.escape_debug()), writer))
             }
             Slot::Unknown(..) | Slot::Empty | Slot::Skipped => write_absent(part, writer),
@@ -306,10 +314,18 @@ pub(super) fn end_fields(
     Ok(())
 }
 
-fn write_absent(part: &'static Part, writer: &mut Writer<'_>) -> Result<(), Fault> {
+fn write_absent(part: &'static Child, writer: &mut Writer<'_>) -> Result<(), Fault> {
     match part.form {
-        Form::Option | Form::Omittable => Ok(writer.write(&false)?),
-        Form::Ignored => Ok(()),
+        Structure::Option | Structure::Omittable => Ok(writer.write(&false)?),
+        Structure::Ignored => Ok(()),
         _ => Err(misfit("nothing", part, writer)),
     }
+}
+
+#[cold]
+#[inline(never)]
+pub(super) fn blame(fault: Fault, part: &Child, index: usize, writer: &mut Writer<'_>) -> Fault {
+    fault.tell_writer(writer);
+    part.blame(index, writer.error_so_far());
+    Failed.into()
 }

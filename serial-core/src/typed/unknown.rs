@@ -10,9 +10,9 @@ use serde::de::DeserializeOwned;
 
 use super::trace::Witness;
 use crate::described::fault::unknown_field;
+use crate::described::marks::Mark;
 use crate::described::{self, Unknown};
-use crate::migrate::handover::Mark;
-use crate::migrate::load;
+use crate::loading::current;
 use crate::wire::unread::Verdict;
 use crate::{Failed, Reader};
 
@@ -40,7 +40,7 @@ pub(super) fn read_described<T: Serialize + DeserializeOwned>(
 #[cold]
 #[inline(never)]
 pub(super) fn decide(value: &impl Serialize, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
-    let (witness, options) = (Witness::of(value), load::options().unwrap_or_default());
+    let (witness, options) = (Witness::of(value), current::options().unwrap_or_default());
     let fields = reader.unread().iter_mut().flat_map(|unread| &mut unread.fields);
     let mut refused = None;
     for field in fields.filter(|field| field.verdict == Verdict::Undecided) {

@@ -60,7 +60,7 @@ mod quantize;
 mod range;
 mod rotation;
 #[cfg(feature = "serde")]
-pub(crate) mod serde;
+mod serde;
 pub(crate) mod shaped;
 #[cfg(feature = "alloc")]
 pub(crate) mod sorted;

@@ -10,7 +10,7 @@ use super::walk::Walk;
 use crate::described::code::Code;
 use crate::described::fault::{Fault, Outcome};
 use crate::described::table::{Asker, Member, Shape, Shortcut, Type};
-use crate::migrate::parted_names;
+use crate::loading::change::parted_names;
 use crate::wire::HeapCost;
 
 type Name = &'static str;

@@ -10,7 +10,7 @@ use serde::de::{Deserialize, DeserializeSeed, Deserializer, Visitor};
 
 use super::access::{Items, Members, Variant};
 use super::entries::{Entries, SingleEntry};
-use super::report::{Screen, Today, is_derived};
+use super::report::Today;
 use super::scalar::Scalar;
 use super::walk::Walk;
 use crate::described::code::Code;
@@ -18,7 +18,8 @@ use crate::described::fault::{Fault, Outcome};
 use crate::described::table::{Asker, Member, Place, Service, Shape, Shortcut, Type};
 use crate::described::write::Call;
 use crate::error::Failed;
-use crate::migrate::{Effect, REUSED};
+use crate::loading::change::{Effect, REUSED};
+use crate::loading::screen::{Screen, is_derived};
 
 type Name = &'static str;
 

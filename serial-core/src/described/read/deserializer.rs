@@ -9,8 +9,9 @@ use super::walk::Walk;
 use crate::described::fault::{Fault, Outcome};
 use crate::described::table::Table;
 use crate::described::{Encoded, encoded};
-use crate::migrate::load::Load;
-use crate::migrate::{Change, findings};
+use crate::loading::change::Change;
+use crate::loading::current::Load;
+use crate::loading::findings;
 use crate::wire::{DecodeState, Reader};
 
 /// A serde deserializer of one [`Encoded`] value, for a `DeserializeSeed` or for code that asks for

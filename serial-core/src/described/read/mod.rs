@@ -16,5 +16,5 @@ pub(super) use expand::expand_one;
 pub use expand::{Expanded, expand_described, has_described};
 pub(crate) use expand::{OF_ANOTHER_VERSION, Opaque, expand};
 pub use outline::{DECIMAL, EMPTY_LIST};
-pub(crate) use report::{Screen, Unknown};
+pub(crate) use walk::Unknown;
 pub(super) use walk::{Source, Walk};

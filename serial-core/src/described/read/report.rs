@@ -4,23 +4,20 @@ use alloc::collections::VecDeque;
 use alloc::string::String;
 use alloc::{format, vec};
 
-use super::walk::Walk;
+use super::walk::{Unknown, Walk};
+use crate::cbor::OneLine;
 use crate::described::code::Code;
 use crate::described::fault::{Fault, Outcome, unknown_field};
 use crate::described::table::{Member, Shape};
-use crate::migrate::findings::{self, Note};
-use crate::migrate::{Effect, Options, UNSEEN};
+use crate::loading::change::Effect;
+use crate::loading::change::UNSEEN;
+use crate::loading::findings::{self, Note};
+use crate::loading::options::Options;
+use crate::loading::screen::Screen;
 use crate::schema::build::short_name;
-use crate::with::serde::OneLine;
 
 /// Forged input can hold any number of names.
 const MOST_UNKNOWN: usize = 256;
-
-/// A stored field that today's type has not read, and that nothing explains.
-pub(crate) struct Unknown {
-    pub(crate) owner: String,
-    pub(crate) field: String,
-}
 
 /// Today's type, as far as its visitor shows it.
 #[derive(Clone, Copy)]
@@ -47,28 +44,6 @@ fn is_removed(options: &Options, stored: Option<[&str; 2]>, today: &[&str], fiel
             || is_outer(owner)
             || in_variant.is_some_and(|it| outer.is_empty() || is_outer(it))
     })
-}
-
-/// How a visitor asks for a value.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Screen {
-    Any,
-    Map,
-}
-
-impl Screen {
-    /// Whether this type of visitor may keep the value, and drop parts of it later.
-    pub(crate) fn hides(self, visitor: &str) -> bool {
-        visitor.contains("ContentVisitor")
-            || visitor.contains("erased_serde")
-            || self == Self::Map && is_derived(visitor)
-    }
-}
-
-/// Whether serde's derive wrote this type of visitor. It then takes a struct in both forms.
-pub(super) fn is_derived(visitor: &str) -> bool {
-    let outside_brackets = visitor.rsplit_once("::__Visitor").map(|(_, generics)| generics);
-    outside_brackets.is_some_and(|it| it.matches('<').count() == it.matches('>').count())
 }
 
 impl<'t> Walk<'_, 't> {

@@ -6,11 +6,11 @@ use core::mem::discriminant;
 use serde::Deserialize;
 use serde::de::value::{BorrowedStrDeserializer, U64Deserializer};
 
-use super::report::is_derived;
 use super::walk::Walk;
 use crate::described::code::Code;
 use crate::described::fault::{Fault, Outcome};
 use crate::described::table::{Member, Shape, Shortcut};
+use crate::loading::screen::is_derived;
 
 type Name = &'static str;
 

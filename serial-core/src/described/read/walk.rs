@@ -1,14 +1,14 @@
 //! The state of one read, and all of it that needs no type.
 
+use alloc::string::String;
 use alloc::vec::Vec;
 
-use super::report::Unknown;
 use crate::described::code::{Code, most_open};
 use crate::described::fault::{Fault, Outcome};
 use crate::described::table::{Asker, Member, Place, Shape, Table, Type, pick};
 use crate::error::{Cause, Error, Failed};
-use crate::migrate::Options;
-use crate::migrate::load;
+use crate::loading::current;
+use crate::loading::options::Options;
 use crate::wire::{Depth, Reader};
 
 /// A value whose description has been read.
@@ -53,7 +53,7 @@ pub(in crate::described) struct Walk<'de, 't> {
 
 impl<'de, 't> Walk<'de, 't> {
     pub(in crate::described) fn new(source: Source<'de, 't>, mut reader: Reader<'de, 't>) -> Self {
-        let (depth, options) = (reader.depth(), load::options().unwrap_or_default());
+        let (depth, options) = (reader.depth(), current::options().unwrap_or_default());
         let levels = most_open(depth.levels_left()).min(i32::MAX as u32);
         Self {
             reader,
@@ -356,3 +356,9 @@ impl<'de, 't> Walk<'de, 't> {
 }
 
 pub(super) const NO_TYPE: &str = "a value stands where its description has none";
+
+/// A stored field that today's type has not read, and that nothing explains.
+pub(crate) struct Unknown {
+    pub(crate) owner: String,
+    pub(crate) field: String,
+}

@@ -3,8 +3,9 @@
 
 use alloc::vec::Vec;
 
-use super::learn::{History, Shape};
-use super::recorder::{Expectation, Recorder, Slot};
+use super::call::{Expectation, Slot};
+use super::lore::{History, Shape};
+use super::recorder::Recorder;
 use crate::described::code::{Code, FIRST_SHAPE};
 use crate::error::{Cause, Result};
 use crate::wire::{Writer, varint};

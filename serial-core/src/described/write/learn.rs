@@ -2,14 +2,12 @@
 
 use alloc::rc::Rc;
 use alloc::vec::Vec;
-use std::collections::HashMap;
 
-use serde::ser::Error as _;
-
-use super::recorder::{Call, END, Expectation, Identity, NOWHERE, Name, Recorder};
-use super::recorder::{Shortcut, Slot, Way, is_same};
-use crate::described::code::{Code, LONGEST_NAME};
-use crate::described::fault::{Fault, Outcome};
+use super::call::{Call, END, Expectation, Identity, NOWHERE, Name, Shortcut, Slot, Way};
+use super::lore::{Choice, History, Key, Member, Shape, Turn};
+use super::recorder::{Recorder, is_same};
+use crate::described::code::Code;
+use crate::described::fault::Outcome;
 
 /// So many choices are searched one by one. More are found by their hashes.
 const MOST_SEARCHED: usize = 48;
@@ -18,118 +16,6 @@ const MOST_KEYS: usize = 64;
 const LONGEST_KEY: usize = 64;
 /// The numbers of variants that get a [`Shortcut`].
 const MOST_SHORTCUTS: u32 = 4096;
-
-/// One of the types that a slot has held.
-#[derive(Clone, Copy)]
-pub(super) struct Choice {
-    pub(super) call: Call,
-    address: usize,
-    pub(super) shape: u32,
-    inner: u32,
-}
-
-/// One of the ways on from a step.
-#[derive(Clone)]
-pub(super) struct Turn {
-    address: usize,
-    text: Rc<str>,
-    /// `None` for [`Way::Other`].
-    pub(super) field: Option<Slot>,
-}
-
-/// All that is known of a slot.
-#[derive(Default)]
-pub(super) struct History {
-    owner: Option<u32>,
-    pub(super) choices: Vec<Choice>,
-    pub(super) turns: Vec<Turn>,
-    /// How many values and turns came while there was only one way. They have no tags yet.
-    pub(super) untagged_values: u64,
-    pub(super) untagged_turns: u64,
-    /// How many of its visits have not come by the step's expectation.
-    detours: u64,
-    /// Among the fields of its owner.
-    pub(super) position: u32,
-    /// The field that was last left out here.
-    skipped: (usize, usize),
-}
-
-pub(super) struct Member {
-    pub(super) name: u32,
-    pub(super) number: u32,
-    pub(super) slot: Slot,
-}
-
-pub(super) struct Shape {
-    pub(super) call: Call,
-    pub(super) name: u32,
-    identity: Identity,
-    /// The shape in which it was first met.
-    parent: Option<u32>,
-    /// A struct starts with a step. A record has that, and then a key and a value.
-    pub(super) first: Slot,
-    pub(super) members: Vec<Member>,
-}
-
-#[derive(PartialEq, Eq, Hash)]
-enum Key {
-    Choice(Slot, Call, u32),
-    Shape(Identity, Call, u32),
-    /// A shape, a name and the number of a variant.
-    Member(u32, u32, u32),
-    Turn(Slot, Option<Slot>),
-}
-
-#[derive(Default)]
-pub(super) struct Lore {
-    pub(super) slots: Vec<History>,
-    pub(super) shapes: Vec<Shape>,
-    /// Each has the number after its position. 0 is the empty name.
-    pub(super) names: Vec<Rc<str>>,
-    numbers: HashMap<Rc<str>, u32>,
-    positions: HashMap<Key, u32>,
-}
-
-impl Lore {
-    fn text(&self, name: u32) -> &str {
-        name.checked_sub(1).map_or("", |position| &self.names[position as usize])
-    }
-
-    pub(super) fn owner_name(&self, slot: Slot) -> &str {
-        let owner = self.slots[slot as usize].owner.map(|owner| &self.shapes[owner as usize]);
-        let named = owner.filter(|shape| shape.identity != Identity::Payload);
-        named.map_or("", |shape| self.text(shape.name))
-    }
-
-    fn owner(&self, slot: Slot) -> u32 {
-        self.slots[slot as usize].owner.unwrap_or_default()
-    }
-
-    fn number(&mut self, name: &str) -> Outcome<u32> {
-        if name.is_empty() {
-            return Ok(0);
-        } else if let Some(&number) = self.numbers.get(name) {
-            return Ok(number);
-        } else if name.len() > LONGEST_NAME {
-            return Err(Fault::custom(format_args!("a name is over {LONGEST_NAME} bytes long")));
-        }
-        self.names.push(name.into());
-        let number = self.names.len() as u32;
-        self.numbers.insert(self.names[number as usize - 1].clone(), number);
-        Ok(number)
-    }
-
-    /// A container that stands for the third time on its own way from the root is taken to be
-    /// recursive. Twice is not enough: behind `dyn`, all types have one identity.
-    fn ancestor(&self, slot: Slot, call: Call, identity: Identity) -> Option<u32> {
-        let parent = |&shape: &u32| self.shapes[shape as usize].parent;
-        let mut alike = core::iter::successors(self.slots[slot as usize].owner, parent)
-            .map(|index| (index, &self.shapes[index as usize]))
-            .take_while(|(_, shape)| !matches!(shape.call.code, Code::Struct | Code::Enum))
-            .filter(|(_, shape)| (shape.call, shape.identity) == (call, identity));
-        alike.next().filter(|_| alike.next().is_some()).map(|(index, _)| index)
-    }
-}
 
 impl Recorder {
     pub(super) fn add_slots(&mut self, count: usize, owner: Option<u32>) -> Slot {

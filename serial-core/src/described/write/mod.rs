@@ -1,10 +1,13 @@
 //! Writes a value and learns its description in the same pass.
 
+mod call;
 mod finish;
 mod learn;
+mod lore;
 mod recorder;
 mod serializer;
 
-pub(super) use recorder::{Call, Identity, Name, Recorder, Slot, Way};
+pub(super) use call::{Call, Identity, Name, Slot, Way};
+pub(super) use recorder::Recorder;
 pub use serializer::Serializer;
 pub(super) use serializer::record;

@@ -5,8 +5,9 @@ use core::marker::PhantomData;
 
 use serde::ser::{self, Error as _, Serialize};
 
+use super::call::{Call, Identity, Name, Slot};
 use super::finish::Recording;
-use super::recorder::{Call, Identity, Name, Recorder, Slot};
+use super::recorder::Recorder;
 use crate::described::Encoded;
 use crate::described::code::Code;
 use crate::described::fault::{Fault, Outcome};

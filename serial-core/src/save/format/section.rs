@@ -8,9 +8,11 @@ use core::ops::Deref;
 use crate::decode::Decoder;
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
+use crate::loading::change::Change;
+use crate::loading::current;
 use crate::mem::Buffer;
-use crate::migrate::handover::Marks;
-use crate::migrate::{Change, Plan, Purpose, load};
+use crate::migrate::plan::{Plan, Purpose};
+use crate::migrate::run::handover::Marks;
 use crate::save::Options;
 use crate::save::read::input::Bytes;
 use crate::save::write::checked::{self, Assurance};
@@ -107,7 +109,7 @@ pub(crate) fn migrate<'a>(
     stored_version: u32,
     context: Context<'_>,
 ) -> Result<(Migrated<'a>, Vec<Change>)> {
-    stored.version().inspect(|&version| load::set_stored_version(version));
+    stored.version().inspect(|&version| current::set_stored_version(version));
     let stored_version = stored.version.unwrap_or(stored_version);
     // The save's own version has been checked. A part with a higher one counts as a mod does.
     let known = (options.migration.stored_version(stored_version))
@@ -155,7 +157,7 @@ pub(crate) fn decode<'de, 's, T: Deserialize<'de>>(
                 changes.push(Change::ignored_by_serde(field, locate(field.position)));
             }
             #[cfg(feature = "std")]
-            crate::migrate::findings::take_inner(changes, locate);
+            crate::loading::findings::take_inner(changes, locate);
         }
         Ok(value)
     })

@@ -8,7 +8,7 @@ use core::mem::MaybeUninit;
 
 use crate::decode::Decoder;
 use crate::error::{Error, Result};
-use crate::migrate::Change;
+use crate::loading::change::Change;
 use crate::save::Options;
 use crate::save::format::section::{self, Migrated};
 use crate::save::read::failure::Failure;
@@ -120,7 +120,7 @@ impl Part {
             .map_err(|error| self.failed_load(in_part(error, self.root(), &self.name)))?;
         changes.extend(unread.into_iter().map(|change| change.in_field(self.root(), &self.name)));
         #[cfg(all(feature = "serde", feature = "std"))]
-        crate::migrate::findings::take(&mut changes);
+        crate::loading::findings::take(&mut changes);
         if let Some(attempt) = attempt {
             attempt.succeeded(&changes);
         }

@@ -8,9 +8,9 @@ use super::blocks;
 use super::input::{Bytes, Input, Stored};
 use crate::decode::Decoder;
 use crate::error::{Error, Result};
+use crate::loading::change::Change;
 use crate::mem::{self, Buffer, Region};
-use crate::migrate::Change;
-use crate::migrate::handover::Marks;
+use crate::migrate::run::handover::Marks;
 use crate::save::format::layout::Layout;
 use crate::save::format::section::{Current, Migrated, decode};
 use crate::save::{Header, Options};
@@ -276,7 +276,7 @@ impl Ready {
         let decoder = decoder.limits(self.header.options.limits);
         let value = decode(decoder, payload, marks, slot, &mut self.changes);
         #[cfg(all(feature = "serde", feature = "std"))]
-        crate::migrate::findings::take(&mut self.changes);
+        crate::loading::findings::take(&mut self.changes);
         value.map_err(|error| self.header.failed_load(error))
     }
 

@@ -9,7 +9,7 @@ pub(crate) use without_files::Witness;
 mod with_files {
     use std::thread;
 
-    use crate::migrate::Change;
+    use crate::loading::change::Change;
     use crate::save::format::layout::Layout;
     use crate::save::ledger::type_name::TypeName;
     use crate::save::ledger::{Digest, Ledger, Load};
@@ -80,6 +80,6 @@ mod without_files {
     pub(crate) struct Attempt;
 
     impl Attempt {
-        pub(crate) fn succeeded(self, _: &[crate::migrate::Change]) {}
+        pub(crate) fn succeeded(self, _: &[crate::loading::change::Change]) {}
     }
 }

@@ -9,14 +9,15 @@ use serde::de::{
 };
 
 use super::dummy::Place;
-use super::run::{Key, Run, Step, Stop};
+use super::run::{Key, Run, Turn};
+use super::stop::Stop;
 use crate::schema::per_type::short_hash;
 
 type Name = &'static str;
 type Outcome<T> = Result<T, Stop>;
 
 /// The steps that are left, for a place that is on the route.
-pub(super) type Route<'r> = Option<&'r [Step]>;
+pub(super) type Route<'r> = Option<&'r [Turn]>;
 
 /// A visitor, as the owner of the places inside its value.
 #[derive(Clone, Copy)]
@@ -55,7 +56,7 @@ pub(super) struct Elements<'a, 'r> {
     pub(super) len: usize,
     pub(super) asked: usize,
     /// The one that the route goes through.
-    pub(super) routed: Option<(usize, &'r [Step])>,
+    pub(super) routed: Option<(usize, &'r [Turn])>,
     pub(super) is_watched: bool,
 }
 

@@ -10,7 +10,7 @@ use core::any::TypeId;
 use serde::de::value::SeqDeserializer;
 use serde::de::{Deserializer, IntoDeserializer, Visitor};
 
-use super::run::Stop;
+use super::stop::Stop;
 
 pub(super) const NUMBERS: [u8; 2] = [1, 0];
 pub(super) const LENGTHS: [usize; 6] = [0, 1, 2, 3, 4, 16];

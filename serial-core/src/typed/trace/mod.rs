@@ -8,6 +8,8 @@ mod dummy;
 mod probe;
 mod record;
 mod run;
+mod runner;
+mod stop;
 mod witness;
 
 use alloc::collections::{BTreeMap, VecDeque};
@@ -17,9 +19,10 @@ use core::any::TypeId;
 
 use serde::de::DeserializeOwned;
 
-use self::run::{Call, Runner, Sighting, Step, Task};
+use self::run::{Call, Sighting, Task, Turn};
+use self::runner::Runner;
 pub(super) use self::witness::Witness;
-use super::shape::{Form, Visit};
+use super::structure::{Structure, Visit};
 use crate::schema::Kind;
 use crate::schema::build::short_name;
 
@@ -30,7 +33,7 @@ const LONGEST_TUPLE: usize = 16;
 
 /// One node that a trace has found.
 pub(super) struct Outline {
-    pub(super) form: Form,
+    pub(super) form: Structure,
     pub(super) kind: Kind,
     pub(super) name: &'static str,
     pub(super) links: Vec<Link>,
@@ -61,7 +64,7 @@ pub(super) struct Link {
 }
 
 impl Outline {
-    fn new(form: Form, name: &'static str, links: Vec<Link>) -> Self {
+    fn new(form: Structure, name: &'static str, links: Vec<Link>) -> Self {
         Self {
             form,
             kind: form.kind(),
@@ -75,13 +78,13 @@ impl Outline {
         }
     }
 
-    fn leaf(form: Form) -> Self {
+    fn leaf(form: Structure) -> Self {
         Self::new(form, "", Vec::new())
     }
 
     /// The trace of a type that is all CBOR.
     pub(super) fn opaque() -> (Link, Vec<Self>) {
-        (Link::default(), vec![Self::leaf(Form::Cbor)])
+        (Link::default(), vec![Self::leaf(Structure::Cbor)])
     }
 }
 
@@ -101,7 +104,7 @@ struct Tracer {
     outlines: Vec<Outline>,
     /// A node is a visitor's type together with its call. The type of its value would merge variants.
     known: BTreeMap<(Option<TypeId>, Call), usize>,
-    waiting: VecDeque<(usize, Vec<Step>, Sighting)>,
+    waiting: VecDeque<(usize, Vec<Turn>, Sighting)>,
 }
 
 impl Tracer {
@@ -126,30 +129,30 @@ impl Tracer {
         self.outlines
             .iter_mut()
             .filter(owns)
-            .for_each(|outline| *outline = Outline::leaf(Form::Cbor));
+            .for_each(|outline| *outline = Outline::leaf(Structure::Cbor));
     }
 
-    fn sight(&mut self, route: &[Step]) -> Option<Sighting> {
+    fn sight(&mut self, route: &[Turn]) -> Option<Sighting> {
         self.runner.run(route, Task::Sight).sightings.pop()
     }
 
-    fn link(&mut self, route: Vec<Step>) -> Link {
+    fn link(&mut self, route: Vec<Turn>) -> Link {
         let sighting = self.sight(&route);
         self.link_to(sighting, route)
     }
 
     /// The link to what has been seen at the end of `route`. What has not is CBOR.
-    fn link_to(&mut self, sighting: Option<Sighting>, route: Vec<Step>) -> Link {
+    fn link_to(&mut self, sighting: Option<Sighting>, route: Vec<Turn>) -> Link {
         let Some(sighting) = sighting.filter(|_| self.outlines.len() < MOST_NODES) else {
-            return self.leaf(Form::Cbor);
+            return self.leaf(Structure::Cbor);
         };
         let link = match sighting.call {
             Call::Leaf(form) => self.leaf(form),
-            Call::Any | Call::Identifier | Call::Ignored => self.leaf(Form::Cbor),
+            Call::Any | Call::Identifier | Call::Ignored => self.leaf(Structure::Cbor),
             call => {
                 let node = *self.known.entry((Some(sighting.visitor), call)).or_insert_with(|| {
                     self.waiting.push_back((self.outlines.len(), route, sighting));
-                    self.outlines.push(Outline::leaf(Form::Cbor));
+                    self.outlines.push(Outline::leaf(Structure::Cbor));
                     self.outlines.len() - 1
                 });
                 Link { node, ..Link::default() }
@@ -159,7 +162,7 @@ impl Tracer {
         Link { size, boxed: (boxed > 0).then_some(boxed), is_readable, ..link }
     }
 
-    fn leaf(&mut self, form: Form) -> Link {
+    fn leaf(&mut self, form: Structure) -> Link {
         let node = *self.known.entry((None, Call::Leaf(form))).or_insert_with(|| {
             self.outlines.push(Outline::leaf(form));
             self.outlines.len() - 1
@@ -168,17 +171,17 @@ impl Tracer {
     }
 
     /// `None` leaves the node as CBOR.
-    fn outline(&mut self, route: &[Step], sighting: &Sighting) -> Option<Outline> {
+    fn outline(&mut self, route: &[Turn], sighting: &Sighting) -> Option<Outline> {
         match sighting.call {
             Call::Unit(name) | Call::Tuple(name, 0) => {
-                Some(Outline::new(Form::Unit, name, Vec::new()))
+                Some(Outline::new(Structure::Unit, name, Vec::new()))
             }
             Call::Bytes => Some(Outline {
                 is_vector: true,
-                ..Outline::new(Form::Seq, "", vec![self.leaf(Form::U8)])
+                ..Outline::new(Structure::Seq, "", vec![self.leaf(Structure::U8)])
             }),
             Call::Option => {
-                Some(Outline::new(Form::Option, "", vec![self.link(then(route, Step::Inner))]))
+                Some(Outline::new(Structure::Option, "", vec![self.link(then(route, Turn::Inner))]))
             }
             Call::Seq => self.sequence(route, short_name(sighting.value)),
             Call::Map => {
@@ -196,7 +199,7 @@ impl Tracer {
         }
     }
 
-    fn sequence(&mut self, route: &[Step], collection: &str) -> Option<Outline> {
+    fn sequence(&mut self, route: &[Turn], collection: &str) -> Option<Outline> {
         let is_vector = matches!(collection, "Vec" | "VecDeque");
         let is_set = matches!(collection, "HashSet" | "BTreeSet" | "IndexSet");
         // A visitor of the user's may take a different type for each element.
@@ -205,23 +208,26 @@ impl Tracer {
             .run(route, Task::Members(if is_vector || is_set { 1 } else { 4 }))
             .sightings;
         let first = *seen.first().filter(|first| seen.iter().all(|other| other.is_like(first)))?;
-        let outline =
-            Outline::new(Form::Seq, "", vec![self.link_to(Some(first), then(route, Step::Inner))]);
+        let outline = Outline::new(
+            Structure::Seq,
+            "",
+            vec![self.link_to(Some(first), then(route, Turn::Inner))],
+        );
         Some(Outline { kind: if is_set { Kind::Set } else { Kind::Seq }, is_vector, ..outline })
     }
 
     /// A visitor that looks at each key before it asks for the value is a struct, as with `flatten`.
-    fn map(&mut self, route: &[Step]) -> Option<Outline> {
-        let routes = [Step::Key, Step::Value].map(|step| then(route, step));
+    fn map(&mut self, route: &[Turn]) -> Option<Outline> {
+        let routes = [Turn::Key, Turn::Value].map(|step| then(route, step));
         let (value, key) = (self.sight(&routes[1])?, self.sight(&routes[0])?);
         let links =
             [key, value].into_iter().zip(routes).map(|(it, route)| self.link_to(Some(it), route));
-        Some(Outline::new(Form::Map, "", links.collect()))
+        Some(Outline::new(Structure::Map, "", links.collect()))
     }
 
     fn tuple(
         &mut self,
-        route: &[Step],
+        route: &[Turn],
         name: &'static str,
         len: usize,
         sighting: &Sighting,
@@ -230,10 +236,10 @@ impl Tracer {
         let seen = self.runner.run(route, Task::Members(if is_array { 1 } else { len })).sightings;
         let first = *seen.first()?;
         if is_array || len > LONGEST_TUPLE && seen.iter().all(|other| other.is_like(&first)) {
-            let item = self.link_to(Some(first), then(route, Step::Index(0)));
+            let item = self.link_to(Some(first), then(route, Turn::Index(0)));
             return Some(Outline {
                 kind: Kind::Array(len as u64),
-                ..Outline::new(Form::Tuple, "", vec![item])
+                ..Outline::new(Structure::Tuple, "", vec![item])
             });
         }
         let mut links = self.in_order(route, &seen, len);
@@ -242,17 +248,17 @@ impl Tracer {
                 |&count: &usize| self.runner.run(route, Task::Prefix(count)).is_accepted;
             (0..len).rev().take_while(is_enough).for_each(|at| links[at].has_default = true);
         }
-        Some(Outline::new(Form::Tuple, name, links))
+        Some(Outline::new(Structure::Tuple, name, links))
     }
 
     /// The links to `len` members, of which the first ones have been `seen`.
-    fn in_order(&mut self, route: &[Step], seen: &[Sighting], len: usize) -> Vec<Link> {
+    fn in_order(&mut self, route: &[Turn], seen: &[Sighting], len: usize) -> Vec<Link> {
         (0..len)
-            .map(|at| self.link_to(seen.get(at).copied(), then(route, Step::Index(at))))
+            .map(|at| self.link_to(seen.get(at).copied(), then(route, Turn::Index(at))))
             .collect()
     }
 }
 
-fn then(route: &[Step], step: Step) -> Vec<Step> {
+fn then(route: &[Turn], step: Turn) -> Vec<Turn> {
     [route, &[step]].concat()
 }

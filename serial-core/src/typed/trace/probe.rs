@@ -7,9 +7,10 @@ use serde::de::{Deserializer, Visitor};
 
 use super::access::{Elements, Entry, Fields, Offer, Owner, Route, Variant};
 use super::dummy::{BYTES, LENGTHS, NUMBERS, Place, TEXTS};
-use super::run::{Call, Run, Sighting, Step, Stop, Supplied, Task};
+use super::run::{Call, Run, Sighting, Supplied, Task, Turn};
+use super::stop::Stop;
 use crate::schema::build::short_name;
-use crate::typed::shape::Form;
+use crate::typed::structure::Structure;
 
 type Name = &'static str;
 type Outcome<T> = Result<T, Stop>;
@@ -30,7 +31,7 @@ pub(super) struct Probe<'a, 'r> {
 /// What a place is to do.
 enum Aim<'r> {
     Dummy,
-    Follow(Step, &'r [Step]),
+    Follow(Turn, &'r [Turn]),
     Task(Task<'r>),
 }
 
@@ -131,7 +132,7 @@ impl<'r> Probe<'_, 'r> {
         let (depth, run) = (self.run.dummies.depth(), self.run);
         let (len, routed, is_watched) = match aim {
             Aim::Dummy => (len, None, false),
-            Aim::Follow(Step::Index(at) | Step::Field(_, Some(at)), rest) => {
+            Aim::Follow(Turn::Index(at) | Turn::Field(_, Some(at)), rest) => {
                 (len, Some((at, rest)), false)
             }
             Aim::Task(Task::Members(count)) => (count, None, true),
@@ -160,22 +161,22 @@ impl<'de> Deserializer<'de> for Probe<'_, '_> {
     type Error = Stop;
 
     leaves! {
-        deserialize_bool: Call::Leaf(Form::Bool), visit_bool [false, true];
-        deserialize_char: Call::Leaf(Form::Char), visit_char ['a', '1'];
-        deserialize_u8: Call::Leaf(Form::U8), visit_u8 NUMBERS;
-        deserialize_u16: Call::Leaf(Form::U16), visit_u16 NUMBERS => u16;
-        deserialize_u32: Call::Leaf(Form::U32), visit_u32 NUMBERS => u32;
-        deserialize_u64: Call::Leaf(Form::U64), visit_u64 NUMBERS => u64;
-        deserialize_u128: Call::Leaf(Form::U128), visit_u128 NUMBERS => u128;
-        deserialize_i8: Call::Leaf(Form::I8), visit_i8 NUMBERS => i8;
-        deserialize_i16: Call::Leaf(Form::I16), visit_i16 NUMBERS => i16;
-        deserialize_i32: Call::Leaf(Form::I32), visit_i32 NUMBERS => i32;
-        deserialize_i64: Call::Leaf(Form::I64), visit_i64 NUMBERS => i64;
-        deserialize_i128: Call::Leaf(Form::I128), visit_i128 NUMBERS => i128;
-        deserialize_f32: Call::Leaf(Form::F32), visit_f32 NUMBERS => f32;
-        deserialize_f64: Call::Leaf(Form::F64), visit_f64 NUMBERS => f64;
-        deserialize_str: Call::Leaf(Form::String), visit_borrowed_str TEXTS;
-        deserialize_string: Call::Leaf(Form::String), visit_borrowed_str TEXTS;
+        deserialize_bool: Call::Leaf(Structure::Bool), visit_bool [false, true];
+        deserialize_char: Call::Leaf(Structure::Char), visit_char ['a', '1'];
+        deserialize_u8: Call::Leaf(Structure::U8), visit_u8 NUMBERS;
+        deserialize_u16: Call::Leaf(Structure::U16), visit_u16 NUMBERS => u16;
+        deserialize_u32: Call::Leaf(Structure::U32), visit_u32 NUMBERS => u32;
+        deserialize_u64: Call::Leaf(Structure::U64), visit_u64 NUMBERS => u64;
+        deserialize_u128: Call::Leaf(Structure::U128), visit_u128 NUMBERS => u128;
+        deserialize_i8: Call::Leaf(Structure::I8), visit_i8 NUMBERS => i8;
+        deserialize_i16: Call::Leaf(Structure::I16), visit_i16 NUMBERS => i16;
+        deserialize_i32: Call::Leaf(Structure::I32), visit_i32 NUMBERS => i32;
+        deserialize_i64: Call::Leaf(Structure::I64), visit_i64 NUMBERS => i64;
+        deserialize_i128: Call::Leaf(Structure::I128), visit_i128 NUMBERS => i128;
+        deserialize_f32: Call::Leaf(Structure::F32), visit_f32 NUMBERS => f32;
+        deserialize_f64: Call::Leaf(Structure::F64), visit_f64 NUMBERS => f64;
+        deserialize_str: Call::Leaf(Structure::String), visit_borrowed_str TEXTS;
+        deserialize_string: Call::Leaf(Structure::String), visit_borrowed_str TEXTS;
         deserialize_bytes: Call::Bytes, visit_borrowed_bytes BYTES;
         deserialize_byte_buf: Call::Bytes, visit_borrowed_bytes BYTES;
         deserialize_identifier: Call::Identifier, visit_borrowed_str TEXTS;
@@ -217,9 +218,9 @@ impl<'de> Deserializer<'de> for Probe<'_, '_> {
     fn deserialize_option<V: Visitor<'de>>(mut self, visitor: V) -> Outcome<V::Value> {
         let (aim, owner) = self.arrive::<V>(Call::Option)?;
         let route = match aim {
-            Aim::Follow(Step::Inner, rest) => Some(rest),
+            Aim::Follow(Turn::Inner, rest) => Some(rest),
             Aim::Dummy if self.run.dummies.pick(&[false, true]) => None,
-            Aim::Dummy | Aim::Follow(Step::Absent, _) => return visitor.visit_none(),
+            Aim::Dummy | Aim::Follow(Turn::Absent, _) => return visitor.visit_none(),
             Aim::Follow(..) | Aim::Task(_) => return Err(Stop::Other),
         };
         self.run.enter(owner.place::<()>(route), route, false, |probe| visitor.visit_some(probe))
@@ -228,10 +229,10 @@ impl<'de> Deserializer<'de> for Probe<'_, '_> {
     fn deserialize_seq<V: Visitor<'de>>(mut self, visitor: V) -> Outcome<V::Value> {
         let (aim, owner) = self.arrive::<V>(Call::Seq)?;
         let (aim, len) = match aim {
-            Aim::Follow(Step::Inner, rest) => {
+            Aim::Follow(Turn::Inner, rest) => {
                 // A slot map, for one, starts with an element that is no value.
                 let before = if self.run.completes { self.run.dummies.pick(&[0, 1]) } else { 0 };
-                (Aim::Follow(Step::Index(before), rest), before + 1)
+                (Aim::Follow(Turn::Index(before), rest), before + 1)
             }
             Aim::Dummy => (aim, self.run.dummies.pick(&LENGTHS)),
             Aim::Follow(..) | Aim::Task(_) => (aim, 0),
@@ -255,8 +256,8 @@ impl<'de> Deserializer<'de> for Probe<'_, '_> {
 
     fn deserialize_map<V: Visitor<'de>>(mut self, visitor: V) -> Outcome<V::Value> {
         let (routes, owner) = match self.arrive::<V>(Call::Map)? {
-            (Aim::Follow(Step::Key, rest), owner) => ([Some(rest), None], owner),
-            (Aim::Follow(Step::Value, rest), owner) => ([None, Some(rest)], owner),
+            (Aim::Follow(Turn::Key, rest), owner) => ([Some(rest), None], owner),
+            (Aim::Follow(Turn::Value, rest), owner) => ([None, Some(rest)], owner),
             (Aim::Dummy, _) => return self.run.dummies.visit_any(visitor),
             (Aim::Follow(..) | Aim::Task(_), _) => return Err(Stop::Other),
         };
@@ -276,8 +277,8 @@ impl<'de> Deserializer<'de> for Probe<'_, '_> {
             Aim::Task(Task::Supply(fields)) => {
                 fields.iter().map(|&(name, supplied)| (name, supplied.route())).collect()
             }
-            Aim::Follow(Step::Field(name, _), rest) if !completes => [(name, Some(rest))].into(),
-            Aim::Follow(Step::Field(routed, None), rest) => {
+            Aim::Follow(Turn::Field(name, _), rest) if !completes => [(name, Some(rest))].into(),
+            Aim::Follow(Turn::Field(routed, None), rest) => {
                 names.iter().map(|&name| (name, (name == routed).then_some(rest))).collect()
             }
             Aim::Dummy if self.run.dummies.is_by_name(owner.visitor) => {
@@ -298,7 +299,7 @@ impl<'de> Deserializer<'de> for Probe<'_, '_> {
         let (aim, owner) = self.arrive::<V>(Call::Enum(name, names))?;
         let (name, route) = match aim {
             Aim::Task(Task::Key(key)) => return visitor.visit_enum(Offer { run: self.run, key }),
-            Aim::Follow(Step::Variant(name), rest) => (name, Some(rest)),
+            Aim::Follow(Turn::Variant(name), rest) => (name, Some(rest)),
             Aim::Dummy if !names.is_empty() => (self.run.dummies.pick(names), None),
             Aim::Dummy | Aim::Follow(..) | Aim::Task(_) => return Err(Stop::Other),
         };
@@ -314,8 +315,8 @@ impl Supplied {
     fn route(self) -> Route<'static> {
         match self {
             Self::Dummy => None,
-            Self::None => Some(&[Step::Absent]),
-            Self::Some => Some(&[Step::Inner]),
+            Self::None => Some(&[Turn::Absent]),
+            Self::Some => Some(&[Turn::Inner]),
         }
     }
 }

@@ -4,10 +4,11 @@ use alloc::collections::BTreeSet;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::run::{Call, Key, Step, Stop, Supplied, Task};
+use super::run::{Call, Key, Supplied, Task, Turn};
+use super::stop::Stop;
 use super::{Link, Outline, Tracer, then};
 use crate::schema::build::short_name;
-use crate::typed::shape::{Form, Visit};
+use crate::typed::structure::{Structure, Visit};
 
 type Name = &'static str;
 
@@ -45,12 +46,12 @@ fn can_be_stored(names: &[Name]) -> bool {
 }
 
 impl Tracer {
-    fn key(&mut self, route: &[Step], key: Key) -> Option<u64> {
+    fn key(&mut self, route: &[Turn], key: Key) -> Option<u64> {
         self.runner.run(route, Task::Key(key)).key
     }
 
     /// `None` if the visitor does not take these names.
-    fn groups(&mut self, route: &[Step], names: &[Name]) -> Option<Groups> {
+    fn groups(&mut self, route: &[Turn], names: &[Name]) -> Option<Groups> {
         let keyed = names.iter().map(|&name| Some((self.key(route, Key::Name(name))?, name)));
         let keyed = keyed.collect::<Option<Vec<_>>>()?;
         let groups: Vec<_> = keyed.chunk_by(|left, right| left.0 == right.0).collect();
@@ -70,7 +71,7 @@ impl Tracer {
 
     pub(super) fn choice(
         &mut self,
-        route: &[Step],
+        route: &[Turn],
         name: Name,
         variants: &[Name],
     ) -> Option<Outline> {
@@ -79,7 +80,7 @@ impl Tracer {
         let other = self.key(route, Key::Name("\0"));
         let mut links = Vec::new();
         for (at, names) in names.iter().enumerate() {
-            let route = then(route, Step::Variant(names[0]));
+            let route = then(route, Turn::Variant(names[0]));
             let sighting = self.sight(&route)?;
             let mut link = self.link_to(Some(sighting), route.clone()).named(names);
             link.is_other = keys.as_ref().is_some_and(|keys| Some(keys[at]) == other);
@@ -92,12 +93,12 @@ impl Tracer {
             links.push(link);
         }
         let visit = if keys.is_some() { Visit::Derived } else { Visit::ByName };
-        Some(Outline { visit, ..Outline::new(Form::Enum, name, links) })
+        Some(Outline { visit, ..Outline::new(Structure::Enum, name, links) })
     }
 
     pub(super) fn record(
         &mut self,
-        route: &[Step],
+        route: &[Turn],
         name: Name,
         fields: &[Name],
     ) -> Option<Outline> {
@@ -111,17 +112,17 @@ impl Tracer {
             let links = links.map(|(link, &name)| link.named(&[name])).collect();
             return takes_seq.then(|| Outline {
                 visit: Visit::InOrder,
-                ..Outline::new(Form::Struct, name, links)
+                ..Outline::new(Structure::Struct, name, links)
             });
         };
         let is_derived = keys.is_some() && takes_seq;
         let mut links = Vec::new();
         for (at, names) in names.iter().enumerate() {
-            let route = then(route, Step::Field(names[0], is_derived.then_some(at)));
+            let route = then(route, Turn::Field(names[0], is_derived.then_some(at)));
             // The content of an adjacently tagged enum is buffered, as its type depends on the tag.
             let sighting = self.sight(&route).filter(|it| short_name(it.place) != "Content")?;
             let link = match sighting.call {
-                Call::Ignored => self.leaf(Form::Ignored),
+                Call::Ignored => self.leaf(Structure::Ignored),
                 _ => self.link_to(Some(sighting), route),
             };
             links.push((link.named(names), sighting.call));
@@ -136,13 +137,13 @@ impl Tracer {
         let links: Vec<_> = links.into_iter().map(|(link, _)| link).collect();
         let is_in_order = is_derived && !links.iter().any(|link| link.is_omittable);
         let visit = if is_in_order { Visit::Derived } else { Visit::ByName };
-        Some(Outline { visit, ..Outline::new(Form::Struct, name, links) })
+        Some(Outline { visit, ..Outline::new(Structure::Struct, name, links) })
     }
 
     /// Finds the fields that the type can do without, and those of them that it may not write.
     fn find_defaults(
         &mut self,
-        route: &[Step],
+        route: &[Turn],
         name: Name,
         links: &mut [(Link, Call)],
         is_derived: bool,
@@ -177,7 +178,7 @@ impl Tracer {
     /// needs that byte only if it is left out with a value.
     fn find_written(
         &mut self,
-        route: &[Step],
+        route: &[Turn],
         name: Name,
         links: &mut [(Link, Call)],
         required: &[(Name, Supplied)],

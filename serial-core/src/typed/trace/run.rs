@@ -2,22 +2,18 @@
 
 use alloc::vec::Vec;
 use core::any::TypeId;
-use core::fmt::{self, Display};
-use core::panic::AssertUnwindSafe;
 
-use serde::de::DeserializeOwned;
-
-use super::dummy::{Dummies, Place};
-use super::probe::Probe;
+use super::dummy::Dummies;
+use super::stop::Stop;
 use super::witness::Witness;
-use crate::typed::shape::Form;
+use crate::typed::structure::Structure;
 
 type Name = &'static str;
 
 /// What a type asks its deserializer for. A newtype is what it holds.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Call {
-    Leaf(Form),
+    Leaf(Structure),
     Bytes,
     Any,
     Identifier,
@@ -56,7 +52,7 @@ impl Sighting {
 
 /// One step of a route from the root.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Step {
+pub(super) enum Turn {
     /// Into an option, or an element of a sequence.
     Inner,
     /// To the `None` of an option.
@@ -99,42 +95,6 @@ pub(super) enum Task<'a> {
     Dummy,
 }
 
-/// Why a run has ended early.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::typed) enum Stop {
-    Missing(Name),
-    Duplicate(Name),
-    Other,
-}
-
-impl serde::de::Error for Stop {
-    fn custom<T: Display>(_: T) -> Self {
-        Self::Other
-    }
-
-    fn missing_field(field: Name) -> Self {
-        Self::Missing(field)
-    }
-
-    fn duplicate_field(field: Name) -> Self {
-        Self::Duplicate(field)
-    }
-}
-
-impl serde::ser::Error for Stop {
-    fn custom<T: Display>(_: T) -> Self {
-        Self::Other
-    }
-}
-
-impl Display for Stop {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("`serial` is tracing this type, and stops each try with this error")
-    }
-}
-
-impl core::error::Error for Stop {}
-
 #[derive(Default)]
 pub(super) struct Findings {
     pub(super) sightings: Vec<Sighting>,
@@ -144,7 +104,7 @@ pub(super) struct Findings {
     pub(super) is_accepted: bool,
     /// Or why not, unless a dummy was at fault.
     pub(super) stop: Option<Stop>,
-    sample: Option<Witness>,
+    pub(super) sample: Option<Witness>,
 }
 
 pub(super) struct Run<'r> {
@@ -158,68 +118,4 @@ pub(super) struct Run<'r> {
     pub(super) is_over: bool,
     /// So many sightings end it.
     pub(super) wanted: usize,
-}
-
-pub(super) struct Runner {
-    root: for<'r> fn(&mut Run<'r>, &'r [Step]) -> Result<(), Stop>,
-    dummies: Dummies,
-}
-
-impl Runner {
-    /// The most times that one task is tried with other dummies.
-    const MOST_TRIES: usize = 256;
-
-    pub(super) fn of<T: serde::Serialize + DeserializeOwned>() -> Self {
-        fn root<'r, T: serde::Serialize + DeserializeOwned>(
-            run: &mut Run<'r>,
-            route: &'r [Step],
-        ) -> Result<(), Stop> {
-            let value = run.enter(Place::ROOT, Some(route), false, |probe: Probe<'_, 'r>| {
-                T::deserialize(probe)
-            })?;
-            if run.completes && run.task.is_none() {
-                run.findings.sample = Some(Witness::of(&value));
-            }
-            Ok(())
-        }
-        Self { root: root::<T>, dummies: Dummies::default() }
-    }
-
-    pub(super) fn run(&mut self, route: &[Step], task: Task<'_>) -> Findings {
-        self.try_dummies(route, task, false)
-    }
-
-    /// What `Serialize` writes of a whole value that has been through `task`, if one can be made.
-    pub(super) fn sample(&mut self, route: &[Step], task: Task<'_>) -> Option<Witness> {
-        self.try_dummies(route, task, true).sample
-    }
-
-    fn try_dummies(&mut self, route: &[Step], task: Task<'_>, completes: bool) -> Findings {
-        let mut best = Findings::default();
-        for _ in 0..Self::MOST_TRIES {
-            self.dummies.start();
-            let (findings, wanted) =
-                (Findings::default(), if let Task::Members(count) = task { count } else { 1 });
-            let mut run = Run {
-                dummies: &mut self.dummies,
-                task: Some(task),
-                completes,
-                findings,
-                is_over: false,
-                wanted,
-            };
-            let outcome =
-                std::panic::catch_unwind(AssertUnwindSafe(|| (self.root)(&mut run, route)));
-            let Run { findings, is_over, .. } = run;
-            if is_over || findings.sightings.len() >= best.sightings.len() {
-                best = findings;
-            }
-            match outcome {
-                Ok(Err(stop)) if !is_over && self.dummies.try_others(stop) => {}
-                Err(_) if !is_over => return self.dummies.after_panic(best),
-                _ => break,
-            }
-        }
-        best
-    }
 }

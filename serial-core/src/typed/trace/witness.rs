@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use serde::ser::{self, Serialize, Serializer};
 
-use super::run::Stop;
+use super::stop::Stop;
 
 type Name = &'static str;
 type Outcome<T = ()> = Result<T, Stop>;

@@ -1,0 +1,116 @@
+//! The load that this thread is in, for code that serde calls and that can be handed nothing.
+
+#[cfg(feature = "std")]
+pub use with_threads::stored_version;
+#[cfg(feature = "std")]
+pub(crate) use with_threads::*;
+
+#[cfg(feature = "std")]
+mod with_threads {
+    use core::cell::Cell;
+    use core::marker::PhantomData;
+
+    #[cfg(feature = "serde")]
+    use crate::loading::findings::Findings;
+    use crate::loading::options::Options;
+
+    std::thread_local! {
+        static OPTIONS: Cell<Option<Options>> = const { Cell::new(None) };
+    }
+
+    /// In a load, the version of the game that wrote the data at hand. Outside one it is `None`.
+    ///
+    /// With serde's `deserialize_with`, it converts a value at any depth, inside a slot map too.
+    /// [The manual](crate::manual::serde#converting-a-value) has the recipe.
+    ///
+    /// ```
+    /// use serial::migrate::stored_version;
+    /// use serial::{Deserialize, Failed, Reader, Schema, save::Options};
+    ///
+    /// struct Age(Option<u32>);
+    ///
+    /// impl Schema for Age {
+    ///     type Wire = ();
+    /// }
+    ///
+    /// impl<'de> Deserialize<'de> for Age {
+    ///     fn deserialize(_: &mut Reader<'de, '_>) -> Result<Self, Failed> {
+    ///         Ok(Self(stored_version()))
+    ///     }
+    /// }
+    ///
+    /// let save = Options::new().version(3).to_vec(&())?;
+    /// assert_eq!(Options::new().version(5).from_bytes::<Age>(&save)?.value.0, Some(3));
+    /// assert_eq!(stored_version(), None);
+    /// # Ok::<(), serial::Error>(())
+    /// ```
+    pub fn stored_version() -> Option<u32> {
+        options()?.stored_version
+    }
+
+    pub(crate) fn options() -> Option<Options> {
+        OPTIONS.get()
+    }
+
+    /// Says that the rest of this load has data of another version than its save.
+    #[cfg(feature = "save")]
+    pub(crate) fn set_stored_version(version: u32) {
+        OPTIONS.set(options().map(|options| options.stored_version(version)));
+    }
+
+    /// Other options for this thread, until it is dropped.
+    pub(crate) struct Interlude {
+        outer: Option<Options>,
+        thread: PhantomData<*const ()>,
+    }
+
+    impl Interlude {
+        /// With `None`, the thread is outside any load.
+        pub(crate) fn of(options: Option<Options>) -> Self {
+            Self { outer: OPTIONS.replace(options), thread: PhantomData }
+        }
+
+        /// For a part of the data that another version wrote.
+        #[cfg(feature = "serde")]
+        pub(crate) fn of_version(stored_version: Option<u32>) -> Self {
+            Self::of(Some(Options { stored_version, ..options().unwrap_or_default() }))
+        }
+    }
+
+    impl Drop for Interlude {
+        fn drop(&mut self) {
+            OPTIONS.set(self.outer);
+        }
+    }
+
+    /// One load, until it is dropped. Another may start inside it.
+    pub(crate) struct Load {
+        _options: Interlude,
+        #[cfg(feature = "serde")]
+        _findings: Findings,
+    }
+
+    impl Load {
+        pub(crate) fn start(options: Options) -> Self {
+            Self {
+                _options: Interlude::of(Some(options)),
+                #[cfg(feature = "serde")]
+                _findings: Findings::start(),
+            }
+        }
+    }
+}
+
+/// Without `std` a thread has no state.
+#[cfg(not(feature = "std"))]
+pub(crate) struct Load;
+
+#[cfg(not(feature = "std"))]
+impl Load {
+    pub(crate) fn start(_: super::options::Options) -> Self {
+        Self
+    }
+}
+
+#[cfg(all(feature = "save", not(feature = "std")))]
+pub(crate) fn set_stored_version(_: u32) {}

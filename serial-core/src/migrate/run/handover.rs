@@ -1,0 +1,175 @@
+//! How a plan leaves a value to the serde type that reads it.
+//!
+//! Only that type knows its defaults and its aliases, and its code must run just once. So in a load
+//! the stored value goes into the plan's output as it is, and a *mark* tells the decoder so.
+
+#[cfg(all(feature = "serde", feature = "std"))]
+pub(crate) use with_serde::*;
+
+#[cfg(all(feature = "serde", feature = "std"))]
+mod with_serde {
+    use alloc::rc::Rc;
+    use alloc::vec::Vec;
+
+    pub(crate) use crate::described::marks::Marks;
+    use crate::described::marks::{Mark, Standin};
+    use crate::described::{self, StoredSchema};
+    use crate::error::{Error, ErrorKind, Failed, Result};
+    use crate::limits::Limits;
+    use crate::loading::current::Interlude;
+    use crate::migrate::run::program::Reread;
+    use crate::schema::{Graph, Kind};
+    use crate::wire::{DecodeState, Reader, Writer};
+
+    /// The marks of a plan's output, and of each former value that is being written.
+    #[derive(Default)]
+    pub(crate) struct Handover {
+        /// `None` for bytes that something else than a decoder will read.
+        open: Vec<Option<Marks>>,
+        schema: Option<Rc<StoredSchema>>,
+        is_wanted: bool,
+    }
+
+    impl Handover {
+        /// For a plan that `has_rereads`. Its output may have marks if it `is_for_load`.
+        pub(crate) fn new(has_rereads: bool, is_for_load: bool) -> Self {
+            let mut this = Self { is_wanted: has_rereads, ..Self::default() };
+            this.open(is_for_load);
+            this
+        }
+
+        #[inline]
+        pub(crate) fn open(&mut self, takes_marks: bool) {
+            if self.is_wanted {
+                self.open.push(takes_marks.then(Marks::default));
+            }
+        }
+
+        #[inline]
+        pub(crate) fn close(&mut self) -> Marks {
+            self.open.pop().flatten().unwrap_or_default()
+        }
+
+        /// Carries the next value over.
+        pub(crate) fn value(
+            &mut self,
+            [stored, current]: [&Graph; 2],
+            Reread { from, to, hook, version }: Reread,
+            limits: &Limits,
+            reader: &mut Reader<'_, '_>,
+            writer: &mut Writer<'_>,
+        ) -> Result<()> {
+            let (old, new, start) = (stored.node(from), current.node(to), writer.position());
+            // A mark is found by its position, which a value of no bytes shares with the next.
+            let marks = self.open.last_mut().and_then(Option::as_mut);
+            if hook.is_none() && old.kind() == new.kind() {
+                let value = reader.read_len().and_then(|len| reader.read_bytes(len));
+                let value = value.and_then(|it| reader.charge(2 * size_of::<Mark>()).map(|()| it));
+                writer
+                    .write(value.map_err(|Failed| reader.take_error())?)
+                    .map_err(|Failed| writer.take_error())?;
+                let standin =
+                    if old.kind() == Kind::Cbor { Standin::Cbor } else { Standin::Described };
+                let mark = Mark { bytes: start..writer.position(), standin, version };
+                marks.into_iter().for_each(|marks| marks.list.push(mark.clone()));
+                return Ok(());
+            }
+            let Some(marks) = marks.filter(|_| !new.wire_size().is_empty()) else {
+                let value = described::of_stored(old, reader, limits)?;
+                if new.kind() == Kind::Described {
+                    return writer.write(&*value).map_err(|Failed| writer.take_error());
+                }
+                let message =
+                    "only a save can be loaded into a `#[serial(serde)]` field from another form";
+                let hook = hook.ok_or_else(|| Error::new(ErrorKind::Incompatible, message))?;
+                let value = crate::to_vec(&*value)?;
+                let _version = version.map(|version| Interlude::of_version(Some(version)));
+                let read = |reader: &mut Reader<'_, '_>| hook.get()?(reader, writer);
+                let outcome =
+                    DecodeState::run(&value, &limits.with_memory(reader.memory_left(), 0), read);
+                return outcome.map_err(|error| (writer.fail(error), writer.take_error()).1);
+            };
+            let schema = self.schema.get_or_insert_with(|| Rc::new(StoredSchema::new(stored)));
+            let offset = reader.position();
+            let standin = match schema.pass_over(from, reader)? {
+                Some(bytes) => {
+                    writer.write_bytes(bytes);
+                    let bytes = offset..offset + bytes.len();
+                    Standin::Stored { schema: schema.clone(), node: from, bytes }
+                }
+                None => {
+                    let value = described::of_stored(old, reader, limits)?;
+                    writer.write(&*value).map_err(|Failed| writer.take_error())?;
+                    Standin::Described
+                }
+            };
+            // A sequence checks its count against the least size of today's elements.
+            let end = writer.position().max(start + new.wire_size().min.max(1));
+            let cost = 2 * size_of::<Mark>() + end - writer.position();
+            reader.charge(cost).map_err(|Failed| reader.take_error())?;
+            (writer.position()..end).for_each(|_| writer.write_bytes(&[0]));
+            marks.list.push(Mark { bytes: start..end, standin, version });
+            Ok(())
+        }
+    }
+}
+
+#[cfg(not(all(feature = "serde", feature = "std")))]
+pub(crate) use without_serde::*;
+
+#[cfg(not(all(feature = "serde", feature = "std")))]
+mod without_serde {
+    use crate::error::{Error, ErrorKind, Failed, Result};
+    use crate::limits::Limits;
+    use crate::migrate::run::program::Reread;
+    use crate::schema::Graph;
+    use crate::wire::{Reader, Writer};
+
+    #[derive(Default)]
+    pub(crate) struct Marks {}
+
+    impl Marks {
+        pub(crate) fn read<'de, 'r, T>(
+            self,
+            reader: &mut Reader<'de, 'r>,
+            read: impl FnOnce(&mut Reader<'de, 'r>) -> Result<T, Failed>,
+        ) -> Result<T, Failed> {
+            read(reader)
+        }
+
+        #[cfg(feature = "save")]
+        pub(crate) fn of_payload(self) -> Self {
+            self
+        }
+    }
+
+    pub(crate) struct Handover;
+
+    impl Handover {
+        pub(crate) fn new(_: bool, _: bool) -> Self {
+            Self
+        }
+
+        pub(crate) fn open(&mut self, _: bool) {}
+
+        pub(crate) fn close(&mut self) -> Marks {
+            Marks {}
+        }
+
+        pub(crate) fn value(
+            &mut self,
+            _: [&Graph; 2],
+            Reread { from: _, to: _, hook: _, version: _ }: Reread,
+            _: &Limits,
+            _: &mut Reader<'_, '_>,
+            _: &mut Writer<'_>,
+        ) -> Result<()> {
+            Err(unsupported())
+        }
+    }
+
+    pub(crate) fn unsupported() -> Error {
+        let message = "to load a serde value in another form needs the features `serde` and `std`";
+        Error::new(ErrorKind::Unsupported, message)
+    }
+}
