@@ -6,7 +6,7 @@ use core::fmt;
 use serde::de::DeserializeOwned;
 
 use super::fault::Outcome;
-use super::marks::{self, Mark, Standin};
+use super::marks::{self, Mark, Standin, read_origin};
 use super::read::{Source, Unknown, Walk};
 use super::table::Table;
 use super::transcode;
@@ -17,7 +17,7 @@ use crate::loading::options::Options;
 use crate::schema::Kind;
 use crate::schema::bound::SizeByLen;
 use crate::schema::definition::{Type, definition};
-use crate::wire::{DecodeState, WireSize, varint};
+use crate::wire::{DecodeState, WireSize};
 use crate::{Deserialize, Reader, Schema, Serialize, Writer};
 
 const NOT_CBOR: &str = "a hand-written decoder reads another form than its `Wire` names";
@@ -77,15 +77,7 @@ impl Serialize for Encoded {
             check(&self.bytes, nesting).map_err(|error| writer.fail(error))?;
         }
         let earlier = self.options.filter(Options::is_from_earlier_version);
-        let (Some(version), [0, rest @ ..]) =
-            (earlier.and_then(|it| it.version_of_data()), &self.bytes[..])
-        else {
-            return writer.write(&self.bytes[..]);
-        };
-        let origin = u64::from(version) + 1;
-        writer.write_varint((varint::len(origin.into()) + rest.len()) as u64);
-        writer.write_varint(origin);
-        writer.write_bytes(rest);
+        marks::write_dated(&[], &self.bytes, earlier.and_then(|it| it.version_of_data()), writer);
         Ok(())
     }
 }
@@ -98,7 +90,9 @@ impl<'de> Deserialize<'de> for Encoded {
         let (bytes, standin) = take(mark, reader)?;
         let bytes = match standin {
             Standin::Cbor => return Err(reader.reject(0, NOT_CBOR)),
-            Standin::Described => reader.charge(bytes.len()).map(|()| bytes.into())?,
+            Standin::Described | Standin::Todays | Standin::Bare(_) => {
+                reader.charge(bytes.len()).map(|()| bytes.into())?
+            }
             Standin::Stored { schema, node, bytes: stored } => {
                 let mut state = reader.inner_state(stored.end);
                 let inner = &mut Reader::new(bytes, &mut state);
@@ -108,12 +102,6 @@ impl<'de> Deserialize<'de> for Encoded {
         };
         Ok(Self { bytes, options: current::options(), limits })
     }
-}
-
-/// Reads the version that wrote a value, if that is not the version of its save.
-pub(super) fn read_origin(reader: &mut Reader<'_, '_>) -> Result<Option<u32>, Failed> {
-    let version = reader.read_varint()?.checked_sub(1).map(u32::try_from).transpose();
-    version.map_err(|_| reader.reject(0, "a version must fit `u32`"))
 }
 
 /// Has `read` take the described value that is all the input of `reader`.
@@ -136,7 +124,8 @@ fn take<'de>(
 ) -> Result<(&'de [u8], Standin), Failed> {
     let (end, standin) = mark.map_or((0, Standin::Described), |it| (it.bytes.end, it.standin));
     let len = match &standin {
-        Standin::Described | Standin::Cbor => reader.read_len()?,
+        Standin::Described | Standin::Todays | Standin::Cbor => reader.read_len()?,
+        Standin::Bare(len) => *len,
         Standin::Stored { bytes, .. } => bytes.len(),
     };
     let bytes = reader.read_bytes(len)?;
@@ -176,7 +165,7 @@ fn read_with(
     let (bytes, standin) = take(mark, reader)?;
     let outcome = match &standin {
         Standin::Cbor => return Err(reader.reject(0, NOT_CBOR)),
-        Standin::Described => {
+        Standin::Described | Standin::Todays | Standin::Bare(_) => {
             let mut state = reader.inner_state(reader.position());
             let outcome = walk(Reader::new(bytes, &mut state), position, read);
             reader.absorb(state, outcome)

@@ -31,9 +31,13 @@ mod table;
 mod transcode;
 mod write;
 
+use self::marks::{read_origin, take_mark};
+use crate::cbor::write_cbor;
+use crate::schema::definition::{Role, Type, wrapper};
+use crate::with::{Adapter, DeserializeWith, SerdeDescribed, SerializeWith};
+use crate::{Delta, Deserialize, Failed, Reader, Schema, Serialize, Writer};
 pub use encoded::Encoded;
 pub(crate) use encoded::read;
-use encoded::read_origin;
 pub use fault::Fault;
 pub use read::Deserializer;
 pub(crate) use read::{Expanded, OF_ANOTHER_VERSION, Opaque, Unknown, expand};
@@ -41,12 +45,6 @@ use serde::de::DeserializeOwned;
 pub(crate) use stored::StoredSchema;
 pub(crate) use transcode::of_stored;
 pub use write::Serializer;
-
-use self::marks::take_mark;
-use crate::cbor::write_cbor;
-use crate::schema::definition::{Role, Type, wrapper};
-use crate::with::{Adapter, DeserializeWith, SerdeDescribed, SerializeWith};
-use crate::{Delta, Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// What the command needs to see inside a described value, and to make one.
 #[doc(hidden)]

@@ -5,9 +5,9 @@ use serde::de::DeserializeOwned;
 
 use crate::cbor::{read_cbor, write_cbor};
 #[cfg(feature = "std")]
-use crate::described::marks::Standin;
+use crate::described;
 #[cfg(feature = "std")]
-use crate::described::marks::take_mark;
+use crate::described::marks::{self, Mark, Standin, Unwrapped};
 use crate::schema::Kind;
 use crate::schema::bound::SizeByLen;
 use crate::schema::definition::{Role, Type, definition, wrapper};
@@ -53,11 +53,23 @@ impl<T: serde::Serialize + DeserializeOwned> SerializeWith<T> for Serde {
 impl<'de, T: DeserializeOwned> DeserializeWith<'de, T> for Serde {
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
         #[cfg(feature = "std")]
-        let _version = match take_mark(reader) {
-            Some(mark) if matches!(mark.standin, Standin::Cbor) => mark.date(),
-            mark @ Some(_) => return crate::described::read(mark, None, reader),
-            None => None,
-        };
+        if let Some(mark) = marks::take_mark(reader) {
+            return read_marked(mark, reader);
+        }
         read_cbor(PhantomData, reader.read_len()?, reader)
     }
+}
+
+#[cfg(feature = "std")]
+#[inline(never)]
+fn read_marked<T: DeserializeOwned>(mark: Mark, reader: &mut Reader<'_, '_>) -> Result<T, Failed> {
+    let (len, _version) = match mark.standin {
+        Standin::Cbor => (reader.read_len()?, mark.date()),
+        Standin::Todays => match marks::unwrap_cbor(reader)? {
+            Unwrapped::Cbor(len, version) => (len, Some(version)),
+            Unwrapped::Described(mark) => return described::read(Some(mark), None, reader),
+        },
+        _ => return described::read(Some(mark), None, reader),
+    };
+    read_cbor(PhantomData, len, reader)
 }

@@ -77,6 +77,14 @@ mod with_threads {
         }
     }
 
+    #[cfg(feature = "serde")]
+    impl Interlude {
+        /// For data that this build has written in the course of the load.
+        pub(crate) fn of_today() -> Self {
+            Self::of_version(options().and_then(|it| it.current_version))
+        }
+    }
+
     impl Drop for Interlude {
         fn drop(&mut self) {
             OPTIONS.set(self.outer);

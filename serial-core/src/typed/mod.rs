@@ -13,7 +13,7 @@ use core::marker::PhantomData;
 use serde::de::DeserializeOwned;
 
 use self::shape::Shape;
-use crate::described::marks::take_mark;
+use crate::described::marks::{Standin, take_mark};
 use crate::loading::current::Interlude;
 use crate::schema::bound::SizeByLen;
 use crate::schema::definition::{Definition, Entry, Role, Rules, Type, Wrapper};
@@ -50,11 +50,11 @@ fn write<T: serde::Serialize + DeserializeOwned>(
 fn read<T: serde::Serialize + DeserializeOwned>(reader: &mut Reader<'_, '_>) -> Result<T, Failed> {
     let shape = shape_of::<T>();
     // A value of no bytes has the position of the next, whose mark that would be.
-    if !shape.is_empty
-        && let mark @ Some(_) = take_mark(reader)
-    {
-        return unknown::read_described(mark, reader);
-    }
+    let _version = match if shape.is_empty { None } else { take_mark(reader) } {
+        None => None,
+        Some(mark) if matches!(mark.standin, Standin::Todays) => mark.date(),
+        mark => return unknown::read_described(mark, reader),
+    };
     let value = decode::value(PhantomData, &shape.root, reader)?;
     if reader.unread().as_mut().is_some_and(Unread::take_undecided) {
         unknown::decide(&value, reader)?;

@@ -14,6 +14,8 @@ mod advice;
 mod checks;
 mod collections;
 mod conversions;
+#[cfg(all(feature = "planning", feature = "serde"))]
+mod dating;
 mod depth;
 #[cfg(feature = "planning")]
 mod evidence;

@@ -102,7 +102,7 @@ impl<'de> de::Deserializer<'de> for &mut Deserializer<'de> {
     fn is_human_readable(&self) -> bool {
         let Encoded { bytes, limits, .. } = self.encoded;
         let root = DecodeState::run(bytes, limits, |reader| {
-            encoded::read_origin(reader)?;
+            crate::described::marks::read_origin(reader)?;
             Ok(Table::read(reader)?.0.root)
         });
         root.is_ok_and(|root| root.is_readable())

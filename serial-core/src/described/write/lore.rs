@@ -2,6 +2,7 @@
 
 use alloc::rc::Rc;
 use alloc::vec::Vec;
+use serde::ser::Error as _;
 use std::collections::HashMap;
 
 use super::call::{Call, Identity, Slot};

@@ -110,7 +110,7 @@ pub(crate) enum Destiny<'g> {
         owner: crate::schema::Node<'g>,
         name: &'g str,
     },
-    /// An attribute drops it or gives it to a function.
+    /// The plan drops it and says so, or gives it to a function.
     Explained,
 }
 
@@ -131,7 +131,7 @@ impl<'g> Destinies<'g> {
                 Some(Destiny::Becomes { owner, name: member.name() })
             }
             Some(_) => None,
-            None => fate.is_stated.then_some(Destiny::Explained),
+            None => Some(Destiny::Explained),
         };
         let each =
             fates.iter().filter_map(|(&stored, all)| Some((stored, all.iter().find_map(of)?)));

@@ -8,7 +8,7 @@ use super::planner::Planner;
 use super::routine::{Fix, Label, Routine};
 use super::serde_types;
 use super::type_use::{TypeUse, can_be_filled};
-use crate::loading::change::{Caveat, Effect};
+use crate::loading::change::{Caveat, Effect, REUSED};
 use crate::migrate::regroup::layout::{Layout, Slot, Source};
 use crate::migrate::run::program::{Rewrite, Step};
 use crate::schema::hints::Hook;

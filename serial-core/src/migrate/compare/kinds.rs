@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::loading::change::{Caveat, Effect};
 use crate::loading::options::Options;
 use crate::migrate::run::numbers;
-use crate::migrate::run::program::{Rewrite, Step};
+use crate::migrate::run::program::{Dating, Rewrite, Step};
 use crate::schema::kind::{collection, float, record, scalar};
 use crate::schema::packed::Form;
 use crate::schema::{Graph, Kind, Member, Node};
@@ -18,6 +18,16 @@ use crate::schema::{Graph, Kind, Member, Node};
 impl<'g> Planner<'g> {
     /// Plans and reviews all the routines.
     pub(crate) fn between(stored: &'g Graph, current: &'g Graph, options: Options) -> Result<Self> {
+        Self::dating(stored, current, options, Dating::Carried)
+    }
+
+    /// The same, where `dating` says which serde values are told the version that wrote them.
+    pub(crate) fn dating(
+        stored: &'g Graph,
+        current: &'g Graph,
+        options: Options,
+        dating: Dating,
+    ) -> Result<Self> {
         stored.check().and(current.check())?;
         let options = Options {
             stored_version: options.stored_version.or(stored.writer_version()),
@@ -25,7 +35,7 @@ impl<'g> Planner<'g> {
             ..options
         };
         let mut planner = Self::default();
-        planner.options = options;
+        (planner.options, planner.dating) = (options, dating);
         let [from, to] = [stored, current].map(|it| TypeUse::new(it.declared_root(), Form::Stored));
         planner.carry(TypeUse { version: options.stored_version, ..from }, to);
         while let Some((id, (from, to))) = planner.waiting.pop_front() {

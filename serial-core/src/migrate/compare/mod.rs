@@ -2,6 +2,7 @@
 
 pub(crate) mod callees;
 pub(crate) mod collections;
+mod dating;
 pub(crate) mod fields;
 pub(crate) mod kinds;
 pub(crate) mod pairing;

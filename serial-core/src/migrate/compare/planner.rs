@@ -9,7 +9,7 @@ use super::type_use::{Origin, TypeUse, TypeUseKey};
 use crate::error::{Error, ErrorKind, Result};
 use crate::loading::options::Options;
 use crate::migrate::regroup::layout::{Layout, Slot};
-use crate::migrate::run::program::{Id, Program, Rewrite, Step};
+use crate::migrate::run::program::{Dating, Id, Program, Rewrite, Step};
 use crate::schema::kind::{collection, scalar};
 use crate::schema::{Kind, Node};
 
@@ -28,6 +28,7 @@ type JobKey = (TypeUseKey, Option<TypeUseKey>);
 #[derive(Default)]
 pub(crate) struct Planner<'g> {
     pub(crate) options: Options,
+    pub(crate) dating: Dating,
     pub(crate) routines: Vec<Routine<'g>>,
     /// The routine of the whole message.
     pub(crate) root: Id,

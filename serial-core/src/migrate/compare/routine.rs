@@ -256,4 +256,6 @@ pub(crate) enum ByName {
     Dated(Step),
     /// The stored value is not in one piece.
     Impossible,
+    /// The same, and the type has to be told which version wrote it.
+    Undatable,
 }

@@ -7,7 +7,7 @@ use super::planner::Planner;
 use super::routine::{ByName, Fit, Fix, Label, Routine};
 use super::type_use::{TypeUse, can_be_filled};
 use crate::loading::change::{Caveat, Effect};
-use crate::migrate::run::program::{Arm, Id, NewTag, Reread, Rewrite, Step};
+use crate::migrate::run::program::{Arm, Dating, Id, NewTag, Reread, Rewrite, Step};
 use crate::schema::definition::Role;
 use crate::schema::hints::Hook;
 use crate::schema::packed::Form;
@@ -20,7 +20,9 @@ impl<'g> Planner<'g> {
     pub(crate) fn by_name(&mut self, from: TypeUse<'g>, to: TypeUse<'g>) -> Option<ByName> {
         let (_, inside) = to.wrappers().find(|(wrapper, _)| wrapper.role() == Some(Role::Typed))?;
         if from.origin.layout.is_some() || from.form != Form::Stored {
-            return Some(ByName::Impossible);
+            let is_old = from.version.is_some() && from.version < self.options.current_version;
+            let is_dated = is_old && self.reread(from, to).version.is_some();
+            return Some(if is_dated { ByName::Undatable } else { ByName::Impossible });
         }
         let hook = Some(inside.hints().reread.map_or(Hook::Elsewhere, Hook::Here));
         let reread = Reread { hook, ..self.reread(from, to) };
@@ -30,7 +32,8 @@ impl<'g> Planner<'g> {
     }
 
     fn reread(&self, from: TypeUse<'g>, to: TypeUse<'g>) -> Reread {
-        let version = from.version.filter(|_| from.version != self.options.stored_version);
+        let is_carried = from.version != self.options.stored_version;
+        let version = from.version.filter(|_| is_carried || self.dating == Dating::All);
         Reread { from: from.node.index(), to: to.node.index(), hook: None, version }
     }
 
@@ -185,11 +188,12 @@ pub(crate) fn note_missing<'g>(field: Member<'g>, is_regrouped: bool, routine: &
 
 /// Replaces the steps of a serde type, if they cannot do its work. Returns whether it added a note.
 pub(crate) fn settle(routine: &mut Routine<'_>) -> bool {
-    match routine.by_name.filter(|how| routine.whole.needs_serde || matches!(how, ByName::Dated(_)))
-    {
+    match routine.by_name.filter(|how| {
+        routine.whole.needs_serde || matches!(how, ByName::Dated(_) | ByName::Undatable)
+    }) {
         None => {}
         Some(ByName::Step(step) | ByName::Dated(step)) => routine.steps = [step].into(),
-        Some(ByName::Impossible) => {
+        Some(ByName::Impossible | ByName::Undatable) => {
             let text = "serde must read it, and cannot once it is moved or bit-packed";
             routine.note_obstacle(Label::Here, Fix::Convert, text);
             return true;

@@ -11,7 +11,7 @@ use super::report;
 use super::run::handover::{Handover, Marks};
 use super::run::link;
 use super::run::machine::Machine;
-use super::run::program::{Finish, Program, Reread, Rewrite, Step, Tail};
+use super::run::program::{Dating, Finish, Program, Reread, Rewrite, Step, Tail};
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::limits::Limits;
 use crate::loading::change::{Caveat, Change, Effect, Suspicion};
@@ -47,6 +47,7 @@ pub struct Plan {
     is_identity: bool,
     options: Options,
     serde_work: SerdeWork,
+    dating: Dating,
 }
 
 /// Every difference between two schemas, those that rule out a [`Plan`] included, and all
@@ -70,9 +71,12 @@ impl Plan {
     /// attribute that would make one possible. If its version or its schema shows that the data is from a newer
     /// build, the error is [`ErrorKind::TooNew`].
     pub fn new(stored: &Graph, current: &Graph, options: Options) -> Result<Self> {
-        let planner = Planner::between(stored, current, options)?;
+        let mut planner = Planner::between(stored, current, options)?;
+        if planner.options.stored_version.is_some() && planner.writes_serde_values(current) {
+            planner = Planner::dating(stored, current, options, Dating::All)?;
+        }
         let mut changes = report::changes(&planner, current.root().name())?;
-        let Planner { routines, mut program, root, options, .. } = planner;
+        let Planner { routines, mut program, root, options, dating, .. } = planner;
         program.root = root;
         let with_caveat = |caveat| changes.iter().find(|change| change.caveat == caveat);
         let obstacle = with_caveat(Caveat::TooNew)
@@ -91,7 +95,7 @@ impl Plan {
         let is_identity = link::reachable_steps(&program).all(|step| program.only_passes(step));
         let (stored, current, serde_work) =
             (stored.clone(), current.clone(), SerdeWork::of(&program));
-        Ok(Self { stored, current, program, changes, is_identity, options, serde_work })
+        Ok(Self { stored, current, program, changes, is_identity, options, serde_work, dating })
     }
 
     /// Whether the stored bytes decode as they are, as after a rename or a new last variant.
@@ -177,7 +181,8 @@ impl Plan {
             return plan.run(&own, out, limits, context, purpose).map(|(marks, _)| (marks, rest));
         }
         let (is_whole, is_for_load) = (purpose != Purpose::Take, purpose == Purpose::Load);
-        let handover = Handover::new(self.serde_work == SerdeWork::HandsOver, is_for_load);
+        let handover =
+            Handover::new(self.serde_work == SerdeWork::HandsOver, self.dating, is_for_load);
         if is_whole {
             // Most changes add little. If there is no such room, the exact size may still fit.
             let _ = out.reserve_exact(

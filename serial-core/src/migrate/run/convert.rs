@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 use core::any::Any;
 use core::mem;
 
+use super::handover::Marks;
 use super::machine::{Call, Machine};
 use super::merge_keys::{self, append};
 use super::program::{Conversion, Finish, Id};
@@ -40,6 +41,7 @@ impl<'p> Machine<'p> {
         let (input, mut waiting) = (reader.remaining(), Vec::<Waiting<'p>>::new());
         let (mut at, mut base) = self.start_of(id);
         loop {
+            self.resume_former(&waiting);
             let pause = write_innermost(&mut waiting, reader, writer, |reader, writer| {
                 self.resume(at, base, input, reader, writer)
             })?;
@@ -56,20 +58,30 @@ impl<'p> Machine<'p> {
                 continue;
             }
             let Some(ready) = waiting.pop() else { return Ok(()) };
+            let marks = self.handover.close();
+            self.resume_former(&waiting);
             write_innermost(&mut waiting, reader, writer, |reader, writer| {
-                self.convert(&ready, reader, writer)
+                self.convert(&ready, marks, reader, writer)
             })?;
             (self.spare, (at, base)) = (ready.former, ready.after);
+        }
+    }
+
+    #[inline]
+    fn resume_former(&mut self, waiting: &[Waiting<'_>]) {
+        if let Some(Waiting { former, .. }) = waiting.last() {
+            self.handover.resume(merge_keys::uncounted(former));
         }
     }
 
     fn convert(
         &mut self,
         &Waiting { conversion, start, ref former, .. }: &Waiting<'_>,
+        marks: Marks,
         reader: &mut Reader<'_, '_>,
         writer: &mut Writer<'_>,
     ) -> Result<(), Failed> {
-        let (marks, context) = (self.handover.close(), writer.__context());
+        let context = writer.__context();
         let call = |hook: Hook<Convert>, context: Context<'_>, writer: &mut Writer<'_>| {
             let read = DecodeState::run_in(context, former, self.limits, |reader| {
                 let function = hook.get()?;
@@ -108,9 +120,15 @@ impl<'p> Machine<'p> {
             Finish::Merge(hook) => {
                 let (node, hook) =
                     (self.current.node(conversion.to.node), hook.map(Hook::get).transpose()?);
+                let handover = &self.handover;
+                let merge = hook.map(|hook| {
+                    move |reader: &mut Reader<'_, '_>, writer: &mut Writer<'_>| {
+                        handover.no_marks().read(reader, |reader| hook(reader, writer))
+                    }
+                });
                 let limits = self.limits.for_input(reader.position() + reader.remaining().len());
                 writer.in_manner(OF_FUNCTIONS, |it| {
-                    merge_keys::write(node, former, hook, &limits, it)
+                    merge_keys::write(node, former, merge, &limits, it)
                 })
             }
         };

@@ -12,12 +12,12 @@ mod with_serde {
     use alloc::vec::Vec;
 
     pub(crate) use crate::described::marks::Marks;
-    use crate::described::marks::{Mark, Standin};
+    use crate::described::marks::{self, Mark, Standin};
     use crate::described::{self, StoredSchema};
     use crate::error::{Error, ErrorKind, Failed, Result};
     use crate::limits::Limits;
     use crate::loading::current::Interlude;
-    use crate::migrate::run::program::Reread;
+    use crate::migrate::run::program::{Dating, Reread};
     use crate::schema::{Graph, Kind};
     use crate::wire::{DecodeState, Reader, Writer};
 
@@ -28,12 +28,17 @@ mod with_serde {
         open: Vec<Option<Marks>>,
         schema: Option<Rc<StoredSchema>>,
         is_wanted: bool,
+        dating: Dating,
+        is_for_load: bool,
+        /// For each of `open`, the bytes that lie before those of the writer.
+        offsets: Vec<usize>,
     }
 
     impl Handover {
         /// For a plan that `has_rereads`. Its output may have marks if it `is_for_load`.
-        pub(crate) fn new(has_rereads: bool, is_for_load: bool) -> Self {
-            let mut this = Self { is_wanted: has_rereads, ..Self::default() };
+        pub(crate) fn new(has_rereads: bool, dating: Dating, is_for_load: bool) -> Self {
+            let is_wanted = has_rereads || dating == Dating::All;
+            let mut this = Self { is_wanted, dating, is_for_load, ..Self::default() };
             this.open(is_for_load);
             this
         }
@@ -41,12 +46,25 @@ mod with_serde {
         #[inline]
         pub(crate) fn open(&mut self, takes_marks: bool) {
             if self.is_wanted {
-                self.open.push(takes_marks.then(Marks::default));
+                self.open.push(takes_marks.then(|| self.no_marks()));
+                self.offsets.push(0);
             }
+        }
+
+        /// Says that the latest former value goes on with a writer that does not count its first bytes.
+        #[inline]
+        pub(crate) fn resume(&mut self, offset: usize) {
+            self.offsets.last_mut().into_iter().for_each(|own| *own = offset);
+        }
+
+        /// For the decode of values that a walk by the schema has moved.
+        pub(crate) fn no_marks(&self) -> Marks {
+            Marks::new(self.dating == Dating::All)
         }
 
         #[inline]
         pub(crate) fn close(&mut self) -> Marks {
+            self.offsets.pop();
             self.open.pop().flatten().unwrap_or_default()
         }
 
@@ -60,24 +78,36 @@ mod with_serde {
             writer: &mut Writer<'_>,
         ) -> Result<()> {
             let (old, new, start) = (stored.node(from), current.node(to), writer.position());
+            let shift = self.offsets.last().copied().unwrap_or(0);
+            let may_wrap =
+                new.kind() == Kind::Cbor && self.is_for_load && self.dating == Dating::All;
             // A mark is found by its position, which a value of no bytes shares with the next.
             let marks = self.open.last_mut().and_then(Option::as_mut);
             if hook.is_none() && old.kind() == new.kind() {
                 let value = reader.read_len().and_then(|len| reader.read_bytes(len));
                 let value = value.and_then(|it| reader.charge(2 * size_of::<Mark>()).map(|()| it));
-                writer
-                    .write(value.map_err(|Failed| reader.take_error())?)
-                    .map_err(|Failed| writer.take_error())?;
-                let standin =
-                    if old.kind() == Kind::Cbor { Standin::Cbor } else { Standin::Described };
-                let mark = Mark { bytes: start..writer.position(), standin, version };
-                marks.into_iter().for_each(|marks| marks.list.push(mark.clone()));
+                let value = value.map_err(|Failed| reader.take_error())?;
+                match marks {
+                    _ if new.kind() == Kind::Described => {
+                        marks::write_dated(&[], value, version, writer)
+                    }
+                    None if may_wrap => marks::wrap_cbor(value, version, writer),
+                    marks => {
+                        writer.write_varint(value.len() as u64);
+                        writer.write_bytes(value);
+                        let bytes = shift + start..shift + writer.position();
+                        let mark = Mark { bytes, standin: Standin::Cbor, version };
+                        marks.into_iter().for_each(|marks| marks.list.push(mark.clone()));
+                    }
+                }
                 return Ok(());
             }
             let Some(marks) = marks.filter(|_| !new.wire_size().is_empty()) else {
                 let value = described::of_stored(old, reader, limits)?;
-                if new.kind() == Kind::Described {
-                    return writer.write(&*value).map_err(|Failed| writer.take_error());
+                if new.kind() == Kind::Described || may_wrap && hook.is_none() {
+                    let lead: &[u8] = if may_wrap { &[marks::WRAPS_DESCRIBED] } else { &[] };
+                    marks::write_dated(lead, &value, version, writer);
+                    return Ok(());
                 }
                 let message =
                     "only a save can be loaded into a `#[serial(serde)]` field from another form";
@@ -108,7 +138,7 @@ mod with_serde {
             let cost = 2 * size_of::<Mark>() + end - writer.position();
             reader.charge(cost).map_err(|Failed| reader.take_error())?;
             (writer.position()..end).for_each(|_| writer.write_bytes(&[0]));
-            marks.list.push(Mark { bytes: start..end, standin, version });
+            marks.list.push(Mark { bytes: shift + start..shift + end, standin, version });
             Ok(())
         }
     }
@@ -121,7 +151,7 @@ pub(crate) use without_serde::*;
 mod without_serde {
     use crate::error::{Error, ErrorKind, Failed, Result};
     use crate::limits::Limits;
-    use crate::migrate::run::program::Reread;
+    use crate::migrate::run::program::{Dating, Reread};
     use crate::schema::Graph;
     use crate::wire::{Reader, Writer};
 
@@ -146,11 +176,17 @@ mod without_serde {
     pub(crate) struct Handover;
 
     impl Handover {
-        pub(crate) fn new(_: bool, _: bool) -> Self {
+        pub(crate) fn new(_: bool, _: Dating, _: bool) -> Self {
             Self
         }
 
         pub(crate) fn open(&mut self, _: bool) {}
+
+        pub(crate) fn resume(&mut self, _: usize) {}
+
+        pub(crate) fn no_marks(&self) -> Marks {
+            Marks {}
+        }
 
         pub(crate) fn close(&mut self) -> Marks {
             Marks {}

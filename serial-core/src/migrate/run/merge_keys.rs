@@ -6,11 +6,10 @@ use core::ops::Range;
 
 use crate::error::{Cause, Failed, Result};
 use crate::limits::Limits;
-use crate::schema::definition::Convert;
 use crate::schema::{Kind, Node};
 use crate::value::padding::Paddings;
 use crate::value::{Event, Events};
-use crate::wire::{Context, DecodeState, Writer};
+use crate::wire::{Context, DecodeState, Reader, Writer};
 
 /// The memory of an entry's key, its rank in the order and its group, with room to grow.
 const ENTRY_COST: usize = 9 * size_of::<usize>();
@@ -28,7 +27,7 @@ struct Entries<'b> {
 pub(crate) fn write(
     collection: Node<'_>,
     bytes: &[u8],
-    merge: Option<Convert>,
+    merge: Option<impl Fn(&mut Reader<'_, '_>, &mut Writer<'_>) -> Result<(), Failed>>,
     limits: &Limits,
     writer: &mut Writer<'_>,
 ) -> Result<()> {
@@ -41,7 +40,7 @@ pub(crate) fn write(
     let mut values = Vec::new();
     for group in groups {
         entries.copy(entries.keys[group[0]].clone(), writer);
-        let Some(merge) = merge.filter(|_| group.len() > 1) else {
+        let Some(merge) = merge.as_ref().filter(|_| group.len() > 1) else {
             entries.copy(entries.value(group[0]), writer);
             continue;
         };
@@ -99,15 +98,20 @@ impl<'b> Entries<'b> {
     }
 }
 
+const LARGEST_ALIGNMENT: usize = 16;
+
+/// How many of `bytes` the position of the writer in [`append`] leaves out.
+pub(crate) fn uncounted(bytes: &[u8]) -> usize {
+    bytes.len() - bytes.len() % LARGEST_ALIGNMENT
+}
+
 /// Adds what `write` writes to `bytes`, padded for where it comes to stand.
 pub(crate) fn append(
     bytes: &mut Vec<u8>,
     context: Context<'_>,
     write: impl FnOnce(&mut Writer<'_>),
 ) -> Result<()> {
-    const LARGEST_ALIGNMENT: usize = 16;
-
-    let (lead, is_first) = (bytes.len() % LARGEST_ALIGNMENT, bytes.is_empty());
+    let (lead, is_first) = (bytes.len() - uncounted(bytes), bytes.is_empty());
     let mut more = Vec::new();
     Writer::fill_in(context, if is_first { &mut *bytes } else { &mut more }, |writer| {
         writer.write_bytes(&[0; LARGEST_ALIGNMENT][..lead]);

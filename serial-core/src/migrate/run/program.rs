@@ -142,8 +142,18 @@ pub(crate) struct Reread {
     pub(crate) to: usize,
     /// Set for a type with a traced schema.
     pub(crate) hook: Option<Hook<Convert>>,
-    /// Set if another version wrote the value than wrote its save.
+    /// The version that wrote the value, if it has to be told. See [`Dating`].
     pub(crate) version: Option<u32>,
+}
+
+/// Which stored serde values go into the output with the version that wrote them.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) enum Dating {
+    /// Those from another version than their save.
+    #[default]
+    Carried,
+    /// All, because functions write some too. Those are today's, and must not be converted again.
+    All,
 }
 
 /// The elements from `start` on of the `default` of an array, or of its first row at `depth`.
