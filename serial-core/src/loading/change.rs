@@ -1,3 +1,5 @@
+//! One line of the report of a load or a check.
+
 use alloc::string::String;
 use core::fmt::{self, Display};
 

@@ -1,4 +1,4 @@
-//! Gathers what a save says of when one value was written, for `pick` to weigh.
+//! Gathers what a save says of when one value was written, for `choose` to weigh.
 
 use alloc::boxed::Box;
 

@@ -1,3 +1,5 @@
+//! Makes a plan by the steps in the other folders, and applies it.
+
 pub(crate) mod reopen;
 
 use alloc::vec::Vec;
