@@ -154,6 +154,7 @@ fn what_a_function_gives_is_never_clamped() {
             #[serial(quantize(min = 0.0, max = 100.0, bits = 8), migrate(from = u32, with = |it| it as f32 * 100.0))]
             m: f32,
         }
+        struct Small { #[serial(quantize(min = 0.0, max = 100.0, bits = 8))] m: f32 }
         #[serial(bit_packed, migrate(from = Old, with = |it: Old| Self { all: [it.m as f32 * 100.0] }))]
         struct Packed { #[serial(quantize(min = 0.0, max = 100.0, bits = 8))] all: [f32; 1] }
         struct Grown {
@@ -169,7 +170,7 @@ fn what_a_function_gives_is_never_clamped() {
     for error in [
         load_across::<Migrated>(1, &five, 2).unwrap_err(),
         load_across::<Packed>(1, &five, 2).unwrap_err(),
-        load_across::<Grown>(1, &five, 2).unwrap_err(),
+        load_across::<Grown>(1, &Small { m: 5.0 }, 2).unwrap_err(),
     ] {
         assert!(error.to_string().contains("outside the `quantize` range"), "{error}");
     }

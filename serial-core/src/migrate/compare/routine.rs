@@ -34,6 +34,7 @@ pub(crate) struct Routine<'g> {
     /// The version of the game that wrote what it reads, if that is known.
     pub(crate) version: Option<u32>,
     /// What it writes goes to a function, as a former type or a part of one.
+    #[cfg_attr(not(feature = "std"), expect(dead_code, reason = "only a release test asks"))]
     pub(crate) is_former: bool,
     /// The stored length of an array that has grown.
     pub(crate) grown_from: Option<usize>,
