@@ -1,16 +1,19 @@
 //! Messages and packets. The package's features leave out the topics that a target does not need.
 
-#[cfg(feature = "packets")]
+// Those topics use some of the support.
+#![cfg_attr(not(feature = "decoders"), allow(dead_code, unused_imports))]
+
+#[cfg(feature = "formats")]
 mod delta;
-#[cfg(feature = "derives")]
+#[cfg(feature = "decoders")]
 mod derive;
-#[cfg(feature = "packets")]
+#[cfg(feature = "formats")]
 mod framing;
-#[cfg(feature = "memory")]
+#[cfg(feature = "sizes")]
 mod hostile;
-#[cfg(feature = "memory")]
+#[cfg(feature = "sizes")]
 mod memory;
-#[cfg(feature = "packets")]
+#[cfg(feature = "formats")]
 mod packing;
 mod wire;
 

@@ -1,9 +1,9 @@
 //! Saves and their migration. The package's features leave out the topics that a target does not need.
 
 // Those topics use some of the support.
-#![cfg_attr(not(all(feature = "files", feature = "planning")), allow(dead_code))]
+#![cfg_attr(not(feature = "logic"), allow(dead_code, unused_imports))]
 
-#[cfg(feature = "migration")]
+#[cfg(feature = "formats")]
 mod migration;
 mod saves;
 

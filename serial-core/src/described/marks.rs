@@ -69,32 +69,44 @@ impl Marks {
         reader: &mut Reader<'de, 'r>,
         read: impl FnOnce(&mut Reader<'de, 'r>) -> Result<T, Failed>,
     ) -> Result<T, Failed> {
-        struct Outer(Marks);
+        let outer = self.install(reader);
+        let value = read(reader)?;
+        Outer::check_all_taken(outer, reader)?;
+        Ok(value)
+    }
 
-        impl Drop for Outer {
-            fn drop(&mut self) {
-                _ = MARKS.try_with(|marks| marks.replace(core::mem::take(&mut self.0)));
-            }
-        }
-
+    fn install(self, reader: &mut Reader<'_, '_>) -> Option<Outer> {
         if self.list.is_empty() && !self.is_payload && !self.dates_all {
-            return read(reader);
+            return None;
         }
         reader.unread().get_or_insert_default();
-        let count = self.list.len();
-        let _outer = Outer(MARKS.try_with(|marks| marks.replace(self)).unwrap_or_default());
-        let value = read(reader)?;
-        if MARKS.try_with(|marks| marks.borrow().taken).unwrap_or(0) < count {
-            let message =
-                "a hand-written decoder does not read the serde type that its `Wire` names";
-            return Err(reader.reject(0, message));
-        }
-        Ok(value)
+        Some(Outer(MARKS.try_with(|marks| marks.replace(self)).unwrap_or_default()))
     }
 
     #[cfg(feature = "save")]
     pub(crate) fn of_payload(self) -> Self {
         Self { is_payload: true, ..self }
+    }
+}
+
+/// The marks of the decode around this one, which it puts back when it is dropped.
+struct Outer(Marks);
+
+impl Outer {
+    fn check_all_taken(this: Option<Self>, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
+        let has_untaken = |marks: &RefCell<Marks>| marks.borrow().taken < marks.borrow().list.len();
+        if this.is_some() && MARKS.try_with(has_untaken).unwrap_or(false) {
+            let message =
+                "a hand-written decoder does not read the serde type that its `Wire` names";
+            return Err(reader.reject(0, message));
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Outer {
+    fn drop(&mut self) {
+        _ = MARKS.try_with(|marks| marks.replace(core::mem::take(&mut self.0)));
     }
 }
 

@@ -27,7 +27,7 @@ mod kept {
         }
 
         #[inline]
-        pub(crate) fn get(&'static self, id: TypeId, make: impl FnOnce() -> V) -> &'static V {
+        pub(crate) fn get(&'static self, id: TypeId, make: impl Fn() -> V) -> &'static V {
             let mut link = &self.0[short_hash(&id) as usize % LISTS];
             while let Some(entry) = link.get() {
                 if entry.id == id {
@@ -35,13 +35,13 @@ mod kept {
                 }
                 link = &entry.next;
             }
-            append(link, id, make)
+            append(link, id, &make)
         }
     }
 
     /// `make` runs under no lock, as it may be the user's code and come here again.
     #[cold]
-    fn append<V>(mut link: &Link<V>, id: TypeId, make: impl FnOnce() -> V) -> &V {
+    fn append<'a, V>(mut link: &'a Link<V>, id: TypeId, make: &dyn Fn() -> V) -> &'a V {
         let mut new = Some(Box::new(Entry { id, value: make(), next: Link::new() }));
         loop {
             new = new.and_then(|new| link.set(new).err());

@@ -2,9 +2,12 @@
 
 mod baseline;
 mod bytes;
+#[cfg(feature = "decoders")]
 mod fields;
+#[cfg(feature = "sizes")]
 mod hostile;
 mod quantized;
+#[cfg(feature = "decoders")]
 mod world;
 
 use std::fmt::Debug;

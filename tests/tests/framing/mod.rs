@@ -5,9 +5,11 @@ mod codec;
 mod datagram;
 mod golden;
 mod handshake;
+#[cfg(feature = "sizes")]
 mod limits;
+#[cfg(feature = "decoders")]
 mod stream;
-#[cfg(not(target_family = "wasm"))]
+#[cfg(all(feature = "decoders", not(target_family = "wasm")))]
 mod tcp;
 
 use proptest::prelude::*;

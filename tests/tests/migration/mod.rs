@@ -7,47 +7,57 @@ macro_rules! types {
     };
 }
 
-#[cfg(feature = "planning")]
+#[cfg(feature = "logic")]
 mod adapters;
-#[cfg(feature = "planning")]
+#[cfg(feature = "logic")]
 mod advice;
 mod checks;
+#[cfg(feature = "decoders")]
 mod collections;
+#[cfg(feature = "decoders")]
 mod conversions;
-#[cfg(all(feature = "planning", feature = "serde"))]
+#[cfg(all(feature = "logic", feature = "serde"))]
 mod dating;
+#[cfg(feature = "decoders")]
 mod depth;
-#[cfg(feature = "planning")]
+#[cfg(feature = "logic")]
 mod evidence;
+#[cfg(feature = "decoders")]
 mod fields;
 mod first_release;
-#[cfg(feature = "planning")]
+#[cfg(feature = "logic")]
 mod histories;
+#[cfg(feature = "sizes")]
 mod hostile;
 mod numbers;
 mod packed;
-#[cfg(feature = "planning")]
+#[cfg(feature = "logic")]
 mod patches;
+#[cfg(feature = "decoders")]
 mod plans;
 mod property;
+#[cfg(feature = "decoders")]
 mod regrouping;
-#[cfg(feature = "planning")]
+#[cfg(feature = "logic")]
 mod releases;
-#[cfg(feature = "planning")]
+#[cfg(feature = "logic")]
 mod samples;
-#[cfg(all(feature = "planning", feature = "serde"))]
+#[cfg(all(feature = "logic", feature = "serde"))]
 mod serde_fields;
+#[cfg(feature = "decoders")]
 mod shapes;
 mod stored;
-#[cfg(feature = "planning")]
+#[cfg(feature = "logic")]
 mod succession;
 mod support;
-#[cfg(feature = "planning")]
+#[cfg(feature = "logic")]
 mod text;
+#[cfg(feature = "decoders")]
 mod upgrades;
 mod values;
+#[cfg(feature = "decoders")]
 mod variants;
-#[cfg(feature = "planning")]
+#[cfg(feature = "logic")]
 mod versions;
-#[cfg(feature = "planning")]
+#[cfg(feature = "logic")]
 mod whole_types;

@@ -1,6 +1,7 @@
 //! `range`, `quantize`, `Rotation` and `bit_packed`.
 
 mod bit_packed;
+#[cfg(feature = "decoders")]
 mod dynamic;
 mod quantize;
 mod range;

@@ -150,15 +150,24 @@ pub(crate) fn decode<'de, 's, T: Deserialize<'de>>(
         reader.unread().replace(Default::default());
         let value = marks.of_payload().read(reader, |reader| emplace::in_slot(slot, reader))?;
         #[cfg(feature = "serde")]
-        {
-            let schema = core::cell::LazyCell::new(crate::schema::Graph::of::<T>);
-            let locate = |position| Change::path_at(&schema, payload, position, &decoder.limits);
-            for field in reader.unread().iter().flat_map(|unread| &unread.fields) {
-                changes.push(Change::ignored_by_serde(field, locate(field.position)));
-            }
-            #[cfg(feature = "std")]
-            crate::loading::findings::take_inner(changes, locate);
-        }
+        report_serde(Graph::of::<T>, payload, &decoder.limits, reader, changes);
         Ok(value)
     })
+}
+
+#[cfg(feature = "serde")]
+fn report_serde(
+    schema: fn() -> Graph,
+    payload: &[u8],
+    limits: &Limits,
+    reader: &mut crate::Reader<'_, '_>,
+    changes: &mut Vec<Change>,
+) {
+    let schema = core::cell::LazyCell::new(schema);
+    let locate = |position| Change::path_at(&schema, payload, position, limits);
+    for field in reader.unread().iter().flat_map(|unread| &unread.fields) {
+        changes.push(Change::ignored_by_serde(field, locate(field.position)));
+    }
+    #[cfg(feature = "std")]
+    crate::loading::findings::take_inner(changes, locate);
 }

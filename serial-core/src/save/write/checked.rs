@@ -1,5 +1,7 @@
 //! Encoding a value for a save, which is refused if it would not load.
 
+use core::any::TypeId;
+
 use super::pieces::Pieces;
 use super::survey::Survey;
 use crate::encode::{self, StreamPiece};
@@ -7,9 +9,9 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::save::Options;
 use crate::schema::Graph;
 use crate::schema::per_type::PerType;
-use crate::traits::Serialize;
+use crate::traits::{Makeup, Serialize};
 use crate::value::Events;
-use crate::wire::{Audit, Context, Window, Writer};
+use crate::wire::{Audit, Context, Rehearsal, Window, Writer};
 
 /// What is known of whether a save will load, from the best case to the worst.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -29,27 +31,50 @@ pub(crate) fn encode<T: Serialize + ?Sized>(
     options: &Options,
     context: Context<'_>,
 ) -> Result<(Pieces, Assurance)> {
+    let root = Root {
+        id: typeid::of::<T>(),
+        makeup: T::__MAKEUP,
+        rehearsal: T::__REHEARSAL,
+        schema: Graph::of::<T>,
+    };
+    encode_root(root, &|writer| encode::run(value, writer), options, context)
+}
+
+/// All that the checks need of a type, so that they are compiled once and not for each.
+struct Root {
+    id: TypeId,
+    makeup: Makeup,
+    rehearsal: Option<Rehearsal>,
+    schema: fn() -> Graph,
+}
+
+fn encode_root(
+    root: Root,
+    write: &dyn Fn(Writer<'_>) -> Result<usize>,
+    options: &Options,
+    context: Context<'_>,
+) -> Result<(Pieces, Assurance)> {
     static SURVEYS: PerType<Survey> = PerType::new();
-    let survey = SURVEYS.get(typeid::of::<T>(), || Survey::of(T::__MAKEUP));
+    let survey = SURVEYS.get(root.id, || Survey::of(root.makeup));
     let (rehearsed, doubts) = (&survey.rehearsed, survey.doubts);
     let needs_whole = doubts.refusal || doubts.duplicates;
-    let whole = T::__REHEARSAL.filter(|_| needs_whole && options.rehearse && !doubts.by_hand);
+    let whole = root.rehearsal.filter(|_| needs_whole && options.rehearse && !doubts.by_hand);
     let parts = if options.rehearse && whole.is_none() { &rehearsed[..] } else { &[] };
 
     let (mut bytes, audit) = (Pieces::default(), Audit::new(options.limits, parts));
     let (append, staging) = (&mut |part: &[u8]| bytes.append(part), &mut StreamPiece::new());
     let writer = Writer::auditing(Window::draining(append, None, staging), &audit);
-    encode::run(value, writer.with_context(context))?;
+    write(writer.with_context(context))?;
 
     if let Some(whole) = whole {
         whole.run(&bytes.joined()?, options.limits.nesting())?;
     } else if doubts.duplicates {
         // With no decoder to try, the schema still shows keys that have the same bytes.
-        Events::check_own(Graph::of::<T>().root(), &bytes.joined()?, usize::MAX)
+        Events::check_own((root.schema)().root(), &bytes.joined()?, usize::MAX)
             .map_err(Error::into_refusal)?;
     }
     if cfg!(debug_assertions) {
-        check_start(&Graph::of::<T>(), &bytes.joined()?)?;
+        check_start(&(root.schema)(), &bytes.joined()?)?;
     }
     let is_untried = whole.is_none() && (needs_whole || parts.len() < rehearsed.len());
     let assurance = if is_untried { Assurance::Untried } else { Assurance::Loads };
@@ -58,7 +83,6 @@ pub(crate) fn encode<T: Serialize + ?Sized>(
 
 /// Catches a hand-written impl that does not write what its schema says. Its saves would load
 /// until the first change to the types, and then be misread.
-#[inline]
 fn check_start(schema: &Graph, bytes: &[u8]) -> Result<()> {
     /// A mistake in a type shows in its first values, and a debug build is slow.
     const EVENTS: usize = 50_000;
