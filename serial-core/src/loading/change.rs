@@ -47,8 +47,10 @@ pub(crate) enum Suspicion {
     Reused,
     /// An `upgrade` with this `before` gets numbers that have been rounded to a new grid.
     RoundedFirst { before: u32 },
-    /// A number that a `Via` wrote is read as it is.
-    AdapterGone,
+    /// What the adapter with this `stored` node wrote is read by another, or as it is.
+    AdapterChanged { stored: usize },
+    /// A field gets its value without the attribute that was to give it one.
+    Bypassed,
     /// Stored data misses a conversion that it got in a later release.
     #[cfg(feature = "std")]
     Unconverted,
@@ -185,7 +187,11 @@ impl Display for Suspicion {
                 "is rounded to today's grid before its `upgrade` with `before = {before}` has changed its \
                  unit; convert it with `migrate` from the stored type instead"
             ),
-            Self::AdapterGone => f.write_str("was written by an adapter that is gone"),
+            Self::AdapterChanged { .. } => f.write_str("was written by another adapter"),
+            Self::Bypassed => f.write_str(
+                "has a `migrate` or a `moved` that this data does not go through; name the fields as they \
+                 were stored, and convert them in the function if what holds them has a `migrate`",
+            ),
             #[cfg(feature = "std")]
             Self::Unconverted => f.write_str(
                 "misses a conversion that it would get by way of the next release; keep that `migrate`, \

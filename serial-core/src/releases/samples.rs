@@ -227,9 +227,11 @@ impl Releases {
     fn refuse(&self, fault: Fault, paths: BTreeSet<String>) -> Result<()> {
         const MOST_LISTED: usize = 20;
 
-        let mut paths = paths.into_iter().filter(|path| !self.accepted.contains(&fault.key(path)));
+        let version = self.save_options().current_version();
+        let mut paths =
+            paths.into_iter().filter(|path| !self.accepted.contains(&fault.key(path, version)));
         let Some(first) = paths.next() else { return Ok(()) };
-        let mut text = fault.explain(&fault.key(&first));
+        let mut text = fault.explain(&fault.key(&first, version));
         text.extend(paths.by_ref().take(MOST_LISTED).map(|path| format!("\nand {path}")));
         if let more @ 1.. = paths.count() {
             text += &format!("\nand {more} more");
@@ -270,13 +272,14 @@ enum Fault {
 impl Fault {
     /// What accepts it, and no other fault at that path.
     #[inline]
-    fn key(self, path: &str) -> String {
-        let word = match self {
-            Self::Lost => "",
-            Self::Drifts => "drifts",
-            Self::DependsOnTheWay => "differs",
+    fn key(self, path: &str, version: u32) -> String {
+        let key = match self {
+            Self::Lost => path.into(),
+            Self::Drifts => format!("{path} drifts"),
+            // The next release is held against this one, so it needs no such excuse.
+            Self::DependsOnTheWay => format!("{path} differs in {version}"),
         };
-        format!("{path} {word}").trim().into()
+        key.trim().into()
     }
 
     #[inline]

@@ -1,5 +1,6 @@
 //! Makes a [`Graph`] from the constants that describe a Rust type.
 
+use alloc::borrow::Cow;
 use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::any::TypeId;
@@ -57,7 +58,7 @@ fn add_node(ty: Type, found: &mut Found, graph: &mut Graph) {
     definition.wrapper.iter().for_each(|wrapper| hints.role = Some(wrapper.role));
     definition.trace.iter().for_each(|&trace| hints.trace = Some(trace));
     graph.nodes.push(NodeData {
-        name: name(definition).into(),
+        name: name(definition),
         kind: definition.kind,
         members: first..graph.members.len(),
         wire_size: WireSize::VARIABLE,
@@ -124,9 +125,22 @@ fn is_integer(ty: Type) -> bool {
     }
 }
 
-fn name(definition: &Definition) -> &'static str {
-    let path = definition.wrapper.and_then(|wrapper| wrapper.type_name);
-    path.map_or(definition.name, |path| short_name(path()))
+fn name(definition: &Definition) -> Cow<'static, str> {
+    /// Far more than any adapter has.
+    const MOST_NUMBERS: usize = 8;
+
+    let Some((role, path)) = definition.wrapper.and_then(|it| Some((it.role, it.type_name?())))
+    else {
+        return definition.name.into();
+    };
+    // `Fixed<100>` and `Fixed<1000>` give their bytes different meanings.
+    let is_number = |word: &&str| role == Role::Adapter && word.parse::<i128>().is_ok();
+    let numbers =
+        Vec::from_iter(path.split(['<', '>', ',', ' ']).filter(is_number).take(MOST_NUMBERS));
+    match numbers[..] {
+        [] => short_name(path).into(),
+        _ => alloc::format!("{}<{}>", short_name(path), numbers.join(", ")).into(),
+    }
 }
 
 /// The name of a Rust type with neither its modules nor its generics, which compilers spell

@@ -53,6 +53,18 @@ fn a_change_that_alters_what_it_means_is_refused() {
 }
 
 #[test]
+fn among_bits_a_new_last_variant_is_refused_too() {
+    types! {
+        #[serial(bit_packed)]
+        enum Two { A, B(u8) }
+        #[serial(bit_packed)]
+        enum Three { A, B(u8), C }
+    }
+    let error = obstacle::<Patch<'_, Unit<Two>>, Patch<'_, Unit<Three>>>();
+    assert!(error.contains("is a patch"), "{error}");
+}
+
+#[test]
 fn new_names_and_a_new_last_variant_leave_it_as_it_is() {
     types! {
         #[derive(Delta)]

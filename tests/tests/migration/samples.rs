@@ -109,7 +109,7 @@ fn a_player_who_skips_a_release_must_get_the_same_values() {
     {
         let error = after_two::<Coins, Second, Third>(&Coins { m: 12 }, path).unwrap_err();
         assert_eq!((error.kind(), error.path()), (ErrorKind::Incompatible, path), "{error}");
-        assert!(error.to_string().contains(&format!("accept(\"{path} differs\")")), "{error}");
+        assert!(error.to_string().contains(&format!("accept(\"{path} differs in 3\")")), "{error}");
     }
     types! {
         struct Coins { m: u32 }
@@ -131,7 +131,8 @@ fn a_player_who_skips_a_release_must_get_the_same_values() {
     differs::<Lives, Stale>("Stale.lives");
     after_two::<_, Cents, Moved>(&Coins { m: 12 }, "").unwrap();
     after_two::<_, Lives, Mended>(&Coins { m: 12 }, "").unwrap();
-    after_two::<_, Lives, Stale>(&Coins { m: 12 }, "Stale.lives differs").unwrap();
+    after_two::<_, Lives, Stale>(&Coins { m: 12 }, "Stale.lives differs in 3").unwrap();
+    assert!(after_two::<_, Lives, Stale>(&Coins { m: 12 }, "Stale.lives differs in 2").is_err());
 }
 
 #[test]

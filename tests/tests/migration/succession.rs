@@ -2,7 +2,10 @@
 
 use serial::migrate::Releases;
 use serial::schema::Graph;
-use serial::{ErrorKind, Schema};
+use serial::with::{Adapter, DeserializeWith, SerializeWith};
+use serial::{ErrorKind, Failed, Reader, Schema, Writer};
+
+use super::support::load_across;
 
 /// A folder of releases, each with its name, its version and its schema.
 struct Shipped(tempfile::TempDir);
@@ -136,7 +139,64 @@ fn a_via_that_is_taken_off_a_number_of_its_stored_type_fails() {
             Self(stored / 12)
         }
     }
-    Shipped::new().with::<Boxed>("1", 1).fails::<Coins>(2, "Coins.m without Via");
+    Shipped::new().with::<Boxed>("1", 1).fails::<Coins>(2, "Coins.m was Dozens");
+}
+
+/// Stores a number in so many parts.
+struct Fixed<const PARTS: u32>;
+
+impl<const PARTS: u32> Adapter<f32> for Fixed<PARTS> {
+    type Wire = u32;
+}
+
+impl<const PARTS: u32> SerializeWith<f32> for Fixed<PARTS> {
+    fn serialize(value: &f32, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        writer.write(&((value * PARTS as f32) as u32))
+    }
+}
+
+impl<'de, const PARTS: u32> DeserializeWith<'de, f32> for Fixed<PARTS> {
+    fn deserialize(reader: &mut Reader<'de, '_>) -> Result<f32, Failed> {
+        reader.read::<u32>().map(|parts| parts as f32 / PARTS as f32)
+    }
+}
+
+#[test]
+fn an_adapter_that_is_swapped_or_passed_by_fails() {
+    types! {
+        struct Hundredths { #[serial(with = Fixed<100>)] x: f32 }
+        struct Thousandths { #[serial(with = Fixed<1000>)] x: f32 }
+        struct AsItWas { #[serial(migrate(from = f32, before = 2))] x: f64 }
+        struct AsStored { #[serial(migrate(from = u32, before = 2, with = |it| f64::from(it) / 100.0))] x: f64 }
+    }
+    let shipped = Shipped::new().with::<Hundredths>("1", 1);
+    shipped.passes::<Hundredths>(2);
+    shipped.fails::<Thousandths>(2, "Thousandths.x was Fixed<100>");
+    let error = load_across::<AsItWas>(1, &Hundredths { x: 0.5 }, 2).unwrap_err();
+    assert!(error.to_string().contains("`Fixed<100>`"), "{error}");
+    assert_eq!(load_across::<AsStored>(1, &Hundredths { x: 0.5 }, 2).unwrap().x, 0.5);
+}
+
+#[test]
+fn an_attribute_that_the_data_does_not_go_through_fails() {
+    types! {
+        #[serial(migrate(from = Coins, before = 2, with = |it: Coins| Self { m: it.m }))]
+        struct Shadowed { #[serial(migrate(from = u32, before = 2, with = |m| m * 100))] m: u32 }
+        struct Level { level: u32 }
+        struct Unmatched {
+            #[serial(alias = "m")] level: u32,
+            #[serial(default, migrate(fields = Level, with = |it: Level| it.level))] cap: u32,
+        }
+        struct Outer { s: Coins }
+        #[serial(removed("m"))]
+        struct Emptied {}
+        #[serial(moved(from = "stats.m", to = "m"))]
+        struct Idle { #[serial(default)] m: u32, #[serial(alias = "s")] stats: Emptied }
+    }
+    let shipped = Shipped::new().with::<Coins>("1", 1);
+    shipped.fails::<Shadowed>(2, "Shadowed.m bypassed");
+    shipped.fails::<Unmatched>(2, "Unmatched.cap bypassed");
+    Shipped::new().with::<Outer>("1", 1).fails::<Idle>(2, "Idle.m bypassed");
 }
 
 #[test]

@@ -15,6 +15,7 @@ use crate::migrate::compare::routine::Label;
 use crate::migrate::compare::type_use::answers_to;
 use crate::migrate::run::program::Id;
 use crate::schema::definition::Scope;
+use crate::schema::names::Names;
 use crate::schema::order::PostOrder;
 use crate::schema::{Kind, Member, Node};
 
@@ -73,6 +74,7 @@ impl<'g> Planner<'g> {
         }
         for id in self.reached() {
             self.suspect_handover(id);
+            self.suspect_shadowing(id);
             for pairing in self.routines[id].pairings.clone() {
                 match pairing {
                     Pairing::Carried { stored: Some(stored), current, callee } => {
@@ -85,6 +87,7 @@ impl<'g> Planner<'g> {
                 self.check_effort()?;
             }
         }
+        self.suspect_idle_moves();
         review::spread(&mut self.routines);
         Ok(())
     }
@@ -169,8 +172,58 @@ impl<'g> Planner<'g> {
             self.suspect(at, Suspicion::Reused);
         }
         let gathers = field.hints().former.iter().filter(|former| former.scope == Scope::Fields);
-        for before in gathers.filter_map(|it| it.before).filter(|&it| version >= Some(it)) {
-            self.suspect(at, Suspicion::Contradicted { before });
+        for before in gathers.map(|it| it.before) {
+            match before.filter(|&it| version >= Some(it)) {
+                Some(before) => self.suspect(at, Suspicion::Contradicted { before }),
+                None => self.suspect(at, Suspicion::Bypassed),
+            }
+        }
+    }
+
+    /// A type's `migrate` gives the whole value, so one of the same release on its field never runs.
+    fn suspect_shadowing(&mut self, id: Id) {
+        let Some((call, current)) = self.routines[id].call.zip(self.routines[id].current) else {
+            return;
+        };
+        let Some(before) =
+            call.former.before.filter(|_| call.wrapper.is_some() && !call.takes_own_type(current))
+        else {
+            return;
+        };
+        self.spend(current.bare().members().len() / 16);
+        for field in current.bare().members().filter(|_| current.bare().kind() == Kind::Struct) {
+            if field.hints().former.iter().any(|it| it.before == Some(before)) {
+                self.suspect((id, Label::Member(field)), Suspicion::Bypassed);
+            }
+        }
+    }
+
+    /// A `moved` has matched nothing if its field is dropped at one end and filled in at the other.
+    fn suspect_idle_moves(&mut self) {
+        let reached = self.reached();
+        let (mut lost, mut filled) = (Vec::new(), Vec::new());
+        for pairing in reached.iter().flat_map(|&id| &self.routines[id].pairings) {
+            match *pairing {
+                Pairing::Lost { stored, .. } => lost.push(stored.name()),
+                Pairing::Filled { current } => filled.push(current.name()),
+                Pairing::Carried { .. } | Pairing::Gathered { .. } => {}
+            }
+        }
+        let [lost, filled] = [lost, filled].map(|names| Names::of(names.into_iter()));
+        let last = |path: &'g str| path.rsplit('.').next().unwrap_or(path);
+        for id in reached {
+            let routine = &self.routines[id];
+            let moves = routine
+                .current
+                .filter(|_| routine.is_record)
+                .map_or(&[][..], |it| it.bare().moved());
+            self.spend(moves.len());
+            for it in moves
+                .iter()
+                .filter(|it| lost.contains(last(&it.from)) && filled.contains(last(&it.to)))
+            {
+                self.suspect((id, Label::Name(&it.to)), Suspicion::Bypassed);
+            }
         }
     }
 

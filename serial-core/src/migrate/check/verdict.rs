@@ -46,7 +46,7 @@ pub(crate) fn check(
     let changes = succession::changes(all, own, current, options)?;
     let mut obstacles = changes.iter().filter_map(|change| match change.effect {
         _ if matches!(change.caveat, Caveat::Suspect(_)) => {
-            let key = key_of(change);
+            let key = key_of(change, &own.schema);
             let text = format!("{}, or `Releases::accept({key:?})` if every save loads as it should", change.text);
             (!accepted.contains(&key)).then(|| Change { text, ..change.clone() })
         }
@@ -71,11 +71,15 @@ pub(crate) fn check(
 
 /// What accepts a suspect change. It is more than the path, so that it lets no later mistake pass.
 #[inline]
-fn key_of(Change { path, caveat, .. }: &Change) -> String {
+fn key_of(Change { path, caveat, .. }: &Change, recorded: &Graph) -> String {
     let key = match *caveat {
         Caveat::Suspect(Suspicion::Contradicted { before }) => format!("{path} before {before}"),
         Caveat::Suspect(Suspicion::Gone { before, .. }) => format!("{path} without {before}"),
-        Caveat::Suspect(Suspicion::AdapterGone) => format!("{path} without Via"),
+        Caveat::Suspect(Suspicion::AdapterChanged { stored }) => {
+            let adapter = recorded.nodes().nth(stored).map_or("", |it| it.name());
+            format!("{path} was {}", adapter.escape_debug())
+        }
+        Caveat::Suspect(Suspicion::Bypassed) => format!("{path} bypassed"),
         Caveat::Suspect(Suspicion::RoundedFirst { before }) => {
             format!("{path} rounded before {before}")
         }

@@ -15,6 +15,7 @@ use crate::migrate::history::candidates::writes_own_tag;
 use crate::migrate::run::program::{Arm, Id, NewTag, Step};
 use crate::schema::kind::record;
 use crate::schema::names::Names;
+use crate::schema::packed::Form;
 use crate::schema::{Kind, Member, Node};
 
 impl<'g> Planner<'g> {
@@ -86,7 +87,10 @@ impl<'g> Planner<'g> {
             arms.push(Arm { tag: old.tag(), new_tag, body });
         }
         for (new, is_matched) in to.node.members().zip(is_matched) {
-            if !is_matched {
+            if !is_matched && to.form == Form::Unpacked {
+                // Among bits, the tag may have grown.
+                routine.note(Label::Member(new), Effect::Kept, "a new variant");
+            } else if !is_matched {
                 routine.note_same_bytes(Label::Member(new), "a new variant");
             }
         }

@@ -8,6 +8,7 @@ use super::routine::{Fix, Label, Routine};
 use super::type_use::{TypeUse, all_wrappers, wrappers_ahead};
 use crate::loading::change::{Caveat, Effect, Suspicion};
 use crate::migrate::history::similarity::own_name;
+use crate::migrate::run::program::Id;
 use crate::schema::definition::Role;
 use crate::schema::kind::{float, integer};
 use crate::schema::{Kind, Member, Node};
@@ -32,6 +33,33 @@ impl<'g> Planner<'g> {
         }
     }
 
+    /// The routine `body` to the `former` type, or one that fails if that would take an adapter's
+    /// bytes for a number of another type, such as the one that the adapter stood for.
+    pub(crate) fn unless_adapted(
+        &mut self,
+        from: TypeUse<'g>,
+        former: TypeUse<'g>,
+        body: Id,
+    ) -> Id {
+        let Some(old) = all_wrappers(from.declared).map(|it| it.0).find(|&it| is_adapter(it))
+        else {
+            return body;
+        };
+        let has_own = wrappers_ahead(from, former).any(|it| is_adapter(it.0));
+        if has_own
+            || !is_number(former.node)
+            || self.has_same_shape(from.node, former.node)
+            || !matches!(self.trust_without(from, old, former, false), Trust::None)
+        {
+            return body;
+        }
+        let mut routine = Routine::between(from, former);
+        let text =
+            format_args!("written by the adapter `{}`, and read with none", adapter_name(old));
+        routine.note_obstacle(Label::Here, Fix::Convert, text);
+        self.add(routine)
+    }
+
     /// An adapter gives the bytes a meaning that no schema shows.
     fn note_adapter(&mut self, from: TypeUse<'g>, to: TypeUse<'g>, routine: &mut Routine<'g>) {
         let old = all_wrappers(from.declared).map(|it| it.0).find(|&it| is_adapter(it));
@@ -43,7 +71,9 @@ impl<'g> Planner<'g> {
             Some(new) if [old, new].map(Node::role) == [Some(Role::Via); 2] => {
                 self.trust_between_vias(from, old, new)
             }
-            Some(new) if old.role() == new.role() && old.name() == new.name() => Trust::Full,
+            Some(new) if old.role() == new.role() && is_same_adapter(old.name(), new.name()) => {
+                Trust::Full
+            }
             _ => self.trust_without(from, old, to, new.is_some()),
         };
         let today = new.map_or("with none".into(), |new| format!("by `{}`", adapter_name(new)));
@@ -55,8 +85,8 @@ impl<'g> Planner<'g> {
                 routine.note(Label::Here, Effect::Unseen, text);
             }
             Trust::Doubted => {
-                let text = format_args!("{text}, which is right only if the numbers mean the same");
-                let caveat = Caveat::Suspect(Suspicion::AdapterGone);
+                let text = format_args!("{text}, which is right only if the bytes mean the same");
+                let caveat = Caveat::Suspect(Suspicion::AdapterChanged { stored: old.index() });
                 routine.note_with(Label::Here, Effect::Unseen, caveat, text);
             }
             Trust::None => routine.note_obstacle(Label::Here, Fix::Convert, text),
@@ -84,7 +114,8 @@ impl<'g> Planner<'g> {
         match (was, is) {
             (Converted::Integer | Converted::Unknown, Converted::Integer) => Trust::Full,
             _ if is_same_wire && (old.name() == new.name() || old.name() == UNNAMED) => Trust::Full,
-            _ if is_same_wire || has_names(old) && has_names(new) => Trust::Unproven,
+            _ if has_names(old) && has_names(new) => Trust::Unproven,
+            _ if is_same_wire => Trust::Doubted,
             (Converted::Unknown, _) => Trust::Unproven,
             (_, Converted::Integer) if old.name() == UNNAMED => Trust::Unproven,
             (Converted::Integer | Converted::Own, _) => Trust::None,
@@ -114,9 +145,10 @@ impl<'g> Planner<'g> {
         let may_be_unwrapped = old.role() == Some(Role::Via)
             && matches!((from.node.kind(), to.node.kind()), (integer!(), integer!()))
             && (has_same_shape || old.name() == UNNAMED);
-        if keeps_meaning || !is_plain_number && has_same_shape {
+        let is_swapped_number = is_swapped && has_same_shape && !has_names(old);
+        if keeps_meaning || !is_plain_number && has_same_shape && !is_swapped_number {
             Trust::Unproven
-        } else if may_be_unwrapped {
+        } else if may_be_unwrapped || is_swapped_number {
             Trust::Doubted
         } else {
             Trust::None
@@ -175,6 +207,11 @@ fn wire_type(adapter: Node<'_>) -> Node<'_> {
     adapter.member(0).map_or(adapter, Member::declared)
 }
 
+/// Older saves have the name without its numbers.
+fn is_same_adapter(stored: &str, today: &str) -> bool {
+    today.strip_prefix(stored).is_some_and(|rest| rest.is_empty() || rest.starts_with('<'))
+}
+
 /// Whether its fields or variants say what its bytes mean.
 fn has_names(node: Node<'_>) -> bool {
     matches!(node.bare().__unpacked().kind(), Kind::Struct | Kind::Enum)
@@ -182,7 +219,10 @@ fn has_names(node: Node<'_>) -> bool {
 
 fn adapter_name(adapter: Node<'_>) -> String {
     match adapter.role() == Some(Role::Via) {
-        true => format!("Via<{}>", adapter.bare()),
+        true => match own_name(wire_type(adapter)) {
+            Some(name) => format!("Via<{}>", name.escape_debug()),
+            None => format!("Via<{}>", adapter.bare()),
+        },
         false => format!("{}", adapter.name().escape_debug()),
     }
 }

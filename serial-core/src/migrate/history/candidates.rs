@@ -165,6 +165,7 @@ impl<'g> Planner<'g> {
         });
         let origin = Origin { is_vetted: true, passed, ..from.origin };
         let body = self.carry(TypeUse { origin, ..from }, source);
+        let body = self.unless_adapted(from, source, body);
         let written = wrapper.map(Node::bare).or(found.map(|found| found.member.node()))?;
         let target = Target { node: former.whole.unwrap_or(written.index()), form: to.form };
         let finish = Finish::Function(former.hook);
