@@ -49,6 +49,8 @@ pub(crate) enum Suspicion {
     RoundedFirst { before: u32 },
     /// What the adapter with this `stored` node wrote is read by another, or as it is.
     AdapterChanged { stored: usize },
+    /// Some values go through a `migrate`, and those that serde left out get the `default`.
+    LeftOut,
     /// A field gets its value without the attribute that was to give it one.
     Bypassed,
     /// Stored data misses a conversion that it got in a later release.
@@ -188,6 +190,10 @@ impl Display for Suspicion {
                  unit; convert it with `migrate` from the stored type instead"
             ),
             Self::AdapterChanged { .. } => f.write_str("was written by another adapter"),
+            Self::LeftOut => f.write_str(
+                "was left out of some values, which get its `default` and miss its `migrate`; make the \
+                 `default` what the function would give",
+            ),
             Self::Bypassed => f.write_str(
                 "has a `migrate` or a `moved` that this data does not go through; name the fields as they \
                  were stored, and convert them in the function if what holds them has a `migrate`",

@@ -26,12 +26,13 @@ struct Tally {
     has: Values,
 }
 
-/// The paths of the fields that `stored` has and `again` lacks.
+/// The paths of the fields that `stored` has and `again` lacks, and of those that it has kept
+/// although they are listed as removed.
 pub(super) fn lost_fields(
     stored: &Contents,
     again: &Contents,
     options: Options,
-) -> Result<Vec<String>> {
+) -> Result<[Vec<String>; 2]> {
     let (destinies, mut paths) =
         (Destinies::new(&stored.opened, &again.schema, options)?, Paths::default());
     let had = Census::take(stored, Some(&destinies), &mut paths)?;
@@ -44,16 +45,20 @@ pub(super) fn lost_fields(
     {
         without(has, had).for_each(|it| add(gained.entry(*anchor).or_default(), it));
     }
-    let mut lost = Vec::new();
+    let (mut lost, mut back) = (Vec::new(), Vec::new());
+    let is_older = stored.schema.writer_version() < again.schema.writer_version();
     for ((anchor, text), Tally { at_risk, had, has }) in &tallies {
         let missing = count(had).saturating_sub(count(has));
-        if at_risk.is_some_and(|path| missing > 0 && !is_removed(path, &paths, &options))
+        if is_older && had == has && at_risk.is_some_and(|path| is_removed(path, &paths, &options))
+        {
+            back.push(text.clone());
+        } else if at_risk.is_some_and(|path| missing > 0 && !is_removed(path, &paths, &options))
             && !claim(gained.entry(*anchor).or_default(), without(had, has), missing)
         {
             lost.push(text.clone());
         }
     }
-    Ok(lost)
+    Ok([lost, back])
 }
 
 fn tally(had: &Census, has: &Census, paths: &Paths) -> BTreeMap<Field, Tally> {

@@ -198,14 +198,14 @@ impl Releases {
         let today = Contents::new(&again, &options)?;
 
         let ignored = changes.iter().filter(|change| change.effect() == Effect::Ignored);
-        let lost = ignored.map(|change| String::from(change.path()));
+        self.refuse(Fault::Lost, ignored.map(|change| change.path().into()).collect())?;
         #[cfg(feature = "serde")]
-        let lost = lost.chain(lost_fields(
-            &Contents::new(&stored, &options)?,
-            &today,
-            options.migration(),
-        )?);
-        self.refuse(Fault::Lost, lost.collect())?;
+        {
+            let stored = Contents::new(&stored, &options)?;
+            let [lost, back] = lost_fields(&stored, &today, options.migration())?;
+            self.refuse(Fault::Lost, lost.into_iter().collect())?;
+            self.refuse(Fault::Reused, back.into_iter().collect())?;
+        }
 
         let differences = |save: &[u8]| {
             let (other, mut paths) =
@@ -265,6 +265,8 @@ fn starts_as_a_save(file: &Path) -> bool {
 #[derive(Clone, Copy)]
 enum Fault {
     Lost,
+    #[cfg(feature = "serde")]
+    Reused,
     Drifts,
     DependsOnTheWay,
 }
@@ -275,6 +277,8 @@ impl Fault {
     fn key(self, path: &str, version: u32) -> String {
         let key = match self {
             Self::Lost => path.into(),
+            #[cfg(feature = "serde")]
+            Self::Reused => format!("{path} reused"),
             Self::Drifts => format!("{path} drifts"),
             // The next release is held against this one, so it needs no such excuse.
             Self::DependsOnTheWay => format!("{path} differs in {version}"),
@@ -288,7 +292,12 @@ impl Fault {
         match self {
             Self::Lost => format!(
                 "the sample has this field, and it is gone once the game has loaded and saved it; give \
-                 today's field an `alias`, list it as `removed`, or {accept} if its values are kept"
+                 today's field an `alias`, list it as `removed`, or {accept} if it is kept and converted"
+            ),
+            #[cfg(feature = "serde")]
+            Self::Reused => format!(
+                "is listed as `removed`, and has its old values after the load; store today's field \
+                 under another name, or {accept} if those are its default"
             ),
             Self::Drifts => format!(
                 "changes each time that today's build loads and saves it; if it has a new conversion, \

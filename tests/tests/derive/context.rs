@@ -86,7 +86,7 @@ fn a_missing_value_is_an_error_that_names_its_type() {
         Decoder::new().context(&[&1u8]).from_bytes::<Tag>(b"\0").unwrap_err(),
     ] {
         assert!(
-            error.to_string().contains("needs a `derive::context::Names` in its context"),
+            error.to_string().contains("needs a `bytes::derive::context::Names` in its context"),
             "{error}"
         );
     }

@@ -267,6 +267,20 @@ mod serde_types {
     }
 
     #[test]
+    fn a_value_that_was_left_out_does_not_miss_a_conversion_in_silence() {
+        serde_types! {
+            struct Sparse { #[serde(default, skip_serializing_if = "String::is_empty")] name: String }
+        }
+        types! {
+            struct Counted { #[serial(default, migrate(from = String, before = 2, with = |it: String| it.len() as u8 + 1))] name: u8 }
+        }
+        let (_folder, releases) = with_sample(&0u8);
+        releases.clone().version(1).record::<Typed<Sparse>>("1.0").unwrap();
+        let error = releases.check::<Counted>().unwrap_err();
+        assert!(error.to_string().contains("Counted.name left out"), "{error}");
+    }
+
+    #[test]
     fn removed_and_accept_explain_it() {
         type Today = Described<Game<Forgotten>>;
         let (_folder, releases) = with_sample(&Described(game()));
@@ -275,7 +289,10 @@ mod serde_types {
         let of_another = Options::new().version(2).removed(&["Road.damage"]);
         assert!(releases.clone().options(of_another).check_samples::<Today>().is_err());
         let options = Options::new().version(2).removed(&["Sword.damage"]);
-        releases.options(options).check_samples::<Today>().unwrap();
+        let releases = releases.options(options);
+        releases.check_samples::<Today>().unwrap();
+        let error = releases.check_samples::<Described<Game<Old>>>().unwrap_err();
+        assert!(error.to_string().contains("has its old values"), "{error}");
     }
 
     #[test]

@@ -171,6 +171,15 @@ impl<'g> Planner<'g> {
         if self.check_effort().is_ok() && removed.iter().any(|name| answers_to(field, name)) {
             self.suspect(at, Suspicion::Reused);
         }
+        let converts = |pairing: &Pairing<'g>| {
+            matches!(*pairing, Pairing::Carried { current, callee, .. }
+                if current.identity() == field.identity() && self.routines[callee].whole.converts)
+        };
+        let keeps_value = field.hints().former.iter().all(|it| it.keeps_value);
+        if !keeps_value && self.routines[id].pairings.iter().any(converts) {
+            self.suspect(at, Suspicion::LeftOut);
+        }
+        self.spend(self.routines[id].pairings.len() / 16);
         let gathers = field.hints().former.iter().filter(|former| former.scope == Scope::Fields);
         for before in gathers.map(|it| it.before) {
             match before.filter(|&it| version >= Some(it)) {

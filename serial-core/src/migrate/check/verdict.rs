@@ -79,6 +79,7 @@ fn key_of(Change { path, caveat, .. }: &Change, recorded: &Graph) -> String {
             let adapter = recorded.nodes().nth(stored).map_or("", |it| it.name());
             format!("{path} was {}", adapter.escape_debug())
         }
+        Caveat::Suspect(Suspicion::LeftOut) => format!("{path} left out"),
         Caveat::Suspect(Suspicion::Bypassed) => format!("{path} bypassed"),
         Caveat::Suspect(Suspicion::RoundedFirst { before }) => {
             format!("{path} rounded before {before}")

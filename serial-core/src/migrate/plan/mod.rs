@@ -78,7 +78,8 @@ impl Plan {
             planner = Planner::dating(stored, current, options, Dating::All)?;
         }
         let mut changes = report::changes(&planner, current.root().name())?;
-        let Planner { routines, mut program, root, options, dating, .. } = planner;
+        // The braces free the rest before linking, which needs memory of its own.
+        let Planner { routines, mut program, root, options, dating, .. } = { planner };
         program.root = root;
         let with_caveat = |caveat| changes.iter().find(|change| change.caveat == caveat);
         let obstacle = with_caveat(Caveat::TooNew)
