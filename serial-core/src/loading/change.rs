@@ -51,6 +51,10 @@ pub(crate) enum Suspicion {
     AdapterChanged { stored: usize },
     /// Some values go through a `migrate`, and those that serde left out get the `default`.
     LeftOut,
+    /// A `migrate` builds a value that an `upgrade` of the same release then changes.
+    Tied { before: u32 },
+    /// Fields move into a new struct, whose other fields do not come from its `default`.
+    DefaultUnused,
     /// A field gets its value without the attribute that was to give it one.
     Bypassed,
     /// Stored data misses a conversion that it got in a later release.
@@ -193,6 +197,14 @@ impl Display for Suspicion {
             Self::LeftOut => f.write_str(
                 "was left out of some values, which get its `default` and miss its `migrate`; make the \
                  `default` what the function would give",
+            ),
+            Self::Tied { before } => write!(
+                f,
+                "is built by a `migrate` and then changed by an `upgrade` with `before = {before}`; have the \
+                 function give the value as it was before that step"
+            ),
+            Self::DefaultUnused => f.write_str(
+                "is made of moved fields, so its `default` is not used; give its other fields their own",
             ),
             Self::Bypassed => f.write_str(
                 "has a `migrate` or a `moved` that this data does not go through; name the fields as they \

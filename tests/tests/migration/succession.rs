@@ -200,6 +200,23 @@ fn an_attribute_that_the_data_does_not_go_through_fails() {
 }
 
 #[test]
+fn a_function_or_default_that_may_not_do_what_it_seems_to_fails() {
+    types! {
+        struct Tied { m: u32, #[serial(migrate(fields = Coins, before = 2, with = |it: Coins| Upgraded { m: it.m }))] bank: Upgraded<2> }
+        struct Earlier { m: u32, #[serial(migrate(fields = Coins, before = 2, with = |it: Coins| Upgraded { m: it.m }))] bank: Upgraded<3> }
+        struct Misspelt { m: u32, boost: Option<u32> }
+        struct Boosted { m: u32, #[serial(migrate(fields = Misspelt, with = |it: Misspelt| it.boost))] hp: Option<u32> }
+        #[serial(moved(from = "m", to = "s.m"))]
+        struct Nested { #[serial(default = Misspelt { m: 1, boost: Some(5) })] s: Misspelt }
+    }
+    let shipped = Shipped::new().with::<Coins>("1", 1);
+    shipped.fails::<Tied>(2, "Tied.bank upgraded before 2");
+    shipped.passes::<Earlier>(3);
+    shipped.fails::<Boosted>(2, "Boosted.hp bypassed");
+    shipped.fails::<Nested>(2, "Nested.s without default");
+}
+
+#[test]
 fn a_removed_name_that_is_used_again_fails() {
     types! {
         struct First { hp: u8, speed: u8 }

@@ -15,7 +15,6 @@ use crate::migrate::compare::routine::Label;
 use crate::migrate::compare::type_use::answers_to;
 use crate::migrate::run::program::Id;
 use crate::schema::definition::Scope;
-use crate::schema::names::Names;
 use crate::schema::order::PostOrder;
 use crate::schema::{Kind, Member, Node};
 
@@ -80,9 +79,25 @@ impl<'g> Planner<'g> {
                     Pairing::Carried { stored: Some(stored), current, callee } => {
                         let [old, new] = [stored, current].map(|it| (Some(it), it.declared()));
                         self.compare_stamps((id, Label::Member(current)), callee, old, new);
+                        if let Some(call) =
+                            self.routines[callee].call.filter(|it| it.wrapper.is_none())
+                        {
+                            self.suspect_tie(id, current, call);
+                        }
                     }
                     Pairing::Filled { current } => self.suspect_filling(id, current),
-                    Pairing::Carried { .. } | Pairing::Gathered { .. } | Pairing::Lost { .. } => {}
+                    Pairing::Carried { stored: None, current, callee } => {
+                        if current.hints().default.is_some() && self.fills(callee, |_| true) {
+                            self.suspect((id, Label::Member(current)), Suspicion::DefaultUnused);
+                        }
+                    }
+                    Pairing::Gathered { current, call } => {
+                        if self.fills(call.body, |field| field.hints().default.is_none()) {
+                            self.suspect((id, Label::Member(current)), Suspicion::Bypassed);
+                        }
+                        self.suspect_tie(id, current, call);
+                    }
+                    Pairing::Lost { .. } => {}
                 }
                 self.check_effort()?;
             }
@@ -131,11 +146,8 @@ impl<'g> Planner<'g> {
         if is_opaque(stored) || !routine.current.is_some_and(|it| is_opaque(it.bare())) {
             return;
         }
-        let graph = stored.graph();
-        let inside = |index| graph.node(index).members().map(|it| it.declared().index());
-        let held = PostOrder::new(graph.nodes().len(), [stored.index()], inside).nodes;
-        self.spend(graph.nodes().len() / 64 + held.len());
-        let members = held.into_iter().flat_map(|index| graph.node(index).members());
+        let members =
+            self.types_in(stored).into_iter().flat_map(|it| stored.graph().node(it).members());
         for before in BTreeSet::from_iter(members.flat_map(own_stamps).map(|it| it.0)) {
             self.suspect((id, Label::Here), Suspicion::Gone { before, successor: None });
         }
@@ -189,51 +201,13 @@ impl<'g> Planner<'g> {
         }
     }
 
-    /// A type's `migrate` gives the whole value, so one of the same release on its field never runs.
-    fn suspect_shadowing(&mut self, id: Id) {
-        let Some((call, current)) = self.routines[id].call.zip(self.routines[id].current) else {
-            return;
-        };
-        let Some(before) =
-            call.former.before.filter(|_| call.wrapper.is_some() && !call.takes_own_type(current))
-        else {
-            return;
-        };
-        self.spend(current.bare().members().len() / 16);
-        for field in current.bare().members().filter(|_| current.bare().kind() == Kind::Struct) {
-            if field.hints().former.iter().any(|it| it.before == Some(before)) {
-                self.suspect((id, Label::Member(field)), Suspicion::Bypassed);
-            }
-        }
-    }
-
-    /// A `moved` has matched nothing if its field is dropped at one end and filled in at the other.
-    fn suspect_idle_moves(&mut self) {
-        let reached = self.reached();
-        let (mut lost, mut filled) = (Vec::new(), Vec::new());
-        for pairing in reached.iter().flat_map(|&id| &self.routines[id].pairings) {
-            match *pairing {
-                Pairing::Lost { stored, .. } => lost.push(stored.name()),
-                Pairing::Filled { current } => filled.push(current.name()),
-                Pairing::Carried { .. } | Pairing::Gathered { .. } => {}
-            }
-        }
-        let [lost, filled] = [lost, filled].map(|names| Names::of(names.into_iter()));
-        let last = |path: &'g str| path.rsplit('.').next().unwrap_or(path);
-        for id in reached {
-            let routine = &self.routines[id];
-            let moves = routine
-                .current
-                .filter(|_| routine.is_record)
-                .map_or(&[][..], |it| it.bare().moved());
-            self.spend(moves.len());
-            for it in moves
-                .iter()
-                .filter(|it| lost.contains(last(&it.from)) && filled.contains(last(&it.to)))
-            {
-                self.suspect((id, Label::Name(&it.to)), Suspicion::Bypassed);
-            }
-        }
+    /// The indices of `node` and of all the types that it holds.
+    pub(super) fn types_in(&mut self, node: Node<'g>) -> BTreeSet<usize> {
+        let graph = node.graph();
+        let inside = |index| graph.node(index).members().map(|it| it.declared().index());
+        let held = PostOrder::new(graph.nodes().len(), [node.index()], inside).nodes;
+        self.spend(graph.nodes().len() / 64 + held.len());
+        held.into_iter().collect()
     }
 
     pub(crate) fn suspect(&mut self, (id, label): (Id, Label<'g>), suspicion: Suspicion) {

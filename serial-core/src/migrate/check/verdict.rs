@@ -80,6 +80,8 @@ fn key_of(Change { path, caveat, .. }: &Change, recorded: &Graph) -> String {
             format!("{path} was {}", adapter.escape_debug())
         }
         Caveat::Suspect(Suspicion::LeftOut) => format!("{path} left out"),
+        Caveat::Suspect(Suspicion::Tied { before }) => format!("{path} upgraded before {before}"),
+        Caveat::Suspect(Suspicion::DefaultUnused) => format!("{path} without default"),
         Caveat::Suspect(Suspicion::Bypassed) => format!("{path} bypassed"),
         Caveat::Suspect(Suspicion::RoundedFirst { before }) => {
             format!("{path} rounded before {before}")
