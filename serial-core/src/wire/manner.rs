@@ -4,6 +4,7 @@
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Manner {
     /// Hash tables are written in an order that depends only on their keys.
+    #[cfg_attr(not(feature = "alloc"), allow(dead_code))]
     pub(crate) sorts_tables: bool,
     /// A number outside its `quantize` range is an error.
     pub(crate) refuses_to_clamp: bool,

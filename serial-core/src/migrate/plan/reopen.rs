@@ -8,7 +8,7 @@ use crate::limits::Limits;
 use crate::loading::options::Options;
 use crate::migrate::run::link;
 use crate::migrate::run::program::{Program, Rewrite, Step};
-use crate::schema::{Graph, Kind};
+use crate::schema::Graph;
 
 /// What a plan leaves until it has a message.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,6 +43,7 @@ pub(crate) fn open(
 ) -> Result<(Plan, Vec<u8>)> {
     use crate::described::{Expanded, OF_ANOTHER_VERSION, Opaque, expand};
     use crate::error::{Cause, Error, ErrorKind};
+    use crate::schema::Kind;
 
     // Only now can a step tell one place of the schema from another.
     let mut stored = stored.clone();
