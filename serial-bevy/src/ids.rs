@@ -35,6 +35,12 @@ impl Ids {
         guessed.or_else(search).map(|pair| pair.1)
     }
 
+    /// Each of the entities had a lower index.
+    pub(crate) fn index_end(&self) -> u32 {
+        let entities = self.pairs.iter().filter_map(|pair| Entity::try_from_bits(pair.0));
+        entities.map(|entity| entity.index_u32().saturating_add(1)).max().unwrap_or(0)
+    }
+
     pub(crate) fn pairs(&self) -> &[(u64, Position)] {
         &self.pairs
     }

@@ -149,6 +149,13 @@ impl Markers {
         (is_marked || self.has_rival(archetype)) && !archetype.contains(self.transient)
     }
 
+    /// The entities that a save of any kind holds.
+    pub(crate) fn all_saved(&self, world: &World) -> Vec<Entity> {
+        let archetypes = world.archetypes().iter();
+        let saved = archetypes.filter(|it| self.any_saves(it) && !it.contains(IS_RESOURCE));
+        saved.flat_map(Archetype::entities).map(|entity| entity.id()).collect()
+    }
+
     /// An entity that is of another kind too, so that loading both would double it.
     pub(crate) fn shared(&self, world: &World) -> Option<Entity> {
         self.entities(world, |it| self.saves(it) && self.has_rival(it)).first().copied()

@@ -15,6 +15,7 @@ mod context;
 mod entity_id;
 mod failure;
 mod format;
+mod history;
 mod ids;
 mod insert;
 mod kind;
@@ -33,6 +34,7 @@ mod save;
 mod saved;
 mod schedules;
 mod stores;
+mod transitions;
 
 #[cfg(feature = "assets")]
 pub use asset_ref::AssetRef;

@@ -12,9 +12,13 @@ pub(crate) enum Phase {
     Idle,
     Saving,
     /// A load is about to replace the world, which is still whole.
-    Leaving,
+    Leaving(Kind),
+    /// Only hooks and observers run, in a load or a clear.
     Placing(Kind),
-    Rebuilding,
+    /// `OnEnter` runs on the loaded world, which is yet to be settled.
+    #[cfg_attr(not(feature = "states"), expect(dead_code))]
+    Entering(Kind),
+    Rebuilding(Kind),
 }
 
 impl Phase {

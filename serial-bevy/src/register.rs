@@ -24,7 +24,8 @@ use crate::format::adapted::Adapted;
 #[cfg(feature = "reflect")]
 use crate::format::reflect::{self, ByReflection};
 use crate::format::serde::BySerde;
-use crate::registry::{Conversion, Metadata, Registries, Registry};
+use crate::history::Conversion;
+use crate::registry::{Metadata, Registries, Registry};
 
 /// Registers what is saved. Each name is stored in players' files, so choose one that can stay.
 ///
@@ -190,15 +191,13 @@ pub trait SaveAppExt: Sealed {
         add(self, fields, component::fields_codec::<R, Adapted<Native>>())
     }
 
-    /// Loads what older saves hold under `former` as what is now registered under `name`.
+    /// Loads what older saves hold under `former` as if it were under `name`. That is a registered
+    /// name, or one that has since been renamed, converted or removed.
     #[track_caller]
     fn save_renamed(&mut self, former: &str, name: &str) -> &mut Self {
         let registry = registry(self);
         registry.claim(former);
-        match registry.entries.iter_mut().find(|entry| entry.name == name) {
-            Some(entry) => entry.aliases.push(former.into()),
-            None => panic!("register {name:?} before you give it the former name {former:?}"),
-        }
+        registry.history.renames.push((former.into(), name.into()));
         self
     }
 
@@ -209,6 +208,9 @@ pub trait SaveAppExt: Sealed {
     /// `convert` runs for each entity that has an `Old`. It also gets the entity's `New` so far, from
     /// the save or from an earlier call, and gives the one that the entity is to have. `former` may
     /// still be a registered name.
+    ///
+    /// It is a step in the [history](serial::manual::bevy_releases#several-releases) of the save, so
+    /// later conversions and `upgrade` steps get what it gives.
     #[track_caller]
     fn save_converted<Old, New>(
         &mut self,
@@ -220,14 +222,14 @@ pub trait SaveAppExt: Sealed {
         Old: Component + Serialize + serial::DeserializeOwned,
         New: Component,
     {
-        let (codec, convert) =
-            (component::codec::<Old, Adapted<Native>>(), component::conversion(convert));
-        let conversion = Conversion { former: former.into(), before, codec, convert };
-        let is_new = |codec: &dyn Codec| codec.id() == component::id::<New>();
-        match registry(self).entries.iter_mut().find(|entry| is_new(&*entry.codec)) {
-            Some(entry) => entry.conversions.push(conversion),
-            None => panic!("register `{}` before you convert {former:?} to it", type_name::<New>()),
-        }
+        registry(self).history.add(Conversion {
+            former: former.into(),
+            before,
+            old: component::codec::<Old, Adapted<Native>>(),
+            new: component::id::<New>(),
+            new_type: type_name::<New>(),
+            convert: component::conversion(convert),
+        });
         self
     }
 
@@ -236,7 +238,7 @@ pub trait SaveAppExt: Sealed {
     fn save_removed(&mut self, name: &str) -> &mut Self {
         let registry = registry(self);
         registry.claim(name);
-        registry.removed.push(name.into());
+        registry.history.removed.push(name.into());
         self
     }
 

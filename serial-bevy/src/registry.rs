@@ -10,10 +10,10 @@ use serial::save::{Draft, Options, Slots};
 use serial::with::Via;
 use serial::{Deserialize, Serialize};
 
-use crate::codec::component::{self, Convert};
-use crate::codec::{Codec, relationship};
+use crate::codec::{Codec, component, relationship};
 use crate::context::ContextValues;
 use crate::format::adapted::Adapted;
+use crate::history::History;
 use crate::stores::Stores;
 use crate::{Kind, carried, lacking};
 
@@ -34,7 +34,7 @@ pub(crate) struct Registries(Vec<(TypeId, Arc<Registry>)>);
 #[derive(Clone)]
 pub(crate) struct Registry {
     pub(crate) entries: Vec<Entry>,
-    pub(crate) removed: Vec<String>,
+    pub(crate) history: History,
     pub(crate) metadata: Option<SystemId<(), Metadata>>,
 }
 
@@ -42,19 +42,7 @@ pub(crate) struct Registry {
 #[derive(Clone)]
 pub(crate) struct Entry {
     pub(crate) name: String,
-    /// Former names.
-    pub(crate) aliases: Vec<String>,
-    pub(crate) conversions: Vec<Conversion>,
     pub(crate) codec: Arc<dyn Codec>,
-}
-
-/// A component of earlier releases that goes into one of today's.
-#[derive(Clone)]
-pub(crate) struct Conversion {
-    pub(crate) former: String,
-    pub(crate) before: u32,
-    pub(crate) codec: Arc<dyn Codec>,
-    pub(crate) convert: Convert,
 }
 
 /// All that one save or load needs to know, in a form that can go to another thread.
@@ -79,13 +67,15 @@ impl Setup {
         })?;
         let mut registries = world.resource::<Registries>().0.iter();
         let registry = registries.find(|(own, _)| *own == marker).map(|(_, it)| it.clone());
+        let registry = registry.unwrap_or_default();
+        registry.check(store.options.current_version()).map_err(serial::Error::invalid)?;
         Ok(Self {
             kind: kind.clone(),
             root: store.root.clone(),
             slots: store.slots.clone(),
             options: store.options,
             max_depth: stores.max_depth,
-            registry: registry.unwrap_or_default(),
+            registry,
             context: ContextValues::of(world),
         })
     }
@@ -128,7 +118,8 @@ impl From<Marker> for Disabled {
 
 impl Default for Registry {
     fn default() -> Self {
-        let mut registry = Self { entries: Vec::new(), removed: Vec::new(), metadata: None };
+        let mut registry =
+            Self { entries: Vec::new(), history: History::default(), metadata: None };
         registry.add("ChildOf", relationship::codec::<ChildOf>());
         registry.add("Disabled", component::codec::<Disabled, Adapted<Via<Marker>>>());
         registry
@@ -145,37 +136,78 @@ impl Registry {
             return;
         }
         self.claim(name);
-        let (aliases, conversions) = Default::default();
-        self.entries.push(Entry { name: name.into(), aliases, conversions, codec });
+        self.entries.push(Entry { name: name.into(), codec });
     }
 
     /// Makes sure that `name` can have only one meaning.
     #[track_caller]
     pub(crate) fn claim(&self, name: &str) {
         assert!((1..=1024).contains(&name.len()), "a name in a save has 1 to 1,024 bytes");
-        let own = [ENTITIES, carried::NAME, lacking::NAME];
+        let own = [ENTITIES, carried::NAME, carried::GUESTS, lacking::NAME];
         assert!(!own.contains(&name), "the plugin needs the name {name:?}");
-        assert!(!self.removed.iter().any(|it| it == name), "{name:?} is listed as removed");
-        if let Some(entry) = self.entries.iter().find(|entry| entry.names().any(|it| it == name)) {
+        assert!(!self.history.removed.iter().any(|it| it == name), "{name:?} is listed as removed");
+        if let Some(entry) = self.entries.iter().find(|it| self.names(it).contains(&name)) {
             panic!("the name {name:?} belongs to `{}` already", entry.codec.type_name());
         }
+        if let Some((_, later)) = self.history.renames.iter().find(|it| it.0 == name) {
+            panic!("the name {name:?} belongs to {later:?} already");
+        }
+    }
+
+    /// Today's name, and then the former ones.
+    pub(crate) fn names<'a>(&'a self, entry: &'a Entry) -> Vec<&'a str> {
+        self.history.names(&entry.name)
+    }
+
+    pub(crate) fn entry_of(&self, codec: TypeId) -> Option<&Entry> {
+        self.entries.iter().find(|entry| entry.codec.id() == codec)
+    }
+
+    fn living(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().flat_map(|entry| self.names(entry))
     }
 
     /// The names that older saves may hold and today's do not, in order.
     pub(crate) fn gone(&self) -> Vec<&str> {
-        let converted = self.entries.iter().flat_map(|entry| &entry.conversions);
-        let mut gone: Vec<_> = converted.map(|it| &*it.former).collect();
-        gone.retain(|name| !self.entries.iter().flat_map(Entry::names).any(|it| it == *name));
-        gone.extend(self.removed.iter().map(String::as_str));
+        let mut gone: Vec<_> = self.history.converted().collect();
+        gone.retain(|name| !self.living().any(|it| it == *name));
+        gone.extend(self.history.dropped());
         gone.sort_unstable();
         gone.dedup();
         gone
     }
-}
 
-impl Entry {
-    /// Today's name, and then the former ones.
-    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
-        std::iter::once(&self.name).chain(&self.aliases).map(String::as_str)
+    /// Finds the mistakes that show only once all calls are made.
+    fn check(&self, version: u32) -> Result<(), String> {
+        let history = &self.history;
+        if !history.renames.is_empty() {
+            let known: Vec<_> =
+                self.living().chain(history.converted()).chain(history.dropped()).collect();
+            if let Some((former, name)) = history.renames.iter().find(|it| !known.contains(&&*it.0))
+            {
+                return Err(format!(
+                    "{former:?} is renamed to {name:?}, which is not registered, converted or removed"
+                ));
+            }
+        }
+        for conversion in &history.conversions {
+            let (former, before, new) =
+                (&conversion.former, conversion.before, conversion.new_type);
+            if before > version {
+                return Err(format!(
+                    "{former:?} is converted in saves from before version {before}, and today's have \
+                     version {version}, so each load would convert it again; raise the version"
+                ));
+            }
+            if self.entry_of(conversion.new).is_none() && history.followers(conversion).count() == 0
+            {
+                return Err(format!(
+                    "{former:?} is converted to `{new}`, which is not registered as a component, and \
+                     which no later conversion takes; `save_converted` makes no resource, state or \
+                     relationship, so give a resource `#[serial(migrate(..))]`, or make it in `Rebuild`"
+                ));
+            }
+        }
+        Ok(())
     }
 }

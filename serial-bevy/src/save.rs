@@ -6,16 +6,16 @@ use bevy_ecs::prelude::*;
 use serial::save::{Compression, Draft, Options, Part, Parts};
 use serial::schema::Graph;
 
-use crate::carried::{self, Carried};
+use crate::carried::{self, Carried, Guest};
 use crate::codec::Selection;
 use crate::failure;
 use crate::format::Encoding;
-use crate::format::unmapped::Search;
+use crate::format::unmapped::{self, Search};
 use crate::lacking::{self, Lacking};
 use crate::ledger::{self, Condition, Ledger};
 use crate::members::Members;
 use crate::phase::Phase;
-use crate::registry::{ENTITIES, Entry, Metadata, Setup};
+use crate::registry::{ENTITIES, Entry, Metadata, Registry, Setup};
 use crate::{BeforeSave, Kind, Saved, schedules};
 
 /// The schema of the saves of `world`, for a release test. It has only what is registered.
@@ -32,7 +32,7 @@ pub fn schema_of(
     let named = |name| Encoding { name, options: &setup.options, context: &[] };
     let outline = |entry: &Entry| {
         let encoding = Encoding { name: &entry.name, ..named("") };
-        entry.codec.outline(encoding).map(|part| with_aliases(part, entry))
+        entry.codec.outline(encoding).map(|part| with_aliases(part, entry, &setup.registry))
     };
     let registered = setup.registry.entries.iter().map(outline).collect::<Result<_, _>>()?;
     let own = vec![
@@ -42,8 +42,8 @@ pub fn schema_of(
     Encoded { setup, registered, own, carried: Vec::new(), index_end: 0 }.parts().schema()
 }
 
-fn with_aliases(part: Part, entry: &Entry) -> Part {
-    entry.aliases.iter().fold(part, |part, alias| part.alias(alias))
+fn with_aliases(part: Part, entry: &Entry, registry: &Registry) -> Part {
+    registry.names(entry)[1..].iter().fold(part, |part, alias| part.alias(alias))
 }
 
 /// A world as it was at one moment.
@@ -82,7 +82,7 @@ impl Encoded {
             let (mut registered, mut components) = (Vec::new(), Vec::new());
             for entry in &setup.registry.entries {
                 let part = entry.codec.encode(world, &selection, named(&entry.name))?;
-                registered.push(with_aliases(part, entry));
+                registered.push(with_aliases(part, entry, &setup.registry));
                 components.extend(entry.codec.component(world).map(|id| (&*entry.name, id)));
             }
             let ids: Vec<_> = selection.members.list().iter().map(|it| it.to_bits()).collect();
@@ -92,6 +92,13 @@ impl Encoded {
                 named(ENTITIES).part::<Vec<u64>>(&ids)?,
                 carried.encode_tables(named(carried::NAME))?,
             ];
+            let guests = world.resource::<Ledger>().guests(kind);
+            let guests =
+                guests.filter_map(|it| it.guest(&selection.members, &setup.root, &setup.options));
+            let guests = guests.collect::<Result<Vec<_>, _>>()?;
+            if !guests.is_empty() {
+                own.push(named(carried::GUESTS).part::<Vec<Guest>>(&guests)?);
+            }
             let lacking = lacking::find(world, &markers, &selection.members, &components);
             if !lacking.is_empty() {
                 own.push(named(lacking::NAME).part::<Vec<Lacking>>(&lacking)?);
@@ -99,6 +106,9 @@ impl Encoded {
             Ok((registered, own, carried.parts().cloned().collect()))
         };
         let (registered, own, carried) = failure::caught(|| setup.context.enter(encode))?;
+        if !selection.members.list().is_empty() {
+            ledger::record(world, kind).is_present = true;
+        }
         Ok(Self { setup, registered, own, carried, index_end: world.entities().len() })
     }
 
@@ -128,11 +138,9 @@ impl Encoded {
             for (entry, part) in self.setup.registry.entries.iter().zip(&self.registered) {
                 if let Some(path) = entry.codec.find_unmapped(part, &search) {
                     return Err(serial::Error::invalid(format_args!(
-                        "{}{path}: a load would not map this entity, so it would name a stranger; \
-                         in `{}`, give each field that leads to it `#[entities]`, or give a type \
-                         with a `MapEntities` impl `#[component(map_entities)]`",
+                        "{}{path}: {}",
                         entry.name,
-                        entry.codec.type_name()
+                        unmapped::advice(entry.codec.type_name())
                     )));
                 }
             }

@@ -1,6 +1,6 @@
 //! The column of one component.
 
-use std::any::{Any, TypeId, type_name};
+use std::any::{TypeId, type_name};
 use std::collections::BTreeMap;
 use std::mem;
 use std::sync::Arc;
@@ -11,7 +11,7 @@ use bevy_ecs::relationship::Relationship;
 use serial::save::Part;
 
 use super::round::Round;
-use super::{Again, Codec, Decoding, Selection, Staged};
+use super::{Again, Codec, Decoding, Overlap, Selection, Staged};
 use crate::format::unmapped::Search;
 use crate::format::{Encoding, Format, Print, Printer, Row, Rows};
 use crate::ids::Mapper;
@@ -68,6 +68,10 @@ impl<C: Component> Codec for ComponentCodec<C> {
         Some(world.register_component::<C>())
     }
 
+    fn is_column(&self) -> bool {
+        true
+    }
+
     fn encode(
         &self,
         world: &mut World,
@@ -109,6 +113,34 @@ impl<C: Component> Codec for ComponentCodec<C> {
 
     fn absent(&self) -> Box<dyn Staged> {
         self.column(Vec::new())
+    }
+
+    fn upgrade(
+        &self,
+        staged: &mut dyn Staged,
+        owners: &[Position],
+        version: u32,
+        encoding: Encoding<'_>,
+    ) -> serial::Result<Vec<Position>> {
+        let Rows { encode, decode, each, .. } = &self.format;
+        let backdated = |rows| encode(rows, encoding).map(|part: Part| part.__backdated(version));
+        if backdated(Vec::new())?.is_none() {
+            return Ok(Vec::new());
+        }
+        let rows = &mut staged.as_own::<Column<C>>().rows;
+        let due = rows.iter().zip(0..).filter(|(row, _)| owners.binary_search(&row.0).is_ok());
+        let due = due.map(|((_, value), index)| Row { entity: index, value }).collect();
+        let Some(part) = backdated(due)? else { return Ok(Vec::new()) };
+        let (mut changed, printer) = (Vec::new(), &mut Printer::new(encoding.context));
+        for Row { entity: index, value } in decode(&part, encoding.context)?.0 {
+            let (owner, held) = &mut rows[index as usize];
+            // One that no step changes keeps its fields that are not stored.
+            if (each.print)(held, printer) != (each.print)(&value, printer) {
+                *held = value;
+                changed.push(*owner);
+            }
+        }
+        Ok(changed)
     }
 }
 
@@ -191,9 +223,17 @@ impl<C: Component> Staged for Column<C> {
         self.rows.iter_mut().for_each(|(_, value)| C::map_entities(value, mapper));
     }
 
-    fn absorb(&mut self, other: Box<dyn Staged>) -> bool {
-        self.rows.extend(other.into_own::<Self>().rows);
+    fn absorb(&mut self, other: Box<dyn Staged>, overlap: Overlap) -> bool {
+        let mut rows = other.into_own::<Self>().rows;
+        if overlap == Overlap::FirstWins {
+            rows.retain(|row| self.rows.binary_search_by_key(&row.0, |own| own.0).is_err());
+        }
+        self.rows.extend(rows);
         sort_distinct(&mut self.rows)
+    }
+
+    fn owners(&self) -> Vec<Position> {
+        self.rows.iter().map(|row| row.0).collect()
     }
 
     fn arrivals(&mut self, all: &Members, printer: &mut Printer<'_>) -> Option<Box<dyn Arrivals>> {
@@ -248,8 +288,7 @@ pub(crate) fn conversion<Old: Component, New: Component>(
     convert: impl Fn(Old, Option<New>) -> Option<New> + Send + Sync + 'static,
 ) -> Convert {
     Arc::new(move |old, new| {
-        let new: &mut Column<New> =
-            (new as &mut dyn Any).downcast_mut().expect("a codec stages one type");
+        let new = new.as_own::<Column<New>>();
         let mut rows: BTreeMap<_, _> = new.rows.drain(..).collect();
         for (owner, old) in old.into_own::<Column<Old>>().rows {
             let converted = convert(old, rows.remove(&owner));

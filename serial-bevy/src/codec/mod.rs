@@ -22,7 +22,7 @@ use crate::format::{Encoding, Migrated, Printer};
 use crate::ids::{Ids, Mapper};
 use crate::insert::Arrivals;
 use crate::kind::Markers;
-use crate::members::Members;
+use crate::members::{Members, Position};
 
 /// One registered component, relationship, resource or state.
 pub(crate) trait Codec: Send + Sync {
@@ -33,6 +33,11 @@ pub(crate) trait Codec: Send + Sync {
     /// The component of which it stores a column.
     fn component(&self, _: &mut World) -> Option<ComponentId> {
         None
+    }
+
+    /// Whether it stores something of entities, and not one value for the world.
+    fn is_column(&self) -> bool {
+        false
     }
 
     fn encode(&self, _: &mut World, _: &Selection, _: Encoding<'_>) -> serial::Result<Part>;
@@ -50,11 +55,42 @@ pub(crate) trait Codec: Send + Sync {
     /// Stages what a save from before the registration gives.
     fn absent(&self) -> Box<dyn Staged>;
 
+    /// Runs the `upgrade` steps of the releases after `version` on the rows of these `owners`, and
+    /// gives those that have changed.
+    fn upgrade(
+        &self,
+        _: &mut dyn Staged,
+        _owners: &[Position],
+        _version: u32,
+        _: Encoding<'_>,
+    ) -> serial::Result<Vec<Position>> {
+        Ok(Vec::new())
+    }
+
+    /// For a resource, a way to put it back as it is now.
+    fn keep(&self, _: &World, _: Encoding<'_>) -> Option<Kept> {
+        None
+    }
+
+    /// For a state, notes the one that a load is about to leave.
+    fn note_state(&self, _: &mut World) {}
+
     /// Does its share of making room for a new game.
     fn reset(&self, _: &mut World) {}
 
     /// Runs before the `doomed` are despawned, in their order.
-    fn prepare_despawn(&self, _: &mut World, _doomed: &Members, _: &Markers) {}
+    fn prepare_despawn(&self, _: &mut World, _doomed: &Members) {}
+}
+
+/// Puts a resource back if it has changed, and tells whether that may have run the game's code.
+pub(crate) type Kept = Box<dyn FnMut(&mut World, Context<'_>) -> serial::Result<bool> + Send>;
+
+/// What it means that an entity has a value in each of two parts.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Overlap {
+    Contradiction,
+    /// The first has been played with since the second was set aside.
+    FirstWins,
 }
 
 /// The entities that are being saved.
@@ -79,9 +115,28 @@ impl Decoding<'_> {
         &mut self,
         decode: impl FnOnce(&Part, Context<'_>) -> Migrated<T>,
     ) -> serial::Result<T> {
-        let (value, changes) = decode(self.part, self.context)?;
+        let outcome = decode(self.part, self.context);
+        let (value, changes) = outcome.map_err(|error| self.explain(error))?;
         self.changes.extend(changes);
         Ok(value)
+    }
+
+    /// The library's advice would be to put attributes on the plugin's own types.
+    fn explain(&self, error: serial::Error) -> serial::Error {
+        let (path, text) = (error.path(), error.to_string());
+        let own = ["entity", "value", "target", "sources"];
+        let is_own = |(_, field): (_, &str)| own.contains(&field);
+        if path.split_once("[].").is_some_and(is_own)
+            && ["`Related` has no such field", "`Row` has no such field"]
+                .iter()
+                .any(|it| text.contains(it))
+        {
+            return self.invalid(
+                "a component and a relationship cannot load as each other; register today's under a \
+                 new name, keep the old one registered, and make the one from the other in `Rebuild`",
+            );
+        }
+        error
     }
 
     pub(crate) fn invalid(&self, flaw: &str) -> serial::Error {
@@ -95,16 +150,21 @@ pub(crate) type Again<'a> = &'a mut dyn FnMut(&mut World) -> Result<Box<dyn Stag
 
 /// A decoded part on its way into the world. The steps come in this order.
 pub(crate) trait Staged: Any + Send {
-    /// Asks for a change of state, and tells whether there is one.
+    /// Asks for the stored state, and tells whether that is yet to be entered.
     fn request_state(&self, _: &mut World) -> bool {
         false
     }
 
     fn map_entities(&mut self, _: &mut Mapper<'_, '_>) {}
 
-    /// Takes in what a save holds under a second former name, unless the two contradict.
-    fn absorb(&mut self, _: Box<dyn Staged>) -> bool {
+    /// Takes in what a save holds in a second part, unless the two contradict.
+    fn absorb(&mut self, _: Box<dyn Staged>, _: Overlap) -> bool {
         false
+    }
+
+    /// The entities that have a row, in order.
+    fn owners(&self) -> Vec<Position> {
+        Vec::new()
     }
 
     fn insert_resource(&mut self, _: &mut World, _: &mut Printer<'_>) {}
@@ -129,6 +189,10 @@ pub(crate) trait Staged: Any + Send {
 }
 
 impl dyn Staged {
+    pub(crate) fn as_own<S: Staged>(&mut self) -> &mut S {
+        (self as &mut dyn Any).downcast_mut().expect("a codec stages one type")
+    }
+
     /// The registry pairs each codec with its own type, so this cannot fail.
     pub(crate) fn into_own<S: Staged>(self: Box<Self>) -> S {
         *(self as Box<dyn Any>).downcast().expect("a codec stages one type")

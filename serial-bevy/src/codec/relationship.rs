@@ -2,6 +2,7 @@
 
 use std::any::{TypeId, type_name};
 use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -11,7 +12,7 @@ use bevy_ecs::relationship::{Relationship, RelationshipSourceCollection};
 use serial::save::Part;
 use serial::{Deserialize, Serialize};
 
-use super::{Codec, Decoding, Selection, Staged, hierarchy};
+use super::{Codec, Decoding, Overlap, Selection, Staged, hierarchy};
 use crate::format::Encoding;
 use crate::kind::Markers;
 use crate::members::{self, Members, Position};
@@ -40,6 +41,10 @@ impl<R: Relationship> Codec for RelationshipCodec<R> {
 
     fn type_name(&self) -> &'static str {
         type_name::<R>()
+    }
+
+    fn is_column(&self) -> bool {
+        true
     }
 
     fn encode(
@@ -101,10 +106,7 @@ impl<R: Relationship> Codec for RelationshipCodec<R> {
         Box::new(Column::<R>(None, PhantomData))
     }
 
-    fn prepare_despawn(&self, world: &mut World, doomed: &Members, markers: &Markers) {
-        if Target::<R>::LINKED_SPAWN {
-            spare_others::<R>(world, doomed, markers);
-        }
+    fn prepare_despawn(&self, world: &mut World, doomed: &Members) {
         line_up::<R>(world, doomed);
     }
 }
@@ -113,25 +115,6 @@ fn takes_one_source<R: Relationship>() -> bool {
     let mut sources = <Target<R> as RelationshipTarget>::Collection::new();
     sources.add(Entity::from_bits(u32::MAX.into()));
     sources.source_to_remove_before_add().is_some()
-}
-
-/// Detaches the saved entities that are to stay, and that would go with a doomed one.
-fn spare_others<R: Relationship>(world: &mut World, doomed: &Members, markers: &Markers) {
-    let (mut above, mut spared) = (doomed.list().to_vec(), Vec::new());
-    while let Some(target) = above.pop() {
-        let Some(sources) = world.get::<Target<R>>(target) else { continue };
-        for source in sources.iter().filter(|&source| !doomed.contains(source)) {
-            match world.get_entity(source) {
-                Ok(entity) if markers.any_saves(entity.archetype()) => spared.push(source),
-                _ => above.push(source),
-            }
-        }
-    }
-    for source in spared.into_iter().rev() {
-        if let Ok(mut source) = world.get_entity_mut(source) {
-            source.remove::<R>();
-        }
-    }
 }
 
 /// Bevy searches a target's sources from the end for each one that goes. This puts them there in
@@ -149,6 +132,24 @@ fn line_up<R: Relationship>(world: &mut World, doomed: &Members) {
 }
 
 impl<R: Relationship> Staged for Column<R> {
+    fn absorb(&mut self, other: Box<dyn Staged>, overlap: Overlap) -> bool {
+        let mut rows: BTreeMap<_, _> = self.0.take().into_iter().flatten().collect();
+        let taken: BTreeSet<_> = rows.values().flatten().copied().collect();
+        let mut overlaps = false;
+        for (target, sources) in other.into_own::<Self>().0.into_iter().flatten() {
+            for source in sources {
+                if taken.contains(&source) || takes_one_source::<R>() && rows.contains_key(&target)
+                {
+                    overlaps = true;
+                } else {
+                    rows.entry(target).or_default().push(source);
+                }
+            }
+        }
+        self.0 = Some(rows.into_iter().collect());
+        !overlaps || overlap == Overlap::FirstWins
+    }
+
     fn relate(&self, world: &mut World, members: &Members, markers: &Markers) -> bool {
         let Some(rows) = &self.0 else { return false };
         let mut has_changed = detach_extras::<R>(rows, world, members, markers);

@@ -7,11 +7,11 @@ use bevy_ecs::prelude::*;
 use serial::save::Part;
 
 use super::round::Round;
-use super::{Again, Codec, Decoding, Selection, Staged};
+use super::{Again, Codec, Decoding, Kept, Selection, Staged};
 use crate::format::unmapped::Search;
 use crate::format::{Encoding, Format, One, Print, Printer};
 use crate::ids::Mapper;
-use crate::insert::overwrite::Manner;
+use crate::insert::overwrite::{self, Manner};
 
 type MakeDefault<R> = Option<fn(&mut World) -> R>;
 
@@ -54,6 +54,34 @@ impl<R: Resource> Codec for ResourceCodec<R> {
 
     fn absent(&self) -> Box<dyn Staged> {
         Box::new(Unknown(self.default))
+    }
+
+    fn keep(&self, world: &World, encoding: Encoding<'_>) -> Option<Kept> {
+        let (decode, print) = (self.format.decode, self.format.each.print);
+        let print_now = move |world: &World, context: serial::Context<'_>| {
+            world.get_resource().map(|value| print(value, &mut Printer::new(context)))
+        };
+        let part = (self.format.encode)(world.get_resource(), encoding).ok()?;
+        let (mut expected, mut manner) = (print_now(world, encoding.context), Manner::default());
+        Some(Box::new(move |world, context| {
+            let actual = print_now(world, context);
+            if actual == expected {
+                return Ok(false);
+            }
+            let (value, _) = decode(&part, context)?;
+            expected = value.as_ref().map(|value| print(value, &mut Printer::new(context)));
+            let id = world.register_component::<R>();
+            match (value, world.resource_entities().get(id)) {
+                (Some(value), Some(entity)) if actual.is_some() => {
+                    let entity = world.entity_mut(entity);
+                    Ok(overwrite::overwrite(entity, value, manner.advance()) == Manner::Announced)
+                }
+                (value, _) => {
+                    set(world, value);
+                    Ok(true)
+                }
+            }
+        }))
     }
 
     fn reset(&self, world: &mut World) {

@@ -10,6 +10,7 @@ use serial::save::Part;
 use super::{Codec, Decoding, Selection, Staged};
 use crate::format::unmapped::Search;
 use crate::format::{Encoding, Format, One};
+use crate::transitions::{self, Left};
 
 struct StateCodec<S>(One<S>);
 
@@ -30,7 +31,8 @@ impl<S: FreelyMutableState> Codec for StateCodec<S> {
     }
 
     fn encode(&self, world: &mut World, _: &Selection, to: Encoding<'_>) -> serial::Result<Part> {
-        (self.0.encode)(world.get_resource().map(State::get), to)
+        let left = world.get_resource::<Left>().and_then(Left::get::<S>);
+        (self.0.encode)(left.unwrap_or_else(|| world.get_resource().map(State::get)), to)
     }
 
     fn outline(&self, encoding: Encoding<'_>) -> serial::Result<Part> {
@@ -44,6 +46,11 @@ impl<S: FreelyMutableState> Codec for StateCodec<S> {
 
     fn decode(&self, mut decoding: Decoding<'_>) -> serial::Result<Box<dyn Staged>> {
         Ok(Box::new(Stored(decoding.load(self.0.decode)?)))
+    }
+
+    fn note_state(&self, world: &mut World) {
+        let state = world.get_resource::<State<S>>().map(|state| state.get().clone());
+        world.get_resource_or_init::<Left>().add(state);
     }
 
     fn absent(&self) -> Box<dyn Staged> {
@@ -60,6 +67,6 @@ impl<S: FreelyMutableState> Staged for Stored<S> {
             true => NextState::PendingIfDifferent(stored.clone()),
             false => NextState::Unchanged,
         });
-        differs
+        differs || transitions::is_first_due(world)
     }
 }

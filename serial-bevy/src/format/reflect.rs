@@ -61,6 +61,16 @@ impl<T: FromReflect> SerdeForm<T> for Reflection {
         let value = Seed(TypeId::of::<T>(), &types.read()).deserialize(deserializer)?;
         T::take_from_reflect(value).map_err(|it| incomplete(it.reflect_type_path()))
     }
+
+    fn advise(error: serial::Error) -> serial::Error {
+        let text = error.to_string();
+        let reworded = text.split_once("put `#[serde(alias = ").and_then(|(start, rest)| {
+            let (name, end) = rest.split_once(")]`")?;
+            let end = end.replace("skip_deserializing", "skip_serializing");
+            Some(format!("{start}put `#[reflect(@Formerly(&[{name}]))]`{end}"))
+        });
+        reworded.map_or(error, serial::Error::invalid)
+    }
 }
 
 fn incomplete<E: de::Error>(type_path: &str) -> E {

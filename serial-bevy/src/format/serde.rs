@@ -20,6 +20,11 @@ pub(crate) trait SerdeForm<T> {
     fn write<S: Serializer>(value: &T, serializer: S) -> Result<S::Ok, S::Error>;
     fn read<'de, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error>;
 
+    /// Puts the advice of a failed load in this form's terms.
+    fn advise(error: serial::Error) -> serial::Error {
+        error
+    }
+
     /// A described value has no schema until it is written, so a release test wants a traced one.
     fn traced_rows(_: Encoding<'_>) -> Option<serial::Result<Part>> {
         None
@@ -89,7 +94,7 @@ impl<F: SerdeForm<T>, T> Format<T> for BySerde<F> {
     }
 
     fn decode_rows(part: &Part, context: Context<'_>) -> Migrated<Vec<Row<T>>> {
-        let (Described(rows), changes) = part.load(context)?;
+        let (Described(rows), changes) = part.load(context).map_err(F::advise)?;
         Ok((Row::map_all(rows, |owned: Owned<F, T>| owned.0), changes))
     }
 
@@ -98,7 +103,8 @@ impl<F: SerdeForm<T>, T> Format<T> for BySerde<F> {
     }
 
     fn decode_one(part: &Part, context: Context<'_>) -> Migrated<Option<T>> {
-        let (Described::<Option<Owned<F, T>>>(value), changes) = part.load(context)?;
+        let (Described::<Option<Owned<F, T>>>(value), changes) =
+            part.load(context).map_err(F::advise)?;
         Ok((value.map(|owned| owned.0), changes))
     }
 

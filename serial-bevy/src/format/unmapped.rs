@@ -55,6 +55,14 @@ impl Search<'_> {
     }
 }
 
+pub(crate) fn advice(type_name: &str) -> String {
+    format!(
+        "a load would not map this entity, so it would name a stranger; in `{type_name}`, give each \
+         field that leads to it `#[entities]`, or give a type with a `MapEntities` impl \
+         `#[component(map_entities)]`"
+    )
+}
+
 pub(super) fn is_unmarked(entity: Entity) -> bool {
     entity.index_u32() < FIRST_MARKED
 }

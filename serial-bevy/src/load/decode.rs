@@ -5,14 +5,18 @@ use std::sync::Arc;
 
 use bevy_ecs::entity::SceneEntityMapper;
 use bevy_ecs::prelude::*;
+use serial::Context;
 use serial::migrate::Change;
 use serial::save::{Header, Loaded, Part, Recovery};
 
-use crate::carried::{self, Carried, Group, Table};
+use super::lineage::{Lineage, Stored, Tracer};
+use crate::carried::{self, Carried, Group, Guest, Table};
 use crate::codec::component::Convert;
 use crate::codec::round::Absence;
-use crate::codec::{Codec, Decoding, Staged};
+use crate::codec::{Codec, Decoding, Overlap, Staged};
 use crate::failure;
+use crate::format::Encoding;
+use crate::format::unmapped::{self, Search};
 use crate::ids::{Ids, Mapper};
 use crate::lacking::{self, Lacking};
 use crate::members::Position;
@@ -33,23 +37,24 @@ pub(super) struct Source {
     pub(super) header: Header,
     /// The save's own ids, and then those of each group of parts that it has carried.
     pub(super) ids: Vec<Arc<Ids>>,
-    parts: BTreeMap<String, Stored>,
+    /// In order of their names.
+    parts: Vec<Stored>,
     lacking: Vec<Lacking>,
     lacking_group: usize,
 }
 
-struct Stored {
-    part: Arc<Part>,
-    /// The index of its ids.
-    group: usize,
-}
-
-/// All that a save holds for one registration. Each has the index of its ids.
+/// A [`Lineage`] that has been decoded. Each part has the index of its ids.
 pub(super) struct Pieces {
     pub(super) own: (Box<dyn Staged>, usize),
-    /// Under further former names.
-    renamed: Vec<(Box<dyn Staged>, usize)>,
-    converted: Vec<(Box<dyn Staged>, usize, Convert)>,
+    further: Vec<(Box<dyn Staged>, usize, Overlap)>,
+    steps: Vec<Step>,
+}
+
+struct Step {
+    before: u32,
+    old: Arc<dyn Codec>,
+    pieces: Pieces,
+    convert: Convert,
 }
 
 impl Decoded {
@@ -70,9 +75,11 @@ impl Decoded {
 
 impl Source {
     fn new(parts: Vec<Part>, header: Header, setup: Setup) -> serial::Result<Self> {
-        let stored = |part: Part| (part.name().to_owned(), Stored { part: part.into(), group: 0 });
+        let stored = |part: Part| {
+            (part.name().to_owned(), Stored { part: part.into(), group: 0, is_guest: false })
+        };
         let mut parts = parts.into_iter().map(stored).collect();
-        let ids = take_ids(&mut parts, &header, &setup.root)?;
+        let mut ids = take_ids(&mut parts, &header, &setup.root)?;
         let schema = header.schema()?;
         let (stored, expected) = (schema.root().name(), &*setup.root);
         if stored != expected && (expected != ROOT || stored.starts_with(OTHER_ROOT)) {
@@ -80,26 +87,31 @@ impl Source {
             return Err(header.invalid(flaw));
         }
         let (lacking, lacking_group) = match parts.remove(lacking::NAME) {
-            Some(Stored { part, group }) => (part.load(&[])?.0, group),
+            Some(Stored { part, group, .. }) => (part.load(&[])?.0, group),
             None => (Vec::new(), 0),
         };
+        let guests = parts.remove(carried::GUESTS).map(|it| it.part.load::<Vec<Guest>>(&[]));
+        let mut parts: Vec<_> = parts.into_values().collect();
+        for guest in guests.transpose()?.into_iter().flat_map(|it| it.0) {
+            let invalid = |flaw: String| {
+                header.invalid(format_args!("{expected}.{}: {flaw}", carried::GUESTS))
+            };
+            let loaded = setup.options.open_bytes(&guest.save).and_then(|it| it.load_parts());
+            let loaded = loaded.map_err(|error| invalid(error.to_string()))?.value.into_iter();
+            parts.extend(loaded.map(|it| Stored {
+                part: it.into(),
+                group: ids.len(),
+                is_guest: true,
+            }));
+            let table = carried::ids(&guest.ids, &ids[0]);
+            ids.push(table.map_err(|id| invalid(format!("{id} is listed twice")))?.into());
+        }
+        parts.sort_by(|first, second| first.part.name().cmp(second.part.name()));
         Ok(Self { setup, header, ids, parts, lacking, lacking_group })
     }
 
-    /// The part under today's name, or else those under former ones.
-    fn parts_of<'a>(&'a self, entry: &'a Entry) -> impl Iterator<Item = &'a Stored> {
-        let count = if self.parts.contains_key(&entry.name) { 1 } else { usize::MAX };
-        entry.names().filter_map(|name| self.parts.get(name)).take(count)
-    }
-
-    fn conversions_of<'a>(
-        &'a self,
-        entry: &'a Entry,
-    ) -> impl Iterator<Item = (&'a Stored, &'a dyn Codec, &'a Convert)> {
-        entry.conversions.iter().filter_map(|it| {
-            let stored = self.parts.get(&it.former)?;
-            (stored.part.version() < it.before).then_some((stored, &*it.codec, &it.convert))
-        })
+    fn lineage<'a>(&'a self, entry: &'a Entry) -> Result<Lineage<'a>, String> {
+        Tracer { registry: &self.setup.registry, parts: &self.parts }.of_entry(entry)
     }
 
     pub(super) fn decode(
@@ -107,30 +119,49 @@ impl Source {
         entry: &Entry,
         changes: &mut Vec<Change>,
     ) -> serial::Result<Pieces> {
-        let Self { header, setup: Setup { root, max_depth, context, .. }, .. } = self;
-        let mut decode = |codec: &dyn Codec, Stored { part, group }: &Stored| {
-            let (ids, max_depth) = (&self.ids[*group], *max_depth);
-            let staged = context.enter(|context| {
-                codec.decode(Decoding { header, root, part, ids, max_depth, context, changes })
-            });
-            staged.map(|staged| (staged, *group))
-        };
-        let named = self.parts_of(entry).map(|stored| decode(&*entry.codec, stored));
-        let mut named = named.collect::<Result<Vec<_>, _>>()?.into_iter();
-        let own = named.next().unwrap_or_else(|| (entry.codec.absent(), 0));
-        let converted = self.conversions_of(entry).map(|(stored, codec, convert)| {
-            decode(codec, stored).map(|(staged, group)| (staged, group, convert.clone()))
-        });
-        Ok(Pieces {
-            own,
-            renamed: named.collect(),
-            converted: converted.collect::<Result<_, _>>()?,
-        })
+        let lineage = self.lineage(entry).map_err(|flaw| self.header.invalid(flaw))?;
+        self.setup.context.enter(|context| self.pieces(&lineage, context, changes))
     }
 
-    /// Maps the entities in the `pieces`, and makes one of them.
+    fn pieces(
+        &self,
+        Lineage { codec, parts, steps, .. }: &Lineage<'_>,
+        context: Context<'_>,
+        changes: &mut Vec<Change>,
+    ) -> serial::Result<Pieces> {
+        let Self { header, setup: Setup { root, max_depth, options, .. }, .. } = self;
+        let mut staged = Vec::new();
+        for &(Stored { part, group, .. }, overlap) in parts {
+            let (ids, max_depth) = (&*self.ids[*group], *max_depth);
+            let decoding = Decoding { header, root, part, ids, max_depth, context, changes };
+            staged.push((codec.decode(decoding)?, *group, overlap));
+            // The save was checked with the type that wrote it, and this may be another.
+            if (part.version() < options.current_version() || *group > 0)
+                && let Some(path) =
+                    codec.find_unmapped(part, &Search { context, index_end: ids.index_end() })
+            {
+                let (name, advice) = (part.name(), unmapped::advice(codec.type_name()));
+                return Err(header.invalid(format_args!("{root}.{name}{path}: {advice}")));
+            }
+        }
+        let mut staged = staged.into_iter();
+        let own = staged.next().map_or_else(|| (codec.absent(), 0), |first| (first.0, first.1));
+        let steps = steps.iter().map(|(step, source)| {
+            let pieces = self.pieces(source, context, changes)?;
+            Ok(Step {
+                before: step.before,
+                old: step.old.clone(),
+                pieces,
+                convert: step.convert.clone(),
+            })
+        });
+        Ok(Pieces { own, further: staged.collect(), steps: steps.collect::<serial::Result<_>>()? })
+    }
+
+    /// Maps the entities in the `pieces` of `codec`, and makes one of them.
     pub(super) fn assemble(
         &self,
+        codec: &dyn Codec,
         pieces: Pieces,
         spawned: &[Entity],
         dead: &mut SceneEntityMapper<'_>,
@@ -140,26 +171,52 @@ impl Source {
             staged
         };
         let mut whole = mapped(pieces.own);
-        if !pieces.renamed.into_iter().all(|piece| whole.absorb(mapped(piece))) {
+        let absorbs = |(staged, group, overlap)| whole.absorb(mapped((staged, group)), overlap);
+        if !pieces.further.into_iter().all(absorbs) {
             return Err("the save has a value under each of two former names; \
                         `save_converted` can merge components"
                 .into());
         }
-        for (staged, group, convert) in pieces.converted {
-            convert(mapped((staged, group)), &mut *whole);
+        let mut steps = pieces.steps.into_iter().peekable();
+        while let Some(before) = steps.peek().map(|step| step.before) {
+            let (had_value, mut converted) = (whole.owners(), Vec::new());
+            while let Some(step) = steps.next_if(|step| step.before == before) {
+                let old = self.assemble(&*step.old, step.pieces, spawned, dead)?;
+                converted.extend(old.owners());
+                (step.convert)(old, &mut *whole);
+            }
+            converted.sort_unstable();
+            let Setup { options, context, .. } = &self.setup;
+            let upgraded = context.enter(|context| {
+                let encoding = Encoding { name: codec.type_name(), options, context };
+                codec.upgrade(&mut *whole, &converted, before, encoding)
+            });
+            let upgraded = upgraded.map_err(|error| error.to_string())?;
+            if upgraded.iter().any(|owner| had_value.binary_search(owner).is_ok()) {
+                return Err(format!(
+                    "a conversion of version {before} is given a value that has had later `upgrade` \
+                     steps, and its result needs them too; convert to a copy of `{}` as it was then, \
+                     and convert that in place of the steps",
+                    codec.type_name()
+                ));
+            }
         }
         Ok(whole)
     }
 
     /// What it means that an entity has no row of `entry`.
     pub(super) fn absence(&self, entry: &Entry) -> Absence {
-        let Some(Stored { part, group }) = self.parts_of(entry).next() else {
-            return Absence::unknown();
-        };
-        let carried = (*group > 0).then(|| self.ids[*group].pairs().iter().map(|pair| pair.1));
-        let lacking = (part.version() < self.setup.options.current_version()).then(|| {
-            let records =
-                self.lacking.iter().filter(|it| entry.names().any(|name| name == it.part));
+        let Ok(lineage) = self.lineage(entry) else { return Absence::unknown() };
+        let parts = lineage.all_parts();
+        let carried = parts.iter().all(|stored| stored.group > 0).then(|| {
+            parts.iter().flat_map(|stored| self.ids[stored.group].pairs()).map(|pair| pair.1)
+        });
+        let is_old =
+            |stored: &&Stored| stored.part.version() < self.setup.options.current_version();
+        let names: Vec<_> = lineage.all().into_iter().flat_map(|it| &it.names).collect();
+        let is_played = parts.iter().any(|stored| stored.group == 0 && !is_old(stored));
+        let lacking = (!is_played && parts.iter().any(is_old)).then(|| {
+            let records = self.lacking.iter().filter(|it| names.contains(&&&*it.part));
             let ids = &self.ids[self.lacking_group];
             records.flat_map(|it| &it.entities).filter_map(|&id| ids.position(id))
         });
@@ -169,26 +226,35 @@ impl Source {
     /// The parts that no registration reads or drops.
     fn unknown(&self) -> impl Iterator<Item = &Stored> {
         let registry = &self.setup.registry;
-        let read = registry.entries.iter().flat_map(|entry| {
-            self.parts_of(entry).chain(self.conversions_of(entry).map(|due| due.0))
-        });
-        let mut known: Vec<_> = read.map(|stored| stored.part.name()).collect();
-        known.extend(registry.removed.iter().map(String::as_str));
-        self.parts.values().filter(move |stored| !known.contains(&stored.part.name()))
+        let lineages = registry.entries.iter().filter_map(|entry| self.lineage(entry).ok());
+        let read: Vec<_> = lineages.flat_map(|lineage| lineage.all_parts()).collect();
+        let dropped: Vec<_> = registry.history.dropped().collect();
+        let is_resource = |name: &str| {
+            let mut resources = registry.entries.iter().filter(|entry| !entry.codec.is_column());
+            resources.any(|entry| registry.names(entry).contains(&name))
+        };
+        self.parts.iter().filter(move |&stored| {
+            let name = stored.part.name();
+            let is_dropped = dropped.contains(&name) || stored.is_guest && is_resource(name);
+            !is_dropped && !read.iter().any(|&it| std::ptr::eq(it, stored))
+        })
     }
 
     pub(super) fn unknown_names(&self) -> Vec<String> {
-        self.unknown().map(|stored| stored.part.name().into()).collect()
+        let mut names: Vec<_> = self.unknown().map(|stored| stored.part.name().into()).collect();
+        names.dedup();
+        names
     }
 
     pub(super) fn carry(&self, spawned: &[Entity]) -> Carried {
-        let mut groups = BTreeMap::<usize, Vec<_>>::new();
-        for Stored { part, group } in self.unknown() {
-            groups.entry(*group).or_default().push(part.clone());
+        let mut groups = BTreeMap::<_, Vec<_>>::new();
+        for Stored { part, group, is_guest } in self.unknown() {
+            groups.entry((*group, *is_guest)).or_default().push(part.clone());
         }
-        let group = |(index, parts): (usize, _)| {
+        let group = |((index, is_guest), parts): ((usize, _), _)| {
             let pairs = self.ids[index].pairs().iter();
-            Group { parts, entities: pairs.map(|&(id, at)| (id, spawned[at as usize])).collect() }
+            let entities = pairs.map(|&(id, at)| (id, spawned[at as usize])).collect();
+            Group { parts, entities, is_guest }
         };
         Carried(groups.into_iter().map(group).collect())
     }
@@ -219,7 +285,9 @@ fn take_ids(
         for name in &table.parts {
             parts.entry(name.clone()).and_modify(|stored| stored.group = all.len());
         }
-        all.push(table.ids(&all[0]).map_err(|id| repeated(carried::NAME, id))?.into());
+        all.push(
+            carried::ids(&table.ids, &all[0]).map_err(|id| repeated(carried::NAME, id))?.into(),
+        );
     }
     Ok(all)
 }

@@ -2,7 +2,7 @@
 
 use bevy_ecs::prelude::*;
 
-use super::ROUNDS;
+use super::{ROUNDS, linked};
 use crate::kind::Markers;
 use crate::members::Members;
 use crate::registry::Registries;
@@ -21,8 +21,9 @@ pub(super) fn all(markers: &Markers, world: &mut World) -> Result<(), String> {
 
 pub(super) fn these(doomed: Vec<Entity>, markers: &Markers, world: &mut World) {
     let doomed = Members::new(in_order(&Members::new(doomed), world));
+    linked::spare_others(&doomed, markers, world);
     for codec in world.resource::<Registries>().codecs() {
-        codec.prepare_despawn(world, &doomed, markers);
+        codec.prepare_despawn(world, &doomed);
     }
     for &entity in doomed.list() {
         // It may have gone with its parent.

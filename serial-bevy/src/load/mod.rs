@@ -1,7 +1,10 @@
 //! From a save to a world.
 
+mod bystanders;
 pub(crate) mod decode;
 mod despawn;
+mod lineage;
+mod linked;
 mod placement;
 #[cfg(feature = "states")]
 pub(crate) mod states;
@@ -14,16 +17,18 @@ use bevy_platform::cell::SyncCell;
 use serial::migrate::Change;
 use serial::save::{Header, Recovery};
 
+use self::bystanders::Bystanders;
 use self::decode::Decoded;
 use self::placement::Placement;
+use crate::carried::Carried;
 use crate::failure;
 use crate::ids::Ids;
 use crate::ledger::{self, Condition, Ledger};
 use crate::members::Members;
 use crate::phase::Phase;
-use crate::registry::Setup;
+use crate::registry::{Registries, Setup};
 use crate::save::Encoded;
-use crate::{BeforeLoad, Kind, Rebuild, schedules};
+use crate::{BeforeLoad, Kind, Rebuild, schedules, transitions};
 
 /// Code that has not let up after this many rounds is taken to fight the load for ever.
 const ROUNDS: usize = 32;
@@ -119,18 +124,7 @@ pub(crate) fn enter(decoded: Decoded, mode: Mode, world: &mut World) -> serial::
 pub(crate) fn apply(decoded: Decoded, mode: Mode, world: &mut World) -> serial::Result<LoadReport> {
     let Decoded { source, pieces, changes, recovery } = decoded;
     let (kind, unknown) = (source.setup.kind.clone(), source.unknown_names());
-    let record = ledger::record(world, &kind);
-    let condition = record.condition;
-    if mode == Mode::Add
-        && let Some(part) =
-            record.carried.parts().find(|it| unknown.iter().any(|name| name == it.name()))
-    {
-        return Err(serial::Error::invalid(format_args!(
-            "the save and the world both have data under {:?}, which nothing is registered for, so \
-             the next save could not keep both",
-            part.name()
-        )));
-    }
+    let condition = ledger::condition(world, &kind);
 
     let load = |world: &mut World| {
         let before = (mode == Mode::Replace).then(|| Encoded::as_it_is(&kind, world).ok());
@@ -139,11 +133,16 @@ pub(crate) fn apply(decoded: Decoded, mode: Mode, world: &mut World) -> serial::
         schedules::run(BeforeLoad, &kind, world);
         let (placement, outcome) = exchange(placement, world);
         let Err(flaw) = outcome else {
-            let carried = placement.source.carry(placement.members.list());
+            let mut carried = placement.source.carry(placement.members.list());
             let record = ledger::record(world, &kind);
+            record.is_present = true;
             match mode {
-                Mode::Replace => (record.carried, record.condition) = (carried, Condition::Whole),
+                Mode::Replace => {
+                    record.condition = Condition::Whole;
+                    ledger::set_carried(world, &kind, carried);
+                }
                 Mode::Add => {
+                    carried.0.iter_mut().for_each(|group| group.is_guest = true);
                     record.carried.0.extend(carried.0);
                     record.condition = condition;
                 }
@@ -158,7 +157,8 @@ pub(crate) fn apply(decoded: Decoded, mode: Mode, world: &mut World) -> serial::
         ledger::record(world, &kind).condition = after.unwrap_or(Condition::Torn);
         Err(placement.source.header.invalid(flaw))
     };
-    let outcome = Phase::Leaving.during(world, |world| failure::finally(world, load, clean_up));
+    let outcome =
+        Phase::Leaving(kind.clone()).during(world, |world| failure::finally(world, load, clean_up));
     let Placement { source, members, .. } = outcome?;
     let entities = members.list().to_vec();
     Ok(LoadReport { header: source.header, changes, unknown, recovery, entities })
@@ -176,7 +176,7 @@ fn announce(placement: &Placement, world: &mut World) {
 }
 
 fn rebuild(kind: &Kind, world: &mut World) {
-    Phase::Rebuilding.enter(world);
+    Phase::Rebuilding(kind.clone()).enter(world);
     schedules::run(Rebuild, kind, world);
 }
 
@@ -187,29 +187,61 @@ struct Pending(SyncCell<Placement>, Option<Result<(), String>>);
 /// Leaves the old states, replaces the world, enters the new states, and settles.
 fn exchange(placement: Placement, world: &mut World) -> (Placement, Result<(), String>) {
     let changes_state = placement.request_states(world);
+    if changes_state {
+        world.resource::<Registries>().codecs().iter().for_each(|codec| codec.note_state(world));
+    }
     world.insert_resource(Pending(SyncCell::new(placement), None));
     if changes_state {
         // A load from inside that schedule finds none. Its states change in the next frame.
-        #[cfg(feature = "states")]
-        drop(world.try_run_schedule(bevy_state::state::StateTransition));
+        transitions::run(world);
     }
-    place_pending(world);
+    let has_entered = matches!(world.get_resource(), Some(Pending(_, Some(_))));
+    with_pending(world, Placement::place);
     let Pending(placement, outcome) = world.remove_resource().expect("only this takes it for good");
     let mut placement = SyncCell::to_inner(placement);
-    let outcome =
-        outcome.unwrap_or(Ok(())).and_then(|()| failure::unwound(|| placement.settle(world))?);
+    let settle = || {
+        if has_entered {
+            enter_further_states(&placement, world);
+            Phase::Placing(placement.source.setup.kind.clone()).enter(world);
+            placement.note_bystanders(world);
+        }
+        placement.settle(world)
+    };
+    let outcome = outcome.unwrap_or(Ok(())).and_then(|()| failure::unwound(settle)?);
     (placement, outcome)
 }
 
-/// Also a system between `OnExit` and `OnEnter`, so that each sees its own world.
+/// Enters the states that `OnEnter` has asked for, so that what those set up is undone too. Saved
+/// ones stay as they are stored.
+fn enter_further_states(placement: &Placement, world: &mut World) {
+    for _ in 0..ROUNDS {
+        placement.request_states(world);
+        if !transitions::run(world) {
+            return;
+        }
+    }
+}
+
+/// Runs between `OnExit` and `OnEnter`, so that each sees its own world.
+#[cfg(feature = "states")]
 fn place_pending(world: &mut World) {
+    with_pending(world, |placement, world| {
+        let outcome = placement.place(world).and_then(|()| placement.release_bystanders(world));
+        Phase::Entering(placement.source.setup.kind.clone()).enter(world);
+        outcome
+    });
+}
+
+/// Has `place` replace the world, if a load is waiting for that.
+fn with_pending(world: &mut World, place: fn(&mut Placement, &mut World) -> Result<(), String>) {
     if let Some(Pending(_, None)) = world.get_resource()
         && let Some(Pending(mut cell, _)) = world.remove_resource()
     {
         let placement = cell.get();
+        transitions::forget_left(world);
         Phase::Placing(placement.source.setup.kind.clone()).enter(world);
         ledger::record(world, &placement.source.setup.kind).condition = Condition::Torn;
-        let outcome = failure::unwound(|| placement.place(world)).flatten();
+        let outcome = failure::unwound(|| place(placement, world)).flatten();
         world.insert_resource(Pending(cell, Some(outcome)));
     }
 }
@@ -227,9 +259,8 @@ fn roll_back(failed: &Placement, before: Option<Encoded>, world: &mut World) -> 
         _ = failure::unwound(|| placement.discard(world));
         return None;
     }
-    let record = ledger::record(world, kind);
-    record.carried = placement.source.carry(placement.members.list());
-    record.condition = Condition::RolledBack;
+    ledger::set_carried(world, kind, placement.source.carry(placement.members.list()));
+    ledger::record(world, kind).condition = Condition::RolledBack;
     // In a menu there is nothing to rebuild, and those systems may lack what they need.
     if !placement.members.list().is_empty() {
         rebuild(kind, world);
@@ -241,6 +272,7 @@ fn roll_back(failed: &Placement, before: Option<Encoded>, world: &mut World) -> 
 fn clean_up(world: &mut World) {
     world.remove_resource::<Loading>();
     world.remove_resource::<Pending>();
+    transitions::forget_left(world);
 }
 
 /// Leaves the entities and resources of `kind` as a new game finds them.
@@ -249,9 +281,13 @@ pub(crate) fn clear(kind: &Kind, world: &mut World) -> serial::Result<()> {
     Phase::Placing(kind.clone()).during(world, |world| {
         let markers = kind.markers(world);
         ledger::record(world, kind).condition = Condition::Torn;
+        let bystanders = Bystanders::of(&setup, &markers, world);
         despawn::all(&markers, world).map_err(serial::Error::invalid)?;
         setup.registry.entries.iter().for_each(|entry| entry.codec.reset(world));
         world.flush();
+        let settled = bystanders.map(|it| it.settle(&Members::default(), &markers, world));
+        settled.transpose().map_err(serial::Error::invalid)?;
+        ledger::set_carried(world, kind, Carried::default());
         world.resource_mut::<Ledger>().forget(kind);
         Ok(())
     })

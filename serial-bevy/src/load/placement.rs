@@ -7,6 +7,7 @@ use bevy_ecs::entity::{EntityHashMap, SceneEntityMapper};
 use bevy_ecs::prelude::*;
 use serial::Context;
 
+use super::bystanders::Bystanders;
 use super::decode::{Pieces, Source};
 use super::{Loading, Mode, ROUNDS, despawn};
 use crate::codec::Staged;
@@ -30,23 +31,25 @@ pub(super) struct Placement {
     others: Members,
     /// What stands for each stored reference to an entity that is not in the save.
     dead: EntityHashMap<Entity>,
+    bystanders: Option<Bystanders>,
 }
 
 impl Placement {
     pub(super) fn new(source: Source, pieces: Vec<Pieces>, mode: Mode, world: &mut World) -> Self {
         let markers = source.setup.kind.markers(world);
-        let (staged, members, others, dead) = Default::default();
-        Self { source, markers, mode, pieces, staged, members, others, dead }
+        let (staged, members, others, dead, bystanders) = Default::default();
+        Self { source, markers, mode, pieces, staged, members, others, dead, bystanders }
     }
 
     /// Asks for the save's states, and tells whether any has to change.
     pub(super) fn request_states(&self, world: &mut World) -> bool {
-        let requests = self.pieces.iter().map(|pieces| pieces.own.0.request_state(world));
-        self.mode == Mode::Replace && requests.filter(|&differs| differs).count() > 0
+        let all = self.pieces.iter().map(|pieces| &pieces.own.0).chain(&self.staged);
+        self.mode == Mode::Replace && all.filter(|it| it.request_state(world)).count() > 0
     }
 
     /// Replaces the old world, with hooks and observers as in a spawn.
     pub(super) fn place(&mut self, world: &mut World) -> Result<(), String> {
+        self.note_bystanders(world);
         match self.mode {
             Mode::Replace => despawn::all(&self.markers, world)?,
             Mode::Add => self.others = Members::new(self.markers.saved(world)),
@@ -59,7 +62,7 @@ impl Placement {
         source.setup.context.enter(|context| {
             for (entry, pieces) in source.setup.registry.entries.iter().zip(mem::take(pieces)) {
                 let whole = SceneEntityMapper::world_scope(dead, world, |_, dead| {
-                    source.assemble(pieces, members.list(), dead)
+                    source.assemble(&*entry.codec, pieces, members.list(), dead)
                 });
                 staged.push(whole.map_err(|flaw| format!("{}: {flaw}", entry.name))?);
             }
@@ -74,6 +77,17 @@ impl Placement {
             staged.iter().for_each(|it| _ = it.relate(world, members, &self.markers));
             Ok(())
         })
+    }
+
+    pub(super) fn note_bystanders(&mut self, world: &World) {
+        self.bystanders = Bystanders::of(&self.source.setup, &self.markers, world);
+    }
+
+    /// Puts the other kinds right before `OnEnter`, which is free to set them up.
+    #[cfg(feature = "states")]
+    pub(super) fn release_bystanders(&mut self, world: &mut World) -> Result<(), String> {
+        world.flush();
+        self.bystanders.take().map_or(Ok(()), |it| it.settle(&self.members, &self.markers, world))
     }
 
     fn set_members(&mut self, members: Vec<Entity>, world: &mut World) {
@@ -93,6 +107,8 @@ impl Placement {
             let values = self.source.setup.context.clone();
             unsettled = values.enter(|context| self.round(&absences, context, world))?;
             if unsettled.is_empty() {
+                // This takes back a change of state that the game's code has asked for.
+                self.request_states(world);
                 return Ok(());
             }
         }
@@ -127,7 +143,7 @@ impl Placement {
             let mut again = |world: &mut World| {
                 let pieces = source.decode(entry, &mut Vec::new()).map_err(|it| it.to_string())?;
                 SceneEntityMapper::world_scope(dead, world, |_, dead| {
-                    source.assemble(pieces, members.list(), dead)
+                    source.assemble(&*entry.codec, pieces, members.list(), dead)
                 })
             };
             let (printer, missing, is_disturbed) = (Printer::new(context), &mut missing, false);
@@ -148,6 +164,11 @@ impl Placement {
         if !strays.is_empty() {
             unsettled.push("the number of saved entities".into());
             despawn::these(strays, markers, world);
+        }
+        if let Some(bystanders) = &mut self.bystanders
+            && bystanders.restore(members, markers, world)?
+        {
+            unsettled.push("another kind of save".into());
         }
         Ok(unsettled)
     }

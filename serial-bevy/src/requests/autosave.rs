@@ -7,13 +7,15 @@ use bevy_ecs::message::MessageCursor;
 use bevy_ecs::prelude::*;
 use bevy_platform::time::Instant;
 
-use crate::ledger::{self, Condition};
-use crate::{Kind, SaveWorld, Saves, wait};
+use crate::ledger::{self, Condition, Ledger};
+use crate::registry::Setup;
+use crate::{Kind, SaveWorld, Saved, Saves, wait};
 
 /// While this resource exists, the world is saved at intervals and once more as the app exits.
 ///
 /// Insert it when play starts and remove it when play ends, so that a menu's empty world is never
-/// saved. An autosave waits until no other save or load is under way.
+/// saved. An autosave waits until no other save or load is under way. It passes over a chunk
+/// that is not loaded.
 #[derive(Resource, Clone, Debug)]
 pub struct Autosave {
     slots: Vec<(String, Kind)>,
@@ -51,6 +53,16 @@ fn is_orderly(exit: &AppExit) -> bool {
     exit.is_success() || *exit == AppExit::from_code(CTRL_C)
 }
 
+/// Whether `kind` is one like a chunk, of which the world holds nothing because it is not loaded.
+fn is_away(kind: &Kind, world: &mut World) -> bool {
+    let has_only_entities =
+        |setup: Setup| setup.registry.entries.iter().all(|it| it.codec.is_column());
+    !kind.is::<Saved>()
+        && !world.resource::<Ledger>().get(kind).is_some_and(|record| record.is_present)
+        && Setup::of(kind, world).is_ok_and(has_only_entities)
+        && kind.markers(world).saved(world).is_empty()
+}
+
 pub(crate) fn save_if_due(world: &mut World, mut exits: Local<MessageCursor<AppExit>>) {
     let messages = world.get_resource::<Messages<AppExit>>();
     let exit = messages.and_then(|all| exits.read(all).map(is_orderly).min());
@@ -63,6 +75,9 @@ pub(crate) fn save_if_due(world: &mut World, mut exits: Local<MessageCursor<AppE
     {
         autosave.last = Instant::now();
         for (slot, kind) in autosave.slots.clone() {
+            if is_away(&kind, world) {
+                continue;
+            }
             let is_unwanted = ledger::condition(world, &kind) == Condition::RolledBack;
             let save = SaveWorld::new(slot).of_kind(kind);
             if is_unwanted {

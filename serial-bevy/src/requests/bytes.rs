@@ -45,7 +45,7 @@ pub fn from_bytes_of(
         let why = "a load cannot start inside a save or a load; queue `LoadWorld`";
         return Err(serial::Error::invalid(why));
     }
-    finish(world, true, |saves| saves.is_reading);
+    finish(world, true, |saves| saves.has_load());
     let decoded = load::decode(bytes, &Kind::new(marker), world);
     let outcome = decoded.and_then(|decoded| load::enter(decoded, Mode::Replace, world));
     start_waiting(world);

@@ -15,12 +15,12 @@ use crate::{Kind, LoadReport, failure};
 
 /// A command that saves the world in a slot. [`SaveFinished`] gives the outcome.
 ///
-/// The world is encoded as the command is applied, unless a load that came first is still under way.
-/// Then it is encoded right after that.
+/// The world is encoded as the command is applied, unless a load of the same kind is still under
+/// way. Then it is encoded right after that.
 #[must_use = "queue it with `Commands::queue`"]
 pub struct SaveWorld {
     slot: String,
-    kind: Kind,
+    pub(super) kind: Kind,
     metadata: Option<Metadata>,
 }
 
@@ -32,15 +32,15 @@ pub struct SaveWorld {
 #[must_use = "queue it with `Commands::queue`"]
 pub struct LoadWorld {
     slot: String,
-    kind: Kind,
-    mode: Mode,
+    pub(super) kind: Kind,
+    pub(super) mode: Mode,
 }
 
 /// A command that makes room for a new game. It despawns the [`Saved`](crate::Saved) and
 /// [`Transient`](crate::Transient) entities, and resets the registered resources. It forgets the
 /// checkpoints, and the [unknown](LoadReport::unknown) data of the last load.
 ///
-/// Like a save, it waits for a load that is under way.
+/// Like a save, it waits for a load of the same kind that is under way.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ClearWorld;
 
@@ -91,15 +91,15 @@ impl SaveWorld {
         Self { metadata: Some(Box::new(move |draft| draft.metadata(&metadata))), ..self }
     }
 
-    pub(super) fn start(mut self, world: &mut World) {
+    pub(super) fn encode(&mut self, world: &mut World) -> serial::Result<Encoded> {
         let encoded = Encoded::of(&self.kind, world);
         if let Ok(encoded) = &encoded {
-            self.metadata = self.metadata.or_else(|| encoded.metadata(world));
+            self.metadata = self.metadata.take().or_else(|| encoded.metadata(world));
             if ledger::condition(world, &self.kind) == Condition::RolledBack {
                 ledger::record(world, &self.kind).condition = Condition::Whole;
             }
         }
-        self.write(encoded, world);
+        encoded
     }
 
     pub(super) fn write(self, encoded: serial::Result<Encoded>, world: &mut World) {
@@ -134,18 +134,29 @@ impl LoadWorld {
         Self { mode: Mode::Add, ..self }
     }
 
+    /// Gives its event in turn, and does nothing else.
+    pub(super) fn pass_over(self, world: &mut World) {
+        let Self { slot, kind, .. } = self;
+        let result = Err(serial::Error::invalid(
+            "the load was passed over, as `OnEnter` or an observer queued it during another load or \
+             a clear; queue it only while the resource `Loading` does not exist",
+        ));
+        let finish = |world: &mut World| world.trigger(LoadFinished { slot, kind, result });
+        world.resource_mut::<Saves>().worker.start(|| Box::new(finish));
+    }
+
     pub(super) fn start(self, world: &mut World) {
         let Self { slot, kind, mode } = self;
         let setup = Setup::of(&kind, world);
         let mut saves = world.resource_mut::<Saves>();
-        saves.is_reading = true;
+        saves.reading = Some(kind.clone());
         saves.worker.start(move || {
             let decoded = failure::caught(|| {
                 let setup = setup?;
                 Decoded::new(setup.options.read_parts(setup.slots.path(&slot)?)?, setup)
             });
             Box::new(move |world| {
-                world.resource_mut::<Saves>().is_reading = false;
+                world.resource_mut::<Saves>().reading = None;
                 let result = decoded.and_then(|decoded| load::enter(decoded, mode, world));
                 if let Err(error) = &result {
                     log::warn!("the slot {slot:?} was not loaded: {error}");

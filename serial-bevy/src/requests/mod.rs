@@ -1,4 +1,7 @@
-//! The queue of requests, which take effect in their order.
+//! The queue of requests.
+//!
+//! A request acts on the world as it is submitted, unless a load of its kind comes first. The work
+//! on files is all in one order.
 
 pub(crate) mod autosave;
 mod bytes;
@@ -20,9 +23,11 @@ pub use self::checkpoint::{Checkpoint, CheckpointFinished};
 pub use self::commands::{ClearWorld, LoadFinished, LoadWorld, SaveFinished, SaveWorld};
 pub use self::slots::{ChangeSlot, SlotChanged};
 use self::worker::Worker;
+use crate::load::Mode;
 use crate::phase::Phase;
+use crate::save::Encoded;
 use crate::stores::Stores;
-use crate::{Kind, Saved, load};
+use crate::{Kind, Saved, load, transitions};
 
 /// The folder of saves, and the work that is under way in it.
 #[derive(Resource)]
@@ -30,14 +35,15 @@ pub struct Saves {
     stores: Stores,
     checkpoints: usize,
     worker: Worker,
-    /// A save is being read and decoded.
-    is_reading: bool,
-    /// They wait for a load, since it replaces the world.
+    /// The kind of the save that is being read and decoded.
+    reading: Option<Kind>,
     waiting: VecDeque<Request>,
 }
 
 enum Request {
     Save(SaveWorld),
+    /// A save that has been encoded ahead of its turn.
+    Write(SaveWorld, Box<serial::Result<Encoded>>),
     Load(LoadWorld),
     Clear(Kind),
     Checkpoint(Checkpoint, Kind),
@@ -46,13 +52,7 @@ enum Request {
 
 impl Saves {
     pub(crate) fn new(stores: Stores, checkpoints: usize) -> Self {
-        Self {
-            stores,
-            checkpoints,
-            worker: Worker::new(),
-            is_reading: false,
-            waiting: VecDeque::new(),
-        }
+        Self { stores, checkpoints, worker: Worker::new(), reading: None, waiting: VecDeque::new() }
     }
 
     /// The slots, for a menu to list. It first waits for the files that are being written or read.
@@ -77,6 +77,16 @@ impl Saves {
     pub fn is_busy(&self) -> bool {
         self.worker.is_busy() || !self.waiting.is_empty()
     }
+
+    fn has_load(&self) -> bool {
+        self.reading.is_some()
+    }
+
+    /// Whether the world of `kind` has to wait for a request before the one at `index`.
+    fn holds_up(&self, kind: &Kind, index: usize) -> bool {
+        self.reading.as_ref() == Some(kind)
+            || self.waiting.iter().take(index).any(|request| request.world() == Some(kind))
+    }
 }
 
 impl fmt::Debug for Saves {
@@ -86,12 +96,30 @@ impl fmt::Debug for Saves {
 }
 
 impl Request {
+    /// The kind whose entities it has yet to read or change.
+    fn world(&self) -> Option<&Kind> {
+        match self {
+            Self::Save(SaveWorld { kind, .. }) | Self::Load(LoadWorld { kind, .. }) => Some(kind),
+            Self::Clear(kind) | Self::Checkpoint(_, kind) => Some(kind),
+            Self::Write(..) | Self::Change(_) => None,
+        }
+    }
+
     fn submit(self, world: &mut World) {
-        match (world.resource::<Phase>(), &self) {
+        let phase = world.resource::<Phase>();
+        let is_own = |kind: &Kind| self.world() == Some(kind);
+        let is_undone = match (phase, &self) {
+            (Phase::Placing(_), Self::Load(load)) if load.mode == Mode::Add => true,
+            (Phase::Placing(kind) | Phase::Entering(kind), _) => is_own(kind),
+            _ => false,
+        };
+        let means_old_world = matches!(phase, Phase::Leaving(kind) if is_own(kind));
+        match self {
             // `BeforeLoad` and `OnExit` mean the world that they see, not the one that comes.
-            (Phase::Leaving, Self::Save(_) | Self::Clear(_)) => self.start(world),
-            // As from `OnEnter`, for a new game. The load has done it, and must not be undone.
-            (Phase::Placing(placed), Self::Clear(kind)) if placed == kind => {}
+            Self::Save(_) | Self::Clear(_) if means_old_world => self.start(world),
+            // These would set up a new game, in place of the loaded one or on top of it.
+            Self::Clear(_) if is_undone => {}
+            Self::Load(load) if is_undone => load.pass_over(world),
             _ => {
                 world.resource_mut::<Saves>().waiting.push_back(self);
                 start_waiting(world);
@@ -99,9 +127,35 @@ impl Request {
         }
     }
 
+    /// Whether it can go a step further, from this `index` in the queue.
+    fn is_ready(&self, index: usize, world: &World) -> bool {
+        let (saves, phase) = (world.resource::<Saves>(), world.resource::<Phase>());
+        let is_idle = *phase == Phase::Idle;
+        let kind = match self {
+            // A save that is being encoded is out of the queue, and may be the first.
+            Self::Write(..) | Self::Change(_) => return index == 0 && *phase != Phase::Saving,
+            Self::Load(_) => return index == 0 && is_idle && !saves.has_load(),
+            Self::Save(SaveWorld { kind, .. }) | Self::Clear(kind) => kind,
+            Self::Checkpoint(Checkpoint::Take, kind) => kind,
+            // Going back is a load, which has to run the changes of state itself.
+            Self::Checkpoint(_, kind) if is_idle && !transitions::is_running(world) => kind,
+            Self::Checkpoint(..) => return false,
+        };
+        let is_free = match phase {
+            Phase::Idle => true,
+            Phase::Saving | Phase::Placing(_) => false,
+            Phase::Leaving(own) | Phase::Entering(own) | Phase::Rebuilding(own) => own != kind,
+        };
+        is_free && !saves.holds_up(kind, index)
+    }
+
     fn start(self, world: &mut World) {
         match self {
-            Self::Save(save) => save.start(world),
+            Self::Save(mut save) => {
+                let encoded = save.encode(world);
+                save.write(encoded, world);
+            }
+            Self::Write(save, encoded) => save.write(*encoded, world),
             Self::Load(load) => load.start(world),
             Self::Checkpoint(action, kind) => action.start(kind, world),
             Self::Change(change) => change.start(world),
@@ -115,11 +169,20 @@ impl Request {
 }
 
 fn start_waiting(world: &mut World) {
-    while Phase::is_idle(world) {
-        let mut saves = world.resource_mut::<Saves>();
-        match (!saves.is_reading).then(|| saves.waiting.pop_front()).flatten() {
-            Some(request) => request.start(world),
-            None => return,
+    let next = |world: &World| {
+        let mut waiting = world.resource::<Saves>().waiting.iter().enumerate();
+        waiting.position(|(index, request)| request.is_ready(index, world))
+    };
+    while let Some(index) = next(world)
+        && let Some(request) = world.resource_mut::<Saves>().waiting.remove(index)
+    {
+        match request {
+            Request::Save(mut save) => {
+                let encoded = Box::new(save.encode(world));
+                let waiting = &mut world.resource_mut::<Saves>().into_inner().waiting;
+                waiting.insert(index.min(waiting.len()), Request::Write(save, encoded));
+            }
+            request => request.start(world),
         }
     }
 }

@@ -5,7 +5,7 @@ use serial::migrate::Releases;
 use serial::{Deserialize, Serialize};
 use serial_bevy::{EntityId, SaveAppExt};
 
-use crate::support::{Health, Play, Target, release};
+use crate::support::{Health, Play, Score, Target, release};
 
 #[derive(Component, Serialize, Deserialize)]
 struct Stats {
@@ -115,4 +115,153 @@ fn a_conversion_that_is_not_due_drops_nothing() {
     let mut old = with_stats();
     old.load(&app.bytes());
     assert_eq!(old.get::<Stats>("knight").unwrap().hp, 80);
+}
+
+/// Version 3 has made it ten times as much.
+#[derive(Component, Serialize, Deserialize)]
+struct Vitals(#[serial(upgrade(before = 3, with = |hp: u32| hp * 10))] u32);
+
+fn health_of(old: Stats, _: Option<Health>) -> Option<Health> {
+    Some(Health(old.hp))
+}
+
+fn armor_of(old: Health, _: Option<Armor>) -> Option<Armor> {
+    Some(Armor(old.0 + 1))
+}
+
+fn vitals_of(old: Health, so_far: Option<Vitals>) -> Option<Vitals> {
+    Some(Vitals(old.0 + so_far.map_or(0, |it| it.0)))
+}
+
+fn load_error(app: &mut App, bytes: &[u8]) -> String {
+    serial_bevy::from_bytes(app.world_mut(), bytes).unwrap_err().to_string()
+}
+
+#[test]
+fn a_conversion_reads_former_names_whether_or_not_the_last_is_registered() {
+    for is_registered in [false, true] {
+        let mut app = release(4);
+        if is_registered {
+            app.save_component::<Stats>("Attributes");
+        }
+        app.save_renamed("Stats", "Attr").save_renamed("Attr", "Attributes");
+        app.save_component::<Health>("Health").save_converted("Attributes", 4, health_of);
+        assert!(app.load(&with_stats().bytes()).unknown.is_empty());
+        assert_eq!(app.get("knight"), Some(&Health(80)));
+        assert_eq!(app.get::<Stats>("knight").is_some(), is_registered);
+    }
+    let mut app = release(3);
+    app.save_renamed("Stats", "Attr").save_removed("Attr");
+    assert!(app.load(&with_stats().bytes()).unknown.is_empty());
+}
+
+#[test]
+fn conversions_chain_as_if_each_release_had_been_played() {
+    let mut second = release(2);
+    second.save_component::<Health>("Health").save_converted("Stats", 2, health_of);
+    let first = with_stats().bytes();
+    second.load(&first);
+    for bytes in [second.bytes(), first] {
+        for is_registered in [false, true] {
+            let mut app = release(3);
+            if is_registered {
+                app.save_component::<Health>("Health");
+            }
+            app.save_component::<Armor>("Armor").save_converted("Health", 3, armor_of);
+            assert!(app.save_converted("Stats", 2, health_of).load(&bytes).unknown.is_empty());
+            assert_eq!(app.get::<Armor>("knight").unwrap().0, 81);
+            assert_eq!(app.get("knight"), is_registered.then_some(&Health(80)));
+        }
+    }
+
+    let mut app = release(3);
+    app.save_component::<Vitals>("Health").save_component::<Armor>("Armor");
+    app.save_converted("Stats", 2, health_of).save_converted("Health", 3, armor_of);
+    assert!(load_error(&mut app, &with_stats().bytes()).contains("convert it to that too"));
+}
+
+#[test]
+fn a_converted_value_gets_the_later_upgrades_or_an_error() {
+    for (before, expected) in [(2, 30), (3, 3)] {
+        let mut app = release(3);
+        app.save_component::<Vitals>("Vitals").save_removed("Armor");
+        app.save_converted("Flesh", before, vitals_of).load(&with_armor(false));
+        app.reload();
+        assert_eq!(app.get::<Vitals>("wolf").unwrap().0, expected);
+    }
+    let mut app = release(3);
+    app.save_component::<Vitals>("Armor").save_converted("Flesh", 2, vitals_of);
+    assert!(load_error(&mut app, &with_armor(true)).contains("later `upgrade` steps"));
+}
+
+#[test]
+fn a_type_that_would_not_map_a_stored_entity_fails_the_load() {
+    #[derive(Component, Serialize, Deserialize)]
+    struct Unmapped(#[serial(with = EntityId)] Entity);
+
+    let mut old = release(1);
+    let wolf = old.save_component::<Target>("Target").spawn("wolf", ());
+    old.spawn("knight", Target(wolf));
+    let (mut converting, mut keeping) = (release(2), release(2));
+    converting.save_component::<Target>("Foe");
+    converting.save_converted("Target", 2, |old: Unmapped, _| Some(Target(old.0)));
+    keeping.save_component::<Unmapped>("Target");
+    for mut app in [converting, keeping] {
+        let error = load_error(&mut app, &old.bytes());
+        assert!(error.contains("World.Target") && error.contains("`#[entities]`"), "{error}");
+    }
+}
+
+#[test]
+fn a_required_component_that_was_removed_stays_away_through_a_conversion() {
+    let mut old = release(1);
+    old.register_required_components_with::<Name, Health>(|| Health(100));
+    let ghost = old.save_component::<Health>("Health").spawn("ghost", ());
+    old.world_mut().entity_mut(ghost).remove::<Health>();
+    old.spawn("wolf", Health(3));
+    let mut app = release(2);
+    app.register_required_components_with::<Name, Armor>(|| Armor(100));
+    app.save_component::<Armor>("Armor").save_converted("Health", 2, armor_of).load(&old.bytes());
+    assert_eq!(["ghost", "wolf"].map(|it| app.get::<Armor>(it).map(|it| it.0)), [None, Some(4)]);
+}
+
+#[test]
+fn a_history_that_cannot_be_right_fails_saves_loads_and_the_schema() {
+    let [mut early, mut dangling, mut resource] = [1, 2, 2].map(release);
+    early.save_component::<Health>("Health").save_converted("Stats", 2, health_of);
+    dangling.save_renamed("Mp", "Mana");
+    resource.save_resource::<Score>("Score");
+    resource.save_converted("Health", 2, |old: Health, _| Some(Score(old.0.into())));
+    for (mut app, advice) in [
+        (early, "raise the version"),
+        (dangling, "not registered, converted or removed"),
+        (resource, "makes no resource"),
+    ] {
+        let schema = serial_bevy::schema(app.world_mut()).unwrap_err().to_string();
+        for error in [schema, app.refusal(), load_error(&mut app, &with_stats().bytes())] {
+            assert!(error.contains(advice), "{error}");
+        }
+    }
+}
+
+#[test]
+fn a_rename_that_is_declared_late_brings_back_what_was_carried() {
+    let mut forgetful = release(2);
+    forgetful.save_component::<Health>("Health").load(&with_armor(true));
+    let knight = forgetful.find("knight");
+    forgetful.world_mut().entity_mut(knight).insert(Health(55));
+    let mut app = release(3);
+    app.save_component::<Health>("Health").save_renamed("Flesh", "Health");
+    assert_eq!(app.load(&forgetful.bytes()).unknown, ["Armor"]);
+    assert_eq!((app.get("wolf"), app.get("knight")), (Some(&Health(3)), Some(&Health(55))));
+}
+
+#[test]
+fn a_component_in_the_place_of_a_relationship_gets_advice_that_can_be_followed() {
+    let options = serial::save::Options::new().version(1);
+    let parts = options.open_bytes(&with_armor(false)).unwrap().load_parts().unwrap().value;
+    let kept = parts.iter().filter(|part| part.name() != "ChildOf");
+    let bytes = serial::save::Parts::new("World", kept).draft(&options).unwrap().to_vec().unwrap();
+    let error = load_error(release(2).save_renamed("Armor", "ChildOf"), &bytes);
+    assert!(error.contains("cannot load as each other"), "{error}");
 }

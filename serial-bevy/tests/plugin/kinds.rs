@@ -6,8 +6,8 @@ use bevy::prelude::*;
 use serial::save::Options;
 use serial::{Deserialize, Serialize};
 use serial_bevy::{
-    Autosave, ClearWorld, LoadFinished, LoadWorld, Rebuild, SaveAppExt, SavePlugin, SaveWorld,
-    Saves, Transient, from_bytes, from_bytes_of, to_bytes_of,
+    Autosave, Checkpoint, ClearWorld, LoadFinished, LoadWorld, Rebuild, SaveAppExt, SavePlugin,
+    SaveWorld, Saved, Saves, Transient, from_bytes, from_bytes_of, to_bytes_of,
 };
 
 use crate::support::{Health, Notes, Play, Score, Target, bare, with_plugin};
@@ -163,11 +163,130 @@ fn a_load_can_add_and_each_copy_refers_to_its_own() {
 fn a_load_that_adds_loses_no_data_of_an_absent_mod() {
     let folder = tempfile::tempdir().unwrap();
     let (mut with, mut without) = (game_in(&folder), bare(&folder, Options::new().version(1)));
-    with.spawn("guard", Health(4));
+    with.insert_resource(Score(5)).spawn("guard", Health(4));
     with.save_in("camp").wait();
     without.spawn("knight", ());
     without.queue(LoadWorld::new("camp").adding()).queue(LoadWorld::new("camp").adding());
-    assert_eq!(without.wait(), ["load camp", "load camp: InvalidValue"]);
-    with.load(&without.bytes());
-    assert_eq!((with.names(), with.get("guard")), (vec!["guard", "knight"], Some(&Health(4))));
+    assert_eq!(without.wait(), ["load camp", "load camp"]);
+    without.reload();
+    assert!(with.insert_resource(Score(9)).load(&without.bytes()).unknown.is_empty());
+    assert_eq!(with.names(), ["guard", "guard", "knight"]);
+    let world = with.world_mut();
+    assert_eq!(world.query::<&Health>().iter(world).collect::<Vec<_>>(), [&Health(4); 2]);
+    assert_eq!(world.resource::<Score>(), &Score(0));
+}
+
+fn load_chunk(app: &mut App, slot: &str, chunk: i32) {
+    let outcomes = app.queue(LoadWorld::new(slot).of(Chunk(chunk))).wait();
+    assert_eq!(outcomes.last(), Some(&format!("load {slot}")));
+}
+
+#[test]
+fn a_request_does_not_fall_behind_a_load_of_another_kind() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(&folder);
+    app.queue(SaveWorld::new("2").of(Chunk(2))).wait();
+    let oak = app.spawn("oak", Chunk(1));
+    let knight = app.spawn("knight", Health(7));
+    app.queue(LoadWorld::new("2").of(Chunk(2))).queue(SaveWorld::new("2").of(Chunk(2)));
+    app.queue(SaveWorld::new("1").of(Chunk(1))).world_mut().despawn(oak);
+    app.queue(ClearWorld).spawn("squire", Health(7));
+    assert!(app.world().get_entity(knight).is_err());
+    let squire = app.queue(Checkpoint::Take).find("squire");
+    app.world_mut().entity_mut(squire).insert(Health(1));
+    assert_eq!(app.queue(Checkpoint::Undo).wait(), ["load 2", "save 2", "save 1"]);
+    load_chunk(&mut app, "1", 1);
+    assert_eq!((app.names(), app.get("squire")), (vec!["oak", "squire"], Some(&Health(7))));
+}
+
+#[test]
+fn what_observers_do_to_other_kinds_is_undone() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(&folder);
+    app.insert_resource(Score(0));
+    app.add_observer(|_: On<Add<Chunk>>, mut score: ResMut<Score>, mut commands: Commands| {
+        score.0 += 1;
+        commands.spawn((Saved, Name::new("guard")));
+    });
+    app.add_observer(|_: On<Remove<Chunk>>, mut score: ResMut<Score>| score.0 += 10);
+    app.spawn("chest", Chunk(1));
+    for _ in 0..2 {
+        app.queue(SaveWorld::new("1").of(Chunk(1))).queue(ClearWorld.of(Chunk(1)));
+        load_chunk(&mut app, "1", 1);
+        assert_eq!((app.names(), app.world().resource()), (vec!["chest", "guard"], &Score(1)));
+    }
+}
+
+#[test]
+fn no_chain_of_linked_relationships_takes_another_kind_along() {
+    #[derive(Component)]
+    #[relationship(relationship_target = Owns)]
+    struct Of(Entity);
+
+    #[derive(Component)]
+    #[relationship_target(relationship = Of, linked_spawn)]
+    struct Owns(Vec<Entity>);
+
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(&folder);
+    let cart = app.spawn("cart", Chunk(1));
+    let seat = app.world_mut().spawn((Name::new("seat"), Of(cart))).id();
+    app.spawn("knight", Of(cart));
+    app.spawn("squire", ChildOf(seat));
+    assert_eq!(app.queue(ClearWorld.of(Chunk(1))).names(), ["knight", "squire"]);
+}
+
+#[test]
+fn an_absent_mod_s_data_follows_its_entity_to_another_chunk() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut with, mut without) = (game_in(&folder), game_in(&folder));
+    with.save_kind::<Chunk>().save_component::<Health>("Health");
+    for (name, chunk, health) in [("owl", 1, 9), ("bat", 1, 8), ("elk", 2, 7)] {
+        with.spawn(name, (Chunk(chunk), Health(health)));
+    }
+    with.queue(SaveWorld::new("1").of(Chunk(1))).queue(SaveWorld::new("2").of(Chunk(2))).wait();
+    for is_first_cleared in [false, true] {
+        load_chunk(&mut without, "2", 2);
+        load_chunk(&mut without, "1", 1);
+        let owl = without.find("owl");
+        without.world_mut().entity_mut(owl).insert(Chunk(2));
+        if is_first_cleared {
+            without.queue(ClearWorld.of(Chunk(1)));
+        }
+        without.queue(SaveWorld::new("moved").of(Chunk(2))).wait();
+        load_chunk(with.queue(ClearWorld.of(Chunk(1))), "moved", 2);
+        assert_eq!(with.names(), ["elk", "owl"]);
+        assert_eq!((with.get("owl"), with.get("elk")), (Some(&Health(9)), Some(&Health(7))));
+    }
+}
+
+#[test]
+fn an_autosave_passes_over_a_chunk_that_is_not_loaded_but_not_an_emptied_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(&folder);
+    app.spawn("chest", Chunk(1));
+    app.queue(SaveWorld::new("1").of(Chunk(1))).queue(ClearWorld.of(Chunk(1))).wait();
+    app.insert_resource(Autosave::new("a", Duration::ZERO).and("1").of(Chunk(1))).update();
+    assert_eq!(app.wait(), ["save a"]);
+    load_chunk(&mut app, "1", 1);
+    let chest = app.find("chest");
+    app.world_mut().despawn(chest);
+    app.update();
+    assert_eq!(app.wait(), ["save a", "save 1"]);
+}
+
+#[cfg(feature = "states")]
+#[test]
+fn on_enter_may_set_up_another_kind_during_a_load() {
+    use crate::states::{Screen, in_cave, with_states};
+
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = with_states(game_in(&folder), Screen::Menu);
+    app.spawn("stump", Chunk(1));
+    app.add_systems(OnEnter(Screen::Cave), |mut commands: Commands| {
+        commands.queue(ClearWorld.of(Chunk(1)));
+        commands.spawn((Chunk(1), Name::new("oak")));
+    });
+    app.load(&in_cave());
+    assert_eq!(app.names(), ["bat", "oak"]);
 }

@@ -131,7 +131,7 @@ fn fields_and_variants_go_by_their_names() {
     }
 
     let error = load_as::<Next>(Options::new()).unwrap_err().to_string();
-    assert!(error.contains("gear"), "{error}");
+    assert!(error.contains(r#"`#[reflect(@Formerly(&["gear"]))]`"#), "{error}");
     let next = load_as::<Next>(Options::new().removed(&["Unit.gear"])).unwrap();
     assert_eq!(next, Next { stance: Reordered::Guard(2), health: 80, mana: 0 });
 }

@@ -28,14 +28,13 @@ struct Inventory(#[serial(with = Vec<EntityId>)] Vec<Entity>);
 #[test]
 fn each_mistake_panics_at_once_and_says_why() {
     type Mistake = fn(&mut App) -> &mut App;
-    let mistakes: [(Mistake, &str); 10] = [
+    let mistakes: [(Mistake, &str); 9] = [
         (|app| app.save_component::<Mana>("Health"), "belongs to `plugin::support::Health`"),
         (|app| app.save_component::<Health>("Life"), "is saved as \"Health\""),
         (|app| app.save_component::<Mana>("entities"), "the plugin needs the name"),
         (|app| app.save_component::<Mana>(""), "1 to 1,024 bytes"),
         (|app| app.save_removed("Mana").save_component::<Mana>("Mana"), "listed as removed"),
         (|app| app.save_renamed("Target", "Health"), "belongs to"),
-        (|app| app.save_renamed("Mp", "Mana"), "register \"Mana\" before"),
         (|app| app.save_component::<Score>("Points"), "with `save_resource`"),
         (|app| app.save_component::<Inventory>("Inventory"), "with `save_relationship`"),
         (|app| app.save_relationship::<HeldBy>("HeldBy"), "holds more than its target"),

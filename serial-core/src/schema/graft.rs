@@ -27,6 +27,18 @@ impl Graph {
         self.reached_from(0, self.declared_root)
     }
 
+    /// Takes out the `upgrade` steps of releases after `version`, and tells whether there were any.
+    pub(crate) fn forget_upgrades_after(&mut self, version: u32) -> bool {
+        let mut had_any = false;
+        for MemberData { hints, .. } in &mut self.members {
+            if hints.upgrades.iter().any(|upgrade| upgrade.before > version) {
+                hints.upgrades.retain(|upgrade| upgrade.before <= version);
+                had_any = true;
+            }
+        }
+        had_any
+    }
+
     /// How many nodes, members and hints it has.
     pub(crate) fn weight(&self) -> usize {
         let of_member = |MemberData { hints, .. }: &MemberData| {

@@ -94,6 +94,14 @@ impl Part {
         self
     }
 
+    /// As if `version` had encoded it, so that a load runs the later `upgrade` steps. It is `None`
+    /// if there are none.
+    #[doc(hidden)]
+    pub fn __backdated(mut self, version: u32) -> Option<Self> {
+        self.version = version;
+        self.schema.forget_upgrades_after(version).then_some(self)
+    }
+
     /// The name of its field in the save.
     pub fn name(&self) -> &str {
         &self.name
