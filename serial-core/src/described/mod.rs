@@ -29,6 +29,7 @@ mod read;
 mod stored;
 mod table;
 mod transcode;
+mod unread;
 mod write;
 
 use self::marks::{read_origin, take_mark};
@@ -120,9 +121,9 @@ impl<T: serde::Serialize> SerializeWith<T> for SerdeDescribed {
     }
 }
 
-impl<'de, T: DeserializeOwned> DeserializeWith<'de, T> for SerdeDescribed {
+impl<'de, T: serde::Serialize + DeserializeOwned> DeserializeWith<'de, T> for SerdeDescribed {
     #[inline]
     fn deserialize(reader: &mut Reader<'de, '_>) -> Result<T, Failed> {
-        read(take_mark(reader), None, reader)
+        unread::read(reader)
     }
 }

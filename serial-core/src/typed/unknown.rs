@@ -25,15 +25,8 @@ pub(super) fn read_described<T: Serialize + DeserializeOwned>(
     let mut unknown = Vec::new();
     let value: T = described::read(mark, Some(&mut unknown), reader)?;
     let witness = LazyCell::new(|| Witness::of(&value));
-    let Some(Unknown { owner, field }) =
-        unknown.iter().find(|it| !witness.has_field(&it.owner, &it.field))
-    else {
-        return Ok(value);
-    };
-    let mut error = unknown_field(owner, field);
-    error.in_member(field);
-    error.in_type(owner);
-    Err(reader.fail_at(reader.position(), error))
+    let lost = unknown.iter().find(|it: &&Unknown| !witness.has_field(&it.owner, &it.field));
+    lost.map_or(Ok(value), |lost| Err(lost.refuse(reader)))
 }
 
 /// Decides about the fields that the CBOR inside `value` has had, and that `value` has not read.

@@ -6,6 +6,7 @@ use serde::de::{Deserialize, DeserializeSeed, Deserializer, EnumAccess, SeqAcces
 use serde::de::{VariantAccess, Visitor};
 
 use super::decoder::asker;
+use super::keys::{KeyOf, key_of};
 use super::walk::Walk;
 use crate::described::code::Code;
 use crate::described::fault::{Fault, Outcome};
@@ -47,7 +48,9 @@ impl<'de, 't> Items<'_, 'de, 't> {
         }
         self.index += 1;
         // serde does not say what holds them. A vector may have room for twice as many.
-        self.walk.reader.charge(const { HeapCost::doubling(size_of::<T>()).of(1) })?;
+        // It has reserved its room by now, so that is paid for before an element can reserve more.
+        let reserved = if index == 0 { self.len.saturating_mul(size_of::<T>()) } else { 0 };
+        self.walk.reader.charge(reserved.saturating_add(size_of::<T>().max(1)))?;
         take(self.walk, self.ty).map(Some).map_err(|fault| self.walk.blame_item(fault, index))
     }
 }
@@ -140,12 +143,17 @@ impl<'de, const ON_HEAP: bool> SeqAccess<'de> for Members<'_, 'de, '_, ON_HEAP> 
     }
 }
 
-impl Walk<'_, '_> {
+impl<'de> Walk<'de, '_> {
     /// Whether a traced `variant` may go by an alias, and today's enum shows that its `names` are no
-    /// longer those of one variant. serde lists the names of each in a row, and sorted.
+    /// longer those of one variant.
     #[cold]
-    fn has_parted(&self, variant: &Member, names: &[Name]) -> bool {
+    fn has_parted(&self, variant: &Member, names: &[Name], key_of: KeyOf<'de>) -> bool {
         let group = || (0..=variant.twins.into()).map(|twin: u32| self.name(variant.name + twin));
+        let mut keys = group().filter(|name| names.contains(name)).filter_map(key_of);
+        if let Some(first) = keys.next() {
+            return group().is_sorted() && keys.any(|key| key != first);
+        }
+        // A seed shows no keys. But serde lists the names of each variant in a row, and sorted.
         let is_in_group = |name: &&Name| group().any(|stored| stored == **name);
         let count = names.iter().filter(is_in_group).count();
         let from_first = names.iter().skip_while(|name| !is_in_group(name));
@@ -195,17 +203,34 @@ impl<'de, 't> Variant<'_, 'de, 't> {
 
     /// The name by which today's enum knows it.
     #[inline(never)]
-    fn identify(&mut self) -> Outcome<&'de str> {
+    fn identify(&mut self, key_of: KeyOf<'de>) -> Outcome<&'de str> {
         let (walk, names) = (&mut *self.walk, self.names);
         let variant = &self.shape.members[self.position];
         let twins = (1..=variant.twins.into()).map(|twin: u32| walk.name(variant.name + twin));
         let known =
             [walk.name(variant.name)].into_iter().chain(twins).find(|it| names.contains(it));
         self.is_unknown = known.is_none() && !names.is_empty();
-        if variant.twins > 0 && walk.has_parted(variant, names) {
+        if variant.twins > 0 && walk.has_parted(variant, names, key_of) {
             return Err(Fault::misfit(parted_names(walk.name(variant.name))));
         }
-        walk.charged(known.unwrap_or(walk.name(variant.name)))
+        let name = known.unwrap_or(walk.name(variant.name));
+        // A map looks at it, to see whether two of its keys have become one.
+        variant.key.set(key_of(name));
+        walk.charged(name)
+    }
+
+    #[inline(never)]
+    fn by_name<S: DeserializeSeed<'de>>(
+        mut self,
+        seed: S,
+        key_of: KeyOf<'de>,
+    ) -> Outcome<(S::Value, Self)> {
+        let (name, number) = (self.identify(key_of)?, self.member().number);
+        let is_nameless = self.walk.refuses_names((self.asker)(self.names));
+        match seed.deserialize(VariantName { name, number, names: self.names, is_nameless }) {
+            Ok(key) => Ok((key, self)),
+            Err(fault) => Err(self.refused(fault)),
+        }
     }
 
     /// The failure of a visitor that does not take the variant.
@@ -251,19 +276,15 @@ impl<'de> EnumAccess<'de> for Variant<'_, 'de, '_> {
             return self.walk.numbered(self.member(), self.names).map(|key| (key, self));
         }
         // A copy, so that the quick way need not keep it in memory.
-        let (key, by_name) = Variant { walk: &mut *self.walk, ..self }.variant_seed(PhantomData)?;
+        let (key, by_name) =
+            Variant { walk: &mut *self.walk, ..self }.by_name(PhantomData, key_of::<K>)?;
         let is_unknown = by_name.is_unknown;
         Ok((key, Self { is_unknown, ..self }))
     }
 
-    #[inline(never)]
-    fn variant_seed<S: DeserializeSeed<'de>>(mut self, seed: S) -> Outcome<(S::Value, Self)> {
-        let (name, number) = (self.identify()?, self.member().number);
-        let is_nameless = self.walk.refuses_names((self.asker)(self.names));
-        match seed.deserialize(VariantName { name, number, names: self.names, is_nameless }) {
-            Ok(key) => Ok((key, self)),
-            Err(fault) => Err(self.refused(fault)),
-        }
+    #[inline]
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Outcome<(S::Value, Self)> {
+        self.by_name(seed, |_| None)
     }
 }
 

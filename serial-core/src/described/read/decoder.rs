@@ -96,6 +96,21 @@ impl<'de, 't> Walk<'de, 't> {
         Ok(service)
     }
 
+    /// serde does not say which field of a tuple struct it has left out, so the rest may have moved.
+    #[cold]
+    #[inline(never)]
+    fn check_short_tuple(&mut self, ty: Type, len: usize, visitor: Name) -> Outcome {
+        let stored = self.shape(ty).members.len();
+        if ty.is_compact || stored == 0 || !is_derived(visitor) {
+            return Ok(());
+        }
+        Err(self.fail(Fault::misfit(format_args!(
+            "{stored} of {len} unnamed fields are stored, and `skip_serializing_if` may have left \
+             out any of them; read the old form as a tuple, with `deserialize_with` and \
+             `serial::migrate::stored_version`"
+        ))))
+    }
+
     pub(super) fn refuses_names(&self, asker: Asker) -> bool {
         self.nameless.contains(&asker)
     }
@@ -488,11 +503,15 @@ impl<'de, R> Deserializer<'de> for Decoder<'_, 'de, '_, R> {
     ) -> Outcome<V::Value> {
         self.charge::<V::Value>()?;
         let ty = self.walk.choose(self.ty)?;
-        if ty.code == Code::Tuple {
-            return Members::<false>::visit(self.walk, self.walk.shape(ty), visitor);
-        }
         let may_wrap = ty.is_compact && len <= Call::LONGEST_TUPLE;
-        let ty = if may_wrap { ty } else { self.walk.settle(ty)? };
+        let ty = if may_wrap || ty.code == Code::Tuple { ty } else { self.walk.settle(ty)? };
+        if ty.code == Code::Tuple {
+            let shape = self.walk.shape(ty);
+            if shape.members.len() < len {
+                self.walk.check_short_tuple(ty, len, type_name::<V>())?;
+            }
+            return Members::<false>::visit(self.walk, shape, visitor);
+        }
         self.with(ty).other_tuple(len, may_wrap, visitor)
     }
 

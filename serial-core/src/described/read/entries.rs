@@ -3,10 +3,12 @@
 use alloc::boxed::Box;
 use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::string::String;
+use core::cell::Cell;
 
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess};
 use serde::de::{VariantAccess, Visitor};
 
+use super::keys::{KeyOf, key_of};
 use super::report::Today;
 use super::scalar::Scalar;
 use super::walk::Walk;
@@ -58,6 +60,9 @@ pub(super) struct Entries<'a, 'de, 't> {
     variants: BTreeMap<u32, usize>,
     /// The latest key that was stored as a value, with its bytes.
     key: (Type, &'de [u8]),
+    key_of: KeyOf<'de>,
+    /// The visitor has been told how many entries there are, and may have reserved room for them.
+    has_hinted: Cell<bool>,
 }
 
 impl<'a, 'de, 't> Entries<'a, 'de, 't> {
@@ -80,6 +85,8 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
             due: None,
             variants: BTreeMap::new(),
             key: (shape.first, &[]),
+            key_of: |_| None,
+            has_hinted: Cell::new(false),
         }
     }
 
@@ -328,6 +335,7 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
                 Some(field),
                 self.walk.name(field.name),
                 self.today,
+                self.key_of,
             )?;
         }
         self.walk.reader.charge(1)?;
@@ -367,16 +375,18 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
         Ok(Some(key))
     }
 
-    /// Refuses the latest key if an alias has made it equal to another, as the map would keep only one.
+    /// Refuses the latest key if it has become equal to another, as the map would keep only one.
     #[inline(never)]
     fn check_variant(&mut self, keys: &Shape) -> Outcome {
         let Ok((tag, _)) = varint::decode(self.key.1) else { return Ok(()) };
         let position = tag as usize;
-        let variant = keys.members.get(position).filter(|it| it.ty.code == Code::Bare);
+        // One that is noted has become the unit with `#[serde(other)]`.
+        let is_unit = |it: &&Member| it.ty.code == Code::Bare || it.is_noted.get();
+        let variant = keys.members.get(position).filter(is_unit);
         match variant.and_then(|it| it.key.get()) {
             Some(number) if *self.variants.entry(number).or_insert(position) != position => {
-                let message = "an alias makes this key equal to an earlier one, and the map would drop a \
-                               value; keep both variants, and merge them after the load";
+                let message = "an alias or `other` makes this key equal to an earlier one, and the map \
+                               would drop a value; keep both variants, and merge them after the load";
                 Err(self.blame_key(Fault::misfit(message)))
             }
             _ => Ok(()),
@@ -387,7 +397,19 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
     #[inline(always)]
     fn charge<T>(&mut self) -> Outcome {
         let each = const { HeapCost::sparse::<T>().of(2) - HeapCost::sparse::<T>().of(1) };
-        Ok(self.walk.reader.charge(if self.today.fields.is_some() { 1 } else { each })?)
+        let spare = each.saturating_sub(size_of::<T>());
+        let cost = match (self.index, self.has_hinted.get()) {
+            _ if self.today.fields.is_some() => 1,
+            // The room is paid for before an entry can reserve more.
+            (1, true) => self.left.saturating_mul(spare).saturating_add(each),
+            (_, true) => each - spare,
+            // A B-tree takes a whole node for its first entry.
+            (1, false) if self.today.path.starts_with("alloc::") => {
+                const { HeapCost::sparse::<T>().of(1) }
+            }
+            _ => each,
+        };
+        Ok(self.walk.reader.charge(cost)?)
     }
 
     #[cold]
@@ -446,7 +468,7 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
         if self.today.fields.is_some_and(|names| names.contains(&name)) {
             return Ok(());
         }
-        (self.walk.drop_field(self.shape, member, name, self.today))
+        (self.walk.drop_field(self.shape, member, name, self.today, self.key_of))
             .map_err(|it| self.blame(it, field))
     }
 
@@ -476,6 +498,7 @@ impl<'de> MapAccess<'de> for Entries<'_, 'de, '_> {
             self.due = Some(Due { ty: field.ty, field: Some(position as u32) });
             return self.walk.numbered(field, self.today.fields.unwrap_or_default()).map(Some);
         }
+        self.key_of = key_of::<T>;
         self.key(Walk::take)
     }
 
@@ -497,7 +520,9 @@ impl<'de> MapAccess<'de> for Entries<'_, 'de, '_> {
 
     #[inline]
     fn size_hint(&self) -> Option<usize> {
-        self.walk.hint(self.left).filter(|_| self.shape.code != Code::Sparse)
+        let hint = self.walk.hint(self.left).filter(|_| self.shape.code != Code::Sparse);
+        self.has_hinted.set(hint.is_some() && self.index == 0 || self.has_hinted.get());
+        hint
     }
 }
 

@@ -5,6 +5,7 @@ mod decoder;
 mod deserializer;
 mod entries;
 mod expand;
+mod keys;
 mod outline;
 mod report;
 mod scalar;

@@ -2,8 +2,10 @@
 
 use alloc::collections::VecDeque;
 use alloc::string::String;
+use alloc::vec::Vec;
 use alloc::{format, vec};
 
+use super::keys::KeyOf;
 use super::walk::{Unknown, Walk};
 use crate::cbor::OneLine;
 use crate::described::code::Code;
@@ -46,7 +48,22 @@ fn is_removed(options: &Options, stored: Option<[&str; 2]>, today: &[&str], fiel
     })
 }
 
-impl<'t> Walk<'_, 't> {
+/// The names of each of today's fields for which nothing is `stored`.
+fn unfilled<'de>(
+    stored: impl Iterator<Item = &'de str>,
+    today: Today,
+    key_of: KeyOf<'de>,
+) -> Option<Vec<Vec<&'static str>>> {
+    let is_same =
+        |a: &'de str, b: &'de str| a == b || key_of(a).is_some_and(|it| Some(it) == key_of(b));
+    let listed = today.fields?;
+    let filled: Vec<_> = stored.filter(|name| listed.contains(name)).collect();
+    let mut fields = Vec::from_iter(listed.chunk_by(|a, b| is_same(a, b)).map(<[_]>::to_vec));
+    fields.retain(|names| !names.iter().any(|name| filled.contains(name)));
+    Some(fields)
+}
+
+impl<'de> Walk<'de, '_> {
     /// Lists a value as unseen if its `visitor` hides what it drops, and returns whether it does.
     #[inline]
     pub(super) fn screen(&mut self, shape: &Shape, how: Screen, visitor: &'static str) -> bool {
@@ -84,6 +101,7 @@ impl<'t> Walk<'_, 't> {
         member: Option<&Member>,
         field: &str,
         today: Today,
+        key_of: KeyOf<'de>,
     ) -> Outcome {
         if member.is_some_and(|member| member.is_noted.replace(true)) {
             return Ok(());
@@ -95,7 +113,11 @@ impl<'t> Walk<'_, 't> {
             (Some(Effect::Dropped), _) => self.note(shape, Some(field), Effect::Dropped, "removed"),
             (Some(effect), _) => self.note(shape, Some(field), effect, "an unknown field, ignored"),
             (None, Some(unknown)) if member.is_some() && unknown.len() < MOST_UNKNOWN => {
-                unknown.push(Unknown { owner: owner.into(), field: field.into() });
+                let name = |member: &Member| self.source.table.name(member.name, self.source.text);
+                self.reader.charge(shape.members.len())?;
+                let unfilled = unfilled(shape.fields().iter().map(name), today, key_of);
+                let (owner, field) = (owner.into(), field.into());
+                unknown.push(Unknown { owner, today: today.name, field, unfilled });
             }
             (None, _) => {
                 // The value may be read again, and must then fail again.

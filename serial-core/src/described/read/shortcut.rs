@@ -6,6 +6,7 @@ use core::mem::discriminant;
 use serde::Deserialize;
 use serde::de::value::{BorrowedStrDeserializer, U64Deserializer};
 
+use super::keys::is_derived_key;
 use super::walk::Walk;
 use crate::described::code::Code;
 use crate::described::fault::{Fault, Outcome};
@@ -76,7 +77,7 @@ impl<'de> Walk<'de, '_> {
             other.is_ok_and(|other| discriminant(&other) == discriminant(&key))
         };
         let position = names.iter().position(|listed| *listed == name);
-        let highest = position.filter(|_| type_name::<K>().ends_with("::__Field"));
+        let highest = position.filter(|_| is_derived_key(type_name::<K>()));
         member.key.set(highest.and_then(|highest| (0..=highest as u32).rev().find(gives_key)));
         Ok(key)
     }

@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use crate::described::code::{Code, most_open};
-use crate::described::fault::{Fault, Outcome};
+use crate::described::fault::{Fault, Outcome, unknown_field};
 use crate::described::table::{Asker, Member, Place, Shape, Table, Type, pick};
 use crate::error::{Cause, Error, Failed};
 use crate::loading::current;
@@ -360,5 +360,20 @@ pub(super) const NO_TYPE: &str = "a value stands where its description has none"
 /// A stored field that today's type has not read, and that nothing explains.
 pub(crate) struct Unknown {
     pub(crate) owner: String,
+    /// The name that today's type gives to serde. That of a variant's fields is empty.
+    pub(crate) today: &'static str,
     pub(crate) field: String,
+    /// The names of each field that the type reads and that was not stored, if it lists them.
+    pub(crate) unfilled: Option<Vec<Vec<&'static str>>>,
+}
+
+impl Unknown {
+    /// Fails the read for it.
+    #[cold]
+    pub(crate) fn refuse(&self, reader: &mut Reader<'_, '_>) -> Failed {
+        let mut error = unknown_field(&self.owner, &self.field);
+        error.in_member(&self.field);
+        error.in_type(&self.owner);
+        reader.fail_at(reader.position(), error)
+    }
 }

@@ -71,7 +71,7 @@ pub(super) enum Key {
 }
 
 #[derive(Default)]
-pub(super) struct Lore {
+pub(in crate::described) struct Lore {
     pub(super) slots: Vec<History>,
     pub(super) shapes: Vec<Shape>,
     /// Each has the number after its position. 0 is the empty name.
@@ -83,6 +83,14 @@ pub(super) struct Lore {
 impl Lore {
     pub(super) fn text(&self, name: u32) -> &str {
         name.checked_sub(1).map_or("", |position| &self.names[position as usize])
+    }
+
+    /// Whether some struct or variant is called `owner`, and each of that name has the `field`.
+    pub(in crate::described) fn always_has(&self, owner: &str, field: &str) -> bool {
+        let is_owner = |it: &&Shape| it.call.code == Code::Struct && self.text(it.name) == owner;
+        let mut owners = self.shapes.iter().filter(is_owner).peekable();
+        owners.peek().is_some()
+            && owners.all(|shape| shape.members.iter().any(|it| self.text(it.name) == field))
     }
 
     pub(super) fn owner_name(&self, slot: Slot) -> &str {

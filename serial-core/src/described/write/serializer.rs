@@ -7,6 +7,7 @@ use serde::ser::{self, Error as _, Serialize};
 
 use super::call::{Call, Identity, Name, Slot};
 use super::finish::Recording;
+use super::lore::Lore;
 use super::recorder::Recorder;
 use crate::described::Encoded;
 use crate::described::code::Code;
@@ -29,6 +30,13 @@ pub(in crate::described) fn record<T: Serialize + ?Sized>(
         recorder.fail(fault);
     }
     recorder.finish()
+}
+
+/// The structs that `value` writes. If it fails, there are none.
+pub(in crate::described) fn survey<T: Serialize + ?Sized>(value: &T, depth: Depth) -> Lore {
+    let mut recorder = Recorder::new(depth, usize::MAX);
+    let levels = recorder.levels();
+    put(value, &mut recorder, Recorder::ROOT, levels).map_or(Lore::default(), |()| recorder.lore)
 }
 
 #[inline]

@@ -74,6 +74,14 @@ macro_rules! form {
                 assert_eq!((format!("{:?}", again.value.0), again.changes), (LOADED.into(), vec![]));
             }
 
+            /// The command's tests read this file.
+            #[test]
+            fn the_golden_save_is_what_typetag_writes() {
+                let path = concat!("../golden/serde/typetag-", stringify!($name), ".sav");
+                let payload = |file: &[u8]| FIRST.open_bytes(file).unwrap().load_untyped().unwrap().1.to_vec();
+                assert_eq!(payload(&std::fs::read(path).unwrap()), payload(&save()));
+            }
+
             #[test]
             fn they_are_stored_as_json_has_them_and_a_tool_can_open_them() {
                 let Described::<serde_json::Value>(json) = FIRST.from_bytes(&save()).unwrap().value;

@@ -183,6 +183,24 @@ fn a_hecs_world_loads_by_rows_and_by_columns() {
     }
 }
 
+/// The command's tests read these files.
+#[test]
+fn the_golden_worlds_are_what_hecs_writes() {
+    let mut world = World::new();
+    let scout = world.spawn((Old { hp: 70, seconds: 3 },));
+    world.spawn((Old { hp: 41, seconds: 5 }, Target(scout)));
+    let (mut rows, mut columns) = (Serializer::new(), Serializer::new());
+    row::serialize(&world, &mut components::<Old>(), &mut rows).unwrap();
+    column::serialize(&world, &mut components::<Old>(), &mut columns).unwrap();
+    for (name, serializer) in [("rows", rows), ("columns", columns)] {
+        let path = format!("{}/../golden/serde/hecs-{name}.sav", env!("CARGO_MANIFEST_DIR"));
+        let file = FIRST.to_vec(&serializer.finish().unwrap()).unwrap();
+        let payload =
+            |file: &[u8]| FIRST.open_bytes(file).unwrap().load_untyped().unwrap().1.to_vec();
+        assert_eq!(payload(&std::fs::read(path).unwrap()), payload(&file));
+    }
+}
+
 #[test]
 fn what_follows_an_entity_is_checked_like_all_else() {
     serde_types! {

@@ -63,6 +63,27 @@ fn values_that_take_no_bytes_are_charged_for() {
 }
 
 #[test]
+fn room_that_is_reserved_for_a_forged_count_is_charged_for() {
+    serde_types! {
+        struct List(Vec<List>);
+        struct Table(std::collections::HashMap<(), Table>);
+    }
+    // Each list or map announces 500 elements, and the first is another such.
+    let counts = "f4 03 ".repeat(100);
+    let list = message(&format!("00 00 00 01 01 30 30 {counts}"));
+    let table = message(&format!("00 00 00 01 02 02 30 30 {counts}"));
+    let tight = Decoder::new().limits(TIGHT);
+    let (outcomes, usage) = heap::measure(|| {
+        [
+            tight.from_bytes::<Described<List>>(&list).map(drop),
+            tight.from_bytes::<Described<Table>>(&table).map(drop),
+        ]
+    });
+    outcomes.into_iter().for_each(|outcome| assert_says(outcome, &["memory limit"]));
+    assert!(usage.peak < 96 << 10, "{usage:?}");
+}
+
+#[test]
 fn a_description_is_checked() {
     for (content, kind) in [
         ("00 00 00 00 30", ErrorKind::InvalidValue),

@@ -2,6 +2,7 @@
 
 mod by_hand;
 mod crates;
+mod doubts;
 mod first_release;
 mod golden;
 mod hostile;

@@ -97,6 +97,8 @@ fn a_variant_does_not_become_the_one_that_takes_its_alias() {
     let file = FIRST.to_vec(&Typed(kit(OldTool::Hatchet))).unwrap();
     assert_says(SECOND.from_bytes::<Typed<Kit<Tool>>>(&file), &["tool", "two variants", "rename"]);
     assert_says(SECOND.from_bytes::<Described<Kit<Tool>>>(&file), &["two variants"]);
+    serde_types! { enum Sorted { Axe, Hatchet } }
+    assert_says(SECOND.from_bytes::<Described<Kit<Sorted>>>(&file), &["two variants"]);
     serde_types! { enum Fixed { #[serde(alias = "Axe")] Hatchet, #[serde(rename = "GreatAxe")] Axe } }
     both_become(kit(OldTool::Hatchet), kit(Fixed::Hatchet));
 }
