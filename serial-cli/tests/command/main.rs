@@ -5,6 +5,7 @@ mod conventions;
 mod described;
 mod diff;
 mod dump;
+mod engines;
 mod hostile;
 mod inspect;
 mod pack;
