@@ -21,6 +21,7 @@
 //! [The manual](crate::manual::serde) has more, with examples.
 
 mod code;
+mod digest;
 mod encoded;
 pub(crate) mod fault;
 mod loose;
@@ -33,7 +34,6 @@ mod unread;
 mod write;
 
 use self::marks::{read_origin, take_mark};
-use crate::cbor::write_cbor;
 use crate::schema::definition::{Role, Type, wrapper};
 use crate::with::{Adapter, DeserializeWith, SerdeDescribed, SerializeWith};
 use crate::{Delta, Deserialize, Failed, Reader, Schema, Serialize, Writer};
@@ -75,14 +75,19 @@ pub struct Described<T>(pub T);
 
 #[inline]
 fn write<T: serde::Serialize + ?Sized>(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
+    let recorder = write::Recorder::new(writer.depth(), writer.size_limit());
+    write_recording(write::record(value, recorder), writer)
+}
+
+fn write_recording(
+    recording: crate::Result<write::Recording>,
+    writer: &mut Writer<'_>,
+) -> Result<(), Failed> {
+    let recording = recording.map_err(|error| writer.fail(error))?;
     if writer.digest_clock().is_some() {
-        // The order of a hash table would decide the tags.
-        return write_cbor(value, writer, |_, _| Ok(()));
+        return digest::write(recording, writer);
     }
-    match write::record(value, write::Recorder::new(writer.depth(), writer.size_limit())) {
-        Ok(recording) => recording.write(writer),
-        Err(error) => return Err(writer.fail(error)),
-    }
+    recording.write(writer);
     Ok(())
 }
 

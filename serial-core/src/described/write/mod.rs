@@ -8,6 +8,7 @@ mod recorder;
 mod serializer;
 
 pub(super) use call::{Call, Identity, Name, Slot, Way};
+pub(super) use finish::Recording;
 pub(super) use lore::Lore;
 pub(super) use recorder::Recorder;
 pub use serializer::Serializer;

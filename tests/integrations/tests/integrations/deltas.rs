@@ -93,3 +93,19 @@ fn the_order_of_a_hash_table_in_a_serde_field_plays_no_part() {
     let patch = Patch::new(&old, &Tagged(1, old.1.clone()), &mut buffer).unwrap();
     assert_eq!(patch.apply(&mut wrong).unwrap_err().kind(), ErrorKind::WrongBaseline);
 }
+
+#[test]
+fn nor_does_it_in_a_described_field() {
+    type Pets = HashMap<u8, (String, Option<f32>)>;
+    #[derive(Serialize, Deserialize, Delta, Clone, Debug, PartialEq)]
+    struct Owner(u8, #[serial(serde(described))] Pets);
+
+    let old = Owner(0, (0..50).map(|n| (n, ("cat".into(), (n > 9).then_some(0.5)))).collect());
+    let new = Owner(1, old.1.clone());
+    assert_eq!(change(&old, &new), [0b01, 1]);
+
+    let (mut wrong, mut buffer) = (old.clone(), [0; 100]);
+    wrong.1.insert(7, ("dog".into(), None));
+    let patch = Patch::new(&old, &new, &mut buffer).unwrap();
+    assert_eq!(patch.apply(&mut wrong).unwrap_err().kind(), ErrorKind::WrongBaseline);
+}

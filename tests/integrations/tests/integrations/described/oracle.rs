@@ -11,7 +11,7 @@ use serial::Described;
 use serial::migrate::Effect;
 use serial_tests::random::Rng;
 
-use super::{FIRST, SECOND, load, saved};
+use super::{FIRST, SECOND, erased, load, saved};
 
 /// Any calls that a `Serialize` impl can make.
 #[derive(Debug)]
@@ -196,7 +196,7 @@ struct Release {
     through_save: fn(&[u8]) -> serial::Result<(Value, bool)>,
 }
 
-fn release<T: Serialize + DeserializeOwned>() -> Release {
+fn release<T: 'static + Serialize + DeserializeOwned>() -> Release {
     Release {
         name: std::any::type_name::<T>(),
         through_json: |text| {
@@ -204,9 +204,9 @@ fn release<T: Serialize + DeserializeOwned>() -> Release {
             Some((saved(&value), json!(value)))
         },
         through_save: |file| {
-            let loaded = SECOND.from_bytes::<Described<Vec<T>>>(file)?;
-            let admits = loaded.changes.iter().any(|change| change.effect() != Effect::Kept);
-            Ok((json!(loaded.value.0), admits))
+            let (value, changes) = erased::from_bytes::<Vec<T>>(SECOND, file)?;
+            let admits = changes.iter().any(|change| change.effect() != Effect::Kept);
+            Ok((json!(value), admits))
         },
     }
 }
