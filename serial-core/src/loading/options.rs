@@ -80,6 +80,11 @@ impl Options {
         self.stored_version
     }
 
+    /// Version 0 is that of a game which does not count them.
+    pub(crate) fn is_from_this_version(&self) -> bool {
+        self.stored_version == self.current_version && self.stored_version > Some(0)
+    }
+
     pub(crate) fn is_from_earlier_version(&self) -> bool {
         self.stored_version.zip(self.current_version).is_some_and(|(stored, today)| stored < today)
     }

@@ -97,17 +97,21 @@ impl<'de, 't> Walk<'de, 't> {
     }
 
     /// serde does not say which field of a tuple struct it has left out, so the rest may have moved.
+    /// In an earlier version the type may have had fewer, and then the new ones get their defaults.
     #[cold]
     #[inline(never)]
     fn check_short_tuple(&mut self, ty: Type, len: usize, visitor: Name) -> Outcome {
         let stored = self.shape(ty).members.len();
-        if ty.is_compact || stored == 0 || !is_derived(visitor) {
+        if ty.is_compact
+            || stored == 0
+            || !is_derived(visitor)
+            || !self.options.is_from_this_version()
+        {
             return Ok(());
         }
         Err(self.fail(Fault::misfit(format_args!(
             "{stored} of {len} unnamed fields are stored, and `skip_serializing_if` may have left \
-             out any of them; read the old form as a tuple, with `deserialize_with` and \
-             `serial::migrate::stored_version`"
+             out any of them; give the fields names, or raise the version if one is new"
         ))))
     }
 

@@ -55,11 +55,14 @@ fn a_tuple_struct_that_has_left_out_a_field_is_not_misread() {
         enum Move { To(#[serde(skip_serializing_if = "Option::is_none")] Option<u8>, #[serde(default)] u8) }
     }
     becomes(Pair(Some(1), 4), Pair(Some(1), 4));
-    assert_says(load::<Pair>(&Pair(None, 4)), &["1 of 2", "skip_serializing_if"]);
-    assert_says(load::<Pair>(&Some(Pair(None, 4))), &["1 of 2"]);
-    assert_says(load::<Move>(&Move::To(None, 4)), &["To", "1 of 2"]);
-    // The way out that the error names.
-    becomes(Pair(None, 4), (4u8,));
+    let first = serial::save::Options::new().version(1);
+    let [pair, step] =
+        [first.to_vec(&Described(Pair(None, 4))), first.to_vec(&Described(Move::To(None, 4)))]
+            .map(Result::unwrap);
+    assert_says(first.from_bytes::<Described<Pair>>(&pair), &["1 of 2", "skip_serializing_if"]);
+    assert_says(first.from_bytes::<Described<Move>>(&step), &["To", "1 of 2"]);
+    // A later version may have added the field, which then gets its default, as in JSON.
+    becomes((Some(1u8),), Pair(Some(1), 0));
 }
 
 #[test]
