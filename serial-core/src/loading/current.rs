@@ -45,7 +45,41 @@ mod with_threads {
     /// # Ok::<(), serial::Error>(())
     /// ```
     pub fn stored_version() -> Option<u32> {
+        #[cfg(feature = "serde")]
+        if options().is_none() {
+            return SEEDED.try_with(|all| all.borrow().last()?.1).ok().flatten();
+        }
         options()?.stored_version
+    }
+
+    #[cfg(feature = "serde")]
+    std::thread_local! {
+        /// The versions of the live [`Seeded`], oldest first, each after its number.
+        static SEEDED: core::cell::RefCell<alloc::vec::Vec<(u64, Option<u32>)>> = Default::default();
+    }
+
+    /// Gives the stored version to a seed's code before and after its calls of a deserializer, until
+    /// it is dropped. Several may be dropped in any order.
+    #[cfg(feature = "serde")]
+    pub(crate) struct Seeded(Option<u64>, PhantomData<*const ()>);
+
+    #[cfg(feature = "serde")]
+    impl Seeded {
+        pub(crate) fn new(version: Option<u32>) -> Self {
+            let number = SEEDED.try_with(|all| {
+                let number = all.borrow().last().map_or(0, |last| last.0 + 1);
+                all.borrow_mut().push((number, version));
+                number
+            });
+            Self(number.ok(), PhantomData)
+        }
+    }
+
+    #[cfg(feature = "serde")]
+    impl Drop for Seeded {
+        fn drop(&mut self) {
+            _ = SEEDED.try_with(|all| all.borrow_mut().retain(|it| Some(it.0) != self.0));
+        }
     }
 
     pub(crate) fn options() -> Option<Options> {
@@ -65,15 +99,14 @@ mod with_threads {
     }
 
     impl Interlude {
-        /// With `None`, the thread is outside any load.
-        pub(crate) fn of(options: Option<Options>) -> Self {
-            Self { outer: OPTIONS.replace(options), thread: PhantomData }
+        pub(crate) fn of(options: Options) -> Self {
+            Self { outer: OPTIONS.replace(Some(options)), thread: PhantomData }
         }
 
         /// For a part of the data that another version wrote.
         #[cfg(feature = "serde")]
         pub(crate) fn of_version(stored_version: Option<u32>) -> Self {
-            Self::of(Some(Options { stored_version, ..options().unwrap_or_default() }))
+            Self::of(Options { stored_version, ..options().unwrap_or_default() })
         }
     }
 
@@ -101,7 +134,7 @@ mod with_threads {
     impl Load {
         pub(crate) fn start(options: Options) -> Self {
             Self {
-                _options: Interlude::of(Some(options)),
+                _options: Interlude::of(options),
                 #[cfg(feature = "serde")]
                 _findings: Findings::start(),
             }

@@ -17,6 +17,7 @@ use crate::value::{Event, Events, Value};
 /// A save whose serde values are open to a walk.
 pub(super) struct Contents {
     /// As it is stored.
+    #[cfg_attr(not(feature = "serde"), expect(dead_code, reason = "only serde loses fields"))]
     pub(super) schema: Graph,
     pub(super) opened: Graph,
     bytes: Vec<u8>,
@@ -216,12 +217,13 @@ impl<'a> Level<'a> {
         if let Some(tag) = inner.text.clone().filter(|_| is_first_field) {
             self.inside = paths.step(self.inside, Name::Tag(tag), self.node.name());
         }
-        let own = &mut self.content.digest;
+        let (own, is_row) =
+            (&mut self.content.digest, matches!(kind, Kind::Tuple | Kind::Array(_)));
         // serde does not say which sequences are sets.
         *own = match place.role {
             Role::Key => return self.key = (inner.text, inner.digest),
             _ if kind == Kind::Map => own.wrapping_add(digest([self.key.1, inner.digest])),
-            _ if kind == Kind::Set || self.node.is_traced() || self.done == 1 => {
+            _ if kind == Kind::Set || self.node.is_traced() && !is_row || self.done == 1 => {
                 own.wrapping_add(inner.digest)
             }
             _ => digest([*own, inner.digest]),

@@ -110,7 +110,7 @@ fn is_removed(field: PathId, paths: &Paths, options: &Options) -> bool {
         options.owners_of_removed(name).any(|listed| {
             let is_own = |owner: &str| listed.rsplit('.').next() == Some(owner);
             // A map has no name, so any will do that is not another type's.
-            let is_anothers = || paths.has_field(listed, name);
+            let is_anothers = || paths.has_field(listed.rsplit('.').next().unwrap_or(listed), name);
             owners.iter().any(|it| is_own(it))
                 || variant.is_some_and(is_own)
                 || owners.is_empty() && !is_anothers()

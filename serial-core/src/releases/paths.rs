@@ -55,11 +55,15 @@ impl Paths {
         self.all.get(id.checked_sub(1)?)
     }
 
-    /// Whether a type called `owner` has held a `field`.
+    /// Whether a type or a tagged variant called `owner` has held a `field`.
     #[cfg(feature = "serde")]
     pub(super) fn has_field(&self, owner: &str, field: &str) -> bool {
         let is_it = |path: &&Path| matches!(&path.name, Name::Field(name) if name == field);
-        self.all.iter().filter(is_it).any(|path| path.owners.iter().any(|it| it == owner))
+        let is_tagged = |path: &Path| matches!(self.get(path.before), Some(Path { name: Name::Tag(tag), .. }) if tag == owner);
+        self.all
+            .iter()
+            .filter(is_it)
+            .any(|path| is_tagged(path) || path.owners.iter().any(|it| it == owner))
     }
 
     /// The path and those that lead to it, without the root.

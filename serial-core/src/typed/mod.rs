@@ -29,7 +29,7 @@ fn shape_of<T: serde::Serialize + DeserializeOwned>() -> &'static Shape {
     static SHAPES: PerType<Shape, 64> = PerType::new();
     SHAPES.get(typeid::of::<T>(), || {
         // The first use may be in a load, and a type must not show the shape of its old saves.
-        let _outside = Interlude::of(None);
+        let _outside = Interlude::of(Default::default());
         Shape::new(trace::of::<T>())
     })
 }

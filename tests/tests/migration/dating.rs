@@ -102,3 +102,18 @@ macro_rules! loads {
 loads!(into_a_described_field: Described, Typed => Described<Millis>, Described, |Described::<Millis>(it)| it);
 loads!(into_a_typed_field: Typed, Described => Typed<Millis>, Typed, |Typed::<Millis>(it)| it);
 loads!(into_cbor: With::<Serde, _>::new, Described => With<Serde, Millis>, With::new, With::<Serde, Millis>::into_inner);
+
+#[test]
+fn a_seed_knows_the_version_outside_its_calls_until_the_deserializer_is_dropped() {
+    use serial::described::{Deserializer, Encoded};
+
+    let encoded =
+        [1, 2].map(|version| load_across::<Encoded>(version, &Described(7u8), 3).unwrap());
+    assert_eq!(stored_version(), None);
+    let [first, second] = encoded.each_ref().map(Deserializer::new);
+    assert_eq!(stored_version(), Some(2));
+    drop(first);
+    assert_eq!(stored_version(), Some(2));
+    drop(second);
+    assert_eq!(stored_version(), None);
+}

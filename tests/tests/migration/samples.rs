@@ -281,6 +281,30 @@ mod serde_types {
     }
 
     #[test]
+    fn the_order_of_a_tuple_counts() {
+        fn swapped<'de, D: serde::Deserializer<'de>>(from: D) -> Result<[u8; 2], D::Error> {
+            <[u8; 2] as serde::Deserialize>::deserialize(from).map(|[y, z]| [z, y])
+        }
+        serde_types! { struct Up { #[serde(deserialize_with = "swapped")] at: [u8; 2] } }
+        let error = check::<Described<Up>>(&Described(Up { at: [1, 2] })).unwrap_err();
+        assert!(error.to_string().contains("Up.at drifts"), "{error}");
+    }
+
+    #[test]
+    fn an_entry_for_one_tag_of_a_map_does_not_cover_another() {
+        serde_types! {
+            struct Key { key: u8 }
+            struct Id { #[serde(default)] id: u8 }
+            struct Object<T> { kind: String, #[serde(flatten)] rest: T }
+        }
+        let object = |kind: &str| Object { kind: kind.into(), rest: Key { key: 5 } };
+        let (_folder, releases) = with_sample(&Described([object("Door"), object("Chest")]));
+        let with = |removed| releases.clone().options(Options::new().version(2).removed(removed));
+        assert!(with(&["Door.key"]).check_samples::<Described<Vec<Object<Id>>>>().is_err());
+        with(&["Door.key", "Chest.key"]).check_samples::<Described<Vec<Object<Id>>>>().unwrap();
+    }
+
+    #[test]
     fn removed_and_accept_explain_it() {
         type Today = Described<Game<Forgotten>>;
         let (_folder, releases) = with_sample(&Described(game()));

@@ -7,10 +7,11 @@ use serde::de::{self, Visitor};
 
 use super::walk::Walk;
 use crate::described::fault::{Fault, Outcome};
+use crate::described::marks::read_origin;
 use crate::described::table::Table;
 use crate::described::{Encoded, encoded};
 use crate::loading::change::Change;
-use crate::loading::current::Load;
+use crate::loading::current::{Load, Seeded};
 use crate::loading::findings;
 use crate::wire::{DecodeState, Reader};
 
@@ -18,19 +19,23 @@ use crate::wire::{DecodeState, Reader};
 /// one, such as hecs.
 ///
 /// Pass `&mut` it. It goes by the options of the load that gave the value: its limits, its removed
-/// fields, and the [`stored_version`](crate::migrate::stored_version). The
+/// fields, and the [`stored_version`](crate::migrate::stored_version), which holds on this
+/// thread until the deserializer is dropped. The
 /// [module](crate::described) has an example.
 pub struct Deserializer<'de> {
     encoded: &'de Encoded,
     prefers_order: bool,
     changes: Vec<Change>,
+    _version: Seeded,
 }
 
 impl<'de> Deserializer<'de> {
     /// A deserializer of `encoded`. Each use reads that from its start.
     #[must_use]
     pub fn new(encoded: &'de Encoded) -> Self {
-        Self { encoded, prefers_order: false, changes: Vec::new() }
+        let origin = DecodeState::run(&encoded.bytes, &encoded.limits, read_origin).ok().flatten();
+        let _version = Seeded::new(origin.or(encoded.options.and_then(|it| it.stored_version)));
+        Self { encoded, prefers_order: false, changes: Vec::new(), _version }
     }
 
     /// Calls `visit_seq` for a struct whose fields have not changed, as bincode does.
@@ -102,7 +107,7 @@ impl<'de> de::Deserializer<'de> for &mut Deserializer<'de> {
     fn is_human_readable(&self) -> bool {
         let Encoded { bytes, limits, .. } = self.encoded;
         let root = DecodeState::run(bytes, limits, |reader| {
-            crate::described::marks::read_origin(reader)?;
+            read_origin(reader)?;
             Ok(Table::read(reader)?.0.root)
         });
         root.is_ok_and(|root| root.is_readable())
