@@ -58,7 +58,7 @@ pub struct Releases {
 pub struct Release {
     /// The name that it was recorded under.
     pub name: String,
-    /// What loading its data involves, and what the check left [unseen](Effect::Unseen).
+    /// What loading its data involves, and what the check left [unseen](crate::migrate::Effect::Unseen).
     pub changes: Vec<Change>,
 }
 

@@ -361,7 +361,7 @@ impl fmt::Debug for Writer<'_> {
 impl<'w> Writer<'w> {
     /// The first `T` in the caller's [`Context`]. If there is none, the encode fails.
     #[inline]
-    pub fn context<T: Any>(&mut self) -> Result<&'w T, Failed> {
+    pub fn context<T: Any>(&mut self) -> core::result::Result<&'w T, Failed> {
         self.try_context().ok_or_else(|| self.fail(lacking(type_name::<T>())))
     }
 

@@ -173,7 +173,7 @@ fn split(header: &Header, payload: &[u8]) -> Result<Vec<Part>> {
     Ok(parts)
 }
 
-impl Opened<'_> {
+impl<'a> Opened<'a> {
     /// Reads the payload and takes it apart. See [`Parts`](super::Parts).
     ///
     /// # Errors
