@@ -13,6 +13,12 @@ pub(crate) struct Ids {
     guesses: Vec<u32>,
 }
 
+impl Default for Ids {
+    fn default() -> Self {
+        Self { pairs: Vec::new(), guesses: vec![0] }
+    }
+}
+
 impl Ids {
     /// Fails with an id that is given twice.
     pub(crate) fn new(pairs: impl Iterator<Item = (u64, Position)>) -> Result<Self, u64> {

@@ -87,8 +87,9 @@ impl Kind {
     pub(crate) fn markers(&self, world: &mut World) -> Markers {
         let (own, saved) = (self.0.register(world), world.register_component::<Saved>());
         let transient = world.register_component::<Transient>();
-        let types = world.resource::<Stores>().all.iter().map(|store| store.marker);
-        let all = types.filter_map(|marker| world.components().get_valid_id(marker));
+        // An observer may be about to spawn the first entity of a kind.
+        let all: Vec<_> = world.resource::<Stores>().all.iter().map(|it| it.register).collect();
+        let all = all.into_iter().map(|register| register(world));
         let rivals = all.filter(|&id| id != own && id != saved).collect();
         Markers { kind: self.clone(), own, saved, transient, rivals }
     }

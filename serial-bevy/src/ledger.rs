@@ -23,6 +23,10 @@ pub(crate) struct Record {
     pub(crate) condition: Condition,
     /// Since the last clear, it has been loaded, or saved with an entity.
     pub(crate) is_present: bool,
+    /// Since the last clear, all that a save holds of it has been loaded.
+    pub(crate) is_loaded: bool,
+    /// The slots that it has been saved in since the last clear.
+    pub(crate) slots: Vec<String>,
     /// Checkpoints, with the latest last.
     pub(crate) undo: VecDeque<Arc<[u8]>>,
     pub(crate) redo: Vec<Arc<[u8]>>,

@@ -4,7 +4,7 @@ use std::any::{TypeId, type_name};
 use std::path::PathBuf;
 
 use bevy_app::{App, First, Last, MainScheduleOrder, Plugin};
-use bevy_ecs::prelude::Component;
+use bevy_ecs::prelude::{Component, World};
 use bevy_ecs::schedule::ScheduleLabel;
 use serial::save::{Options, Slots};
 
@@ -39,7 +39,8 @@ impl SavePlugin {
     pub fn new(folder: impl Into<PathBuf>, options: Options) -> Self {
         let folder = folder.into();
         let (marker, slots) = (TypeId::of::<Saved>(), Slots::new(&folder, options));
-        let stores = vec![Store { marker, root: ROOT.into(), slots, options }];
+        let register = World::register_component::<Saved>;
+        let stores = vec![Store { marker, register, root: ROOT.into(), slots, options }];
         Self { folder, stores, max_depth: 1024, checkpoints: 32 }
     }
 
@@ -63,7 +64,13 @@ impl SavePlugin {
             type_name::<M>()
         );
         let slots = Slots::new(self.folder.join(name), options);
-        self.stores.push(Store { marker, root, slots, options });
+        self.stores.push(Store {
+            marker,
+            register: World::register_component::<M>,
+            root,
+            slots,
+            options,
+        });
         self
     }
 

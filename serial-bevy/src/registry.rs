@@ -163,6 +163,10 @@ impl Registry {
         self.entries.iter().find(|entry| entry.codec.id() == codec)
     }
 
+    pub(crate) fn has_only_entities(&self) -> bool {
+        self.entries.iter().all(|entry| entry.codec.is_column())
+    }
+
     fn living(&self) -> impl Iterator<Item = &str> {
         self.entries.iter().flat_map(|entry| self.names(entry))
     }
@@ -203,7 +207,9 @@ impl Registry {
             {
                 return Err(format!(
                     "{former:?} is converted to `{new}`, which is not registered as a component, and \
-                     which no later conversion takes; `save_converted` makes no resource, state or \
+                     which no later conversion takes; if it has been removed, delete this conversion \
+                     too, and call `save_removed({former:?})` unless that name is still read; \
+                     `save_converted` makes no resource, state or \
                      relationship, so give a resource `#[serial(migrate(..))]`, or make it in `Rebuild`"
                 ));
             }

@@ -2,6 +2,7 @@
 
 use std::any::TypeId;
 
+use bevy_ecs::component::ComponentId;
 use bevy_ecs::prelude::*;
 use serial::save::{Options, Slots};
 
@@ -15,6 +16,7 @@ pub(crate) struct Stores {
 #[derive(Clone, Debug)]
 pub(crate) struct Store {
     pub(crate) marker: TypeId,
+    pub(crate) register: fn(&mut World) -> ComponentId,
     pub(crate) root: String,
     pub(crate) slots: Slots,
     pub(crate) options: Options,

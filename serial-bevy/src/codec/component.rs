@@ -11,11 +11,11 @@ use bevy_ecs::relationship::Relationship;
 use serial::save::Part;
 
 use super::round::Round;
-use super::{Again, Codec, Decoding, Overlap, Selection, Staged};
+use super::{Again, Codec, Decoding, Kept, Overlap, Selection, Staged};
 use crate::format::unmapped::Search;
 use crate::format::{Encoding, Format, Print, Printer, Row, Rows};
 use crate::ids::Mapper;
-use crate::insert::overwrite::Manner;
+use crate::insert::overwrite::{self, Manner};
 use crate::insert::{self, Arrivals};
 use crate::members::{self, Members, Position};
 
@@ -113,6 +113,57 @@ impl<C: Component> Codec for ComponentCodec<C> {
 
     fn absent(&self) -> Box<dyn Staged> {
         self.column(Vec::new())
+    }
+
+    fn keep_rows(&self, world: &World, owners: &[Entity], to: Encoding<'_>) -> Option<Kept> {
+        if self.target.is_some() {
+            return None;
+        }
+        let (decode, print) = (self.format.decode, self.format.each.print);
+        let rows = owners.iter().zip(0..);
+        let rows = rows.filter_map(|(&it, entity)| Some(Row { entity, value: world.get(it)? }));
+        let part = (self.format.encode)(rows.collect(), to).ok()?;
+        let print_now = move |owner, world: &World, printer: &mut Printer<'_>| {
+            world.get::<C>(owner).map(|value| print(value, printer))
+        };
+        let printer = &mut Printer::new(to.context);
+        let mut kept: Vec<_> =
+            owners.iter().map(|&it| (it, print_now(it, world, printer))).collect();
+        let mut manner = Manner::default();
+        Some(Box::new(move |world, context| {
+            let printer = &mut Printer::new(context);
+            let mut wrong: Vec<_> = (0..kept.len()).collect();
+            wrong.retain(|&index| {
+                let (owner, expected) = kept[index];
+                let actual = print_now(owner, world, printer);
+                // As in `compare`, some values encode differently each time.
+                actual != expected
+                    && world.entities().contains_spawned(owner)
+                    && (C::Mutability::MUTABLE || actual == print_now(owner, world, printer))
+            });
+            if wrong.is_empty() {
+                return Ok(false);
+            }
+            let rows = decode(&part, context)?.0.into_iter();
+            let mut rows: BTreeMap<_, _> = rows.map(|it| (it.entity as usize, it.value)).collect();
+            let (manner, mut is_disturbed) = (manner.advance(), false);
+            for index in wrong {
+                let (value, (owner, expected)) = (rows.remove(&index), &mut kept[index]);
+                *expected = value.as_ref().map(|value| print(value, printer));
+                let Ok(mut owner) = world.get_entity_mut(*owner) else { continue };
+                match value {
+                    Some(value) if owner.contains::<C>() => {
+                        is_disturbed |=
+                            overwrite::overwrite(owner, value, manner) == Manner::Announced;
+                        continue;
+                    }
+                    Some(value) => owner.insert(value),
+                    None => owner.remove::<C>(),
+                };
+                is_disturbed = true;
+            }
+            Ok(is_disturbed)
+        }))
     }
 
     fn upgrade(
@@ -234,6 +285,10 @@ impl<C: Component> Staged for Column<C> {
 
     fn owners(&self) -> Vec<Position> {
         self.rows.iter().map(|row| row.0).collect()
+    }
+
+    fn prints(&self, printer: &mut Printer<'_>) -> Vec<(Position, Print)> {
+        self.prints_of(&self.rows, printer)
     }
 
     fn arrivals(&mut self, all: &Members, printer: &mut Printer<'_>) -> Option<Box<dyn Arrivals>> {

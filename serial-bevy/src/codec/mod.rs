@@ -18,7 +18,7 @@ use serial::save::{Header, Part};
 
 use self::round::Round;
 use crate::format::unmapped::Search;
-use crate::format::{Encoding, Migrated, Printer};
+use crate::format::{Encoding, Migrated, Print, Printer};
 use crate::ids::{Ids, Mapper};
 use crate::insert::Arrivals;
 use crate::kind::Markers;
@@ -67,10 +67,22 @@ pub(crate) trait Codec: Send + Sync {
         Ok(Vec::new())
     }
 
-    /// For a resource, a way to put it back as it is now.
+    /// For a resource or a state, a way to put it back as it is now.
     fn keep(&self, _: &World, _: Encoding<'_>) -> Option<Kept> {
         None
     }
+
+    /// For a component, a way to put it back on these entities as it is now.
+    fn keep_rows(&self, _: &World, _: &[Entity], _: Encoding<'_>) -> Option<Kept> {
+        None
+    }
+
+    fn is_state(&self) -> bool {
+        false
+    }
+
+    /// For a state, keeps Bevy from despawning the `doomed` as it is left.
+    fn unscope(&self, _: &mut World, _doomed: &Members) {}
 
     /// For a state, notes the one that a load is about to leave.
     fn note_state(&self, _: &mut World) {}
@@ -82,7 +94,7 @@ pub(crate) trait Codec: Send + Sync {
     fn prepare_despawn(&self, _: &mut World, _doomed: &Members) {}
 }
 
-/// Puts a resource back if it has changed, and tells whether that may have run the game's code.
+/// Puts back what has changed, and tells whether that may have run the game's code.
 pub(crate) type Kept = Box<dyn FnMut(&mut World, Context<'_>) -> serial::Result<bool> + Send>;
 
 /// What it means that an entity has a value in each of two parts.
@@ -164,6 +176,11 @@ pub(crate) trait Staged: Any + Send {
 
     /// The entities that have a row, in order.
     fn owners(&self) -> Vec<Position> {
+        Vec::new()
+    }
+
+    /// Those of its rows, while it has them.
+    fn prints(&self, _: &mut Printer<'_>) -> Vec<(Position, Print)> {
         Vec::new()
     }
 

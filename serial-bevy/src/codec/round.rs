@@ -77,6 +77,17 @@ impl Absence {
         Self::new(Some(Vec::new()), None)
     }
 
+    /// Whether the save says that the game has removed it from `owner`.
+    pub(crate) fn is_recorded(&self, owner: Position) -> bool {
+        self.lacking.as_ref().is_some_and(|it| it.binary_search(&owner).is_ok())
+    }
+
+    /// A conversion has decided for these `owners`, whatever requires the component.
+    pub(crate) fn decided_for(mut self, owners: &[Position]) -> Self {
+        self.lacking.iter_mut().for_each(|lacking| lacking.extend(owners));
+        Self::new(self.known, self.lacking)
+    }
+
     pub(crate) fn is_meant(
         &self,
         owner: Position,

@@ -5,11 +5,13 @@ use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 use bevy_state::state::{FreelyMutableState, NextState, State};
+use bevy_state::state_scoped::DespawnOnExit;
 use serial::save::Part;
 
-use super::{Codec, Decoding, Selection, Staged};
+use super::{Codec, Decoding, Kept, Selection, Staged};
 use crate::format::unmapped::Search;
 use crate::format::{Encoding, Format, One};
+use crate::members::Members;
 use crate::transitions::{self, Left};
 
 struct StateCodec<S>(One<S>);
@@ -46,6 +48,28 @@ impl<S: FreelyMutableState> Codec for StateCodec<S> {
 
     fn decode(&self, mut decoding: Decoding<'_>) -> serial::Result<Box<dyn Staged>> {
         Ok(Box::new(Stored(decoding.load(self.0.decode)?)))
+    }
+
+    fn keep(&self, world: &World, _: Encoding<'_>) -> Option<Kept> {
+        let asked = world.get_resource::<NextState<S>>()?.clone();
+        Some(Box::new(move |world, _| {
+            if let Some(mut next) = world.get_resource_mut::<NextState<S>>() {
+                *next.bypass_change_detection() = asked.clone();
+            }
+            Ok(false)
+        }))
+    }
+
+    fn is_state(&self) -> bool {
+        true
+    }
+
+    fn unscope(&self, world: &mut World, doomed: &Members) {
+        for &entity in doomed.list() {
+            if world.get::<DespawnOnExit<S>>(entity).is_some() {
+                world.entity_mut(entity).remove::<DespawnOnExit<S>>();
+            }
+        }
     }
 
     fn note_state(&self, world: &mut World) {

@@ -1,8 +1,8 @@
-//! Undoes what hooks and observers do to the other kinds while one is loaded or cleared.
+//! Undoes what hooks and observers do in a load or a clear to what that should leave alone.
 
 use bevy_ecs::prelude::*;
 
-use super::despawn;
+use super::{Mode, despawn};
 use crate::codec::Kept;
 use crate::context::ContextValues;
 use crate::format::Encoding;
@@ -11,28 +11,36 @@ use crate::members::Members;
 use crate::registry::{Registries, Setup};
 use crate::stores::Stores;
 
-/// The other kinds, as they were.
+/// The other kinds and the changes of state that are due, as they were. For a load that adds, also
+/// what its own kind has so far.
 pub(super) struct Bystanders {
-    /// The saved entities of all kinds.
-    entities: Members,
-    resources: Vec<Kept>,
+    /// The saved entities of all kinds, unless the load itself sees to all that there can be.
+    entities: Option<Members>,
+    values: Vec<Kept>,
     context: ContextValues,
 }
 
 impl Bystanders {
-    /// `None` if the app has only one kind.
-    pub(super) fn of(setup: &Setup, markers: &Markers, world: &World) -> Option<Self> {
-        if world.resource::<Stores>().all.len() == 1 {
-            return None;
-        }
+    /// A clear has no `mode`.
+    pub(super) fn of(setup: &Setup, mode: Option<Mode>, markers: &Markers, world: &World) -> Self {
+        let adds = mode == Some(Mode::Add);
         let mut codecs = world.resource::<Registries>().codecs();
-        codecs.retain(|codec| setup.registry.entry_of(codec.id()).is_none());
-        let resources = setup.context.enter(|context| {
+        codecs.retain(|it| adds || it.is_state() || setup.registry.entry_of(it.id()).is_none());
+        let present = if adds { markers.saved(world) } else { Vec::new() };
+        let values = setup.context.enter(|context| {
             let named = |name| Encoding { name, options: &setup.options, context };
-            codecs.iter().filter_map(|codec| codec.keep(world, named(codec.type_name()))).collect()
+            let own = setup.registry.entries.iter().filter(|_| !present.is_empty());
+            let rows = own
+                .filter_map(|it| it.codec.keep_rows(world, &present, named(it.codec.type_name())));
+            codecs
+                .iter()
+                .filter_map(|it| it.keep(world, named(it.type_name())))
+                .chain(rows)
+                .collect()
         });
-        let entities = Members::new(markers.all_saved(world));
-        Some(Self { entities, resources, context: setup.context.clone() })
+        let has_others = mode.is_none() || world.resource::<Stores>().all.len() > 1;
+        let entities = has_others.then(|| Members::new(markers.all_saved(world)));
+        Self { entities, values, context: setup.context.clone() }
     }
 
     /// Tells whether that may have run the game's code. The `loaded` entities stay.
@@ -42,13 +50,16 @@ impl Bystanders {
         markers: &Markers,
         world: &mut World,
     ) -> Result<bool, String> {
-        let mut strays = markers.all_saved(world);
-        strays.retain(|&entity| !self.entities.contains(entity) && !loaded.contains(entity));
+        let mut strays = Vec::new();
+        if let Some(known) = &self.entities {
+            strays = markers.all_saved(world);
+            strays.retain(|&entity| !known.contains(entity) && !loaded.contains(entity));
+        }
         let mut is_disturbed = !strays.is_empty();
         if is_disturbed {
             despawn::these(strays, markers, world);
         }
-        for put_back in &mut self.resources {
+        for put_back in &mut self.values {
             let outcome = self.context.enter(|context| put_back(world, context));
             is_disturbed |= outcome.map_err(|error| error.to_string())?;
         }
@@ -68,7 +79,7 @@ impl Bystanders {
                 return Ok(());
             }
         }
-        Err("a hook or observer changes another kind of save whenever that has been put right"
+        Err("a hook or observer changes what is not being loaded whenever that has been put right"
             .into())
     }
 }

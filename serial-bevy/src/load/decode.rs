@@ -15,8 +15,8 @@ use crate::codec::component::Convert;
 use crate::codec::round::Absence;
 use crate::codec::{Codec, Decoding, Overlap, Staged};
 use crate::failure;
-use crate::format::Encoding;
 use crate::format::unmapped::{self, Search};
+use crate::format::{Encoding, Printer};
 use crate::ids::{Ids, Mapper};
 use crate::lacking::{self, Lacking};
 use crate::members::Position;
@@ -52,9 +52,20 @@ pub(super) struct Pieces {
 
 struct Step {
     before: u32,
+    /// A release may have come between the save and this step.
+    follows_gap: bool,
     old: Arc<dyn Codec>,
     pieces: Pieces,
     convert: Convert,
+}
+
+/// What the conversions into one registration have met.
+#[derive(Default)]
+pub(super) struct Converted {
+    /// The entities that any has run for.
+    pub(super) owners: Vec<Position>,
+    /// The index of each step that follows a gap, with the entities for which it had no value so far.
+    pub(super) bare: Vec<(usize, Vec<Position>)>,
 }
 
 impl Decoded {
@@ -150,6 +161,8 @@ impl Source {
             let pieces = self.pieces(source, context, changes)?;
             Ok(Step {
                 before: step.before,
+                follows_gap: (source.all_parts().iter())
+                    .any(|it| step.before.saturating_sub(it.part.version()) > 1),
                 old: step.old.clone(),
                 pieces,
                 convert: step.convert.clone(),
@@ -165,6 +178,7 @@ impl Source {
         pieces: Pieces,
         spawned: &[Entity],
         dead: &mut SceneEntityMapper<'_>,
+        met: &mut Converted,
     ) -> Result<Box<dyn Staged>, String> {
         let mut mapped = |(mut staged, group): (Box<dyn Staged>, usize)| {
             staged.map_entities(&mut Mapper { ids: &self.ids[group], spawned, dead });
@@ -177,11 +191,18 @@ impl Source {
                         `save_converted` can merge components"
                 .into());
         }
-        let mut steps = pieces.steps.into_iter().peekable();
-        while let Some(before) = steps.peek().map(|step| step.before) {
+        let mut steps = pieces.steps.into_iter().enumerate().peekable();
+        while let Some(before) = steps.peek().map(|(_, step)| step.before) {
             let (had_value, mut converted) = (whole.owners(), Vec::new());
-            while let Some(step) = steps.next_if(|step| step.before == before) {
-                let old = self.assemble(&*step.old, step.pieces, spawned, dead)?;
+            while let Some((index, step)) = steps.next_if(|(_, step)| step.before == before) {
+                let mut earlier = Converted::default();
+                let old = self.assemble(&*step.old, step.pieces, spawned, dead, &mut earlier)?;
+                met.owners.extend(earlier.owners.into_iter().chain(old.owners()));
+                if step.follows_gap {
+                    let (mut bare, held) = (old.owners(), whole.owners());
+                    bare.retain(|owner| held.binary_search(owner).is_err());
+                    met.bare.push((index, bare));
+                }
                 converted.extend(old.owners());
                 (step.convert)(old, &mut *whole);
             }
@@ -202,6 +223,31 @@ impl Source {
             }
         }
         Ok(whole)
+    }
+
+    /// Whether the step at `index` gives one of these `owners` another result once it has a value.
+    pub(super) fn merges(
+        &self,
+        entry: &Entry,
+        index: usize,
+        owners: &[Position],
+        spawned: &[Entity],
+        dead: &mut SceneEntityMapper<'_>,
+    ) -> Result<bool, String> {
+        let mut results = entry.codec.absent();
+        let mut convert = || -> Result<_, String> {
+            let mut pieces = self.decode(entry, &mut Vec::new()).map_err(|it| it.to_string())?;
+            let (step, met) = (pieces.steps.swap_remove(index), &mut Converted::default());
+            (step.convert)(
+                self.assemble(&*step.old, step.pieces, spawned, dead, met)?,
+                &mut *results,
+            );
+            let mut prints = self.setup.context.enter(|it| results.prints(&mut Printer::new(it)));
+            prints.retain(|(owner, _)| owners.binary_search(owner).is_ok());
+            Ok(prints)
+        };
+        let first = convert()?;
+        Ok(first != convert()?)
     }
 
     /// What it means that an entity has no row of `entry`.

@@ -94,9 +94,9 @@ impl<'a> Tracer<'a> {
         let mut parts: Vec<_> = first.map(|stored| (stored, Overlap::Contradiction)).collect();
         let has_first = !parts.is_empty();
         for stored in names[1..].iter().flat_map(|name| under(name)).filter(counts) {
-            if !has_first {
+            if !has_first || is_column && stored.group == 0 {
                 parts.push((stored, Overlap::Contradiction));
-            } else if is_column && stored.group > 0 {
+            } else if is_column {
                 // A release that did not know of the rename has carried it.
                 parts.push((stored, Overlap::FirstWins));
             }

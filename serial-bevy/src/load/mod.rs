@@ -49,7 +49,8 @@ pub struct LoadReport {
     pub entities: Vec<Entity>,
 }
 
-/// A resource that exists only during a load, from [`BeforeLoad`] to the end of [`Rebuild`].
+/// A resource that exists only during a load, from [`BeforeLoad`] to the end of [`Rebuild`], and
+/// during a [`ClearWorld`](crate::ClearWorld), which is like a load of no entities.
 ///
 /// With `Option<Res<Loading>>`, a hook, an observer or an `OnEnter` system tells a load from play.
 #[derive(Resource)]
@@ -112,9 +113,11 @@ pub(crate) fn decode(bytes: &[u8], kind: &Kind, world: &World) -> serial::Result
 /// Loads a save. The checkpoints of the world that it replaces are of another game.
 pub(crate) fn enter(decoded: Decoded, mode: Mode, world: &mut World) -> serial::Result<LoadReport> {
     let kind = decoded.source.setup.kind.clone();
+    let is_whole = mode == Mode::Replace || decoded.source.setup.registry.has_only_entities();
     let report = apply(decoded, mode, world)?;
+    let record = ledger::record(world, &kind);
+    record.is_loaded |= is_whole;
     if mode == Mode::Replace {
-        let record = ledger::record(world, &kind);
         (record.undo, record.redo) = Default::default();
     }
     Ok(report)
@@ -188,6 +191,9 @@ struct Pending(SyncCell<Placement>, Option<Result<(), String>>);
 fn exchange(placement: Placement, world: &mut World) -> (Placement, Result<(), String>) {
     let changes_state = placement.request_states(world);
     if changes_state {
+        if let Err(flaw) = failure::unwound(|| placement.prepare_exit(world)).flatten() {
+            return (placement, Err(flaw));
+        }
         world.resource::<Registries>().codecs().iter().for_each(|codec| codec.note_state(world));
     }
     world.insert_resource(Pending(SyncCell::new(placement), None));
@@ -278,17 +284,25 @@ fn clean_up(world: &mut World) {
 /// Leaves the entities and resources of `kind` as a new game finds them.
 pub(crate) fn clear(kind: &Kind, world: &mut World) -> serial::Result<()> {
     let setup = Setup::of(kind, world)?;
-    Phase::Placing(kind.clone()).during(world, |world| {
+    let clear = |world: &mut World| {
         let markers = kind.markers(world);
         ledger::record(world, kind).condition = Condition::Torn;
-        let bystanders = Bystanders::of(&setup, &markers, world);
+        let bystanders = Bystanders::of(&setup, None, &markers, world);
         despawn::all(&markers, world).map_err(serial::Error::invalid)?;
         setup.registry.entries.iter().for_each(|entry| entry.codec.reset(world));
         world.flush();
-        let settled = bystanders.map(|it| it.settle(&Members::default(), &markers, world));
-        settled.transpose().map_err(serial::Error::invalid)?;
+        bystanders.settle(&Members::default(), &markers, world).map_err(serial::Error::invalid)?;
         ledger::set_carried(world, kind, Carried::default());
         world.resource_mut::<Ledger>().forget(kind);
         Ok(())
-    })
+    };
+    // It may be inside a load.
+    let outer = world.remove_resource::<Loading>();
+    let (version, (ids, members)) = (setup.options.current_version(), Default::default());
+    world.insert_resource(Loading { kind: kind.clone(), version, ids, members });
+    let restore = |world: &mut World| match outer {
+        Some(outer) => world.insert_resource(outer),
+        None => drop(world.remove_resource::<Loading>()),
+    };
+    Phase::Placing(kind.clone()).during(world, |world| failure::finally(world, clear, restore))
 }

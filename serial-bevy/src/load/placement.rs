@@ -8,14 +8,16 @@ use bevy_ecs::prelude::*;
 use serial::Context;
 
 use super::bystanders::Bystanders;
-use super::decode::{Pieces, Source};
-use super::{Loading, Mode, ROUNDS, despawn};
+use super::decode::{Converted, Pieces, Source};
+use super::{Loading, Mode, ROUNDS, despawn, linked};
 use crate::codec::Staged;
 use crate::codec::round::{Absence, Round};
 use crate::format::Printer;
-use crate::insert;
 use crate::kind::Markers;
 use crate::members::{Members, Position};
+use crate::phase::Phase;
+use crate::registry::Registries;
+use crate::{insert, lacking};
 
 pub(super) struct Placement {
     pub(super) source: Source,
@@ -25,6 +27,8 @@ pub(super) struct Placement {
     pieces: Vec<Pieces>,
     /// One for each entry of the registry.
     staged: Vec<Box<dyn Staged>>,
+    /// The same.
+    converted: Vec<Converted>,
     /// The loaded entities, by their position in the save.
     pub(super) members: Arc<Members>,
     /// Those of the same kind that the load adds to.
@@ -37,14 +41,31 @@ pub(super) struct Placement {
 impl Placement {
     pub(super) fn new(source: Source, pieces: Vec<Pieces>, mode: Mode, world: &mut World) -> Self {
         let markers = source.setup.kind.markers(world);
-        let (staged, members, others, dead, bystanders) = Default::default();
-        Self { source, markers, mode, pieces, staged, members, others, dead, bystanders }
+        let (staged, converted, members, others, dead, bystanders) = Default::default();
+        Self { source, markers, mode, pieces, staged, converted, members, others, dead, bystanders }
     }
 
     /// Asks for the save's states, and tells whether any has to change.
     pub(super) fn request_states(&self, world: &mut World) -> bool {
         let all = self.pieces.iter().map(|pieces| &pieces.own.0).chain(&self.staged);
         self.mode == Mode::Replace && all.filter(|it| it.request_state(world)).count() > 0
+    }
+
+    /// Keeps a change of state from despawning the old world while nothing guards the other kinds.
+    pub(super) fn prepare_exit(&self, world: &mut World) -> Result<(), String> {
+        let Self { source: Source { setup, .. }, markers, .. } = self;
+        Phase::Placing(setup.kind.clone()).during(world, |world| {
+            let bystanders = Bystanders::of(setup, Some(self.mode), markers, world);
+            let doomed = Members::new(markers.replaced(world));
+            linked::spare_others(&doomed, markers, world);
+            world
+                .resource::<Registries>()
+                .codecs()
+                .iter()
+                .for_each(|it| it.unscope(world, &doomed));
+            world.flush();
+            bystanders.settle(&Members::default(), markers, world)
+        })
     }
 
     /// Replaces the old world, with hooks and observers as in a spawn.
@@ -58,12 +79,14 @@ impl Placement {
         let spawned = world.spawn_batch(std::iter::repeat_n((), count)).collect();
         self.set_members(spawned, world);
 
-        let Self { source, members, dead, staged, pieces, .. } = self;
+        let Self { source, members, dead, staged, converted, pieces, .. } = self;
         source.setup.context.enter(|context| {
             for (entry, pieces) in source.setup.registry.entries.iter().zip(mem::take(pieces)) {
+                let mut met = Converted::default();
                 let whole = SceneEntityMapper::world_scope(dead, world, |_, dead| {
-                    source.assemble(&*entry.codec, pieces, members.list(), dead)
+                    source.assemble(&*entry.codec, pieces, members.list(), dead, &mut met)
                 });
+                converted.push(met);
                 staged.push(whole.map_err(|flaw| format!("{}: {flaw}", entry.name))?);
             }
             let printer = &mut Printer::new(context);
@@ -80,7 +103,8 @@ impl Placement {
     }
 
     pub(super) fn note_bystanders(&mut self, world: &World) {
-        self.bystanders = Bystanders::of(&self.source.setup, &self.markers, world);
+        self.bystanders =
+            Some(Bystanders::of(&self.source.setup, Some(self.mode), &self.markers, world));
     }
 
     /// Puts the other kinds right before `OnEnter`, which is free to set them up.
@@ -99,8 +123,9 @@ impl Placement {
 
     /// Undoes all that the game's code has done to the saved part of the world since.
     pub(super) fn settle(&mut self, world: &mut World) -> Result<(), String> {
-        let entries = self.source.setup.registry.entries.iter();
-        let absences: Vec<_> = entries.map(|entry| self.source.absence(entry)).collect();
+        let entries = self.source.setup.registry.entries.iter().zip(&self.converted);
+        let absences = entries.map(|(it, met)| self.source.absence(it).decided_for(&met.owners));
+        let absences: Vec<_> = absences.collect();
         let mut unsettled = Vec::new();
         for _ in 0..ROUNDS {
             world.flush();
@@ -109,7 +134,7 @@ impl Placement {
             if unsettled.is_empty() {
                 // This takes back a change of state that the game's code has asked for.
                 self.request_states(world);
-                return Ok(());
+                return self.check_merges(world);
             }
         }
         Err(format!(
@@ -117,6 +142,35 @@ impl Placement {
              while the resource `Loading` exists",
             unsettled.join(" and ")
         ))
+    }
+
+    /// Fails if a release that the player has skipped may have added a required component, into
+    /// which a later one merges. Nothing says which release began to require it.
+    fn check_merges(&mut self, world: &mut World) -> Result<(), String> {
+        let Self { source, members, dead, converted, .. } = self;
+        for (entry, met) in source.setup.registry.entries.iter().zip(converted) {
+            for (index, mut owners) in mem::take(&mut met.bare) {
+                let (id, absence) = (entry.codec.component(world), source.absence(entry));
+                owners.retain(|&owner| {
+                    let entity = world.entity(members.at(owner));
+                    !absence.is_recorded(owner)
+                        && lacking::required(entity.archetype(), world).any(|it| Some(it) == id)
+                });
+                if !owners.is_empty()
+                    && SceneEntityMapper::world_scope(dead, world, |_, dead| {
+                        source.merges(entry, index, &owners, members.list(), dead)
+                    })?
+                {
+                    return Err(format!(
+                        "{}: a conversion merges into it, and a release since this save may have added \
+                         it as a required component; give it its first value by a conversion from the \
+                         component that requires it, with the version that began to",
+                        entry.name
+                    ));
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Gives the names of what it had to put right in a way that may have run the game's code.
@@ -143,7 +197,13 @@ impl Placement {
             let mut again = |world: &mut World| {
                 let pieces = source.decode(entry, &mut Vec::new()).map_err(|it| it.to_string())?;
                 SceneEntityMapper::world_scope(dead, world, |_, dead| {
-                    source.assemble(&*entry.codec, pieces, members.list(), dead)
+                    source.assemble(
+                        &*entry.codec,
+                        pieces,
+                        members.list(),
+                        dead,
+                        &mut Converted::default(),
+                    )
                 })
             };
             let (printer, missing, is_disturbed) = (Printer::new(context), &mut missing, false);
@@ -168,7 +228,7 @@ impl Placement {
         if let Some(bystanders) = &mut self.bystanders
             && bystanders.restore(members, markers, world)?
         {
-            unsettled.push("another kind of save".into());
+            unsettled.push("what is not being loaded".into());
         }
         Ok(unsettled)
     }

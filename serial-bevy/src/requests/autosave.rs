@@ -15,7 +15,7 @@ use crate::{Kind, SaveWorld, Saved, Saves, wait};
 ///
 /// Insert it when play starts and remove it when play ends, so that a menu's empty world is never
 /// saved. An autosave waits until no other save or load is under way. It passes over a chunk
-/// that is not loaded.
+/// that is not loaded, and replaces no file of another kind that has been neither loaded nor saved.
 #[derive(Resource, Clone, Debug)]
 pub struct Autosave {
     slots: Vec<(String, Kind)>,
@@ -55,12 +55,28 @@ fn is_orderly(exit: &AppExit) -> bool {
 
 /// Whether `kind` is one like a chunk, of which the world holds nothing because it is not loaded.
 fn is_away(kind: &Kind, world: &mut World) -> bool {
-    let has_only_entities =
-        |setup: Setup| setup.registry.entries.iter().all(|it| it.codec.is_column());
     !kind.is::<Saved>()
         && !world.resource::<Ledger>().get(kind).is_some_and(|record| record.is_present)
-        && Setup::of(kind, world).is_ok_and(has_only_entities)
+        && Setup::of(kind, world).is_ok_and(|setup| setup.registry.has_only_entities())
         && kind.markers(world).saved(world).is_empty()
+}
+
+/// Why the world of `kind` must not take the place of what `slot` holds, unasked.
+fn objection(slot: &str, kind: &Kind, world: &World) -> Option<&'static str> {
+    if ledger::condition(world, kind) == Condition::RolledBack {
+        return Some("a load has failed halfway, so autosaves wait for a save, load or clear");
+    }
+    let record = world.resource::<Ledger>().get(kind);
+    if kind.is::<Saved>()
+        || record.is_some_and(|it| it.is_loaded || it.slots.iter().any(|own| own == slot))
+    {
+        return None;
+    }
+    let path = Setup::of(kind, world).ok()?.slots.path(slot).ok()?;
+    path.try_exists().unwrap_or(true).then_some(
+        "the slot holds a save, and this kind is not loaded, so an autosave does not replace it; \
+         load it, or replace it once with `SaveWorld`",
+    )
 }
 
 pub(crate) fn save_if_due(world: &mut World, mut exits: Local<MessageCursor<AppExit>>) {
@@ -78,10 +94,9 @@ pub(crate) fn save_if_due(world: &mut World, mut exits: Local<MessageCursor<AppE
             if is_away(&kind, world) {
                 continue;
             }
-            let is_unwanted = ledger::condition(world, &kind) == Condition::RolledBack;
+            let objection = objection(&slot, &kind, world);
             let save = SaveWorld::new(slot).of_kind(kind);
-            if is_unwanted {
-                let why = "a load has failed halfway, so autosaves wait for a save, load or clear";
+            if let Some(why) = objection {
                 save.write(Err(serial::Error::invalid(why)), world);
             } else {
                 save.apply(world);

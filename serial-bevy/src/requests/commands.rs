@@ -95,8 +95,12 @@ impl SaveWorld {
         let encoded = Encoded::of(&self.kind, world);
         if let Ok(encoded) = &encoded {
             self.metadata = self.metadata.take().or_else(|| encoded.metadata(world));
-            if ledger::condition(world, &self.kind) == Condition::RolledBack {
-                ledger::record(world, &self.kind).condition = Condition::Whole;
+            let record = ledger::record(world, &self.kind);
+            if record.condition == Condition::RolledBack {
+                record.condition = Condition::Whole;
+            }
+            if !record.slots.contains(&self.slot) {
+                record.slots.push(self.slot.clone());
             }
         }
         encoded

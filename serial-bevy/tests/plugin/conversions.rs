@@ -265,3 +265,52 @@ fn a_component_in_the_place_of_a_relationship_gets_advice_that_can_be_followed()
     let error = load_error(release(2).save_renamed("Armor", "ChildOf"), &bytes);
     assert!(error.contains("cannot load as each other"), "{error}");
 }
+
+#[test]
+fn a_merge_into_what_a_skipped_release_may_have_required_is_an_error_until_that_is_declared() {
+    fn merge(armor: Armor, health: Option<Health>) -> Option<Health> {
+        Some(Health(armor.0 + health.map_or(0, |it| it.0)))
+    }
+    let game = |version| {
+        let mut app = release(version);
+        app.register_required_components_with::<Armor, Health>(|| Health(100));
+        app.save_component::<Armor>("Armor").save_component::<Health>("Health");
+        app
+    };
+    let bytes = with_armor(false);
+    game(2).save_converted("Armor", 2, merge).load(&bytes);
+    game(3).save_converted("Armor", 3, |it: Armor, _| Some(Health(it.0))).load(&bytes);
+    let mut app = game(3);
+    assert!(load_error(app.save_converted("Armor", 3, merge), &bytes).contains("its first value"));
+    app.save_converted("Armor", 2, |_: Armor, health| health.or(Some(Health(100)))).load(&bytes);
+    assert_eq!(app.get("golem"), Some(&Health(150)));
+}
+
+#[test]
+fn a_conversion_that_gives_none_overrules_a_requirement() {
+    let mut app = release(2);
+    app.register_required_components_with::<Name, Health>(|| Health(100));
+    app.save_component::<Health>("Health");
+    app.save_converted("Flesh", 2, |old: Armor, _| (old.0 > 3).then_some(Health(old.0)));
+    app.load(&with_armor(true));
+    let health = ["wolf", "golem", "knight"].map(|it| app.get::<Health>(it).map(|it| it.0));
+    assert_eq!(health, [None, Some(100), Some(80)]);
+}
+
+#[test]
+fn the_error_says_how_to_remove_the_result_of_a_conversion() {
+    let error = release(3).save_converted("Stats", 2, health_of).save_removed("Health").refusal();
+    assert!(error.contains(r#"`save_removed("Stats")`"#), "{error}");
+    let report =
+        release(3).save_removed("Stats").save_removed("Health").load(&with_stats().bytes());
+    assert!(report.unknown.is_empty());
+}
+
+#[test]
+fn a_rename_onto_a_name_that_the_save_has_too_loads_both_at_once() {
+    let mut app = release(2);
+    app.save_component::<Health>("Flesh").save_renamed("Armor", "Flesh");
+    assert!(app.load(&with_armor(false)).unknown.is_empty());
+    assert_eq!((app.get("wolf"), app.get("golem")), (Some(&Health(3)), Some(&Health(50))));
+    assert!(load_error(&mut app, &with_armor(true)).contains("`save_converted`"));
+}

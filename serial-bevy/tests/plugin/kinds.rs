@@ -6,8 +6,8 @@ use bevy::prelude::*;
 use serial::save::Options;
 use serial::{Deserialize, Serialize};
 use serial_bevy::{
-    Autosave, Checkpoint, ClearWorld, LoadFinished, LoadWorld, Rebuild, SaveAppExt, SavePlugin,
-    SaveWorld, Saved, Saves, Transient, from_bytes, from_bytes_of, to_bytes_of,
+    Autosave, Checkpoint, ClearWorld, LoadFinished, LoadWorld, Loading, Rebuild, SaveAppExt,
+    SavePlugin, SaveWorld, Saved, Saves, Transient, from_bytes, from_bytes_of, to_bytes_of,
 };
 
 use crate::support::{Health, Notes, Play, Score, Target, bare, with_plugin};
@@ -289,4 +289,107 @@ fn on_enter_may_set_up_another_kind_during_a_load() {
     });
     app.load(&in_cave());
     assert_eq!(app.names(), ["bat", "oak"]);
+}
+
+#[test]
+fn an_autosave_does_not_replace_a_profile_that_is_not_loaded() {
+    let folder = tempfile::tempdir().unwrap();
+    let autosave = |app: &mut App| {
+        app.insert_resource(Autosave::new("b", Duration::ZERO).of(Profile)).update();
+        app.wait()
+    };
+    let mut app = game_in(&folder);
+    for volume in [4, 5] {
+        assert_eq!(autosave(app.insert_resource(Volume(volume))), ["save b"]);
+    }
+    assert_eq!(autosave(app.queue(ClearWorld.of(Profile))), ["save b: InvalidValue"]);
+    let mut app = game_in(&folder);
+    assert_eq!(autosave(&mut app), ["save b: InvalidValue"]);
+    app.queue(LoadWorld::new("b").of(Profile).adding()).wait();
+    app.spawn("medal", Profile);
+    assert_eq!(autosave(&mut app), ["save b: InvalidValue"]);
+    app.queue(LoadWorld::new("b").of(Profile)).wait();
+    assert_eq!(app.world().resource::<Volume>().0, 5);
+    assert_eq!(autosave(&mut app), ["save b"]);
+}
+
+#[test]
+fn the_first_entity_of_a_kind_is_undone_like_any_other() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(&folder);
+    app.add_observer(|_: On<Remove<Health>>, mut commands: Commands| {
+        commands.spawn((Chunk(0), Name::new("loot")));
+    });
+    app.spawn("wolf", Health(1));
+    app.reload();
+    assert_eq!(app.names(), ["wolf"]);
+}
+
+#[test]
+fn a_load_that_adds_leaves_resources_and_present_entities_as_they_are() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(&folder);
+    app.spawn("guard", Health(1));
+    app.save_in("camp").queue(ClearWorld).insert_resource(Score(5));
+    let knight = app.spawn("knight", Health(5));
+    app.add_observer(
+        move |_: On<Add<Health>>, mut score: ResMut<Score>, mut commands: Commands| {
+            score.0 += 10;
+            commands.entity(knight).insert((Health(6), Target(knight))).remove::<Name>();
+        },
+    );
+    assert_eq!(app.queue(LoadWorld::new("camp").adding()).wait(), ["save camp", "load camp"]);
+    assert_eq!((app.get("knight"), app.world().resource()), (Some(&Health(5)), &Score(5)));
+    assert!(app.get::<Target>("knight").is_none());
+}
+
+#[test]
+fn observers_tell_a_clear_from_play() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = game_in(&folder);
+    app.add_observer(|_: On<Remove<Health>>, loading: Res<Loading>, mut notes: ResMut<Notes>| {
+        notes.0.push(format!("{:?}", loading.kind().marker::<Chunk>()));
+    });
+    app.spawn("boss", (Chunk(1), Health(1)));
+    assert_eq!(app.queue(ClearWorld.of(Chunk(1))).notes(), ["Some(Chunk(1))"]);
+    assert!(!app.world().contains_resource::<Loading>());
+}
+
+#[cfg(feature = "states")]
+#[test]
+fn no_load_or_clear_lets_an_observer_change_the_state() {
+    use crate::states::{Screen, with_states};
+
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = with_states(game_in(&folder), Screen::Cave);
+    app.spawn("boss", Chunk(1));
+    app.spawn("bat", ());
+    app.save_in("a").queue(SaveWorld::new("1").of(Chunk(1))).update();
+    app.add_observer(|_: On<Add<Name>>, mut next: ResMut<NextState<Screen>>| {
+        next.set(Screen::Menu)
+    });
+    app.add_observer(|_: On<Remove<Name>>, mut next: ResMut<NextState<Screen>>| {
+        next.set(Screen::Menu)
+    });
+    load_chunk(&mut app, "1", 1);
+    app.queue(LoadWorld::new("a").adding()).wait();
+    app.queue(ClearWorld.of(Chunk(1))).update();
+    assert_eq!(app.world().resource::<State<Screen>>().get(), &Screen::Cave);
+    app.insert_resource(NextState::Pending(Screen::Town)).queue(ClearWorld).update();
+    assert_eq!(app.world().resource::<State<Screen>>().get(), &Screen::Town);
+}
+
+#[cfg(feature = "states")]
+#[test]
+fn entities_that_go_with_a_state_leave_other_kinds_alone_in_a_load() {
+    use crate::states::{Screen, in_cave, with_states};
+
+    let folder = tempfile::tempdir().unwrap();
+    let mut app = with_states(game_in(&folder), Screen::Town);
+    app.insert_resource(Volume(0)).update();
+    app.add_observer(|_: On<Remove<Health>>, mut volume: ResMut<Volume>| volume.0 += 1);
+    let baker = app.spawn("baker", (Health(1), DespawnOnExit(Screen::Town)));
+    app.spawn("medal", (Profile, ChildOf(baker)));
+    app.load(&in_cave());
+    assert_eq!((app.names(), app.world().resource::<Volume>().0), (vec!["bat", "medal"], 0));
 }

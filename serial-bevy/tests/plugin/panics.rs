@@ -43,8 +43,8 @@ fn the_load_after_an_observer_s_panic_is_sound() {
     let error = serial_bevy::from_bytes(app.world_mut(), &bytes).unwrap_err().to_string();
     assert!(error.contains(r#"panicked: "oh\nno""#), "{error}");
     assert_eq!((app.names(), app.world().resource()), (vec!["knight"], &Score(0)));
-    // The load's own two resources have entities now.
-    assert_eq!(app.world().entities().count_spawned(), count + 2);
+    // `Loading` has had an entity since the clear, and the load's other resource has one now.
+    assert_eq!(app.world().entities().count_spawned(), count + 1);
     for _ in 0..2 {
         app.load(&bytes);
         assert_eq!((app.names(), app.get("c")), (vec!["a", "b", "c"], Some(&Health(1))));
