@@ -27,6 +27,8 @@ pub(crate) struct Group {
     pub(crate) parts: Vec<Arc<Part>>,
     /// The ids of that run, with the entities that they are now.
     pub(crate) entities: Vec<(u64, Entity)>,
+    /// The required components that some of those lacked, which may not show while these are unknown.
+    pub(crate) lacking: Vec<(String, Vec<Entity>)>,
     /// Its entities have come from another save, whose names this one may have too.
     pub(crate) is_guest: bool,
 }

@@ -207,7 +207,7 @@ pub trait SaveAppExt: Sealed {
     ///
     /// `convert` runs for each entity that has an `Old`. It also gets the entity's `New` so far, from
     /// the save or from an earlier call, and gives the one that the entity is to have. `former` may
-    /// still be a registered name.
+    /// still be a registered name. If its type is then not `Old`, it needs a conversion to that type too.
     ///
     /// It is a step in the [history](serial::manual::bevy_releases#several-releases) of the save, so
     /// later conversions and `upgrade` steps get what it gives.

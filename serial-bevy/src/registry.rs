@@ -24,6 +24,9 @@ pub(crate) const OTHER_ROOT: &str = "World of ";
 /// The part that lists the id of each saved entity.
 pub(crate) const ENTITIES: &str = "entities";
 
+/// How many entries each registry starts with.
+const BUILT_IN: usize = 2;
+
 /// Sets the metadata of a save.
 pub(crate) type Metadata = Box<dyn FnOnce(Draft) -> serial::Result<Draft> + Send + Sync>;
 
@@ -165,6 +168,11 @@ impl Registry {
 
     pub(crate) fn has_only_entities(&self) -> bool {
         self.entries.iter().all(|entry| entry.codec.is_column())
+    }
+
+    /// Whether the game has registered anything of entities.
+    pub(crate) fn has_own_columns(&self) -> bool {
+        self.entries[BUILT_IN..].iter().any(|entry| entry.codec.is_column())
     }
 
     fn living(&self) -> impl Iterator<Item = &str> {

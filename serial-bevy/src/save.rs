@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use bevy_ecs::archetype::Archetype;
 use bevy_ecs::prelude::*;
 use serial::save::{Compression, Draft, Options, Part, Parts};
 use serial::schema::Graph;
@@ -11,11 +12,12 @@ use crate::codec::Selection;
 use crate::failure;
 use crate::format::Encoding;
 use crate::format::unmapped::{self, Search};
+use crate::kind::Markers;
 use crate::lacking::{self, Lacking};
 use crate::ledger::{self, Condition, Ledger};
 use crate::members::Members;
 use crate::phase::Phase;
-use crate::registry::{ENTITIES, Entry, Metadata, Registry, Setup};
+use crate::registry::{ENTITIES, Entry, Metadata, Registries, Registry, Setup};
 use crate::{BeforeSave, Kind, Saved, schedules};
 
 /// The schema of the saves of `world`, for a release test. It has only what is registered.
@@ -39,7 +41,9 @@ pub fn schema_of(
         named(ENTITIES).part::<Vec<u64>>(&Vec::<u64>::new())?,
         Carried::default().encode_tables(named(carried::NAME))?,
     ];
-    Encoded { setup, registered, own, carried: Vec::new(), index_end: 0 }.parts().schema()
+    Encoded { setup, registered, own, carried: Vec::new(), index_end: 0, has_entities: false }
+        .parts()
+        .schema()
 }
 
 fn with_aliases(part: Part, entry: &Entry, registry: &Registry) -> Part {
@@ -55,6 +59,7 @@ pub(crate) struct Encoded {
     own: Vec<Part>,
     carried: Vec<Arc<Part>>,
     index_end: u32,
+    pub(crate) has_entities: bool,
 }
 
 impl Encoded {
@@ -99,17 +104,27 @@ impl Encoded {
             if !guests.is_empty() {
                 own.push(named(carried::GUESTS).part::<Vec<Guest>>(&guests)?);
             }
-            let lacking = lacking::find(world, &markers, &selection.members, &components);
+            let groups = carried.0.iter().chain(world.resource::<Ledger>().guests(kind));
+            let lacking = lacking::find(world, &markers, &selection.members, &components, groups);
             if !lacking.is_empty() {
                 own.push(named(lacking::NAME).part::<Vec<Lacking>>(&lacking)?);
             }
             Ok((registered, own, carried.parts().cloned().collect()))
         };
         let (registered, own, carried) = failure::caught(|| setup.context.enter(encode))?;
-        if !selection.members.list().is_empty() {
+        let has_entities = !selection.members.list().is_empty();
+        if has_entities {
             ledger::record(world, kind).is_present = true;
+            warn_of_left_out(&setup, &markers, world);
         }
-        Ok(Self { setup, registered, own, carried, index_end: world.entities().len() })
+        Ok(Self {
+            setup,
+            registered,
+            own,
+            carried,
+            index_end: world.entities().len(),
+            has_entities,
+        })
     }
 
     /// Runs the game's system for metadata. The save matters more, so it goes ahead if that fails.
@@ -157,6 +172,26 @@ impl Encoded {
         let mut gone = self.setup.registry.gone();
         gone.retain(|&name| self.carried.iter().all(|part| part.name() != name));
         Parts::new(&self.setup.root, parts).removed(gone)
+    }
+}
+
+/// A component that only another kind saves may have been forgotten for this one.
+fn warn_of_left_out(setup: &Setup, markers: &Markers, world: &mut World) {
+    let mut others = world.resource::<Registries>().codecs();
+    others.retain(|codec| setup.registry.entry_of(codec.id()).is_none());
+    for codec in others {
+        let Some(id) = codec.component(world) else { continue };
+        let key = (setup.kind.marker_type(), id);
+        let is_held = |it: &Archetype| !it.is_empty() && it.contains(id) && markers.saves(it);
+        if !world.resource::<Ledger>().left_out.contains(&key)
+            && world.archetypes().iter().any(is_held)
+        {
+            let (component, kind) = (codec.type_name(), setup.kind.type_name());
+            log::warn!(
+                "saves of `{kind}` leave out `{component}`, which only another kind registers"
+            );
+            world.resource_mut::<Ledger>().left_out.push(key);
+        }
     }
 }
 

@@ -297,12 +297,33 @@ impl Source {
         for Stored { part, group, is_guest } in self.unknown() {
             groups.entry((*group, *is_guest)).or_default().push(part.clone());
         }
+        let lacking = if groups.is_empty() { Vec::new() } else { self.lacking_today(spawned) };
         let group = |((index, is_guest), parts): ((usize, _), _)| {
             let pairs = self.ids[index].pairs().iter();
             let entities = pairs.map(|&(id, at)| (id, spawned[at as usize])).collect();
-            Group { parts, entities, is_guest }
+            Group { parts, entities, lacking: lacking.clone(), is_guest }
         };
         Carried(groups.into_iter().map(group).collect())
+    }
+
+    /// The records of what was lacking, under each name that their column goes on under.
+    fn lacking_today(&self, spawned: &[Entity]) -> Vec<(String, Vec<Entity>)> {
+        let mut heirs: Vec<_> = self.unknown().map(|it| (it.part.name(), it.part.name())).collect();
+        for entry in &self.setup.registry.entries {
+            let Ok(lineage) = self.lineage(entry) else { continue };
+            let names = lineage.all().into_iter().flat_map(|it| &it.names);
+            heirs.extend(names.map(|&name| (name, &*entry.name)));
+        }
+        heirs.sort_unstable();
+        heirs.dedup();
+        let (ids, mut records) = (&self.ids[self.lacking_group], Vec::new());
+        for Lacking { part, entities } in &self.lacking {
+            let positions = entities.iter().filter_map(|&id| ids.position(id));
+            let entities: Vec<_> = positions.map(|at| spawned[at as usize]).collect();
+            let own = heirs.iter().filter(|(name, _)| name == part);
+            records.extend(own.map(|&(_, heir)| (heir.into(), entities.clone())));
+        }
+        records
     }
 }
 

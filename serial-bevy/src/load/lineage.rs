@@ -70,6 +70,24 @@ impl<'a> Tracer<'a> {
         }
         let mut parts = self.named(&names, codec.is_column());
         parts.retain(|(stored, _)| is_in_time(stored.part.version()));
+        // Nothing records whether a name that was converted has kept its meaning.
+        for step in earlier().filter(|it| names.contains(&&*it.former) && it.old.id() != codec.id())
+        {
+            let (sources, count) = (history.sources(step), parts.len());
+            parts.retain(|(Stored { part, .. }, _)| {
+                part.version() >= step.before || !sources.contains(&part.name())
+            });
+            let decides = |it: &Conversion| it.former == step.former && it.new == codec.id();
+            if parts.len() < count && codec.is_column() && !earlier().any(decides) {
+                return Err(format!(
+                    "{:?} is converted from `{}`, and is also read as `{}`, which may mean something \
+                     else; convert it to that too, with a function that gives `None` if it does",
+                    step.former,
+                    step.old.type_name(),
+                    codec.type_name()
+                ));
+            }
+        }
         Ok(Lineage { codec, names, parts, steps })
     }
 

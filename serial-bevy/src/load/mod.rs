@@ -110,15 +110,25 @@ pub(crate) fn decode(bytes: &[u8], kind: &Kind, world: &World) -> serial::Result
     Decoded::new(setup.options.open_bytes(bytes)?.load_parts()?, setup)
 }
 
-/// Loads a save. The checkpoints of the world that it replaces are of another game.
-pub(crate) fn enter(decoded: Decoded, mode: Mode, world: &mut World) -> serial::Result<LoadReport> {
+/// Loads a save. The checkpoints and slots of the world that it replaces are of another game.
+pub(crate) fn enter(
+    decoded: Decoded,
+    slot: Option<&str>,
+    mode: Mode,
+    world: &mut World,
+) -> serial::Result<LoadReport> {
     let kind = decoded.source.setup.kind.clone();
     let is_whole = mode == Mode::Replace || decoded.source.setup.registry.has_only_entities();
     let report = apply(decoded, mode, world)?;
     let record = ledger::record(world, &kind);
-    record.is_loaded |= is_whole;
     if mode == Mode::Replace {
-        (record.undo, record.redo) = Default::default();
+        (record.undo, record.redo, record.slots) = Default::default();
+    }
+    if let Some(slot) = slot.filter(|_| is_whole) {
+        record.set_slot(slot, true);
+    }
+    if mode == Mode::Replace {
+        world.resource_mut::<Ledger>().forget_failures(&kind);
     }
     Ok(report)
 }
@@ -138,7 +148,7 @@ pub(crate) fn apply(decoded: Decoded, mode: Mode, world: &mut World) -> serial::
         let Err(flaw) = outcome else {
             let mut carried = placement.source.carry(placement.members.list());
             let record = ledger::record(world, &kind);
-            record.is_present = true;
+            (record.is_present, record.is_just_saved) = (true, false);
             match mode {
                 Mode::Replace => {
                     record.condition = Condition::Whole;

@@ -7,7 +7,7 @@ use bevy_ecs::message::MessageCursor;
 use bevy_ecs::prelude::*;
 use bevy_platform::time::Instant;
 
-use crate::ledger::{self, Condition, Ledger};
+use crate::ledger::{self, Ledger};
 use crate::registry::Setup;
 use crate::{Kind, SaveWorld, Saved, Saves, wait};
 
@@ -15,7 +15,8 @@ use crate::{Kind, SaveWorld, Saved, Saves, wait};
 ///
 /// Insert it when play starts and remove it when play ends, so that a menu's empty world is never
 /// saved. An autosave waits until no other save or load is under way. It passes over a chunk
-/// that is not loaded, and replaces no file of another kind that has been neither loaded nor saved.
+/// that is not loaded, and replaces a slot of another kind only if the world was loaded from it or saved in it.
+/// After a load has failed, it replaces no save with a world that has not been played.
 #[derive(Resource, Clone, Debug)]
 pub struct Autosave {
     slots: Vec<(String, Kind)>,
@@ -53,30 +54,21 @@ fn is_orderly(exit: &AppExit) -> bool {
     exit.is_success() || *exit == AppExit::from_code(CTRL_C)
 }
 
-/// Whether `kind` is one like a chunk, of which the world holds nothing because it is not loaded.
-fn is_away(kind: &Kind, world: &mut World) -> bool {
+/// Whether `kind` is one like a chunk, and the world holds nothing of it.
+fn is_empty_chunk(kind: &Kind, world: &mut World) -> bool {
     !kind.is::<Saved>()
-        && !world.resource::<Ledger>().get(kind).is_some_and(|record| record.is_present)
         && Setup::of(kind, world).is_ok_and(|setup| setup.registry.has_only_entities())
         && kind.markers(world).saved(world).is_empty()
 }
 
-/// Why the world of `kind` must not take the place of what `slot` holds, unasked.
-fn objection(slot: &str, kind: &Kind, world: &World) -> Option<&'static str> {
-    if ledger::condition(world, kind) == Condition::RolledBack {
-        return Some("a load has failed halfway, so autosaves wait for a save, load or clear");
+/// A chunk that is saved and despawned in one frame has been unloaded, and not emptied in play.
+fn note_unloaded(world: &mut World) {
+    for kind in world.resource_mut::<Ledger>().take_just_saved() {
+        if is_empty_chunk(&kind, world) {
+            let record = ledger::record(world, &kind);
+            (record.is_present, record.slots) = Default::default();
+        }
     }
-    let record = world.resource::<Ledger>().get(kind);
-    if kind.is::<Saved>()
-        || record.is_some_and(|it| it.is_loaded || it.slots.iter().any(|own| own == slot))
-    {
-        return None;
-    }
-    let path = Setup::of(kind, world).ok()?.slots.path(slot).ok()?;
-    path.try_exists().unwrap_or(true).then_some(
-        "the slot holds a save, and this kind is not loaded, so an autosave does not replace it; \
-         load it, or replace it once with `SaveWorld`",
-    )
 }
 
 pub(crate) fn save_if_due(world: &mut World, mut exits: Local<MessageCursor<AppExit>>) {
@@ -85,21 +77,16 @@ pub(crate) fn save_if_due(world: &mut World, mut exits: Local<MessageCursor<AppE
     if exit.is_some() {
         wait(world);
     }
+    note_unloaded(world);
     let is_busy = world.resource::<Saves>().is_busy();
     if let Some(mut autosave) = world.get_resource_mut::<Autosave>()
         && exit.unwrap_or_else(|| !is_busy && autosave.last.elapsed() >= autosave.interval)
     {
         autosave.last = Instant::now();
         for (slot, kind) in autosave.slots.clone() {
-            if is_away(&kind, world) {
-                continue;
-            }
-            let objection = objection(&slot, &kind, world);
-            let save = SaveWorld::new(slot).of_kind(kind);
-            if let Some(why) = objection {
-                save.write(Err(serial::Error::invalid(why)), world);
-            } else {
-                save.apply(world);
+            let is_present = world.resource::<Ledger>().get(&kind).is_some_and(|it| it.is_present);
+            if is_present || !is_empty_chunk(&kind, world) {
+                SaveWorld::automatic(slot, kind).apply(world);
             }
         }
     }

@@ -47,7 +47,7 @@ pub fn from_bytes_of(
     }
     finish(world, true, |saves| saves.has_load());
     let decoded = load::decode(bytes, &Kind::new(marker), world);
-    let outcome = decoded.and_then(|decoded| load::enter(decoded, Mode::Replace, world));
+    let outcome = decoded.and_then(|decoded| load::enter(decoded, None, Mode::Replace, world));
     start_waiting(world);
     outcome
 }

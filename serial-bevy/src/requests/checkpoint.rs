@@ -7,12 +7,12 @@ use bevy_ecs::prelude::*;
 use super::{Request, Saves};
 use crate::load::{self, Mode};
 use crate::save::Encoded;
-use crate::{Kind, ledger};
+use crate::{Kind, failure, ledger};
 
 /// A command for a stack of saves in memory. [`CheckpointFinished`] gives the outcome.
 ///
 /// Going back to one is a load, with its schedules. Loading a save or clearing the world empties the
-/// stack.
+/// stack. One that [a load sets off](serial::manual::bevy_loading#the-order-of-requests) may be passed over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Checkpoint {
@@ -51,6 +51,20 @@ impl Checkpoint {
 
     pub(super) fn start(self, kind: Kind, world: &mut World) {
         let result = self.run(&kind, world);
+        self.finish(kind, result, world);
+    }
+
+    /// Gives its event in turn, and does nothing else.
+    pub(super) fn pass_over(self, kind: Kind, world: &mut World) {
+        let result = Err(serial::Error::invalid(
+            "the checkpoint was passed over, as a load or a clear has set it off and not the player; \
+             queue it only while the resource `Loading` does not exist",
+        ));
+        let finish = move |world: &mut World| self.finish(kind, result, world);
+        world.resource_mut::<Saves>().worker.start(|| Box::new(finish));
+    }
+
+    fn finish(self, kind: Kind, result: serial::Result<()>, world: &mut World) {
         if let Err(error) = &result {
             log::warn!("the checkpoint's {self:?} failed: {error}");
         }
@@ -83,8 +97,12 @@ impl Checkpoint {
         // An `OnExit` that clears the world would forget them.
         let record = ledger::record(world, kind);
         let (mut undo, mut redo) = (record.undo.clone(), record.redo.clone());
-        let outcome =
-            load::decode(&target, kind, world).and_then(|it| load::apply(it, Mode::Replace, world));
+        world.resource_mut::<Saves>().returning = Some(kind.clone());
+        let outcome = failure::finally(
+            world,
+            |world| load::apply(load::decode(&target, kind, world)?, Mode::Replace, world),
+            |world| world.resource_mut::<Saves>().returning = None,
+        );
         match self {
             Self::Undo if outcome.is_ok() => redo.extend(undo.pop_back().and(present)),
             Self::Redo if outcome.is_ok() => undo.extend(redo.pop().and(present)),

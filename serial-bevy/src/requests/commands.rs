@@ -5,8 +5,9 @@ use std::fmt;
 use bevy_ecs::prelude::*;
 use serial::Serialize;
 
+use super::guard::{self, Cause};
 use super::{Request, Saves};
-use crate::ledger::{self, Condition};
+use crate::ledger::{self, Condition, Ledger};
 use crate::load::decode::Decoded;
 use crate::load::{self, Mode};
 use crate::registry::{Metadata, Setup};
@@ -16,12 +17,14 @@ use crate::{Kind, LoadReport, failure};
 /// A command that saves the world in a slot. [`SaveFinished`] gives the outcome.
 ///
 /// The world is encoded as the command is applied, unless a load of the same kind is still under
-/// way. Then it is encoded right after that.
+/// way. Then it is encoded right after that. If that load fails, it does not replace a save with a
+/// world that [has not been played](serial::manual::bevy_loading#when-a-load-fails).
 #[must_use = "queue it with `Commands::queue`"]
 pub struct SaveWorld {
     slot: String,
     pub(super) kind: Kind,
     metadata: Option<Metadata>,
+    pub(super) cause: Cause,
 }
 
 /// A command that loads a slot in place of the saved entities and resources. [`LoadFinished`] gives
@@ -73,16 +76,16 @@ pub struct LoadFinished {
 impl SaveWorld {
     /// The `slot` is any text of 1 to 150 bytes.
     pub fn new(slot: impl Into<String>) -> Self {
-        Self { slot: slot.into(), kind: Kind::default(), metadata: None }
+        Self { slot: slot.into(), kind: Kind::default(), metadata: None, cause: Cause::Asked }
     }
 
     /// Saves the entities of [another kind](crate::SavePlugin::kind), whose marker equals this one.
     pub fn of(self, marker: impl Component + Clone + PartialEq) -> Self {
-        self.of_kind(Kind::new(marker))
+        Self { kind: Kind::new(marker), ..self }
     }
 
-    pub(super) fn of_kind(self, kind: Kind) -> Self {
-        Self { kind, ..self }
+    pub(super) fn automatic(slot: String, kind: Kind) -> Self {
+        Self { slot, kind, metadata: None, cause: Cause::Automatic }
     }
 
     /// Sets what a menu shows of this save, in place of what the
@@ -92,6 +95,7 @@ impl SaveWorld {
     }
 
     pub(super) fn encode(&mut self, world: &mut World) -> serial::Result<Encoded> {
+        guard::check(self.cause, &self.slot, &self.kind, world)?;
         let encoded = Encoded::of(&self.kind, world);
         if let Ok(encoded) = &encoded {
             self.metadata = self.metadata.take().or_else(|| encoded.metadata(world));
@@ -99,15 +103,20 @@ impl SaveWorld {
             if record.condition == Condition::RolledBack {
                 record.condition = Condition::Whole;
             }
-            if !record.slots.contains(&self.slot) {
-                record.slots.push(self.slot.clone());
+            record.is_just_saved |= self.cause != Cause::Automatic && encoded.has_entities;
+            let mut ledger = world.resource_mut::<Ledger>();
+            ledger.note_save(&self.kind, &self.slot);
+            if self.cause == Cause::Asked && encoded.has_entities {
+                ledger.forget_failures(&self.kind);
             }
         }
         encoded
     }
 
     pub(super) fn write(self, encoded: serial::Result<Encoded>, world: &mut World) {
-        let Self { slot, kind, metadata } = self;
+        let Self { slot, kind, metadata, cause } = self;
+        let may_unload =
+            cause != Cause::Automatic && encoded.as_ref().is_ok_and(|it| it.has_entities);
         world.resource_mut::<Saves>().worker.start(move || {
             let result = encoded.and_then(|encoded| {
                 let path = encoded.setup.slots.path(&slot)?;
@@ -116,7 +125,12 @@ impl SaveWorld {
             if let Err(error) = &result {
                 log::error!("the world was not saved in {slot:?}: {error}");
             }
-            Box::new(|world| world.trigger(SaveFinished { slot, kind, result }))
+            Box::new(move |world| {
+                if may_unload && !kind.markers(world).saved(world).is_empty() {
+                    ledger::record(world, &kind).is_just_saved = true;
+                }
+                world.trigger(SaveFinished { slot, kind, result });
+            })
         });
     }
 }
@@ -161,9 +175,12 @@ impl LoadWorld {
             });
             Box::new(move |world| {
                 world.resource_mut::<Saves>().reading = None;
-                let result = decoded.and_then(|decoded| load::enter(decoded, mode, world));
+                let result =
+                    decoded.and_then(|decoded| load::enter(decoded, Some(&slot), mode, world));
                 if let Err(error) = &result {
                     log::warn!("the slot {slot:?} was not loaded: {error}");
+                    guard::note_failure(&slot, &kind, error, world);
+                    world.resource_mut::<Saves>().strand_saves(&kind);
                 }
                 world.trigger(LoadFinished { slot, kind, result });
             })

@@ -7,6 +7,7 @@ pub(crate) mod autosave;
 mod bytes;
 mod checkpoint;
 mod commands;
+mod guard;
 mod slots;
 mod worker;
 
@@ -21,6 +22,7 @@ pub use self::autosave::Autosave;
 pub use self::bytes::{from_bytes, from_bytes_of, to_bytes, to_bytes_of};
 pub use self::checkpoint::{Checkpoint, CheckpointFinished};
 pub use self::commands::{ClearWorld, LoadFinished, LoadWorld, SaveFinished, SaveWorld};
+use self::guard::Cause;
 pub use self::slots::{ChangeSlot, SlotChanged};
 use self::worker::Worker;
 use crate::load::Mode;
@@ -37,6 +39,8 @@ pub struct Saves {
     worker: Worker,
     /// The kind of the save that is being read and decoded.
     reading: Option<Kind>,
+    /// The kind that is going back to a checkpoint.
+    returning: Option<Kind>,
     waiting: VecDeque<Request>,
 }
 
@@ -52,7 +56,8 @@ enum Request {
 
 impl Saves {
     pub(crate) fn new(stores: Stores, checkpoints: usize) -> Self {
-        Self { stores, checkpoints, worker: Worker::new(), reading: None, waiting: VecDeque::new() }
+        let (reading, returning, waiting) = Default::default();
+        Self { stores, checkpoints, worker: Worker::new(), reading, returning, waiting }
     }
 
     /// The slots, for a menu to list. It first waits for the files that are being written or read.
@@ -76,6 +81,17 @@ impl Saves {
     /// Whether a request has yet to finish.
     pub fn is_busy(&self) -> bool {
         self.worker.is_busy() || !self.waiting.is_empty()
+    }
+
+    /// Tells the saves that have waited for a load of `kind` that its world has not come.
+    fn strand_saves(&mut self, kind: &Kind) {
+        for request in self.waiting.iter_mut().filter(|it| it.world() == Some(kind)) {
+            match request {
+                Request::Save(save) => save.cause = Cause::Stranded,
+                Request::Clear(_) => break,
+                _ => {}
+            }
+        }
     }
 
     fn has_load(&self) -> bool {
@@ -108,13 +124,19 @@ impl Request {
     fn submit(self, world: &mut World) {
         let phase = world.resource::<Phase>();
         let is_own = |kind: &Kind| self.world() == Some(kind);
+        let is_returning = world.resource::<Saves>().returning.as_ref().is_some_and(is_own);
         let is_undone = match (phase, &self) {
+            (Phase::Placing(_), Self::Checkpoint(..)) => true,
+            (_, Self::Checkpoint(Checkpoint::Take, _)) => is_returning,
+            (Phase::Leaving(_), Self::Checkpoint(..)) => is_returning,
             (Phase::Placing(_), Self::Load(load)) if load.mode == Mode::Add => true,
             (Phase::Placing(kind) | Phase::Entering(kind), _) => is_own(kind),
             _ => false,
         };
         let means_old_world = matches!(phase, Phase::Leaving(kind) if is_own(kind));
         match self {
+            // The player has not made the move that such code takes for one.
+            Self::Checkpoint(action, kind) if is_undone => action.pass_over(kind, world),
             // `BeforeLoad` and `OnExit` mean the world that they see, not the one that comes.
             Self::Save(_) | Self::Clear(_) if means_old_world => self.start(world),
             // These would set up a new game, in place of the loaded one or on top of it.

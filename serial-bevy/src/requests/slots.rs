@@ -4,6 +4,7 @@ use bevy_ecs::prelude::*;
 
 use super::{Request, Saves};
 use crate::Kind;
+use crate::ledger::Ledger;
 use crate::registry::Setup;
 
 /// A command that does to a slot what [`Slots`](serial::save::Slots) would, in the background and
@@ -68,7 +69,12 @@ impl ChangeSlot {
             if let Err(error) = &result {
                 log::warn!("the slot {slot:?} was not changed: {error}");
             }
-            Box::new(|world| world.trigger(SlotChanged { slot, kind, result }))
+            Box::new(move |world| {
+                if let (Ok(()), Change::Rename(to) | Change::Copy(to)) = (&result, &change) {
+                    world.resource_mut::<Ledger>().note_copy(&kind, &slot, to);
+                }
+                world.trigger(SlotChanged { slot, kind, result });
+            })
         });
     }
 }

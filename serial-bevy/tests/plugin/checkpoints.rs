@@ -2,7 +2,9 @@
 
 use bevy::prelude::*;
 use serial::save::Options;
-use serial_bevy::{Checkpoint, CheckpointFinished, ClearWorld, SaveAppExt, SavePlugin};
+use serial_bevy::{
+    BeforeLoad, Checkpoint, CheckpointFinished, ClearWorld, Rebuild, SaveAppExt, SavePlugin,
+};
 
 use crate::support::{Health, Notes, Play, Score, with_plugin};
 
@@ -63,4 +65,46 @@ fn each_kind_has_its_own_stack() {
     both.into_iter().for_each(|entity| _ = app.world_mut().entity_mut(entity).insert(Health(0)));
     app.queue(Checkpoint::Retry.of(Room(1)));
     assert_eq!((app.get("a"), app.get("b")), (Some(&Health(1)), Some(&Health(0))));
+}
+
+#[test]
+fn going_back_sets_off_no_checkpoint() {
+    use Checkpoint::{Redo, Retry, Take, Undo};
+
+    let mut app = game();
+    app.save_component::<Health>("Health").insert_resource(Score(1)).queue(Take);
+    app.add_observer(|_: On<Add<Health>>, mut commands: Commands| commands.queue(Take));
+    app.insert_resource(Score(2)).spawn("hero", Health(1));
+    app.add_observer(|_: On<Remove<Health>>, mut commands: Commands| commands.queue(Retry));
+    app.add_systems(BeforeLoad, |mut commands: Commands| commands.queue(Take));
+    app.add_systems(Rebuild, |mut commands: Commands| commands.queue(Take));
+    app.insert_resource(Score(3)).wait();
+    assert_eq!(app.notes(), ["1 (1, 0)", "2 (2, 0)"]);
+    for (action, outcome) in
+        [(Undo, "2 (1, 1)"), (Undo, "1 (0, 2)"), (Redo, "2 (1, 1)"), (Redo, "3 (2, 0)")]
+    {
+        app.queue(action).wait();
+        let notes = app.notes();
+        assert_eq!(notes[0], outcome);
+        assert!(
+            notes.len() > 2 && notes[1..].iter().all(|it| *it == format!("no{}", &outcome[1..]))
+        );
+    }
+}
+
+#[cfg(feature = "states")]
+#[test]
+fn on_enter_takes_a_checkpoint_after_a_load_and_not_after_an_undo() {
+    use crate::states::{Screen, in_cave, with_states};
+
+    let mut app = with_states(game(), Screen::Menu);
+    app.insert_resource(Score(0));
+    app.add_systems(OnEnter(Screen::Cave), |mut commands: Commands| {
+        commands.queue(Checkpoint::Take)
+    });
+    app.load(&in_cave());
+    assert_eq!(app.notes(), ["7 (1, 0)"]);
+    app.insert_resource(Score(1)).insert_resource(NextState::Pending(Screen::Menu)).update();
+    app.queue(Checkpoint::Undo).queue(Checkpoint::Redo).wait();
+    assert_eq!(app.notes()[..2], ["7 (0, 1)", "1 (1, 0)"]);
 }

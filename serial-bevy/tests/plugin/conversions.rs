@@ -71,6 +71,7 @@ fn a_field_moves_out_of_a_component_that_stays_and_only_once() {
 
     let mut app = release(2);
     app.save_component::<Slim>("Stats").save_component::<Target>("Target");
+    app.save_converted("Stats", 2, |old: Stats, _| Some(Slim { hp: old.hp }));
     app.save_converted("Stats", 2, |old: Stats, _| old.foe.map(Target)).load(&with_stats().bytes());
     app.reload();
     assert_eq!(app.get::<Slim>("knight").unwrap().hp, 80);
@@ -313,4 +314,33 @@ fn a_rename_onto_a_name_that_the_save_has_too_loads_both_at_once() {
     assert!(app.load(&with_armor(false)).unknown.is_empty());
     assert_eq!((app.get("wolf"), app.get("golem")), (Some(&Health(3)), Some(&Health(50))));
     assert!(load_error(&mut app, &with_armor(true)).contains("`save_converted`"));
+}
+
+#[test]
+fn a_converted_name_that_is_used_again_is_not_read_twice() {
+    let mut first = release(1);
+    first.save_component::<Armor>("Mana").spawn("mage", Armor(5));
+    let bytes = first.bytes();
+    let third = || {
+        let mut app = release(3);
+        app.save_component::<Health>("Energy");
+        app.save_converted("Mana", 2, |old: Armor, _| Some(Health(old.0)));
+        app
+    };
+    for name in ["Mana", "Magic"] {
+        let mut app = third();
+        app.save_component::<Vitals>(name);
+        if name != "Mana" {
+            app.save_renamed("Mana", name);
+        }
+        assert!(load_error(&mut app, &bytes).contains("may mean something else"));
+        app.save_converted("Mana", 2, |_: Armor, _| None::<Vitals>).load(&bytes);
+        assert!(app.get("mage") == Some(&Health(5)) && app.get::<Vitals>("mage").is_none());
+        app.spawn("druid", Vitals(7));
+        app.reload();
+        assert_eq!(app.get::<Vitals>("druid").unwrap().0, 7);
+    }
+    let mut app = third();
+    app.save_resource::<Score>("Mana").load(&bytes);
+    assert_eq!((app.get("mage"), app.world().resource()), (Some(&Health(5)), &Score(0)));
 }

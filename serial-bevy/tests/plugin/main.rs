@@ -7,6 +7,7 @@ mod checkpoints;
 mod conversions;
 mod damage;
 mod generated;
+mod guards;
 mod hierarchy;
 mod kinds;
 mod mods;

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use serial::{Deserialize, Serialize};
 use serial_bevy::{ClearWorld, EntityId, SaveAppExt};
 
-use crate::support::{Play, Target, release};
+use crate::support::{Health, Play, Target, release};
 
 #[derive(Component, Serialize, Deserialize)]
 struct Pet {
@@ -99,4 +99,33 @@ fn carried_data_stays_out_of_other_games_and_of_the_schema() {
     app.load(&first_save());
     app.load(&empty);
     assert_eq!(app.bytes(), empty);
+}
+
+#[test]
+fn a_required_component_that_was_removed_stays_away_while_a_mod_is_off() {
+    #[derive(Component, Serialize, Deserialize)]
+    #[require(Health(100))]
+    struct Unit;
+
+    let game = |version, has_unit, has_health| {
+        let mut app = release(version);
+        if has_unit {
+            app.save_component::<Unit>("Unit");
+        }
+        if has_health {
+            app.save_component::<Health>("Health");
+        }
+        app
+    };
+    let mut first = game(1, true, true);
+    let ghost = first.spawn("ghost", Unit);
+    first.world_mut().entity_mut(ghost).remove::<Health>();
+    first.spawn("wolf", (Unit, Health(4)));
+    for (has_unit, has_health) in [(true, false), (false, true), (false, false)] {
+        let (mut between, mut last) = (game(2, has_unit, has_health), game(3, true, true));
+        between.load(&first.bytes());
+        between.reload();
+        last.load(&between.bytes());
+        assert_eq!([last.get("ghost"), last.get("wolf")], [None, Some(&Health(4))]);
+    }
 }
