@@ -36,6 +36,7 @@
 //! | Encode and decode a value | [`to_vec`], [`to_slice`], [`from_bytes`] | [Types](manual::types) |
 //! | Keep a player's progress | [`save`] | [Saves](manual::saves) |
 //! | Load old saves into changed types, and test that | [Attributes](#loading-older-saves), [`migrate`] | [Migration](manual::migration) |
+//! | Keep a world in a database, or record a match | `Records`, `replay` | [Records](manual::records), [replays](manual::replays) |
 //! | Talk over a network, and send only what changed | [`packet`], [`Delta`](trait@Delta) | [Packets](manual::packets), [packing](manual::packing) |
 //! | Run a frame with no allocation | [`mem`], [`from_bytes_in`], [`from_bytes_into`] | [Memory](manual::memory) |
 //! | Store a type that has only serde's traits | `Described`, `Typed` | [Serde types](manual::serde) |
@@ -61,6 +62,9 @@ mod decode;
 #[cfg(all(feature = "serde", feature = "std"))]
 #[forbid(unsafe_code)]
 pub mod described;
+#[cfg(any(feature = "records", feature = "replay"))]
+#[forbid(unsafe_code)]
+mod edition;
 #[forbid(unsafe_code)]
 mod encode;
 #[forbid(unsafe_code)]
@@ -80,9 +84,15 @@ pub mod mem;
 pub mod migrate;
 #[forbid(unsafe_code)]
 pub mod packet;
+#[cfg(feature = "records")]
+#[forbid(unsafe_code)]
+mod records;
 #[cfg(feature = "std")]
 #[forbid(unsafe_code)]
 mod releases;
+#[cfg(feature = "replay")]
+#[forbid(unsafe_code)]
+pub mod replay;
 #[cfg(feature = "save")]
 #[forbid(unsafe_code)]
 pub mod save;
@@ -123,6 +133,8 @@ pub use error::{Error, ErrorKind, Failed, Result};
 pub use game_serial_derive::{Delta, Deserialize, Schema, Serialize};
 pub use limits::Limits;
 pub use packet::delta::Delta;
+#[cfg(feature = "records")]
+pub use records::Records;
 pub use schema::Schema;
 pub use schema::fingerprint::fingerprint;
 pub use traits::{Deserialize, DeserializeOwned, Serialize};

@@ -30,6 +30,8 @@ pages! {
     packets: "packets.md", "Handshakes, datagrams, streams and deltas.";
     packing: "packing.md", "Ranges, quantization and bit packing.";
     performance: "performance.md", "Every figure, with its method.";
+    records: "records.md", "Rows for a database, and worlds larger than memory.";
+    replays: "replays.md", "Recording, seeking and surviving a crash.";
     safety: "safety.md", "What hostile input can and cannot do.";
     saves: "saves.md", "Files, backups, slots and metadata.";
     serde: "serde.md", "Storing and changing any serde type.";
@@ -42,6 +44,8 @@ pub mod formats {
         described: "formats/described.md", "serde values that describe themselves.";
         packet: "formats/packet.md", "Handshakes, datagrams, frames and patches.";
         packing: "formats/packing.md", "Ranges, quantized numbers and bit-packed types.";
+        records: "formats/records.md", "Rows, and the schemas that they name.";
+        replay: "formats/replay.md", "Replay files.";
         save: "formats/save.md", "Save files and their folders.";
         schema: "formats/schema.md", "Stored schemas.";
         values: "formats/values.md", "Values, which the other formats build on.";

@@ -42,3 +42,9 @@ pages! {
     packets: "docs/packets.md",
     readme: "README.md",
 }
+
+#[cfg(feature = "series")]
+pages! {
+    records: "docs/records.md",
+    replays: "docs/replays.md",
+}

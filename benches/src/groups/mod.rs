@@ -13,6 +13,7 @@ mod everyday;
 mod formats;
 mod packing;
 mod saves;
+mod series;
 mod shapes;
 mod typed;
 
@@ -27,6 +28,7 @@ pub fn suite() -> Suite {
     described::add(&mut suite);
     packing::add(&mut suite);
     saves::add(&mut suite);
+    series::add(&mut suite);
     deltas::add(&mut suite);
     command::add(&mut suite);
     suite

@@ -55,6 +55,10 @@ pub(crate) enum Cause {
         align: usize,
     },
     NeedsArena,
+    #[cfg(feature = "records")]
+    UnknownSchema {
+        id: u64,
+    },
     /// A decode of this kind failed on the bytes of a save.
     IsASave(ErrorKind),
     Message(ErrorKind, Text),
@@ -88,6 +92,8 @@ impl Cause {
             Self::OutOfMemory { .. } | Self::ArenaFull { .. } => ErrorKind::OutOfMemory,
             Self::Misaligned { .. } => ErrorKind::Misaligned,
             Self::NeedsArena => ErrorKind::NeedsArena,
+            #[cfg(feature = "records")]
+            Self::UnknownSchema { .. } => ErrorKind::UnknownSchema,
             Self::IsASave(kind) | Self::Message(kind, _) => *kind,
             #[cfg(feature = "std")]
             Self::Io(_) => ErrorKind::Io,
@@ -120,6 +126,10 @@ impl Cause {
                 "hold the input in a `mem::Buffer`, or pass an arena with `from_bytes_in` or `arena`"
             }
             Self::NeedsArena => "pass an arena with `from_bytes_in` or `arena`",
+            #[cfg(feature = "records")]
+            Self::UnknownSchema { .. } => {
+                "pass `Records::learn` the `schema()` of the release that wrote it, which may be a newer one"
+            }
             Self::IsASave(_) => "load it with `save::from_bytes`",
             _ => return None,
         })
@@ -163,6 +173,8 @@ impl Display for Cause {
                 write!(f, "cannot borrow data that is not aligned to {align} bytes")
             }
             Self::NeedsArena => f.write_str("this reference cannot borrow from the input"),
+            #[cfg(feature = "records")]
+            Self::UnknownSchema { id } => write!(f, "the row has the unknown schema {id}"),
             Self::IsASave(_) => f.write_str("the input is a save"),
             Self::Message(_, text) => f.write_str(text.as_str()),
             #[cfg(feature = "std")]

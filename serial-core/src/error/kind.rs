@@ -23,9 +23,9 @@ pub enum ErrorKind {
     Incompatible,
     /// There is no save at the path or in the slot.
     NotFound,
-    /// The bytes are not a save file.
+    /// The bytes are not a save file, or not a replay.
     NotASave,
-    /// A save or packet is damaged.
+    /// A save, row, replay or packet is damaged.
     Corrupt,
     /// The data comes from a newer build than this one.
     TooNew,
@@ -35,4 +35,6 @@ pub enum ErrorKind {
     WrongBaseline,
     /// A file, reader or writer failed. The error's `source` has the details.
     Io,
+    /// A row names a schema that has not been learned.
+    UnknownSchema,
 }

@@ -18,6 +18,9 @@ use text::Text;
 /// The first bytes of a save. A transfer that converts line ends or characters changes them.
 pub(crate) const SAVE_MAGIC: [u8; 8] = *b"\x89SAV\r\n\x1a\n";
 
+#[cfg(feature = "save")]
+pub(crate) const REPLAY_MAGIC: [u8; 8] = *b"\x89REP\r\n\x1a\n";
+
 /// The result of this library's calls.
 pub type Result<T, E = Error> = core::result::Result<T, E>;
 
@@ -79,6 +82,13 @@ impl Error {
         self.0.path.as_str()
     }
 
+    /// After an [`UnknownSchema`](ErrorKind::UnknownSchema) error, the
+    /// [id](crate::Records::schema_id) of the schema to look up.
+    #[cfg(feature = "records")]
+    pub fn unknown_schema(&self) -> Option<u64> {
+        if let Cause::UnknownSchema { id } = self.0.cause { Some(id) } else { None }
+    }
+
     /// An [`InvalidValue`](ErrorKind::InvalidValue) error, for a value that breaks a rule of the
     /// caller's.
     #[cold]
@@ -130,6 +140,16 @@ impl Error {
         let text = Text::of(&format_args!("{}; {remark}", self.0.cause));
         self.0.cause = Cause::Message(self.kind(), text);
         self
+    }
+
+    /// Names the frame of a replay that it is about.
+    #[cfg(feature = "replay")]
+    #[cold]
+    pub(crate) fn at_tick(mut self, tick: u64) -> Self {
+        let text = Text::of(&format_args!("at tick {tick}, {}", self.0.cause));
+        let advice = self.0.cause.advice();
+        self.0.cause = Cause::Message(self.kind(), text);
+        advice.into_iter().fold(self, Self::with_remark)
     }
 
     /// Puts a field or variant at the front of the path.

@@ -99,6 +99,7 @@ mod with_threads {
     }
 
     impl Interlude {
+        #[inline]
         pub(crate) fn of(options: Options) -> Self {
             Self { outer: OPTIONS.replace(Some(options)), thread: PhantomData }
         }
@@ -119,6 +120,7 @@ mod with_threads {
     }
 
     impl Drop for Interlude {
+        #[inline]
         fn drop(&mut self) {
             OPTIONS.set(self.outer);
         }

@@ -9,6 +9,8 @@ mod folder;
 mod losses;
 #[cfg(feature = "save")]
 mod paths;
+#[cfg(feature = "records")]
+mod rows;
 #[cfg(feature = "save")]
 mod samples;
 

@@ -21,7 +21,7 @@ use crate::save;
 use crate::traits::{DeserializeOwned, Serialize};
 use crate::wire::Context;
 
-const EXTENSION: &str = "sav";
+pub(super) const EXTENSION: &str = "sav";
 
 /// Sample saves.
 impl Releases {
@@ -49,7 +49,7 @@ impl Releases {
     }
 
     #[inline]
-    fn record_save(&self, file: &Path, bytes: &[u8]) -> Result<()> {
+    pub(super) fn record_save(&self, file: &Path, bytes: &[u8]) -> Result<()> {
         folder::create(file, bytes).map_err(|error| Error::io("record the sample", error))?;
         self.check_same_release(&read(file)?, bytes)
     }

@@ -35,16 +35,16 @@
 
 mod calls;
 #[cfg(feature = "std")]
-mod file;
-mod format;
+pub(crate) mod file;
+pub(crate) mod format;
 #[cfg(feature = "std")]
 mod ledger;
 mod options;
 mod parts;
-mod read;
+pub(crate) mod read;
 #[cfg(feature = "std")]
 mod slots;
-mod write;
+pub(crate) mod write;
 
 use alloc::vec::Vec;
 #[cfg(feature = "std")]

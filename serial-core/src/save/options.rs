@@ -140,12 +140,32 @@ impl Options {
         self.limits
     }
 
+    #[cfg(any(feature = "records", feature = "replay"))]
+    pub(crate) fn current_compression(&self) -> Compression {
+        self.compression
+    }
+
+    #[cfg(feature = "replay")]
+    pub(crate) fn replaces_newer(&self) -> bool {
+        self.replace_newer
+    }
+
     /// What the rest of a load of data from the version `stored` goes by.
-    pub(super) fn start_load(&self, stored: u32) -> Load {
-        Load::start(self.migration.stored_version(stored).current_version(self.version))
+    pub(crate) fn start_load(&self, stored: u32) -> Load {
+        Load::start(self.migration_from(stored))
+    }
+
+    #[inline]
+    pub(crate) fn migration_from(&self, stored: u32) -> migrate::Options {
+        self.migration.stored_version(stored).current_version(self.version)
     }
 
     pub(super) fn check_version(&self, stored: u32) -> Result<()> {
+        self.check_version_of("save", stored)
+    }
+
+    /// `holder` is what the message calls the data.
+    pub(crate) fn check_version_of(&self, holder: &str, stored: u32) -> Result<()> {
         let current = self.version;
         if stored <= current {
             return Ok(());
@@ -155,7 +175,7 @@ impl Options {
             _ => "",
         };
         let message = format_args!(
-            "the save is from version {stored} of the game, and `Options::version` is {current}{advice}"
+            "the {holder} is from version {stored} of the game, and `Options::version` is {current}{advice}"
         );
         Err(Error::new(ErrorKind::TooNew, message))
     }

@@ -147,6 +147,11 @@ impl<'g> Node<'g> {
         self.index
     }
 
+    /// Whether a serde type reads it.
+    pub(crate) fn is_serdes(self) -> bool {
+        self.is_traced() || matches!(self.kind(), Kind::Described | Kind::Cbor)
+    }
+
     /// What it is.
     #[inline]
     pub fn kind(self) -> Kind {

@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::time::{Duration, Instant};
 use std::{env, fs, thread};
 
@@ -12,7 +12,6 @@ use super::support::*;
 
 const OPTIONS: Options = PLAIN.backups(2);
 const NAME: &str = "a.sav";
-const IS_WRITER: &str = "SERIAL_TEST_WRITER";
 const TEST: &str =
     "saves::killed::a_writer_killed_at_random_moments_leaves_the_old_or_the_new_save";
 
@@ -58,21 +57,9 @@ fn parse_report(line: &str) -> Option<(u32, Duration)> {
     Some((generation.parse().ok()?, Duration::from_micros(micros.parse().ok()?)))
 }
 
-/// This test again, under the emulator that Cargo runs it with, if any.
-fn writer() -> Command {
-    let is_runner = |key: &str| key.starts_with("CARGO_TARGET_") && key.ends_with("_RUNNER");
-    let runner = env::vars().find(|(key, _)| is_runner(key)).map(|(_, runner)| runner);
-    let mut words: Vec<_> =
-        runner.iter().flat_map(|runner| runner.split_whitespace()).map(Into::into).collect();
-    words.push(env::current_exe().unwrap());
-    let mut command = Command::new(&words[0]);
-    command.args(&words[1..]).args(["--exact", TEST, "--nocapture"]).env(IS_WRITER, "1");
-    command
-}
-
 #[test]
 fn a_writer_killed_at_random_moments_leaves_the_old_or_the_new_save() {
-    if env::var_os(IS_WRITER).is_some() {
+    if env::var_os(IS_CHILD).is_some() {
         keep_saving();
     }
     let folder = Folder::new();
@@ -82,8 +69,11 @@ fn a_writer_killed_at_random_moments_leaves_the_old_or_the_new_save() {
 
     let kills = env::var("SERIAL_KILLS").map_or(200, |kills| kills.parse().unwrap());
     for moment in noise(kills) {
-        let mut child =
-            writer().current_dir(folder.0.path()).stdout(Stdio::piped()).spawn().unwrap();
+        let mut child = this_test_again(TEST)
+            .current_dir(folder.0.path())
+            .stdout(Stdio::piped())
+            .spawn()
+            .unwrap();
         let lines = BufReader::new(child.stdout.take().unwrap()).lines();
         let mut reports = lines.filter_map(|line| parse_report(&line.unwrap()));
         let first = reports.next().expect("the writer failed");

@@ -33,7 +33,7 @@ mod salvage;
 mod size_limit;
 #[cfg(feature = "files")]
 mod slots;
-mod support;
+pub mod support;
 #[cfg(all(feature = "files", target_os = "linux", target_arch = "x86_64"))]
 mod system_calls;
 #[cfg(feature = "decoders")]

@@ -1,6 +1,7 @@
 use std::fmt::Debug;
-use std::fs;
 use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
 
 use serial::save::{self, Compression, Options};
 use serial::{Deserialize, ErrorKind, Serialize};
@@ -100,4 +101,18 @@ impl Folder {
         names.sort();
         names
     }
+}
+
+pub const IS_CHILD: &str = "SERIAL_TEST_WRITER";
+
+/// The `test` again in a process of its own, under the emulator that Cargo runs it with, if any.
+pub fn this_test_again(test: &str) -> Command {
+    let is_runner = |key: &str| key.starts_with("CARGO_TARGET_") && key.ends_with("_RUNNER");
+    let runner = env::vars().find(|(key, _)| is_runner(key)).map(|(_, runner)| runner);
+    let mut words: Vec<_> =
+        runner.iter().flat_map(|runner| runner.split_whitespace()).map(Into::into).collect();
+    words.push(env::current_exe().unwrap());
+    let mut command = Command::new(&words[0]);
+    command.args(&words[1..]).args(["--exact", test, "--nocapture"]).env(IS_CHILD, "1");
+    command
 }

@@ -6,16 +6,13 @@ use super::pairing::Pairing;
 use super::planner::Planner;
 use crate::migrate::run::program::{Conversion, Finish, Id, Rewrite, Step};
 use crate::schema::order::PostOrder;
-use crate::schema::{Graph, Kind, Node};
+use crate::schema::{Graph, Node};
 
 impl Planner<'_> {
     /// Whether a `default` or a function of the user's writes a serde value.
     #[expect(clippy::wildcard_enum_match_arm, reason = "it matches no kind of node")]
     pub(crate) fn writes_serde_values(&self, current: &Graph) -> bool {
-        let is_serdes = |node: Node<'_>| {
-            node.is_traced() || matches!(node.kind(), Kind::Described | Kind::Cbor)
-        };
-        if !current.nodes().any(is_serdes) {
+        if !current.nodes().any(Node::is_serdes) {
             return false;
         }
         let callees = |id: Id| self.routines[id].callees.iter().map(|it| it.1);
@@ -53,6 +50,6 @@ impl Planner<'_> {
         let inside = |index| current.node(index).members().map(|it| it.node().index());
         let written =
             PostOrder::new(current.nodes().len(), filled.chain(converted).chain(tails), inside);
-        written.nodes.into_iter().any(|index| is_serdes(current.node(index)))
+        written.nodes.into_iter().any(|index| current.node(index).is_serdes())
     }
 }

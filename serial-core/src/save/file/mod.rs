@@ -1,6 +1,8 @@
 //! Saves on a disk: replacing them safely, their backups, and the files that are set aside.
 
 mod disk;
+#[cfg(feature = "replay")]
+pub(crate) mod exclusive;
 mod inspect;
 mod keep;
 mod location;

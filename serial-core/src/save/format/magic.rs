@@ -1,6 +1,6 @@
 //! The first bytes of a save, and what it means when they are wrong.
 
-use crate::error::{Error, ErrorKind, Result, SAVE_MAGIC as MAGIC};
+use crate::error::{Error, ErrorKind, REPLAY_MAGIC, Result, SAVE_MAGIC as MAGIC};
 use crate::save::corrupt;
 
 /// The first byte as it is, cut to seven bits, taken for Latin-1, and replaced in two ways.
@@ -20,6 +20,8 @@ fn explain(start: &[u8]) -> Error {
             "it was copied in text mode, which changes line ends and characters; \
              copy the original as binary (in .gitattributes: `*.sav binary`)",
         )
+    } else if start.starts_with(&REPLAY_MAGIC) {
+        Error::new(ErrorKind::NotASave, "not a save: it is a replay")
     } else if intact == MAGIC.len() - 1 {
         corrupt("a byte of its signature is wrong")
     } else if start.iter().all(|&byte| byte == 0) {

@@ -60,15 +60,22 @@ pub(crate) struct Current {
     graph: fn() -> Graph,
 }
 
+static GRAPHS: PerType<Graph> = PerType::new();
+
 impl Current {
     pub(crate) fn of<T: Schema + ?Sized>() -> Self {
         Self { id: typeid::of::<T>(), graph: Graph::of::<T> }
     }
 
     /// The binary form of its schema.
-    fn schema(self) -> impl Deref<Target = Vec<u8>> {
+    pub(crate) fn schema(self) -> impl Deref<Target = Vec<u8>> {
         static SCHEMAS: PerType<Vec<u8>> = PerType::new();
         SCHEMAS.get(self.id, move || (self.graph)().to_bytes())
+    }
+
+    #[cfg(feature = "std")]
+    pub(crate) fn graph(self) -> &'static Graph {
+        GRAPHS.get(self.id, self.graph)
     }
 
     /// Turns `bytes` of the `stored` schema into this type's, and frees the old ones.
@@ -84,7 +91,6 @@ impl Current {
         if *stored == *self.schema() {
             return Ok((bytes.into(), Vec::new()));
         }
-        static GRAPHS: PerType<Graph> = PerType::new();
         let (stored, current) = (read_schema(stored, options)?, &GRAPHS.get(self.id, self.graph));
         migrate([&stored, current], bytes, options, stored_version, context)
     }
@@ -110,13 +116,7 @@ pub(crate) fn migrate<'a>(
     context: Context<'_>,
 ) -> Result<(Migrated<'a>, Vec<Change>)> {
     stored.version().inspect(|&version| current::set_stored_version(version));
-    let stored_version = stored.version.unwrap_or(stored_version);
-    // The save's own version has been checked. A part with a higher one counts as a mod does.
-    let known = (options.migration.stored_version(stored_version))
-        .current_version(options.version.max(stored_version))
-        .limits(schema_limits(options));
-    let plan =
-        Plan::new(stored, current, known).map_err(|error| naming_roots(error, stored, current))?;
+    let plan = plan([stored, current], options, stored.version.unwrap_or(stored_version), "save")?;
     let changes = plan.changes().to_vec();
     if plan.is_identity() {
         return Ok((bytes.into(), changes));
@@ -126,14 +126,29 @@ pub(crate) fn migrate<'a>(
     Ok((Migrated { bytes: Bytes::Owned(migrated), marks }, changes))
 }
 
+/// The way from the `stored` schema to the `current` one. `holder` is what an error calls the data.
+pub(crate) fn plan(
+    [stored, current]: [&Graph; 2],
+    options: &Options,
+    stored_version: u32,
+    holder: &str,
+) -> Result<Plan> {
+    // The save's own version has been checked. A part with a higher one counts as a mod does.
+    let known = (options.migration.stored_version(stored_version))
+        .current_version(options.version.max(stored_version))
+        .limits(schema_limits(options));
+    Plan::new(stored, current, known).map_err(|error| naming_roots(error, stored, current, holder))
+}
+
 /// Advice on fields would mislead one who has opened the wrong file, so the error names its type.
 #[cold]
-fn naming_roots(error: Error, stored: &Graph, current: &Graph) -> Error {
+fn naming_roots(error: Error, stored: &Graph, current: &Graph, holder: &str) -> Error {
     let [old, new] = [stored, current].map(|graph| graph.root().to_string());
     if old == new || error.kind() != ErrorKind::Incompatible {
         return error;
     }
-    error.with_remark(format_args!("the save holds a `{old}`, and is being loaded as a `{new}`"))
+    error
+        .with_remark(format_args!("the {holder} holds a `{old}`, and is being loaded as a `{new}`"))
 }
 
 /// Decodes a payload, and adds to `changes` the fields that its serde types pass over.

@@ -7,8 +7,8 @@ use super::survey::Survey;
 use crate::encode::{self, StreamPiece};
 use crate::error::{Error, ErrorKind, Result};
 use crate::save::Options;
-use crate::schema::Graph;
 use crate::schema::per_type::PerType;
+use crate::schema::{Graph, Node};
 use crate::traits::{Makeup, Serialize};
 use crate::value::Events;
 use crate::wire::{Audit, Context, Rehearsal, Window, Writer};
@@ -74,7 +74,9 @@ fn encode_root(
             .map_err(Error::into_refusal)?;
     }
     if cfg!(debug_assertions) {
-        check_start(&(root.schema)(), &bytes.joined()?)?;
+        static GRAPHS: PerType<Graph> = PerType::new();
+        let schema = GRAPHS.get(root.id, root.schema);
+        check_start(schema.root(), &bytes.joined()?)?;
     }
     let is_untried = whole.is_none() && (needs_whole || parts.len() < rehearsed.len());
     let assurance = if is_untried { Assurance::Untried } else { Assurance::Loads };
@@ -83,11 +85,11 @@ fn encode_root(
 
 /// Catches a hand-written impl that does not write what its schema says. Its saves would load
 /// until the first change to the types, and then be misread.
-fn check_start(schema: &Graph, bytes: &[u8]) -> Result<()> {
+fn check_start(root: Node<'_>, bytes: &[u8]) -> Result<()> {
     /// A mistake in a type shows in its first values, and a debug build is slow.
     const EVENTS: usize = 50_000;
 
-    Events::check_own(schema.root(), bytes, EVENTS).map_err(|error| {
+    Events::check_own(root, bytes, EVENTS).map_err(|error| {
         let message = format_args!(
             "the bytes do not match their schema ({error}); a hand-written impl or adapter must \
              write exactly what its `Wire` does"

@@ -18,6 +18,7 @@ use crate::save::ledger::Digest;
 #[cfg(feature = "std")]
 use crate::save::ledger::subject::Subject;
 use crate::save::{Header, Options};
+use crate::schema::Graph;
 use crate::traits::Serialize;
 
 /// A value that is encoded and ready to be saved, from [`Options::draft`].
@@ -66,6 +67,15 @@ impl Draft {
     pub fn metadata<M: Serialize + ?Sized>(self, metadata: &M) -> Result<Self> {
         let (metadata, assurance) = Section::of(metadata, &self.options, &[])?;
         Ok(Self { metadata, assurance: self.assurance.max(assurance), ..self })
+    }
+
+    /// Sets metadata that is already encoded, for tools that lack the Rust type. As with
+    /// [`Options::draft_untyped`], only its size is checked.
+    pub fn metadata_untyped(self, schema: &Graph, bytes: Vec<u8>) -> Result<Self> {
+        self.options.limits.check_size(bytes.len() as u64)?;
+        let schema = schema.to_bytes_in(self.options.version);
+        let metadata = Section { schema, bytes: bytes.into() };
+        Ok(Self { metadata, assurance: Assurance::Untyped, ..self })
     }
 
     /// Sets the metadata to that of another save, whatever its type. It later migrates by the

@@ -1,0 +1,7 @@
+//! Replays.
+
+mod damage;
+mod playing;
+mod processes;
+mod recording;
+mod support;
