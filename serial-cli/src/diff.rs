@@ -8,9 +8,11 @@ use serial::schema::Node;
 use serial::value::Value;
 
 use crate::json::{self, Trail, excerpt};
+use crate::runs::{self, Run};
 use crate::{Head, Result, Walk};
 
-/// What became of a value. The texts are JSON on one line, cut short if it is long.
+/// What became of a value. The texts are JSON on one line, or hexadecimal for a run of bytes, and
+/// are cut short if they are long.
 pub enum Difference {
     Changed { old: String, new: String },
     Removed(String),
@@ -65,6 +67,9 @@ impl<F: FnMut(&Trail, Difference) -> Result<()>> Comparison<F> {
             }
             (&Map(_, from), &Map(_, to)) => self.entries([from, to], old, new)?,
             (&Set(_, from), &Set(_, to)) => self.members([from, to], old, new)?,
+            (&List(was, from), &List(is, to)) if runs::are_bytes([was, is], [from, to]) => {
+                self.bytes([from, to], old, new)?
+            }
             (&List(_, from) | &Set(_, from), &List(_, to) | &Set(_, to)) => {
                 self.elements([from, to], old, new)?
             }
@@ -137,6 +142,36 @@ impl<F: FnMut(&Trail, Difference) -> Result<()>> Comparison<F> {
             self.trail.pop();
         }
         Ok(())
+    }
+
+    fn bytes(&mut self, lens: [usize; 2], old: &mut Walk<'_>, new: &mut Walk<'_>) -> Result<()> {
+        let (shared, longest, mut open) = (lens[0].min(lens[1]), lens[0].max(lens[1]), None::<Run>);
+        for index in 0..shared {
+            let pair = [runs::next_byte(old)?, runs::next_byte(new)?];
+            if pair[0] != pair[1] {
+                open.get_or_insert_with(|| Run::at(index)).end = index + 1;
+            }
+            open.iter_mut().for_each(|run| run.note(pair));
+            let ends = |run: &mut Run| index + 1 == shared || index + 1 == run.end + runs::GAP;
+            if let Some(run) = open.take_if(ends) {
+                self.run(&run, |[old, new]| Difference::Changed { old, new })?;
+            }
+        }
+        if shared == longest {
+            return Ok(());
+        }
+        let (mut rest, is_removed) = (Run::at(shared), lens[0] > lens[1]);
+        rest.end = longest;
+        for _ in shared..longest {
+            rest.note([if is_removed { runs::next_byte(old) } else { runs::next_byte(new) }?; 2]);
+        }
+        let difference = if is_removed { Difference::Removed } else { Difference::Added };
+        self.run(&rest, |[text, _]| difference(text))
+    }
+
+    fn run(&mut self, run: &Run, difference: impl Fn([String; 2]) -> Difference) -> Result<()> {
+        self.trail.push_key(&run.positions());
+        (self.report)(&self.trail, difference(run.texts())).map(|()| self.trail.pop())
     }
 
     fn fields(

@@ -188,15 +188,19 @@ impl Save {
     }
 
     pub fn payload(self) -> Result<Part> {
+        self.into_header_and_payload().map(|(_, payload)| payload)
+    }
+
+    pub fn into_header_and_payload(self) -> Result<(Header, Part)> {
         let (schema, namer, input) = (self.schema()?, self.namer(), self.input);
-        let (_, bytes) = self.opened.load_untyped().map_err(namer)?;
+        let (header, bytes) = self.opened.load_untyped().map_err(namer)?;
         if input.path().is_none()
             && let Some(byte) = io::stdin().lock().bytes().find(|byte| !matches!(byte, Ok(0)))
         {
             byte.map_err(|error| input.unreadable(error))?;
             return Err(Error::damage("more bytes follow the end of the save").at(input.name));
         }
-        Ok(Part { schema, bytes, expanded: None, name: input.name })
+        Ok((header, Part { schema, bytes, expanded: None, name: input.name }))
     }
 
     /// The part that the `--metadata` option chooses, with its described values opened.

@@ -9,6 +9,8 @@ pub mod diff;
 mod error;
 pub mod json;
 pub mod path;
+pub mod raw;
+mod runs;
 pub mod stack;
 pub mod text;
 mod walk;

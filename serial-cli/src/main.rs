@@ -7,6 +7,7 @@ mod damaged;
 mod input;
 mod output;
 mod progress;
+mod replay;
 
 use std::process::ExitCode;
 
@@ -18,7 +19,7 @@ use serial_cli::{Fault, stack};
 
 use command::{Command, Verdict};
 
-/// Looks inside save files of the game-serial library, without the game's code
+/// Looks inside the saves and replays of the game-serial library, without the game's code
 #[derive(Parser)]
 #[command(
     name = "serial",
@@ -34,7 +35,7 @@ A file named `-` is standard input.
 
 Exit codes:
   0  Success
-  1  `diff` found a difference, `verify` or `dump --salvage` found damage, or `check` found a break
+  1  `diff` found a difference, `verify`, `dump` or `size` found damage, or `check` found a break
   2  The command could not do its work"
 )]
 struct Cli {

@@ -31,10 +31,16 @@ pub fn print(text: impl Display) -> Result<()> {
     Ok(out.flush()?)
 }
 
-pub fn binary(bytes: &[u8]) -> Result<()> {
+/// For output that is binary.
+pub fn refuse_terminal() -> Result<()> {
     if io::stdout().is_terminal() {
         return Err(Error::new("the output is binary; send it to a file or a pipe"));
     }
+    Ok(())
+}
+
+pub fn binary(bytes: &[u8]) -> Result<()> {
+    refuse_terminal()?;
     let mut out = raw();
     out.write_all(bytes)?;
     Ok(out.flush()?)

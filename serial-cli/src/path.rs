@@ -100,12 +100,18 @@ impl Step {
                 position
             }
             Head::List(_, len) | Head::Set(_, len) => {
-                let index = name.parse().ok().filter(|&index| index < len).ok_or_else(|| {
-                    trail.error(format_args!(
-                        "there is no `{name}` in a list of {}",
-                        counted(len, "element")
-                    ))
-                })?;
+                let in_hex =
+                    name.strip_prefix("0x").map(|digits| usize::from_str_radix(digits, 16));
+                let index = in_hex
+                    .unwrap_or_else(|| name.parse())
+                    .ok()
+                    .filter(|&index| index < len)
+                    .ok_or_else(|| {
+                        trail.error(format_args!(
+                            "there is no `{name}` in a list of {}",
+                            counted(len, "element")
+                        ))
+                    })?;
                 trail.push_index(index);
                 index
             }

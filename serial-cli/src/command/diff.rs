@@ -13,6 +13,7 @@ use crate::progress::Progress;
 /// List the values that differ between two saves, by path
 ///
 /// The schemas may differ. Fields are matched by name, entries by key and elements by position.
+/// Long lists of bytes are shown as the runs that differ, in hexadecimal.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

@@ -11,7 +11,7 @@ mod size;
 mod verify;
 
 use serial::Limits;
-use serial_cli::Result;
+use serial_cli::{Error, Fault, Result};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -37,17 +37,28 @@ pub enum Verdict {
     Unknown = 2,
 }
 
+impl Verdict {
+    /// For a command that goes on past damage, and past no other error.
+    fn after_warning_of(error: Error) -> Result<Self> {
+        if error.fault() != Fault::Damage {
+            return Err(error);
+        }
+        crate::output::warn(error);
+        Ok(Self::No)
+    }
+}
+
 impl Command {
     pub fn run(&self, limits: &Limits) -> Result<Verdict> {
         match self {
             Self::Verify(command) => return command.run(limits),
             Self::Dump(command) => return command.run(limits),
             Self::Diff(command) => return command.run(limits),
+            Self::Size(command) => return command.run(limits),
             Self::Check(command) => return command.run(limits),
             Self::Info(command) => command.run(limits)?,
             Self::Schema(command) => command.run(limits)?,
             Self::Pack(command) => command.run(limits)?,
-            Self::Size(command) => command.run(limits)?,
             Self::Completions(command) => command.run()?,
         }
         Ok(Verdict::Yes)

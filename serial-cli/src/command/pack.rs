@@ -11,7 +11,7 @@ use serial_cli::text::Printable;
 use serial_cli::{Error, Result, json};
 
 use crate::damaged::{Front, Recorder};
-use crate::input::Input;
+use crate::input::{Input, Part};
 use crate::output;
 use crate::progress::Progress;
 
@@ -25,6 +25,7 @@ use crate::progress::Progress;
 Examples:
   serial pack edit.json slot1.sav
   serial pack edit.json slot2.sav --like slot1.sav
+  serial pack --metadata title.json slot1.sav
   serial dump slot1.sav | jq '.players[0].gold = 500' | serial pack - slot1.sav")]
 pub struct Pack {
     /// The whole value, in the form that `dump` prints
@@ -39,6 +40,10 @@ pub struct Pack {
     #[arg(long, value_name = "SAVE", value_hint = FilePath)]
     like: Option<Input>,
 
+    /// Take the JSON as the metadata, and keep the payload
+    #[arg(long)]
+    metadata: bool,
+
     /// Replace TARGET even if it is from a newer version of the game than the save of --like
     #[arg(long)]
     replace_newer: bool,
@@ -50,7 +55,8 @@ impl Pack {
             return Err(Error::new("to write a new save, name an existing one with --like"));
         }
         Input::refuse_stdin_twice([&self.json, self.like.as_ref().unwrap_or(&self.target)])?;
-        let (header, schema, model) = self.model(limits)?;
+        let Model { header, schema, described, kept_payload } =
+            if self.metadata { self.model_of_metadata(limits) } else { self.model(limits) }?;
         let text = self.json.read()?;
         if self.target.path().is_some_and(|path| has_content(path, &text)) {
             let message = "the target is the JSON itself; name the save to write";
@@ -58,10 +64,15 @@ impl Pack {
         }
 
         let progress = Progress::start(&self.json.name);
-        let json::Packed { payload, rounded } = json::pack(&text, &schema, model.as_ref(), limits)
-            .map_err(|error| error.at(&self.json.name))?;
+        let json::Packed { payload, rounded } =
+            json::pack(&text, &schema, described.as_ref(), limits)
+                .map_err(|error| error.at(&self.json.name))?;
         let options = header.options().replace_newer(self.replace_newer);
-        let draft = options.draft_untyped(&schema, payload)?.metadata_from(&header);
+        let draft = match kept_payload {
+            None => options.draft_untyped(&schema, payload)?.metadata_from(&header),
+            Some(kept) => (options.draft_untyped(&kept.schema, kept.bytes.to_vec())?)
+                .metadata_untyped(&schema, payload)?,
+        };
         let kept = match self.target.path() {
             Some(path) => write(&draft, path)?,
             None => {
@@ -84,7 +95,7 @@ impl Pack {
     }
 
     /// It closes the file, since Windows may refuse to replace one that is open.
-    fn model(&self, limits: &Limits) -> Result<(Header, Graph, Option<Expanded>)> {
+    fn model(&self, limits: &Limits) -> Result<Model> {
         let input = self.like.as_ref().unwrap_or(&self.target);
         let save = self.like.is_none().then(|| input.open(limits)).transpose()?;
         let mut reader = Recorder::new(input.save_reader()?);
@@ -96,7 +107,7 @@ impl Pack {
             (save.schema()?, save.header)
         };
         if !has_described(&schema) {
-            return Ok((header, schema, None));
+            return Ok(Model { header, schema, described: None, kept_payload: None });
         }
         // The types inside a described value are in the payload.
         let file = input.read_save_from(reader.rewind(), limits)?;
@@ -104,9 +115,30 @@ impl Pack {
         let known = Options::new().limits(*limits).salvage(&file).map_err(blame)?.payload;
         let mut whole = known.to_vec();
         whole.resize(header.payload_len().min(limits.size() as u64) as usize, 0);
-        let model = expand_described(&schema, &whole, Some(known.len()), limits).map_err(blame)?;
-        Ok((header, schema, model))
+        let described =
+            expand_described(&schema, &whole, Some(known.len()), limits).map_err(blame)?;
+        Ok(Model { header, schema, described, kept_payload: None })
     }
+
+    fn model_of_metadata(&self, limits: &Limits) -> Result<Model> {
+        let input = self.like.as_ref().unwrap_or(&self.target);
+        let save = input.open(limits)?;
+        let metadata = save.metadata()?.ok_or_else(|| input.lacks_metadata())?;
+        let Part { schema, expanded, .. } = metadata.expand(limits)?;
+        let (header, payload) = save.into_header_and_payload()?;
+        Ok(Model { header, schema, described: expanded, kept_payload: Some(payload) })
+    }
+}
+
+/// What is taken from the existing save.
+struct Model {
+    header: Header,
+    /// That of the JSON.
+    schema: Graph,
+    /// The types inside its described values.
+    described: Option<Expanded>,
+    /// Set if the JSON is the metadata.
+    kept_payload: Option<Part>,
 }
 
 /// Unlike a comparison of paths, this also sees through links and pipes.

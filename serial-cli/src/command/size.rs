@@ -1,5 +1,6 @@
 use std::collections::BTreeMap;
 use std::io::Write;
+use std::sync::Arc;
 
 use clap::ValueHint::FilePath;
 use serial::Limits;
@@ -7,16 +8,18 @@ use serial::schema::{Kind, Member, Node};
 use serial_cli::text::{Printable, shorten};
 use serial_cli::{Head, Result, Tally, Walk};
 
+use super::Verdict;
 use crate::input::Input;
 use crate::output::{self, ACCENT, FAINT, grouped};
 use crate::progress::Progress;
+use crate::replay::Replay;
 
 const BAR_WIDTH: usize = 20;
 
 /// A recursive type can have as many paths as values. Those beyond this count to their parents.
 const MAX_ROWS: usize = 100_000;
 
-/// Show where the bytes of a save's payload go, as a tree
+/// Show where the bytes of a save's payload or a replay's frames go, as a tree
 ///
 /// A row sums a field or variant over all the elements that have it. Sizes are before compression.
 #[derive(clap::Args)]
@@ -25,7 +28,7 @@ Examples:
   serial size slot1.sav
   serial size --depth 1 slot1.sav")]
 pub struct Size {
-    /// The save
+    /// The save or replay
     #[arg(value_hint = FilePath)]
     save: Input,
 
@@ -35,20 +38,18 @@ pub struct Size {
 }
 
 impl Size {
-    pub fn run(&self, limits: &Limits) -> Result<()> {
+    pub fn run(&self, limits: &Limits) -> Result<Verdict> {
         let progress = Progress::start(&self.save.name);
+        if let Some(replay) = Replay::open(&self.save, limits)? {
+            return self.frames(replay, &progress);
+        }
         let payload = self.save.open(limits)?.part(false, limits)?;
         let (root, mut walk) = (payload.content().0, payload.walk_showing(&progress, limits)?);
-        let mut tree = Tree { rows: vec![Row::new(String::new(), root)], depth: self.depth };
+        let mut tree = Tree::new(root, self.depth);
         tree.measure(root, Some(0), &mut walk)?;
         walk.finish()?;
         progress.make_way();
-
-        let mut out = output::styled();
-        let (bytes, share, count) = ("bytes", "share", "count");
-        writeln!(out, "{FAINT}{bytes:>13} {share:>6} {:BAR_WIDTH$} {count:>11}{FAINT:#}", "")?;
-        tree.print(&tree.rows[0], "", "", &mut out)?;
-        out.flush()?;
+        tree.print_all()?;
         if payload.expanded.is_some() {
             output::note(format_args!(
                 "note: the payload has {} bytes; described values are counted as derived types would \
@@ -56,14 +57,43 @@ impl Size {
                 grouped(payload.bytes.len() as u64)
             ));
         }
-        Ok(())
+        Ok(Verdict::Yes)
+    }
+
+    /// Frames of several schemas share the rows whose paths are the same.
+    fn frames(&self, mut replay: Replay<'_>, progress: &Progress) -> Result<Verdict> {
+        let (mut tree, mut edition, mut verdict) = (None, None, Verdict::Yes);
+        loop {
+            let measured = replay.next_frame().and_then(|next| {
+                let Some(next) = next else { return Ok(false) };
+                let last = edition.replace(next.frame.edition.clone());
+                let is_same = last.is_some_and(|last| Arc::ptr_eq(&last, next.frame.edition));
+                edition.take_if(|_| next.expanded.is_some());
+                next.walk(|root, mut walk| {
+                    let tree = tree.get_or_insert_with(|| Tree::new(root, self.depth));
+                    if !is_same || next.expanded.is_some() {
+                        tree.rows.iter_mut().for_each(|row| row.members.clear());
+                    }
+                    tree.measure(root, Some(0), &mut walk)?;
+                    walk.finish().map(|()| true)
+                })
+            });
+            match measured {
+                Ok(true) => {}
+                Ok(false) => break,
+                Err(error) => verdict = Verdict::after_warning_of(error)?,
+            }
+        }
+        progress.make_way();
+        tree.map_or_else(|| output::print("the replay has no frames\n"), |tree| tree.print_all())?;
+        replay.check_end().map_or_else(Verdict::after_warning_of, |_| Ok(verdict))
     }
 }
 
 /// All the values at one path, with the positions and keys in collections left out.
-struct Row<'a> {
+struct Row {
     label: String,
-    node: Node<'a>,
+    type_name: String,
     bytes: u64,
     count: u64,
     depth: u8,
@@ -75,11 +105,11 @@ struct Row<'a> {
     children: BTreeMap<String, usize>,
 }
 
-impl<'a> Row<'a> {
-    fn new(label: String, node: Node<'a>) -> Self {
+impl Row {
+    fn new(label: String, node: Node<'_>, most_chars: usize) -> Self {
         Self {
             label,
-            node,
+            type_name: shorten(&node.to_string(), most_chars),
             bytes: 0,
             count: 0,
             depth: 0,
@@ -90,15 +120,24 @@ impl<'a> Row<'a> {
     }
 }
 
-struct Tree<'a> {
+struct Tree {
     /// The root comes first.
-    rows: Vec<Row<'a>>,
+    rows: Vec<Row>,
     depth: u8,
 }
 
-impl<'a> Tree<'a> {
+impl Tree {
+    fn new(root: Node<'_>, depth: u8) -> Self {
+        Self { rows: vec![Row::new(String::new(), root, usize::MAX)], depth }
+    }
+
     /// Adds the next value, of the type `node`, to `row`.
-    fn measure(&mut self, node: Node<'a>, row: Option<usize>, walk: &mut Walk<'a>) -> Result<()> {
+    fn measure<'a>(
+        &mut self,
+        node: Node<'a>,
+        row: Option<usize>,
+        walk: &mut Walk<'a>,
+    ) -> Result<()> {
         let Some(row) = row else { return walk.skip_next() };
         let start = walk.offset();
         self.divide(node, row, walk)?;
@@ -107,7 +146,7 @@ impl<'a> Tree<'a> {
     }
 
     /// Shares the next value out among the children of `row`.
-    fn divide(&mut self, node: Node<'a>, row: usize, walk: &mut Walk<'a>) -> Result<()> {
+    fn divide<'a>(&mut self, node: Node<'a>, row: usize, walk: &mut Walk<'a>) -> Result<()> {
         // The members of a bit-packed type have no bytes of their own.
         if node.kind() == Kind::Packed || self.rows[row].depth == self.depth {
             return walk.skip_next();
@@ -137,27 +176,41 @@ impl<'a> Tree<'a> {
         walk.close()
     }
 
-    fn items(&mut self, node: Node<'a>, len: usize, row: usize, walk: &mut Walk<'a>) -> Result<()> {
+    fn items<'a>(
+        &mut self,
+        node: Node<'a>,
+        len: usize,
+        row: usize,
+        walk: &mut Walk<'a>,
+    ) -> Result<()> {
         (0..len).flat_map(|_| node.members()).try_for_each(|it| self.divide(it.node(), row, walk))
     }
 
-    fn members(&mut self, node: Node<'a>, row: usize, walk: &mut Walk<'a>) -> Result<()> {
+    fn members<'a>(&mut self, node: Node<'a>, row: usize, walk: &mut Walk<'a>) -> Result<()> {
         node.members().try_for_each(|member| {
             let child = self.row_of(row, node, member);
             self.measure(member.node(), child, walk)
         })
     }
 
+    fn print_all(&self) -> Result<()> {
+        let mut out = output::styled();
+        let (bytes, share, count) = ("bytes", "share", "count");
+        writeln!(out, "{FAINT}{bytes:>13} {share:>6} {:BAR_WIDTH$} {count:>11}{FAINT:#}", "")?;
+        self.print(&self.rows[0], "", "", &mut out)?;
+        Ok(out.flush()?)
+    }
+
     /// `branch` goes before the row's label, and `stem` before the branches of its children.
-    fn print(&self, row: &Row<'_>, branch: &str, stem: &str, out: &mut impl Write) -> Result<()> {
+    fn print(&self, row: &Row, branch: &str, stem: &str, out: &mut impl Write) -> Result<()> {
         let share = row.bytes as f64 / self.rows[0].bytes.max(1) as f64;
         let (bytes, count, percent) = (grouped(row.bytes), grouped(row.count), 100.0 * share);
         write!(out, "{bytes:>13} {percent:>5.1}% {ACCENT}{:BAR_WIDTH$}{ACCENT:#} ", bar(share))?;
         write!(out, "{count:>11}  {branch}{}", row.label)?;
-        match row.node.to_string().as_str() {
+        match row.type_name.as_str() {
             ty if row.depth == 0 => writeln!(out, "{ty}")?,
             "()" => writeln!(out)?,
-            ty => writeln!(out, "{FAINT}: {}{FAINT:#}", shorten(ty, 48))?,
+            ty => writeln!(out, "{FAINT}: {ty}{FAINT:#}")?,
         }
 
         let mut children: Vec<_> = row.children.values().map(|&child| &self.rows[child]).collect();
@@ -171,7 +224,7 @@ impl<'a> Tree<'a> {
     }
 }
 
-impl<'a> Tally<'a> for Tree<'a> {
+impl<'a> Tally<'a> for Tree {
     fn row_of(&mut self, parent: usize, owner: Node<'a>, member: Member<'a>) -> Option<usize> {
         let key = (owner.index(), member.tag());
         if let Some(&child) = self.rows[parent].members.get(&key) {
@@ -188,7 +241,7 @@ impl<'a> Tally<'a> for Tree<'a> {
         let child = *self.rows[parent].children.entry(label.clone()).or_insert(child);
         if child == self.rows.len() {
             let (depth, position) = (self.rows[parent].depth + 1, member.tag());
-            self.rows.push(Row { depth, position, ..Row::new(label, member.node()) });
+            self.rows.push(Row { depth, position, ..Row::new(label, member.node(), 48) });
         }
         self.rows[parent].members.insert(key, child);
         Some(child)

@@ -7,8 +7,9 @@ use super::Verdict;
 use crate::input::Input;
 use crate::output::{self, BAD, GOOD};
 use crate::progress::Progress;
+use crate::replay::Replay;
 
-/// Check the checksums of saves, and decode all that they hold
+/// Check the checksums of saves and replays, and decode all that they hold
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -17,7 +18,7 @@ Examples:
 
 The exit code is 0 if all are sound, 1 if one is damaged, and 2 if one could not be checked.")]
 pub struct Verify {
-    /// The saves
+    /// The saves and replays
     #[arg(required = true, value_hint = FilePath)]
     saves: Vec<Input>,
 
@@ -32,8 +33,10 @@ impl Verify {
         let mut worst = Verdict::Yes;
         for input in &self.saves {
             let line = match verify(input, limits) {
-                Ok(()) if self.quiet => continue,
-                Ok(()) => format!("{GOOD}ok{GOOD:#}       {}\n", Printable(&input.name)),
+                Ok(_) if self.quiet => continue,
+                Ok(remark) => {
+                    format!("{GOOD}ok{GOOD:#}       {}{remark}\n", Printable(&input.name))
+                }
                 Err(error) if error.fault() == Fault::Damage => {
                     worst = worst.max(Verdict::No);
                     format!("{BAD}damaged{BAD:#}  {error}\n")
@@ -50,11 +53,18 @@ impl Verify {
     }
 }
 
-fn verify(input: &Input, limits: &Limits) -> Result<()> {
+/// Gives what to print after the name of a sound file.
+fn verify(input: &Input, limits: &Limits) -> Result<&'static str> {
     let progress = Progress::start(&input.name);
+    if let Some(mut replay) = Replay::open(input, limits)? {
+        while let Some(frame) = replay.next_frame()? {
+            frame.walk(|_, walk| walk.verify())?;
+        }
+        return Ok(if replay.check_end()? { "" } else { " (not finished)" });
+    }
     let save = input.open(limits)?;
     if let Some(metadata) = save.metadata()? {
         metadata.expand(limits)?.walk(limits)?.verify()?;
     }
-    save.part(false, limits)?.walk_showing(&progress, limits)?.verify()
+    save.part(false, limits)?.walk_showing(&progress, limits)?.verify().map(|()| "")
 }

@@ -67,3 +67,34 @@ fn floats_differ_by_their_bits_and_long_texts_where_they_part() {
     let expected = format!("~ [1]: 0.0 -> -0.0\n~ [2]: ...{0}x\" -> ...{0}y\"\n", &start[..30]);
     assert_eq!(folder.run(&["diff", "a.sav", "b.sav"]).exits(1), expected);
 }
+
+#[test]
+fn long_lists_of_bytes_differ_in_runs() {
+    #[derive(serde::Serialize, Serialize)]
+    struct Machine {
+        ram: Vec<u8>,
+        colour: [u8; 3],
+    }
+
+    let (folder, old) = (Folder::new(), Machine { ram: vec![0; 0x10000], colour: [1, 2, 3] });
+    let mut new = Machine { ram: old.ram.clone(), colour: [1, 2, 4] };
+    new.ram[0x10..0x14].copy_from_slice(&[0xde, 0, 0xbe, 0xef]);
+    new.ram[0x1c] = 1;
+    new.ram[0x100..].fill(0xff);
+    new.ram.extend([0xab, 0xcd]);
+    let expected = format!(
+        "~ ram[0x10..0x14]: 00000000 -> de00beef\n~ ram[0x1c]: 00 -> 01\n\
+         ~ ram[0x100..0x10000]: {}... -> {}...\n+ ram[0x10000..0x10002]: abcd\n~ colour[2]: 3 -> 4\n",
+        "00".repeat(32),
+        "ff".repeat(32)
+    );
+    folder.save("old.sav", &old);
+    folder.save("new.sav", &new);
+    folder.save("described.sav", &serial::Described(&new));
+    for new in ["new.sav", "described.sav"] {
+        assert_eq!(folder.run(&["diff", "old.sav", new]).exits(1), expected);
+    }
+    let back = folder.run(&["diff", "new.sav", "old.sav"]).exits(1);
+    assert_has(&back, "- ram[0x10000..0x10002]: abcd\n");
+    assert_eq!(folder.run(&["dump", "new.sav", "ram[0x1c]"]).ok(), "1\n");
+}
