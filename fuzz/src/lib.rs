@@ -10,6 +10,7 @@ mod oracle;
 pub mod packet;
 pub mod save;
 pub mod schema;
+pub mod storage;
 mod subject;
 mod target;
 pub mod traced;

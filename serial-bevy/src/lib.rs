@@ -55,7 +55,7 @@ pub use saved::{Saved, Transient};
 pub use schedules::{BeforeLoad, BeforeSave, Rebuild};
 
 /// Compiles the examples in the other pages of the manual.
-#[cfg(all(doctest, feature = "assets", feature = "reflect", feature = "states"))]
+#[cfg(all(doctest, feature = "assets", feature = "reflect", feature = "states", feature = "web"))]
 #[doc = include_str!("../../docs/bevy-loading.md")]
 #[doc = include_str!("../../docs/bevy-recipes.md")]
 #[doc = include_str!("../../docs/bevy-releases.md")]

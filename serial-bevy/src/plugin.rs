@@ -20,7 +20,7 @@ use crate::{Saved, Saves};
 /// Saves and loads the [`Saved`] entities, with what is [registered](crate::SaveAppExt).
 #[derive(Clone, Debug)]
 pub struct SavePlugin {
-    folder: PathBuf,
+    slots: Slots,
     stores: Vec<Store>,
     max_depth: u32,
     checkpoints: usize,
@@ -37,11 +37,17 @@ struct AfterLast;
 impl SavePlugin {
     /// Keeps the slots in `folder`, which the first save creates.
     pub fn new(folder: impl Into<PathBuf>, options: Options) -> Self {
-        let folder = folder.into();
-        let (marker, slots) = (TypeId::of::<Saved>(), Slots::new(&folder, options));
+        Self::with_slots(Slots::new(folder, options))
+    }
+
+    /// Saves in these `slots`, with their options. They may be in the player's own folder, the browser
+    /// or [any key-value store](serial::manual::storage).
+    pub fn with_slots(slots: Slots) -> Self {
+        let (marker, options) = (TypeId::of::<Saved>(), slots.options());
         let register = World::register_component::<Saved>;
-        let stores = vec![Store { marker, register, root: ROOT.into(), slots, options }];
-        Self { folder, stores, max_depth: 1024, checkpoints: 32 }
+        let stores =
+            vec![Store { marker, register, root: ROOT.into(), slots: slots.clone(), options }];
+        Self { slots, stores, max_depth: 1024, checkpoints: 32 }
     }
 
     /// Adds a kind of save, such as a profile or a chunk, for the entities that have the marker `M`.
@@ -63,7 +69,7 @@ impl SavePlugin {
             "the name {name:?} or the marker `{}` belongs to a kind already",
             type_name::<M>()
         );
-        let slots = Slots::new(self.folder.join(name), options);
+        let slots = self.slots.subfolder(name, options).expect("a plain name suits a folder");
         self.stores.push(Store {
             marker,
             register: World::register_component::<M>,

@@ -35,6 +35,7 @@ pages! {
     safety: "safety.md", "What hostile input can and cannot do.";
     saves: "saves.md", "Files, backups, slots and metadata.";
     serde: "serde.md", "Storing and changing any serde type.";
+    storage: "storage.md", "Where saves go: the player's folder, the browser, or any key-value store.";
     types: "types.md", "What can be derived.";
 }
 
@@ -48,6 +49,7 @@ pub mod formats {
         replay: "formats/replay.md", "Replay files.";
         save: "formats/save.md", "Save files and their folders.";
         schema: "formats/schema.md", "Stored schemas.";
+        storage: "formats/storage.md", "Saves in a key-value store, and in the browser.";
         values: "formats/values.md", "Values, which the other formats build on.";
     }
 }

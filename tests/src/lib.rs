@@ -48,3 +48,8 @@ pages! {
     records: "docs/records.md",
     replays: "docs/replays.md",
 }
+
+#[cfg(feature = "storage")]
+pages! {
+    storage: "docs/storage.md",
+}

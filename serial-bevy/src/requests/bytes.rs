@@ -8,7 +8,7 @@ use crate::phase::Phase;
 use crate::save::Encoded;
 use crate::{Kind, LoadReport, Saved};
 
-/// The bytes of a save of `world`, for a browser's storage or a cloud save.
+/// The bytes of a save of `world`, as for a cloud save.
 ///
 /// It fails if a component or resource cannot be encoded or would not load, if one holds an entity
 /// that a load would not map, and if the world is halfway through a load.

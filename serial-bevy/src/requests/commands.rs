@@ -118,10 +118,8 @@ impl SaveWorld {
         let may_unload =
             cause != Cause::Automatic && encoded.as_ref().is_ok_and(|it| it.has_entities);
         world.resource_mut::<Saves>().worker.start(move || {
-            let result = encoded.and_then(|encoded| {
-                let path = encoded.setup.slots.path(&slot)?;
-                encoded.draft(metadata)?.write(path)
-            });
+            let result = encoded
+                .and_then(|encoded| encoded.setup.slots.write(&slot, &encoded.draft(metadata)?));
             if let Err(error) = &result {
                 log::error!("the world was not saved in {slot:?}: {error}");
             }
@@ -171,7 +169,7 @@ impl LoadWorld {
         saves.worker.start(move || {
             let decoded = failure::caught(|| {
                 let setup = setup?;
-                Decoded::new(setup.options.read_parts(setup.slots.path(&slot)?)?, setup)
+                Decoded::new(setup.slots.load_parts(&slot)?, setup)
             });
             Box::new(move |world| {
                 world.resource_mut::<Saves>().reading = None;

@@ -1,4 +1,5 @@
 //! The thread that compresses, writes, reads and decodes. It does one job at a time, in order.
+//! Where there are no threads, as in a browser, each job is done as it is started.
 
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::mpsc::{Receiver, Sender, channel};

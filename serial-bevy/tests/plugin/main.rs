@@ -25,6 +25,8 @@ mod replicon;
 mod serde_types;
 #[cfg(feature = "states")]
 mod states;
+#[cfg(feature = "storage")]
+mod storage;
 mod support;
 mod unmapped;
 mod world;

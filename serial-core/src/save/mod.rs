@@ -44,6 +44,8 @@ mod parts;
 pub(crate) mod read;
 #[cfg(feature = "std")]
 mod slots;
+#[cfg(feature = "storage")]
+mod storage;
 pub(crate) mod write;
 
 use alloc::vec::Vec;
@@ -64,6 +66,13 @@ pub use read::opened::{Loaded, Opened};
 pub use read::salvage::Salvaged;
 #[cfg(feature = "std")]
 pub use slots::{Slot, Slots};
+#[cfg(feature = "storage")]
+pub use storage::Storage;
+#[cfg(feature = "web")]
+pub use storage::browser::LocalStorage;
+#[cfg(feature = "web")]
+#[doc(hidden)]
+pub use storage::text::{from_text as __from_text, to_text as __to_text};
 pub use write::draft::Draft;
 
 use crate::error::{Error, ErrorKind, Result};

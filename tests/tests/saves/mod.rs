@@ -33,6 +33,8 @@ mod salvage;
 mod size_limit;
 #[cfg(feature = "files")]
 mod slots;
+#[cfg(feature = "storage")]
+mod storage;
 pub mod support;
 #[cfg(all(feature = "files", target_os = "linux", target_arch = "x86_64"))]
 mod system_calls;

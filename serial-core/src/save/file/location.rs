@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 use crate::error::{Error, Result};
 
 const BACKUP_SUFFIX: &str = ".bak";
-const TEMPORARY_SUFFIX: &str = ".tmp";
+pub(super) const TEMPORARY_SUFFIX: &str = ".tmp";
 
 /// In bytes, or on Windows in UTF-16 units.
 const LONGEST_NAME: usize = 255;

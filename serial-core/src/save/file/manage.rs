@@ -158,19 +158,24 @@ fn refuse_taken(disk: &impl Disk, target: Location<'_>) -> Result<()> {
     Err(Error::io("use this name", taken).in_file(target.file))
 }
 
-/// Calls `write` with the bytes of the file `from`, which need not be a save.
-fn with_content(
-    disk: &impl Disk,
-    from: &Path,
-    write: impl FnOnce(&Content<'_>) -> Result<()>,
-) -> Result<()> {
+/// All of the file `from`, which need not be a save.
+pub(crate) fn bytes(disk: &impl Disk, from: &Path) -> Result<Vec<u8>> {
     let read = || {
         let (mut file, _) = unless_missing(disk.open(from))?.ok_or_else(not_found)?;
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(cannot("read the file"))?;
         Ok(bytes)
     };
-    let bytes = patiently(disk, read).map_err(|error| error.in_file(from))?;
+    patiently(disk, read).map_err(|error| error.in_file(from))
+}
+
+/// Calls `write` with the [`bytes`] of the file `from`.
+fn with_content(
+    disk: &impl Disk,
+    from: &Path,
+    write: impl FnOnce(&Content<'_>) -> Result<()>,
+) -> Result<()> {
+    let bytes = bytes(disk, from)?;
     let opened = Options::new().limits(Limits::DEFAULT).open_bytes(&bytes);
     let [schema, metadata_schema, _] =
         opened.as_ref().map_or([&[][..]; 3], |opened| opened.header().sections());

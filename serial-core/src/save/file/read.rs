@@ -1,5 +1,6 @@
 //! Opening a save, or a backup in its place.
 
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 use std::path::{Path, PathBuf};
 
@@ -8,7 +9,7 @@ use super::inspect::{check, digest, input, patiently};
 use super::keep::shelf::Shelf;
 use super::location::Location;
 use super::locked::names_in;
-use super::{Disk, System};
+use super::{Disk, on_disk};
 use crate::error::{Error, ErrorKind, Result};
 use crate::save::format::header::Origin;
 use crate::save::read::failure::Failure;
@@ -24,10 +25,13 @@ fn open_once(
 ) -> Result<Opened<'static>> {
     let opened = input(disk, file).and_then(|input| Opened::new(input, options));
     let mut opened = opened.map_err(|error| error.in_file(file))?;
-    let after_failure = |save: &Path, error: Error| match is_damage(&error) {
-        true => after_failed_load(&System, save, error),
-        false => with_alternatives(&System, save, error),
-    };
+    let place = disk.place();
+    let after_failure = Arc::new(move |save: &Path, error: Error| {
+        on_disk!(&place, look, |disk| match is_damage(&error) {
+            true => after_failed_load(disk, save, error),
+            false => with_alternatives(disk, save, error),
+        })
+    });
     let (file, save, ledger) = (file.into(), save.into(), disk.session().ledger.clone());
     opened.header.origin = Some(Origin { file, save, ledger, after_failure }.into());
     Ok(opened)

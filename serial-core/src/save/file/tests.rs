@@ -4,6 +4,8 @@ mod lifetimes;
 mod model;
 #[cfg(all(feature = "derive", panic = "unwind"))]
 mod runs;
+#[cfg(feature = "storage")]
+mod stores;
 mod systems;
 
 use alloc::collections::BTreeSet;

@@ -48,9 +48,12 @@ pub(crate) struct Origin {
     /// The same, unless that is a backup.
     pub(crate) save: PathBuf,
     pub(crate) ledger: crate::save::ledger::Ledger,
-    /// Completes the error of a load of `save`.
-    pub(crate) after_failure: fn(&Path, Error) -> Error,
+    pub(crate) after_failure: alloc::sync::Arc<AfterFailure>,
 }
+
+/// Completes the error of a load of the save at a path.
+#[cfg(feature = "std")]
+type AfterFailure = dyn Fn(&Path, Error) -> Error + Send + Sync + core::panic::RefUnwindSafe;
 
 #[cfg(feature = "std")]
 impl Origin {

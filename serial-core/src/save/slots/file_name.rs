@@ -29,6 +29,21 @@ pub(crate) fn to_file_name(name: &str) -> Result<String> {
     }
 }
 
+/// Checks a name that the game has chosen for a folder.
+pub(super) fn folder_name(name: &str) -> Result<&str> {
+    let is_plain = |it: char| it.is_alphanumeric() || "-_ .".contains(it);
+    if (1..=64).contains(&name.len())
+        && name.chars().all(is_plain)
+        && name.trim_matches([' ', '.']) == name
+    {
+        return Ok(name);
+    }
+    Err(Error::invalid(format_args!(
+        "the name of a folder is 1 to 64 bytes of letters, digits, `-` and `_`, with any spaces and \
+         dots between them, and {name:?} is not"
+    )))
+}
+
 /// The name of the slot that has this file, if any has.
 pub(crate) fn from_file_name(file_name: &str) -> Option<String> {
     let stem = file_name.strip_suffix(EXTENSION)?;

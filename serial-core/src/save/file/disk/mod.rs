@@ -1,6 +1,8 @@
 //! The file operations that saves rest on. Tests put a disk that fails in their place.
 
 pub(crate) mod fault;
+#[cfg(feature = "storage")]
+pub(crate) mod store;
 pub(crate) mod system;
 
 use alloc::vec::Vec;
@@ -68,7 +70,36 @@ pub(crate) trait Disk: Sync {
     fn pause(&self, time: Duration);
 
     fn session(&self) -> &Session;
+
+    /// The way back to it, for a load that fails after its file has been read.
+    fn place(&self) -> Place {
+        Place::System
+    }
 }
+
+/// Which disk a save is on.
+#[derive(Clone, Debug)]
+pub(crate) enum Place {
+    System,
+    #[cfg(feature = "storage")]
+    Store(store::Store),
+}
+
+/// Does some work with the disk of a [`Place`]. It says `look` or `change`, as a store needs to know.
+macro_rules! on_disk {
+    ($place:expr, $purpose:ident, |$disk:ident| $work:expr) => {
+        match $place {
+            $crate::save::file::Place::System => {
+                let $disk = &$crate::save::file::System;
+                $work
+            }
+            #[cfg(feature = "storage")]
+            $crate::save::file::Place::Store(store) => store.$purpose(|$disk| $work),
+        }
+    };
+}
+
+pub(crate) use on_disk;
 
 /// A file that is being written.
 pub(crate) trait Output: Write + Seek {}

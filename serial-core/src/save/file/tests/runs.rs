@@ -3,6 +3,7 @@
 //! The account knows saves by all their bytes, and goes by the rules in `docs/saves.md`.
 
 use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::sync::Arc;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 use core::cell::Cell;
@@ -12,8 +13,7 @@ use std::path::{Path, PathBuf};
 
 use super::model::{Abilities, Model};
 use crate::error::Result;
-use crate::save::file::kept;
-use crate::save::file::{Disk, copy, open, read, rename};
+use crate::save::file::{Disk, copy, kept, open, read, rename};
 use crate::save::format::header::Origin;
 use crate::save::read::opened::Verified;
 use crate::save::{Draft, Header, Options, Part, Parts};
@@ -72,9 +72,51 @@ struct Run {
     mismatched: BTreeSet<Bytes>,
 }
 
-struct Player {
+/// What the slots are on.
+pub(super) trait Medium {
+    type Disk<'a>: Disk;
+    const FOLDER: &str;
+
+    fn new(random: &mut fastrand::Rng) -> Self;
+    fn relaunched(&self) -> Self;
+    fn files(&self) -> BTreeMap<PathBuf, Bytes>;
+    fn set_away(&self, is_away: bool);
+    fn look<T>(&self, work: impl FnOnce(&Self::Disk<'_>) -> T) -> T;
+    fn change(&self, work: impl Fn(&Self::Disk<'_>) -> Result<()>) -> Result<()>;
+}
+
+impl Medium for Model {
+    type Disk<'a> = Self;
+    const FOLDER: &str = "/saves";
+
+    fn new(random: &mut fastrand::Rng) -> Self {
+        Self::new(Abilities { links: random.bool(), ..Abilities::default() })
+    }
+
+    fn relaunched(&self) -> Self {
+        self.relaunched()
+    }
+
+    fn files(&self) -> BTreeMap<PathBuf, Bytes> {
+        self.files()
+    }
+
+    fn set_away(&self, is_away: bool) {
+        self.clone().failing(Io::TimedOut, move |_, _| is_away);
+    }
+
+    fn look<T>(&self, work: impl FnOnce(&Self) -> T) -> T {
+        work(self)
+    }
+
+    fn change(&self, work: impl Fn(&Self) -> Result<()>) -> Result<()> {
+        work(self)
+    }
+}
+
+struct Player<M> {
     random: fastrand::Rng,
-    disk: Model,
+    disk: M,
     options: Options,
     mods: Mods,
     turn: u32,
@@ -86,14 +128,14 @@ struct Player {
     tally: [usize; 4],
 }
 
-impl Player {
+impl<M: Medium> Player<M> {
     fn new(seed: u64) -> Self {
         let mut random = fastrand::Rng::with_seed(seed);
         Self {
-            disk: Model::new(Abilities { links: random.bool(), ..Abilities::default() }),
+            disk: M::new(&mut random),
             options: Options::new().version(1).backups(random.u8(..3)),
             mods: random.bool().then(|| [0, 1].into()),
-            slots: [("/saves/0.sav".into(), Owed::default())].into(),
+            slots: [(format!("{}/0.sav", M::FOLDER).into(), Owed::default())].into(),
             origins: BTreeMap::new(),
             run: Run::default(),
             turn: 0,
@@ -129,10 +171,15 @@ impl Player {
     /// As `from_bytes` does, in this run's process.
     fn verify_bytes<'a>(&self, bytes: &'a [u8]) -> Result<Verified<'a>> {
         let mut opened = self.options.open_bytes(bytes)?;
-        let (ledger, (file, save)) = (self.disk.session().ledger.clone(), Default::default());
-        let origin = Origin { file, save, ledger, after_failure: |_, error| error };
+        let (file, save) = Default::default();
+        let ledger = self.disk.look(|disk| disk.session().ledger.clone());
+        let origin = Origin { file, save, ledger, after_failure: Arc::new(|_, error| error) };
         opened.header.origin = Some(origin.into());
         opened.verify(Header::failed_read)
+    }
+
+    fn read(&self, slot: &Path, options: &Options) -> Result<Verified<'static>> {
+        self.disk.look(|disk| read(disk, slot, options)).map(|(save, _)| save)
     }
 
     fn load(&mut self, slot: &Path, verdict: Verdict) {
@@ -140,7 +187,7 @@ impl Player {
         let is_by_path = self.random.bool();
         VERDICT.set(verdict);
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| match is_by_path {
-            true => self.decode(read(&self.disk, slot, &self.options).map(|(save, _)| save)),
+            true => self.decode(self.read(slot, &self.options)),
             false => self.decode(self.verify_bytes(&bytes)),
         }));
         VERDICT.set(Verdict::Accept);
@@ -152,18 +199,16 @@ impl Player {
     fn meet_a_limit(&mut self, slot: &Path) {
         let Some(bytes) = self.disk.files().remove(slot) else { return };
         let tight = self.options.limits(self.options.limits.with_size(1));
-        assert!(read(&self.disk, slot, &tight).is_err());
+        assert!(self.read(slot, &tight).is_err());
         self.run.failed.insert(bytes);
     }
 
     /// The game learns nothing of the file, so the failure holds for the slot and not for its copies.
     fn lose_the_disk_and_start_anew(&mut self, mut slot: PathBuf) {
         let Some(bytes) = self.disk.files().remove(&slot) else { return };
-        assert!(
-            read(&self.disk.clone().failing(Io::TimedOut, |_, _| true), &slot, &self.options)
-                .is_err()
-        );
-        self.disk.clone().failing(Io::TimedOut, |_, _| false);
+        self.disk.set_away(true);
+        assert!(self.read(&slot, &self.options).is_err());
+        self.disk.set_away(false);
         self.run.failed.insert(bytes);
         if self.random.bool() {
             slot = self.rename(&slot);
@@ -172,19 +217,20 @@ impl Player {
     }
 
     fn try_a_legacy_type(&mut self, slot: &Path) {
-        let Ok((save, _)) = read(&self.disk, slot, &self.options) else { return };
+        let Ok(save) = self.read(slot, &self.options) else { return };
         assert!(save.decode::<alloc::string::String>().is_err());
         self.run.mismatched.extend(self.disk.files().remove(slot));
     }
 
     fn new_slot(&mut self) -> PathBuf {
         self.turn += 1;
-        format!("/saves/{}.sav", self.turn).into()
+        format!("{}/{}.sav", M::FOLDER, self.turn).into()
     }
 
     fn rename(&mut self, slot: &Path) -> PathBuf {
         let target = self.new_slot();
-        assert_eq!(self.disk.status(slot).is_ok(), rename(&self.disk, slot, &target).is_ok());
+        let is_there = self.disk.files().contains_key(slot);
+        assert_eq!(self.disk.change(|disk| rename(disk, slot, &target)).is_ok(), is_there);
         let owed = self.slots.remove(slot).unwrap();
         self.slots.insert(target.clone(), owed);
         target
@@ -192,7 +238,7 @@ impl Player {
 
     fn copy(&mut self, slot: &Path) {
         let target = self.new_slot();
-        if self.slots.len() < 3 && copy(&self.disk, slot, &target).is_ok() {
+        if self.slots.len() < 3 && self.disk.change(|disk| copy(disk, slot, &target)).is_ok() {
             self.slots.insert(target, Owed::default());
         }
     }
@@ -209,7 +255,8 @@ impl Player {
 
     fn save(&mut self, slot: &Path) {
         let old = self.disk.files().remove(slot);
-        self.draft().unwrap().write_on(&self.disk, slot).unwrap();
+        let draft = self.draft().unwrap();
+        self.disk.change(|disk| draft.write_on(disk, slot)).unwrap();
         let new = self.disk.files().remove(slot).unwrap();
         self.origins.insert(new.clone(), (self.options.version, self.mods.clone()));
         self.run.written.insert(new);
@@ -238,7 +285,7 @@ impl Player {
     }
 
     fn kept_paths(&self, slot: &Path) -> Vec<PathBuf> {
-        kept(&self.disk, slot).unwrap().into_iter().map(|file| file.path).collect()
+        self.disk.look(|disk| kept(disk, slot)).unwrap().into_iter().map(|file| file.path).collect()
     }
 
     /// Loads a slot and autosaves. That is routine if the slot has only this build's saves.
@@ -265,7 +312,7 @@ impl Player {
                 3 => self.meet_a_limit(&slot),
                 4 => self.lose_the_disk_and_start_anew(slot),
                 5 => self.try_a_legacy_type(&slot),
-                6 => _ = open(&self.disk, &slot, &self.options),
+                6 => _ = self.disk.look(|disk| open(disk, &slot, &self.options)),
                 7 => _ = self.rename(&slot),
                 8 => self.copy(&slot),
                 9 => {
@@ -323,11 +370,15 @@ impl Player {
 
 #[test]
 fn no_save_that_was_never_loaded_is_lost_and_a_routine_run_keeps_nothing() {
+    play::<Model>();
+}
+
+pub(super) fn play<M: Medium>() {
     let seeds = std::env::var("SERIAL_SEEDS").map_or(24, |seeds| seeds.parse().unwrap());
     let mut tally = vec![0; 4];
     for seed in 0..seeds {
         std::println!("seed {seed}");
-        let mut player = Player::new(seed);
+        let mut player = Player::<M>::new(seed);
         (0..30).for_each(|_| player.run_once());
         tally.iter_mut().zip(player.tally).for_each(|(sum, count)| *sum += count);
     }
