@@ -40,5 +40,7 @@ pub mod shapes;
 pub mod snapshots;
 pub mod spot;
 pub mod tiles;
+pub mod town;
 pub mod tree;
+pub mod visits;
 pub mod world;

@@ -55,6 +55,7 @@ shapes! {
     btree: BTreeMap<u32, [f32; 3]> = 40_000 * |random| (random.u32(..), [random.f32(); 3]);
     btree_names: BTreeMap<String, u32> = 40_000 * |random| (random.ascii(2..=23), random.u32(..));
     btree_set: BTreeSet<u32> = 40_000 * |random| random.u32(..);
+    btree_ids: BTreeSet<u64> = 30_000 * |random| random.u64(..);
     hash_set: HashSet<u32> = 40_000 * |random| random.u32(..);
     flags: Vec<bool> = 40_000 * |random| random.bool();
     chars: Vec<char> = 40_000 * |random| random.char(' '..='я');

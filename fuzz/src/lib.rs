@@ -1,6 +1,7 @@
 //! What the fuzz targets do. Each module with a `run` is one, and its `seed` makes a valid input.
 
 pub mod borrowed;
+pub mod columns;
 pub mod delta;
 pub mod described;
 mod input;

@@ -79,6 +79,11 @@ fn assemble(settings: u8, parts: &[input::Part; 5]) -> Box<[u8]> {
     file.into()
 }
 
+/// A group's tables may be several times as large as it is.
+fn room_for_columns(file: &[u8]) -> usize {
+    if file.get(COMPRESSION).is_some_and(|&code| code >= 3) { 100 * SAVE_LIMITS.size() } else { 0 }
+}
+
 fn is_zeros(bytes: &[u8]) -> bool {
     bytes.iter().all(|byte| *byte == 0)
 }
@@ -87,7 +92,7 @@ pub fn run(input: &[u8]) {
     let Some((_, settings, parts)) = input::split(input) else { return };
     let file = &*assemble(settings, &parts);
     // The payload may be held twice as it grows.
-    let reading_room = 2 * SAVE_LIMITS.size() + (1 << 20);
+    let reading_room = 2 * SAVE_LIMITS.size() + (1 << 20) + room_for_columns(file);
     let untyped = within(reading_room, || OPTIONS.open_bytes(file)?.load_untyped());
     let payload_len = untyped.as_ref().map_or(0, |(_, payload)| payload.len());
 
@@ -140,7 +145,8 @@ pub fn run(input: &[u8]) {
 }
 
 pub fn seed(selector: u8, rng: &mut Rng) -> Vec<u8> {
-    let methods = [Compression::None, Compression::None, Compression::Lz4, Compression::Zstd];
+    use Compression::{Columns, ColumnsZstd, Lz4, Zstd};
+    let methods = [Compression::None, Compression::None, Lz4, Zstd, Columns, ColumnsZstd];
     let subject = rng.pick(&[&OLD, &NEW]);
     let options = OPTIONS.compression(*input::pick(&methods, selector));
     let mut draft = options.draft_untyped(&subject.graph, subject.sample(rng)).unwrap();

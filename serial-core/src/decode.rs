@@ -138,12 +138,27 @@ impl<'a> Decoder<'a> {
     pub fn from_bytes<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Result<T> {
         if const { !emplace::is_small::<T>() } {
             self.decode(bytes)
-        } else if self.arena.is_some() || !self.context.is_empty() {
-            // A second try would take more of the arena, or change the context again.
+        } else if !self.context.is_empty() {
+            // A second try would change the context again.
             self.decode_small::<T, false>(bytes)
-        } else {
+        } else if self.arena.is_none() {
             self.decode_small::<T, true>(bytes)
+        } else if const { T::__MAX_LEN.is_some() }
+            && let Some(value) = Self::new().limits(self.limits).try_silently(bytes)
+        {
+            // A type with a longest length has no slices, and so seldom any use for the arena.
+            Ok(value)
+        } else {
+            self.decode_small::<T, false>(bytes)
         }
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn try_silently<T: Deserialize<'a>>(&self, bytes: &'a [u8]) -> Option<T> {
+        (T::__WIRE_SIZE.min..=self.limits.size()).contains(&bytes.len()).then_some(())?;
+        let state = &mut self.state(bytes);
+        let reader = &mut Reader::new(bytes, state).silent_if(true);
+        emplace::small_message(reader).filter(|_| reader.remaining().is_empty())
     }
 
     /// The inline route. If `SILENT` it reports no errors, and leaves a failure to the other route.

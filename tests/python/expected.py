@@ -104,13 +104,34 @@ DESCRIBED_CAMP = {
 GAME_VERSION = 3
 HERO = 0x3E2E28BBB6D8BDBA
 
+
+def every_step() -> list[int]:
+    """The bytes that the steps of `steps-columns.sav` write after their count."""
+    written = b""
+    for turn in range(40):
+        high = 2 if turn == 7 else [5, 9][turn % 2]
+        written += (100 + 3 * turn + (high << 12)).to_bytes(2, "little")
+        written += bytes([turn, (turn - 1) % 256, turn % 2])
+        written += [1000, 2000][turn // 2 % 2].to_bytes(2, "little") * (turn % 2)
+        written += [b"\x03oak", b"\x08fir tree"][turn % 2]
+        written += (b"\x00" if turn % 4 else b"\xac\x02\x07\x08\x09") + b"\x03\xaa\xbb\xbb"
+    written += b"\xc8\x01"
+    return list(written + bytes(-(len(written) + 2) % 4) + b"\x11" * 200 + b"end")
+
+
+TREES = [(500 + index, ["ash", "elm"][index % 2]) for index in range(20)]
+
 SAVES = {
     "described.sav": Expected(0, 0x5228C8F2361907F1, Described(None, DESCRIBED_CAMP), None),
     "hero.sav": Expected(0, HERO, {"level": 12, "name": "scout"}, 90),
     "hero-lz4.sav": Expected(1, HERO, {"level": 12, "name": "ha" * 15}, None),
     "kinds.sav": Expected(0, 0x9B0C8CE55E03C6C0, KINDS, None),
+    "realm-columns.sav": saved_realm(3, 150_000),
+    "realm-columns-zstd.sav": saved_realm(4, 150_000),
     "realm-none.sav": saved_realm(0, 10),
     "realm-lz4.sav": saved_realm(1, 150_000),
     "realm-zstd.sav": saved_realm(2, 150_000),
+    "steps-columns.sav": Expected(3, 0x35E641ADFFB4E643, every_step(), None),
+    "trees-columns.sav": Expected(3, 0xD755C14B5BBCBB52, TREES, None),
     "typed.sav": Expected(0, 0x345A90EA3E4E276F, CAMP, None),
 }

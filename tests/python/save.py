@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from columns import join_groups
 from cursor import Cursor, require
 from message import Value, decode
 from schema import Node, read_schema
@@ -26,11 +27,11 @@ class Save:
 def read_save(data: bytes) -> Save:
     cursor = Cursor(data)
     require(cursor.take(8) == MAGIC, "not a save")
-    fields: tuple[int, ...] = struct.unpack("<HHIIIIIQQ4xIII", cursor.take(56))
-    form, compression, flags, version, *lengths, payload_len, stored_len = fields[:-3]
-    front_checksum, stored_checksum, header_checksum = fields[-3:]
+    fields: tuple[int, ...] = struct.unpack("<HHIIIIIQQIIII", cursor.take(56))
+    form, compression, flags, version, *lengths, payload_len, stored_len = fields[:-4]
+    full_schema_len, front_checksum, stored_checksum, header_checksum = fields[-4:]
     require(zlib.crc32(data[:60]) == header_checksum, "the header checksum is wrong")
-    require(form == 1 and flags == 0 and compression <= 2, "the save is too new")
+    require(form == 1 and flags == 0 and compression <= 4, "the save is too new")
 
     schema, metadata_schema, metadata = map(cursor.take, lengths)
     require(bool(metadata_schema) or not metadata, "there is metadata with no schema")
@@ -39,8 +40,12 @@ def read_save(data: bytes) -> Save:
     payload = cursor.take(stored_len)
     require(not any(data[cursor.offset :]), "more than zeros follow the save")
     require(zlib.crc32(payload) == stored_checksum, "the stored checksum is wrong")
+    expand, has_columns = lz4_block if compression % 2 else zstd_frame, compression >= 3
     if compression:
-        payload = join_pieces(payload, payload_len, lz4_block if compression == 1 else zstd_frame)
+        payload = (join_groups if has_columns else join_pieces)(payload, payload_len, expand)
+    if has_columns and full_schema_len:
+        schema = expand(schema)
+        require(len(schema) == full_schema_len, "the schema has the wrong length")
     require(len(payload) == payload_len, "the payload has the wrong length")
 
     root = read_schema(schema)

@@ -10,6 +10,8 @@ pub fn on_stack(bytes: usize, work: impl FnOnce() + Send + 'static) {
     if cfg!(target_family = "wasm") {
         return work();
     }
+    // A sanitizer makes every frame several times as large.
+    let bytes = bytes * if option_env!("SERIAL_SANITIZED").is_some() { 8 } else { 1 };
     std::thread::Builder::new().stack_size(bytes).spawn(work).unwrap().join().unwrap();
 }
 

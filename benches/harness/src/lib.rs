@@ -24,6 +24,7 @@ pub mod shifting;
 mod suite;
 #[path = "../../workloads/mod.rs"]
 mod workloads;
+pub mod zipped;
 
 pub use cli::run;
 pub use codec::{

@@ -134,7 +134,7 @@ pub mod shapes {
     }
 
     define!([Wincode, Wincode64, Speedy, Rkyv, RkyvSlice, Savefile, Postcard, Bitcode]:
-        names, codes, lines, bags, padded, btree, btree_names, btree_set, hash_set, durations,
+        names, codes, lines, bags, padded, btree, btree_names, btree_set, btree_ids, hash_set, durations,
         options, nicknames, results, orders, blobs, paths, boxes);
     define!([Wincode, Wincode64, Speedy, Rkyv, RkyvSlice, Savefile, Postcard, Bitcode],
         corrected by set_savefile_aside: flags, chars);
@@ -165,19 +165,33 @@ pub mod to_vec {
     define!(events, world, snapshots, packet, mesh);
 }
 
-/// The [`Rivals`] that make a compressed save of some workloads in a new vector, and load it.
+/// The peers that make a compressed save of a workload in a new vector, and load it.
 pub mod compressed {
+    use std::rc::Rc;
+
     use super::*;
-    use crate::peers::BitcodeLz4;
+    use crate::peers::{BitcodeLz4, BitcodeZstd};
+    use crate::workloads::{town, visits};
     use crate::{ToVec, vec_encoder};
+
+    /// What follows bitcode.
+    #[derive(Clone, Copy)]
+    pub enum Codec {
+        /// [`BitcodeLz4`].
+        Lz4,
+        /// [`BitcodeZstd`].
+        Zstd,
+    }
 
     macro_rules! define {
         ($($name:ident = $generate:path),*) => {$(
-            #[doc = concat!("bitcode and LZ4 on `", stringify!($name), "`.")]
-            pub fn $name(calls: Calls, scale: Scale) -> Generated<Vec<Contender>> {
+            #[doc = concat!("bitcode and a compressor on `", stringify!($name), "`.")]
+            pub fn $name(codec: Codec, calls: Calls, scale: Scale) -> Generated<Contender> {
                 let value = scale.generate($generate)?;
-                let saver = vec_encoder::<BitcodeLz4, _>(&value);
-                Ok(vec![if matches!(calls, Calls::Encode) { saver } else { loader(&*value) }])
+                Ok(match codec {
+                    Codec::Lz4 => with::<BitcodeLz4, _>(calls, &value),
+                    Codec::Zstd => with::<BitcodeZstd, _>(calls, &value),
+                })
             }
         )*};
     }
@@ -189,15 +203,27 @@ pub mod compressed {
         blocks = blocks::generate,
         snapshots = snapshots::generate,
         tiles = tiles::generate,
-        mesh = mesh::generate
+        mesh = mesh::generate,
+        spot = spot::generate,
+        chat = chat::generate,
+        maps = maps::generate,
+        commands = commands::generate,
+        town = town::generate,
+        visits = visits::generate
     );
 
-    fn loader<T: bitcode::Encode + bitcode::DecodeOwned + PartialEq>(value: &T) -> Contender {
-        let (mut library, bytes) = (BitcodeLz4::default(), BitcodeLz4::to_vec(value));
-        let bytes = bytes.expect("bitcode encodes");
+    pub(crate) fn with<L, T>(calls: Calls, value: &Rc<T>) -> Contender
+    where
+        L: ToVec<T> + for<'de> Decode<'de, T>,
+        T: PartialEq + 'static,
+    {
+        if calls == Calls::Encode {
+            return vec_encoder::<L, _>(value);
+        }
+        let (mut library, bytes) = (L::default(), L::to_vec(value).expect("the value encodes"));
         assert!(library.decode(bytes.as_ref()).as_ref() == Some(value), "it fails its round trip");
-        Contender::reading(BitcodeLz4::NAME, Role::Peer, bytes.as_ref(), move |bytes| {
-            assert!(black_box(&Decode::<T>::decode(&mut library, bytes)).is_some());
+        Contender::reading(L::NAME, Role::Peer, bytes.as_ref(), move |bytes| {
+            assert!(black_box(&library.decode(bytes)).is_some());
         })
     }
 }

@@ -6,6 +6,7 @@
 //! `subject::Serial`; `Contender::writing` and `Contender::reading` time any other call.
 //! `workload!(world).time(..)` gives the closure a workload's value and puts `clone()` beside it.
 
+mod columns;
 mod command;
 mod deltas;
 mod described;
@@ -28,6 +29,7 @@ pub fn suite() -> Suite {
     described::add(&mut suite);
     packing::add(&mut suite);
     saves::add(&mut suite);
+    columns::add(&mut suite);
     series::add(&mut suite);
     deltas::add(&mut suite);
     command::add(&mut suite);

@@ -2,6 +2,7 @@
 
 use std::hint::black_box;
 
+use harness::rivals::compressed::{self, Codec};
 use harness::rivals::{self, Calls, SaveRival};
 use harness::{
     Contender, Decode, Encode, Generated, Library, Peak, Role, Row, Scale, Suite, ToVec, decoder,
@@ -33,11 +34,11 @@ macro_rules! beside_bitcode {
     ($suite:ident: $($name:ident = $generate:path),*) => {$(
         $suite.time(concat!(stringify!($name), "/default-save").into(), |scale| {
             let row = Row::new(vec_encoder::<Lz4, _>(&scale.generate($generate)?));
-            Ok(row.beside(rivals::compressed::$name(Calls::Encode, scale)?).compare(Role::Peer, Some(1.0)))
+            Ok(row.beside([compressed::$name(Codec::Lz4, Calls::Encode, scale)?]).compare(Role::Peer, Some(1.0)))
         });
         $suite.time(concat!(stringify!($name), "/default-load").into(), |scale| {
             let row = Row::new(decoder::<Lz4, _>(&$generate(scale)?));
-            Ok(row.beside(rivals::compressed::$name(Calls::Decode, scale)?).compare(Role::Peer, Some(1.0)))
+            Ok(row.beside([compressed::$name(Codec::Lz4, Calls::Decode, scale)?]).compare(Role::Peer, Some(1.0)))
         });
     )*};
 }
@@ -178,7 +179,15 @@ fn peaks(scale: Scale, megabytes: u32) -> Generated<Vec<Peak>> {
     let path = folder.path().join("world.sav");
 
     let mut peaks = Vec::new();
-    for (suffix, options) in [("", Plain::OPTIONS), ("-lz4", Lz4::OPTIONS)] {
+    let in_columns = Options::new().compression(Compression::Columns);
+    let with_zstd = Options::new().compression(Compression::ColumnsZstd);
+    let methods = [
+        ("", Plain::OPTIONS),
+        ("-lz4", Lz4::OPTIONS),
+        ("-columns", in_columns),
+        ("-columns-zstd", with_zstd),
+    ];
+    for (suffix, options) in methods {
         let mut note = |work: &str, usage| {
             let target = if work == "save" { SAVE_PEAK } else { LOAD_PEAK };
             peaks.push(Peak { work: format!("{work}{suffix}"), usage, payload, target });

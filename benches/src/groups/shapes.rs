@@ -18,7 +18,7 @@ macro_rules! shapes {
 pub fn add(suite: &mut Suite) {
     shapes! { suite:
         names at 0.9, codes at 0.9, lines, bags at 0.75, padded,
-        btree, btree_names, btree_set, hash_set, deque, linked,
+        btree, btree_names, btree_set, btree_ids, hash_set, deque, linked,
         flags, chars, handles, durations, options, nicknames, results, orders,
         blobs, paths, boxes, arcs,
     }

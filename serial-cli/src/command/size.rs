@@ -22,6 +22,7 @@ const MAX_ROWS: usize = 100_000;
 /// Show where the bytes of a save's payload or a replay's frames go, as a tree
 ///
 /// A row sums a field or variant over all the elements that have it. Sizes are before compression.
+/// For a save in columns, `stored` is what the row takes in the file, and the shares go by that.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -43,11 +44,16 @@ impl Size {
         if let Some(replay) = Replay::open(&self.save, limits)? {
             return self.frames(replay, &progress);
         }
-        let payload = self.save.open(limits)?.part(false, limits)?;
+        let (header, payload) = self.save.open(limits)?.into_header_and_payload()?;
+        let shares = header.__shares(&payload.bytes).map_err(|error| self.save.blame(error))?;
+        let payload = payload.expand(limits)?;
         let (root, mut walk) = (payload.content().0, payload.walk_showing(&progress, limits)?);
         let mut tree = Tree::new(root, self.depth);
         tree.measure(root, Some(0), &mut walk)?;
         walk.finish()?;
+        if let Some(shares) = shares {
+            tree.share_out(header.stored_len(), &shares);
+        }
         progress.make_way();
         tree.print_all()?;
         if payload.expanded.is_some() {
@@ -96,6 +102,8 @@ struct Row {
     type_name: String,
     bytes: u64,
     count: u64,
+    /// What it takes in the file, if that is in columns.
+    stored: Option<u64>,
     depth: u8,
     /// Among the members of its owner.
     position: u32,
@@ -106,12 +114,18 @@ struct Row {
 }
 
 impl Row {
+    /// What its share and its place go by.
+    fn weight(&self) -> u64 {
+        self.stored.unwrap_or(self.bytes)
+    }
+
     fn new(label: String, node: Node<'_>, most_chars: usize) -> Self {
         Self {
             label,
             type_name: shorten(&node.to_string(), most_chars),
             bytes: 0,
             count: 0,
+            stored: None,
             depth: 0,
             position: 0,
             members: BTreeMap::new(),
@@ -193,19 +207,51 @@ impl Tree {
         })
     }
 
+    /// Divides the `stored` bytes of the file by `shares`, each of which is under a field's path.
+    fn share_out(&mut self, stored: u64, shares: &[(Vec<String>, f64)]) {
+        let mut sums = vec![0.0; self.rows.len()];
+        for (path, bytes) in shares {
+            let mut row = 0;
+            sums[row] += bytes;
+            for name in path {
+                let Some(&child) = self.rows[row].children.get(&Printable(name).to_string()) else {
+                    break;
+                };
+                row = child;
+                sums[row] += bytes;
+            }
+        }
+        // Another release may have packed it a little otherwise.
+        let scale = stored as f64 / sums[0].max(1.0);
+        self.rows
+            .iter_mut()
+            .zip(sums)
+            .for_each(|(row, sum)| row.stored = Some((sum * scale).round() as u64));
+    }
+
     fn print_all(&self) -> Result<()> {
         let mut out = output::styled();
         let (bytes, share, count) = ("bytes", "share", "count");
-        writeln!(out, "{FAINT}{bytes:>13} {share:>6} {:BAR_WIDTH$} {count:>11}{FAINT:#}", "")?;
+        let stored = if self.rows[0].stored.is_some() { "       stored" } else { "" };
+        writeln!(
+            out,
+            "{FAINT}{bytes:>13}{stored} {share:>6} {:BAR_WIDTH$} {count:>11}{FAINT:#}",
+            ""
+        )?;
         self.print(&self.rows[0], "", "", &mut out)?;
         Ok(out.flush()?)
     }
 
     /// `branch` goes before the row's label, and `stem` before the branches of its children.
     fn print(&self, row: &Row, branch: &str, stem: &str, out: &mut impl Write) -> Result<()> {
-        let share = row.bytes as f64 / self.rows[0].bytes.max(1) as f64;
+        let share = row.weight() as f64 / self.rows[0].weight().max(1) as f64;
         let (bytes, count, percent) = (grouped(row.bytes), grouped(row.count), 100.0 * share);
-        write!(out, "{bytes:>13} {percent:>5.1}% {ACCENT}{:BAR_WIDTH$}{ACCENT:#} ", bar(share))?;
+        let stored = row.stored.map(|it| format!("{:>13}", grouped(it))).unwrap_or_default();
+        write!(
+            out,
+            "{bytes:>13}{stored} {percent:>5.1}% {ACCENT}{:BAR_WIDTH$}{ACCENT:#} ",
+            bar(share)
+        )?;
         write!(out, "{count:>11}  {branch}{}", row.label)?;
         match row.type_name.as_str() {
             ty if row.depth == 0 => writeln!(out, "{ty}")?,
@@ -214,7 +260,7 @@ impl Tree {
         }
 
         let mut children: Vec<_> = row.children.values().map(|&child| &self.rows[child]).collect();
-        children.sort_by_key(|child| (std::cmp::Reverse(child.bytes), child.position));
+        children.sort_by_key(|child| (std::cmp::Reverse(child.weight()), child.position));
         for (position, child) in children.iter().enumerate() {
             let is_last = position + 1 == children.len();
             let (branch, below) = if is_last { ("└ ", "  ") } else { ("├ ", "│ ") };

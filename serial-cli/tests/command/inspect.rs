@@ -76,3 +76,33 @@ fn size_sums_each_path() {
     assert_eq!(rows, expected);
     assert_eq!(folder.run(&["size", "--depth", "1", "a.sav"]).ok().lines().count(), 4);
 }
+
+#[test]
+fn a_save_in_columns_is_read_written_and_sized_as_it_is_stored() {
+    #[derive(serial::Serialize, serial::Deserialize, PartialEq, Debug)]
+    struct Tree {
+        id: u64,
+        seed: u16,
+    }
+    let seed = |id: u64| (id.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_pow(3) >> 48) as u16;
+    let trees: Vec<_> = (0..1000).map(|id| Tree { id, seed: seed(id) }).collect();
+    for method in [Compression::Columns, Compression::ColumnsZstd] {
+        let (folder, options) = (Folder::new(), Options::new().compression(method));
+        options.write(folder.path("a.sav"), &trees).unwrap();
+        assert!(folder.run(&["info", "a.sav"]).ok().contains(&method.to_string()));
+
+        let tree = folder.run(&["size", "a.sav"]).ok();
+        let rows: Vec<Vec<_>> =
+            tree.lines().map(|line| line.split_whitespace().collect()).collect();
+        let stored = |row: usize| rows[row][1].replace(',', "").parse::<u32>().unwrap();
+        assert_eq!(rows[0][..2], ["bytes", "stored"]);
+        assert!(rows[2].contains(&"seed:") && (2000..2030).contains(&stored(2)), "{tree}");
+        assert!(rows[3][0] == "8,000" && stored(3) < 30, "{tree}");
+
+        let json = folder.run(&["dump", "a.sav"]).ok();
+        std::fs::write(folder.path("a.json"), json).unwrap();
+        folder.run(&["pack", "a.json", "b.sav", "--like", "a.sav"]).ok();
+        let loaded = options.read::<Vec<Tree>>(folder.path("b.sav")).unwrap();
+        assert!(loaded.value == trees && loaded.header.compression() == method);
+    }
+}

@@ -10,7 +10,7 @@ pub(super) const FIRST_SHAPE: usize = 24;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 #[repr(u8)]
-pub(super) enum Code {
+pub(crate) enum Code {
     /// No value has come here, as inside a list that is empty.
     Never,
     Unit,
@@ -53,7 +53,7 @@ pub(super) enum Code {
 }
 
 impl Code {
-    pub(super) const LEAVES: [Self; 20] = {
+    pub(crate) const LEAVES: [Self; 20] = {
         use Code::*;
         [
             Never, Unit, Bare, Bool, Char, U8, U16, U32, U64, U128, I8, I16, I32, I64, I128, F32,
@@ -66,7 +66,7 @@ impl Code {
         [Option, Seq, Map, Tuple, Struct, Sparse, Record, Enum, Union]
     };
 
-    pub(super) fn is_leaf(self) -> bool {
+    pub(crate) fn is_leaf(self) -> bool {
         (self as u8) < Self::Option as u8
     }
 
@@ -99,7 +99,7 @@ impl Code {
 
     /// The bytes of a leaf that always takes as many.
     #[inline]
-    pub(super) fn size(self) -> Option<usize> {
+    pub(crate) fn size(self) -> Option<usize> {
         Some(match self {
             Self::Unit | Self::Bare | Self::Name => 0,
             Self::Bool | Self::U8 | Self::I8 => 1,

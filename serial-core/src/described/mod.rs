@@ -20,7 +20,7 @@
 //!
 //! [The manual](crate::manual::serde) has more, with examples.
 
-mod code;
+pub(crate) mod code;
 mod digest;
 mod encoded;
 pub(crate) mod fault;
@@ -28,7 +28,7 @@ mod loose;
 pub(crate) mod marks;
 mod read;
 mod stored;
-mod table;
+pub(crate) mod table;
 mod transcode;
 mod unread;
 mod write;

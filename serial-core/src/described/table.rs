@@ -13,13 +13,13 @@ use crate::wire::{Reader, WireSize};
 /// A leaf, or a shape of the table.
 #[derive(Clone, Copy, PartialEq, Debug)]
 #[repr(C, align(8))]
-pub(super) struct Type {
-    pub(super) code: Code,
+pub(crate) struct Type {
+    pub(crate) code: Code,
     /// Its value was asked for the compact form, and not the human-readable one.
     pub(super) is_compact: bool,
     pub(super) place: Place,
     /// Of its shape, or for [`Code::Name`] of the name.
-    pub(super) index: u32,
+    pub(crate) index: u32,
 }
 
 /// Where a value stands, if that changes how it is read.
@@ -50,9 +50,9 @@ impl Type {
 }
 
 #[derive(Clone)]
-pub(super) struct Member {
-    pub(super) ty: Type,
-    pub(super) name: u32,
+pub(crate) struct Member {
+    pub(crate) ty: Type,
+    pub(crate) name: u32,
     /// The number that serde gave a variant.
     pub(super) number: u32,
     /// How many of the names after its own may be the true one, as a trace cannot always tell.
@@ -75,18 +75,18 @@ impl Member {
 }
 
 #[derive(Clone)]
-pub(super) struct Shape {
-    pub(super) code: Code,
+pub(crate) struct Shape {
+    pub(crate) code: Code,
     /// The type of the first member.
-    pub(super) first: Type,
+    pub(crate) first: Type,
     /// A record has the key and the value of its other entries first, and then its fields.
-    pub(super) members: Box<[Member]>,
-    pub(super) name: u32,
+    pub(crate) members: Box<[Member]>,
+    pub(crate) name: u32,
     /// The name of the enum, for the fields of a variant.
     pub(super) outer: u32,
     /// What can come first and after each field: a field's position plus 1, or 0. That is the end
     /// of a struct, or an entry of a record that has no name.
-    pub(super) turns: Box<[Box<[u32]>]>,
+    pub(crate) turns: Box<[Box<[u32]>]>,
     /// Of each element or entry.
     pub(super) item: WireSize,
     /// The type of the visitor that last came here, and whether it can be served quickly.
@@ -142,7 +142,7 @@ impl Shape {
 
     /// The members that have names.
     #[inline]
-    pub(super) fn fields(&self) -> &[Member] {
+    pub(crate) fn fields(&self) -> &[Member] {
         if self.code == Code::Record { &self.members[2..] } else { &self.members }
     }
 
@@ -165,11 +165,11 @@ pub(super) fn pick<'c, T>(choices: &'c [T], reader: &mut Reader<'_, '_>) -> Resu
 }
 
 #[derive(Clone)]
-pub(super) struct Table {
-    pub(super) shapes: Vec<Shape>,
+pub(crate) struct Table {
+    pub(crate) shapes: Vec<Shape>,
     /// Where each lies in the text. The first is empty.
     pub(super) names: Vec<Range<usize>>,
-    pub(super) root: Type,
+    pub(crate) root: Type,
     /// A struct with no fields.
     pub(super) nothing: Shape,
 }
@@ -180,12 +180,12 @@ impl Table {
     }
 
     #[inline]
-    pub(super) fn name<'t>(&self, index: u32, text: &'t str) -> &'t str {
+    pub(crate) fn name<'t>(&self, index: u32, text: &'t str) -> &'t str {
         self.names.get(index as usize).and_then(|name| text.get(name.clone())).unwrap_or_default()
     }
 
     /// Reads a description that need not be trusted, and gives it with the text of its names.
-    pub(super) fn read<'de>(reader: &mut Reader<'de, '_>) -> Result<(Self, &'de str), Failed> {
+    pub(crate) fn read<'de>(reader: &mut Reader<'de, '_>) -> Result<(Self, &'de str), Failed> {
         let text = reader.read_str()?;
         let names = read_names(text, reader)?;
         let count = read_count::<Shape>(reader)?;

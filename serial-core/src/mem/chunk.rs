@@ -61,10 +61,12 @@ impl<'s> Chunk<'s> {
         work(Chunk::new(guard.0))
     }
 
+    #[inline]
     pub(super) fn len(&self) -> usize {
         self.len.get()
     }
 
+    #[inline]
     pub(super) fn used(&self) -> usize {
         self.earlier.get() + self.top.get()
     }
@@ -142,6 +144,7 @@ impl<'s> Chunk<'s> {
             .finish()
     }
 
+    #[inline]
     fn set_top(&self, top: usize) {
         self.peak.set(self.high_water());
         self.top.set(top);

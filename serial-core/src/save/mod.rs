@@ -34,6 +34,7 @@
 #![deny(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
 mod calls;
+pub(crate) mod columns;
 #[cfg(feature = "std")]
 pub(crate) mod file;
 pub(crate) mod format;

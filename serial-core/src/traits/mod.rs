@@ -79,6 +79,15 @@ pub trait Serialize: Schema {
     fn __relay<'a>(&self, _relay: Relay<'a, '_, Self>) -> Result<Relayed<'a>, Failed> {
         Err(Failed)
     }
+
+    /// Writes the first of a long run of `items` in some faster way, and gives how many.
+    #[doc(hidden)]
+    fn __write_run(_items: &[Self], _writer: &mut Writer<'_>) -> Result<usize, Failed>
+    where
+        Self: Sized,
+    {
+        Ok(0)
+    }
 }
 
 /// A type that can be decoded, and may borrow from an input or arena that lives for `'de`.

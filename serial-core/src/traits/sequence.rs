@@ -36,13 +36,42 @@ fn element_on_stack<'de, T: Deserialize<'de>, R>(
     reader.read().map(add)
 }
 
+/// A caller's iterator, which is cut off once it has given more than its length.
+struct Ending<I> {
+    len: usize,
+    items: core::iter::Take<I>,
+}
+
+impl<I: ExactSizeIterator> Ending<I> {
+    fn new(items: I) -> Self {
+        let len = items.len();
+        Self { len, items: items.take(len.saturating_add(1)) }
+    }
+}
+
+impl<I: Iterator> Iterator for Ending<I> {
+    type Item = I::Item;
+
+    #[inline]
+    fn next(&mut self) -> Option<I::Item> {
+        self.items.next()
+    }
+
+    /// That at the start, which is when it is asked.
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.len, Some(self.len))
+    }
+}
+
+impl<I: Iterator> ExactSizeIterator for Ending<I> {}
+
 impl Writer<'_> {
     /// Encodes `items` as a sequence or set: with the bytes of a `Vec<T>`.
     pub fn write_seq<'a, T: Serialize + 'a>(
         &mut self,
         items: impl IntoIterator<Item = &'a T, IntoIter: ExactSizeIterator>,
     ) -> Result<(), Failed> {
-        self.write_items(items.into_iter(), HeapCost::dense::<T>())
+        self.write_items(Ending::new(items.into_iter()), HeapCost::dense::<T>())
     }
 
     /// Encodes `entries` as a map: with the bytes of a `BTreeMap<K, V>`.
@@ -50,7 +79,7 @@ impl Writer<'_> {
         &mut self,
         entries: impl IntoIterator<Item = (&'a K, &'a V), IntoIter: ExactSizeIterator>,
     ) -> Result<(), Failed> {
-        self.write_entries(entries.into_iter(), HeapCost::sparse::<(K, V)>())
+        self.write_entries(Ending::new(entries.into_iter()), HeapCost::sparse::<(K, V)>())
     }
 
     #[inline]

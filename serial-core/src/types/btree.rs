@@ -28,7 +28,7 @@ impl<K: Serialize, V: Serialize> Serialize for BTreeMap<K, V> {
     const __MAKEUP: Makeup = Makeup::keyed::<K>(&[Makeup::of::<V>]);
 
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
-        writer.write_map(self)
+        writer.write_entries(self.iter(), HeapCost::sparse::<(K, V)>())
     }
 }
 

@@ -128,9 +128,19 @@ macro_rules! serialize_pointer {
     (owns = $owns:literal) => {
         const __REHEARSAL: Option<$crate::wire::Rehearsal> = T::__REHEARSAL;
 
-        $crate::types::macros::relay!(T, $crate::unchecked::Encoding::POINTER, |pointer, relay| {
-            relay.target::<T>(&**pointer, $owns)
-        });
+        #[inline]
+        fn __write_run(
+            run: &[Self],
+            writer: &mut $crate::Writer<'_>,
+        ) -> Result<usize, $crate::Failed> {
+            writer.write_targets(run, $owns)
+        }
+
+        $crate::types::macros::relay!(
+            T,
+            $crate::unchecked::Encoding::POINTER.with_runs(),
+            |pointer, relay| { relay.target::<T>(&**pointer, $owns) }
+        );
     };
 }
 

@@ -1,15 +1,20 @@
 use alloc::string::String;
 
-use super::macros::serialize_via;
-use crate::unchecked::{Decoding, heap};
-use crate::{Deserialize, Failed, Reader, Schema, Serialize};
+use super::macros::relay;
+use crate::unchecked::{Decoding, Encoding, heap};
+use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 impl Schema for String {
     type Wire = str;
 }
 
 impl Serialize for String {
-    serialize_via!(|string| -> str { string });
+    relay!(str, Encoding::via::<str>().with_runs(), |string, relay| relay.value::<str>(string, 0));
+
+    #[inline]
+    fn __write_run(strings: &[Self], writer: &mut Writer<'_>) -> Result<usize, Failed> {
+        Ok(writer.write_texts(strings))
+    }
 }
 
 impl<'de> Deserialize<'de> for String {

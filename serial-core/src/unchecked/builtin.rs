@@ -197,7 +197,8 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Option<T> {
 
     // SAFETY: each way for `__emplace` to succeed writes `out`.
     const __DECODING: Decoding<Self> = unsafe { Decoding::OPAQUE.emplaced() }
-        .short_if(T::__DECODING.is_inlined() && size_of::<T>() <= 64 && !needs_drop::<T>());
+        .short_if(T::__DECODING.is_inlined() && size_of::<T>() <= 64 && !needs_drop::<T>())
+        .flagged_if(is_small_copy::<T>(), [0, size_of::<T>()]);
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn __emplace(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
@@ -399,9 +400,10 @@ impl<'de, T: Deserialize<'de>, E: Deserialize<'de>> Deserialize<'de> for Result<
 
     // SAFETY: `__emplace` succeeds only where `small_result` or `wrapped` has.
     const __DECODING: Decoding<Self> = unsafe { Decoding::OPAQUE.emplaced() }
-        .short_if(is_small_copy::<T>() && is_small_copy::<E>());
+        .short_if(is_small_copy::<T>() && is_small_copy::<E>())
+        .flagged_if(is_small_copy::<T>() && is_small_copy::<E>(), [size_of::<T>(), size_of::<E>()]);
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     unsafe fn __emplace(out: *mut Self, reader: &mut Reader<'de, '_>) -> Result<(), Failed> {
         let is_small = const { is_small_copy::<T>() && is_small_copy::<E>() };
         // SAFETY: `out` is aligned and writable, and that test is what `small_result` needs.

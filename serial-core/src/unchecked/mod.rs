@@ -17,5 +17,6 @@ mod pattern;
 mod proof;
 pub(crate) mod put;
 pub(crate) mod sequence;
+mod shuffle;
 
 pub use proof::{DecodedPart, Decoding, EncodedPart, Encoding};

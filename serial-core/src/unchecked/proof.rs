@@ -5,6 +5,7 @@ use core::mem::ManuallyDrop;
 
 use super::cast::SameMemory;
 use super::pattern::Pattern;
+use super::shuffle::Shuffle;
 use crate::wire::raw::MAX_ROOM;
 use crate::wire::varint;
 use crate::{Deserialize, Serialize};
@@ -31,6 +32,8 @@ pub struct Encoding<T: ?Sized> {
     is_relayed: bool,
     /// The memory of every value is its wire bytes: none uninitialised, and none in a `Cell`.
     copy_out: bool,
+    /// The safe `__write_run` is worth calling.
+    has_runs: bool,
     proves: PhantomData<fn(&T) -> &T>,
 }
 
@@ -75,6 +78,7 @@ impl<T: ?Sized> Encoding<T> {
         mode: Mode::Opaque,
         is_relayed: false,
         copy_out: false,
+        has_runs: false,
         proves: PhantomData,
     };
 
@@ -103,6 +107,14 @@ impl<T: ?Sized> Encoding<T> {
     /// If `copy_out`, it is true of `T`.
     pub(super) const unsafe fn copying_if(self, copy_out: bool) -> Self {
         Self { copy_out, ..self }
+    }
+
+    pub(crate) const fn with_runs(self) -> Self {
+        Self { has_runs: true, ..self }
+    }
+
+    pub(super) const fn has_runs(&self) -> bool {
+        self.has_runs
     }
 
     /// The same, but every value goes through the encoder.
@@ -263,7 +275,18 @@ pub struct Decoding<T> {
     is_emplaced: bool,
     inlining: Inlining,
     copy_in: CopyIn,
+    run: Run,
     proves: PhantomData<fn(T) -> T>,
+}
+
+/// How many values that do not copy in are decoded side by side.
+#[derive(Clone, Copy)]
+pub(super) enum Run {
+    OneByOne,
+    /// Any bytes are a value, once they are put in their places.
+    Shuffled(Shuffle),
+    /// A value is the byte 0 or 1, and then the first or second of these many bytes. It is only a hint.
+    Flagged([usize; 2]),
 }
 
 /// A field's share in the [`Decoding`] of its struct.
@@ -309,6 +332,7 @@ impl<T> Decoding<T> {
         is_emplaced: false,
         inlining: Inlining::Never,
         copy_in: CopyIn::None,
+        run: Run::OneByOne,
         proves: PhantomData,
     };
 
@@ -361,7 +385,8 @@ impl<T> Decoding<T> {
             copy_in = match (copy_in, field.copy_in) {
                 (_, CopyIn::None) => return Self::OPAQUE,
                 (so_far, _) if field.size == 0 => so_far,
-                _ if field.offset != size => return Self::OPAQUE,
+                // SAFETY: these are the same fields.
+                _ if field.offset != size => return unsafe { Self::shuffled(fields) },
                 (_, CopyIn::Passing(_)) if field.size != size_of::<T>() => return Self::OPAQUE,
                 (CopyIn::Any, first) if size == 0 => first,
                 (CopyIn::Any, CopyIn::Any) => CopyIn::Any,
@@ -378,6 +403,38 @@ impl<T> Decoding<T> {
         };
         // SAFETY: fields that follow each other and fill `T` give it their rules, each at its offset.
         unsafe { Self::copying(copy_in) }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`of_struct`](Self::of_struct).
+    const unsafe fn shuffled(mut fields: &[DecodedPart]) -> Self {
+        // With as many words as fields, there is no store to save.
+        let mut shuffle =
+            if size_of::<T>() < 8 * fields.len() { Shuffle::new(size_of::<T>()) } else { None };
+        while let (Some(so_far), [field, rest @ ..]) = (shuffle, fields) {
+            shuffle = if let CopyIn::Any = field.copy_in {
+                so_far.with(field.offset, field.size)
+            } else {
+                None
+            };
+            fields = rest;
+        }
+        let Some(shuffle) = shuffle else { return Self::OPAQUE };
+        Self { run: Run::Shuffled(shuffle), ..Self::OPAQUE }
+    }
+
+    /// For a type that is a flag and then one of `lens` bytes, if it `is_flagged`.
+    pub(super) const fn flagged_if(self, is_flagged: bool, lens: [usize; 2]) -> Self {
+        let is_short = lens[0] <= 8 && lens[1] <= 8;
+        Self {
+            run: if is_flagged && is_short { Run::Flagged(lens) } else { Run::OneByOne },
+            ..self
+        }
+    }
+
+    pub(super) const fn run(&self) -> Run {
+        self.run
     }
 
     /// # Safety

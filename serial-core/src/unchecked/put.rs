@@ -4,6 +4,7 @@
 
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
+use core::ops::Deref;
 use core::ptr;
 
 use super::EncodedPart;
@@ -50,6 +51,15 @@ impl Writer<'_> {
         const MISCOUNT: &str = "an iterator gave more or fewer items than its length";
         let (is_fixed, room) =
             const { (<(K, V)>::__ENCODING.is_fixed(), <(K, V)>::__ENCODING.room()) };
+        if const { <(K, V)>::__ENCODING.is_fixed() && K::__ENCODING.copies() && V::__ENCODING.copies() }
+            && count.checked_mul(room).is_some_and(|all| all <= self.space_after(&self.cursor()))
+        {
+            return if self.copy_entries(entries, count) {
+                Ok(())
+            } else {
+                Err(self.invalid(MISCOUNT))
+            };
+        }
         let (mut at, mut done, mut stop) = (self.cursor(), 0, first_batch::<(K, V)>(count, self));
         for pair in entries {
             if done == stop {
@@ -73,6 +83,36 @@ impl Writer<'_> {
         // SAFETY: the cursor is current.
         unsafe { self.park(at) };
         if done == count { Ok(()) } else { Err(self.invalid(MISCOUNT)) }
+    }
+}
+
+impl Writer<'_> {
+    /// Copies the memory of `count` entries, and tells whether there were just that many.
+    ///
+    /// It is a fold with no way out, which an iterator can run much faster than a loop.
+    #[inline(always)]
+    fn copy_entries<'a, K: Serialize + 'a, V: Serialize + 'a>(
+        &mut self,
+        entries: impl Iterator<Item = (&'a K, &'a V)>,
+        count: usize,
+    ) -> bool {
+        let size = const { size_of::<K>() + size_of::<V>() };
+        let start = self.cursor();
+        assert!(K::__ENCODING.copies() && V::__ENCODING.copies());
+        assert!(count.checked_mul(size).is_some_and(|all| all <= self.space_after(&start)));
+        let start = &start;
+        let given = entries.fold(0, move |given: usize, (key, value)| {
+            if given < count {
+                // SAFETY: the iterator cannot reach the writer, there is space for `count`, and both copy out.
+                unsafe {
+                    start.ahead(given * size, size).put(memory_of(key)).put(memory_of(value))
+                };
+            }
+            given.saturating_add(1)
+        });
+        // SAFETY: that many entries have been written.
+        unsafe { self.park(start.ahead(given.min(count) * size, 0)) };
+        given == count
     }
 }
 
@@ -292,8 +332,14 @@ pub(super) unsafe fn elements<T: Serialize>(
         // SAFETY: the elements copy out.
         return Ok(unsafe { writer.append(at, memory_of(items)) });
     }
-    let room = const { T::__ENCODING.room() };
-    let (mut done, mut stop) = (0, first_batch::<T>(items.len(), writer));
+    let (room, mut done) = (const { T::__ENCODING.room() }, 0);
+    if const { T::__ENCODING.has_runs() } && items.len() >= LEAST_RUN {
+        // SAFETY: `at` is current.
+        unsafe { writer.park(at) };
+        done = runs(items, writer)?;
+        at = writer.cursor();
+    }
+    let mut stop = done + first_batch::<T>(items.len() - done, writer);
     while done < items.len() {
         // SAFETY: a batch stops within the items, and each fixed element of it has its room.
         unsafe {
@@ -315,6 +361,69 @@ pub(super) unsafe fn elements<T: Serialize>(
         }
     }
     Ok(at)
+}
+
+/// Fewer values are not worth a call.
+const LEAST_RUN: usize = 48;
+
+/// Writes the first of `items` for as long as they make runs, and gives how many.
+#[inline(never)]
+fn runs<T: Serialize>(items: &[T], writer: &mut Writer<'_>) -> Result<usize, Failed> {
+    let mut rest = items;
+    while rest.len() >= LEAST_RUN {
+        let count = T::__write_run(rest, writer)?;
+        let [odd_one, others @ ..] = rest.get(count..).ok_or(Failed)? else {
+            return Ok(items.len());
+        };
+        let index = items.len() - others.len() - 1;
+        if count == 0 {
+            return Ok(index);
+        }
+        // It has ended the run, or the window is full.
+        writer.write(odd_one).map_err(|Failed| writer.trace_item(index))?;
+        rest = others;
+    }
+    Ok(items.len() - rest.len())
+}
+
+impl Writer<'_> {
+    /// The run of pointers whose targets are copied: as many as fit, counted against the limits at once.
+    #[inline]
+    pub(crate) fn write_targets<P: Deref<Target: Serialize>>(
+        &mut self,
+        pointers: &[P],
+        owns: bool,
+    ) -> Result<usize, Failed> {
+        let (is_copied, size) = const {
+            let encoding = <P::Target>::__ENCODING;
+            let is_thin = size_of::<&P::Target>() == size_of::<usize>();
+            (is_thin && encoding.copies() && encoding.is_fixed(), encoding.room())
+        };
+        let (true, 1.., Some(first)) = (is_copied, size, pointers.first()) else { return Ok(0) };
+        if self.check_nesting().is_err() {
+            return Err(self.trace_item(0));
+        }
+        // SAFETY: the cursor is the writer's own, and the room of a type is at most `MAX_ROOM`.
+        let mut at = unsafe { self.reserve(self.cursor(), size) };
+        let count = pointers.len().min(self.space_after(&at) / size);
+        if owns || self.is_auditing() {
+            self.count_target(heap_cost_of::<P::Target>(first).wrapping_mul(count));
+        }
+        for pointer in &pointers[..count] {
+            // SAFETY: no pointer can reach the writer, and there is space for the room of `count`
+            // targets, which are fixed and copy out.
+            at = unsafe { at.with_room(size).put(memory_of(&**pointer)) };
+        }
+        // SAFETY: the cursor is current.
+        unsafe { self.park(at) };
+        Ok(count)
+    }
+}
+
+/// What decoding allocates for a pointer to `target`.
+#[inline(always)]
+fn heap_cost_of<T: ?Sized>(target: &T) -> usize {
+    HeapCost::pointer_header(align_of_val(target)) + size_of_val(target)
 }
 
 /// The room that lets a short sequence of this size go out with no check.
@@ -436,8 +545,7 @@ unsafe fn target<T: Serialize + ?Sized>(
         } else {
             writer.check_nesting()?
         }
-        let heap_cost = HeapCost::pointer_header(align_of_val(target)) + size_of_val(target);
-        writer.count_target(if owns || writer.is_auditing() { heap_cost } else { 0 });
+        writer.count_target(if owns || writer.is_auditing() { heap_cost_of(target) } else { 0 });
     }
     // SAFETY: `at` is still current, since counting a level writes nothing.
     let at = unsafe { reserving(target, at, writer)? };

@@ -7,7 +7,8 @@ use core::hint::select_unpredictable;
 use core::{mem, ptr, slice};
 
 use super::emplace::{self, pointee};
-use super::proof::CopyIn;
+use super::proof::{CopyIn, Run};
+use super::shuffle::Shuffle;
 use crate::error::Cause;
 use crate::wire::HeapCost;
 use crate::wire::raw::{copy, processor};
@@ -105,6 +106,10 @@ pub(super) unsafe fn emplace_all<'de, T: Deserialize<'de>>(
         #[cfg_attr(not(debug_assertions), inline(always))]
         |reader| {
             let mut done = Partial(ptr::slice_from_raw_parts_mut(out, 0));
+            if const { !matches!(T::__DECODING.run(), Run::OneByOne) } {
+                // SAFETY: `out` has room for `count` values.
+                done.0 = ptr::slice_from_raw_parts_mut(out, unsafe { run(out, count, reader)? });
+            }
             // One check of the input's length lets the compiler drop those of four small records.
             while const { is_small_record::<T>() }
                 && count - done.0.len() >= 4
@@ -123,6 +128,70 @@ pub(super) unsafe fn emplace_all<'de, T: Deserialize<'de>>(
             Ok(())
         },
     )
+}
+
+/// Emplaces the first of `count` values in the way of their [`Run`], and gives how many.
+///
+/// It leaves those near the end of the input, and any that is wrong.
+///
+/// # Safety
+///
+/// `out` is aligned and valid for writes of `count` values.
+#[inline(always)]
+unsafe fn run<'de, T: Deserialize<'de>>(
+    out: *mut T,
+    count: usize,
+    reader: &mut Reader<'de, '_>,
+) -> Result<usize, Failed> {
+    let (mut input, mut done) = (reader.remaining(), 0);
+    match const { &T::__DECODING.run() } {
+        Run::OneByOne => {}
+        Run::Shuffled(shuffle) => {
+            let spare = input.len().saturating_sub(Shuffle::REACH);
+            done = count.min(spare / shuffle.wire_len.max(1));
+            for item in 0..done {
+                // SAFETY: `REACH` bytes follow the start of each of these, and `out` has room. The words
+                // fill a `T`, and put the bytes of each field, which may be any, at its offset.
+                unsafe {
+                    let bytes = &*input.as_ptr().add(item * shuffle.wire_len).cast();
+                    for word in 0..size_of::<T>() / 8 {
+                        out.add(item).cast::<[u8; 8]>().add(word).write(shuffle.word(word, bytes));
+                    }
+                }
+            }
+            input = &input[done * shuffle.wire_len..];
+        }
+        &Run::Flagged(lens) => {
+            // Where a value starts depends on the flag before it. With all of those in one number,
+            // the next start need not wait for a load.
+            let longest = 1 + lens[0].max(lens[1]);
+            'blocks: while count - done >= 64 / longest
+                && let Some(block) = input.first_chunk::<{ 64 + 16 }>()
+            {
+                let (mut flags, mut at) = (processor::low_bits(block), 0);
+                for _ in 0..64 / longest {
+                    if block[at & 63] > 1 {
+                        input = &input[at..];
+                        break 'blocks;
+                    }
+                    reader.seek(&block[at & 63..][..longest]);
+                    // SAFETY: fewer than `count` are done. Such a value needs no dropping.
+                    unsafe { emplace::value(out.add(done), reader)? };
+                    let is_set = flags & 1 == 1;
+                    at += select_unpredictable(is_set, 1 + lens[1], 1 + lens[0]);
+                    flags = select_unpredictable(
+                        is_set,
+                        flags >> (1 + lens[1]),
+                        flags >> (1 + lens[0]),
+                    );
+                    done += 1;
+                }
+                input = &input[at..];
+            }
+        }
+    }
+    reader.seek(input);
+    Ok(done)
 }
 
 /// Finds the element for which a copy was refused, and lets its decoder say why.

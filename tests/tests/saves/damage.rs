@@ -73,7 +73,7 @@ fn two_blocks_that_swap_places() {
 fn only_zeros_may_follow_the_end() {
     let folder = Folder::new();
     let path = folder.join("a.sav");
-    for (save, zeros) in each_method().map(sample).zip([1, 200_000, 4096]) {
+    for (save, zeros) in each_method().map(sample).zip([1, 200_000, 4096, 3, 70]) {
         let mut bytes = [save, vec![0; zeros]].concat();
         std::fs::write(&path, &bytes).unwrap();
         assert_eq!(save::from_bytes::<Game>(&bytes).unwrap(), game(1));

@@ -98,12 +98,15 @@ fn realm(tiles: u32, below: Option<Realm>) -> Realm {
 }
 
 #[test]
-fn saves_of_the_first_release_load() {
+fn saves_of_each_released_method_load() {
     let files: &[(&[u8], _, _)] = &[
         (include_bytes!("../../golden/realm-none.sav"), Compression::None, 10),
         (include_bytes!("../../golden/realm-lz4.sav"), Compression::Lz4, 150_000),
         #[cfg(feature = "zstd")]
         (include_bytes!("../../golden/realm-zstd.sav"), Compression::Zstd, 150_000),
+        (include_bytes!("../../golden/realm-columns.sav"), Compression::Columns, 150_000),
+        #[cfg(feature = "zstd")]
+        (include_bytes!("../../golden/realm-columns-zstd.sav"), Compression::ColumnsZstd, 150_000),
     ];
     for &(bytes, method, tiles) in files {
         let loaded = OPTIONS.from_bytes::<Realm>(bytes).unwrap();

@@ -12,7 +12,7 @@ const LEN: usize = 8 * BLOCK_LEN + 1000;
 fn the_payload_is_read_in_its_own_size_and_a_block() {
     let folder = Folder::new();
     let path = folder.join("a.sav");
-    for options in each_method() {
+    for options in each_plain_method() {
         for value in [noise(LEN), vec![0; LEN]] {
             options.write(&path, &value).unwrap();
             let bytes = std::fs::read(&path).unwrap();
@@ -28,7 +28,7 @@ fn the_payload_is_read_in_its_own_size_and_a_block() {
 fn a_write_takes_at_most_twice_the_payload_and_a_block() {
     let folder = Folder::new();
     let value: Vec<Option<u8>> = noise(LEN / 2).into_iter().map(Some).collect();
-    for options in each_method().map(|options| options.backups(2)) {
+    for options in each_plain_method().map(|options| options.backups(2)) {
         let (_, usage) = heap::measure(|| options.write(folder.join("a.sav"), &value).unwrap());
         assert!(usage.peak < LEN * 22 / 10, "{usage:?}");
     }

@@ -4,6 +4,8 @@
 mod backups;
 #[cfg(feature = "decoders")]
 mod changes;
+#[cfg(feature = "formats")]
+mod columns;
 #[cfg(feature = "decoders")]
 mod damage;
 #[cfg(feature = "files")]

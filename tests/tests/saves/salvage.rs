@@ -19,7 +19,7 @@ fn a_sound_save_is_taken_whole_and_another_file_not_at_all() {
 fn a_cut_at_each_byte_gives_the_start_of_the_payload() {
     let payload = serial::to_vec(&game(1)).unwrap();
     let schema = serial::schema::Graph::of::<Game>().to_bytes();
-    for options in each_method() {
+    for options in each_plain_method() {
         let (bytes, mut longest) = (sample(options), 0);
         for len in 0..bytes.len() {
             if len < 64 + schema.len() {
@@ -44,7 +44,7 @@ fn a_cut_at_each_byte_gives_the_start_of_the_payload() {
 fn the_blocks_before_a_cut_are_all_there() {
     let value: Vec<u8> = noise(3 * BLOCK_LEN).iter().flat_map(|&byte| [byte & 3; 4]).collect();
     let payload = serial::to_vec(&value).unwrap();
-    for options in each_method() {
+    for options in each_plain_method() {
         let bytes = options.to_vec(&value).unwrap();
         let salvaged = options.salvage(&bytes[..bytes.len() * 11 / 20]).unwrap();
         assert!(payload.starts_with(&salvaged.payload));
@@ -54,7 +54,7 @@ fn the_blocks_before_a_cut_are_all_there() {
 
 #[test]
 fn each_flipped_bit_is_reported() {
-    for options in each_method() {
+    for options in each_plain_method() {
         let mut bytes = sample(options);
         for bit in 0..bytes.len() * 8 {
             bytes[bit / 8] ^= 1 << (bit % 8);

@@ -17,7 +17,15 @@ pub const METHODS: &[Compression] = &[
     Compression::Lz4,
     #[cfg(feature = "zstd")]
     Compression::Zstd,
+    Compression::Columns,
+    #[cfg(feature = "zstd")]
+    Compression::ColumnsZstd,
 ];
+
+/// The methods with no columns, whose needs do not depend on the data.
+pub fn each_plain_method() -> impl Iterator<Item = Options> {
+    each_method().take(METHODS.len() / 2 + 1)
+}
 
 pub fn each_method() -> impl Iterator<Item = Options> {
     METHODS.iter().map(|&method| Options::new().compression(method))

@@ -17,7 +17,7 @@ fn newer_saves() -> [(Vec<u8>, &'static str); 4] {
         (NEWER.to_vec(&game(2)).unwrap(), "version 2 of the game"),
         (forge(&save, 8, &[2]), "format version 2"),
         (forge(&save, 15, &[0x80]), "flags 0x80000000"),
-        (forge(&save, 10, &[3]), "compression method 3"),
+        (forge(&save, 10, &[99]), "compression method 99"),
     ]
 }
 

@@ -51,6 +51,22 @@ fn text_is_read_from_its_own_pages_alone() {
 
 #[test]
 #[expect(unsafe_code)]
+fn so_is_a_run_of_strings() {
+    let page = guarded_page();
+    let (start, end) = (page.as_mut_ptr(), page.len());
+    for (len, gap) in
+        [1, 2, 8, 16, 23, 32, 60, 130, 255].into_iter().flat_map(|it| [(it, 0), (it, 5)])
+    {
+        // SAFETY: each is initialised text. None is changed, grown or dropped.
+        let string = |at: usize| unsafe { String::from_raw_parts(start.add(at), len, len) };
+        let strings = (0..100).map(|index| string(index % 2 * (end - len - gap)));
+        let strings = std::mem::ManuallyDrop::new(strings.collect::<Vec<_>>());
+        assert_eq!(serial::to_vec(&*strings).unwrap(), serial::to_vec(&strings.to_vec()).unwrap());
+    }
+}
+
+#[test]
+#[expect(unsafe_code)]
 fn so_are_short_lists_of_numbers() {
     let page = &*guarded_page();
     // SAFETY: any bytes are valid integers.

@@ -16,6 +16,7 @@ mod layout;
 mod leaks;
 #[cfg(feature = "sizes")]
 mod limits;
+mod runs;
 #[cfg(feature = "decoders")]
 mod schema_text;
 mod shapes;

@@ -11,7 +11,7 @@ use wincode::int_encoding::{FixInt, LittleEndian as WincodeLittleEndian};
 use wincode::len::UseIntLen;
 
 pub use archive::{Rkyv, RkyvSlice, access};
-pub use compressed::BitcodeLz4;
+pub use compressed::{BitcodeLz4, BitcodeZstd};
 use cursor::Cursor;
 
 use crate::{Decode, Encode, Library};

@@ -17,10 +17,10 @@ pub fn sizes(rows: &[Planned<SizeRow>], score: &mut Score) -> Result<(), String>
         };
         let (names, lens): (Vec<_>, Vec<_>) = row.others.iter().cloned().unzip();
         if names != columns {
-            println!("{:<20} {:>9}{}", "row", "serial", cells(&names));
+            println!("{:<28} {:>9}{}", "row", "serial", cells(&names));
             columns = names;
         }
-        println!("{:<20} {:>9}{}", planned.name, row.serial, cells(&lens));
+        println!("{:<28} {:>9}{}", planned.name, row.serial, cells(&lens));
         for ceiling in &row.ceilings {
             let named =
                 row.others.iter().filter(|(name, _)| ceiling.peers.contains(&name.as_str()));
@@ -29,12 +29,12 @@ pub fn sizes(rows: &[Planned<SizeRow>], score: &mut Score) -> Result<(), String>
             let ratio = (row.serial - ceiling.padding) as f64 / *len as f64;
             let ratio = score.ratio(ratio, Some(ceiling.target));
             verdicts
-                .push(format!("{:<20} {name:<9} {:>13} {ratio}", planned.name, ceiling.padding));
+                .push(format!("{:<28} {name:<12} {:>13} {ratio}", planned.name, ceiling.padding));
         }
     }
     if !verdicts.is_empty() {
         let heading = RATIO_HEADING.trim_end();
-        println!("\n{:<20} {:<9} padding aside {heading}", "row", "against");
+        println!("\n{:<28} {:<12} padding aside {heading}", "row", "against");
     }
     for verdict in verdicts {
         println!("{}", verdict.trim_end());
@@ -44,5 +44,5 @@ pub fn sizes(rows: &[Planned<SizeRow>], score: &mut Score) -> Result<(), String>
 }
 
 fn cells(values: &[impl ToString]) -> String {
-    values.iter().map(|value| format!(" {:>10}", value.to_string())).collect()
+    values.iter().map(|value| format!(" {:>12}", value.to_string())).collect()
 }

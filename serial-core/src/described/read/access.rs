@@ -185,15 +185,14 @@ impl<'de, 't> Variant<'_, 'de, 't> {
     ) -> Outcome<V::Value> {
         let is_numbered = walk.shortcut::<V>(shape, names) == Shortcut::Numbered;
         let (position, asker) = (walk.variant(shape)?, asker::<V>);
-        visitor.visit_enum(Variant {
-            walk,
-            shape,
-            position,
-            asker,
-            names,
-            is_numbered,
-            is_unknown: false,
-        })
+        let is_bare = is_numbered && shape.members[position].ty.code == Code::Bare;
+        let variant =
+            Variant { walk, shape, position, asker, names, is_numbered, is_unknown: false };
+        // Only an enum this small can have no fields at all, and so need no branch on its variant.
+        if const { size_of::<V::Value>() == 1 } && is_bare {
+            return visitor.visit_enum(Bare(variant));
+        }
+        visitor.visit_enum(variant)
     }
 
     #[inline]
@@ -324,6 +323,52 @@ impl<'de> VariantAccess<'de> for Variant<'_, 'de, '_> {
         visitor: V,
     ) -> Outcome<V::Value> {
         self.payload(|walk, ty| walk.decoder::<V::Value>(ty).deserialize_struct("", names, visitor))
+    }
+}
+
+/// A numbered variant that is known to hold nothing, so that all such arms of a visitor are alike.
+struct Bare<'a, 'de, 't>(Variant<'a, 'de, 't>);
+
+impl<'de> EnumAccess<'de> for Bare<'_, 'de, '_> {
+    type Error = Fault;
+    type Variant = Self;
+
+    #[inline(always)]
+    fn variant<K: Deserialize<'de>>(self) -> Outcome<(K, Self)> {
+        self.0.walk.numbered(self.0.member(), self.0.names).map(|key| (key, self))
+    }
+
+    fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Outcome<(S::Value, Self)> {
+        self.0.variant_seed(seed).map(|(key, variant)| (key, Self(variant)))
+    }
+}
+
+impl<'de> VariantAccess<'de> for Bare<'_, 'de, '_> {
+    type Error = Fault;
+
+    #[inline(always)]
+    fn unit_variant(self) -> Outcome {
+        if self.0.is_unknown { self.0.other_unit() } else { Ok(()) }
+    }
+
+    fn newtype_variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Outcome<S::Value> {
+        self.0.newtype_variant_seed(seed)
+    }
+
+    fn newtype_variant<T: Deserialize<'de>>(self) -> Outcome<T> {
+        self.0.newtype_variant()
+    }
+
+    fn tuple_variant<V: Visitor<'de>>(self, len: usize, visitor: V) -> Outcome<V::Value> {
+        self.0.tuple_variant(len, visitor)
+    }
+
+    fn struct_variant<V: Visitor<'de>>(
+        self,
+        names: &'static [Name],
+        visitor: V,
+    ) -> Outcome<V::Value> {
+        self.0.struct_variant(names, visitor)
     }
 }
 

@@ -235,15 +235,23 @@ impl Recorder {
         step: Slot,
         key: &str,
     ) -> Outcome<Option<(Slot, Slot)>> {
-        let expected = &mut self.slots[step as usize];
-        if !key.is_empty()
-            && expected.field == (NOWHERE, key.len())
-            && expected.key.get(..key.len()).is_some_and(|it| is_same(it, key.as_bytes()))
-        {
-            expected.visits += 1;
-            return Ok(Some((step, expected.next)));
+        match self.expected_key(step, key) {
+            Some(next) => Ok(Some((step, next))),
+            None => self.named_entry(step, key),
         }
-        self.named_entry(step, key)
+    }
+
+    /// The step after `step`, if `key` is the one that it expects.
+    #[inline(always)]
+    pub(super) fn expected_key(&mut self, step: Slot, key: &str) -> Option<Slot> {
+        let expected = &mut self.slots[step as usize];
+        let is_expected = !key.is_empty()
+            && expected.field == (NOWHERE, key.len())
+            && expected.key.get(..key.len()).is_some_and(|it| is_same(it, key.as_bytes()));
+        is_expected.then(|| {
+            expected.visits += 1;
+            expected.next
+        })
     }
 
     #[cold]

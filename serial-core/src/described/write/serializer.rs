@@ -578,16 +578,24 @@ impl<'a, T: ?Sized> ser::Serializer for Key<'a, T> {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn serialize_str(self, text: &str) -> Outcome {
-        *self.named = self.recorder.key(self.step, text)?;
-        if self.named.is_some() { Ok(()) } else { self.recorder.stored_key(self.step, text) }
+        // Joined with the slow way's result, the slots would pass through memory and stall.
+        let Some(next) = self.recorder.expected_key(self.step, text) else {
+            return self.recorder.other_key(self.step, text).map(|named| *self.named = named);
+        };
+        *self.named = Some((self.step, next));
+        Ok(())
     }
 }
 
 impl Recorder {
+    /// Gives `None` for a key that it has had to store.
     #[cold]
     #[inline(never)]
-    fn stored_key(&mut self, step: Slot, text: &str) -> Outcome {
+    fn other_key(&mut self, step: Slot, text: &str) -> Outcome<Option<(Slot, Slot)>> {
+        if let named @ Some(_) = self.key(step, text)? {
+            return Ok(named);
+        }
         let slot = self.unnamed_entry(step)?;
-        put(text, self, slot, 0)
+        put(text, self, slot, 0).map(|()| None)
     }
 }

@@ -8,7 +8,7 @@ use crate::error::{Error, ErrorKind, Result};
 /// How the payload of a save is stored.
 ///
 /// Any build can read the header and metadata of any save. To write or read a payload without the
-/// method's feature is an [`Unsupported`](ErrorKind::Unsupported) error.
+/// method's feature, or the schema of one in columns, is an [`Unsupported`](ErrorKind::Unsupported) error.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Compression {
@@ -18,6 +18,11 @@ pub enum Compression {
     Lz4,
     /// Smaller and slower. Needs the `zstd` feature.
     Zstd,
+    /// Each field is stored with its like, and then compressed with LZ4. The file is much smaller
+    /// than with [`Lz4`](Self::Lz4), and takes a little longer. Needs the `lz4` feature.
+    Columns,
+    /// The same with zstd, which gives the smallest file. Needs the `zstd` feature.
+    ColumnsZstd,
 }
 
 impl Compression {
@@ -28,50 +33,77 @@ impl Compression {
             Self::None => 0,
             Self::Lz4 => 1,
             Self::Zstd => 2,
+            Self::Columns => 3,
+            Self::ColumnsZstd => 4,
         }
     }
 
     pub(crate) fn from_code(code: u16) -> Option<Self> {
-        [Self::None, Self::Lz4, Self::Zstd].into_iter().find(|method| method.code() == code)
+        let all = [Self::None, Self::Lz4, Self::Zstd, Self::Columns, Self::ColumnsZstd];
+        all.into_iter().find(|method| method.code() == code)
     }
 
-    #[cfg(feature = "std")]
+    pub(crate) fn has_columns(self) -> bool {
+        matches!(self, Self::Columns | Self::ColumnsZstd)
+    }
+
+    /// The same without columns.
+    fn of_blocks(self) -> Self {
+        match self {
+            Self::None | Self::Lz4 | Self::Zstd => self,
+            Self::Columns => Self::Lz4,
+            Self::ColumnsZstd => Self::Zstd,
+        }
+    }
+
     pub(crate) fn is_available(self) -> bool {
         match self {
             Self::None => true,
-            Self::Lz4 => cfg!(feature = "lz4"),
-            Self::Zstd => cfg!(feature = "zstd"),
+            Self::Lz4 | Self::Columns => cfg!(feature = "lz4"),
+            Self::Zstd | Self::ColumnsZstd => cfg!(feature = "zstd"),
         }
     }
 
     /// The codec for this method, if it is one that compresses.
     pub(crate) fn codec(self) -> Result<Option<Box<dyn Codec>>> {
-        match self {
-            Self::None => Ok(None),
-            #[cfg(feature = "lz4")]
-            Self::Lz4 => Ok(Some(Box::new(Lz4))),
-            #[cfg(feature = "zstd")]
-            Self::Zstd => Ok(Some(Box::new(Zstd::new()?))),
-            #[cfg_attr(all(feature = "lz4", feature = "zstd"), expect(unreachable_patterns))]
-            _ => Err(Error::new(
-                ErrorKind::Unsupported,
-                format_args!(
-                    "this build has no {self} compression; enable the `{self}` feature of game-serial"
-                ),
-            )),
+        (self != Self::None).then(|| self.required_codec()).transpose()
+    }
+
+    pub(crate) fn required_codec(self) -> Result<Box<dyn Codec>> {
+        let feature = self.of_blocks();
+        #[cfg(feature = "lz4")]
+        if feature == Self::Lz4 {
+            return Ok(Box::new(Lz4));
         }
+        #[cfg(feature = "zstd")]
+        if feature == Self::Zstd {
+            return Ok(Box::new(Zstd::new()?));
+        }
+        let message = format_args!(
+            "this build has no {self} compression; enable the `{feature}` feature of game-serial"
+        );
+        Err(Error::new(ErrorKind::Unsupported, message))
     }
 }
 
-/// Prints `none`, `lz4` or `zstd`.
+/// Prints `none`, `lz4`, `zstd`, `columns` or `columns-zstd`.
 impl fmt::Display for Compression {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(match self {
             Self::None => "none",
             Self::Lz4 => "lz4",
             Self::Zstd => "zstd",
+            Self::Columns => "columns",
+            Self::ColumnsZstd => "columns-zstd",
         })
     }
+}
+
+/// What a sample of a block has shown.
+#[derive(Clone, Copy)]
+pub(crate) enum Repeats {
+    Few,
+    Many,
 }
 
 /// Works on one block at a time. Each call gives the length of its output, or `None` if it fails.
@@ -80,6 +112,11 @@ pub(crate) trait Codec {
     fn room_for(&self, len: usize) -> usize;
 
     fn compress(&mut self, block: &[u8], out: &mut [u8]) -> Option<usize>;
+
+    /// The same for bytes that are all of one kind, where a long search gains little.
+    fn compress_plane(&mut self, block: &[u8], _: Repeats, out: &mut [u8]) -> Option<usize> {
+        self.compress(block, out)
+    }
 
     fn decompress(&mut self, stored: &[u8], out: &mut [u8]) -> Option<usize>;
 
@@ -167,6 +204,19 @@ impl Codec for Zstd {
 
     fn compress(&mut self, block: &[u8], out: &mut [u8]) -> Option<usize> {
         self.compressor.compress(out, block, Self::LEVEL).ok()
+    }
+
+    /// The search for matches cannot be turned off, but speeds up for as long as it finds none.
+    fn compress_plane(&mut self, block: &[u8], repeats: Repeats, out: &mut [u8]) -> Option<usize> {
+        use zstd::zstd_safe::CParameter::{CompressionLevel, HashLog, MinMatch};
+        let (shortest, table) = match repeats {
+            Repeats::Few => (7, 6),
+            Repeats::Many => (5, 14),
+        };
+        for parameter in [CompressionLevel(1), MinMatch(shortest), HashLog(table)] {
+            self.compressor.set_parameter(parameter).ok()?;
+        }
+        self.compressor.compress2(out, block).ok()
     }
 
     fn decompress(&mut self, stored: &[u8], out: &mut [u8]) -> Option<usize> {

@@ -1,5 +1,6 @@
 //! All of a save that comes before its payload.
 
+use alloc::vec::Vec;
 use core::fmt;
 #[cfg(feature = "std")]
 use std::path::{Path, PathBuf};
@@ -13,7 +14,7 @@ use crate::mem::Buffer;
 use crate::save::read::failure::Failure;
 use crate::save::read::input::{Bytes, Input};
 use crate::save::read::witness::Witness;
-use crate::save::{Compression, Options, corrupt};
+use crate::save::{Compression, Options, columns, corrupt};
 use crate::schema::Graph;
 use crate::traits::DeserializeOwned;
 
@@ -34,6 +35,8 @@ use crate::traits::DeserializeOwned;
 pub struct Header {
     pub(crate) layout: Layout,
     front: Buffer,
+    /// The schema, if it was compressed and this build has the codec.
+    full_schema: Option<Buffer>,
     /// Those that the save was opened with.
     pub(crate) options: Options,
     #[cfg(feature = "std")]
@@ -73,17 +76,28 @@ impl Header {
         if front[layout.front_content_len() as usize..].iter().any(|&byte| byte != 0) {
             return Err(corrupt("its padding is not zero"));
         }
-        Ok(Self::new(layout, front.into_buffer()?, options))
+        Self::new(layout, front.into_buffer()?, options)
     }
 
-    pub(crate) fn new(layout: Layout, front: Buffer, options: &Options) -> Self {
-        Self {
+    /// `front` has at least the schema.
+    pub(crate) fn new(layout: Layout, front: Buffer, options: &Options) -> Result<Self> {
+        let mut full_schema = None;
+        if layout.full_schema_len > 0 && layout.compression.is_available() {
+            let (full, stored) = (full_schema.insert(Buffer::new()), layout.schema_len as usize);
+            full.resize(options.limits.check_size(layout.full_schema_len.into())?, 0)?;
+            let given = layout.compression.required_codec()?.decompress(&front[..stored], full);
+            if given != Some(full.len()) {
+                return Err(corrupt("its schema does not decompress"));
+            }
+        }
+        Ok(Self {
             layout,
             front,
+            full_schema,
             options: *options,
             #[cfg(feature = "std")]
             origin: None,
-        }
+        })
     }
 
     pub(crate) fn read_layout(input: &mut Input<'_>) -> Result<Layout> {
@@ -136,8 +150,18 @@ impl Header {
 
     /// The schema of the payload.
     pub fn schema(&self) -> Result<Graph> {
+        if self.layout.full_schema_len > 0 && self.full_schema.is_none() {
+            self.naming_file(self.compression().required_codec())?;
+        }
         let [schema, ..] = self.sections();
         self.read_schema(schema)
+    }
+
+    /// For the command: the bytes that each field of `payload` takes in columns, under its path.
+    #[doc(hidden)]
+    pub fn __shares(&self, payload: &[u8]) -> Result<Option<columns::Shares>> {
+        let shares = || columns::shares(&self.schema()?, payload, self.compression());
+        self.compression().has_columns().then(shares).transpose()
     }
 
     fn read_schema(&self, bytes: &[u8]) -> Result<Graph> {
@@ -160,7 +184,7 @@ impl Header {
         );
         let metadata = migrated.and_then(|(Migrated { bytes, marks }, _)| {
             let slot = &mut core::mem::MaybeUninit::uninit();
-            let value = section::decode(decoder, &bytes, marks, slot, &mut alloc::vec::Vec::new())?;
+            let value = section::decode(decoder, &bytes, marks, slot, &mut Vec::new())?;
             Ok(Some(value.into_inner()))
         });
         self.naming_file(metadata).inspect_err(|_| self.witness().failed(Failure::Mismatch))
@@ -191,7 +215,7 @@ impl Header {
             |(schema, rest)| Some([schema, rest.get(..self.layout.metadata_len as usize)?]),
         );
         let [metadata_schema, metadata] = metadata.unwrap_or_default();
-        [schema, metadata_schema, metadata]
+        [self.full_schema.as_deref().unwrap_or(schema), metadata_schema, metadata]
     }
 
     #[inline]

@@ -12,6 +12,9 @@ pub(crate) const FORMAT_VERSION: u16 = 1;
 /// The payload bytes in each compressed block but the last.
 pub(crate) const BLOCK_LEN: usize = 256 << 10;
 
+/// A compressed schema is at most about this many times shorter.
+pub(crate) const MOST_SCHEMA_RATIO: u32 = 64;
+
 const PAYLOAD_ALIGN: u64 = 16;
 
 /// The sizes and checksums of a save's parts.
@@ -23,6 +26,8 @@ pub(crate) struct Layout {
     pub(crate) compression: Compression,
     pub(crate) version: u32,
     pub(crate) schema_len: u32,
+    /// The length of the schema before it was compressed, or 0 if it was not.
+    pub(crate) full_schema_len: u32,
     pub(crate) metadata_schema_len: u32,
     pub(crate) metadata_len: u32,
     pub(crate) payload_len: u64,
@@ -45,7 +50,8 @@ impl Layout {
         let front = [self.schema_len, self.metadata_schema_len, self.metadata_len];
         LE::write_u32_into(&front, &mut bytes[20..32]);
         LE::write_u64_into(&[self.payload_len, self.stored_len], &mut bytes[32..48]);
-        LE::write_u32_into(&[self.front_checksum, self.stored_checksum], &mut bytes[52..60]);
+        let last = [self.full_schema_len, self.front_checksum, self.stored_checksum];
+        LE::write_u32_into(&last, &mut bytes[48..60]);
         let (covered, checksum) = bytes.split_at_mut(Self::CHECKSUM_AT);
         LE::write_u32(checksum, crc32fast::hash(covered));
         bytes
@@ -67,11 +73,13 @@ impl Layout {
             (format, _) => return Err(unknown(format_args!("format version {format}"))),
         }
         let code = LE::read_u16(&bytes[10..]);
+        let compression = Compression::from_code(code)
+            .ok_or_else(|| unknown(format_args!("compression method {code}")))?;
         let layout = Self {
-            compression: Compression::from_code(code)
-                .ok_or_else(|| unknown(format_args!("compression method {code}")))?,
+            compression,
             version: LE::read_u32(&bytes[16..]),
             schema_len: LE::read_u32(&bytes[20..]),
+            full_schema_len: if compression.has_columns() { LE::read_u32(&bytes[48..]) } else { 0 },
             metadata_schema_len: LE::read_u32(&bytes[24..]),
             metadata_len: LE::read_u32(&bytes[28..]),
             payload_len: LE::read_u64(&bytes[32..]),
@@ -85,6 +93,7 @@ impl Layout {
     fn is_consistent(&self) -> bool {
         (self.compression != Compression::None || self.stored_len == self.payload_len)
             && (self.metadata_schema_len > 0 || self.metadata_len == 0)
+            && self.full_schema_len / MOST_SCHEMA_RATIO <= self.schema_len
             && self.payload_start().checked_add(self.stored_len).is_some()
     }
 

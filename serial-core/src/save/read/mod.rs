@@ -2,6 +2,7 @@
 
 pub(crate) mod blocks;
 pub(crate) mod failure;
+pub(crate) mod groups;
 pub(crate) mod input;
 pub(crate) mod opened;
 #[cfg(feature = "std")]

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::mem::MaybeUninit;
 
-use super::blocks;
 use super::input::{Bytes, Input, Stored};
+use super::{blocks, groups};
 use crate::decode::Decoder;
 use crate::error::{Error, Result};
 use crate::loading::change::Change;
@@ -156,6 +156,7 @@ impl<'a> Opened<'a> {
     /// The header and the verified, decompressed payload, for tools that lack the Rust type.
     ///
     /// It takes a save of any [`version`](Options::version), and under 1 MiB beyond the payload.
+    /// One in columns takes up to an eighth of the payload more, and a few MiB for each thread.
     ///
     /// # Errors
     ///
@@ -186,6 +187,9 @@ impl<'a> Opened<'a> {
         let len = options.limits.check_size(layout.payload_len)?;
         let mut stored = Stored::new(&mut self.input, layout);
         let payload = match layout.compression.codec()? {
+            Some(_) if layout.compression.has_columns() => {
+                Bytes::Owned(groups::unpack(&mut stored, layout.compression, len)?)
+            }
             Some(mut codec) => Bytes::Owned(blocks::decompress(&mut stored, &mut *codec, len)?),
             None => stored.take(len)?,
         };

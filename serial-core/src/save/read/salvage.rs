@@ -1,6 +1,6 @@
 //! What is left of a damaged save, for support staff. No load uses it.
 
-use super::blocks;
+use super::{blocks, groups};
 use crate::error::{Error, ErrorKind, Result};
 use crate::mem::Buffer;
 use crate::save::format::layout::Layout;
@@ -31,10 +31,15 @@ impl Salvaged {
         let len = usize::try_from(layout.payload_len).unwrap_or(usize::MAX);
         let len = len.min(options.limits.size());
         let payload = match layout.compression.codec()? {
+            Some(_) if layout.compression.has_columns() => {
+                groups::salvage(stored, layout.compression, len)?
+            }
             Some(mut codec) => blocks::salvage(stored, &mut *codec, len)?,
             None => Buffer::from_slice(&stored[..len.min(stored.len())])?,
         };
-        let header = Header::new(layout, Buffer::from_slice(front)?, options);
+        let Ok(header) = Header::new(layout, Buffer::from_slice(front)?, options) else {
+            return Err(damage);
+        };
         Ok(Self { header, payload, damage: Some(damage) })
     }
 }

@@ -1,188 +1,168 @@
-//! Turning a payload into blocks, on several threads where that pays.
+//! Turning a payload into blocks or groups, on several threads where that pays.
 
-use alloc::boxed::Box;
+use alloc::borrow::Cow;
+use alloc::vec::Vec;
 
-use super::pieces::Pieces;
+use super::pieces::{Pieces, reserve};
 use crate::error::{Error, Result};
-use crate::mem::Buffer;
 use crate::save::Compression;
-use crate::save::format::compression::Codec;
+use crate::save::columns::{self, Group, Packer, Splitter};
+use crate::save::format::block::Compressor;
+use crate::save::format::crew::{self, Worker};
 use crate::save::format::layout::BLOCK_LEN;
+use crate::save::format::section::Section;
+use crate::schema::Graph;
 
 /// Takes the next bytes of the stored payload.
 pub(crate) type Emit<'a, E> = &'a mut dyn FnMut(&[u8]) -> Result<(), E>;
 
 /// Hands `emit` the stored form of `payload`, in order. The number of threads does not change it.
 pub(crate) fn store<E: From<Error>>(
-    payload: &Pieces,
+    payload: &Section,
     method: Compression,
     emit: Emit<'_, E>,
 ) -> Result<(), E> {
-    let Some(mut own) = Compressor::new(method, payload.len())? else {
-        return payload.iter().try_for_each(emit);
-    };
-    let blocks = payload.iter().flat_map(|piece| piece.chunks(BLOCK_LEN));
-    #[cfg(feature = "std")]
-    if let lanes @ 2.. = threads::worth_having(payload, &mut own) {
-        return threads::store(blocks, lanes, own, emit);
+    let (Section { schema, bytes }, len) = (payload, payload.bytes.len());
+    match method {
+        Compression::None => bytes.iter().try_for_each(emit),
+        Compression::Lz4 | Compression::Zstd => {
+            let mut own = Compressor::new(method)?;
+            in_blocks(bytes, method, crew::size_for(slow_blocks(bytes, &mut own)), own, emit)
+        }
+        Compression::Columns | Compression::ColumnsZstd => {
+            let schema =
+                Splitter::is_worth_it(len).then(|| Graph::from_bytes(schema).ok()).flatten();
+            in_groups(
+                bytes,
+                schema.as_ref(),
+                method,
+                crew::size_for(Splitter::groups_in(len)),
+                emit,
+            )
+        }
     }
-    { blocks }.try_for_each(|block| emit_block(own.shrink(block).unwrap_or(block), emit))
 }
 
-fn emit_block<E>(stored: &[u8], emit: Emit<'_, E>) -> Result<(), E> {
-    emit(&(stored.len() as u32).to_le_bytes())?;
-    emit(stored)
+/// How many blocks there are, unless they are few and quick, and not worth a thread.
+fn slow_blocks(payload: &Pieces, compressor: &mut Compressor) -> usize {
+    const MANY: usize = 8;
+    let mut is_slow = |piece: &[u8]| compressor.is_promising(&piece[..BLOCK_LEN]);
+    match (payload.len() + BLOCK_LEN / 2) / BLOCK_LEN {
+        0 | 1 => 1,
+        2..MANY if !payload.iter().take(1).any(&mut is_slow) => 1,
+        blocks => blocks,
+    }
 }
 
-struct Compressor {
+fn in_blocks<E: From<Error>>(
+    payload: &Pieces,
     method: Compression,
-    codec: Box<dyn Codec>,
-    scratch: Buffer,
+    threads: usize,
+    own: Compressor,
+    emit: Emit<'_, E>,
+) -> Result<(), E> {
+    let blocks = payload.iter().flat_map(|piece| piece.chunks(BLOCK_LEN));
+    crew::run(blocks, threads, own, &|| Compressor::new(method), &mut |stored| {
+        emit(&(stored.len() as u32).to_le_bytes())?;
+        emit(&stored)
+    })
 }
 
-impl Compressor {
-    fn new(method: Compression, payload_len: usize) -> Result<Option<Self>> {
-        let Some(codec) = method.codec()? else { return Ok(None) };
-        let mut scratch = Buffer::new();
-        scratch.resize(codec.room_for(payload_len.min(BLOCK_LEN)), 0)?;
-        Ok(Some(Self { method, codec, scratch }))
+impl<'a, Blocks: Iterator<Item = &'a [u8]>> Worker<Blocks> for Compressor {
+    type Job = &'a [u8];
+    type Done = Cow<'a, [u8]>;
+
+    fn take(&mut self, blocks: &mut Blocks) -> Option<&'a [u8]> {
+        blocks.next()
     }
 
-    /// The compressed form of `block`, unless it is to be stored as it is.
-    fn shrink(&mut self, block: &[u8]) -> Option<&[u8]> {
-        if !self.is_promising(block) {
-            return None;
-        }
-        let len = self.codec.compress(block, &mut self.scratch).filter(|len| *len < block.len())?;
-        Some(&self.scratch[..len])
-    }
-
-    /// Whether `block` is likely to shrink by a tenth. LZ4 takes longest over those that do not.
-    ///
-    /// One who asks for zstd wants the smallest file, and a short block is not worth sampling.
-    fn is_promising(&mut self, block: &[u8]) -> bool {
-        const SAMPLE: usize = 4 << 10;
-        if self.method != Compression::Lz4 || block.len() < 16 * SAMPLE {
-            return true;
-        }
-        [1, 3, 5, 7].into_iter().any(|eighths| {
-            let (before, after) = block.split_at(block.len() / 8 * eighths);
-            let len = self.codec.compress(&after[..SAMPLE], &mut self.scratch);
-            len.is_some_and(|len| len <= SAMPLE / 10 * 9) || repeats_from_afar(before, after)
-        })
+    fn work(&mut self, block: &'a [u8]) -> Result<Self::Done> {
+        let Some(shrunk) = self.shrink(block) else { return Ok(Cow::Borrowed(block)) };
+        let mut copy = Vec::new();
+        reserve(&mut copy, shrunk.len())?;
+        copy.extend_from_slice(shrunk);
+        Ok(Cow::Owned(copy))
     }
 }
 
-/// Whether `after` starts with bytes that LZ4 can reach back to in `before`, as a sample cannot.
-fn repeats_from_afar(before: &[u8], after: &[u8]) -> bool {
-    const REACH: usize = 64 << 10;
-    let near = &before[before.len().saturating_sub(REACH)..];
-    after.first_chunk::<32>().is_some_and(|wanted| memchr::memmem::find(near, wanted).is_some())
+fn in_groups<E: From<Error>>(
+    payload: &Pieces,
+    schema: Option<&Graph>,
+    method: Compression,
+    threads: usize,
+    emit: Emit<'_, E>,
+) -> Result<(), E> {
+    let hire = || {
+        columns::check_room(payload.len() / Splitter::groups_in(payload.len()))?;
+        let packer = Packer::new(Compressor::new(method)?);
+        Ok(GroupWorker { payload, packer, group: Group::default() })
+    };
+    let splitter = Splitter::new(schema, payload.len());
+    crew::run(splitter, threads, hire()?, &hire, &mut |stored| emit(&stored))
 }
 
-#[cfg(feature = "std")]
-mod threads {
-    use alloc::vec::Vec;
-    use std::sync::LazyLock;
-    use std::sync::mpsc::{Receiver, sync_channel};
-    use std::thread::{self, Scope};
+struct GroupWorker<'a> {
+    payload: &'a Pieces,
+    packer: Packer,
+    group: Group,
+}
 
-    use super::{BLOCK_LEN, Compressor, Emit, Pieces, Result, emit_block};
-    use crate::save::Compression;
-    use crate::save::write::pieces::reserve;
+impl<'a> Worker<Splitter<'_>> for GroupWorker<'a> {
+    type Job = Cow<'a, [u8]>;
+    type Done = Vec<u8>;
 
-    /// Each holds up to three blocks.
-    const MOST: usize = 32;
-
-    /// From so many blocks on, a thread is worth starting whatever the first one holds.
-    const MANY_BLOCKS: usize = 8;
-
-    /// How many threads should work on `payload`, the caller's included.
-    pub(crate) fn worth_having(payload: &Pieces, compressor: &mut Compressor) -> usize {
-        static CORES: LazyLock<usize> =
-            LazyLock::new(|| thread::available_parallelism().map_or(1, |cores| cores.get()));
-
-        let blocks = (payload.len() + BLOCK_LEN / 2) / BLOCK_LEN;
-        let mut is_slow = |piece: &[u8]| compressor.is_promising(&piece[..BLOCK_LEN]);
-        match blocks {
-            0 | 1 => 1,
-            2..MANY_BLOCKS if !payload.iter().take(1).any(&mut is_slow) => 1,
-            _ => blocks.min(*CORES).min(MOST),
-        }
+    fn take(&mut self, splitter: &mut Splitter<'_>) -> Option<Self::Job> {
+        let window = self.payload.range(splitter.window()?);
+        splitter.split(&window, &mut self.group);
+        Some(window)
     }
 
-    /// Deals the blocks out to `lanes` threads in turn. The caller is the first, and stands in for
-    /// any that could not start or ran out of memory.
-    pub(crate) fn store<'a, E>(
-        blocks: impl Iterator<Item = &'a [u8]> + Clone + Send,
-        lanes: usize,
-        mut own: Compressor,
-        emit: Emit<'_, E>,
-    ) -> Result<(), E> {
-        thread::scope(|scope| {
-            let share = |lane| blocks.clone().skip(lane).step_by(lanes);
-            let helpers: Vec<_> =
-                (1..lanes).map(|lane| helper(scope, share(lane), own.method)).collect();
-            for (block, lane) in blocks.zip((0..lanes).cycle()) {
-                match lane.checked_sub(1).and_then(|helper| helpers[helper].recv().ok()) {
-                    Some(shrunk) => emit_block(shrunk.as_deref().unwrap_or(block), emit)?,
-                    None => emit_block(own.shrink(block).unwrap_or(block), emit)?,
-                }
-            }
-            Ok(())
-        })
+    fn work(&mut self, window: Self::Job) -> Result<Vec<u8>> {
+        let mut stored = Vec::new();
+        self.packer.pack(&self.group, &window, &mut stored).map(|()| stored)
     }
+}
 
-    /// Starts a thread that shrinks `blocks`. It ends early once the receiver is dropped.
-    fn helper<'scope, 'a: 'scope>(
-        scope: &'scope Scope<'scope, '_>,
-        blocks: impl Iterator<Item = &'a [u8]> + Send + 'scope,
+#[cfg(all(test, feature = "lz4", feature = "std"))]
+mod tests {
+    use super::*;
+
+    type Row = (u32, Option<u8>, alloc::string::String);
+
+    fn stored(
+        payload: &Pieces,
         method: Compression,
-    ) -> Receiver<Option<Vec<u8>>> {
-        let (sender, receiver) = sync_channel(1);
-        let work = move || {
-            let mut compressor = Compressor::new(method, BLOCK_LEN).ok()??;
-            for block in blocks {
-                let mut copy = None;
-                if let Some(shrunk) = compressor.shrink(block) {
-                    let copy = copy.insert(Vec::new());
-                    reserve(copy, shrunk.len()).ok()?;
-                    copy.extend_from_slice(shrunk);
-                }
-                sender.send(copy).ok()?;
-            }
-            Some(())
+        threads: usize,
+        most: usize,
+    ) -> Result<Vec<u8>> {
+        let mut out = Vec::new();
+        let emit = &mut |bytes: &[u8]| {
+            out.extend_from_slice(bytes);
+            let full = || std::io::Error::from(std::io::ErrorKind::StorageFull).into();
+            if out.len() > most { Err(full()) } else { Ok::<_, Error>(()) }
         };
-        _ = thread::Builder::new().name("serial-save".into()).spawn_scoped(scope, work);
-        receiver
+        match method == Compression::Lz4 {
+            true => in_blocks(payload, method, threads, Compressor::new(method)?, emit)?,
+            false => in_groups(payload, Some(&Graph::of::<Vec<Row>>()), method, threads, emit)?,
+        }
+        Ok(out)
     }
 
-    #[cfg(all(test, feature = "lz4"))]
-    mod tests {
-        use super::*;
-
-        fn stored(payload: &[u8], lanes: usize, most_bytes: usize) -> Result<Vec<u8>> {
-            let own = Compressor::new(Compression::Lz4, payload.len())?.unwrap();
-            let mut out = Vec::new();
-            store::<crate::Error>(payload.chunks(BLOCK_LEN), lanes, own, &mut |bytes| {
-                out.extend_from_slice(bytes);
-                let full = || std::io::Error::from(std::io::ErrorKind::StorageFull).into();
-                if out.len() > most_bytes { Err(full()) } else { Ok(()) }
-            })?;
-            Ok(out)
-        }
-
-        #[test]
-        #[cfg_attr(target_family = "wasm", ignore = "it has no threads")]
-        fn any_number_of_threads_gives_the_same_bytes_and_stops_at_an_error() {
-            let mut random = fastrand::Rng::with_seed(1);
-            let mut payload = alloc::vec![7; 7 * BLOCK_LEN + 5];
-            random.fill(&mut payload[BLOCK_LEN + 9..3 * BLOCK_LEN + 1000]);
-            let alone = stored(&payload, 1, usize::MAX).unwrap();
-            assert!((2 * BLOCK_LEN..3 * BLOCK_LEN).contains(&alone.len()));
-            for lanes in [2, 3, 9] {
-                assert!(stored(&payload, lanes, usize::MAX).unwrap() == alone);
-                assert_eq!(stored(&payload, lanes, 10).unwrap_err().kind(), crate::ErrorKind::Io);
+    #[test]
+    #[cfg_attr(target_family = "wasm", ignore = "it has no threads")]
+    fn any_number_of_threads_gives_the_same_bytes_and_stops_at_an_error() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let row = |id| (id, random.bool().then_some(1), "ab".repeat(random.usize(..90)));
+        let payload =
+            Pieces::from(crate::to_vec(&(0..12_000).map(row).collect::<Vec<Row>>()).unwrap());
+        assert!(payload.len() > 4 * BLOCK_LEN);
+        for method in [Compression::Lz4, Compression::Columns] {
+            let alone = stored(&payload, method, 1, usize::MAX).unwrap();
+            assert!(alone.len() < payload.len() / 2);
+            for threads in [2, 9] {
+                assert!(stored(&payload, method, threads, usize::MAX).unwrap() == alone);
+                let error = stored(&payload, method, threads, 10).unwrap_err();
+                assert_eq!(error.kind(), crate::ErrorKind::Io);
             }
         }
     }

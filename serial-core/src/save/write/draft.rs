@@ -11,7 +11,8 @@ use super::pieces::reserve;
 use crate::error::{Error, ErrorKind, Result};
 #[cfg(feature = "std")]
 use crate::save::file::{self, Content, Output, Reason, System};
-use crate::save::format::layout::{BLOCK_LEN, Layout, PREFIX_LEN};
+use crate::save::format::block::Compressor;
+use crate::save::format::layout::{BLOCK_LEN, Layout, MOST_SCHEMA_RATIO, PREFIX_LEN};
 use crate::save::format::section::Section;
 #[cfg(feature = "std")]
 use crate::save::ledger::Digest;
@@ -147,8 +148,9 @@ impl Draft {
     /// The bytes of the save.
     pub fn to_vec(&self) -> Result<Vec<u8>> {
         let ((layout, mut bytes), len) = (self.front()?, self.payload.bytes.len());
-        reserve(&mut bytes, len + len.div_ceil(BLOCK_LEN) * PREFIX_LEN)?;
+        reserve(&mut bytes, len + len.div_ceil(BLOCK_LEN) * 2 * PREFIX_LEN)?;
         let layout = self.store::<Error>(layout, &mut |stored| {
+            reserve(&mut bytes, stored.len())?;
             bytes.extend_from_slice(stored);
             Ok(())
         })?;
@@ -180,7 +182,7 @@ impl Draft {
     /// Hands `emit` the payload as it is stored, and adds its length and checksum to `layout`.
     fn store<E: From<Error>>(&self, mut layout: Layout, emit: Emit<'_, E>) -> Result<Layout, E> {
         let mut checksum = crc32fast::Hasher::new();
-        compressor::store(&self.payload.bytes, layout.compression, &mut |bytes| {
+        compressor::store(&self.payload, layout.compression, &mut |bytes| {
             layout.stored_len += bytes.len() as u64;
             checksum.update(bytes);
             emit(bytes)
@@ -192,10 +194,20 @@ impl Draft {
     fn front(&self) -> Result<(Layout, Vec<u8>)> {
         let Self { options, payload, metadata, .. } = self;
         options.compression.codec()?;
+        let mut compressor = options
+            .compression
+            .has_columns()
+            .then(|| Compressor::new(options.compression))
+            .transpose()?;
+        let full_len = front_part_len(payload.schema.len())?;
+        let shrunk = compressor.as_mut().and_then(|it| it.compress(&payload.schema));
+        let shrunk = shrunk.filter(|it| (full_len / MOST_SCHEMA_RATIO) as usize <= it.len());
+        let schema = shrunk.unwrap_or(&payload.schema);
         let mut layout = Layout {
             compression: options.compression,
             version: options.version,
-            schema_len: front_part_len(payload.schema.len())?,
+            schema_len: front_part_len(schema.len())?,
+            full_schema_len: if shrunk.is_some() { full_len } else { 0 },
             metadata_schema_len: front_part_len(metadata.schema.len())?,
             metadata_len: front_part_len(metadata.bytes.len())?,
             payload_len: payload.bytes.len() as u64,
@@ -203,11 +215,12 @@ impl Draft {
             front_checksum: 0,
             stored_checksum: 0,
         };
+        options.limits.check_size(layout.full_schema_len.into())?;
         let payload_start = Layout::LEN + options.limits.check_size(layout.front_len())?;
 
         let mut head = Vec::new();
         reserve(&mut head, payload_start)?;
-        let start = [&[0; Layout::LEN][..], &payload.schema, &metadata.schema];
+        let start = [&[0; Layout::LEN][..], schema, &metadata.schema];
         for part in start.into_iter().chain(metadata.bytes.iter()) {
             head.extend_from_slice(part);
         }

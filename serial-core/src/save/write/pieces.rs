@@ -2,6 +2,7 @@
 
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use crate::error::{Cause, Result};
 use crate::save::format::layout::BLOCK_LEN;
@@ -39,6 +40,21 @@ impl Pieces {
             bytes = rest;
         }
         Ok(())
+    }
+
+    /// The bytes in `range`, which are copied if they lie in several pieces.
+    pub(crate) fn range(&self, range: Range<usize>) -> Cow<'_, [u8]> {
+        let first = (range.start / PIECE_LEN).min(self.0.len().saturating_sub(1));
+        let (mut start, mut bytes) = (range.start - first * PIECE_LEN, Cow::Borrowed(&[][..]));
+        for piece in &self.0[first..] {
+            let rest = &piece[core::mem::take(&mut start)..];
+            match &rest[..rest.len().min(range.len() - bytes.len())] {
+                [] => break,
+                part if bytes.is_empty() => bytes = Cow::Borrowed(part),
+                part => bytes = Cow::Owned([&bytes, part].concat()),
+            }
+        }
+        bytes
     }
 
     /// All the bytes side by side, which for several pieces is a copy.

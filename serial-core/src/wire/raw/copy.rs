@@ -24,7 +24,7 @@ pub(crate) type Sink = MaybeUninit<[u8; 16]>;
 static ZEROS: [u8; SHORT] = [0; SHORT];
 
 /// The smallest page of the processors that have masks.
-const PAGE: usize = 4096;
+pub(super) const PAGE: usize = 4096;
 
 /// Whether [`SHORT`] bytes from `from` lie in its page. To be one test, it also refuses the last
 /// address for which they do.

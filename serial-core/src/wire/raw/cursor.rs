@@ -31,6 +31,17 @@ impl Cursor {
         Self { next: self.next, room }
     }
 
+    /// The cursor that follows `len` bytes which have been written from this one on.
+    ///
+    /// # Safety
+    ///
+    /// Those bytes, and `room` more, lie in the window.
+    #[inline(always)]
+    pub(crate) unsafe fn ahead(&self, len: usize, room: usize) -> Self {
+        // SAFETY: the bytes are inside the window.
+        Self { next: unsafe { self.next.add(len) }, room }
+    }
+
     /// # Safety
     ///
     /// `len` bytes of the room have been written.
@@ -166,6 +177,24 @@ impl Writer<'_> {
         unsafe {
             let at = self.put_count(self.cursor(), count, alignment);
             self.park(at);
+        }
+    }
+
+    /// Writes as many of the first of `texts` as one kind of copy suits, and gives how many.
+    #[cfg(feature = "alloc")]
+    pub(crate) fn write_texts(&mut self, texts: &[alloc::string::String]) -> usize {
+        /// The choice is made again after so many.
+        const BATCH: usize = 1024;
+        let batch = &texts[..texts.len().saturating_sub(super::texts::FOLLOWERS).min(BATCH)];
+        const { assert!(super::texts::ROOM <= super::MAX_ROOM) };
+        // SAFETY: the window from a current cursor on is writable and ours, and `used` bytes of it are written.
+        unsafe {
+            let at = self.reserve(self.cursor(), super::texts::ROOM);
+            let room =
+                core::slice::from_raw_parts_mut(at.next.as_ptr().cast(), self.space_after(&at));
+            let (done, used) = super::texts::write(batch, room);
+            self.park(Cursor { next: at.next.add(used), room: 0 });
+            done
         }
     }
 

@@ -3,6 +3,8 @@
 pub(crate) mod copy;
 mod cursor;
 pub(crate) mod processor;
+#[cfg(feature = "alloc")]
+mod texts;
 mod window;
 
 pub use cursor::Cursor;

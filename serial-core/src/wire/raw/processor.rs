@@ -143,6 +143,71 @@ fn starts_at_most_portable<const N: usize>(block: &[u8; N], len: usize, max: u8)
     true
 }
 
+/// The lowest bit of each of the first 64 bytes.
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+#[inline(always)]
+pub(crate) fn low_bits<const N: usize>(block: &[u8; N]) -> u64 {
+    use core::arch::x86_64::{_mm_loadu_si128, _mm_movemask_epi8, _mm_slli_epi16};
+
+    block.as_chunks::<VECTOR>().0[..4].iter().rev().fold(0, |all, vector| {
+        // SAFETY: SSE2 is enabled, and the load is of an array of 16 bytes.
+        let bits = unsafe {
+            _mm_movemask_epi8(_mm_slli_epi16(_mm_loadu_si128(vector.as_ptr().cast()), 7))
+        };
+        all << VECTOR | bits as u64
+    })
+}
+
+#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+#[inline(always)]
+pub(crate) fn low_bits<const N: usize>(block: &[u8; N]) -> u64 {
+    block.as_chunks().0[..8].iter().rev().fold(0, |all, word| {
+        let bits = u64::from_le_bytes(*word) & (u64::MAX / 0xff);
+        all << 8 | bits.wrapping_mul(0x0102_0408_1020_4080) >> 56
+    })
+}
+
+/// Runs `work`, which is inlined, with vectors of 32 bytes if the processor has them.
+///
+/// Only as an argument is `out` known to overlap nothing, which vectors need.
+#[cfg(feature = "save")]
+#[inline(always)]
+pub(crate) fn with_vectors<O, R>(out: O, work: impl FnOnce(O) -> R) -> R {
+    // A debug build makes no vectors, and each copy of `work` would only slow the compiler.
+    #[cfg(all(target_arch = "x86_64", not(target_feature = "avx2"), not(debug_assertions)))]
+    if super::copy::has_masks() {
+        #[target_feature(enable = "avx2")]
+        fn widely<O, R>(out: O, work: impl FnOnce(O) -> R) -> R {
+            work(out)
+        }
+        // SAFETY: `has_masks` has found AVX2.
+        return unsafe { widely(out, work) };
+    }
+    work(out)
+}
+
+/// Replaces each of 64 `codes`, which are below 16, with its entry, unless that takes a plain loop.
+#[cfg(feature = "save")]
+#[inline(always)]
+#[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
+pub(crate) fn look_up_nibbles(codes: &mut [u8], table: &[u8; 256]) -> bool {
+    #[cfg(target_arch = "x86_64")]
+    if let (true, Some(codes)) = (super::copy::has_masks(), codes.first_chunk_mut::<64>()) {
+        use core::arch::x86_64::{__m128i, _mm_shuffle_epi8};
+
+        #[target_feature(enable = "ssse3")]
+        fn shuffle(codes: &mut [u8; 64], table: __m128i) {
+            for vector in codes.as_chunks_mut::<VECTOR>().0 {
+                *vector = bytemuck::cast(_mm_shuffle_epi8(table, bytemuck::cast(*vector)));
+            }
+        }
+        // SAFETY: `has_masks` has found AVX2, which comes with SSSE3.
+        unsafe { shuffle(codes, bytemuck::pod_read_unaligned(&table[..VECTOR])) };
+        return true;
+    }
+    false
+}
+
 /// Where the stack is now.
 ///
 /// AddressSanitizer moves variables off the stack, so on its usual processors this asks a register.

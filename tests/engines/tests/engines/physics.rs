@@ -21,11 +21,11 @@ struct Scene {
 }
 
 impl Scene {
-    fn new() -> Self {
+    fn new(bodies: u8) -> Self {
         let mut scene = Self::default();
         scene.colliders.insert(ColliderBuilder::cuboid(50.0, 0.1));
         let mut last = None;
-        for index in 0..20u8 {
+        for index in 0..bodies {
             let place = Vector::new(f32::from(index % 4) * 0.9, 0.7 + f32::from(index / 4) * 1.1);
             let body = scene.bodies.insert(RigidBodyBuilder::dynamic().translation(place));
             let shape = match index % 3 {
@@ -85,7 +85,7 @@ fn a_scene_loads_into_a_changed_game_and_steps_as_the_original_does() {
         #[serde(default)]
         wind: f32,
     }
-    let mut original = Scene::new();
+    let mut original = Scene::new(20);
     let at_save = original.run(40);
     let save = FIRST.to_vec(&Described(Old { seconds: 3, physics: &original })).unwrap();
 
@@ -94,4 +94,25 @@ fn a_scene_loads_into_a_changed_game_and_steps_as_the_original_does() {
     let later = original.run(60);
     assert_ne!(later, at_save);
     assert_eq!(game.scene.run(60), later);
+}
+
+#[test]
+fn a_scene_in_columns_is_smaller_than_with_bincode_and_zlib() {
+    use std::io::Write;
+
+    use bincode::Options;
+
+    let mut scene = Scene::new(100);
+    scene.run(40);
+    let mut zlib = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::new(1));
+    zlib.write_all(&bincode::options().serialize(&scene).unwrap()).unwrap();
+    let theirs = zlib.finish().unwrap().len();
+
+    let save = FIRST
+        .compression(serial::save::Compression::ColumnsZstd)
+        .to_vec(&Described(&scene))
+        .unwrap();
+    println!("{} bytes, against {theirs}", save.len());
+    assert!(save.len() <= theirs * 9 / 10);
+    assert_eq!(FIRST.from_bytes::<Described<Scene>>(&save).unwrap().value.0.run(5), scene.run(5));
 }
