@@ -9,6 +9,7 @@ pub mod json;
 pub mod migrate;
 mod oracle;
 pub mod packet;
+pub mod replicate;
 pub mod save;
 pub mod schema;
 pub mod storage;

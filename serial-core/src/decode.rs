@@ -239,7 +239,7 @@ impl<'a> Decoder<'a> {
 
     /// The route of every decode but the inline one.
     #[inline(always)]
-    fn run<T>(
+    pub(crate) fn run<T>(
         &self,
         bytes: &'a [u8],
         read: impl FnOnce(&mut Reader<'a, '_>) -> Result<T, Failed>,

@@ -6,18 +6,18 @@ use crate::error::{Cause, Result};
 use crate::limits::Limits;
 use crate::mem::Buffer;
 use crate::schema::Schema;
-use crate::traits::Serialize;
+use crate::traits::{Serialize, digest};
 #[cfg(feature = "alloc")]
 use crate::unchecked::heap;
 use crate::unchecked::put;
-use crate::wire::{Context, Growable, Staging, Window, Writer};
+use crate::wire::{Context, Depth, Growable, Staging, Window, Writer};
 
 #[cfg(any(feature = "std", feature = "save"))]
 pub(crate) type StreamPiece = Staging<{ 16 << 10 }>;
 
 #[inline(always)]
 pub(crate) fn run<T: Serialize + ?Sized>(value: &T, mut writer: Writer<'_>) -> Result<usize> {
-    let outcome = writer.write(value);
+    let outcome = writer.write_as::<T, false>(value);
     writer.finish(outcome)
 }
 
@@ -99,7 +99,7 @@ fn fill<T: Serialize + ?Sized>(value: &T, target: &mut impl Growable) -> Result<
 
 #[inline(never)]
 fn fill_growing<T: Serialize + ?Sized>(value: &T, target: &mut impl Growable) -> Result<()> {
-    Writer::fill(target, |writer| writer.write(value))
+    Writer::fill(target, |writer| writer.write_as::<T, false>(value))
 }
 
 /// Encodes `value` into `stream`, in pieces of some kilobytes and with no heap. It does not flush.
@@ -112,6 +112,25 @@ pub fn to_writer<T: Serialize + ?Sized>(value: &T, mut stream: impl std::io::Wri
 /// The exact number of bytes that `value` encodes to.
 pub fn encoded_len<T: Serialize + ?Sized>(value: &T) -> Result<usize> {
     run(value, Writer::new(Window::counting(&mut Staging::new())))
+}
+
+/// A 64-bit hash of `value` that is the same on every machine and in every later release.
+///
+/// Peers in a lockstep or rollback game compare it to find a desync. The order of maps and sets does
+/// not count, all NaNs are one, and so are both zeros. It covers what is encoded: no `skip` field, and
+/// a quantized number only to its step. It needs no heap, and is not cryptographic.
+/// [Its specification](crate::manual::formats::digest) lets another language work it out.
+///
+/// ```
+/// use std::collections::HashMap;
+///
+/// let ours = HashMap::from([(1u8, 0.0f32), (2, 4.5)]);
+/// let theirs = HashMap::from([(2u8, 4.5f32), (1, -0.0)]);
+/// assert_eq!(serial::digest(&ours)?, serial::digest(&theirs)?);
+/// # Ok::<(), serial::Error>(())
+/// ```
+pub fn digest<T: Serialize + ?Sized>(value: &T) -> Result<u64> {
+    digest::of_value(value, Depth::unlimited(), &[])
 }
 
 /// The encoding calls, which refuse what a [`Decoder`](crate::Decoder) with the same limits would.
@@ -199,6 +218,11 @@ impl<'a> Encoder<'a> {
     /// See [`encoded_len`].
     pub fn encoded_len<T: Serialize + ?Sized>(&self, value: &T) -> Result<usize> {
         self.run(value, Window::counting(&mut Staging::new()))
+    }
+
+    /// See [`digest()`]. Of the limits, only that on nesting applies.
+    pub fn digest<T: Serialize + ?Sized>(&self, value: &T) -> Result<u64> {
+        digest::of_value(value, Depth::limited(&self.limits), self.context)
     }
 
     fn fill<T: Serialize + ?Sized>(&self, value: &T, target: &mut impl Growable) -> Result<()> {

@@ -38,6 +38,7 @@
 //! | Load old saves into changed types, and test that | [Attributes](#loading-older-saves), [`migrate`] | [Migration](manual::migration) |
 //! | Keep a world in a database, or record a match | `Records`, `replay` | [Records](manual::records), [replays](manual::replays) |
 //! | Talk over a network, and send only what changed | [`packet`], [`Delta`](trait@Delta) | [Packets](manual::packets), [packing](manual::packing) |
+//! | Find a desync in lockstep or rollback | [`digest`] | [Packets](manual::packets#lockstep-and-rollback) |
 //! | Run a frame with no allocation | [`mem`], [`from_bytes_in`], [`from_bytes_into`] | [Memory](manual::memory) |
 //! | Store a type that has only serde's traits | `Described`, `Typed` | [Serde types](manual::serde) |
 //! | Store another crate's type, or store one another way | [Features](#features), [`with`] | [Other crates](manual::integrations), [adapters](manual::adapters) |
@@ -125,7 +126,7 @@ pub use described::Described;
 pub use encode::to_vec;
 #[cfg(feature = "std")]
 pub use encode::to_writer;
-pub use encode::{Encoder, encoded_len, max_len, to_buffer, to_slice};
+pub use encode::{Encoder, digest, encoded_len, max_len, to_buffer, to_slice};
 pub use error::{Error, ErrorKind, Failed, Result};
 /// Its [attributes](manual::attributes) are written `#[serial(..)]`.
 ///

@@ -27,7 +27,7 @@ pages! {
     limits: "limits.md", "What a decode may cost, and how errors read.";
     memory: "memory.md", "Borrowing, arenas and decoding in place.";
     migration: "migration.md", "Changing your types between releases.";
-    packets: "packets.md", "Handshakes, datagrams, streams and deltas.";
+    packets: "packets.md", "Replication, lockstep, datagrams, streams and deltas.";
     packing: "packing.md", "Ranges, quantization and bit packing.";
     performance: "performance.md", "Every figure, with its method.";
     records: "records.md", "Rows for a database, and worlds larger than memory.";
@@ -42,11 +42,14 @@ pages! {
 /// The bytes, for readers and writers in other languages.
 pub mod formats {
     pages! {
+        change: "formats/change.md", "Deltas with no check, whose numbers go as differences.";
         described: "formats/described.md", "serde values that describe themselves.";
+        digest: "formats/digest.md", "The hash that `digest` gives.";
         packet: "formats/packet.md", "Handshakes, datagrams, frames and patches.";
         packing: "formats/packing.md", "Ranges, quantized numbers and bit-packed types.";
         records: "formats/records.md", "Rows, and the schemas that they name.";
         replay: "formats/replay.md", "Replay files.";
+        replication: "formats/replication.md", "Replicated entities and their acknowledgements.";
         save: "formats/save.md", "Save files and their folders.";
         schema: "formats/schema.md", "Stored schemas.";
         storage: "formats/storage.md", "Saves in a key-value store, and in the browser.";

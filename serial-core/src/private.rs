@@ -32,7 +32,7 @@ pub use crate::unchecked::emplace::{
 pub use crate::unchecked::put::{Put, tag as put_tag};
 pub use crate::unchecked::{DecodedPart, Decoding, EncodedPart, Encoding};
 pub use crate::wire::raw::Cursor;
-pub use crate::wire::{BitReader, BitWriter, Rehearsal, Site, WireSize};
+pub use crate::wire::{BitReader, BitWriter, Leaves, Rehearsal, Site, WireSize};
 pub use crate::with::computed::{MaxLenOf, Numbers, QuantizeOf, RangeOf};
 use crate::{Error, ErrorKind, Failed, Reader, Serialize, Writer};
 

@@ -15,6 +15,8 @@ mod hostile;
 mod memory;
 #[cfg(feature = "formats")]
 mod packing;
+#[cfg(feature = "formats")]
+mod replication;
 mod wire;
 
 #[global_allocator]

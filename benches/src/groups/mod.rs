@@ -10,9 +10,11 @@ mod columns;
 mod command;
 mod deltas;
 mod described;
+mod digests;
 mod everyday;
 mod formats;
 mod packing;
+mod replication;
 mod saves;
 mod series;
 mod shapes;
@@ -32,6 +34,8 @@ pub fn suite() -> Suite {
     columns::add(&mut suite);
     series::add(&mut suite);
     deltas::add(&mut suite);
+    digests::add(&mut suite);
+    replication::add(&mut suite);
     command::add(&mut suite);
     suite
 }

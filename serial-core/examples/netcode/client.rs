@@ -1,12 +1,14 @@
-//! Sends inputs, and rebuilds the server's world from patches.
+//! Sends inputs and acknowledgements, and keeps a replica of the server's entities.
 
 use std::net::SocketAddr;
 
-use serial::packet::{DatagramReader, DatagramWriter, Handshake};
-use serial::{Error, ErrorKind, Result};
+use serial::packet::{DatagramWriter, Event, Handshake, Replica};
+use serial::{Error, Result};
 
 use crate::link::Link;
-use crate::protocol::{self, ClientMessage, History, Input, MAX_DATAGRAM, ServerMessage};
+use crate::protocol::{self, ClientMessage, Entity, Input, Key, MAX_DATAGRAM, NET};
+
+const REPEATED_INPUTS: usize = 4;
 
 pub enum Status {
     Connecting,
@@ -17,51 +19,39 @@ pub enum Status {
 pub struct Client {
     pub link: Link,
     pub status: Status,
-    pub history: History,
+    pub replica: Replica<Key, Entity>,
+    /// What a game would have spawned and not yet despawned.
+    pub sprites: usize,
     server: SocketAddr,
     handshake: Handshake,
     inputs: Vec<Input>,
-    inputs_applied: u32,
 }
 
 impl Client {
-    pub fn new(link: Link, server: SocketAddr, version: u32) -> Self {
-        Self {
-            link,
-            status: Status::Connecting,
-            history: History::default(),
-            server,
-            handshake: protocol::handshake(version),
-            inputs: Vec::new(),
-            inputs_applied: 0,
-        }
+    pub fn new(link: Link, server: SocketAddr, version: u32) -> Result<Self> {
+        let replica = Replica::new(NET, protocol::session(link.address()?));
+        let (status, handshake) = (Status::Connecting, protocol::handshake(version));
+        Ok(Self { link, status, replica, sprites: 0, server, handshake, inputs: Vec::new() })
     }
 
-    pub fn press(&mut self, input: Input) {
-        self.inputs.push(input);
-    }
-
-    pub fn has_inputs_in_flight(&self) -> bool {
-        (self.inputs_applied as usize) < self.inputs.len()
-    }
-
-    pub fn send(&mut self) -> Result<()> {
+    pub fn send(&mut self, input: Option<Input>) -> Result<()> {
         match self.status {
             Status::Connecting => Ok(self.link.send(&self.handshake.to_bytes(), self.server)?),
-            Status::Playing => self.send_inputs(),
+            Status::Playing => {
+                self.link.send(&self.replica.acknowledgement(), self.server)?;
+                input.map_or(Ok(()), |input| self.send_input(input))
+            }
             Status::Refused(_) => Ok(()),
         }
     }
 
-    fn send_inputs(&mut self) -> Result<()> {
+    fn send_input(&mut self, input: Input) -> Result<()> {
+        self.inputs.push(input);
         let mut buffer = [0; MAX_DATAGRAM];
         let mut packet = DatagramWriter::with_checksum(&mut buffer, &self.handshake);
-        packet.push(&ClientMessage::Ack(self.history.latest().0))?;
-        for (number, input) in (0..).zip(&self.inputs).skip(self.inputs_applied as usize) {
-            match packet.push(&ClientMessage::Input(number, *input)) {
-                Err(error) if error.kind() == ErrorKind::BufferFull => break,
-                outcome => outcome?,
-            }
+        let first = self.inputs.len().saturating_sub(REPEATED_INPUTS);
+        for (number, input) in (0..).zip(&self.inputs).skip(first) {
+            packet.push(&ClientMessage::Input(number, *input))?;
         }
         Ok(self.link.send(packet.finish(), self.server)?)
     }
@@ -87,14 +77,11 @@ impl Client {
     }
 
     fn read(&mut self, packet: &[u8]) -> Result<()> {
-        for message in DatagramReader::with_checksum(packet, &self.handshake)?.messages() {
-            let ServerMessage::Snapshot { tick, baseline, inputs_applied, patch } = message?;
-            if tick > self.history.latest().0 {
-                // The baseline stays, as the server goes on using it until an ack gets through.
-                let mut world = self.history.at(baseline).1.clone();
-                patch.apply(&mut world)?;
-                self.history.record(tick, world);
-                self.inputs_applied = inputs_applied;
+        for event in self.replica.receive(packet)? {
+            match event {
+                Event::Added { .. } => self.sprites += 1,
+                Event::Removed { .. } => self.sprites -= 1,
+                _ => {}
             }
         }
         Ok(())

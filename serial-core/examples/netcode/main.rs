@@ -1,9 +1,9 @@
 //! A server and its clients over UDP on loopback, with packets lost and reordered.
 //!
-//! They shake hands, the clients send inputs, and the server sends patches against the snapshot
-//! that each client last acknowledged. One client runs an old build and is refused.
+//! They shake hands, the clients send inputs, and the server replicates 2,000 entities to them. One
+//! client runs an old build and is refused.
 //!
-//! Run it with `cargo run --example netcode`.
+//! Run it with `cargo run --example netcode --features replicate`.
 
 mod client;
 mod link;
@@ -20,13 +20,13 @@ use protocol::{Input, VERSION};
 use server::Server;
 
 const PLAYERS: usize = 3;
-const TICKS_OF_PLAY: u32 = 300;
+const TICKS_OF_PLAY: u32 = 120;
 const LAST_TICK: u32 = 1000;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let mut server = Server::new(Link::open(0)?);
     let address = server.link.address()?;
-    let connect = |seed, version| Link::open(seed).map(|link| Client::new(link, address, version));
+    let connect = |seed, version| Client::new(Link::open(seed)?, address, version);
     let mut outdated = connect(99, VERSION - 1)?;
     let mut clients =
         (1..=PLAYERS as u64).map(|seed| connect(seed, VERSION)).collect::<Result<Vec<_>, _>>()?;
@@ -34,32 +34,30 @@ fn main() -> Result<(), Box<dyn Error>> {
     for tick in 1..=LAST_TICK {
         if tick <= TICKS_OF_PLAY {
             server.simulate(tick);
-            for (turn, client) in (1..).zip(&mut clients) {
-                let stick = ((turn * tick) as f32 / 60.0).sin_cos().into();
-                client.press(Input { stick, fire: tick.is_multiple_of(25) });
-            }
         }
-        for client in clients.iter_mut().chain([&mut outdated]) {
+        for (turn, client) in (1..).zip(clients.iter_mut().chain([&mut outdated])) {
+            let stick = ((turn * tick) as f32 / 60.0).sin_cos().into();
+            let input = Input { stick, fire: tick.is_multiple_of(25) };
             client.receive()?;
-            client.send()?;
+            client.send((tick <= TICKS_OF_PLAY).then_some(input))?;
         }
         thread::sleep(Duration::from_millis(1));
         server.receive()?;
         server.send(tick)?;
 
-        // The server's floats are finer than the clients', so the encoded forms are compared.
-        let truth = serial::to_vec(&server.world)?;
-        let is_in_step = |client: &Client| {
-            let known = serial::to_vec(client.history.latest().1);
-            !client.has_inputs_in_flight() && known.is_ok_and(|known| known == truth)
-        };
-        if tick > TICKS_OF_PLAY && clients.iter().all(is_in_step) {
+        if tick > TICKS_OF_PLAY && server.is_in_sync() {
+            // A digest covers what is encoded, so the server's finer floats make no difference.
+            let truth = serial::digest(&server.world)?;
+            for client in &clients {
+                assert_eq!(serial::digest(&client.replica)?, truth);
+                assert_eq!(client.sprites, server.world.len());
+            }
             let Status::Refused(why) = &outdated.status else {
                 return Err("the old build was not refused".into());
             };
             println!("The old build was told: {why}");
-            println!("{PLAYERS} clients reached the server's state at tick {tick}.");
-            report(&server, &clients, tick, truth.len());
+            println!("{PLAYERS} clients reached the server's digest at tick {tick}.");
+            report(&server, &clients, tick, serial::encoded_len(&server.world)?);
             return Ok(());
         }
     }
@@ -82,6 +80,6 @@ fn report(server: &Server, clients: &[Client], ticks: u32, snapshot: usize) {
         "Bytes per tick and client: {:.1} down, {:.1} up. A whole snapshot of {} entities is {snapshot}.",
         per_tick(server.link.tally.bytes),
         per_tick(up.map(|tally| tally.bytes).sum()),
-        server.world.entities.len()
+        server.world.len()
     );
 }

@@ -1,35 +1,35 @@
-//! Runs the world, and sends each client its changes since the snapshot that it last acknowledged.
+//! Runs the world, and replicates it to each client.
 
 use std::collections::BTreeMap;
 use std::net::SocketAddr;
 
 use serial::Result;
-use serial::packet::{DatagramReader, DatagramWriter, Handshake, Patch};
+use serial::packet::{DatagramReader, Handshake, Peer, Replicator, is_replication};
 
 use crate::link::Link;
-use crate::protocol::{
-    self, ClientMessage, Entity, History, Input, MAX_DATAGRAM, MAX_PATCH, ServerMessage, World,
-};
+use crate::protocol::{self, ClientMessage, Entity, Input, Key, MAX_DATAGRAM, NET};
 
-const CREATURES: u16 = 64;
-const FIRST_PLAYER: u16 = 1000;
+const CREATURES: Key = 2000;
+const FIRST_PLAYER: Key = 1_000_000;
+/// The bytes that each client gets in a tick. Joining takes about ten times that.
+const BUDGET: usize = 3 * MAX_DATAGRAM;
 
 struct Player {
-    entity: u16,
-    acknowledged: u32,
-    inputs_applied: u32,
+    key: Key,
+    peer: Peer,
+    next_input: u32,
 }
 
 pub struct Server {
     pub link: Link,
-    pub world: World,
+    pub world: BTreeMap<Key, Entity>,
     handshake: Handshake,
-    history: History,
+    replicator: Replicator<Key, Entity>,
     players: BTreeMap<SocketAddr, Player>,
 }
 
-fn spawn(id: u16) -> Entity {
-    let (x, y) = f32::from(id).sin_cos();
+fn spawn(key: Key) -> Entity {
+    let (x, y) = (key as f32).sin_cos();
     Entity { position: [300.0 * x, 300.0 * y], rotation: [0.0, 0.0, 0.0, 1.0], health: 100 }
 }
 
@@ -42,9 +42,13 @@ fn steer(entity: &mut Entity, Input { stick: [x, y], fire }: Input) {
 
 impl Server {
     pub fn new(link: Link) -> Self {
-        let world = World { entities: (0..CREATURES).map(|id| (id, spawn(id))).collect() };
-        let handshake = protocol::handshake(protocol::VERSION);
-        Self { link, world, handshake, history: History::default(), players: BTreeMap::new() }
+        Self {
+            link,
+            world: (0..CREATURES).map(|key| (key, spawn(key))).collect(),
+            handshake: protocol::handshake(protocol::VERSION),
+            replicator: Replicator::new(NET),
+            players: BTreeMap::new(),
+        }
     }
 
     pub fn receive(&mut self) -> Result<()> {
@@ -64,51 +68,60 @@ impl Server {
     }
 
     fn admit(&mut self, address: SocketAddr) {
-        let entity = FIRST_PLAYER + self.players.len() as u16;
+        let key = FIRST_PLAYER + self.players.len() as Key;
         self.players.entry(address).or_insert_with(|| {
-            self.world.entities.insert(entity, spawn(entity));
-            Player { entity, acknowledged: 0, inputs_applied: 0 }
+            self.world.insert(key, spawn(key));
+            Player { key, peer: self.replicator.peer(protocol::session(address)), next_input: 0 }
         });
     }
 
     fn read(&mut self, packet: &[u8], from: SocketAddr) -> Result<()> {
         let Some(player) = self.players.get_mut(&from) else { return Ok(()) };
+        if is_replication(packet) {
+            return player.peer.acknowledge(packet);
+        }
         for message in DatagramReader::with_checksum(packet, &self.handshake)?.messages() {
-            match message? {
-                ClientMessage::Ack(tick) => player.acknowledged = player.acknowledged.max(tick),
-                ClientMessage::Input(number, input) if number == player.inputs_applied => {
-                    player.inputs_applied += 1;
-                    self.world.entities.entry(player.entity).and_modify(|it| steer(it, input));
-                }
-                ClientMessage::Input(..) => {}
+            let ClientMessage::Input(number, input) = message?;
+            if number >= player.next_input {
+                player.next_input = number.saturating_add(1);
+                self.world.entry(player.key).and_modify(|it| steer(it, input));
             }
         }
         Ok(())
     }
 
-    /// A tenth of the creatures wander, and now and then one is replaced.
+    /// A fifth of the creatures wander, and now and then one is replaced.
     pub fn simulate(&mut self, tick: u32) {
-        for (id, creature) in self.world.entities.range_mut(..FIRST_PLAYER).step_by(10) {
-            let stick = (f32::from(*id) + tick as f32 / 40.0).sin_cos().into();
+        for (key, creature) in self.world.range_mut(..FIRST_PLAYER).filter(|it| it.0 % 5 == 0) {
+            let stick = (*key as f32 + (tick / 20) as f32).sin_cos().into();
             steer(creature, Input { stick, fire: false });
         }
-        if tick.is_multiple_of(50) {
-            let id = CREATURES + (tick / 50) as u16;
-            self.world.entities.pop_first();
-            self.world.entities.insert(id, spawn(id));
+        if tick.is_multiple_of(10) {
+            let key = CREATURES + tick / 10 - 1;
+            self.world.pop_first();
+            self.world.insert(key, spawn(key));
         }
     }
 
     pub fn send(&mut self, tick: u32) -> Result<()> {
-        let (mut changes, mut buffer) = ([0; MAX_PATCH], [0; MAX_DATAGRAM]);
-        let mut packet = DatagramWriter::with_checksum(&mut buffer, &self.handshake);
-        for (address, &Player { acknowledged, inputs_applied, .. }) in &self.players {
-            let (baseline, known) = self.history.at(acknowledged);
-            let patch = Patch::new(known, &self.world, &mut changes)?;
-            packet.push(&ServerMessage::Snapshot { tick, baseline, inputs_applied, patch })?;
-            self.link.send(packet.finish(), *address)?;
+        for (_, error) in self.replicator.update(tick, &self.world) {
+            eprintln!("server: cannot send {error}");
         }
-        self.history.record(tick, self.world.clone());
+        for (address, player) in &mut self.players {
+            // What is near the player goes first. `None` would hide an entity.
+            let [x, y] = self.world[&player.key].position;
+            let priority = |_: &Key, entity: &Entity| {
+                let distance = (entity.position[0] - x).hypot(entity.position[1] - y);
+                Some(if distance < 100.0 { 10 } else { 1 })
+            };
+            for datagram in self.replicator.datagrams(&mut player.peer, BUDGET, priority) {
+                self.link.send(datagram, *address)?;
+            }
+        }
         Ok(())
+    }
+
+    pub fn is_in_sync(&self) -> bool {
+        self.players.values().all(|player| player.peer.is_in_sync())
     }
 }

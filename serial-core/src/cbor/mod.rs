@@ -1,5 +1,6 @@
 //! serde values as CBOR. cbor4ii handles the format, inside two wrappers that hold it to our rules.
 
+pub(crate) mod canonical;
 mod decode;
 mod encode;
 
@@ -21,6 +22,9 @@ pub(crate) fn write_cbor<'w, T: serde::Serialize + ?Sized>(
     writer: &mut Writer<'w>,
     check: impl FnOnce(&[u8], &mut Writer<'w>) -> Result<(), Failed>,
 ) -> Result<(), Failed> {
+    if writer.manner.is_canonical {
+        return canonical::write(value, writer);
+    }
     scratch::with(|arena| {
         let mut cbor = ScratchVec::new_in(arena);
         let depth = writer.depth().loosened();

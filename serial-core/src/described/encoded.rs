@@ -71,6 +71,9 @@ impl Schema for Encoded {
 
 impl Serialize for Encoded {
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        if writer.manner.is_canonical {
+            return Err(writer.invalid("an `Encoded` has no digest; take that of the value itself"));
+        }
         if writer.audit().is_some() {
             // It was made with no regard to the limits of this save.
             let nesting = writer.depth().levels_left();

@@ -75,6 +75,9 @@ pub struct Described<T>(pub T);
 
 #[inline]
 fn write<T: serde::Serialize + ?Sized>(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
+    if writer.manner.is_canonical {
+        return crate::cbor::canonical::write(value, writer);
+    }
     let recorder = write::Recorder::new(writer.depth(), writer.size_limit());
     write_recording(write::record(value, recorder), writer)
 }

@@ -21,6 +21,12 @@ macro_rules! enum_map {
             const __MAKEUP: Makeup = Makeup::keyed::<K>(&[Makeup::of::<V>]);
 
             fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {
+                if writer.manner.is_canonical {
+                    return writer.unordered::<crate::traits::digest::Xxh3, _>(
+                        self.iter(),
+                        |writer, (key, value)| writer.write_entry::<K, V, true>((&key, value)),
+                    );
+                }
                 writer.nested(|writer| {
                     writer.write_varint(self.len() as u64);
                     self.iter().enumerate().try_for_each(|(index, (key, value))| {

@@ -38,6 +38,7 @@ macro_rules! packed_as {
             #[diagnostic::do_not_recommend]
             impl<A: Elementwise + SerializeWith<$wire> $(, $item $(: $bound)?)?> SerializeWith<$ty> for A {
                 const __MAKEUP: $crate::traits::Makeup = <A as SerializeWith<$wire>>::__MAKEUP;
+                const __LEAVES: $crate::wire::Leaves = <A as SerializeWith<$wire>>::__LEAVES;
 
                 #[inline]
                 fn serialize($value: &$ty, writer: &mut Writer<'_>) -> Result<(), Failed> {

@@ -5,10 +5,11 @@ use core::iter::FusedIterator;
 use core::marker::PhantomData;
 
 use super::Handshake;
+use super::delta::change;
 use crate::error::{Cause, Error, ErrorKind, Failed, Result};
 use crate::mem::Region;
 use crate::wire::{DecodeState, Depth, Staging, Window};
-use crate::{Context, Deserialize, Encoder, Limits, Reader, Serialize, Writer, encode};
+use crate::{Context, Delta, Deserialize, Limits, Reader, Serialize, Writer, encode};
 
 const CHECKSUM_LEN: usize = size_of::<u32>();
 
@@ -83,11 +84,42 @@ impl<'b> DatagramWriter<'b> {
         message: &T,
         context: Context<'_>,
     ) -> Result<()> {
+        self.add(message, context, |writer| writer.write_as::<T, false>(message))
+    }
+
+    /// Adds the message `header`, such as an entity's key, and then the [change](super::write_change)
+    /// from `baseline` to `value`. If those are the same it adds nothing, and gives `false`.
+    ///
+    /// The errors are those of [`push`](Self::push), and after one neither has been added.
+    pub fn push_change<T: Delta>(
+        &mut self,
+        header: &(impl Serialize + ?Sized),
+        baseline: &T,
+        value: &T,
+    ) -> Result<bool> {
+        if !change::is_needed(baseline, value, &self.limits, &[])? {
+            return Ok(false);
+        }
+        let write = |writer: &mut Writer<'_>| {
+            writer.write(header)?;
+            change::write(baseline, value, writer)
+        };
+        self.add(&(), &[], write).map(|()| true)
+    }
+
+    /// Adds what `write` writes, whose decoder copies as much as that of `message`.
+    #[inline]
+    fn add<T: ?Sized>(
+        &mut self,
+        message: &T,
+        context: Context<'_>,
+        write: impl Fn(&mut Writer<'_>) -> Result<(), Failed>,
+    ) -> Result<()> {
         let (capacity, mut staging) = (self.capacity().max(self.used), Staging::new());
         let window = Window::fixed(&mut self.buffer[..capacity], &mut staging).after(self.used);
         let writer =
             &mut Writer::at_depth(window, Depth::limited(&self.limits)).with_context(context);
-        let outcome = writer.write(message);
+        let outcome = write(writer);
         let heap_cost = self.heap_cost.saturating_add(writer.heap_cost());
         match writer.finish(outcome) {
             Ok(used) if used == self.used => Err(Cause::Invalid(NO_BYTES).into()),
@@ -96,27 +128,34 @@ impl<'b> DatagramWriter<'b> {
                 (self.used, self.heap_cost) = (used, heap_cost);
                 Ok(())
             }
-            Ok(_) => Err(self.unless_too_large(message, context, Cause::DatagramMemory.into())),
+            Ok(_) => {
+                Err(self.unless_too_large(message, write, context, Cause::DatagramMemory.into()))
+            }
             Err(error) if error.kind() == ErrorKind::BufferFull => {
-                Err(self.unless_too_large(message, context, error))
+                Err(self.unless_too_large(message, write, context, error))
             }
             Err(error) => Err(error),
         }
     }
 
-    /// The error `is_full`, or why no datagram could hold `message`.
+    /// The error `is_full`, or why no datagram could hold what `write` writes.
     #[cold]
-    fn unless_too_large<T: Serialize + ?Sized>(
+    fn unless_too_large<T: ?Sized>(
         &self,
         message: &T,
+        write: impl Fn(&mut Writer<'_>) -> Result<(), Failed>,
         context: Context<'_>,
         is_full: Error,
     ) -> Error {
         // Padding depends on the position, so only a count from the start tells.
-        match (
-            Encoder::new().limits(self.limits).context(context).encoded_len(message),
-            self.capacity(),
-        ) {
+        let staging = &mut Staging::new();
+        let counter =
+            &mut Writer::limited(Window::counting(staging), &self.limits).with_context(context);
+        let outcome = write(counter);
+        let len = counter.finish(outcome).and_then(|len| {
+            encode::check_copies(message, len, self.limits.memory_for(len)).map(|()| len)
+        });
+        match (len, self.capacity()) {
             (Ok(len), capacity) if len > capacity => Cause::OverDatagram { len, capacity }.into(),
             (Ok(_), _) => is_full,
             (Err(error), _) => error,
@@ -243,6 +282,12 @@ impl<'de> DatagramReader<'de> {
     #[inline]
     pub fn read_into<T: Deserialize<'de>>(&mut self, value: &mut T) -> Result<()> {
         self.next_message(|reader| reader.read_into(value))
+    }
+
+    /// Applies the change that follows a header from [`DatagramWriter::push_change`]. `value` must be
+    /// its baseline, as for [`apply_change`](super::apply_change).
+    pub fn read_change<T: Delta>(&mut self, value: &mut T) -> Result<()> {
+        self.next_message(|reader| change::apply(value, reader))
     }
 
     /// Iterates over all the messages that are left. The first error is the last item.

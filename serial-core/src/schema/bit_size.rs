@@ -1,4 +1,4 @@
-use crate::wire::{WireSize, index_bits};
+use crate::wire::{Leaves, WireSize, index_bits};
 
 /// The size of a type's bit form, and of its schema with every array multiplied out.
 #[derive(Clone, Copy)]
@@ -7,6 +7,7 @@ pub struct BitSize {
     max_bits: usize,
     nodes: usize,
     depth: usize,
+    leaves: Leaves,
 }
 
 impl BitSize {
@@ -15,10 +16,22 @@ impl BitSize {
     /// How many nodes it may have, so that a value can be unpacked whole.
     pub(crate) const MAX_NODES: usize = 1 << 16;
 
-    const NOTHING: Self = Self { min_bits: 0, max_bits: 0, nodes: 0, depth: 0 };
+    const NOTHING: Self =
+        Self { min_bits: 0, max_bits: 0, nodes: 0, depth: 0, leaves: Leaves::EMPTY };
 
     pub(crate) const fn leaf(bits: u32) -> Self {
-        Self { min_bits: bits as usize, max_bits: bits as usize, ..Self::NOTHING }.in_node()
+        let leaves = Leaves::plain(bits);
+        Self { min_bits: bits as usize, max_bits: bits as usize, leaves, ..Self::NOTHING }.in_node()
+    }
+
+    /// The same leaf, as a code that is near its last one when the value is.
+    pub(crate) const fn number(bits: u32) -> Self {
+        Self { leaves: Leaves::number(bits), ..Self::leaf(bits) }
+    }
+
+    /// Where its numbers lie.
+    pub const fn leaves(self) -> Leaves {
+        self.leaves
     }
 
     /// A struct or tuple.
@@ -28,6 +41,7 @@ impl BitSize {
             sum = Self {
                 min_bits: sum.min_bits.saturating_add(member.min_bits),
                 max_bits: sum.max_bits.saturating_add(member.max_bits),
+                leaves: sum.leaves.then(member.leaves),
                 ..sum.beside(*member)
             };
             members = rest;
@@ -46,7 +60,7 @@ impl BitSize {
         let choice = index_bits(variants.len()) as usize;
         any.min_bits = any.min_bits.saturating_add(choice);
         any.max_bits = any.max_bits.saturating_add(choice);
-        any.in_node()
+        Self { leaves: Leaves::UNKNOWN, ..any }.in_node()
     }
 
     /// An enum of `count` variants with no fields.
@@ -55,13 +69,26 @@ impl BitSize {
     }
 
     pub(crate) const fn optional(self) -> Self {
-        Self { min_bits: 1, max_bits: self.max_bits.saturating_add(1), ..self }.in_node()
+        Self {
+            min_bits: 1,
+            max_bits: self.max_bits.saturating_add(1),
+            leaves: Leaves::UNKNOWN,
+            ..self
+        }
+        .in_node()
     }
 
     pub(crate) const fn repeated(self, count: usize) -> Self {
         let (min_bits, max_bits) =
             (self.min_bits.saturating_mul(count), self.max_bits.saturating_mul(count));
-        Self { min_bits, max_bits, nodes: self.nodes.saturating_mul(count), ..self }.in_node()
+        Self {
+            min_bits,
+            max_bits,
+            nodes: self.nodes.saturating_mul(count),
+            leaves: self.leaves.repeated(count),
+            ..self
+        }
+        .in_node()
     }
 
     /// The packed node around it. Fails the build for one that a save could not hold.
@@ -94,6 +121,7 @@ impl BitSize {
             max_bits: if self.max_bits > other.max_bits { self.max_bits } else { other.max_bits },
             nodes: self.nodes.saturating_add(other.nodes),
             depth: if self.depth > other.depth { self.depth } else { other.depth },
+            leaves: Leaves::UNKNOWN,
         }
     }
 

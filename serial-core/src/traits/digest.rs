@@ -1,45 +1,233 @@
-//! A hash of what an encoder writes, in which the order of maps and sets plays no part.
+//! Hashes of what an encoder writes, in which the order of maps and sets plays no part.
+//!
+//! A value's digest is in `docs/formats/digest.md`, and the check of a patch in `packet.md` beside it.
 
+use core::cell::RefCell;
+use core::hash::Hasher;
+use core::mem::take;
+
+use twox_hash::xxhash3_64::{self, DEFAULT_SECRET_LENGTH, RawHasher, SecretBuffer};
+
+use super::Serialize;
 use crate::error::{Failed, Result};
 use crate::schema::fingerprint::mix;
+use crate::wire::raw::MAX_ROOM;
 use crate::wire::{Clock, Context, Depth, Staging, Window, Writer};
 
-/// The CRC-32 of the bytes from `write`, mixed so that digests can be added up and cut short.
-pub(crate) fn digest(
+/// A hash of bytes that may come in pieces.
+pub(crate) trait Algorithm: Hasher {
+    const IS_CANONICAL: bool;
+
+    fn start() -> Self;
+
+    fn of(bytes: &[u8]) -> u64;
+}
+
+/// That of a digest.
+pub(crate) type Xxh3 = RawHasher<&'static [u8; DEFAULT_SECRET_LENGTH]>;
+
+impl Algorithm for Xxh3 {
+    const IS_CANONICAL: bool = true;
+
+    fn start() -> Self {
+        Self::new(SecretBuffer::default())
+    }
+
+    #[inline(always)]
+    fn of(bytes: &[u8]) -> u64 {
+        xxhash3_64::Hasher::oneshot(bytes)
+    }
+}
+
+/// That of a patch's check: CRC-32, mixed so that the results can be added up and cut short.
+struct MixedCrc(crc32fast::Hasher);
+
+impl Hasher for MixedCrc {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0.update(bytes);
+    }
+
+    fn finish(&self) -> u64 {
+        mix(self.0.finish())
+    }
+}
+
+impl Algorithm for MixedCrc {
+    const IS_CANONICAL: bool = false;
+
+    fn start() -> Self {
+        Self(crc32fast::Hasher::new())
+    }
+
+    fn of(bytes: &[u8]) -> u64 {
+        mix(crc32fast::hash(bytes).into())
+    }
+}
+
+/// The bytes that are hashed at a time.
+const ROOT_PIECE: usize = 8 << 10;
+/// The same inside the entries of a table, of which many may be open on the stack.
+const ENTRY_PIECE: usize = 1 << 10;
+
+/// The hashes of messages that are written one after another, added up.
+///
+/// Short ones wait in the window and are hashed together. To load bytes that have just been stored in
+/// other pieces would stall the processor for each.
+struct Sum<A> {
+    total: u64,
+    /// Where those start and end. Each starts at a multiple of 16, so its padding is that of its own.
+    waiting: [(u16, u16); 16],
+    count: usize,
+    /// Where the one that is being written starts.
+    start: usize,
+    /// Has taken that one in so far, if it has overflowed the window.
+    long: Option<A>,
+}
+
+impl<A: Algorithm> Sum<A> {
+    /// Up to here the window is sure to have room for the start of another.
+    const WAITING_BYTES: usize = ENTRY_PIECE - MAX_ROOM - 16;
+
+    /// Takes in the start of a window, and gives what follows the messages that have waited in it.
+    fn settle<'b>(&mut self, bytes: &'b [u8]) -> &'b [u8] {
+        for &(start, end) in &self.waiting[..take(&mut self.count)] {
+            self.total = self.total.wrapping_add(A::of(&bytes[start.into()..end.into()]));
+        }
+        &bytes[take(&mut self.start)..]
+    }
+
+    fn overflow(&mut self, bytes: &[u8]) {
+        let bytes = self.settle(bytes);
+        self.long.get_or_insert_with(A::start).write(bytes);
+    }
+
+    /// Hashes all that is left. The last message ends with `bytes`.
+    #[inline(never)]
+    fn flush(&mut self, bytes: &[u8]) {
+        let last = self.settle(bytes);
+        let hash = match &mut self.long {
+            None => A::of(last),
+            Some(hasher) => {
+                hasher.write(last);
+                hasher.finish()
+            }
+        };
+        (self.total, self.long) = (self.total.wrapping_add(hash), None);
+    }
+
+    /// Whether the message that ends at `end` can wait, in which case it now does.
+    #[inline(always)]
+    fn hold(&mut self, end: usize) -> bool {
+        let Some(place) = self.waiting.get_mut(self.count) else { return false };
+        if end > Self::WAITING_BYTES || self.long.is_some() {
+            return false;
+        }
+        *place = (self.start as u16, end as u16);
+        (self.count, self.start) = (self.count + 1, end.next_multiple_of(16));
+        true
+    }
+}
+
+/// The wrapping sum of the hashes of what `write` writes for each item.
+#[inline(always)]
+fn sum<A: Algorithm, const PIECE: usize, I: Iterator>(
+    (depth, clock, context): (Depth, Clock, Context<'_>),
+    items: I,
+    mut write: impl FnMut(&mut Writer<'_>, I::Item) -> Result<(), Failed>,
+) -> Result<u64> {
+    let sum =
+        RefCell::new(Sum::<A> { total: 0, waiting: [(0, 0); _], count: 0, start: 0, long: None });
+    let mut overflow = |bytes: &[u8]| {
+        sum.borrow_mut().overflow(bytes);
+        Ok(())
+    };
+    let mut staging = Staging::<PIECE>::new();
+    let window = Window::draining(&mut overflow, Some(clock), &mut staging);
+    let mut writer = Writer::at_depth(window, depth).with_context(context);
+    writer.manner.is_canonical = A::IS_CANONICAL;
+    for item in items {
+        if write(&mut writer, item).is_err() {
+            return writer.finish(Err(Failed)).map(|_| 0);
+        }
+        if PIECE == ENTRY_PIECE && sum.borrow_mut().hold(writer.position()) {
+            writer.pad(16);
+        } else {
+            sum.borrow_mut().flush(writer.restart());
+        }
+    }
+    sum.borrow_mut().settle(writer.restart());
+    writer.finish(Ok(())).map(|_| sum.borrow().total)
+}
+
+pub(crate) fn of_value<T: Serialize + ?Sized>(
+    value: &T,
+    depth: Depth,
+    context: Context<'_>,
+) -> Result<u64> {
+    let setting = (depth, Clock::Shared, context);
+    sum::<Xxh3, ROOT_PIECE, _>(setting, [value].into_iter(), |writer, value| {
+        writer.write_as::<T, true>(value)
+    })
+}
+
+pub(crate) fn of_outline(
     depth: Depth,
     clock: Clock,
     context: Context<'_>,
-    write: impl FnOnce(&mut Writer<'_>) -> Result<(), Failed>,
+    write: impl Fn(&mut Writer<'_>) -> Result<(), Failed>,
 ) -> Result<u64> {
-    let (mut crc, mut staging) = (crc32fast::Hasher::new(), <Staging>::new());
-    let mut add = |bytes: &[u8]| {
-        crc.update(bytes);
-        Ok(())
-    };
-    let window = Window::draining(&mut add, Some(clock), &mut staging);
-    let mut writer = Writer::at_depth(window, depth).with_context(context);
-    let outcome = write(&mut writer);
-    writer.finish(outcome)?;
-    Ok(mix(crc.finalize().into()))
+    sum::<MixedCrc, ENTRY_PIECE, _>((depth, clock, context), 0..1, |writer, _| write(writer))
 }
 
 impl Writer<'_> {
-    /// Stands for a map or set in a digest: its count, then the sum of its entries' digests.
-    #[inline(never)]
-    pub(crate) fn digest_entries<I: ExactSizeIterator>(
+    /// Stands for a map in a digest or a check, or for a set if the values are `()`.
+    #[inline]
+    pub(crate) fn digest_map<'a, K: Serialize + 'a, V: Serialize + 'a>(
+        &mut self,
+        entries: impl ExactSizeIterator<Item = (&'a K, &'a V)>,
+    ) -> Result<(), Failed> {
+        if self.manner.is_canonical {
+            self.unordered::<Xxh3, _>(entries, |writer, pair| {
+                writer.write_entry::<K, V, true>(pair)
+            })
+        } else {
+            self.check_entries(entries, |writer, pair| writer.write_entry::<K, V, false>(pair))
+        }
+    }
+
+    /// Stands for a map or set in the check of a patch.
+    #[inline]
+    pub(crate) fn check_entries<I: ExactSizeIterator>(
         &mut self,
         entries: I,
-        mut write: impl FnMut(&mut Writer<'_>, I::Item) -> Result<(), Failed>,
+        write: impl FnMut(&mut Writer<'_>, I::Item) -> Result<(), Failed>,
+    ) -> Result<(), Failed> {
+        self.unordered::<MixedCrc, _>(entries, write)
+    }
+
+    /// Writes the count, then the sum of the entries' hashes.
+    #[inline(never)]
+    pub(crate) fn unordered<A: Algorithm, I: ExactSizeIterator>(
+        &mut self,
+        entries: I,
+        write: impl FnMut(&mut Writer<'_>, I::Item) -> Result<(), Failed>,
     ) -> Result<(), Failed> {
         self.enter(0)?;
         self.write_varint(entries.len() as u64);
-        let (mut sum, clock) = (0u64, self.digest_clock().unwrap_or(Clock::Shared));
-        for entry in entries {
-            let one = digest(self.depth(), clock, self.__context(), |writer| write(writer, entry))
-                .map_err(|error| self.fail(error))?;
-            sum = sum.wrapping_add(one);
-        }
+        let sum = self.sum_of::<A, I>(entries, write)?;
         self.leave();
         self.write(&sum)
+    }
+
+    /// The sum of the hashes of `entries`, each of which is a message of its own.
+    #[inline(always)]
+    pub(crate) fn sum_of<A: Algorithm, I: Iterator>(
+        &mut self,
+        entries: I,
+        write: impl FnMut(&mut Writer<'_>, I::Item) -> Result<(), Failed>,
+    ) -> Result<u64, Failed> {
+        let clock = self.digest_clock().unwrap_or(Clock::Shared);
+        sum::<A, ENTRY_PIECE, I>((self.depth(), clock, self.__context()), entries, write)
+            .map_err(|error| self.fail(error))
     }
 }

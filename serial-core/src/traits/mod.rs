@@ -26,7 +26,7 @@ use crate::schema::Schema;
 use crate::unchecked::put::{Relay, Relayed};
 use crate::unchecked::{Decoding, Encoding, emplace};
 use crate::wire::raw::Cursor;
-use crate::wire::{Reader, Rehearsal, Writer};
+use crate::wire::{Leaves, Reader, Rehearsal, Writer};
 
 /// A type that can be encoded.
 ///
@@ -59,24 +59,36 @@ pub trait Serialize: Schema {
     #[doc(hidden)]
     const __MAKEUP: Makeup = Makeup::new(Nature::ByHand, &[]);
 
+    /// Where a change finds the numbers in the bytes of a bit-packed type.
+    #[doc(hidden)]
+    const __LEAVES: Leaves = Leaves::UNKNOWN;
+
     /// The decoder of these bytes, where the derive has found one.
     #[doc(hidden)]
     const __REHEARSAL: Option<Rehearsal> = None;
 
-    /// Writes the value and returns a current cursor.
+    /// Writes the value and returns a current cursor. For a `DIGEST`, floats that are alike get the
+    /// same bytes. That is a constant so that no other encode pays for it.
     ///
     /// # Safety
     ///
     /// `__ENCODING` is not opaque, and `at` is a current cursor of `writer` with its room.
     #[doc(hidden)]
     #[allow(unsafe_code)]
-    unsafe fn __encode(&self, at: Cursor, _writer: &mut Writer<'_>) -> Result<Cursor, Failed> {
+    unsafe fn __encode<const DIGEST: bool>(
+        &self,
+        at: Cursor,
+        _writer: &mut Writer<'_>,
+    ) -> Result<Cursor, Failed> {
         Ok(at)
     }
 
     /// Hands on what the value is written as, if `__ENCODING` says that it does.
     #[doc(hidden)]
-    fn __relay<'a>(&self, _relay: Relay<'a, '_, Self>) -> Result<Relayed<'a>, Failed> {
+    fn __relay<'a, const DIGEST: bool>(
+        &self,
+        _relay: Relay<'a, '_, Self, DIGEST>,
+    ) -> Result<Relayed<'a>, Failed> {
         Err(Failed)
     }
 

@@ -89,7 +89,7 @@ impl Writer<'_> {
         heap_cost: HeapCost,
     ) -> Result<(), Failed> {
         if self.digest_clock().is_some() {
-            return self.digest_entries(entries, |writer, entry| writer.write_entry(entry));
+            return self.digest_map(entries);
         }
         self.write_each(entries.len(), entries, 1, heap_cost)
     }
@@ -102,7 +102,7 @@ impl Writer<'_> {
         heap_cost: HeapCost,
     ) -> Result<(), Failed> {
         if self.digest_clock().is_some() {
-            return self.digest_entries(members, |writer, member| writer.write(member));
+            return self.digest_map(members.map(|member| (member, &())));
         }
         self.write_items(members, heap_cost)
     }

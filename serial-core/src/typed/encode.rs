@@ -21,6 +21,9 @@ pub(super) fn value<T: Serialize>(
     root: &'static Child,
     writer: &mut Writer<'_>,
 ) -> Result<(), Failed> {
+    if writer.manner.is_canonical {
+        return crate::cbor::canonical::write(value, writer);
+    }
     put(value, root, writer).map_err(|fault| fault.tell_writer(writer))
 }
 

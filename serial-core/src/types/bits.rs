@@ -6,18 +6,18 @@ use core::num::{NonZero, Saturating, Wrapping};
 use crate::Failed;
 use crate::schema::BitSize;
 use crate::traits::Bits;
-use crate::wire::{BitReader, BitWriter, CHAR_BITS, Site};
+use crate::wire::{BitReader, BitWriter, CHAR_BITS, Float, Site};
 
 /// A type that is one number of `$width` bits, with a complaint about those that give no value.
 macro_rules! leaf {
-    ($ty:ty, $width:expr, |$value:ident| $code:expr, |$number:ident| $read:expr, $complaint:expr) => {
+    ($ty:ty, $width:expr, |$value:ident, $manner:pat_param| $code:expr, |$number:ident| $read:expr, $complaint:expr) => {
         #[diagnostic::do_not_recommend]
         impl Bits for $ty {
             const BIT_SIZE: BitSize = BitSize::leaf($width);
 
             #[inline(always)]
             fn put_bits(&self, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {
-                let $value = *self;
+                let ($value, $manner) = (*self, bits.__writer().manner);
                 bits.put_wide($code.into(), $width);
                 Ok(())
             }
@@ -30,13 +30,25 @@ macro_rules! leaf {
     };
 }
 
-leaf!(bool, 1, |flag| flag, |code| Some(code == 1), "");
-leaf!(f32, 32, |float| float.to_bits(), |code| Some(Self::from_bits(code as u32)), "");
-leaf!(f64, 64, |float| float.to_bits(), |code| Some(Self::from_bits(code as u64)), "");
+leaf!(bool, 1, |flag, _| flag, |code| Some(code == 1), "");
+leaf!(
+    f32,
+    32,
+    |float, manner| float.in_manner(manner).to_bits(),
+    |code| Some(Self::from_bits(code as u32)),
+    ""
+);
+leaf!(
+    f64,
+    64,
+    |float, manner| float.in_manner(manner).to_bits(),
+    |code| Some(Self::from_bits(code as u64)),
+    ""
+);
 leaf!(
     char,
     CHAR_BITS,
-    |character| character,
+    |character, _| character,
     |code| Self::from_u32(code as u32),
     "a char must be a Unicode scalar value"
 );
@@ -46,14 +58,14 @@ macro_rules! integers {
         leaf!(
             $int,
             <$wire>::BITS,
-            |number| number as $wire as $unsigned,
+            |number, _| number as $wire as $unsigned,
             |code| Self::try_from(code as $wire).ok(),
             concat!("number does not fit `", stringify!($int), "` on this machine")
         );
         leaf!(
             NonZero<$int>,
             <$wire>::BITS,
-            |number| number.get() as $wire as $unsigned,
+            |number, _| number.get() as $wire as $unsigned,
             |code| <$int>::try_from(code as $wire).ok().and_then(Self::new),
             "a `NonZero` number is zero or too large"
         );
@@ -92,7 +104,7 @@ pub(crate) use bits_via;
 bits_via!([T] Wrapping<T> as T, |number| &number.0, Self);
 bits_via!([T] Saturating<T> as T, |number| &number.0, Self);
 bits_via!([T: ?Sized] PhantomData<T> as (), |_| &(), |()| Self);
-leaf!((), 0, |_nothing| 0u8, |_code| Some(()), "");
+leaf!((), 0, |_nothing, _| 0u8, |_code| Some(()), "");
 
 #[diagnostic::do_not_recommend]
 impl<T: Bits> Bits for Option<T> {

@@ -155,9 +155,9 @@ macro_rules! relay {
         }
 
         #[cfg_attr(not(debug_assertions), inline(always))]
-        fn __relay<'relay>(
+        fn __relay<'relay, const DIGEST: bool>(
             &self,
-            $relay: $crate::unchecked::put::Relay<'relay, '_, Self>,
+            $relay: $crate::unchecked::put::Relay<'relay, '_, Self, DIGEST>,
         ) -> Result<$crate::unchecked::put::Relayed<'relay>, $crate::Failed> {
             let $value = self;
             $hand_on

@@ -1,6 +1,7 @@
 //! The encoders, decoders and proofs of the types that all others are made of.
 
 use core::cell::RefCell;
+use core::convert::identity;
 use core::hint::select_unpredictable;
 use core::marker::PhantomData;
 use core::mem::{self, needs_drop, offset_of};
@@ -11,8 +12,8 @@ use super::emplace::{self, Take};
 use super::proof::CopyIn;
 use super::{DecodedPart, Decoding, EncodedPart, Encoding, put, sequence};
 use crate::traits::{Makeup, Nature, for_each_tuple};
-use crate::wire::Site;
 use crate::wire::raw::Cursor;
+use crate::wire::{Float, Floats, Site};
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// The safe items of a `Serialize` impl that has a proof.
@@ -28,19 +29,20 @@ macro_rules! made_of {
 }
 
 macro_rules! numbers {
-    (unsafe impl for $($ty:ty),+) => {$(
+    (unsafe impl for $($ty:ty),+; $floats:expr, $canonical:expr) => {$(
         impl Serialize for $ty {
             made_of!(Makeup::EXACT);
 
             // SAFETY: a number puts its own size, and has no padding.
             const __ENCODING: Encoding<Self> = unsafe {
                 Encoding::of_parts(size_of::<Self>(), true).copying_if(is_little_endian::<Self>())
+                    .with_floats($floats)
             };
 
             #[inline(always)]
-            unsafe fn __encode(&self, at: Cursor, _: &mut Writer<'_>) -> Result<Cursor, Failed> {
+            unsafe fn __encode<const DIGEST: bool>(&self, at: Cursor, _: &mut Writer<'_>) -> Result<Cursor, Failed> {
                 // SAFETY: `at` has room for its size.
-                Ok(unsafe { at.put(&self.to_le_bytes()) })
+                Ok(unsafe { at.put(&(if DIGEST { $canonical(*self) } else { *self }).to_le_bytes()) })
             }
         }
 
@@ -63,7 +65,8 @@ const fn is_little_endian<T>() -> bool {
     cfg!(target_endian = "little") || size_of::<T>() == 1
 }
 
-numbers!(unsafe impl for u8, u16, u32, u64, u128, i8, i16, i32, i64, i128, f32, f64);
+numbers!(unsafe impl for u8, u16, u32, u64, u128, i8, i16, i32, i64, i128; Floats::None, identity);
+numbers!(unsafe impl for f32, f64; Floats::InWords, Float::canonical);
 
 impl<'de> Deserialize<'de> for bool {
     #[inline]
@@ -80,10 +83,15 @@ impl Serialize for str {
     made_of!(Makeup::EXACT);
 
     // SAFETY: `put::text` takes that room, and restores the rest.
-    const __ENCODING: Encoding<Self> = unsafe { Encoding::of_parts(put::TEXT_ROOM, false) };
+    const __ENCODING: Encoding<Self> =
+        unsafe { Encoding::of_parts(put::TEXT_ROOM, false) }.with_floats(Floats::None);
 
     #[inline]
-    unsafe fn __encode(&self, at: Cursor, writer: &mut Writer<'_>) -> Result<Cursor, Failed> {
+    unsafe fn __encode<const DIGEST: bool>(
+        &self,
+        at: Cursor,
+        writer: &mut Writer<'_>,
+    ) -> Result<Cursor, Failed> {
         // SAFETY: `at` has `TEXT_ROOM`.
         Ok(unsafe { put::text(self, at, writer) })
     }
@@ -97,9 +105,13 @@ impl<T: Serialize> Serialize for [T] {
         unsafe { Encoding::of_parts(put::slice_room(T::__WIRE_SIZE), false) };
 
     #[inline]
-    unsafe fn __encode(&self, at: Cursor, writer: &mut Writer<'_>) -> Result<Cursor, Failed> {
+    unsafe fn __encode<const DIGEST: bool>(
+        &self,
+        at: Cursor,
+        writer: &mut Writer<'_>,
+    ) -> Result<Cursor, Failed> {
         // SAFETY: `at` has the `slice_room`.
-        unsafe { put::slice(self, at, writer) }
+        unsafe { put::slice::<_, DIGEST>(self, at, writer) }
     }
 }
 
@@ -110,17 +122,23 @@ impl<T: Serialize, const N: usize> Serialize for [T; N] {
     const __ENCODING: Encoding<Self> = unsafe {
         Encoding::of_parts(T::__ENCODING.room().saturating_mul(N), T::__ENCODING.is_fixed())
             .copying_if(T::__ENCODING.copies())
+            .with_floats(T::__ENCODING.floats().at(size_of::<T>()))
     };
 
     #[inline]
-    unsafe fn __encode(&self, mut at: Cursor, writer: &mut Writer<'_>) -> Result<Cursor, Failed> {
+    unsafe fn __encode<const DIGEST: bool>(
+        &self,
+        mut at: Cursor,
+        writer: &mut Writer<'_>,
+    ) -> Result<Cursor, Failed> {
         if const { Self::__ENCODING.is_split() } {
             // SAFETY: `at` is current, and `put::elements` reserves for itself.
-            return unsafe { put::elements(self, at, writer) };
+            return unsafe { put::elements::<_, DIGEST>(self, at, writer) };
         }
         for (index, item) in self.iter().enumerate() {
             // SAFETY: the array's room is that of all its elements.
-            at = unsafe { put::value(item, at, writer) }.map_err(|_| writer.trace_item(index))?;
+            at = unsafe { put::value::<_, DIGEST>(item, at, writer) }
+                .map_err(|_| writer.trace_item(index))?;
         }
         Ok(at)
     }
@@ -158,12 +176,16 @@ impl<T: Serialize> Serialize for Option<T> {
         unsafe { Encoding::of_enum(&[(0, &[]), (1, &[EncodedPart::of::<T>(0)])]) };
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn __encode(&self, at: Cursor, writer: &mut Writer<'_>) -> Result<Cursor, Failed> {
+    unsafe fn __encode<const DIGEST: bool>(
+        &self,
+        at: Cursor,
+        writer: &mut Writer<'_>,
+    ) -> Result<Cursor, Failed> {
         let split = const { Self::__ENCODING.is_split() };
         // SAFETY: the test is what `small_option` needs, and the rest puts a variant of the proof.
         unsafe {
             if const {
-                T::__ENCODING.copies()
+                T::__ENCODING.copies_for(DIGEST)
                     && size_of::<T>() <= 16
                     && size_of::<T>() < Self::__ENCODING.room()
             } {
@@ -171,7 +193,7 @@ impl<T: Serialize> Serialize for Option<T> {
             }
             let at = put::tag(self.is_some().into(), at, writer, split);
             match self {
-                Some(value) => put::field(value, at, writer, split),
+                Some(value) => put::field::<_, DIGEST>(value, at, writer, split),
                 None => Ok(at),
             }
         }
@@ -256,11 +278,11 @@ macro_rules! tuple {
             };
 
             #[inline]
-            unsafe fn __encode(&self, at: Cursor, writer: &mut Writer<'_>) -> Result<Cursor, Failed> {
+            unsafe fn __encode<const DIGEST: bool>(&self, at: Cursor, writer: &mut Writer<'_>) -> Result<Cursor, Failed> {
                 let split = const { Self::__ENCODING.is_split() };
                 $(
                     // SAFETY: each member is a part, and each cursor is used once.
-                    let Ok(at) = (unsafe { put::field(&self.$index, at, writer, split) }) else {
+                    let Ok(at) = (unsafe { put::field::<_, DIGEST>(&self.$index, at, writer, split) }) else {
                         return Err(writer.__trace(Site::TUPLE, $index));
                     };
                 )+
@@ -344,13 +366,21 @@ impl<T: Serialize, E: Serialize> Serialize for Result<T, E> {
     };
 
     #[inline]
-    unsafe fn __encode(&self, at: Cursor, writer: &mut Writer<'_>) -> Result<Cursor, Failed> {
+    unsafe fn __encode<const DIGEST: bool>(
+        &self,
+        at: Cursor,
+        writer: &mut Writer<'_>,
+    ) -> Result<Cursor, Failed> {
         let split = const { Self::__ENCODING.is_split() };
         // SAFETY: each arm puts a variant of the proof.
         let after = unsafe {
             match self {
-                Ok(value) => put::field(value, put::tag(0, at, writer, split), writer, split),
-                Err(error) => put::field(error, put::tag(1, at, writer, split), writer, split),
+                Ok(value) => {
+                    put::field::<_, DIGEST>(value, put::tag(0, at, writer, split), writer, split)
+                }
+                Err(error) => {
+                    put::field::<_, DIGEST>(error, put::tag(1, at, writer, split), writer, split)
+                }
             }
         };
         after.map_err(|Failed| writer.__trace(Site::RESULT, self.is_err().into()))

@@ -7,7 +7,7 @@ use super::cast::SameMemory;
 use super::pattern::Pattern;
 use super::shuffle::Shuffle;
 use crate::wire::raw::MAX_ROOM;
-use crate::wire::varint;
+use crate::wire::{Floats, varint};
 use crate::{Deserialize, Serialize};
 
 /// What `__encode` does with the room of its cursor.
@@ -34,6 +34,8 @@ pub struct Encoding<T: ?Sized> {
     copy_out: bool,
     /// The safe `__write_run` is worth calling.
     has_runs: bool,
+    /// No unsafe code relies on this.
+    floats: Floats,
     proves: PhantomData<fn(&T) -> &T>,
 }
 
@@ -42,6 +44,7 @@ pub struct EncodedPart {
     room: usize,
     fixed: bool,
     copy_out: bool,
+    floats: Floats,
     offset: usize,
     size: usize,
 }
@@ -54,15 +57,24 @@ impl EncodedPart {
 
     /// The offset matters only to a struct that may be copied.
     pub(super) const fn of<T: Serialize>(offset: usize) -> Self {
-        let Encoding { room, mode, copy_out, .. } = T::__ENCODING;
-        Self { room, fixed: matches!(mode, Mode::Fixed), copy_out, offset, size: size_of::<T>() }
+        let Encoding { room, mode, copy_out, floats, .. } = T::__ENCODING;
+        Self {
+            room,
+            fixed: matches!(mode, Mode::Fixed),
+            copy_out,
+            floats,
+            offset,
+            size: size_of::<T>(),
+        }
     }
 
     const fn sum(mut parts: &[Self]) -> Self {
-        let mut sum = Self { room: 0, fixed: true, copy_out: true, offset: 0, size: 0 };
+        let mut sum =
+            Self { room: 0, fixed: true, copy_out: true, floats: Floats::None, offset: 0, size: 0 };
         while let [part, rest @ ..] = parts {
             sum.room += part.room;
             sum.fixed &= part.fixed;
+            sum.floats = sum.floats.and(part.floats.at(part.offset));
             sum.copy_out &= part.copy_out && (part.offset == sum.size || part.size == 0);
             sum.size = sum.size.saturating_add(part.size);
             parts = rest;
@@ -79,6 +91,7 @@ impl<T: ?Sized> Encoding<T> {
         is_relayed: false,
         copy_out: false,
         has_runs: false,
+        floats: Floats::None,
         proves: PhantomData,
     };
 
@@ -89,18 +102,20 @@ impl<T: ?Sized> Encoding<T> {
     /// `T::__encode` keeps to `room` and `mode`, and heeds [`is_split`](Self::is_split).
     const unsafe fn new(room: usize, mode: Mode) -> Self {
         let (room, mode) = if room > MAX_ROOM { (0, Mode::Loose) } else { (room, mode) };
-        Self { room, mode, ..Self::OPAQUE }
+        Self { room, mode, floats: Floats::Anywhere, ..Self::OPAQUE }
     }
 
     /// For a type whose `__relay` hands on a `U`.
     pub(crate) const fn via<U: Serialize + ?Sized>() -> Self {
         let mode = if U::__ENCODING.is_fixed() { Mode::Fixed } else { Mode::Tight };
-        Self { room: U::__ENCODING.room, mode, is_relayed: true, ..Self::OPAQUE }
+        let Encoding { room, floats, .. } = U::__ENCODING;
+        Self { room, mode, floats, is_relayed: true, ..Self::OPAQUE }
     }
 
     /// For a type whose `__relay` hands on the target of a pointer. Asking for no room ends
     /// recursion here.
-    pub(crate) const POINTER: Self = Self { mode: Mode::Loose, is_relayed: true, ..Self::OPAQUE };
+    pub(crate) const POINTER: Self =
+        Self { mode: Mode::Loose, is_relayed: true, floats: Floats::Anywhere, ..Self::OPAQUE };
 
     /// # Safety
     ///
@@ -115,6 +130,23 @@ impl<T: ?Sized> Encoding<T> {
 
     pub(super) const fn has_runs(&self) -> bool {
         self.has_runs
+    }
+
+    pub(super) const fn with_floats(self, floats: Floats) -> Self {
+        Self { floats, ..self }
+    }
+
+    pub(super) const fn floats(&self) -> Floats {
+        self.floats
+    }
+
+    pub(super) const fn has_floats(&self) -> bool {
+        !matches!(self.floats, Floats::None)
+    }
+
+    /// As [`copies`](Self::copies), but a `digest` has to look at each float.
+    pub(super) const fn copies_for(&self, digest: bool) -> bool {
+        self.copy_out && !(digest && self.has_floats())
     }
 
     /// The same, but every value goes through the encoder.
@@ -186,6 +218,7 @@ impl<T> Encoding<T> {
         unsafe {
             Self::of_parts(sum.room, sum.fixed)
                 .copying_if(sum.copy_out && sum.size == size_of::<T>())
+                .with_floats(sum.floats)
         }
     }
 
@@ -193,16 +226,17 @@ impl<T> Encoding<T> {
     ///
     /// `T::__encode` only puts one of these tags and the fields that go with it.
     pub const unsafe fn of_enum(mut variants: &[(u32, &[EncodedPart])]) -> Self {
-        let (mut room, mut fixed) = (0, true);
+        let (mut room, mut fixed, mut floats) = (0, true, Floats::None);
         while let [(tag, fields), rest @ ..] = variants {
             let sum = EncodedPart::sum(fields);
             let needed = varint::len(*tag as u128) + sum.room;
             room = if needed > room { needed } else { room };
             fixed &= sum.fixed;
+            floats = floats.and(sum.floats);
             variants = rest;
         }
         // SAFETY: `room` is the most that any tag and its fields need.
-        unsafe { Self::of_parts(room, fixed) }
+        unsafe { Self::of_parts(room, fixed) }.with_floats(floats)
     }
 
     /// # Safety
@@ -218,6 +252,7 @@ impl<T> Encoding<T> {
         unsafe {
             Self::new(varint::len(highest as u128), Mode::Fixed)
                 .copying_if(are_their_tags(variants))
+                .with_floats(Floats::None)
         }
     }
 }

@@ -11,16 +11,35 @@ use super::EncodedPart;
 use crate::schema::definition::Type;
 use crate::traits::Makeup;
 use crate::wire::raw::{Cursor, MAX_ROOM, copy};
-use crate::wire::{HeapCost, Window, WireSize, varint};
+use crate::wire::{Floats, HeapCost, Window, WireSize, are_canonical, varint};
 use crate::{Failed, Schema, Serialize, Writer};
 
 impl Writer<'_> {
     /// Encodes `value`.
     #[inline]
     pub fn write<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Failed> {
+        if const { T::__ENCODING.has_floats() } && self.manner.is_canonical {
+            return self.write_canonical(value);
+        }
+        self.write_as::<T, false>(value)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn write_canonical<T: Serialize + ?Sized>(&mut self, value: &T) -> Result<(), Failed> {
+        self.write_as::<T, true>(value)
+    }
+
+    /// As [`write`](Self::write), where it is known whether the bytes are for [`digest`](crate::digest).
+    /// That spares the compiler the other encoder.
+    #[inline]
+    pub(crate) fn write_as<T: Serialize + ?Sized, const DIGEST: bool>(
+        &mut self,
+        value: &T,
+    ) -> Result<(), Failed> {
         // SAFETY: the cursor is the writer's own, and is handed back.
         unsafe {
-            let at = reserving(value, self.cursor(), self)?;
+            let at = reserving::<T, DIGEST>(value, self.cursor(), self)?;
             self.park(at);
         }
         Ok(())
@@ -28,14 +47,14 @@ impl Writer<'_> {
 
     /// Encodes an entry of a map, as the tuple would be.
     #[inline(always)]
-    pub(crate) fn write_entry<K: Serialize, V: Serialize>(
+    pub(crate) fn write_entry<K: Serialize, V: Serialize, const DIGEST: bool>(
         &mut self,
         pair: (&K, &V),
     ) -> Result<(), Failed> {
         // SAFETY: the cursor is the writer's own, and is handed back.
         unsafe {
             let at = self.reserve(self.cursor(), const { <(K, V)>::__ENCODING.room() });
-            let at = entry(pair, at, self)?;
+            let at = entry::<K, V, DIGEST>(pair, at, self)?;
             self.park(at);
         }
         Ok(())
@@ -71,7 +90,7 @@ impl Writer<'_> {
             }
             // SAFETY: the same holds here, and each fixed entry of a batch has its room.
             let after = unsafe {
-                entry(
+                entry::<K, V, false>(
                     pair,
                     if is_fixed { at.with_room(room) } else { self.reserve(at, room) },
                     self,
@@ -122,14 +141,14 @@ impl Writer<'_> {
 ///
 /// `at` is a current cursor of `writer`, with the room of the tuple `(K, V)`.
 #[cfg_attr(not(debug_assertions), inline(always))]
-unsafe fn entry<K: Serialize, V: Serialize>(
+unsafe fn entry<K: Serialize, V: Serialize, const DIGEST: bool>(
     (key, value): (&K, &V),
     at: Cursor,
     writer: &mut Writer<'_>,
 ) -> Result<Cursor, Failed> {
     let split = const { <(K, V)>::__ENCODING.is_split() };
     // SAFETY: these are the tuple's parts.
-    unsafe { field(value, field(key, at, writer, split)?, writer, split) }
+    unsafe { field::<V, DIGEST>(value, field::<K, DIGEST>(key, at, writer, split)?, writer, split) }
 }
 
 /// Starts the batch that follows `done` of `count` values, and gives where it stops.
@@ -199,7 +218,7 @@ pub(crate) fn small_message<T: Serialize + ?Sized>(
     }
     // SAFETY: the room is there, and a fixed type does not move the window.
     unsafe {
-        let at = value(message, at.with_room(room), writer).ok()?;
+        let at = value::<T, false>(message, at.with_room(room), writer).ok()?;
         Some(writer.finish_in_storage(at))
     }
 }
@@ -210,7 +229,7 @@ pub(crate) fn small_message<T: Serialize + ?Sized>(
 ///
 /// `at` has the room of `T`.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) unsafe fn value<T: Serialize + ?Sized>(
+pub(super) unsafe fn value<T: Serialize + ?Sized, const DIGEST: bool>(
     value: &T,
     at: Cursor,
     writer: &mut Writer<'_>,
@@ -222,14 +241,16 @@ pub(super) unsafe fn value<T: Serialize + ?Sized>(
             writer.park(at);
             value.serialize(writer)?;
             Ok(writer.reserve(writer.cursor(), left))
-        } else if const { T::__ENCODING.copies() && T::__ENCODING.is_fixed() } {
+        } else if const { T::__ENCODING.copies_for(DIGEST) && T::__ENCODING.is_fixed() } {
             // Only a fixed type has room for all of itself: a large array brings none to its owner.
             Ok(at.put(memory_of(value)).with_room(left))
         } else {
             let at = if const { T::__ENCODING.is_relayed() } {
-                value.__relay(Relay { at, writer, of: PhantomData })?.0
+                value.__relay(Relay::<T, DIGEST> { at, writer, of: PhantomData })?.0
+            } else if const { DIGEST && T::__ENCODING.has_floats() } {
+                value.__encode::<true>(at, writer)?
             } else {
-                value.__encode(at, writer)?
+                value.__encode::<false>(at, writer)?
             };
             Ok(if const { T::__ENCODING.is_split() } {
                 writer.reserve(at, left)
@@ -246,13 +267,15 @@ pub(super) unsafe fn value<T: Serialize + ?Sized>(
 ///
 /// `at` is a current cursor of `writer`.
 #[cfg_attr(not(debug_assertions), inline(always))]
-unsafe fn reserving<T: Serialize + ?Sized>(
+unsafe fn reserving<T: Serialize + ?Sized, const DIGEST: bool>(
     value: &T,
     at: Cursor,
     writer: &mut Writer<'_>,
 ) -> Result<Cursor, Failed> {
     // SAFETY: the room of a type is at most `MAX_ROOM`.
-    unsafe { self::value(value, writer.reserve(at, const { T::__ENCODING.room() }), writer) }
+    unsafe {
+        self::value::<T, DIGEST>(value, writer.reserve(at, const { T::__ENCODING.room() }), writer)
+    }
 }
 
 /// Puts a field of a struct or variant.
@@ -261,7 +284,7 @@ unsafe fn reserving<T: Serialize + ?Sized>(
 ///
 /// `split` is what the owner's encoding says, and `value` is one of its parts.
 #[cfg_attr(not(debug_assertions), inline(always))]
-pub(super) unsafe fn field<T: Serialize>(
+pub(super) unsafe fn field<T: Serialize, const DIGEST: bool>(
     value: &T,
     at: Cursor,
     writer: &mut Writer<'_>,
@@ -270,7 +293,7 @@ pub(super) unsafe fn field<T: Serialize>(
     // SAFETY: unless it is split, the owner's room includes this field's.
     unsafe {
         let at = if split { writer.reserve(at, const { T::__ENCODING.room() }) } else { at };
-        self::value(value, at, writer)
+        self::value::<T, DIGEST>(value, at, writer)
     }
 }
 
@@ -323,17 +346,53 @@ pub(super) unsafe fn small_option<T>(
 ///
 /// `at` is a current cursor of `writer`.
 #[inline]
-pub(super) unsafe fn elements<T: Serialize>(
+pub(super) unsafe fn elements<T: Serialize, const DIGEST: bool>(
     items: &[T],
     mut at: Cursor,
     writer: &mut Writer<'_>,
 ) -> Result<Cursor, Failed> {
-    if const { T::__ENCODING.copies() } {
+    if const { T::__ENCODING.copies_for(DIGEST) } {
         // SAFETY: the elements copy out.
         return Ok(unsafe { writer.append(at, memory_of(items)) });
     }
+    if const {
+        T::__ENCODING.copies()
+            && matches!(T::__ENCODING.floats().at(size_of::<T>()), Floats::InWords)
+    } && size_of_val(items) > MAX_ROOM
+    {
+        // A digest takes most floats as they lie. Each run is still in the cache when it is hashed.
+        for run in items.chunks((16usize << 10).div_ceil(size_of::<T>().max(1))) {
+            // SAFETY: the elements copy out, and each call gives a current cursor.
+            at = unsafe {
+                let bytes = memory_of(run);
+                if are_canonical(bytes) {
+                    writer.append(at, bytes)
+                } else {
+                    each_element::<T, DIGEST>(run, at, writer)?
+                }
+            };
+        }
+        return Ok(at);
+    }
+    // SAFETY: `at` is current.
+    unsafe { each_element::<T, DIGEST>(items, at, writer) }
+}
+
+/// As [`elements`], through the encoder of each.
+///
+/// # Safety
+///
+/// `at` is a current cursor of `writer`.
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn each_element<T: Serialize, const DIGEST: bool>(
+    items: &[T],
+    mut at: Cursor,
+    writer: &mut Writer<'_>,
+) -> Result<Cursor, Failed> {
     let (room, mut done) = (const { T::__ENCODING.room() }, 0);
-    if const { T::__ENCODING.has_runs() } && items.len() >= LEAST_RUN {
+    if const { T::__ENCODING.has_runs() && !(DIGEST && T::__ENCODING.has_floats()) }
+        && items.len() >= LEAST_RUN
+    {
         // SAFETY: `at` is current.
         unsafe { writer.park(at) };
         done = runs(items, writer)?;
@@ -352,7 +411,7 @@ pub(super) unsafe fn elements<T: Serialize>(
                 } else {
                     writer.reserve(at, room)
                 };
-                let Ok(after) = value(item, ready, writer) else {
+                let Ok(after) = value::<T, DIGEST>(item, ready, writer) else {
                     return Err(writer.trace_item(done));
                 };
                 at = after;
@@ -380,7 +439,7 @@ fn runs<T: Serialize>(items: &[T], writer: &mut Writer<'_>) -> Result<usize, Fai
             return Ok(index);
         }
         // It has ended the run, or the window is full.
-        writer.write(odd_one).map_err(|Failed| writer.trace_item(index))?;
+        writer.write_as::<T, false>(odd_one).map_err(|Failed| writer.trace_item(index))?;
         rest = others;
     }
     Ok(items.len() - rest.len())
@@ -439,7 +498,7 @@ pub(super) const fn slice_room(element: WireSize) -> usize {
 ///
 /// `at` has that room.
 #[inline]
-pub(super) unsafe fn slice<T: Serialize>(
+pub(super) unsafe fn slice<T: Serialize, const DIGEST: bool>(
     items: &[T],
     at: Cursor,
     writer: &mut Writer<'_>,
@@ -448,7 +507,7 @@ pub(super) unsafe fn slice<T: Serialize>(
     let left = at.room() - const { slice_room(T::__WIRE_SIZE) };
     // SAFETY: a short sequence has a one-byte count and fits the room. The others reserve.
     unsafe {
-        if const { T::__ENCODING.copies() && size_of::<T>() > 0 } {
+        if const { T::__ENCODING.copies_for(DIGEST) && size_of::<T>() > 0 } {
             writer.check_nesting()?;
             let bytes = memory_of(items);
             if const { slice_room(T::__WIRE_SIZE) > 0 } && bytes.len() <= copy::SHORT {
@@ -467,7 +526,11 @@ pub(super) unsafe fn slice<T: Serialize>(
         }
         writer.enter(HeapCost::dense::<T>().of(items.len()))?;
         let alignment = crate::schema::element_size::<T>().alignment();
-        let at = elements(items, writer.put_count(at, items.len() as u64, alignment), writer)?;
+        let at = elements::<T, DIGEST>(
+            items,
+            writer.put_count(at, items.len() as u64, alignment),
+            writer,
+        )?;
         writer.leave();
         Ok(writer.reserve(at, left))
     }
@@ -531,7 +594,7 @@ unsafe fn long(
 ///
 /// `at` is a current cursor of `writer`.
 #[inline]
-unsafe fn target<T: Serialize + ?Sized>(
+unsafe fn target<T: Serialize + ?Sized, const DIGEST: bool>(
     target: &T,
     owns: bool,
     at: Cursor,
@@ -548,7 +611,7 @@ unsafe fn target<T: Serialize + ?Sized>(
         writer.count_target(if owns || writer.is_auditing() { heap_cost_of(target) } else { 0 });
     }
     // SAFETY: `at` is still current, since counting a level writes nothing.
-    let at = unsafe { reserving(target, at, writer)? };
+    let at = unsafe { reserving::<T, DIGEST>(target, at, writer)? };
     if goes_deeper {
         writer.leave();
     }
@@ -556,7 +619,7 @@ unsafe fn target<T: Serialize + ?Sized>(
 }
 
 /// The room of a `T`, in which safe code can put what the `T` is written as.
-pub struct Relay<'a, 'w, T: ?Sized> {
+pub struct Relay<'a, 'w, T: ?Sized, const DIGEST: bool> {
     /// Current, with the room of `T`.
     at: Cursor,
     writer: &'a mut Writer<'w>,
@@ -566,7 +629,7 @@ pub struct Relay<'a, 'w, T: ?Sized> {
 /// The cursor after a [`Relay`]. Its lifetime is invariant, so no other relay's will do.
 pub struct Relayed<'a>(Cursor, PhantomData<fn(&'a ()) -> &'a ()>);
 
-impl<'a, T: Serialize + ?Sized> Relay<'a, '_, T> {
+impl<'a, T: Serialize + ?Sized, const DIGEST: bool> Relay<'a, '_, T, DIGEST> {
     /// Goes with `Encoding::via::<U>()`. `refund` is the heap that a `U` counts and a `T` does not take.
     #[inline(always)]
     pub(crate) fn value<U: Serialize + ?Sized>(
@@ -579,7 +642,7 @@ impl<'a, T: Serialize + ?Sized> Relay<'a, '_, T> {
             assert!(U::__ENCODING.is_fixed() || !T::__ENCODING.is_fixed());
         }
         // SAFETY: by those assertions there is room for a `U`, and putting one keeps to the mode of `T`.
-        let after = unsafe { value(proxy, self.at, self.writer)? };
+        let after = unsafe { value::<U, DIGEST>(proxy, self.at, self.writer)? };
         self.writer.refund(refund);
         Ok(Relayed(after, PhantomData))
     }
@@ -593,7 +656,10 @@ impl<'a, T: Serialize + ?Sized> Relay<'a, '_, T> {
     ) -> Result<Relayed<'a>, Failed> {
         const { assert!(T::__ENCODING.is_split()) };
         // SAFETY: `at` is current, and by that assertion a `T` need leave no room.
-        Ok(Relayed(unsafe { target(pointee, owns, self.at, self.writer)? }, PhantomData))
+        Ok(Relayed(
+            unsafe { target::<U, DIGEST>(pointee, owns, self.at, self.writer)? },
+            PhantomData,
+        ))
     }
 }
 
@@ -639,7 +705,7 @@ pub unsafe trait Put {
     /// # Safety
     ///
     /// `field` comes from a reference to a part of the owner, whose encoding says `split`.
-    unsafe fn put(
+    unsafe fn put<const DIGEST: bool>(
         field: *const Self,
         at: Cursor,
         writer: &mut Writer<'_>,
@@ -668,13 +734,13 @@ unsafe impl<T: Serialize> Put for T {
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    unsafe fn put(
+    unsafe fn put<const DIGEST: bool>(
         field: *const T,
         at: Cursor,
         writer: &mut Writer<'_>,
         split: bool,
     ) -> Result<Cursor, Failed> {
         // SAFETY: the pointer comes from a reference to a part of the owner.
-        unsafe { self::field(&*field, at, writer, split) }
+        unsafe { self::field::<T, DIGEST>(&*field, at, writer, split) }
     }
 }

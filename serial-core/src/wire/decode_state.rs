@@ -22,6 +22,8 @@ pub(crate) struct DecodeState<'de> {
     pub(crate) context: Context<'de>,
     pub(super) memory_limit: usize,
     pub(super) nesting_limit: u32,
+    /// The counterpart of `Manner::writes_differences`.
+    pub(super) reads_differences: bool,
     /// A failure with nothing here is the end of the input, so that bounds checks need no call.
     error: Option<Error>,
     /// Set if the caller reports them.
@@ -42,6 +44,7 @@ impl<'de> DecodeState<'de> {
             context: &[],
             memory_limit: memory,
             nesting_limit: levels,
+            reads_differences: false,
             error: None,
             #[cfg(feature = "serde")]
             unread: None,

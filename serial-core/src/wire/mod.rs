@@ -11,6 +11,8 @@ mod decode_state;
 #[forbid(unsafe_code)]
 mod depth;
 #[forbid(unsafe_code)]
+mod float;
+#[forbid(unsafe_code)]
 mod heap_cost;
 #[cfg(all(feature = "serde", feature = "std"))]
 #[forbid(unsafe_code)]
@@ -43,6 +45,7 @@ pub use context::Context;
 pub(crate) use context::Unfinished;
 pub(crate) use decode_state::DecodeState;
 pub(crate) use depth::Depth;
+pub(crate) use float::{Float, Floats, are_canonical};
 pub(crate) use heap_cost::HeapCost;
 pub(crate) use manner::Manner;
 pub(crate) use raw::{Clock, Growable, Staging, Window};

@@ -326,6 +326,12 @@ impl<'de> Reader<'de, '_> {
         self.state.context
     }
 
+    /// Whether numbers that have changed come as differences.
+    #[inline]
+    pub(crate) fn reads_differences(&mut self) -> &mut bool {
+        &mut self.state.reads_differences
+    }
+
     /// The bytes that may still be charged.
     #[cfg(all(feature = "serde", feature = "std"))]
     #[inline]

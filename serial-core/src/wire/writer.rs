@@ -62,7 +62,7 @@ impl<'w> Writer<'w> {
             limits: None,
             audit: None,
             context: &[],
-            manner: Manner::default(),
+            manner: Manner::USUAL,
         }
     }
 
@@ -296,6 +296,12 @@ impl<'w> Writer<'w> {
     #[inline]
     pub(crate) fn digest_clock(&self) -> Option<Clock> {
         self.window.digest_clock()
+    }
+
+    /// See [`Window::restart`].
+    #[inline(always)]
+    pub(crate) fn restart(&mut self) -> &[u8] {
+        self.window.restart()
     }
 
     /// Runs `write` one level deeper. An encoder that can reach itself again, other than through

@@ -5,6 +5,7 @@ use core::fmt;
 use super::{Adapter, DeserializeWith, SerializeWith, With};
 use crate::schema::definition::Type;
 use crate::traits::Makeup;
+use crate::wire::Leaves;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 impl<A, T: fmt::Debug> fmt::Debug for With<A, T> {
@@ -23,6 +24,7 @@ impl<A: Adapter<T>, T> Schema for With<A, T> {
 
 impl<A: SerializeWith<T>, T> Serialize for With<A, T> {
     const __MAKEUP: Makeup = A::__MAKEUP;
+    const __LEAVES: Leaves = A::__LEAVES;
 
     #[inline]
     fn serialize(&self, writer: &mut Writer<'_>) -> Result<(), Failed> {

@@ -125,11 +125,11 @@ impl From<Refusal> for Error {
 /// Implements every adapter trait, and the schema `$wire`, for an adapter that turns a `$ty` into
 /// one number.
 ///
-/// `$codec` is a constant from the wire layer. `$code` gives the number or an error for a `$value`
-/// in the writer's `$manner`, and `$read` the value, if any, for a `$number`.
+/// `$codec` is a constant from the wire layer, and `$size` is `number` if near values have near codes.
+/// `$code` gives the number or an error for a `$value` in the writer's `$manner`, and `$read` the value, if any, for a `$number`.
 macro_rules! coded {
     (
-        [$($generics:tt)*] $adapter:ty: $ty:ty as $wire:ty = $kind:expr, $codec:expr, $complaint:expr,
+        [$($generics:tt)*] $adapter:ty: $ty:ty as $wire:ty = $kind:expr, $size:ident of $codec:expr, $complaint:expr,
         $makeup:expr, |$value:pat_param, $manner:pat_param| $code:expr, |$number:ident| $read:expr
     ) => {
         const _: () = {
@@ -159,6 +159,8 @@ macro_rules! coded {
 
             impl<$($generics)*> SerializeWith<$ty> for $adapter {
                 const __MAKEUP: $crate::traits::Makeup = $makeup;
+                const __LEAVES: $crate::wire::Leaves =
+                    BitSize::$size($codec.bits().next_multiple_of(8)).leaves();
 
                 #[inline]
                 fn serialize($value: &$ty, writer: &mut Writer<'_>) -> Result<(), Failed> {
@@ -178,7 +180,7 @@ macro_rules! coded {
 
             #[diagnostic::do_not_recommend]
             impl<$($generics)*> BitsWith<$ty> for $adapter {
-                const BIT_SIZE: BitSize = BitSize::leaf($codec.bits());
+                const BIT_SIZE: BitSize = BitSize::$size($codec.bits());
 
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 fn put_bits($value: &$ty, bits: &mut BitWriter<'_, '_>) -> Result<(), Failed> {

@@ -69,6 +69,8 @@ macro_rules! each {
         #[diagnostic::do_not_recommend]
         impl<$($generics)+, A: Elementwise + SerializeWith<T>> SerializeWith<$container> for A {
             const __MAKEUP: $crate::traits::Makeup = <A as SerializeWith<T>>::__MAKEUP;
+            const __LEAVES: $crate::wire::Leaves = <A as SerializeWith<T>>::__LEAVES
+                .filling(<<A as Adapter<$container>>::Wire as $crate::Schema>::__WIRE_SIZE);
 
             #[inline]
             fn serialize(value: &$container, writer: &mut Writer<'_>) -> Result<(), Failed> {

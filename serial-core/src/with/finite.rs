@@ -3,6 +3,7 @@ use core::marker::PhantomData;
 use super::{Adapter, DeserializeWith, Native, SerializeWith, With};
 use crate::schema::definition::{Role, Type, wrapper};
 use crate::traits::Makeup;
+use crate::wire::Leaves;
 use crate::{Failed, Reader, Schema, Writer};
 
 pub(super) const COMPLAINT: &str = "a float is NaN or infinite";
@@ -22,6 +23,7 @@ impl<A: Adapter<T>, T: Schema> Adapter<T> for Finite<A> {
 
 impl<A: SerializeWith<T>, T: Schema> SerializeWith<T> for Finite<A> {
     const __MAKEUP: Makeup = A::__MAKEUP;
+    const __LEAVES: Leaves = A::__LEAVES;
 
     #[inline]
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {

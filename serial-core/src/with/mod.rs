@@ -95,6 +95,7 @@ pub use self::serde::{SerdeDescribed, SerdeTyped};
 use crate::schema::definition::{Role, Type, wrapper};
 use crate::traits::{Makeup, Nature};
 pub use crate::unchecked::cast::With;
+use crate::wire::Leaves;
 use crate::{Deserialize, Failed, Reader, Schema, Serialize, Writer};
 
 /// A way to encode `T`: the counterpart of [`Schema`].
@@ -142,6 +143,9 @@ pub trait SerializeWith<T>: Adapter<T> {
     #[doc(hidden)]
     const __MAKEUP: Makeup = Makeup::new(Nature::ByHand, &[]);
 
+    #[doc(hidden)]
+    const __LEAVES: Leaves = Leaves::UNKNOWN;
+
     /// `T`'s own serde impl, for the Bevy plugin, whose bounds name `SerdeTyped` and not serde.
     #[doc(hidden)]
     #[cfg(feature = "serde")]
@@ -188,6 +192,7 @@ impl<T: Schema> Adapter<T> for Native {
 
 impl<T: Serialize> SerializeWith<T> for Native {
     const __MAKEUP: Makeup = T::__MAKEUP;
+    const __LEAVES: Leaves = T::__LEAVES;
 
     #[inline]
     fn serialize(value: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {

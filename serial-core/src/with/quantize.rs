@@ -65,7 +65,7 @@ macro_rules! quantized {
 
         coded!(
             [$($generics)+] $adapter: $float as $schema = Kind::Quantize { min: $min, max: $max, bits: $bits },
-            <$schema>::GRID,
+            number of <$schema>::GRID,
             Grid::BAD_CODE,
             Makeup::LOSSY,
             |&value, manner| code(<$schema>::GRID, value.into(), manner),

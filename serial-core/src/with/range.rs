@@ -60,7 +60,7 @@ macro_rules! ranged {
 
         coded!(
             [$($generics)+] $adapter: $int as $schema = Kind::Range { min: $min, max: $max },
-            <$schema>::SPAN,
+            number of <$schema>::SPAN,
             Span::BAD_CODE,
             Makeup::EXACT,
             |&value, _| i128::try_from(value)

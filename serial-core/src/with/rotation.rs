@@ -41,7 +41,7 @@ impl<const BITS: u8> SmallestThree<BITS> {
 
 coded!(
     [const BITS: u8] Rotation<BITS>: [f32; 4] as SmallestThree<BITS> = Kind::Rotation { bits: BITS },
-    SmallestThree::<BITS>::CODEC,
+    leaf of SmallestThree::<BITS>::CODEC,
     Codec::BAD_CODE,
     Makeup::LOSSY,
     |quaternion, _| SmallestThree::<BITS>::CODEC

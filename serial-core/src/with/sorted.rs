@@ -37,6 +37,9 @@ macro_rules! sorted_tables {
     };
     (map $others:tt $table:ty, $heap_cost:ident, |$map:ident| $entries:expr) => {
         $crate::with::sorted::sorted_tables!(<K, V> $others $table, |$map, writer| {
+            if writer.manner.is_canonical {
+                return writer.digest_map($entries);
+            }
             $crate::with::sorted::in_order($entries, |entry| entry.0, writer, |writer, entries| {
                 let heap_cost = $crate::wire::HeapCost::$heap_cost::<(K, V)>();
                 writer.write_entries(entries.iter().copied(), heap_cost)
@@ -45,6 +48,9 @@ macro_rules! sorted_tables {
     };
     (set $others:tt $table:ty, $heap_cost:ident, |$set:ident| $keys:expr) => {
         $crate::with::sorted::sorted_tables!(<K> $others $table, |$set, writer| {
+            if writer.manner.is_canonical {
+                return writer.digest_map($keys.map(|key| (key, &())));
+            }
             $crate::with::sorted::in_order($keys, |key| *key, writer, |writer, keys| {
                 writer.write_set(keys.iter().copied(), $crate::wire::HeapCost::$heap_cost::<K>())
             })

@@ -93,6 +93,8 @@ pub fn serialize(container: &Container<'_>) -> TokenStream {
     quote! {
         #header {
             #makeup
+            const __LEAVES: __private::Leaves =
+                __private::BitSize::leaves(<Self as __private::Bits>::BIT_SIZE);
 
             #[inline]
             fn serialize(&self, __writer: &mut __serial::Writer<'_>) -> __private::Result<()> {

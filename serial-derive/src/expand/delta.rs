@@ -253,8 +253,9 @@ fn of_packed(container: &Container<'_>, fields: &Fields<'_>) -> TokenStream {
     };
     let puts = steps(Tracer::BitWriter, &|field| {
         let (member, is_same) = (&field.member, is_same(field));
-        let new = field.adapt("from_ref", quote!(&__new.#member));
-        quote!(__private::delta::put_if_changed(!#is_same, #new, __bits))
+        let [old, new] = [quote!(&__old.#member), quote!(&__new.#member)]
+            .map(|value| field.adapt("from_ref", value));
+        quote!(__private::delta::put_if_changed(!#is_same, #old, #new, __bits))
     });
     let takes = steps(Tracer::BitReader, &|field| {
         let member = &field.member;

@@ -56,7 +56,7 @@ pub fn expand(container: &Container<'_>) -> TokenStream {
             #makeup
 
             #[inline]
-            unsafe fn __encode(
+            unsafe fn __encode<const __DIGEST: __private::bool>(
                 &self,
                 __at: __private::Cursor,
                 __writer: &mut __serial::Writer<'_>,
@@ -108,7 +108,7 @@ fn put_fields(fields: &Fields<'_>) -> TokenStream {
     let puts = fields.stored().map(|field| {
         let (wire, value) = (field.wire_type(), field.adapt("from_ref", field.binding()));
         let put =
-            quote!(unsafe { <#wire as __private::Put>::put(#value, __at, __writer, __split) });
+            quote!(unsafe { <#wire as __private::Put>::put::<__DIGEST>(#value, __at, __writer, __split) });
         trace::or_blame(field, &quote!(__at), &put)
     });
     quote!(#(#puts)* __private::Ok(__at))

@@ -1,7 +1,9 @@
-//! `#[derive(Delta)]` and patches.
+//! `#[derive(Delta)]`, patches, changes and digests.
 
 mod baseline;
 mod bytes;
+pub mod changes;
+mod digest;
 #[cfg(feature = "decoders")]
 mod fields;
 #[cfg(feature = "sizes")]

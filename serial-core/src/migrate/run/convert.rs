@@ -18,7 +18,7 @@ use crate::schema::packed::Form;
 use crate::wire::{Context, DecodeState, Manner, Reader, Unfinished, Writer};
 
 /// A stored number is never clamped, and neither is one that a function makes of it.
-const OF_FUNCTIONS: Manner = Manner { sorts_tables: false, refuses_to_clamp: true };
+const OF_FUNCTIONS: Manner = Manner { refuses_to_clamp: true, ..Manner::USUAL };
 
 /// A conversion whose former value is being written.
 struct Waiting<'p> {

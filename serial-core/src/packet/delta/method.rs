@@ -2,7 +2,7 @@
 
 use core::marker::PhantomData;
 
-use super::{Delta, compare};
+use super::{Delta, compare, difference};
 use crate::with::{DeserializeWith, Each, Finite, Native, SerializeWith, With};
 use crate::{Context, Failed, Reader, Writer};
 
@@ -44,13 +44,24 @@ impl<T, A: Codec<T>, const IN_PLACE: bool> Method<T> for Whole<A, IN_PLACE> {
     }
 
     #[inline]
-    fn write_change(_: &T, new: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
+    fn write_change(old: &T, new: &T, writer: &mut Writer<'_>) -> Result<(), Failed> {
+        if const { A::__LEAVES.has_numbers() } && writer.manner.writes_differences {
+            return writer.__write_bits(|bits| {
+                difference::put(const { &A::__LEAVES }, [old, new], A::serialize, bits)
+            });
+        }
         A::serialize(new, writer)
     }
 
     #[inline]
     fn apply_change(value: &mut T, reader: &mut Reader<'_, '_>) -> Result<(), Failed> {
-        if IN_PLACE {
+        if const { A::__LEAVES.has_numbers() } && *reader.reads_differences() {
+            let read = |reader: &mut Reader<'_, '_>| A::deserialize(reader);
+            *value = reader.__read_bits(|bits| {
+                difference::take(const { &A::__LEAVES }, value, A::serialize, read, bits)
+            })?;
+            Ok(())
+        } else if IN_PLACE {
             A::deserialize_into(value, reader)
         } else {
             A::deserialize(reader).map(|new| *value = new)

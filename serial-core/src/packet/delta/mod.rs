@@ -1,11 +1,13 @@
-//! A value encoded against an older one. `docs/formats/packet.md` gives the bytes.
+//! A value encoded against an older one. `docs/formats/packet.md` gives the bytes, with `change.md`.
 //!
 //! [`Method`] is what is done with one type, and each kind of container has one that goes inside.
 //! For every field the derive has [`probe`] pick the most detailed method that its type allows.
 
 pub(crate) mod array;
 mod baseline;
+pub(super) mod change;
 mod compare;
+mod difference;
 mod leaf;
 mod members;
 pub(crate) mod method;
@@ -41,7 +43,7 @@ pub mod private {
     pub use super::validated::apply_validated;
 }
 
-/// A type whose changes can be sent as a [`Patch`].
+/// A type whose changes can be sent: [replicated](crate::manual::packets), or as a [`Patch`].
 ///
 /// With `#[derive(Delta)]` a patch holds just the fields that differ. A field's type need not
 /// implement this trait: if it does not, the field is sent whole when its bytes differ.

@@ -8,7 +8,7 @@ use crate::error::{Cause, Failed, Result};
 use crate::mem::{Allocator, Buffer};
 use crate::schema::Kind;
 use crate::schema::definition::{Type, definition};
-use crate::traits::digest::digest;
+use crate::traits::digest;
 use crate::wire::{Clock, Depth, Staging, Window};
 use crate::with::Length;
 use crate::{Context, Decoder, Deserialize, Encoder, Limits, Reader, Schema, Serialize, Writer};
@@ -26,8 +26,10 @@ fn check<T: Delta>(
     clock: Clock,
     context: Context<'_>,
 ) -> Result<u32> {
-    digest(Depth::scouting(limits), clock, context, |writer| T::__outline(baseline, writer))
-        .map(|all| all as u32)
+    digest::of_outline(Depth::scouting(limits), clock, context, |writer| {
+        T::__outline(baseline, writer)
+    })
+    .map(|all| all as u32)
 }
 
 /// The same, as a patch is made with it.

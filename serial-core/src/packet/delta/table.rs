@@ -123,7 +123,7 @@ pub(crate) fn outline<C: Table<Key: Serialize>, M: Method<C::Value>>(
     writer: &mut Writer<'_>,
 ) -> Result<(), Failed> {
     mark_opened(writer);
-    writer.digest_entries(map.entries(), |writer, (key, value)| {
+    writer.check_entries(map.entries(), |writer, (key, value)| {
         writer.write(key)?;
         M::outline(value, writer)
     })

@@ -2,6 +2,7 @@
 
 mod code;
 mod grid;
+mod leaves;
 mod reader;
 mod rotation;
 mod span;
@@ -10,6 +11,7 @@ mod writer;
 
 pub(crate) use code::{CHAR_BITS, index_bits, width_of};
 pub(crate) use grid::Grid;
+pub use leaves::Leaves;
 pub use reader::BitReader;
 pub(crate) use rotation::Rotation;
 pub(crate) use span::Span;

@@ -212,6 +212,17 @@ impl<'w> Window<'w> {
         if let Overflow::Drain(_, clock) = self.overflow { clock } else { None }
     }
 
+    /// Ends the message of a [`draining`](Self::draining) window, and gives the bytes that have not been
+    /// handed on. What is written next starts another.
+    #[inline(always)]
+    pub(in crate::wire) fn restart(&mut self) -> &[u8] {
+        assert!(self.storage.is_empty());
+        let len = self.next.addr().get() - self.start.addr().get();
+        (self.settled, self.next) = (0, self.start);
+        // SAFETY: these bytes are written, and nothing writes to the window while it is borrowed.
+        unsafe { core::slice::from_raw_parts(self.start.as_ptr(), len) }
+    }
+
     #[inline(always)]
     pub(crate) fn position(&self) -> usize {
         self.position_of(self.next.addr().get())

@@ -21,6 +21,7 @@ mod arenas;
 mod deltas;
 #[cfg(feature = "serde-types")]
 mod described;
+mod digests;
 mod enum_maps;
 mod lists;
 mod math;

@@ -1,0 +1,69 @@
+//! The one form of floats that a digest takes to be equal.
+
+use super::Manner;
+
+pub(crate) trait Float: Sized {
+    /// Positive zero for either zero, and one NaN for any.
+    ///
+    /// It works on the bits, since a game may have set the processor to flush tiny floats to zero.
+    fn canonical(self) -> Self;
+
+    #[inline(always)]
+    fn in_manner(self, manner: Manner) -> Self {
+        if manner.is_canonical { self.canonical() } else { self }
+    }
+}
+
+macro_rules! floats {
+    ($($float:ty: $int:ty, nan = $nan:literal;)+) => {$(
+        impl Float for $float {
+            #[inline(always)]
+            fn canonical(self) -> Self {
+                let bits = self.to_bits() as $int;
+                let magnitude = bits & <$int>::MAX;
+                let number = if magnitude == 0 { 0 } else { bits };
+                let is_nan = magnitude > Self::INFINITY.to_bits() as $int;
+                Self::from_bits((if is_nan { $nan } else { number }) as _)
+            }
+        }
+    )+};
+}
+
+floats! {
+    f32: i32, nan = 0x7fc0_0000;
+    f64: i64, nan = 0x7ff8_0000_0000_0000;
+}
+
+/// Whether a type's encoder may put a float, and so differs for a digest.
+#[derive(Clone, Copy)]
+pub(crate) enum Floats {
+    None,
+    /// If its memory is its bytes, each lies at a multiple of four.
+    InWords,
+    Anywhere,
+}
+
+impl Floats {
+    pub(crate) const fn at(self, offset: usize) -> Self {
+        if matches!(self, Self::InWords) && !offset.is_multiple_of(4) {
+            Self::Anywhere
+        } else {
+            self
+        }
+    }
+
+    pub(crate) const fn and(self, other: Self) -> Self {
+        if self as u8 > other as u8 { self } else { other }
+    }
+}
+
+/// Whether no word of `bytes` could be a NaN or a negative zero, or the top half of a wide one.
+pub(crate) fn are_canonical(bytes: &[u8]) -> bool {
+    // Sums and masks that set the top bit, which every processor can do in vectors.
+    let oddness = |word: &[u8; 4]| {
+        let bits = u32::from_le_bytes(*word);
+        let magnitude = bits & u32::MAX >> 1;
+        magnitude.wrapping_add(0x007f_ffff) | bits & magnitude.wrapping_sub(1)
+    };
+    bytes.as_chunks().0.iter().map(oddness).fold(0, |any, one| any | one) >> 31 == 0
+}
