@@ -70,8 +70,12 @@ impl Writer<'_> {
         const MISCOUNT: &str = "an iterator gave more or fewer items than its length";
         let (is_fixed, room) =
             const { (<(K, V)>::__ENCODING.is_fixed(), <(K, V)>::__ENCODING.room()) };
-        if const { <(K, V)>::__ENCODING.is_fixed() && K::__ENCODING.copies() && V::__ENCODING.copies() }
-            && count.checked_mul(room).is_some_and(|all| all <= self.space_after(&self.cursor()))
+        if const {
+            <(K, V)>::__ENCODING.is_fixed()
+                && size_of::<(K, V)>() > 0
+                && K::__ENCODING.copies()
+                && V::__ENCODING.copies()
+        } && count.checked_mul(room).is_some_and(|all| all <= self.space_after(&self.cursor()))
         {
             return if self.copy_entries(entries, count) {
                 Ok(())
@@ -119,19 +123,24 @@ impl Writer<'_> {
         let start = self.cursor();
         assert!(K::__ENCODING.copies() && V::__ENCODING.copies());
         assert!(count.checked_mul(size).is_some_and(|all| all <= self.space_after(&start)));
-        let start = &start;
-        let given = entries.fold(0, move |given: usize, (key, value)| {
-            if given < count {
-                // SAFETY: the iterator cannot reach the writer, there is space for `count`, and both copy out.
-                unsafe {
-                    start.ahead(given * size, size).put(memory_of(key)).put(memory_of(value))
-                };
-            }
-            given.saturating_add(1)
-        });
-        // SAFETY: that many entries have been written.
-        unsafe { self.park(start.ahead(given.min(count) * size, 0)) };
-        given == count
+        let has_excess = &core::cell::Cell::new(false);
+        // SAFETY: the iterator cannot reach the writer, the room is the space for `count`, and both copy out.
+        unsafe {
+            let end = entries.fold(
+                start.with_space(count * size),
+                #[inline(always)]
+                move |at, (key, value)| {
+                    if at.room() < size {
+                        has_excess.set(true);
+                        return at;
+                    }
+                    at.put(memory_of(key)).put(memory_of(value))
+                },
+            );
+            let is_full = end.room() == 0;
+            self.park(end);
+            is_full && !has_excess.get()
+        }
     }
 }
 

@@ -186,29 +186,43 @@ pub(super) fn walk<S: Side>(
         place.rows = side.rows(at, steps[at].row_len().ok_or(Stop::Broken)?, place.rows)?;
     }
     let outcome = loop {
+        let mut burn = || left.checked_sub(1).map(|less| left = less).ok_or(Stop::Broken);
+        // The commonest steps are tried in turn. One jump through a table takes longer than they do.
+        let mut is_taken = false;
+        if let (false, Step::Row { len }) = (side.is_full(), steps[frame.next as usize]) {
+            side.row(frame.next as usize, len.into(), true)?;
+            (frame.next, is_taken) = (frame.next + 1, true);
+        }
+        if let (false, Step::Optional { len }) = (side.is_full(), steps[frame.next as usize]) {
+            let wanted = side.first(frame.next as usize)? == 1;
+            side.row(frame.next as usize, len.into(), wanted)?;
+            (frame.next, is_taken) = (frame.next + 1, true);
+        }
+        if let (false, Step::End) = (side.is_full(), steps[frame.next as usize]) {
+            burn()?;
+            frame = match frame.rounds.checked_sub(1) {
+                Some(rounds) => Frame { next: frame.again, rounds, ..frame },
+                None => place.waiting.pop().ok_or(Stop::Broken)?,
+            };
+            is_taken = true;
+        }
         if side.is_full() {
             break Ok(());
         }
         let at = frame.next as usize;
+        if let Step::Text = steps[at] {
+            frame.next += 1;
+            match side.text(at) {
+                Ok(()) => continue,
+                Err(stop) => break Err(stop),
+            }
+        } else if is_taken {
+            continue;
+        }
         frame.next += 1;
-        let mut burn = || left.checked_sub(1).map(|less| left = less).ok_or(Stop::Broken);
         let (routine, count) = match steps[at] {
-            Step::End => {
-                burn()?;
-                frame = match frame.rounds.checked_sub(1) {
-                    Some(rounds) => Frame { next: frame.again, rounds, ..frame },
-                    None => place.waiting.pop().ok_or(Stop::Broken)?,
-                };
-                continue;
-            }
-            Step::Row { len } => {
-                side.row(at, len.into(), true)?;
-                continue;
-            }
-            Step::Optional { len } => {
-                let wanted = side.first(at)? == 1;
-                side.row(at, len.into(), wanted)?;
-                continue;
+            Step::End | Step::Row { .. } | Step::Optional { .. } | Step::Text => {
+                return Err(Stop::Broken);
             }
             Step::Array { len, count } => {
                 place.rows = side.rows(at, len.into(), count)?;
@@ -224,10 +238,6 @@ pub(super) fn walk<S: Side>(
                 side.number(at)?;
                 continue;
             }
-            Step::Text => match side.text(at) {
-                Ok(()) => continue,
-                Err(stop) => break Err(stop),
-            },
             Step::Then { routine } => {
                 burn()?;
                 frame.again = routine;

@@ -31,15 +31,14 @@ impl Cursor {
         Self { next: self.next, room }
     }
 
-    /// The cursor that follows `len` bytes which have been written from this one on.
+    /// As [`with_room`](Self::with_room) for any length, for a cursor that is only put to and parked.
     ///
     /// # Safety
     ///
-    /// Those bytes, and `room` more, lie in the window.
+    /// `len` bytes follow in the window.
     #[inline(always)]
-    pub(crate) unsafe fn ahead(&self, len: usize, room: usize) -> Self {
-        // SAFETY: the bytes are inside the window.
-        Self { next: unsafe { self.next.add(len) }, room }
+    pub(crate) unsafe fn with_space(self, len: usize) -> Self {
+        Self { next: self.next, room: len }
     }
 
     /// # Safety

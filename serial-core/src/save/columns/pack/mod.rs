@@ -74,7 +74,7 @@ impl Packer {
             (self.planes.finder.guess(bytes, Care::GROUP), self.planes.literal_bits(bytes));
         // Only the matches are in doubt, so the more there are, the less the guess is trusted.
         let likely = guess.size(literal_bits) as u64;
-        let doubt = likely * (bytes.len() - guess.literals) as u64 / bytes.len() as u64 * 2 / 5;
+        let doubt = likely * (bytes.len() - guess.literals) as u64 / bytes.len() as u64 / 5;
         ((likely - doubt) as usize).saturating_sub(bytes.len() / 128) < in_columns
     }
 
