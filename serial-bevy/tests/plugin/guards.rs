@@ -2,6 +2,8 @@
 
 use std::fs;
 use std::path::Path;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
 use bevy::prelude::*;
@@ -127,5 +129,38 @@ fn a_chunk_that_is_saved_and_despawned_by_hand_is_unloaded() {
         assert_eq!(autosave(&mut app, to("1").of(Chunk(1))), ["save 1"]);
         app.queue(LoadWorld::new("1").of(Chunk(1))).wait();
         assert_eq!(app.names(), ["chest"]);
+    }
+}
+
+#[test]
+fn the_log_says_once_that_a_kind_leaves_out_what_another_saves() {
+    #[derive(Component, serial::Serialize, serial::Deserialize)]
+    struct Forgotten;
+
+    struct Counter(AtomicUsize);
+
+    impl log::Log for Counter {
+        fn enabled(&self, _: &log::Metadata<'_>) -> bool {
+            true
+        }
+
+        fn log(&self, record: &log::Record<'_>) {
+            self.0.fetch_add(record.args().to_string().contains("Forgotten").into(), Relaxed);
+        }
+
+        fn flush(&self) {}
+    }
+
+    static WARNINGS: Counter = Counter(AtomicUsize::new(0));
+    log::set_logger(&WARNINGS).unwrap();
+    log::set_max_level(log::LevelFilter::Warn);
+    let mut app = game_in("unused");
+    app.save_component::<Forgotten>("Forgotten").spawn("hero", Forgotten);
+    app.spawn("chest", (Chunk(1), Forgotten));
+    app.bytes();
+    assert_eq!(WARNINGS.0.load(Relaxed), 0);
+    for _ in 0..2 {
+        serial_bevy::to_bytes_of(app.world_mut(), Chunk(1)).unwrap();
+        assert_eq!(WARNINGS.0.load(Relaxed), 1);
     }
 }
