@@ -73,7 +73,7 @@ impl Current {
         SCHEMAS.get(self.id, move || (self.graph)().to_bytes())
     }
 
-    #[cfg(feature = "std")]
+    #[cfg(any(feature = "records", feature = "replay"))]
     pub(crate) fn graph(self) -> &'static Graph {
         GRAPHS.get(self.id, self.graph)
     }
