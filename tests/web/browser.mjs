@@ -38,6 +38,12 @@ test("slots and backups outlast a reload and a restart", async () => {
     await tab.reload();
     assert.equal(await tab.run((game) => game.load("Ünï 1")), 3);
     await tab.run((game) => game.save("Ünï 1", 4, 600_000));
+    // A tab hands its changes to the browser in the background. Once another tab has them, that is done.
+    await (await browser.open(site)).run(async () => {
+        while (!Object.entries(localStorage).some(([key, text]) => key.endsWith(".sav") && text.length > 100_000)) {
+            await new Promise((resolve) => setTimeout(resolve, 20));
+        }
+    });
     await browser.close();
     browser = launch(profile);
     tab = await browser.open(site);
