@@ -12,6 +12,7 @@ pub mod packet;
 pub mod replicate;
 pub mod save;
 pub mod schema;
+pub mod series;
 pub mod storage;
 mod subject;
 mod target;

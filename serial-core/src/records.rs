@@ -1,5 +1,6 @@
 //! Rows for a database, as `docs/formats/records.md` specifies them.
 
+use alloc::borrow::Cow;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::fmt;
@@ -123,8 +124,16 @@ impl<T: Schema + ?Sized> Records<T> {
     where
         T: DeserializeOwned,
     {
-        let (known, value) = self.table.open(row)?;
-        known.loader.load(&known.edition, &value, context)
+        // A slice is kept out of a `Result`, which would be moved in pieces that stall the processor.
+        let Some(known) = self.table.schema_of(row) else { return Err(refusal(row)) };
+        let unpacked;
+        let value = if is_packed(row) {
+            unpacked = self.table.value_of(row)?;
+            &unpacked
+        } else {
+            &row[HEAD_LEN..]
+        };
+        known.loader.load(&known.edition, value, context)
     }
 
     /// A save that holds the value of `row` as it was written, with its own schema and version.
@@ -135,7 +144,8 @@ impl<T: Schema + ?Sized> Records<T> {
     ///
     /// Those of [`decode`](Self::decode) for a row that is damaged, or whose schema is unknown.
     pub fn to_save(&self, row: &[u8]) -> Result<Vec<u8>> {
-        let (Known { edition, .. }, value) = self.table.open(row)?;
+        let Known { edition, .. } = self.table.schema_of(row).ok_or_else(|| refusal(row))?;
+        let value = self.table.value_of(row)?;
         let options = self.table.options.version(edition.version());
         options.draft_untyped(edition.schema()?, value.to_vec())?.to_vec()
     }
@@ -225,7 +235,8 @@ impl Table {
         row.resize(HEAD_LEN, 0);
         let method = self.options.current_compression();
         if method != Compression::None && len >= LEAST_COMPRESSED {
-            packing::pack(&value.joined()?, self.own.edition.schema()?, method, &mut row)?;
+            let schema = || Cow::Borrowed(self.current.graph());
+            packing::pack(&value.joined()?, &schema, method, &mut row)?;
             id |= IS_PACKED;
         }
         if id & IS_PACKED == 0 || row.len() >= HEAD_LEN + len {
@@ -240,25 +251,20 @@ impl Table {
         Ok(row)
     }
 
-    /// The schema of a sound `row`, and its value.
+    /// `None` if the `row` is damaged, or its schema is unknown.
     #[inline]
-    fn open<'a>(&self, row: &'a [u8]) -> Result<(&Known, Bytes<'a>)> {
-        let Some((&[a, b, c, d, id @ ..], value)) = row.split_first_chunk::<HEAD_LEN>() else {
-            return Err(damaged(row));
-        };
-        if crc32fast::hash(&row[CHECKSUM_LEN..]) != u32::from_le_bytes([a, b, c, d]) {
-            return Err(damaged(row));
-        }
-        let (id, is_packed) = (u64::from_le_bytes(id) & !IS_PACKED, id[7] >> 7 == 1);
-        let known = self.find(id).map_err(|_| Cause::UnknownSchema { id })?;
-        Ok((known, if is_packed { self.unpack(known, value)? } else { Bytes::Borrowed(value) }))
+    fn schema_of(&self, row: &[u8]) -> Option<&Known> {
+        self.find(id_in(row)?).ok()
     }
 
-    fn unpack<'a>(&self, known: &Known, mut packed: &'a [u8]) -> Result<Bytes<'a>> {
-        let limits = self.options.current_limits();
-        let value =
-            packing::unpack(&mut packed, known.edition.schema()?, &|len| limits.check_size(len))?;
-        if packed.is_empty() { Ok(value) } else { Err(packing::malformed()) }
+    /// The value of a sound `row`.
+    fn value_of<'a>(&self, row: &'a [u8]) -> Result<Bytes<'a>> {
+        let (mut rest, limits) = (&row[HEAD_LEN..], self.options.current_limits());
+        if !is_packed(row) {
+            return Ok(Bytes::Borrowed(rest));
+        }
+        let value = packing::unpack(&mut rest, &|len| limits.check_size(len))?;
+        if rest.is_empty() { Ok(value) } else { Err(packing::malformed()) }
     }
 }
 
@@ -273,9 +279,25 @@ impl Drop for Table {
     }
 }
 
+/// The id of the schema of a `row` that passes its checksum.
+#[inline]
+fn id_in(row: &[u8]) -> Option<u64> {
+    let (&checksum, checked) = row.split_first_chunk::<CHECKSUM_LEN>()?;
+    let id = u64::from_le_bytes(*checked.first_chunk()?) & !IS_PACKED;
+    (crc32fast::hash(checked) == u32::from_le_bytes(checksum)).then_some(id)
+}
+
+#[inline]
+fn is_packed(row: &[u8]) -> bool {
+    row[HEAD_LEN - 1] >> 7 == 1
+}
+
+/// Why no schema was found for a `row`.
 #[cold]
-fn damaged(row: &[u8]) -> Error {
-    if row.len() < HEAD_LEN {
+fn refusal(row: &[u8]) -> Error {
+    if let Some(id) = id_in(row) {
+        return Cause::UnknownSchema { id }.into();
+    } else if row.len() < HEAD_LEN {
         let message = format_args!("the row is cut short: it has {} bytes", row.len());
         return Error::new(ErrorKind::Truncated, message);
     }

@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from columns import join_groups
 from cursor import Cursor, require
 from message import Value, decode
 from save import join_pieces, lz4_block, zstd_frame
@@ -27,12 +28,13 @@ def read_edition(data: bytes) -> Edition:
     return Edition(digest % 2**63, cursor.unsigned(4), read_schema(data[12:]))
 
 
-def unpack(cursor: Cursor, schema: Node) -> bytes:
+def unpack(cursor: Cursor) -> bytes:
     compression, length = cursor.unsigned(1), cursor.varint()
     if compression == 0:
         return cursor.take(length)
-    require(compression <= 2, "the compression is too new")
-    return join_pieces(cursor.block(), length, lz4_block if compression == 1 else zstd_frame)
+    require(compression <= 4, "the compression is too new")
+    join = join_groups if compression >= 3 else join_pieces
+    return join(cursor.block(), length, lz4_block if compression % 2 else zstd_frame)
 
 
 def read_row(data: bytes, editions: Iterable[Edition]) -> Value:
@@ -41,6 +43,6 @@ def read_row(data: bytes, editions: Iterable[Edition]) -> Value:
     is_packed, wanted = divmod(cursor.unsigned(8), 2**63)
     schemas = [edition.schema for edition in editions if edition.id == wanted]
     require(bool(schemas), f"the schema {wanted} is unknown")
-    message = unpack(cursor, schemas[0]) if is_packed else cursor.take(len(data) - cursor.offset)
+    message = unpack(cursor) if is_packed else cursor.take(len(data) - cursor.offset)
     cursor.finish()
     return decode(schemas[0], message)

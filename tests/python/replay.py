@@ -7,10 +7,8 @@ from dataclasses import dataclass
 from cursor import Cursor, require
 from message import Value, decode
 from records import Edition, read_edition, unpack
-from schema import Kind, Member, Node
 
 SCHEMA, FRAMES, KEYFRAMES, STOPPED, FINISHED = range(5)
-RUN = Node(Kind.ARRAY, (3).to_bytes(8, "little"), [Member("", 0, Node(Kind.VARINT, b"\x03"))])
 
 
 @dataclass(frozen=True)
@@ -61,12 +59,16 @@ def read_replay(data: bytes) -> tuple[list[Frame], bool]:
 
 def read_frames(body: bytes, tick: int, edition: Edition) -> Iterator[Frame]:
     cursor = Cursor(body)
-    index, values = Cursor(unpack(cursor, RUN)), Cursor(unpack(cursor, edition.schema))
+    index, values = Cursor(unpack(cursor)), Cursor(unpack(cursor))
     cursor.finish()
+    entries = list[tuple[int, int]]()
     while not index.at_end():
-        count, step, (length, is_keyframe) = index.varint(), index.varint(), divmod(index.varint(), 2)
-        for _ in range(count):
-            tick += step
-            value = decode(edition.schema, values.take(length))
-            yield Frame(tick, bool(is_keyframe), edition.version, value)
+        count, step, form = index.varint(), index.varint(), index.varint()
+        entries += [(step, form)] * count
+    is_dense = sum(form // 2 for _, form in entries) == len(values.data)
+    for step, form in entries:
+        tick += step
+        value = decode(edition.schema, values.take(form // 2))
+        values.take(0 if is_dense else 16 - values.offset % 16)
+        yield Frame(tick, form % 2 == 1, edition.version, value)
     values.finish()

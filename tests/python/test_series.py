@@ -38,6 +38,10 @@ class Replays(unittest.TestCase):
         second = [Frame(15, False, 2, 300), Frame(15, False, 2, 301)]
         self.assertEqual(read_replay(REPLAY), (first + second, True))
 
+    def test_aligned_values(self) -> None:
+        frames = [Frame(0, True, 1, [7]), Frame(1, False, 1, [8, 9])]
+        self.assertEqual(read_replay((GOLDEN / "replays/aligned.replay").read_bytes()), (frames, False))
+
     def test_a_change_to_any_byte_is_found(self) -> None:
         for changed in each_change(REPLAY):
             self.assertRaises(Invalid, read_replay, changed)

@@ -1,5 +1,6 @@
 //! Decodes the values of one edition as today's type, with a plan that is made once.
 
+use alloc::boxed::Box;
 use alloc::vec::Vec;
 use core::cell::Cell;
 use core::mem::MaybeUninit;
@@ -11,17 +12,17 @@ use crate::error::Result;
 use crate::loading::current::Interlude;
 use crate::mem::Buffer;
 use crate::migrate::plan::{Plan, Purpose};
-use crate::migrate::run::handover::Marks;
 use crate::save::format::section::{self, Current};
 use crate::schema::Node;
 use crate::traits::DeserializeOwned;
+use crate::unchecked::emplace;
 use crate::wire::Context;
 
 /// The most that a thread keeps from one migration for the next.
 const MOST_SPARE: usize = 64 << 10;
 
 std::thread_local! {
-    static SPARE: Cell<Buffer> = const { Cell::new(Buffer::new()) };
+    static SPARE: Cell<Option<Box<Buffer>>> = const { Cell::new(None) };
 }
 
 pub(crate) struct Loader {
@@ -77,45 +78,45 @@ impl Loader {
         context: Context<'_>,
     ) -> Result<T> {
         let (way, Edition { options, version, .. }) = (self.way(edition)?, edition);
-        let limits = options.current_limits();
-        let decoder = Decoder::new().limits(limits).context(context);
-        if way.has_serde_types {
-            let _load = options.start_load(*version);
-            let mut migrated = Scratch::take();
-            let (bytes, marks) = match &way.plan {
-                None => (stored, Marks::default()),
-                Some(plan) => {
-                    let (marks, _) =
-                        plan.run(stored, &mut migrated.0, &limits, context, Purpose::Load)?;
-                    (&migrated.0[..], marks)
-                }
-            };
-            let slot = &mut MaybeUninit::uninit();
-            return Ok(section::decode(decoder, bytes, marks, slot, &mut Vec::new())?.into_inner());
-        }
+        let (limits, mut scratch) = (options.current_limits(), Scratch(None));
+        let _load = way.has_serde_types.then(|| options.start_load(*version));
         let _version = Interlude::of(options.migration_from(*version));
-        let Some(plan) = &way.plan else { return decoder.from_bytes(stored) };
-        let mut migrated = Scratch::take();
-        plan.run(stored, &mut migrated.0, &limits, context, Purpose::Load)?;
-        decoder.from_bytes(&migrated.0)
+        let (mut bytes, mut marks) = (stored, None);
+        if let Some(plan) = &way.plan {
+            let out = scratch.buffer();
+            match plan.run(stored, out, &limits, context, Purpose::Load) {
+                Ok((found, _)) if way.has_serde_types => marks = Some(found),
+                Ok(_) => {}
+                Err(error) => return error.into_err(),
+            }
+            bytes = out;
+        }
+        let decoder = Decoder::new().limits(limits).context(context);
+        let slot = &mut MaybeUninit::uninit();
+        let value = if way.has_serde_types {
+            section::decode(decoder, bytes, marks.unwrap_or_default(), slot, &mut Vec::new())?
+        } else {
+            decoder.run_whole(bytes, |reader| emplace::in_slot(slot, reader))?
+        };
+        Ok(value.into_inner())
     }
 }
 
 /// The thread's buffer, which goes back when this is dropped. A load inside a load gets a new one.
-struct Scratch(Buffer);
+struct Scratch(Option<Box<Buffer>>);
 
 impl Scratch {
     #[inline]
-    fn take() -> Self {
-        Self(SPARE.try_with(Cell::take).unwrap_or_default())
+    fn buffer(&mut self) -> &mut Buffer {
+        self.0.insert(SPARE.try_with(Cell::take).ok().flatten().unwrap_or_default())
     }
 }
 
 impl Drop for Scratch {
     #[inline]
     fn drop(&mut self) {
-        if self.0.capacity() <= MOST_SPARE {
-            _ = SPARE.try_with(|spare| spare.set(core::mem::take(&mut self.0)));
+        if let Some(buffer) = self.0.take_if(|buffer| buffer.capacity() <= MOST_SPARE) {
+            _ = SPARE.try_with(|spare| spare.set(Some(buffer)));
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The frames of one block: their values in a row, and an index of their ticks and lengths.
 
+use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use core::ops::Range;
 
@@ -11,6 +12,8 @@ use crate::save::Compression;
 use crate::save::format::section::Current;
 use crate::save::write::pieces::Pieces;
 use crate::schema::Graph;
+use crate::schema::graft::Graft;
+use crate::schema::hints::Hints;
 use crate::wire::varint;
 use crate::with::{Varint, With};
 
@@ -27,6 +30,9 @@ const ENOUGH_FRAMES: usize = 256;
 /// one for keyframes.
 type Run = [With<Varint, u64>; 3];
 const MOST_INDEX_BYTES: usize = MOST_FRAMES * 3 * varint::MAX_LEN;
+
+/// Padding counts from the start of a value, and no sequence needs a multiple of more than this.
+const ALIGNMENT: usize = 16;
 
 #[derive(Clone)]
 pub(super) struct Entry {
@@ -87,10 +93,35 @@ impl Batch {
         }
         let (mut index, mut body) = (Vec::new(), Vec::new());
         runs.as_flattened().iter().for_each(|&number| put_number(number, &mut index));
-        packing::pack(&index, Current::of::<Run>().graph(), method, &mut body)?;
-        packing::pack(&self.values, schema, method, &mut body)?;
+        let of_index = || Cow::Owned(Current::of::<Run>().graph().repeated(runs.len()));
+        packing::pack(&index, &of_index, method, &mut body)?;
+        self.pack_values(schema, method, &mut body)?;
         let frames = self.entries.len() as u64;
         Ok((Header { kind: self.kind(), first_tick, last_tick, frames, ..empty }, body))
+    }
+
+    /// Columns take them for one array. Its padding is right only if each value starts as a message does.
+    fn pack_values(&self, schema: &Graph, method: Compression, body: &mut Vec<u8>) -> Result<()> {
+        let (start, count) = (body.len(), self.entries.len());
+        if method.has_columns() && count > 1 && schema.has_padding() {
+            let mut aligned = Vec::new();
+            for Entry { value, .. } in &self.entries {
+                let mut gap = [0; ALIGNMENT];
+                gap[0] = (ALIGNMENT - 1 - value.len() % ALIGNMENT) as u8;
+                packing::append(&mut aligned, &self.values[value.clone()])?;
+                packing::append(&mut aligned, &gap[..=usize::from(gap[0])])?;
+            }
+            let fields = [("value", schema), ("gap", Current::of::<[u8]>().graph())];
+            let fields =
+                fields.map(|(name, schema)| Graft { name, schema, hints: Hints::default() });
+            let element = Graph::of_fields("", fields.into(), &[]);
+            packing::pack(&aligned, &|| Cow::Owned(element.repeated(count)), method, body)?;
+            if body.len() - start < self.values.len() {
+                return Ok(());
+            }
+            body.truncate(start);
+        }
+        packing::pack(&self.values, &|| Cow::Owned(schema.repeated(count)), method, body)
     }
 
     /// The longest body that `limits` allow.
@@ -100,43 +131,41 @@ impl Batch {
     }
 
     /// Takes the frames of a sound block. After an error it has none.
-    pub(super) fn read(
-        &mut self,
-        header: &Header,
-        body: &[u8],
-        schema: &Graph,
-        limits: &Limits,
-    ) -> Result<()> {
+    pub(super) fn read(&mut self, header: &Header, body: &[u8], limits: &Limits) -> Result<()> {
         self.clear();
-        self.fill(header, body, schema, limits).inspect_err(|_| self.clear())
+        self.fill(header, body, limits).inspect_err(|_| self.clear())
     }
 
-    fn fill(
-        &mut self,
-        header: &Header,
-        mut body: &[u8],
-        schema: &Graph,
-        limits: &Limits,
-    ) -> Result<()> {
-        let up_to = |most: usize, len: u64| usize::try_from(len).ok().filter(|&len| len <= most);
-        let admits = |len| up_to(MOST_INDEX_BYTES, len).ok_or_else(malformed);
-        let index = packing::unpack(&mut body, Current::of::<Run>().graph(), &admits)?;
-        let admits = |len| up_to(MOST_BYTES, len).map_or_else(|| limits.check_size(len), Ok);
-        let values = packing::unpack(&mut body, schema, &admits)?;
-
-        let is_whole = self.read_index(&index, header.first_tick) == Some(values.len())
-            && body.is_empty()
-            && self.entries.len() as u64 == header.frames
+    fn fill(&mut self, header: &Header, mut body: &[u8], limits: &Limits) -> Result<()> {
+        let index = packing::unpack(&mut body, &|len| {
+            usize::try_from(len).ok().filter(|&len| len <= MOST_INDEX_BYTES).ok_or_else(malformed)
+        })?;
+        let dense_len = self.read_index(&index, header.first_tick).ok_or_else(malformed)?;
+        let is_whole = self.entries.len() as u64 == header.frames
             && self.entries.first().map(|it| it.tick) == Some(header.first_tick)
             && self.entries.last().map(|it| it.tick) == Some(header.last_tick)
             && self.kind() == header.kind;
         if !is_whole {
             return Err(malformed());
+        } else if dense_len > MOST_BYTES {
+            limits.check_size(dense_len as u64)?;
         }
-        let bytes = values.len();
-        self.values.try_reserve_exact(bytes).map_err(|_| Cause::OutOfMemory { bytes })?;
-        self.values.extend_from_slice(&values);
-        Ok(())
+        let most = dense_len.saturating_add(ALIGNMENT * self.entries.len());
+        let values = packing::unpack(&mut body, &|len| {
+            usize::try_from(len).ok().filter(|&len| len <= most).ok_or_else(malformed)
+        })?;
+        if !body.is_empty() || values.len() != dense_len && values.len() != self.align() {
+            return Err(malformed());
+        }
+        packing::append(&mut self.values, &values)
+    }
+
+    /// Moves each entry to its place in the aligned layout, and gives the length of that.
+    fn align(&mut self) -> usize {
+        self.entries.iter_mut().fold(0, |start, Entry { value, .. }| {
+            *value = start..start.saturating_add(value.len());
+            (value.end | (ALIGNMENT - 1)).saturating_add(1)
+        })
     }
 
     /// Gives the length of all the values.

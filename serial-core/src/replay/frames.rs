@@ -241,20 +241,17 @@ impl Frames {
         if header.kind == Kind::Unknown {
             return Err(super::needs_newer_library());
         }
-        let edition = match &self.edition {
-            Some((position, edition)) if *position == header.schema => edition,
-            _ => {
-                let found = self.blocks.edition(header.schema, &self.options).and_then(|found| {
-                    let message = "the replay is damaged: each copy of a schema is lost";
-                    found.ok_or_else(|| Error::new(ErrorKind::Corrupt, message))
-                });
-                let found = found.inspect_err(|_| self.passed_over = Some(header.schema))?;
-                &self.edition.insert((header.schema, Arc::new(found))).1
-            }
-        };
+        if self.edition.as_ref().is_none_or(|(position, _)| *position != header.schema) {
+            let found = self.blocks.edition(header.schema, &self.options).and_then(|found| {
+                let message = "the replay is damaged: each copy of a schema is lost";
+                found.ok_or_else(|| Error::new(ErrorKind::Corrupt, message))
+            });
+            let found = found.inspect_err(|_| self.passed_over = Some(header.schema))?;
+            self.edition = Some((header.schema, Arc::new(found)));
+        }
         let limits = self.options.current_limits();
         Batch::check_body_len(header.body_len, &limits)?;
-        self.batch.read(header, &self.body, edition.schema()?, &limits)
+        self.batch.read(header, &self.body, &limits)
     }
 
     #[cold]

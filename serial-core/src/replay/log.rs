@@ -49,7 +49,12 @@ impl Log {
         current: Current,
         options: &Options,
     ) -> Result<Self> {
-        let (compression, edition) = (options.current_compression(), Edition::of(current, options));
+        let edition = Edition::of(current, options);
+        let compression = match options.current_compression() {
+            Compression::None => Compression::None,
+            Compression::Lz4 | Compression::Columns => Compression::Columns,
+            Compression::Zstd | Compression::ColumnsZstd => Compression::ColumnsZstd,
+        };
         compression.codec()?;
         edition.schema()?.check()?;
         let file = Exclusive::open(path).map_err(|error| match error.kind() {

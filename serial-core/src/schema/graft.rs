@@ -96,6 +96,25 @@ impl Graph {
         graph
     }
 
+    /// An array of `count` values of this schema.
+    #[cfg(feature = "replay")]
+    pub(crate) fn repeated(&self, count: usize) -> Self {
+        let element = Graft { name: "", schema: self, hints: Hints::default() };
+        let mut graph = Self::of_fields("", alloc::vec![element], &[]);
+        graph.nodes[0].kind = Kind::Array(count as u64);
+        graph.flaw = sizes::fill_in(&mut graph).err();
+        graph
+    }
+
+    /// Whether the bytes of a value can depend on where in a message it starts.
+    #[cfg(feature = "replay")]
+    pub(crate) fn has_padding(&self) -> bool {
+        self.members().any(|(owner, element)| {
+            matches!(owner.kind(), Kind::Seq | Kind::Set)
+                && element.node().wire_size().alignment() > 1
+        })
+    }
+
     /// Adds a node of `source`, with the index that `renumber` gives for each node that it refers to.
     fn copy_node(&mut self, source: &Self, index: usize, mut renumber: impl FnMut(usize) -> usize) {
         let (node, first) = (&source.nodes[index], self.members.len());

@@ -137,10 +137,10 @@ fn a_lost_stretch_of_a_file_with_no_syncs_costs_little() {
     let (_folder, path) = scratch();
     record(&path, OPTIONS, 5000);
     let mut bytes = fs::read(path).unwrap();
-    let middle = bytes.len() / 2;
-    bytes[middle..middle + 512].fill(0);
+    let (middle, eighth) = (bytes.len() / 2, bytes.len() / 8);
+    bytes[middle..middle + eighth / 4].fill(0);
     // The first two copies of the schema go too.
-    bytes[HEADER_LEN..2500].fill(0);
+    bytes[HEADER_LEN..eighth].fill(0);
     let ticks: Vec<_> = from_bytes(&bytes).unwrap().filter_map(|it| checked(it).ok()).collect();
     assert!((3000..5000).contains(&ticks.len()) && ticks.last() == Some(&4999), "{}", ticks.len());
 }

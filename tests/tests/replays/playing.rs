@@ -39,6 +39,20 @@ fn the_bytes_are_those_of_the_specification() {
 }
 
 #[test]
+fn values_with_padding_are_aligned_for_their_columns() {
+    let golden = Cursor::new(include_bytes!("../../golden/replays/aligned.replay"));
+    let frames: Result<Vec<_>> = Playback::from_reader(golden, OPTIONS).unwrap().collect();
+    assert_eq!(frames.unwrap(), [(0, vec![7u16]), (1, vec![8, 9])]);
+
+    // LZ4 alone finds nothing in numbers that count up.
+    let ((_folder, path), value) = (scratch(), |tick| (7u8, vec![tick as u32 * 0x0101_0101]));
+    let mut recorder = Recorder::create(&path, OPTIONS).unwrap();
+    (0..250).try_for_each(|tick| recorder.push(tick, &value(tick))).and(recorder.finish()).unwrap();
+    let played = Playback::<(u8, Vec<u32>)>::open(&path, OPTIONS).unwrap().map(Result::unwrap);
+    assert!(played.eq((0..250).map(|tick| (tick, value(tick)))) && len_of(&path) < 500);
+}
+
+#[test]
 fn a_seek_finds_what_a_search_of_all_frames_would() {
     let (_folder, path) = scratch();
     for seed in 0..12 {

@@ -184,18 +184,18 @@ impl Plan {
             return plan.run(&own, out, limits, context, purpose).map(|(marks, _)| (marks, rest));
         }
         let (is_whole, is_for_load) = (purpose != Purpose::Take, purpose == Purpose::Load);
-        let handover =
-            Handover::new(self.serde_work == SerdeWork::HandsOver, self.dating, is_for_load);
         if is_whole {
             // Most changes add little. If there is no such room, the exact size may still fit.
             let _ = out.reserve_exact(
                 old.len().saturating_add(old.len() / 4).min(limits.memory_for(old.len())),
             );
         }
-        let (capacity, mut machine) = (
-            out.capacity(),
-            Machine::new([&self.stored, &self.current], &self.program, handover, limits),
-        );
+        // The machine is built in place, as moving it shows in the time of a small row.
+        let (capacity, graphs) = (out.capacity(), [&self.stored, &self.current]);
+        let handover =
+            Handover::new(self.serde_work == SerdeWork::HandsOver, self.dating, is_for_load);
+        let mut machine = Machine::new(graphs, &self.program, handover, limits);
+        machine.handover.open(is_for_load);
         let (mut failure, mut rest) = (None, old);
         let written = Writer::fill_in(context, out, |writer| {
             writer.allow_levels(limits);

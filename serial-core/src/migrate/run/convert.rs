@@ -8,7 +8,7 @@ use core::any::Any;
 use core::mem;
 
 use super::handover::Marks;
-use super::machine::{Call, Machine};
+use super::machine::{Call, Machine, Pause};
 use super::merge_keys::{self, append};
 use super::program::{Conversion, Finish, Id};
 use crate::error::{Failed, Result};
@@ -32,19 +32,33 @@ struct Waiting<'p> {
 
 impl<'p> Machine<'p> {
     /// Turns the next value of `reader` into the next of `writer`.
+    #[inline]
     pub(crate) fn routine(
         &mut self,
         id: Id,
         reader: &mut Reader<'_, '_>,
         writer: &mut Writer<'_>,
     ) -> Result<(), Failed> {
-        let (input, mut waiting) = (reader.remaining(), Vec::<Waiting<'p>>::new());
-        let (mut at, mut base) = self.start_of(id);
+        let (input, (at, base)) = (reader.remaining(), self.start_of(id));
+        match self.resume(at, base, input, reader, writer)? {
+            None => Ok(()),
+            pause => self.go_on_from(pause, base, input, reader, writer),
+        }
+    }
+
+    /// The rest of a routine that has come to its first conversion. A small message with none skips this.
+    #[inline(never)]
+    fn go_on_from<'de>(
+        &mut self,
+        mut pause: Pause<'p>,
+        mut base: usize,
+        input: &'de [u8],
+        reader: &mut Reader<'de, '_>,
+        writer: &mut Writer<'_>,
+    ) -> Result<(), Failed> {
+        let mut waiting = Vec::<Waiting<'p>>::new();
         loop {
-            self.resume_former(&waiting);
-            let pause = write_innermost(&mut waiting, reader, writer, |reader, writer| {
-                self.resume(at, base, input, reader, writer)
-            })?;
+            let at;
             if let Some((conversion, after)) = pause {
                 if waiting.len() >= self.most_callers {
                     return Err(self.too_deep(reader));
@@ -55,15 +69,19 @@ impl<'p> Machine<'p> {
                 self.handover.open(conversion.finish.decodes());
                 waiting.push(Waiting { conversion, start, former, after });
                 (at, base) = self.start_of(conversion.body);
-                continue;
+            } else {
+                let Some(ready) = waiting.pop() else { return Ok(()) };
+                let marks = self.handover.close();
+                self.resume_former(&waiting);
+                write_innermost(&mut waiting, reader, writer, |reader, writer| {
+                    self.convert(&ready, marks, reader, writer)
+                })?;
+                (self.spare, (at, base)) = (ready.former, ready.after);
             }
-            let Some(ready) = waiting.pop() else { return Ok(()) };
-            let marks = self.handover.close();
             self.resume_former(&waiting);
-            write_innermost(&mut waiting, reader, writer, |reader, writer| {
-                self.convert(&ready, marks, reader, writer)
+            pause = write_innermost(&mut waiting, reader, writer, |reader, writer| {
+                self.resume(at, base, input, reader, writer)
             })?;
-            (self.spare, (at, base)) = (ready.former, ready.after);
         }
     }
 

@@ -22,7 +22,6 @@ mod with_serde {
     use crate::wire::{DecodeState, Reader, Writer};
 
     /// The marks of a plan's output, and of each former value that is being written.
-    #[derive(Default)]
     pub(crate) struct Handover {
         /// `None` for bytes that something else than a decoder will read.
         open: Vec<Option<Marks>>,
@@ -35,12 +34,12 @@ mod with_serde {
     }
 
     impl Handover {
-        /// For a plan that `has_rereads`. Its output may have marks if it `is_for_load`.
+        /// For a plan that `has_rereads`. The plan's own output is opened first.
+        #[inline(always)]
         pub(crate) fn new(has_rereads: bool, dating: Dating, is_for_load: bool) -> Self {
             let is_wanted = has_rereads || dating == Dating::All;
-            let mut this = Self { is_wanted, dating, is_for_load, ..Self::default() };
-            this.open(is_for_load);
-            this
+            let (open, offsets) = (Vec::new(), Vec::new());
+            Self { open, schema: None, is_wanted, dating, is_for_load, offsets }
         }
 
         #[inline]

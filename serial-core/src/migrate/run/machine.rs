@@ -38,7 +38,7 @@ pub(crate) struct Call<'p> {
 }
 
 /// The conversion that stopped the machine, if any, and where to go on after it.
-type Pause<'p> = Option<(&'p Conversion, Call<'p>)>;
+pub(crate) type Pause<'p> = Option<(&'p Conversion, Call<'p>)>;
 
 /// The input, the output, and the input that has been passed over and not yet copied.
 struct Tape<'a, 'de, 'r, 'w> {
@@ -152,6 +152,7 @@ impl<'p> Machine<'p> {
     /// One waits for another only where a packed type has a `migrate` from a packed type.
     const MOST_PACKINGS: u32 = 64;
 
+    #[inline(always)]
     pub(crate) fn new(
         graphs: [&'p Graph; 2],
         program: &'p Program,

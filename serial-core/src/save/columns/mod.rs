@@ -20,9 +20,9 @@ pub(crate) use split::{Group, Splitter};
 pub(crate) use unpack::{Framing, Unpacker};
 
 use crate::error::Result;
+use crate::save::Compression;
 use crate::save::format::block::Compressor;
 use crate::save::write::pieces::reserve;
-use crate::save::{Compression, corrupt};
 use crate::schema::Graph;
 
 /// The most payload that a group may hold.
@@ -56,7 +56,7 @@ pub(crate) fn check_room(len: usize) -> Result<()> {
 /// Appends to `out` the groups of `message`, which is one value of `schema`.
 ///
 /// `method` is one of the two with columns.
-#[allow(dead_code, reason = "only some features use it")]
+#[cfg(any(feature = "records", feature = "replay"))]
 pub(crate) fn pack(
     schema: &Graph,
     message: &[u8],
@@ -73,22 +73,27 @@ pub(crate) fn pack(
     Ok(())
 }
 
-/// Fills `message` from the groups in `stored`, which must give exactly that much.
-#[allow(dead_code, reason = "only some features use it")]
-pub(crate) fn unpack(mut stored: &[u8], method: Compression, message: &mut [u8]) -> Result<()> {
-    let cut = || corrupt("a group runs past the end of its payload");
-    let (mut unpacker, mut done) = (Unpacker::new(method)?, 0);
-    while done < message.len() {
-        let next = &mut || stored.split_off_first().copied().ok_or_else(cut);
-        let framing = Framing::read(next, done, message.len())?;
+/// The message of `len` bytes in the groups of `stored`. Memory grows only as they are unpacked.
+#[cfg(any(feature = "records", feature = "replay"))]
+pub(crate) fn unpack(
+    mut stored: &[u8],
+    method: Compression,
+    len: usize,
+) -> Result<crate::mem::Buffer> {
+    let cut = || crate::save::corrupt("a group runs past the end of its payload");
+    let (mut unpacker, mut message) = (Unpacker::new(method)?, crate::mem::Buffer::new());
+    while message.len() < len {
+        let (next, done) =
+            (&mut || stored.split_off_first().copied().ok_or_else(cut), message.len());
+        let framing = Framing::read(next, done, len)?;
         let body = stored.split_off(..framing.stored_len).ok_or_else(cut)?;
-        unpacker.unpack(framing, body, &mut message[done..][..framing.len])?;
-        done += framing.len;
+        check_room(framing.len).and_then(|()| message.resize(done + framing.len, 0))?;
+        unpacker.unpack(framing, body, &mut message[done..])?;
     }
     if stored.is_empty() {
-        Ok(())
+        Ok(message)
     } else {
-        Err(corrupt("its payload goes on after the last group"))
+        Err(crate::save::corrupt("its payload goes on after the last group"))
     }
 }
 

@@ -1,0 +1,3 @@
+#![no_main]
+
+serial_fuzz::target!(series);
