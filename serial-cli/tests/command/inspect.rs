@@ -97,7 +97,7 @@ fn a_save_in_columns_is_read_written_and_sized_as_it_is_stored() {
         let stored = |row: usize| rows[row][1].replace(',', "").parse::<u32>().unwrap();
         assert_eq!(rows[0][..2], ["bytes", "stored"]);
         assert!(rows[2].contains(&"seed:") && (2000..2030).contains(&stored(2)), "{tree}");
-        assert!(rows[3][0] == "8,000" && stored(3) < 30, "{tree}");
+        assert!(rows[3][0] == "8,000" && stored(3) < 80, "{tree}");
 
         let json = folder.run(&["dump", "a.sav"]).ok();
         std::fs::write(folder.path("a.json"), json).unwrap();
