@@ -11,6 +11,7 @@ use crate::edition::Edition;
 use crate::edition::loader::Loader;
 use crate::edition::packing::{self, LEAST_COMPRESSED};
 use crate::error::{Cause, Error, ErrorKind, Result};
+use crate::loading::change::Change;
 use crate::save::format::section::Current;
 use crate::save::read::input::Bytes;
 use crate::save::write::checked;
@@ -124,6 +125,36 @@ impl<T: Schema + ?Sized> Records<T> {
     where
         T: DeserializeOwned,
     {
+        self.load(row, context, &mut Vec::new())
+    }
+
+    /// As [`decode_with_context`](Self::decode_with_context), with what was migrated or dropped, as
+    /// [`Loaded::changes`](crate::save::Loaded::changes) has it for a save.
+    pub fn decode_with_changes(&self, row: &[u8], context: Context<'_>) -> Result<(T, Vec<Change>)>
+    where
+        T: DeserializeOwned,
+    {
+        let mut found = Vec::new();
+        let value = self.load(row, context, &mut found)?;
+        let planned = self.table.known(row)?.loader.planned_changes();
+        found.retain(|change| !planned.contains(change));
+        Ok((value, [planned, &found].concat()))
+    }
+
+    /// The version of the game that wrote a `row`.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`decode`](Self::decode) for a row that is damaged, or whose schema is unknown.
+    pub fn version_of(&self, row: &[u8]) -> Result<u32> {
+        self.table.known(row).map(|known| known.edition.version())
+    }
+
+    #[inline]
+    fn load(&self, row: &[u8], context: Context<'_>, found: &mut Vec<Change>) -> Result<T>
+    where
+        T: DeserializeOwned,
+    {
         // A slice is kept out of a `Result`, which would be moved in pieces that stall the processor.
         let Some(known) = self.table.schema_of(row) else { return Err(refusal(row)) };
         let unpacked;
@@ -133,7 +164,7 @@ impl<T: Schema + ?Sized> Records<T> {
         } else {
             &row[HEAD_LEN..]
         };
-        known.loader.load(&known.edition, value, context)
+        known.loader.load(&known.edition, value, context, found)
     }
 
     /// A save that holds the value of `row` as it was written, with its own schema and version.
@@ -144,7 +175,7 @@ impl<T: Schema + ?Sized> Records<T> {
     ///
     /// Those of [`decode`](Self::decode) for a row that is damaged, or whose schema is unknown.
     pub fn to_save(&self, row: &[u8]) -> Result<Vec<u8>> {
-        let Known { edition, .. } = self.table.schema_of(row).ok_or_else(|| refusal(row))?;
+        let Known { edition, .. } = self.table.known(row)?;
         let value = self.table.value_of(row)?;
         let options = self.table.options.version(edition.version());
         options.draft_untyped(edition.schema()?, value.to_vec())?.to_vec()
@@ -255,6 +286,10 @@ impl Table {
     #[inline]
     fn schema_of(&self, row: &[u8]) -> Option<&Known> {
         self.find(id_in(row)?).ok()
+    }
+
+    fn known(&self, row: &[u8]) -> Result<&Known> {
+        self.schema_of(row).ok_or_else(|| refusal(row))
     }
 
     /// The value of a sound `row`.

@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 use super::Edition;
 use crate::decode::Decoder;
 use crate::error::Result;
+use crate::loading::change::Change;
 use crate::loading::current::Interlude;
 use crate::mem::Buffer;
 use crate::migrate::plan::{Plan, Purpose};
@@ -35,6 +36,7 @@ pub(crate) struct Loader {
 struct Way {
     /// `None` if the stored bytes decode as they are.
     plan: Option<Plan>,
+    changes: Vec<Change>,
     /// Without any, a load needs no marks and no report, which take longer than a small row.
     has_serde_types: bool,
 }
@@ -64,18 +66,24 @@ impl Loader {
             plan = Some(section::plan(graphs, &edition.options, edition.version, self.holder)?);
         }
         let has_serde_types = graphs.iter().any(|graph| graph.nodes().any(Node::is_serdes));
-        Ok(self
-            .way
-            .get_or_init(|| Way { plan: plan.filter(|it| !it.is_identity()), has_serde_types }))
+        let changes = plan.as_ref().map_or_else(Vec::new, |plan| plan.changes().to_vec());
+        let plan = plan.filter(|it| !it.is_identity());
+        Ok(self.way.get_or_init(|| Way { plan, changes, has_serde_types }))
     }
 
-    /// `T` must be the type that it was made for.
+    /// What the schemas show to have changed, once a value has been loaded or the edition checked.
+    pub(crate) fn planned_changes(&self) -> &[Change] {
+        self.way.get().map_or(&[], |way| &way.changes)
+    }
+
+    /// `T` must be the type that it was made for. `found` gets the changes that only its serde types show.
     #[inline]
     pub(crate) fn load<T: DeserializeOwned>(
         &self,
         edition: &Edition,
         stored: &[u8],
         context: Context<'_>,
+        found: &mut Vec<Change>,
     ) -> Result<T> {
         let (way, Edition { options, version, .. }) = (self.way(edition)?, edition);
         let (limits, mut scratch) = (options.current_limits(), Scratch(None));
@@ -94,12 +102,26 @@ impl Loader {
         let decoder = Decoder::new().limits(limits).context(context);
         let slot = &mut MaybeUninit::uninit();
         let value = if way.has_serde_types {
-            section::decode(decoder, bytes, marks.unwrap_or_default(), slot, &mut Vec::new())?
+            let value = section::decode(decoder, bytes, marks.unwrap_or_default(), slot, found)?;
+            #[cfg(feature = "serde")]
+            complete_report(found)?;
+            value
         } else {
             decoder.run_whole(bytes, |reader| emplace::in_slot(slot, reader))?
         };
         Ok(value.into_inner())
     }
+}
+
+/// A save only reports a field that CBOR passes over. Few games ask for the report of a row.
+#[cfg(feature = "serde")]
+fn complete_report(found: &mut Vec<Change>) -> Result<()> {
+    use crate::loading::change::Caveat;
+
+    crate::loading::findings::take(found);
+    let advice = "give the new name a serde `alias`, or list the old one in `Options::removed`";
+    let refused = found.iter().find(|change| change.caveat == Caveat::Unexcused);
+    refused.map_or(Ok(()), |change| Err(change.to_error().with_remark(advice)))
 }
 
 /// The thread's buffer, which goes back when this is dropped. A load inside a load gets a new one.

@@ -31,6 +31,9 @@ pub(crate) enum Caveat {
     ForChecks,
     /// No plan can be made without the version of the data.
     NeedsVersion,
+    /// A field of CBOR is dropped, and nothing says that it may be.
+    #[cfg_attr(not(all(feature = "save", feature = "serde", feature = "std")), expect(dead_code))]
+    Unexcused,
     /// A load cannot tell this mistake from an ordinary change, and a release test can.
     Suspect(Suspicion),
 }
@@ -138,9 +141,16 @@ impl Change {
             }
             Verdict::Ignored | Verdict::Undecided => (Effect::Ignored, "ignored"),
         };
+        let caveat = Caveat::None;
+        #[cfg(feature = "std")]
+        let caveat = match super::current::options().unwrap_or_default() {
+            options if options.owners_of_removed(field.name).next().is_some() => caveat,
+            options if field.is_vetted || options.ignores_unknown_fields() => caveat,
+            _ => Caveat::Unexcused,
+        };
         let field = field.name.escape_debug();
         let text = alloc::format!("holds a field `{field}` that its serde type lacks, {fate}");
-        Self { path, effect, caveat: Caveat::None, text }
+        Self { path, effect, caveat, text }
     }
 
     /// The same change, in a value that is the field `name` of the struct `root`.

@@ -8,7 +8,7 @@ use memchr::memmem;
 
 use super::format::{self, Header, Kind, Mark, START};
 use crate::edition::Edition;
-use crate::error::{Cause, Error, Result};
+use crate::error::{Cause, Error, ErrorKind, Result};
 use crate::save::Options;
 
 /// The least that is read at once.
@@ -76,6 +76,31 @@ impl Blocks {
         self.window.clear();
         let len = self.source.seek(SeekFrom::End(0)).map_err(unreadable)?;
         Ok(core::mem::replace(&mut self.len, len) != len)
+    }
+
+    /// Fails unless this is still the file whose header was read, and still has the block `latest`.
+    pub(super) fn check_unreplaced(&mut self, latest: Option<Block>) -> Result<()> {
+        self.window.clear();
+        let mut is_same = self.header_at(0)? == Some(self.mark);
+        if let Some(Block { start, header, .. }) = latest {
+            is_same &=
+                self.at(start)?.is_some_and(|it| it.header == header && it.end() <= self.len);
+        }
+        let cause = "it has been replaced or cut while it was played; open it again";
+        if is_same { Ok(()) } else { Err(unreadable(io::Error::other(cause))) }
+    }
+
+    /// Fails if another replay starts at `end`, which must not pass for what a crash has left.
+    pub(super) fn check_unjoined(&mut self, end: u64) -> Result<()> {
+        let message = format_args!("another replay starts at byte {end}; split the file there");
+        self.header_at(end)?.map_or(Ok(()), |_| Err(Error::new(ErrorKind::Corrupt, message)))
+    }
+
+    /// The mark of the file's header that lies at `start`, if one does.
+    fn header_at(&mut self, start: u64) -> Result<Option<Mark>> {
+        let bytes = self.bytes(start, START as usize)?;
+        let is_likely = format::starts_as_a_replay(bytes);
+        Ok(is_likely.then(|| format::read_file_header(bytes).ok()).flatten())
     }
 
     /// The bytes from `at` on: at least `wanted` of them, unless the file ends first.

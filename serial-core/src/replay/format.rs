@@ -42,9 +42,10 @@ pub(super) fn read_file_header(start: &[u8]) -> Result<Mark> {
             }
             (ErrorKind::TooNew, "the replay's format needs a newer release of `serial`")
         }
-        _ if is_torn_file_header(start) => {
-            (ErrorKind::Truncated, "the replay is cut short: it ends in its header")
-        }
+        _ if is_torn_file_header(start) => (
+            ErrorKind::Truncated,
+            "the replay has no whole header: it is cut short, or starts with zeros",
+        ),
         _ if start.starts_with(&MAGIC) => {
             (ErrorKind::Corrupt, "the replay is damaged: its header fails its checksum")
         }
@@ -75,7 +76,7 @@ const KINDS: [Kind; 5] =
     [Kind::Schema, Kind::Frames, Kind::Keyframes, Kind::Stopped, Kind::Finished];
 
 /// Each says all that a recorder needs to go on after it, and that a seek needs to choose.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Header {
     pub(super) kind: Kind,
     /// Where it was written. It lies elsewhere only if damage has added or removed bytes.

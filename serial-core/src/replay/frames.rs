@@ -49,6 +49,8 @@ pub struct Frames {
     /// Where the next block should start, and what it should say of those before it.
     at: u64,
     expected: Header,
+    /// The block that ends there.
+    latest: Option<Block>,
     /// The schema that was looked up last, with its position.
     edition: Option<(u64, Arc<Edition>)>,
     /// The position of a schema whose blocks are passed over, as their error has been reported.
@@ -72,6 +74,7 @@ impl Frames {
             options,
             at: START,
             expected: Header::at_start(),
+            latest: None,
             edition: None,
             passed_over: None,
             body: Vec::new(),
@@ -80,6 +83,11 @@ impl Frames {
             is_stuck: false,
             has_met_damage: false,
         })
+    }
+
+    /// The bytes of the file when it was last measured.
+    pub(super) fn file_len(&self) -> u64 {
+        self.blocks.len
     }
 
     /// Reads the end of the file.
@@ -113,7 +121,7 @@ impl Frames {
                 return Ok(None);
             }
             let found = self.next_block();
-            self.is_stuck = found.as_ref().is_err_and(|error| error.kind() == ErrorKind::Io);
+            self.is_stuck |= found.as_ref().is_err_and(|error| error.kind() == ErrorKind::Io);
             if !found? {
                 return Ok(None);
             }
@@ -151,6 +159,7 @@ impl Frames {
     fn find_keyframe(&mut self, tick: u64) -> Result<Option<u64>> {
         self.passed_over = None;
         self.blocks.has_changed()?;
+        self.blocks.check_unreplaced(None)?;
         let mut candidate = self.blocks.last_where(&|header| header.first_tick <= tick)?;
         while let Some(block) = candidate {
             if block.header.kind == Kind::Keyframes && self.read_body(&block)? {
@@ -172,16 +181,24 @@ impl Frames {
     }
 
     fn go_to(&mut self, at: u64, expected: Header) {
-        (self.at, self.expected, self.taken) = (at, expected, 0);
+        (self.at, self.expected, self.latest, self.taken) = (at, expected, None, 0);
         self.batch.clear();
     }
 
     /// Tells whether there was one.
     fn next_block(&mut self) -> Result<bool> {
-        let Some(block) = self.find_sound()? else { return self.blocks.has_changed() };
-        if block.start == self.at && block.header.position == self.expected.position {
+        let found = self.find_sound()?;
+        let follows =
+            |it: &Block| it.start == self.at && it.header.position == self.expected.position;
+        if let Some(block) = found.filter(follows) {
             return self.enter(&block).map(|()| true);
         }
+        let has_changed = self.blocks.has_changed()?;
+        self.blocks.check_unreplaced(self.latest)?;
+        let Some(block) = found else {
+            self.blocks.check_unjoined(self.at).inspect_err(|_| self.is_stuck = true)?;
+            return Ok(has_changed);
+        };
         let error = self.damage_before(&block);
         self.go_to(block.start, block.header);
         Err(error)
@@ -219,6 +236,7 @@ impl Frames {
     /// Moves past the `block` whose body has just been read, and unpacks its frames.
     fn enter(&mut self, block: &Block) -> Result<()> {
         self.go_to(block.end(), block.successor());
+        self.latest = Some(*block);
         let Header { kind, schema, first_tick, .. } = block.header;
         if self.passed_over == Some(schema)
             || matches!(kind, Kind::Schema | Kind::Stopped | Kind::Finished)
@@ -262,9 +280,12 @@ impl Frames {
             (_, 0) => format!("its first frames, {lost} in all"),
             _ => format!("frames after tick {}, {lost} in all", self.expected.first_tick),
         };
-        let (from, to) = (self.at, block.start);
-        let message =
-            format_args!("the replay is damaged from byte {from} to {to}, and has lost {loss}");
+        let place = match (self.at, block.start) {
+            (from, to) if from == to => format!("at byte {from}"),
+            (from, to) => format!("from byte {from} to {to}"),
+        };
+        let sequel = if lost == 0 { "" } else { "; play goes on at the next keyframe" };
+        let message = format_args!("the replay is damaged {place}, and has lost {loss}{sequel}");
         Error::new(ErrorKind::Corrupt, message)
     }
 }

@@ -29,6 +29,14 @@ struct End {
     at: u64,
     /// The header that an empty block would have there.
     next: Header,
+    /// Whether the replay was finished when it was opened.
+    was_finished: bool,
+}
+
+impl End {
+    fn of_new_file() -> Self {
+        Self { mark: new_mark(), at: 0, next: Header::at_start(), was_finished: false }
+    }
 }
 
 pub(super) struct Log {
@@ -36,6 +44,8 @@ pub(super) struct Log {
     end: End,
     edition: Edition,
     compression: Compression,
+    /// Whether the edition has been written. One who appends no frame leaves the replay as it was.
+    has_begun: bool,
     /// How many blocks of frames this recorder has written.
     written: u64,
     /// After a failed sync the system may drop what it held, and report success the next time.
@@ -67,18 +77,22 @@ impl Log {
         let old_end = find_end(Blocks::new(Box::new(reader))?, opening, current, options)?;
 
         let is_new = old_end.is_none();
-        let mut end =
-            old_end.unwrap_or_else(|| End { mark: new_mark(), at: 0, next: Header::at_start() });
-        end.next.schema = end.next.position;
-        let mut bytes = if is_new { format::file_header(end.mark) } else { Vec::new() };
-        let mut log = Self { file, end, edition, compression, written: 0, has_failed_sync: false };
+        let end = old_end.unwrap_or_else(End::of_new_file);
+        let (has_begun, written, has_failed_sync) = (false, 0, false);
+        let mut log = Self { file, end, edition, compression, has_begun, written, has_failed_sync };
         log.file.set_len(log.end.at).map_err(unwritable)?;
-        let next = log.add(log.end.next, log.edition.as_bytes(), &mut bytes);
-        log.write(&bytes, next)?;
         if is_new {
+            log.begin(format::file_header(log.end.mark))?;
             log.sync()?;
         }
         Ok(log)
+    }
+
+    /// Writes `bytes` and then the first copy of the edition.
+    fn begin(&mut self, mut bytes: Vec<u8>) -> Result<()> {
+        let header = Header { schema: self.end.next.position, ..self.end.next };
+        let next = self.add(header, self.edition.as_bytes(), &mut bytes);
+        self.write(&bytes, next).map(|()| self.has_begun = true)
     }
 
     pub(super) fn last_tick(&self) -> Option<u64> {
@@ -86,20 +100,28 @@ impl Log {
     }
 
     pub(super) fn write_frames(&mut self, batch: &Batch) -> Result<()> {
+        if !self.has_begun {
+            self.begin(Vec::new())?;
+        }
         let (header, body) =
             batch.to_block(self.end.next, self.edition.schema()?, self.compression)?;
         let (mut bytes, count) = (Vec::new(), self.written + 1);
         let mut next = self.add(header, &body, &mut bytes);
-        // No frame can be read without the schema, so copies follow blocks 1, 16, 256 and so on.
-        if count.is_power_of_two() && count.trailing_zeros().is_multiple_of(4) {
+        if is_followed_by_schema(count) {
             next = self.add(next, self.edition.as_bytes(), &mut bytes);
         }
         self.write(&bytes, next).map(|()| self.written = count)
     }
 
     pub(super) fn write_end(&mut self, kind: Kind) -> Result<()> {
-        let mut bytes = Vec::new();
-        let next = self.add(Header { kind, ..self.end.next }, &[], &mut bytes);
+        if !self.has_begun && (kind == Kind::Stopped || self.end.was_finished) {
+            return Ok(());
+        }
+        let (mut bytes, mut next) = (Vec::new(), self.end.next);
+        if self.written > 4 && !is_followed_by_schema(self.written) {
+            next = self.add(next, self.edition.as_bytes(), &mut bytes);
+        }
+        next = self.add(Header { kind, ..next }, &[], &mut bytes);
         self.write(&bytes, next)
     }
 
@@ -141,6 +163,11 @@ impl Log {
     }
 }
 
+/// No frame can be read without the schema, so copies follow blocks 1, 4, 16 and so on, and the last.
+fn is_followed_by_schema(block: u64) -> bool {
+    block.is_power_of_two() && block.trailing_zeros().is_multiple_of(2)
+}
+
 /// The end of what is sound in the file, or `None` if it is to start afresh.
 fn find_end(
     mut blocks: Blocks,
@@ -170,7 +197,14 @@ fn find_end(
     });
     match (opening, checked) {
         (Opening::Append, Ok(())) => {
-            Ok(Some(End { mark: blocks.mark, at: last.end(), next: last.successor() }))
+            blocks.check_unjoined(last.end())?;
+            let was_finished = last.header.kind == Kind::Finished;
+            Ok(Some(End {
+                mark: blocks.mark,
+                at: last.end(),
+                next: last.successor(),
+                was_finished,
+            }))
         }
         (Opening::Create, Ok(())) => Ok(None),
         (Opening::Create, Err(error)) if may_replace(&error) => Ok(None),

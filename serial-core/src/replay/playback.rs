@@ -1,6 +1,7 @@
 //! Plays a replay as today's type.
 
 use alloc::sync::Arc;
+use alloc::vec::Vec;
 use core::fmt;
 use core::marker::PhantomData;
 use std::fs::File;
@@ -12,6 +13,7 @@ use super::frames::{Extent, Frame, Frames};
 use crate::edition::Edition;
 use crate::edition::loader::Loader;
 use crate::error::{Error, ErrorKind, Result};
+use crate::loading::change::Change;
 use crate::save::Options;
 use crate::save::format::section::Current;
 use crate::traits::DeserializeOwned;
@@ -23,6 +25,7 @@ use crate::traits::DeserializeOwned;
 /// file is no error: the frames end before it, and [`is_finished`](Self::is_finished) is false.
 ///
 /// It holds one block at a time. If the file is still being recorded, more frames may follow a `None`.
+/// If it is replaced or cut meanwhile, there is one [`Io`](ErrorKind::Io) error and the frames end.
 pub struct Playback<T> {
     player: Player,
     of: PhantomData<fn() -> T>,
@@ -75,7 +78,8 @@ impl<T: DeserializeOwned> Playback<T> {
     /// There are then no frames until another seek succeeds.
     pub fn seek(&mut self, tick: u64) -> Result<Option<u64>> {
         self.player.next_number = Some(0);
-        self.player.frames.seek(tick).map_err(|error| self.player.naming_file(error))
+        let found = self.player.frames.seek(tick);
+        self.player.catch_up().and(found).map_err(|error| self.player.naming_file(error))
     }
 
     /// Whether the latest frame that it gave is a keyframe.
@@ -88,13 +92,19 @@ impl<T: DeserializeOwned> Playback<T> {
         self.player.loader.as_ref().map(|(edition, _)| edition.version())
     }
 
-    /// The tick of the last frame, as it was when the replay was opened.
+    /// What was migrated or dropped in the frames so far, as
+    /// [`Loaded::changes`](crate::save::Loaded::changes) has it for a save. Each is listed once.
+    pub fn changes(&self) -> &[Change] {
+        &self.player.changes
+    }
+
+    /// The tick of the last frame. In a replay that grows, it moves on as playback comes to it, and with each seek.
     pub fn last_tick(&self) -> Option<u64> {
         self.player.extent.last_tick
     }
 
-    /// Whether [`Recorder::finish`](super::Recorder::finish) had ended the replay when it was opened.
-    /// If not, it was still being recorded, its recorder crashed, or the file is cut short.
+    /// Whether [`Recorder::finish`](super::Recorder::finish) has ended the replay at [`last_tick`](Self::last_tick).
+    /// If not, it is still being recorded, its recorder crashed, or the file is cut short.
     pub fn is_finished(&self) -> bool {
         self.player.extent.is_finished
     }
@@ -105,9 +115,10 @@ impl<T: DeserializeOwned> Iterator for Playback<T> {
 
     fn next(&mut self) -> Option<Self::Item> {
         let mut value = None;
-        let tick = self.player.play(&mut |loader, frame| {
-            loader.load(frame.edition, frame.bytes, &[]).map(|it| value = Some(it))
+        let tick = self.player.play(&mut |loader, frame, found| {
+            loader.load(frame.edition, frame.bytes, &[], found).map(|it| value = Some(it))
         });
+        let tick = self.player.catch_up().and(tick);
         tick.map(|tick| tick.zip(value)).map_err(|it| self.player.naming_file(it)).transpose()
     }
 }
@@ -128,27 +139,41 @@ struct Player {
     /// Any frame but this one follows a gap, and so is played only if it is a keyframe.
     next_number: Option<u64>,
     is_keyframe: bool,
+    changes: Vec<Change>,
 }
 
-type Decode<'a> = &'a mut dyn FnMut(&Loader, &Frame<'_>) -> Result<()>;
+type Decode<'a> = &'a mut dyn FnMut(&Loader, &Frame<'_>, &mut Vec<Change>) -> Result<()>;
 
 impl Player {
     fn new(mut frames: Frames, current: Current) -> Result<Self> {
         let loader = frames.first_edition()?.map(|it| (it, Loader::new(current, HOLDER)));
+        let mut changes = Vec::new();
         if let Some((edition, loader)) = &loader {
             loader.check(edition)?;
+            add_new(&mut changes, loader.planned_changes());
         }
         let (extent, next_number) = (frames.extent()?, Some(0));
-        Ok(Self { frames, current, path: None, extent, loader, next_number, is_keyframe: false })
+        let (path, is_keyframe) = (None, false);
+        Ok(Self { frames, current, path, extent, loader, next_number, is_keyframe, changes })
+    }
+
+    /// Reads the end of the file again if that has been found elsewhere.
+    fn catch_up(&mut self) -> Result<()> {
+        if self.extent.len != self.frames.file_len() {
+            self.extent = Extent { len: self.frames.file_len(), is_finished: false, ..self.extent };
+            self.extent = self.frames.extent()?;
+        }
+        Ok(())
     }
 
     /// Has the next frame decoded, and gives its tick.
     fn play(&mut self, decode: Decode<'_>) -> Result<Option<u64>> {
         while let Some(frame) = self.frames.next_frame()? {
             let Frame { tick, number, is_keyframe, edition, .. } = frame;
+            let is_new = self.loader.as_ref().is_none_or(|(known, _)| !Arc::ptr_eq(known, edition));
             let (known, loader) = (self.loader)
                 .get_or_insert_with(|| (edition.clone(), Loader::new(self.current, HOLDER)));
-            if !Arc::ptr_eq(known, edition) {
+            if is_new {
                 if known.as_bytes() != edition.as_bytes() {
                     *loader = Loader::new(self.current, HOLDER);
                 }
@@ -157,10 +182,14 @@ impl Player {
             if let Err(error) = loader.check(edition) {
                 self.frames.pass_over_edition();
                 return Err(error.at_tick(tick));
+            } else if is_new {
+                add_new(&mut self.changes, loader.planned_changes());
             }
             if is_keyframe || self.next_number == Some(number) {
                 self.next_number = None;
-                decode(loader, &frame).map_err(|error| error.at_tick(tick))?;
+                let mut found = Vec::new();
+                decode(loader, &frame, &mut found).map_err(|error| error.at_tick(tick))?;
+                add_new(&mut self.changes, &found);
                 (self.next_number, self.is_keyframe) = (Some(number + 1), is_keyframe);
                 return Ok(Some(tick));
             }
@@ -173,6 +202,17 @@ impl Player {
         match &self.path {
             Some(path) => error.in_file(path),
             None => error,
+        }
+    }
+}
+
+fn add_new(changes: &mut Vec<Change>, found: &[Change]) {
+    /// A forged file can hold any number of names.
+    const MOST: usize = 1024;
+
+    for change in found {
+        if changes.len() < MOST && !changes.contains(change) {
+            changes.push(change.clone());
         }
     }
 }

@@ -45,7 +45,8 @@ impl<T: Serialize + ?Sized> Recorder<T> {
     /// Goes on with the replay at `path`, or starts one if there is none.
     ///
     /// An earlier release may have recorded it, with other types. What a crash has left half
-    /// written is removed, and [`last_tick`](Self::last_tick) says how far the rest goes.
+    /// written is removed, and [`last_tick`](Self::last_tick) says how far the rest goes. Nothing
+    /// else changes until a frame is pushed.
     ///
     /// # Errors
     ///

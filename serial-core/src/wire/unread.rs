@@ -24,6 +24,8 @@ pub(crate) struct UnreadField<'de> {
     pub(crate) name: &'de str,
     pub(crate) position: usize,
     pub(crate) verdict: Verdict,
+    /// Whether the type names it, or a `Typed` value has decided about it.
+    pub(crate) is_vetted: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -50,7 +52,8 @@ impl Unread<'_> {
         let is_known = |it: &UnreadField<'_>| (it.name, it.owner, it.root) == (name, owner, root);
         if self.fields.len() < Self::MOST && !self.fields.iter().any(is_known) {
             let verdict = if is_undecided { Verdict::Undecided } else { Verdict::Ignored };
-            self.fields.push(UnreadField { root, owner, name, position, verdict });
+            let is_vetted = self.is_strict || listed.contains(&name);
+            self.fields.push(UnreadField { root, owner, name, position, verdict, is_vetted });
             self.has_undecided |= is_undecided;
         }
     }
@@ -61,7 +64,8 @@ impl Unread<'_> {
         let (root, verdict) = (self.root, Verdict::Unseen);
         let is_known = self.fields.iter().any(|it| (it.verdict, it.root) == (verdict, root));
         if !is_known && self.fields.len() < Self::MOST && has_one() {
-            self.fields.push(UnreadField { root, owner: "", name: "", position, verdict });
+            let (owner, name, is_vetted) = ("", "", true);
+            self.fields.push(UnreadField { root, owner, name, position, verdict, is_vetted });
         }
     }
 

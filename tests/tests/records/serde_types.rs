@@ -86,3 +86,43 @@ fn a_field_that_is_not_read_is_an_error() {
     today.learn(old.schema()).unwrap();
     assert_fails(today.decode(&row), ErrorKind::Incompatible, "colour");
 }
+
+#[test]
+fn what_a_serde_type_drops_is_refused_or_reported() {
+    #[derive(Serialize, Deserialize)]
+    struct Home {
+        home: Option<u8>,
+    }
+    #[derive(Serialize, Deserialize, Debug)]
+    struct Bed {
+        bed: Option<u8>,
+    }
+    #[derive(serial::Serialize, serial::Deserialize)]
+    struct Old(#[serial(serde)] Home, u8);
+    #[derive(serial::Serialize, serial::Deserialize, Debug)]
+    struct New(#[serial(serde)] Bed, u16);
+
+    let (old, value) = (Records::<Old>::new(version(1)), Old(Home { home: Some(1) }, 2));
+    let (row, folder) = (old.encode(&value).unwrap(), Folder::new());
+    let mut recorder = Recorder::create(folder.join("a"), version(1)).unwrap();
+    (0..3).for_each(|tick| recorder.push_keyframe(tick, &value).unwrap());
+    recorder.finish().unwrap();
+    let readers = |options| {
+        let records = Records::<New>::new(options);
+        records.learn(old.schema()).unwrap();
+        (records, Playback::<New>::open(folder.join("a"), options).unwrap())
+    };
+
+    let (records, mut playback) = readers(version(2));
+    assert_fails(records.decode(&row), ErrorKind::Incompatible, "a field `home`");
+    assert_fails(playback.next().unwrap(), ErrorKind::Incompatible, "a field `home`");
+    assert_eq!(records.version_of(&row).unwrap(), 1);
+
+    let lenient = version(2).removed(&["Home.home"]);
+    let of_save = lenient.from_bytes::<New>(&version(1).to_vec(&value).unwrap()).unwrap().changes;
+    assert!(of_save.len() >= 2, "{of_save:?}");
+    let (records, mut playback) = readers(lenient);
+    assert_eq!(records.decode_with_changes(&row, &[]).unwrap().1, of_save);
+    assert_eq!(playback.by_ref().flatten().count(), 3);
+    assert_eq!(playback.changes(), of_save);
+}

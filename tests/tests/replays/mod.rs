@@ -5,3 +5,4 @@ mod playing;
 mod processes;
 mod recording;
 mod support;
+mod watching;

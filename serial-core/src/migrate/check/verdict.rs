@@ -92,6 +92,7 @@ fn key_of(Change { path, caveat, .. }: &Change, recorded: &Graph) -> String {
         | Caveat::MayFail
         | Caveat::TooNew
         | Caveat::ForChecks
+        | Caveat::Unexcused
         | Caveat::NeedsVersion => path.clone(),
     };
     key.trim_start().into()
