@@ -1,10 +1,13 @@
 //! Slots in a key-value store. Faults at each call are tested in `save/file/tests/stores.rs`.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex};
+use std::io;
+use std::sync::{Arc, Mutex, Once};
 use std::time::{Duration, UNIX_EPOCH};
 
-use serial::save::{__from_text, __to_text, Compression, LocalStorage, Options, Reason, Slots};
+use serial::save::{
+    __from_text, __to_text, Compression, LocalStorage, Options, Reason, Slots, Storage,
+};
 use serial::{Deserialize, ErrorKind, Serialize};
 
 type Map = Arc<Mutex<BTreeMap<String, Vec<u8>>>>;
@@ -114,4 +117,92 @@ fn a_game_has_a_folder_of_its_own() {
             ErrorKind::InvalidValue
         );
     }
+}
+
+#[test]
+#[cfg(feature = "serde")]
+fn slots_that_are_made_anew_for_each_save_keep_the_one_that_the_run_began_with() {
+    use serial::Described;
+
+    #[derive(serde::Serialize, serde::Deserialize)]
+    struct Bag {
+        turn: u8,
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        items: Vec<u8>,
+    }
+    let map = Map::default();
+    let slots = || Slots::in_storage(map.clone(), Options::new());
+    slots().save("a", &Described(Bag { turn: 0, items: vec![7] })).unwrap();
+    for turn in 1..12 {
+        slots().save("a", &Described(Bag { turn, items: Vec::new() })).unwrap();
+    }
+    assert!(slots().load::<Described<Bag>>("a").is_err());
+    slots().restore("a", &slots().kept("a").unwrap().last().unwrap().path).unwrap();
+    assert_eq!(slots().load::<Described<Bag>>("a").unwrap().value.0.items, [7]);
+}
+
+#[test]
+fn an_import_keeps_what_it_replaces_and_takes_only_a_sound_save() {
+    let [from, to] = [(); 2].map(|()| Slots::in_storage(Map::default(), Options::new()));
+    from.save("a", &"uploaded").unwrap();
+    to.save("b", &"replaced").unwrap();
+    let bytes = from.bytes("a").unwrap();
+    let mut damaged = bytes.clone();
+    *damaged.last_mut().unwrap() ^= 1;
+    assert_eq!(to.import("b", &damaged).unwrap_err().kind(), ErrorKind::Corrupt);
+    assert_eq!(to.import("b", &[7; 99]).unwrap_err().kind(), ErrorKind::NotASave);
+    assert!(to.kept("b").unwrap().is_empty());
+
+    to.import("b", &bytes).unwrap();
+    assert_eq!(to.load::<String>("b").unwrap().value, "uploaded");
+    let kept = to.file_bytes(&to.kept("b").unwrap()[0].path).unwrap();
+    assert_eq!(serial::save::from_bytes::<String>(&kept).unwrap(), "replaced");
+}
+
+/// A store that calls `before_get` with each key.
+struct Meddled<F>(Map, F);
+
+impl<F: Fn(&str) -> io::Result<()> + Send + Sync> Storage for Meddled<F> {
+    fn get(&self, key: &str) -> io::Result<Option<Vec<u8>>> {
+        self.1(key).and_then(|()| self.0.get(key))
+    }
+
+    fn set(&self, key: &str, value: &[u8]) -> io::Result<()> {
+        self.0.set(key, value)
+    }
+
+    fn remove(&self, key: &str) -> io::Result<()> {
+        self.0.remove(key)
+    }
+
+    fn keys(&self, prefix: &str) -> io::Result<Vec<String>> {
+        self.0.keys(prefix)
+    }
+}
+
+#[test]
+fn a_rename_that_meets_a_save_moves_the_newer_one() {
+    let (map, once) = (Map::default(), Once::new());
+    let other = Slots::in_storage(map.clone(), Options::new());
+    other.save("a", &301u16).unwrap();
+    let meddle = move |key: &str| {
+        if key == "b.sav" {
+            once.call_once(|| other.save("a", &399u16).unwrap());
+        }
+        Ok(())
+    };
+    let slots = Slots::in_storage(Meddled(map.clone(), meddle), Options::new());
+    slots.rename("a", "b").unwrap();
+    assert_eq!((keys(&map), slots.load::<u16>("b").unwrap().value), (vec!["b.sav".into()], 399));
+}
+
+#[test]
+fn the_key_that_cannot_be_read_is_named() {
+    let fail = |key: &str| match key {
+        "a.sav.bak1" => Err(io::ErrorKind::InvalidData.into()),
+        _ => Ok(()),
+    };
+    let slots = Slots::in_storage(Meddled(Map::default(), fail), Options::new().backups(1));
+    let error = slots.save("a", &1u8).unwrap_err().to_string();
+    assert!(error.contains("\"a.sav.bak1\""), "{error}");
 }

@@ -91,13 +91,18 @@ pub(crate) fn copy(disk: &impl Disk, from: &Path, to: &Path) -> Result<()> {
         }
         _ => from.into(),
     };
-    let written = with_content(disk, &source, |content| replace(&target, content, &Options::new()));
-    written.map_err(|error| error.in_file(to))
+    with_content(&bytes(disk, &source)?, |content| replace(&target, content, &Options::new()))
+        .map_err(|error| error.in_file(to))
 }
 
 /// Makes a copy of the file `from` the save at `path`.
 pub(crate) fn restore(disk: &impl Disk, path: &Path, from: &Path, options: &Options) -> Result<()> {
-    with_content(disk, from, |content| write(disk, path, content, options))
+    import(disk, path, &bytes(disk, from)?, options)
+}
+
+/// Makes `bytes` the save at `path`.
+pub(crate) fn import(disk: &impl Disk, path: &Path, bytes: &[u8], options: &Options) -> Result<()> {
+    with_content(bytes, |content| write(disk, path, content, options))
 }
 
 pub(crate) fn kept(disk: &impl Disk, path: &Path) -> Result<Vec<Kept>> {
@@ -169,18 +174,13 @@ pub(crate) fn bytes(disk: &impl Disk, from: &Path) -> Result<Vec<u8>> {
     patiently(disk, read).map_err(|error| error.in_file(from))
 }
 
-/// Calls `write` with the [`bytes`] of the file `from`.
-fn with_content(
-    disk: &impl Disk,
-    from: &Path,
-    write: impl FnOnce(&Content<'_>) -> Result<()>,
-) -> Result<()> {
-    let bytes = bytes(disk, from)?;
-    let opened = Options::new().limits(Limits::DEFAULT).open_bytes(&bytes);
+/// Calls `write` with the `bytes` of a file.
+fn with_content(bytes: &[u8], write: impl FnOnce(&Content<'_>) -> Result<()>) -> Result<()> {
+    let opened = Options::new().limits(Limits::DEFAULT).open_bytes(bytes);
     let [schema, metadata_schema, _] =
         opened.as_ref().map_or([&[][..]; 3], |opened| opened.header().sections());
     write(&Content {
-        fill: &|file| file.write_all(&bytes),
+        fill: &|file| file.write_all(bytes),
         len: bytes.len(),
         subject: &Subject::Untyped,
         schema,

@@ -190,6 +190,19 @@ impl Slots {
         self.file_bytes(self.file(name)?)
     }
 
+    /// Makes the `bytes` of a save the one in the slot `name`, as when the player uploads one, or slots
+    /// move from a folder to a store. The one that it replaces is kept.
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Options::restore`]. Bytes that are no save, or are damaged, are refused as a load would.
+    pub fn import(&self, name: &str, bytes: &[u8]) -> Result<()> {
+        self.options.open_bytes(bytes)?.check()?;
+        self.with_file(name, |path| {
+            on_disk!(&self.place, change, |disk| file::import(disk, path, bytes, &self.options))
+        })
+    }
+
     /// As [`bytes`](Self::bytes), for a backup or a [kept](Self::kept) file of these slots.
     ///
     /// # Errors
@@ -217,7 +230,7 @@ impl Slots {
         self.with_file(name, |path| on_disk!(&self.place, change, |it| file::clear_kept(it, path)))
     }
 
-    /// Makes a copy of the file `from`, such as a backup or a [kept](Self::kept) file, the save in the
+    /// Makes a copy of the file `from`, a backup or a [kept](Self::kept) file of these slots, the save in the
     /// slot `name`. The one that it replaces is kept in turn.
     ///
     /// # Errors

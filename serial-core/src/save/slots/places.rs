@@ -6,17 +6,16 @@ use std::path::PathBuf;
 use super::{Slots, file_name};
 use crate::error::{Error, Result};
 use crate::save::file::{Place, Store};
-use crate::save::ledger::Ledger;
 use crate::save::{Options, Storage};
 
 impl Slots {
     /// The slots in a key-value store, with backups and kept files as on a disk.
     ///
     /// The paths that it reports, as in a [`Kept`](crate::save::Kept), are keys. Pass them only to
-    /// [`restore`](Self::restore) and [`file_bytes`](Self::file_bytes). Make one `Slots` for a store and
-    /// clone it, as it remembers which loads have failed.
+    /// [`restore`](Self::restore) and [`file_bytes`](Self::file_bytes). To bring in a save from
+    /// elsewhere, [`import`](Self::import) its bytes.
     pub fn in_storage(storage: impl Storage + 'static, options: Options) -> Self {
-        let place = Place::Store(Store::new(storage, Ledger::default()));
+        let place = Place::Store(Store::new(storage));
         Self { place, folder: PathBuf::new(), options }
     }
 

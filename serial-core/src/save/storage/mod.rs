@@ -25,7 +25,8 @@ pub trait Storage: Send + Sync {
     ///
     /// # Errors
     ///
-    /// Any error fails the save or load. It is not tried again.
+    /// Any error fails the save or load. It is not tried again, and the value is not replaced. For a
+    /// value that is damaged beyond repair, give an empty one: a load then takes a backup.
     fn get(&self, key: &str) -> io::Result<Option<Vec<u8>>>;
 
     /// Gives `key` this value, in place of any other.

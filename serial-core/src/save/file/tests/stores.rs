@@ -101,7 +101,8 @@ const SAVE: &str = "saves/a.sav";
 impl Tab {
     fn new(model: Model, options: Options) -> Self {
         let model = Arc::new(model);
-        Self { store: Store::new(model.clone(), Ledger::separate()), model, options }
+        let session = crate::save::file::session::Session::new(0, Ledger::separate());
+        Self { store: Store::in_session(model.clone(), session), model, options }
     }
 
     fn entries(&self) -> Entries {

@@ -13,6 +13,7 @@ use alloc::sync::Arc;
 use core::fmt;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 use std::io;
+use std::sync::OnceLock;
 
 pub(crate) use self::view::View;
 use crate::error::{Error, Result};
@@ -27,10 +28,20 @@ const ATTEMPTS: usize = 8;
 pub(crate) struct Store(Arc<(Box<dyn Storage>, Session)>);
 
 impl Store {
-    pub(crate) fn new(storage: impl Storage + 'static, ledger: Ledger) -> Self {
-        let mut session = Session::new(0, ledger);
+    /// All of one process have one session's id, since a game may make one anew for each save.
+    pub(crate) fn new(storage: impl Storage + 'static) -> Self {
+        static ID: OnceLock<u32> = OnceLock::new();
+        let mut session = Session::new(0, Ledger::default());
         // The standard library has no source of randomness in a browser.
-        session.id ^= value::milliseconds(storage.now()) as u32;
+        let time = value::milliseconds(storage.now()) as u32;
+        session.id = *ID.get_or_init(|| session.id ^ time);
+        Self::in_session(storage, session)
+    }
+
+    pub(in crate::save::file) fn in_session(
+        storage: impl Storage + 'static,
+        session: Session,
+    ) -> Self {
         Self(Arc::new((Box::new(storage), session)))
     }
 

@@ -15,12 +15,20 @@ pub(super) struct Step {
 /// Takes each step, or tells that another writer has changed one's key since it was read.
 ///
 /// After an error it goes back the way that it came, through states that the quota has had room for.
-/// It takes nothing back on meeting another writer, who may be counting on what is there.
+/// On meeting another writer, who may be counting on what is there, it takes back only the start of a
+/// rename. That would leave an outdated save under the new name.
 pub(super) fn take(steps: &[Step], storage: &dyn Storage) -> io::Result<bool> {
     for (index, Step { key, old, new }) in steps.iter().enumerate() {
         match storage.swap(key, stored(old), stored(new)) {
             Ok(true) => {}
-            Ok(false) => return Ok(false),
+            Ok(false) => {
+                if let [copy, removal] = &steps[..=index]
+                    && is_rename(copy, removal)
+                {
+                    take_back(copy, storage);
+                }
+                return Ok(false);
+            }
             Err(error) => {
                 // The step that has failed may have happened all the same.
                 _ = steps[..=index].iter().rev().all(|step| take_back(step, storage));
@@ -29,6 +37,13 @@ pub(super) fn take(steps: &[Step], storage: &dyn Storage) -> io::Result<bool> {
         }
     }
     Ok(true)
+}
+
+/// Whether the two move a file to a free name in its folder.
+fn is_rename(copy: &Step, removal: &Step) -> bool {
+    let [to, from] =
+        [copy, removal].map(|step| step.key.rsplit_once('/').map(|(folder, _)| folder));
+    to == from && copy.old.is_none() && removal.new.is_none() && copy.new == removal.old
 }
 
 /// Tells whether the key has its old value now.

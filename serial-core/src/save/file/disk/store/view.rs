@@ -6,6 +6,7 @@ use alloc::collections::{BTreeMap, BTreeSet};
 use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
+use core::fmt;
 use core::time::Duration;
 use std::ffi::OsString;
 use std::io::{self, Cursor, ErrorKind, Seek, SeekFrom, Write};
@@ -34,14 +35,29 @@ struct State {
 }
 
 /// An error of the storage.
-#[derive(Clone)]
-struct Fault(Arc<io::Error>);
+#[derive(Clone, Debug)]
+struct Fault {
+    key: String,
+    error: Arc<io::Error>,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, for the key {:?}", self.error, self.key)
+    }
+}
+
+impl core::error::Error for Fault {
+    fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
+        Some(&*self.error)
+    }
+}
 
 impl From<Fault> for io::Error {
-    fn from(Fault(error): Fault) -> Self {
+    fn from(fault: Fault) -> Self {
         // What is missing may be the whole database, which is no reason to start a new game.
-        let kind = Some(error.kind()).filter(|&kind| kind != ErrorKind::NotFound);
-        Self::new(kind.unwrap_or(ErrorKind::Other), error)
+        let kind = Some(fault.error.kind()).filter(|&kind| kind != ErrorKind::NotFound);
+        Self::new(kind.unwrap_or(ErrorKind::Other), fault)
     }
 }
 
@@ -56,8 +72,8 @@ impl<'a> View<'a> {
         first_fault.map_or(Ok(steps), |fault| Err(fault.into()))
     }
 
-    fn note_fault(&self, error: io::Error) -> Fault {
-        let fault = Fault(error.into());
+    fn note_fault(&self, key: &str, error: io::Error) -> Fault {
+        let fault = Fault { key: key.into(), error: error.into() };
         lock(&self.state).first_fault.get_or_insert_with(|| fault.clone());
         fault
     }
@@ -68,7 +84,7 @@ impl<'a> View<'a> {
         } else if key.ends_with(TEMPORARY_SUFFIX) {
             return Ok(None);
         }
-        let stored = self.store.storage().get(key).map_err(|error| self.note_fault(error));
+        let stored = self.store.storage().get(key).map_err(|error| self.note_fault(key, error));
         let value = stored.map(|stored| stored.map(Value::from_stored));
         Ok(lock(&self.state).files.entry(key.into()).or_insert(value).clone()?)
     }
@@ -172,7 +188,7 @@ impl Disk for View<'_> {
     fn list(&self, folder: &Path) -> io::Result<Vec<OsString>> {
         let mut prefix = key(folder)?;
         prefix.extend((!prefix.is_empty()).then_some('/'));
-        let keys = self.store.storage().keys(&prefix).map_err(|error| self.note_fault(error))?;
+        let keys = self.store.storage().keys(&prefix).map_err(|it| self.note_fault(&prefix, it))?;
         let mut keys = BTreeSet::from_iter(keys);
         for (key, known) in &lock(&self.state).files {
             match known {
