@@ -134,7 +134,7 @@ impl Error {
     }
 
     /// Adds to the message.
-    #[cfg(feature = "save")]
+    #[cfg(any(feature = "save", feature = "replicate"))]
     #[cold]
     pub(crate) fn with_remark(mut self, remark: impl Display) -> Self {
         let text = Text::of(&format_args!("{}; {remark}", self.0.cause));

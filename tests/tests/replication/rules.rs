@@ -1,6 +1,9 @@
 //! What a game can count on, one rule at a time.
 
-use std::collections::BTreeMap;
+use std::cell::Cell;
+use std::collections::{BTreeMap, VecDeque};
+use std::rc::Rc;
+use std::sync::{Arc, Mutex};
 
 use serial::packet::{Replica, Replicator};
 use serial::{Delta, Deserialize, ErrorKind, Serialize};
@@ -154,6 +157,8 @@ fn a_silent_client_costs_a_bounded_amount_and_can_come_back() {
     };
     play(400);
     assert_eq!(measure(|| play(800)).1.live, 0);
+    // It was sent little while it was silent, and gets the rest once it has answered.
+    pair.step();
     pair.step();
     assert!(
         pair.peer.is_in_sync()
@@ -166,4 +171,81 @@ fn a_silent_client_costs_a_bounded_amount_and_can_come_back() {
 fn a_peer_belongs_to_its_replicator() {
     let [first, second] = [(); 2].map(|()| Replicator::<u8, u8>::new(NET));
     let _ = second.datagrams(&mut first.peer(0), 0, |_, _| None);
+}
+
+#[test]
+fn a_change_behind_a_shared_cell_arrives() {
+    #[derive(Serialize, Deserialize, Delta, Clone, Debug, Default)]
+    struct Shared {
+        count: Rc<Cell<u8>>,
+        bag: Arc<Mutex<Vec<u8>>>,
+        #[serial(skip)]
+        team: u8,
+    }
+    let entity = Shared { team: 3, ..Shared::default() };
+    let mut pair = Pair::new(NET, 0, [(1, entity.clone())]);
+    assert_eq!(pair.step(), "+1");
+    for turn in 1..4 {
+        entity.count.set(turn);
+        assert_eq!(pair.step(), "~1");
+        entity.bag.lock().unwrap().push(turn);
+        assert_eq!(pair.step(), "~1");
+        assert_eq!(serial::digest(&pair.client).unwrap(), serial::digest(&pair.world).unwrap());
+    }
+    assert!(pair.send_with(1200, |_, it| (it.team == 3).then_some(1)).is_empty());
+}
+
+#[test]
+fn a_key_that_came_and_went_unseen_does_not_come_back() {
+    for is_back in [false, true] {
+        let mut pair = Pair::new(NET.max_datagram(64), 0, [(0, [0u8; 30])]);
+        assert_eq!(pair.step(), "+0");
+        // Another key takes its slot, and it returns in a second one.
+        pair.world.clear();
+        pair.send();
+        pair.world.insert(5, [5; 30]);
+        pair.send();
+        pair.world.insert(0, [7; 30]);
+        let late = pair.send();
+        pair.world.retain(|&key, _| is_back || key != 0);
+        pair.world.insert(5, [6; 30]);
+        let newer = pair.send();
+        assert_eq!([pair.deliver(&newer[..1]), pair.deliver(&late)], ["-0 +5", ""]);
+        let rest: String = (0..30).map(|_| pair.step()).collect();
+        assert_eq!(rest, if is_back { "+0" } else { "" });
+    }
+}
+
+#[test]
+fn a_large_world_gets_through_however_late_the_acknowledgements_are() {
+    for (max_datagram, entities, delay) in [(40, 4000u32, 16), (40, 4000, 70), (9000, 70_000, 20)] {
+        let settings = NET.max_datagram(max_datagram).max_entities(entities);
+        let mut server = Replicator::<u32, u8>::new(settings);
+        let (mut peer, mut client) = (server.peer(0), Replica::<u32, u8>::new(settings, 0));
+        assert!(server.update(0, (0..entities).map(|key| (key, 0))).is_empty());
+        let mut on_the_way = VecDeque::from(vec![client.acknowledgement(); delay]);
+        let is_done = (0..600).any(|_| {
+            for datagram in server.datagrams(&mut peer, usize::MAX, |_, _| Some(1)) {
+                client.receive(datagram).unwrap();
+            }
+            on_the_way.push_back(client.acknowledgement());
+            peer.acknowledge(&on_the_way.pop_front().unwrap()).unwrap();
+            peer.is_in_sync()
+        });
+        assert!(is_done && client.len() == entities as usize, "{entities} after {delay} ticks");
+    }
+}
+
+#[test]
+fn what_is_saved_up_for_a_large_entity_is_spent_on_it() {
+    let small = (1..30).map(|key| (key, vec![0u8]));
+    let mut pair = Pair::new(NET, 0, small.chain([(0, vec![0; 1100])]));
+    let arrives = (0..100).any(|tick| {
+        pair.world.values_mut().for_each(|it| it[0] = tick);
+        let datagrams = pair.send_with(100, |&key, _| Some(if key == 0 { 1 } else { 10 }));
+        pair.deliver(&datagrams);
+        pair.acknowledge();
+        pair.client.get(&0).is_some()
+    });
+    assert!(arrives);
 }

@@ -56,6 +56,7 @@ struct Client {
     /// The latest life that each key was seen with, and those that were seen to end.
     lives: HashMap<u16, u32>,
     ended: HashSet<u32>,
+    removals: HashMap<u16, u32>,
 }
 
 impl Client {
@@ -74,6 +75,7 @@ impl Client {
                         past[tick as usize][key],
                         "the server never had this"
                     );
+                    assert!(self.removals.get(key) <= Some(&tick), "it is older than its removal");
                     let old = self.mirror.insert(*key, (tick, value.clone()));
                     assert_eq!(old.is_none(), is_new);
                     assert!(old.is_none_or(|(then, old)| then < tick && old.life == value.life));
@@ -86,7 +88,8 @@ impl Client {
                         "it is back"
                     );
                 }
-                Event::Removed { key, .. } => {
+                Event::Removed { key, tick } => {
+                    self.removals.insert(*key, tick);
                     self.ended.insert(self.mirror.remove(key).unwrap().1.life);
                 }
                 other => panic!("{other:?}"),
@@ -115,6 +118,7 @@ fn play(seed: u64, loss: usize, entities: u16, ticks_of_play: u32, clients: usiz
             mirror: HashMap::new(),
             lives: HashMap::new(),
             ended: HashSet::new(),
+            removals: HashMap::new(),
         }
     };
     let mut clients: Vec<_> = (0..clients).map(connect).collect();

@@ -168,7 +168,7 @@ impl Session {
         match self.sequence(number, last_sent) {
             newest if newest <= last_sent => Ok(Received { newest, mask }),
             _ => {
-                Err(Error::from(Cause::Invalid("a datagram is acknowledged that was never sent"))
+                Err(Error::from(Cause::Invalid("a datagram is acknowledged that was never sent, as if a session number were used again"))
                     .at(2))
             }
         }

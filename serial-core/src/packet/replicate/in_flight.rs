@@ -8,6 +8,11 @@ use super::pool::Handle;
 /// Past either bound the oldest datagram is forgotten, so a silent client costs no more.
 const MAX_DATAGRAMS: usize = 1 << 10;
 const MAX_RECORDS: usize = 1 << 16;
+/// A tick may fill this fraction of what is left of those. On a slow link it would otherwise push out
+/// each datagram before its acknowledgement came, and be sent again for ever.
+const SHARE_OF_A_TICK: usize = 4;
+/// A tick can always send one datagram with so many records, so that an outage can end.
+const LEAST_RECORDS: usize = MAX_RECORDS / MAX_DATAGRAMS;
 /// A datagram is lost once one this much later has arrived. Less is taken for reordering.
 const OVERTAKEN_BY: u64 = 3;
 /// The round trip that is assumed until one is measured, in ticks.
@@ -68,6 +73,13 @@ impl InFlight {
         let patience = self.round_trip + self.round_trip / 2 + 2;
         let late = self.datagrams.partition_point(|it| it.tick + patience < self.now);
         self.overdue = self.overdue.max(self.oldest() - 1 + late as u64);
+    }
+
+    /// The most datagrams and records that this tick may send.
+    pub(super) fn room(&self) -> (usize, usize) {
+        let share = |most: usize, used| most.saturating_sub(used) / SHARE_OF_A_TICK;
+        let datagrams = share(MAX_DATAGRAMS, self.datagrams.len());
+        (datagrams.max(1), share(MAX_RECORDS, self.records.len()).max(LEAST_RECORDS))
     }
 
     pub(super) fn push(&mut self, records: impl ExactSizeIterator<Item = Sent>) {

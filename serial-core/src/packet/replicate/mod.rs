@@ -4,6 +4,7 @@
 //! says what one slot holds now, so the newest record wins and none has to be sent again as it was.
 //! Datagrams are numbered from 1 here, in a `u64` that never wraps. Only `format` knows their wire numbers.
 
+mod departed;
 mod events;
 mod format;
 mod history;
@@ -22,3 +23,11 @@ pub use peer::Peer;
 pub use replica::Replica;
 pub use replicator::Replicator;
 pub use settings::Replication;
+
+/// Makes room for twice `most` keys. A fuller table would grow in some later tick, as keys come and go.
+fn leave_half_empty<K: core::hash::Hash + Eq>(
+    table: &mut std::collections::HashMap<K, u32>,
+    most: usize,
+) {
+    table.reserve(2 * (most + 1) - table.len());
+}

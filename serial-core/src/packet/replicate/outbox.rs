@@ -15,6 +15,8 @@ pub(super) struct Allowance {
     pub(super) after: u64,
     pub(super) max_datagram: usize,
     pub(super) budget: usize,
+    pub(super) most_datagrams: usize,
+    pub(super) most_records: usize,
 }
 
 /// The checksums are left blank until [`seal`](Self::seal).
@@ -57,7 +59,7 @@ impl Outbox {
             let end = self.bytes.len() + entity.len() + CHECKSUM_LEN;
             if end - start <= allowance.max_datagram
                 && end <= allowance.budget
-                && count <= MAX_DATAGRAMS
+                && count <= MAX_DATAGRAMS.min(allowance.most_datagrams)
             {
                 self.bytes.extend_from_slice(entity);
                 self.bytes.extend([0; CHECKSUM_LEN]);

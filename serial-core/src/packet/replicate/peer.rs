@@ -135,13 +135,19 @@ impl Peer {
         encode: Encode<'_>,
     ) -> impl ExactSizeIterator<Item = &[u8]> + use<'_> {
         let budget = budget.saturating_add(self.saved);
-        let allowance = Allowance { tick, after: self.in_flight.last, max_datagram, budget };
+        let (after, (most_datagrams, most_records)) = (self.in_flight.last, self.in_flight.room());
+        let allowance =
+            Allowance { tick, after, max_datagram, budget, most_datagrams, most_records };
         // In the order of the slots their numbers take least room, so that goes first if all may fit.
         if self.is_waiting || !self.pack(&allowance, encode) {
             self.due.sort_unstable_by_key(|due| (Reverse(due.urgency), due.slot));
             self.is_waiting = !self.pack(&allowance, encode);
         }
-        self.saved = if self.is_waiting && self.outbox.datagrams().len() == 0 { budget } else { 0 };
+        self.saved = 0;
+        if let (Some(first), 0) = (self.due.first(), self.outbox.datagrams().len()) {
+            // It stays first, or others would spend what has been saved for it.
+            (self.saved, self.views[first.slot as usize].urgency) = (budget, u64::MAX / 2);
+        }
         self.outbox.seal(&self.session);
         self.note_sent();
         self.outbox.datagrams()
@@ -150,15 +156,18 @@ impl Peer {
     /// Fills the outbox with what is due, in order, and says whether all of it fits.
     fn pack(&mut self, allowance: &Allowance, encode: Encode<'_>) -> bool {
         self.outbox.clear();
-        self.due.iter_mut().all(|Due { slot, target, .. }| {
+        let has_room = self.due.len() <= allowance.most_records;
+        let mut due = self.due.iter_mut().take(allowance.most_records);
+        let fits = due.all(|Due { slot, target, .. }| {
             let view = &self.views[*slot as usize];
             let record =
                 target.and_then(|it| encode(*slot, view.baseline_for(it), &mut self.scratch));
-            // An entity that no longer encodes has been changed through a shared pointer.
+            // Only a hand-written impl can have stopped encoding since the update.
             *target = target.filter(|_| record.is_some());
             let (form, len) = record.unwrap_or((Form::Empty, 0));
             self.outbox.push((*slot, form, &self.scratch[..len]), allowance, &self.session)
-        })
+        });
+        fits && has_room
     }
 
     fn note_sent(&mut self) {

@@ -5,8 +5,9 @@ use core::fmt::{self, Debug};
 use core::hash::Hash;
 use std::collections::HashMap;
 
+use super::departed::Departed;
 use super::events::{Events, Note};
-use super::format::{self, ACKNOWLEDGEMENT_LEN, Form, HEADER_LEN, Received, Session, WINDOW};
+use super::format::{self, ACKNOWLEDGEMENT_LEN, Form, HEADER_LEN, Received, Session};
 use super::history::History;
 use super::pool::Handle;
 use super::settings::Replication;
@@ -42,11 +43,7 @@ pub struct Replica<K, T> {
     tick: Option<u32>,
     slots: Vec<Slot<K>>,
     by_key: HashMap<K, u32>,
-    /// The last datagram that had each key that has lately gone. An older one must not bring the key
-    /// back, and may have it in another slot.
-    departed: HashMap<K, u64>,
-    /// No datagram up to this one is applied, so `departed` need not speak of those.
-    floor: u64,
+    departed: Departed<K>,
     history: History<T>,
     records: Vec<(u32, Record<K, T>)>,
     notes: Vec<Note<K>>,
@@ -66,8 +63,7 @@ where
             tick: None,
             slots: Vec::new(),
             by_key: HashMap::new(),
-            departed: HashMap::new(),
-            floor: 0,
+            departed: Departed::new(),
             history: History::new(),
             records: Vec::new(),
             notes: Vec::new(),
@@ -89,7 +85,7 @@ where
         }
         let (sequence, tick, records) =
             self.session.read_datagram(datagram, self.received.newest)?;
-        if sequence > self.floor && self.received.has(sequence) == Some(false) {
+        if sequence > self.departed.floor && self.received.has(sequence) == Some(false) {
             let mut decoded = core::mem::take(&mut self.records);
             let outcome = self.decode(records, sequence, &mut decoded);
             if outcome.is_ok() {
@@ -99,7 +95,7 @@ where
             decoded.clear();
             self.records = decoded;
             match outcome {
-                // It builds on a value that later ones have made needless, and counts as lost.
+                // Later ones have overtaken it, and it counts as lost.
                 Err(error)
                     if error.kind() == ErrorKind::WrongBaseline
                         && sequence < self.received.newest => {}
@@ -161,6 +157,14 @@ where
                 let (key, value);
                 (key, value, *rest) = decoder
                     .run(rest, |reader| Ok((reader.read()?, reader.read()?, reader.remaining())))?;
+                let is_news = self.slots.get(slot as usize).is_none_or(|it| it.sequence < sequence);
+                if is_news && self.departed.left_after(&key, sequence) {
+                    // The key may be back or gone again. The server will say, once this counts as lost.
+                    return Err(Error::new(
+                        ErrorKind::WrongBaseline,
+                        "its entity has been removed",
+                    ));
+                }
                 Record::Whole { generation, key, value }
             }
             Form::Again { baseline } => Record::Changed { baseline, value: copy_of(baseline)? },
@@ -182,19 +186,20 @@ where
         let index = slot as usize;
         if index >= self.slots.len() {
             self.slots.resize_with(index + 1, || Slot { sequence: 0, entity: None });
+            super::leave_half_empty(&mut self.by_key, index + 1);
         }
         if self.slots[index].sequence >= sequence {
             return;
         }
         let held = self.slots[index].entity.as_ref().map(|it| (it.generation, &it.key));
         match record {
-            Record::Empty => self.vacate(slot),
+            Record::Empty => self.vacate(slot, sequence),
             Record::Changed { baseline, value } => self.change(slot, value, sequence, baseline),
             Record::Whole { generation, key, value } if held == Some((generation, &key)) => {
                 self.change(slot, value, sequence, 0);
             }
             Record::Whole { generation, key, value } => {
-                self.vacate(slot);
+                self.vacate(slot, sequence);
                 self.add(slot, generation, key, value, sequence);
             }
         }
@@ -214,29 +219,24 @@ where
     /// A key that this datagram or a later one has given another slot stays there.
     fn add(&mut self, slot: u32, generation: u32, key: K, value: T, sequence: u64) {
         let holder = self.by_key.get(&key).copied();
-        let last_seen = holder.map(|slot| self.slots[slot as usize].sequence);
-        if last_seen
-            .or_else(|| self.departed.get(&key).copied())
-            .is_some_and(|last| last >= sequence)
-        {
+        if holder.is_some_and(|slot| self.slots[slot as usize].sequence >= sequence) {
             return;
         }
         // The key has been used again, and the record that removes its last entity is still to come.
-        holder.inspect(|slot| self.vacate(*slot));
+        holder.inspect(|slot| self.vacate(*slot, sequence));
         let newest = self.history.push(None, sequence, value, 0);
         self.by_key.insert(key.clone(), slot);
         self.notes.push(Note::Added(key.clone(), newest));
         self.slots[slot as usize].entity = Some(Entity { key, generation, newest });
     }
 
-    fn vacate(&mut self, slot: u32) {
-        let Slot { sequence, entity } = &mut self.slots[slot as usize];
-        let Some(Entity { key, newest, .. }) = entity.take() else { return };
+    fn vacate(&mut self, slot: u32, sequence: u64) {
+        let Some(Entity { key, newest, .. }) = self.slots[slot as usize].entity.take() else {
+            return;
+        };
         self.history.forget(Some(newest));
         self.by_key.remove(&key);
-        if *sequence > self.floor {
-            self.departed.insert(key.clone(), *sequence);
-        }
+        self.departed.add(key.clone(), sequence);
         self.notes.push(Note::Removed(key));
     }
 
@@ -246,11 +246,7 @@ where
         if sequence == newest {
             self.tick = Some(tick);
         }
-        let is_full = self.departed.len() > self.settings.max_entities;
-        if is_full || newest >= self.floor + 2 * WINDOW {
-            self.floor = if is_full { newest } else { newest - WINDOW };
-            self.departed.retain(|_, last| *last > self.floor);
-        }
+        self.departed.age(newest, self.settings.max_entities);
     }
 }
 

@@ -19,8 +19,10 @@ use crate::{Decoder, Delta, DeserializeOwned, Encoder, Serialize};
 /// The updates for which a version is kept once it has been replaced.
 const KEPT_FOR: u64 = 32;
 
-struct Entity<K> {
+struct Entity<K, T> {
     key: K,
+    /// The game's own value, where the version is a decoded one.
+    shown: Option<T>,
     /// `None` until it has had a value that can be sent.
     version: Option<Handle>,
     /// The bytes of the key and that value.
@@ -29,10 +31,10 @@ struct Entity<K> {
     seen: u64,
 }
 
-struct Slot<K> {
+struct Slot<K, T> {
     /// Counts the entities that it has held.
     generation: u32,
-    entity: Option<Entity<K>>,
+    entity: Option<Entity<K, T>>,
 }
 
 /// Sends a server's entities to its clients, over a transport that may lose, repeat and reorder.
@@ -65,7 +67,7 @@ pub struct Replicator<K, T> {
     /// Tells its peers from those of another.
     id: usize,
     settings: Replication,
-    slots: Vec<Slot<K>>,
+    slots: Vec<Slot<K, T>>,
     free: Vec<u32>,
     by_key: HashMap<K, u32>,
     /// The slots in the order of the last update. The next mostly has the same, and so hashes no key.
@@ -171,9 +173,10 @@ where
     ) -> impl ExactSizeIterator<Item = &'p [u8]> + use<'p, K, T, P> {
         assert!(peer.replicator == self.id, "this `Peer` comes from another `Replicator`");
         peer.find_due(self.slots.iter().map(|Slot { generation, entity }| {
-            let Entity { key, version, .. } = entity.as_ref()?;
+            let Entity { key, shown, version, .. } = entity.as_ref()?;
             let target = Target { generation: *generation, version: (*version)? };
-            Some((target, priority(key, &self.versions.get(target.version)?.value)?))
+            let value = &self.versions.get(target.version)?.value;
+            Some((target, priority(key, shown.as_ref().unwrap_or(value))?))
         }));
         peer.send((self.tick, self.settings.max_datagram, budget), &|slot, baseline, buffer| {
             self.encode(slot, baseline, buffer)
@@ -230,13 +233,14 @@ where
         if self.free.is_empty() && self.slots.len() < most {
             self.free.push(self.slots.len() as u32);
             self.slots.push(Slot { generation: 0, entity: None });
+            super::leave_half_empty(&mut self.by_key, self.slots.len());
         }
         let slot = self.free.pop().ok_or_else(|| {
             let complaint = format_args!("there are over {most} entities; raise `max_entities`");
             Error::new(ErrorKind::LimitExceeded, complaint)
         })?;
         self.slots[slot as usize].entity =
-            Some(Entity { key: key.clone(), version: None, len: 0, seen: 0 });
+            Some(Entity { key: key.clone(), shown: None, version: None, len: 0, seen: 0 });
         self.by_key.insert(key.clone(), slot);
         Ok(slot)
     }
@@ -260,14 +264,23 @@ where
         if old.is_some_and(|old| T::__same(&old.value, value, &[])) {
             return Ok(());
         }
-        entity.len = rehearse(&entity.key, value, &self.settings, &mut self.scratch)?;
-        let old = entity.version.replace(self.versions.add(Version::new(value.clone())));
+        let (len, decoded) = rehearse(&entity.key, value, &self.settings, &mut self.scratch)?;
+        let mut copy = value.clone();
+        if const { core::mem::needs_drop::<T>() } {
+            // A clone may share a cell with the game, as through an `Arc`, and then change with it.
+            entity.shown = Some(core::mem::replace(&mut copy, decoded));
+            if old.is_some_and(|old| T::__same(&old.value, &copy, &[])) {
+                return Ok(());
+            }
+        }
+        entity.len = len;
+        let old = entity.version.replace(self.versions.add(Version::new(copy)));
         self.retired.extend(old.map(|version| (self.updates, version)));
         Ok(())
     }
 }
 
-/// The length of an entity with its key, if a client would take it.
+/// The length of an entity with its key, and its value as a client would have it.
 ///
 /// One that the client refused would take every other in its datagram with it, in each tick.
 fn rehearse<K: Serialize + DeserializeOwned, T: Delta>(
@@ -275,7 +288,7 @@ fn rehearse<K: Serialize + DeserializeOwned, T: Delta>(
     value: &T,
     settings: &Replication,
     scratch: &mut [u8],
-) -> Result<usize> {
+) -> Result<(usize, T)> {
     let (room, encoder) = (scratch.len(), Encoder::new().limits(settings.limits));
     let Ok(bytes) = encoder.to_slice(&(key, value), scratch) else {
         // Apart, so that the path of an error starts at the entity.
@@ -286,8 +299,9 @@ fn rehearse<K: Serialize + DeserializeOwned, T: Delta>(
         return Err(Error::new(ErrorKind::LimitExceeded, complaint));
     };
     let decoder = Decoder::new().limits(settings.limits);
-    decoder.run_whole(bytes, |reader| reader.read::<K>().and_then(|_| reader.read::<T>()))?;
-    Ok(bytes.len())
+    let decoded = decoder.run_whole(bytes, |it| it.read::<K>().and_then(|_| it.read::<T>()));
+    let remark = "that is as a client gets it, rounded and without its skipped fields";
+    decoded.map(|value| (bytes.len(), value)).map_err(|error| error.with_remark(remark))
 }
 
 impl<K, T> Debug for Replicator<K, T> {
