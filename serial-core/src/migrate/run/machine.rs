@@ -67,6 +67,18 @@ impl<'de> Tape<'_, 'de, '_, '_> {
         self.reader.read_bytes(len).map(drop)
     }
 
+    #[inline(always)]
+    fn pass_prefixed(&mut self) -> Result<(), Failed> {
+        let len = self.reader.read_len()?;
+        self.pass(len)
+    }
+
+    #[inline(always)]
+    fn pass_optional(&mut self, size: usize) -> Result<(), Failed> {
+        let is_present = self.reader.read_presence()?;
+        self.pass(select_unpredictable(is_present, size, 0))
+    }
+
     /// Lets `write` take input and give output of its own, which counts against the memory limit.
     #[inline(always)]
     fn insert(
@@ -212,6 +224,24 @@ impl<'p> Machine<'p> {
     ) -> Result<Pause<'p>, Failed> {
         let program = self.program;
         loop {
+            // The commonest steps are tried in turn. One jump through a table takes longer than they do.
+            let left = at.rest.len();
+            if let [Step::PassPrefixed, rest @ ..] = at.rest {
+                tape.pass_prefixed()?;
+                at.rest = rest;
+            }
+            if let [Step::Pass(size), rest @ ..] = at.rest {
+                tape.pass(*size)?;
+                at.rest = rest;
+            }
+            if let [Step::PassOptional(size), rest @ ..] = at.rest {
+                tape.pass_optional(*size)?;
+                at.rest = rest;
+            }
+            if let [Step::Fill(fill), rest @ ..] = at.rest {
+                tape.fill(*fill)?;
+                at.rest = rest;
+            }
             let Some((step, rest)) = at.rest.split_first() else {
                 if at.repeats > 0 {
                     at = Call { rest: at.whole, repeats: at.repeats - 1, ..at };
@@ -222,6 +252,9 @@ impl<'p> Machine<'p> {
                 }
                 continue;
             };
+            if at.rest.len() < left {
+                continue;
+            }
             at.rest = rest;
             let (callee, times) = match *step {
                 Step::Call(callee) => (callee, 1),
@@ -260,18 +293,9 @@ impl<'p> Machine<'p> {
         tape: &mut Tape<'_, 'de, '_, '_>,
     ) -> Result<(), Failed> {
         match *step {
-            Step::Pass(size) => tape.pass(size)?,
-            Step::PassPrefixed => {
-                let len = tape.reader.read_len()?;
-                tape.pass(len)?;
-            }
             Step::PassVarint => {
                 let last = tape.reader.remaining().iter().position(|&byte| byte < 0x80);
                 tape.pass(last.ok_or(Failed)? + 1)?;
-            }
-            Step::PassOptional(size) => {
-                let is_present = tape.reader.read_presence()?;
-                tape.pass(select_unpredictable(is_present, size, 0))?;
             }
             Step::PassPacked(node) => {
                 self.spare.clear();
@@ -285,7 +309,6 @@ impl<'p> Machine<'p> {
                 tape.writer.write_bytes(&[byte]);
                 tape.reader.charge(1)?;
             }
-            Step::Fill(fill) => tape.fill(fill)?,
             Step::Rewrite(index) => tape.insert(
                 #[cfg_attr(not(debug_assertions), inline(always))]
                 |Tape { reader, writer, .. }| {
@@ -308,6 +331,8 @@ impl<'p> Machine<'p> {
                 tape.drop_pending();
             }
             Step::Toll => tape.reader.charge(1)?,
+            // The caller takes these.
+            Step::Pass(_) | Step::PassPrefixed | Step::PassOptional(_) | Step::Fill(_) => {}
             Step::Call(_) | Step::Optional(_) | Step::Loop(_) | Step::Switch(_) => {}
             Step::Convert(_) => {}
         }
