@@ -50,10 +50,11 @@ pub fn to_slice<'b, T: Serialize + ?Sized>(
     value: &T,
     buffer: &'b mut [u8],
 ) -> Result<&'b mut [u8]> {
-    let len = match put::small_message(value, Window::fixed(buffer, &mut Staging::new())) {
-        Some(len) => len,
-        None => fill_slice(value, buffer)?,
-    };
+    let len =
+        match put::small_message::<_, false>(value, Window::fixed(buffer, &mut Staging::new())) {
+            Some(len) => len,
+            None => fill_slice(value, buffer)?,
+        };
     Ok(&mut buffer[..len])
 }
 
@@ -91,7 +92,7 @@ pub fn to_buffer<T: Serialize + ?Sized, A: Allocator>(
 
 #[inline(always)]
 fn fill<T: Serialize + ?Sized>(value: &T, target: &mut impl Growable) -> Result<()> {
-    match put::small_message(value, Window::growing(target, &mut Staging::new())) {
+    match put::small_message::<_, false>(value, Window::growing(target, &mut Staging::new())) {
         Some(_) => Ok(()),
         None => fill_growing(value, target),
     }
@@ -188,10 +189,12 @@ impl<'a> Encoder<'a> {
         value: &T,
         buffer: &'b mut [u8],
     ) -> Result<&'b mut [u8]> {
-        let len = match put::small_message(value, Window::fixed(buffer, &mut Staging::new())) {
-            Some(len) => self.limits.check_size(len as u64)?,
-            None => self.run(value, Window::fixed(buffer, &mut Staging::new()))?,
-        };
+        let len =
+            match put::small_message::<_, false>(value, Window::fixed(buffer, &mut Staging::new()))
+            {
+                Some(len) => self.limits.check_size(len as u64)?,
+                None => self.run(value, Window::fixed(buffer, &mut Staging::new()))?,
+            };
         Ok(&mut buffer[..len])
     }
 

@@ -11,6 +11,7 @@ use twox_hash::xxhash3_64::{self, DEFAULT_SECRET_LENGTH, RawHasher, SecretBuffer
 use super::Serialize;
 use crate::error::{Failed, Result};
 use crate::schema::fingerprint::mix;
+use crate::unchecked::put;
 use crate::wire::raw::MAX_ROOM;
 use crate::wire::{Clock, Context, Depth, Staging, Window, Writer};
 
@@ -64,6 +65,8 @@ impl Algorithm for MixedCrc {
     }
 }
 
+/// A value that is sure to have no more bytes needs none of what follows.
+const SMALL: usize = 128;
 /// The bytes that are hashed at a time.
 const ROOT_PIECE: usize = 8 << 10;
 /// The same inside the entries of a table, of which many may be open on the stack.
@@ -159,11 +162,19 @@ fn sum<A: Algorithm, const PIECE: usize, I: Iterator>(
     writer.finish(Ok(())).map(|_| sum.borrow().total)
 }
 
+#[inline]
 pub(crate) fn of_value<T: Serialize + ?Sized>(
     value: &T,
     depth: Depth,
     context: Context<'_>,
 ) -> Result<u64> {
+    if const { matches!(put::small_message_len::<T>(), 1..=SMALL) } {
+        let bytes = &mut [0; SMALL];
+        let len = put::small_message::<T, true>(value, Window::fixed(bytes, &mut Staging::new()));
+        if let Some(len) = len {
+            return Ok(Xxh3::of(&bytes[..len]));
+        }
+    }
     let setting = (depth, Clock::Shared, context);
     sum::<Xxh3, ROOT_PIECE, _>(setting, [value].into_iter(), |writer, value| {
         writer.write_as::<T, true>(value)

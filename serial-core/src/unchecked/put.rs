@@ -68,6 +68,10 @@ impl Writer<'_> {
         count: usize,
     ) -> Result<(), Failed> {
         const MISCOUNT: &str = "an iterator gave more or fewer items than its length";
+        if const { <(K, V)>::__ENCODING.has_floats() } && self.manner.is_canonical {
+            let done = self.write_canonical_entries(entries)?;
+            return if done == count { Ok(()) } else { Err(self.invalid(MISCOUNT)) };
+        }
         let (is_fixed, room) =
             const { (<(K, V)>::__ENCODING.is_fixed(), <(K, V)>::__ENCODING.room()) };
         if const {
@@ -110,6 +114,19 @@ impl Writer<'_> {
 }
 
 impl Writer<'_> {
+    /// Gives how many there were.
+    #[cold]
+    #[inline(never)]
+    fn write_canonical_entries<'a, K: Serialize + 'a, V: Serialize + 'a>(
+        &mut self,
+        mut entries: impl Iterator<Item = (&'a K, &'a V)>,
+    ) -> Result<usize, Failed> {
+        entries.try_fold(0, |done, (key, value)| {
+            let written = self.write(key).and_then(|()| self.write(value));
+            written.map(|()| done + 1).map_err(|Failed| self.trace_item(done))
+        })
+    }
+
     /// Copies the memory of `count` entries, and tells whether there were just that many.
     ///
     /// It is a fold with no way out, which an iterator can run much faster than a loop.
@@ -204,7 +221,6 @@ pub(crate) fn same_memory<T: Serialize>(left: &T, right: &T) -> Option<bool> {
 }
 
 /// The space that [`small_message`] needs, or none for a type that it does not take.
-#[cfg(feature = "alloc")]
 pub(crate) const fn small_message_len<T: Serialize + ?Sized>() -> usize {
     if T::__ENCODING.is_fixed() { T::__ENCODING.room() } else { 0 }
 }
@@ -213,7 +229,7 @@ pub(crate) const fn small_message_len<T: Serialize + ?Sized>() -> usize {
 ///
 /// No slow path is left that needs the writer, so the compiler does away with it.
 #[inline(always)]
-pub(crate) fn small_message<T: Serialize + ?Sized>(
+pub(crate) fn small_message<T: Serialize + ?Sized, const DIGEST: bool>(
     message: &T,
     window: Window<'_>,
 ) -> Option<usize> {
@@ -221,13 +237,14 @@ pub(crate) fn small_message<T: Serialize + ?Sized>(
         return None;
     }
     let (room, writer) = (const { T::__ENCODING.room() }, &mut Writer::new(window));
+    writer.manner.is_canonical = DIGEST;
     let at = writer.cursor();
     if writer.space_after(&at) < room {
         return None;
     }
     // SAFETY: the room is there, and a fixed type does not move the window.
     unsafe {
-        let at = value::<T, false>(message, at.with_room(room), writer).ok()?;
+        let at = value::<T, DIGEST>(message, at.with_room(room), writer).ok()?;
         Some(writer.finish_in_storage(at))
     }
 }

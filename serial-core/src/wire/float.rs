@@ -1,6 +1,7 @@
 //! The one form of floats that a digest takes to be equal.
 
 use super::Manner;
+use super::raw::processor::with_vectors;
 
 pub(crate) trait Float: Sized {
     /// Positive zero for either zero, and one NaN for any.
@@ -65,5 +66,9 @@ pub(crate) fn are_canonical(bytes: &[u8]) -> bool {
         let magnitude = bits & u32::MAX >> 1;
         magnitude.wrapping_add(0x007f_ffff) | bits & magnitude.wrapping_sub(1)
     };
-    bytes.as_chunks().0.iter().map(oddness).fold(0, |any, one| any | one) >> 31 == 0
+    with_vectors(
+        bytes,
+        #[inline(always)]
+        |bytes| bytes.as_chunks().0.iter().map(oddness).fold(0, |any, one| any | one) >> 31 == 0,
+    )
 }

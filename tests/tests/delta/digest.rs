@@ -1,6 +1,6 @@
 //! `serial::digest`, against `docs/formats/digest.md`.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, LinkedList, VecDeque};
 use std::time::{Duration, UNIX_EPOCH};
 
 use serial::{Encoder, ErrorKind, Failed, Limits, Schema, Serialize, Writer};
@@ -82,6 +82,8 @@ struct Everywhere {
     options: (Option<f32>, Option<[f32; 2]>, Result<f32, u8>),
     choice: Choice,
     queue: VecDeque<f64>,
+    ring: VecDeque<[f32; 2]>,
+    linked: LinkedList<f32>,
     pointers: Vec<std::rc::Rc<[f32; 2]>>,
     #[serial(max_len = 9)]
     bounded: Vec<f32>,
@@ -98,6 +100,10 @@ struct Everywhere {
 fn everywhere(mut float: impl FnMut() -> f32, len: usize) -> Everywhere {
     // Integers that look like odd floats must stay as they are.
     let mixed = (0..len).map(|at| Plain(float(), [0x8000_0000, u32::MAX][at % 2])).collect();
+    let mut ring = VecDeque::with_capacity(4);
+    ring.push_back([float(), float()]);
+    ring.push_front([float(), float()]);
+    assert!(!ring.as_slices().1.is_empty());
     Everywhere {
         plain: Plain(float(), u32::MAX),
         short: vec![float(), float()],
@@ -107,6 +113,8 @@ fn everywhere(mut float: impl FnMut() -> f32, len: usize) -> Everywhere {
         options: (Some(float()), Some([float(), float()]), Ok(float())),
         choice: Choice::Deeper(Box::new(Choice::Float(float()))),
         queue: [float(), float()].map(widen).into(),
+        ring,
+        linked: [float(), float()].into(),
         pointers: (0..len).map(|_| [float(), float()].into()).collect(),
         bounded: vec![float()],
         wrapped: (float().into(), std::cmp::Reverse(float()), [float()].into(), float()..float()),

@@ -170,7 +170,6 @@ pub(crate) fn low_bits<const N: usize>(block: &[u8; N]) -> u64 {
 /// Runs `work`, which is inlined, with vectors of 32 bytes if the processor has them.
 ///
 /// Only as an argument is `out` known to overlap nothing, which vectors need.
-#[cfg(feature = "save")]
 #[inline(always)]
 pub(crate) fn with_vectors<O, R>(out: O, work: impl FnOnce(O) -> R) -> R {
     // A debug build makes no vectors, and each copy of `work` would only slow the compiler.
