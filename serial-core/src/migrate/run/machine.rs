@@ -53,7 +53,11 @@ impl<'de> Tape<'_, 'de, '_, '_> {
     #[inline(always)]
     fn flush_but(&mut self, excluded: usize) {
         let len = self.pending.len() - self.reader.remaining().len() - excluded;
-        self.writer.write_bytes(&self.pending[..len]);
+        match self.pending.first_chunk() {
+            // Most stretches are short, and of lengths that the processor cannot guess.
+            Some(start) if len <= start.len() => self.writer.write_start_of(start, len),
+            _ => self.writer.write_bytes(&self.pending[..len]),
+        }
         self.drop_pending();
     }
 

@@ -169,6 +169,18 @@ impl Writer<'_> {
         }
     }
 
+    /// Writes the first `len` of `bytes`, with no branch on that.
+    #[cfg(feature = "alloc")]
+    #[inline(always)]
+    pub(crate) fn write_start_of(&mut self, bytes: &[u8; 32], len: usize) {
+        // SAFETY: there is room for all of `bytes`, which are not in the window, and no more are passed.
+        unsafe {
+            let at = self.reserve(self.cursor(), bytes.len());
+            at.next.cast::<[u8; 32]>().write_unaligned(*bytes);
+            self.park(at.advance(len.min(bytes.len())));
+        }
+    }
+
     /// Writes the count of a sequence and the padding for its `alignment`.
     #[inline]
     pub(crate) fn write_count(&mut self, count: u64, alignment: usize) {
