@@ -67,7 +67,7 @@ impl Arena {
     pub fn reset(&mut self) {
         if self.reserved() > self.chunk().len() {
             self.start_over(self.round_to_cap(self.reserved() + MIN_CHUNK));
-        } else {
+        } else if self.used() > 0 {
             self.chunks.reset_newest();
         }
     }
