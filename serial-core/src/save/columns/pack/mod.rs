@@ -57,7 +57,8 @@ impl Packer {
         if in_columns && !self.may_do_better_whole(bytes, len) {
             return Ok(());
         }
-        let stored = self.planes.compressor.shrink(bytes).unwrap_or(bytes);
+        let compress = if in_columns { Compressor::compress } else { Compressor::shrink };
+        let stored = compress(&mut self.planes.compressor, bytes).unwrap_or(bytes);
         if in_columns && len <= stored.len() + 2 {
             return Ok(());
         }
@@ -74,7 +75,7 @@ impl Packer {
             (self.planes.finder.guess(bytes, Care::GROUP), self.planes.literal_bits(bytes));
         // Only the matches are in doubt, so the more there are, the less the guess is trusted.
         let likely = guess.size(literal_bits) as u64;
-        let doubt = likely * (bytes.len() - guess.literals) as u64 / bytes.len() as u64 / 5;
+        let doubt = likely * (bytes.len() - guess.literals) as u64 / bytes.len() as u64 / 3;
         ((likely - doubt) as usize).saturating_sub(bytes.len() / 128) < in_columns
     }
 

@@ -9,7 +9,7 @@ use crate::save::columns::word::Word;
 
 const WINDOW: usize = 64;
 
-const SLOTS: usize = 1 << 13;
+const SLOTS: usize = 1 << 15;
 
 /// How closely to look.
 #[derive(Clone, Copy)]
@@ -26,7 +26,7 @@ impl Care {
     pub(super) const BYTES: Self = Self { stride: 47, share: 4096, windows: 8 };
     pub(super) const TEXT: Self = Self { stride: 19, share: 2048, windows: 16 };
     pub(super) const ROWS: Self = Self { stride: 37, share: 4096, windows: 12 };
-    pub(super) const GROUP: Self = Self { stride: 23, share: 1024, windows: 64 };
+    pub(super) const GROUP: Self = Self { stride: 11, share: 512, windows: 96 };
 }
 
 /// Sizes in bits have this many further binary places.
@@ -111,7 +111,7 @@ impl Finder {
         let word = |at: usize| bytes[at..].first_chunk().map(|it| u64::from_le_bytes(*it));
         // Five bytes make the hash, as in LZ4 itself.
         let slot =
-            |word: u64| ((word << 24).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 51) as usize % SLOTS;
+            |word: u64| ((word << 24).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 49) as usize % SLOTS;
         let (mut noted, mut seen, mut literals, mut matches) = (0, 0, 0, 0);
         for window in 0..windows {
             let share = bytes.len() / windows;

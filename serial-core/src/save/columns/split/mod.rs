@@ -23,11 +23,9 @@ pub(super) use tables::{Span, Table, Tables};
 
 use super::steps::{Frame, Place, Step, Stop, walk};
 use super::{MAX_ROW, most_bytes};
+use crate::save::format::layout::BLOCK_LEN;
 use crate::schema::Graph;
 use crate::wire::varint;
-
-/// The payload that a group aims for. Its tables then stay in a core's own cache.
-const GROUP_LEN: usize = 256 << 10;
 
 /// How far a group may go past its aim: further than any step but a text.
 const OVERSHOOT: usize = 16 * MAX_ROW;
@@ -101,16 +99,15 @@ impl<'g> Splitter<'g> {
 
     /// About how many groups a payload of `len` bytes makes.
     pub(crate) fn groups_in(len: usize) -> usize {
-        if len < GROUP_LEN * 3 / 2 {
-            1
-        } else {
-            len.div_ceil(GROUP_LEN).min(len / (GROUP_LEN * 3 / 4))
-        }
+        len.div_ceil(BLOCK_LEN).max(1)
     }
 
-    /// The bytes that the next group aims for. The rest is shared evenly, so that none is tiny.
+    /// The bytes that the next group aims for.
+    ///
+    /// It ends where a block would, so that one which columns do not help compresses as that block does.
     fn goal(&self) -> usize {
-        self.rest.len().div_ceil(Self::groups_in(self.rest.len()))
+        let end = (self.rest.start + OVERSHOOT).next_multiple_of(BLOCK_LEN);
+        self.rest.len().min(end - self.rest.start)
     }
 
     /// The part of the payload that [`split`](Self::split) needs next, unless it has all been split.
