@@ -16,7 +16,7 @@ pub(crate) fn write<T: Serialize + ?Sized>(
     writer: &mut Writer<'_>,
 ) -> Result<(), Failed> {
     writer.enter(0)?;
-    value.serialize(Canonical(writer)).map_err(|stop| stop.tell(writer))?;
+    value.serialize(Canonical(writer, type_name::<T>())).map_err(|stop| stop.tell(writer))?;
     writer.leave();
     Ok(())
 }
@@ -55,7 +55,8 @@ impl ser::Error for Stop {
 type Name = &'static str;
 type Outcome<T = ()> = Result<T, Stop>;
 
-struct Canonical<'a, 'w>(&'a mut Writer<'w>);
+/// With the name of the type that it is given to.
+struct Canonical<'a, 'w>(&'a mut Writer<'w>, Name);
 
 impl Canonical<'_, '_> {
     fn mark(self, mark: u8) -> Self {
@@ -68,7 +69,7 @@ impl Canonical<'_, '_> {
     }
 
     fn variant(self, name: Name) -> Outcome<Self> {
-        Canonical(self.0).leaf(b':', name).map(|()| self)
+        Canonical(self.0, name).leaf(b':', name).map(|()| self)
     }
 
     fn item<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
@@ -84,7 +85,9 @@ impl Canonical<'_, '_> {
 fn is_list(collection: &str) -> bool {
     let name = collection.trim_start_matches('&');
     let last_word = name.split('<').next().and_then(|path| path.rsplit("::").next());
-    name.starts_with('[') || matches!(last_word, Some("Vec" | "VecDeque"))
+    const LISTS: [&str; 8] =
+        ["Vec", "VecDeque", "LinkedList", "BinaryHeap", "SmallVec", "ArrayVec", "TinyVec", "Deque"];
+    name.starts_with('[') || last_word.is_some_and(|word| LISTS.contains(&word))
 }
 
 macro_rules! leaves {
@@ -108,7 +111,7 @@ macro_rules! ordered {
 impl<'a, 'w> Serializer for Canonical<'a, 'w> {
     type Ok = ();
     type Error = Stop;
-    type SerializeSeq = Unordered<'a, 'w>;
+    type SerializeSeq = Sequence<'a, 'w>;
     type SerializeMap = Unordered<'a, 'w>;
 
     leaves! {
@@ -162,25 +165,24 @@ impl<'a, 'w> Serializer for Canonical<'a, 'w> {
         self.variant(variant)?.item(value)
     }
 
-    fn serialize_seq(self, _: Option<usize>) -> Outcome<Unordered<'a, 'w>> {
+    fn serialize_seq(self, len: Option<usize>) -> Outcome<Sequence<'a, 'w>> {
+        if is_list(self.1) {
+            return Ok(Sequence::List(self.mark(b'[')));
+        }
+        self.serialize_map(len).map(Sequence::Set)
+    }
+
+    fn serialize_map(self, _: Option<usize>) -> Outcome<Unordered<'a, 'w>> {
         Ok(Unordered { writer: self.0, key: 0, count: 0, sum: 0 })
     }
 
-    fn serialize_map(self, len: Option<usize>) -> Outcome<Unordered<'a, 'w>> {
-        self.serialize_seq(len)
-    }
-
     fn collect_seq<I: IntoIterator<Item: Serialize>>(self, items: I) -> Outcome {
-        if is_list(type_name::<I>()) {
-            let mut list = self.mark(b'[');
-            items.into_iter().try_for_each(|item| list.item(&item))?;
-            return list.close();
-        }
-        let mut set = self.serialize_seq(None)?;
-        items
-            .into_iter()
-            .try_for_each(|item| ser::SerializeSeq::serialize_element(&mut set, &item))?;
-        set.close()
+        use ser::SerializeSeq;
+
+        let name = if is_list(self.1) { self.1 } else { type_name::<I>() };
+        let mut sequence = Canonical(self.0, name).serialize_seq(None)?;
+        items.into_iter().try_for_each(|item| sequence.serialize_element(&item))?;
+        sequence.end()
     }
 }
 
@@ -233,20 +235,31 @@ impl Unordered<'_, '_> {
     }
 
     fn close(self) -> Outcome {
-        Canonical(self.writer).leaf(b'{', &(self.count, self.sum))
+        Canonical(self.writer, "").leaf(b'{', &(self.count, self.sum))
     }
 }
 
-impl ser::SerializeSeq for Unordered<'_, '_> {
+enum Sequence<'a, 'w> {
+    List(Canonical<'a, 'w>),
+    Set(Unordered<'a, 'w>),
+}
+
+impl ser::SerializeSeq for Sequence<'_, '_> {
     type Ok = ();
     type Error = Stop;
 
     fn serialize_element<T: Serialize + ?Sized>(&mut self, value: &T) -> Outcome {
-        self.add(&|writer| write(value, writer))
+        match self {
+            Self::List(list) => list.item(value),
+            Self::Set(set) => set.add(&|writer| write(value, writer)),
+        }
     }
 
     fn end(self) -> Outcome {
-        self.close()
+        match self {
+            Self::List(list) => list.close(),
+            Self::Set(set) => set.close(),
+        }
     }
 }
 

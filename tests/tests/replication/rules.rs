@@ -1,7 +1,7 @@
 //! What a game can count on, one rule at a time.
 
 use std::cell::Cell;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 
@@ -248,4 +248,39 @@ fn what_is_saved_up_for_a_large_entity_is_spent_on_it() {
         pair.client.get(&0).is_some()
     });
     assert!(arrives);
+}
+
+#[test]
+fn a_hash_table_that_is_sent_whole_is_sent_once() {
+    #[derive(Serialize, Deserialize, Clone, Debug)]
+    struct Bag(HashMap<u8, u8>);
+    #[derive(Serialize, Deserialize, Delta, Clone, Debug)]
+    struct Chest(Bag);
+
+    let mut pair = Pair::new(NET, 0, [(1, Chest(Bag((0..40).zip(0..).collect())))]);
+    assert_eq!(pair.step(), "+1");
+    assert!(pair.send().is_empty() && pair.peer.is_in_sync());
+}
+
+#[test]
+fn a_full_world_takes_a_new_entity_for_one_that_leaves() {
+    let mut pair = Pair::new(NET.max_entities(2), 0, [(9, 0u8), (200, 0)]);
+    pair.step();
+    for key in 10..14 {
+        pair.world = [(key, 0), (200, 0)].into();
+        assert_eq!(pair.step(), format!("-{} +{key}", key - 1));
+    }
+}
+
+#[test]
+fn one_late_acknowledgement_does_not_slow_every_later_repair() {
+    let mut pair = Pair::new(NET, 0, [(1, 5u32)]);
+    let late = pair.send();
+    (0..300).for_each(|_| drop(pair.send()));
+    pair.deliver(&late);
+    pair.acknowledge();
+    (0..600).for_each(|_| drop(pair.step()));
+    pair.world.insert(1, 6);
+    pair.send();
+    assert_eq!((0..20).map(|_| pair.step()).collect::<String>(), "~1");
 }

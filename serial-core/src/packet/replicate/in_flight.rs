@@ -70,6 +70,10 @@ impl InFlight {
     /// Gives up on the datagrams whose acknowledgement is late, since no later one may ever tell of them.
     pub(super) fn tick(&mut self) {
         self.now += 1;
+        if self.newest_acknowledged == self.last && self.round_trip > FIRST_ROUND_TRIP {
+            // A quiet link gives no new measure, and one spike must not stand for good.
+            self.round_trip -= self.round_trip.div_ceil(16);
+        }
         let patience = self.round_trip + self.round_trip / 2 + 2;
         let late = self.datagrams.partition_point(|it| it.tick + patience < self.now);
         self.overdue = self.overdue.max(self.oldest() - 1 + late as u64);

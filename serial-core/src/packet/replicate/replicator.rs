@@ -1,5 +1,6 @@
 //! The server's entities, with the recent versions that clients may have as baselines.
 
+use alloc::borrow::ToOwned;
 use alloc::collections::VecDeque;
 use alloc::vec::Vec;
 use core::borrow::Borrow;
@@ -21,8 +22,8 @@ const KEPT_FOR: u64 = 32;
 
 struct Entity<K, T> {
     key: K,
-    /// The game's own value, where the version is a decoded one.
-    shown: Option<T>,
+    /// The game's own value and its bytes, where the version is a decoded one.
+    original: Option<(T, Vec<u8>)>,
     /// `None` until it has had a value that can be sent.
     version: Option<Handle>,
     /// The bytes of the key and that value.
@@ -72,6 +73,8 @@ pub struct Replicator<K, T> {
     by_key: HashMap<K, u32>,
     /// The slots in the order of the last update. The next mostly has the same, and so hashes no key.
     order: Vec<u32>,
+    /// Room for new entities in a full world, until those that have left are known.
+    waiting: Vec<(K, T)>,
     versions: Pool<Version<T>>,
     /// The versions that have been replaced, and in which update.
     retired: VecDeque<(u64, Handle)>,
@@ -95,6 +98,7 @@ where
             free: Vec::new(),
             by_key: HashMap::new(),
             order: Vec::new(),
+            waiting: Vec::new(),
             versions: Pool::new(),
             retired: VecDeque::new(),
             updates: 0,
@@ -129,15 +133,23 @@ where
             self.retired.pop_front();
         }
         let (mut refused, mut position) = (Vec::new(), 0);
-        for (key, value) in entities {
-            let key = key.borrow();
-            let outcome = self.slot_for(key, position).and_then(|slot| {
+        let mut take = |this: &mut Self, key: &K, value: &T| {
+            let outcome = this.slot_for(key, position).and_then(|slot| {
                 position += 1;
-                self.set(slot, value.borrow())
+                this.set(slot, value)
             });
             if let Err(mut error) = outcome {
                 error.in_path(&alloc::format!("[{key:?}]"));
                 refused.push((key.clone(), error));
+            }
+        };
+        let mut waiting = core::mem::take(&mut self.waiting);
+        for (key, value) in entities {
+            let (key, value) = (key.borrow(), value.borrow());
+            if self.by_key.len() < self.settings.max_entities || self.by_key.contains_key(key) {
+                take(self, key, value);
+            } else {
+                waiting.push((key.clone(), value.clone()));
             }
         }
         for slot in 0..self.slots.len() {
@@ -145,6 +157,9 @@ where
                 self.vacate(slot as u32);
             }
         }
+        waiting.drain(..).for_each(|(key, value)| take(self, &key, &value));
+        waiting.shrink_to(self.settings.max_entities);
+        self.waiting = waiting;
         refused
     }
 
@@ -173,10 +188,10 @@ where
     ) -> impl ExactSizeIterator<Item = &'p [u8]> + use<'p, K, T, P> {
         assert!(peer.replicator == self.id, "this `Peer` comes from another `Replicator`");
         peer.find_due(self.slots.iter().map(|Slot { generation, entity }| {
-            let Entity { key, shown, version, .. } = entity.as_ref()?;
+            let Entity { key, original, version, .. } = entity.as_ref()?;
             let target = Target { generation: *generation, version: (*version)? };
             let value = &self.versions.get(target.version)?.value;
-            Some((target, priority(key, shown.as_ref().unwrap_or(value))?))
+            Some((target, priority(key, original.as_ref().map_or(value, |it| &it.0))?))
         }));
         peer.send((self.tick, self.settings.max_datagram, budget), &|slot, baseline, buffer| {
             self.encode(slot, baseline, buffer)
@@ -240,7 +255,7 @@ where
             Error::new(ErrorKind::LimitExceeded, complaint)
         })?;
         self.slots[slot as usize].entity =
-            Some(Entity { key: key.clone(), shown: None, version: None, len: 0, seen: 0 });
+            Some(Entity { key: key.clone(), original: None, version: None, len: 0, seen: 0 });
         self.by_key.insert(key.clone(), slot);
         Ok(slot)
     }
@@ -264,44 +279,55 @@ where
         if old.is_some_and(|old| T::__same(&old.value, value, &[])) {
             return Ok(());
         }
-        let (len, decoded) = rehearse(&entity.key, value, &self.settings, &mut self.scratch)?;
+        let bytes = encode_whole(&entity.key, value, &self.settings, &mut self.scratch)?;
+        // A hash table that is sent whole has another order once it is decoded.
+        if entity.original.as_ref().is_some_and(|(_, known)| known == bytes) {
+            return Ok(());
+        }
+        let decoded = rehearse::<K, T>(bytes, &self.settings)?;
         let mut copy = value.clone();
         if const { core::mem::needs_drop::<T>() } {
             // A clone may share a cell with the game, as through an `Arc`, and then change with it.
-            entity.shown = Some(core::mem::replace(&mut copy, decoded));
+            let mut known = entity.original.take().map(|it| it.1).unwrap_or_default();
+            bytes.clone_into(&mut known);
+            entity.original = Some((core::mem::replace(&mut copy, decoded), known));
             if old.is_some_and(|old| T::__same(&old.value, &copy, &[])) {
                 return Ok(());
             }
         }
-        entity.len = len;
+        entity.len = bytes.len();
         let old = entity.version.replace(self.versions.add(Version::new(copy)));
         self.retired.extend(old.map(|version| (self.updates, version)));
         Ok(())
     }
 }
 
-/// The length of an entity with its key, and its value as a client would have it.
-///
-/// One that the client refused would take every other in its datagram with it, in each tick.
-fn rehearse<K: Serialize + DeserializeOwned, T: Delta>(
-    key: &K,
-    value: &T,
+/// The bytes of an entity with its key, if they fit a datagram.
+fn encode_whole<'s>(
+    key: &impl Serialize,
+    value: &impl Serialize,
     settings: &Replication,
-    scratch: &mut [u8],
-) -> Result<(usize, T)> {
+    scratch: &'s mut [u8],
+) -> Result<&'s [u8]> {
     let (room, encoder) = (scratch.len(), Encoder::new().limits(settings.limits));
-    let Ok(bytes) = encoder.to_slice(&(key, value), scratch) else {
+    encoder.to_slice(&(key, value), scratch).map(|bytes| &*bytes).or_else(|_| {
         // Apart, so that the path of an error starts at the entity.
         let len = encoder.encoded_len(key)? + encoder.encoded_len(value)?;
         let complaint = format_args!(
             "the entity and its key take {len} bytes, and a datagram has room for {room}; split it, or raise `max_datagram`"
         );
-        return Err(Error::new(ErrorKind::LimitExceeded, complaint));
-    };
+        Err(Error::new(ErrorKind::LimitExceeded, complaint))
+    })
+}
+
+/// The value in those `bytes`, as a client would have it.
+///
+/// One that the client refused would take every other in its datagram with it, in each tick.
+fn rehearse<K: DeserializeOwned, T: Delta>(bytes: &[u8], settings: &Replication) -> Result<T> {
     let decoder = Decoder::new().limits(settings.limits);
     let decoded = decoder.run_whole(bytes, |it| it.read::<K>().and_then(|_| it.read::<T>()));
-    let remark = "that is as a client gets it, rounded and without its skipped fields";
-    decoded.map(|value| (bytes.len(), value)).map_err(|error| error.with_remark(remark))
+    let remark = "a client, whose copy is rounded and has no skipped fields, would refuse it";
+    decoded.map_err(|error| error.with_remark(remark))
 }
 
 impl<K, T> Debug for Replicator<K, T> {

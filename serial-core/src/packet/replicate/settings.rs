@@ -38,7 +38,7 @@ impl Replication {
         Self { max_datagram: bytes, ..self }
     }
 
-    /// The most entities at a time, counting those that the same update removes.
+    /// The most entities at a time.
     pub const fn max_entities(self, count: u32) -> Self {
         Self { max_entities: count as usize, ..self }
     }

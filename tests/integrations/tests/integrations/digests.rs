@@ -73,6 +73,10 @@ mod through_serde {
         assert_eq!(digest(&Typed(state([1, 2], -0.0))), expected);
         assert_eq!(digest(&With::<Serde, _>::new(state([1, 2], -0.0))), expected);
         assert_ne!(digest(&Described(state([2, 1], 0.0))), expected);
+
+        let list = digest(&Described(vec![1u8, 2]));
+        assert_eq!(digest(&Described(smallvec::SmallVec::<[u8; 4]>::from_slice(&[1, 2]))), list);
+        assert_eq!(digest(&Described(std::collections::LinkedList::from([1u8, 2]))), list);
     }
 
     #[test]
