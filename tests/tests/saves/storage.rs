@@ -79,7 +79,9 @@ fn a_slot_has_its_backups_and_kept_files_through_damage_and_a_rename() {
     assert_eq!(keys(&map), ["a.sav", "a.sav.bak1", "a.sav.bak2"]);
 
     *map.lock().unwrap().get_mut("a.sav").unwrap().last_mut().unwrap() ^= 1;
-    let (damaged, loaded) = (slots.bytes("a").unwrap(), slots.load::<u32>("a").unwrap());
+    let (damaged, loaded) = (slots.file_bytes("a.sav").unwrap(), slots.load::<u32>("a").unwrap());
+    let exported = Options::new().version(9).from_bytes::<u32>(&slots.bytes("a").unwrap());
+    assert_eq!(exported.unwrap().value, loaded.value);
     assert_eq!((loaded.value, loaded.recovery.unwrap().backup), (3, "a.sav.bak1".into()));
     slots.save("a", &5u32).unwrap();
     slots.rename("a", "b").unwrap();
@@ -151,6 +153,8 @@ fn an_import_keeps_what_it_replaces_and_takes_only_a_sound_save() {
     *damaged.last_mut().unwrap() ^= 1;
     assert_eq!(to.import("b", &damaged).unwrap_err().kind(), ErrorKind::Corrupt);
     assert_eq!(to.import("b", &[7; 99]).unwrap_err().kind(), ErrorKind::NotASave);
+    let newer = Options::new().version(1).to_vec("").unwrap();
+    assert_eq!(to.import("b", &newer).unwrap_err().kind(), ErrorKind::TooNew);
     assert!(to.kept("b").unwrap().is_empty());
 
     to.import("b", &bytes).unwrap();
@@ -205,4 +209,15 @@ fn the_key_that_cannot_be_read_is_named() {
     let slots = Slots::in_storage(Meddled(Map::default(), fail), Options::new().backups(1));
     let error = slots.save("a", &1u8).unwrap_err().to_string();
     assert!(error.contains("\"a.sav.bak1\""), "{error}");
+}
+
+#[test]
+fn subfolders_differ_on_any_system_and_lead_nowhere_else() {
+    let map = Map::default();
+    for name in ["ada", "Ada", "..", "con", "a.sav"] {
+        let slots = Slots::in_storage(map.clone(), Options::new());
+        slots.subfolder(name, Options::new()).unwrap().save("a", name).unwrap();
+    }
+    let folders = ["+Ada", "=fyxa", "=mexhgylw", "=mnxw4", "ada"];
+    assert_eq!(keys(&map), folders.map(|folder| format!("{folder}/a.sav")));
 }

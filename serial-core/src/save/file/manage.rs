@@ -83,16 +83,20 @@ pub(crate) fn copy(disk: &impl Disk, from: &Path, to: &Path) -> Result<()> {
         return Err(not_found());
     }
     refuse_taken(disk, target.location)?;
-    let source = match check(disk, from).header {
+    with_content(&sound_bytes(disk, from)?, |content| replace(&target, content, &Options::new()))
+        .map_err(|error| error.in_file(to))
+}
+
+/// The save at `from` or, if that is damaged or missing, its newest sound backup.
+pub(crate) fn sound_bytes(disk: &impl Disk, from: &Path) -> Result<Vec<u8>> {
+    match check(disk, from).header {
         Err(error) if is_damage(&error) || error.kind() == ErrorKind::NotFound => {
             let file = disk.follow(from);
             let mut backups = backups(disk, Location::of(&file)?);
-            backups.find(|backup| check(disk, backup).is_sound()).ok_or(error)?
+            bytes(disk, &backups.find(|backup| check(disk, backup).is_sound()).ok_or(error)?)
         }
-        _ => from.into(),
-    };
-    with_content(&bytes(disk, &source)?, |content| replace(&target, content, &Options::new()))
-        .map_err(|error| error.in_file(to))
+        _ => bytes(disk, from),
+    }
 }
 
 /// Makes a copy of the file `from` the save at `path`.

@@ -23,6 +23,8 @@ pub(super) use disk::{Disk, Output, Place, on_disk};
 pub(super) use keep::judge::Content;
 pub use keep::kept::{Kept, Reason};
 pub(super) use location::{or_current, without_backup_suffix};
-pub(super) use manage::{bytes, clear_kept, copy, delete, exists, import, kept, rename, restore};
+pub(super) use manage::{
+    bytes, clear_kept, copy, delete, exists, import, kept, rename, restore, sound_bytes,
+};
 pub(super) use read::{after_failed_load, newest_backup, open, read};
 pub(super) use write::write;

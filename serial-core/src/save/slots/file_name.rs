@@ -19,9 +19,14 @@ const BASE32_MARK: char = '=';
 const BASE32: &[u8; 32] = b"abcdefghijklmnopqrstuvwxyz234567";
 
 pub(crate) fn to_file_name(name: &str) -> Result<String> {
+    to_stem(name).map(|stem| stem + EXTENSION)
+}
+
+/// It has no dot, so as the name of a subfolder it is no slot's file.
+pub(super) fn to_stem(name: &str) -> Result<String> {
     match name.len() {
         0 => Err(Error::new(ErrorKind::InvalidValue, "the name of a slot cannot be empty")),
-        1..=MAX_NAME_LEN => Ok(readable(name).unwrap_or_else(|| to_base32(name)) + EXTENSION),
+        1..=MAX_NAME_LEN => Ok(readable(name).unwrap_or_else(|| to_base32(name))),
         len => Err(Error::new(
             ErrorKind::LimitExceeded,
             format_args!("the name of a slot can have {MAX_NAME_LEN} bytes, and this has {len}"),
@@ -29,7 +34,8 @@ pub(crate) fn to_file_name(name: &str) -> Result<String> {
     }
 }
 
-/// Checks a name that the game has chosen for a folder.
+/// Checks the name of a game, which players will see as that of its folder.
+#[cfg(feature = "storage")]
 pub(super) fn folder_name(name: &str) -> Result<&str> {
     let is_plain = |it: char| it.is_alphanumeric() || "-_ .".contains(it);
     if (1..=64).contains(&name.len())

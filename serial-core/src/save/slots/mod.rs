@@ -72,10 +72,9 @@ impl Slots {
     ///
     /// # Errors
     ///
-    /// [`InvalidValue`](ErrorKind::InvalidValue) unless the name is 1 to 64 bytes of letters, digits, `-`
-    /// and `_`, with any spaces and dots between them.
+    /// Those of a slot's name, whose rules it has: a player may type it.
     pub fn subfolder(&self, name: &str, options: Options) -> Result<Self> {
-        let folder = self.folder.join(file_name::folder_name(name)?);
+        let folder = self.folder.join(file_name::to_stem(name)?);
         Ok(Self { place: self.place.clone(), folder, options })
     }
 
@@ -181,13 +180,15 @@ impl Slots {
         on_disk!(&self.place, look, |disk| file::read(disk, &path, &self.options))
     }
 
-    /// The file of the slot `name` as it is, for the player to download or to send to you.
+    /// The save in the slot `name`, for the player to download or to send to you. If that is damaged
+    /// or missing, it is the newest sound backup.
     ///
     /// # Errors
     ///
-    /// [`NotFound`](ErrorKind::NotFound) if there is none, and [`Io`](ErrorKind::Io) if the system fails.
+    /// [`NotFound`](ErrorKind::NotFound) if there is none, [`Io`](ErrorKind::Io) if the system fails, and that
+    /// of the damage if no copy is sound. [`file_bytes`](Self::file_bytes) takes the [`Error::file`] of that.
     pub fn bytes(&self, name: &str) -> Result<Vec<u8>> {
-        self.file_bytes(self.file(name)?)
+        self.with_file(name, |path| on_disk!(&self.place, look, |it| file::sound_bytes(it, path)))
     }
 
     /// Makes the `bytes` of a save the one in the slot `name`, as when the player uploads one, or slots
@@ -195,19 +196,20 @@ impl Slots {
     ///
     /// # Errors
     ///
-    /// Those of [`Options::restore`]. Bytes that are no save, or are damaged, are refused as a load would.
+    /// Those of [`Options::restore`]. Bytes that are no save, are damaged or are from a later version are
+    /// refused, as in a load.
     pub fn import(&self, name: &str, bytes: &[u8]) -> Result<()> {
-        self.options.open_bytes(bytes)?.check()?;
+        self.options.check_version(self.options.open_bytes(bytes)?.check()?.version())?;
         self.with_file(name, |path| {
             on_disk!(&self.place, change, |disk| file::import(disk, path, bytes, &self.options))
         })
     }
 
-    /// As [`bytes`](Self::bytes), for a backup or a [kept](Self::kept) file of these slots.
+    /// A file of these slots as it is, such as a backup or a [kept](Self::kept) one.
     ///
     /// # Errors
     ///
-    /// Those of [`bytes`](Self::bytes).
+    /// [`NotFound`](ErrorKind::NotFound) if there is none, and [`Io`](ErrorKind::Io) if the system fails.
     pub fn file_bytes(&self, file: impl AsRef<Path>) -> Result<Vec<u8>> {
         on_disk!(&self.place, look, |disk| file::bytes(disk, file.as_ref()))
     }

@@ -30,8 +30,8 @@ impl Slots {
     ///
     /// # Errors
     ///
-    /// [`InvalidValue`](crate::ErrorKind::InvalidValue) for a name that [`subfolder`](Self::subfolder)
-    /// would refuse. [`Io`](crate::ErrorKind::Io) if the player has no home folder, and on any other
+    /// [`InvalidValue`](crate::ErrorKind::InvalidValue) unless the name is 1 to 64 bytes of letters,
+    /// digits, `-` and `_`, with any spaces and dots between them. [`Io`](crate::ErrorKind::Io) if the player has no home folder, and on any other
     /// system. On Android, give [`new`](Self::new) the activity's `internal_data_path`.
     pub fn for_game(name: &str, options: Options) -> Result<Self> {
         let name = file_name::folder_name(name)?;

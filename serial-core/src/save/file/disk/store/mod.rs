@@ -16,7 +16,7 @@ use std::io;
 use std::sync::OnceLock;
 
 pub(crate) use self::view::View;
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::save::Storage;
 use crate::save::file::session::Session;
 use crate::save::ledger::{Ledger, lock};
@@ -61,7 +61,7 @@ impl Store {
     pub(crate) fn change(&self, work: impl Fn(&View<'_>) -> Result<()>) -> Result<()> {
         let session = self.session();
         let _turn = session.take_turn();
-        for _ in 0..ATTEMPTS {
+        for attempt in 0..ATTEMPTS {
             let (view, unread) = (View::new(self), lock(&session.unread).clone());
             let worked = work(&view);
             let steps = view.into_steps().map_err(|error| Error::io("read the storage", error));
@@ -77,7 +77,11 @@ impl Store {
             for file in unread {
                 self.look(|view| session.note_unread(view, &file));
             }
-            outcome?;
+            let remark = "another tab or process has changed the slot meanwhile, so part of this may be done";
+            outcome.map_err(|error| match error.kind() {
+                ErrorKind::NotFound if attempt > 0 => error.with_remark(remark),
+                _ => error,
+            })?;
         }
         let why = "another tab or process keeps changing this slot";
         Err(Error::io("change the storage", io::Error::new(io::ErrorKind::ResourceBusy, why)))
