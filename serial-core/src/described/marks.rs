@@ -8,6 +8,7 @@ use core::ops::Range;
 use super::stored::StoredSchema;
 use crate::error::{Failed, Result};
 use crate::loading::current::Interlude;
+use crate::schema::Node;
 use crate::wire::{Reader, Writer, varint};
 
 /// What stands in the place of a serde value. Zeros follow, up to the least size of that.
@@ -50,6 +51,8 @@ pub(crate) struct Marks {
     taken: usize,
     /// The message is the payload of a load, and not the former value of a conversion.
     is_payload: bool,
+    /// Whether the fields that CBOR passes over are wanted, even with no mark.
+    is_watched: bool,
     /// Each stored serde value has a mark or holds its version. The others are today's.
     dates_all: bool,
 }
@@ -76,11 +79,25 @@ impl Marks {
     }
 
     fn install(self, reader: &mut Reader<'_, '_>) -> Option<Outer> {
-        if self.list.is_empty() && !self.is_payload && !self.dates_all {
+        if self.list.is_empty() && !self.is_payload && !self.is_watched && !self.dates_all {
             return None;
         }
         reader.unread().get_or_insert_default();
         Some(Outer(MARKS.try_with(|marks| marks.replace(self)).unwrap_or_default()))
+    }
+
+    /// As [`read`](Self::read), for the former value of a conversion to the type `to`. The report of
+    /// the load gets the fields that its CBOR passes over.
+    pub(crate) fn read_former<'de, 'r>(
+        self,
+        to: Option<Node<'_>>,
+        reader: &mut Reader<'de, 'r>,
+        read: impl FnOnce(&mut Reader<'de, 'r>) -> Result<(), Failed>,
+    ) -> Result<(), Failed> {
+        Self { is_watched: to.is_some(), ..self }.read(reader, read)?;
+        #[cfg(feature = "save")]
+        to.inspect(|to| crate::loading::findings::note_unread(reader, || alloc::format!("{to}")));
+        Ok(())
     }
 
     #[cfg(feature = "save")]

@@ -121,7 +121,10 @@ fn complete_report(found: &mut Vec<Change>) -> Result<()> {
     crate::loading::findings::take(found);
     let advice = "give the new name a serde `alias`, or list the old one in `Options::removed`";
     let refused = found.iter().find(|change| change.caveat == Caveat::Unexcused);
-    refused.map_or(Ok(()), |change| Err(change.to_error().with_remark(advice)))
+    refused.map_or(Ok(()), |change| {
+        let text = change.text.trim_end_matches(", ignored").into();
+        Err(Change { text, ..change.clone() }.to_error().with_remark(advice))
+    })
 }
 
 /// The thread's buffer, which goes back when this is dropped. A load inside a load gets a new one.

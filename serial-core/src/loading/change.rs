@@ -32,7 +32,7 @@ pub(crate) enum Caveat {
     /// No plan can be made without the version of the data.
     NeedsVersion,
     /// A field of CBOR is dropped, and nothing says that it may be.
-    #[cfg_attr(not(all(feature = "save", feature = "serde", feature = "std")), expect(dead_code))]
+    #[cfg_attr(not(all(feature = "serde", feature = "std")), expect(dead_code))]
     Unexcused,
     /// A load cannot tell this mistake from an ordinary change, and a release test can.
     Suspect(Suspicion),

@@ -16,7 +16,15 @@ pub(crate) struct Note {
     pub(crate) position: Option<usize>,
     pub(crate) path: String,
     pub(crate) effect: Effect,
+    pub(crate) caveat: Caveat,
     pub(crate) text: String,
+}
+
+impl Note {
+    fn of(Change { path, effect, caveat, text }: Change) -> Self {
+        let caveat = if caveat == Caveat::Unexcused { caveat } else { Caveat::None };
+        Self { position: None, path, effect, caveat, text }
+    }
 }
 
 std::thread_local! {
@@ -55,8 +63,16 @@ pub(crate) fn note(make: impl FnOnce() -> Note) {
 
 /// Adds the changes of a plan that could only be made once the data was at hand.
 pub(crate) fn note_all<'c>(changes: impl Iterator<Item = &'c Change>) {
-    let note = |Change { path, effect, text, .. }| Note { position: None, path, effect, text };
-    with_notes(|notes| notes.extend(changes.cloned().map(note)));
+    with_notes(|notes| notes.extend(changes.cloned().map(Note::of)));
+}
+
+/// Adds the fields that serde types have passed over in the CBOR of a value that is being converted.
+#[cfg(feature = "save")]
+pub(crate) fn note_unread(reader: &mut crate::Reader<'_, '_>, path: impl Fn() -> String) {
+    let fields = reader.unread().iter().flat_map(|unread| &unread.fields);
+    for field in fields.filter(|field| field.verdict != crate::wire::unread::Verdict::Unseen) {
+        note(|| Note::of(Change::ignored_by_serde(field, path())));
+    }
 }
 
 /// Moves the notes on values of the payload to `changes`. `locate` gives the path to a position.
@@ -78,12 +94,12 @@ pub(crate) fn take(changes: &mut Vec<Change>) {
     with_notes(core::mem::take).into_iter().flatten().for_each(|note| add(note, changes));
 }
 
-fn add(Note { path, effect, text, .. }: Note, changes: &mut Vec<Change>) {
+fn add(Note { path, effect, caveat, text, .. }: Note, changes: &mut Vec<Change>) {
     let path = path.strip_prefix('.').map_or_else(|| path.clone(), String::from);
     let is_loss = matches!(effect, Effect::Dropped | Effect::Ignored);
     // A plan may have foreseen it.
     let is_foreseen = |old: &Change| !path.is_empty() && old.path == path && old.effect == effect;
     if !is_loss || !changes.iter().any(is_foreseen) {
-        changes.push(Change { path, effect, caveat: Caveat::None, text });
+        changes.push(Change { path, effect, caveat, text });
     }
 }

@@ -251,7 +251,7 @@ impl Releases {
 type SaveAgain<'a> = dyn Fn(&[u8]) -> Result<(Vec<u8>, Vec<Change>)> + 'a;
 
 #[inline]
-fn read(file: &Path) -> Result<Vec<u8>> {
+pub(super) fn read(file: &Path) -> Result<Vec<u8>> {
     fs::read(file).map_err(|error| Error::io("read the sample", error))
 }
 

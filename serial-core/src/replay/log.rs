@@ -88,6 +88,11 @@ impl Log {
         Ok(log)
     }
 
+    /// Comes before each frame. From then on the replay no longer counts as finished.
+    pub(super) fn prepare(&mut self) -> Result<()> {
+        if self.has_begun { self.check_health() } else { self.begin(Vec::new()) }
+    }
+
     /// Writes `bytes` and then the first copy of the edition.
     fn begin(&mut self, mut bytes: Vec<u8>) -> Result<()> {
         let header = Header { schema: self.end.next.position, ..self.end.next };
@@ -100,9 +105,6 @@ impl Log {
     }
 
     pub(super) fn write_frames(&mut self, batch: &Batch) -> Result<()> {
-        if !self.has_begun {
-            self.begin(Vec::new())?;
-        }
         let (header, body) =
             batch.to_block(self.end.next, self.edition.schema()?, self.compression)?;
         let (mut bytes, count) = (Vec::new(), self.written + 1);
@@ -154,7 +156,7 @@ impl Log {
         synced.map_err(|error| Error::io("sync the replay", error))
     }
 
-    pub(super) fn check_health(&self) -> Result<()> {
+    fn check_health(&self) -> Result<()> {
         if !self.has_failed_sync {
             return Ok(());
         }

@@ -145,11 +145,11 @@ impl Session {
     }
 
     fn push(&mut self, tick: u64, is_keyframe: bool, value: &Pieces) -> Result<()> {
-        self.log.check_health()?;
         if let Some(last) = self.last_tick().filter(|&last| last > tick) {
             let message = format_args!("tick {tick} cannot follow tick {last}, as it is earlier");
             return Err(Error::invalid(message));
         }
+        self.log.prepare()?;
         if self.batch.is_full_for(value.len(), is_keyframe) {
             self.write_batch()?;
         }

@@ -241,6 +241,7 @@ fn the_release_test_covers_a_recorded_row() {
     assert_fails(releases.record_row("1.0", &today, &row), UnknownSchema, "learn");
     today.learn(first.schema()).unwrap();
     releases.record_row("1.0", &today, &row).unwrap();
+    releases.record_row("1.0", &today, &row).unwrap();
     assert_eq!(folder.names(), ["1.0.sav", "1.0.schema"]);
     assert_fails(save::read::<Hero>(folder.join("1.0.sav")), TooNew, "version 3");
 
@@ -248,4 +249,13 @@ fn the_release_test_covers_a_recorded_row() {
     assert_eq!(releases.check_samples::<later::Hero>().unwrap().len(), 1);
     assert_fails(releases.check::<Forgetful>(), Incompatible, "level");
     assert_fails(releases.check_samples::<Stricter>(), InvalidValue, "1.0.sav");
+}
+
+#[test]
+fn a_second_row_cannot_take_the_name_of_a_sample() {
+    let (folder, records) = (Folder::new(), Records::<u8>::new(version(1)));
+    let releases = Releases::new(folder.join("")).options(version(1));
+    let record = |value| releases.record_row("bug", &records, &records.encode(&value).unwrap());
+    record(1).unwrap();
+    assert_fails(record(2), InvalidValue, "another row");
 }

@@ -102,6 +102,10 @@ fn what_a_serde_type_drops_is_refused_or_reported() {
     #[derive(serial::Serialize, serial::Deserialize, Debug)]
     struct New(#[serial(serde)] Bed, u16);
 
+    #[derive(serial::Serialize, serial::Deserialize, Debug)]
+    #[serial(upgrade(before = 2, with = |it: Upgraded| Upgraded(it.0, it.1 * 100)))]
+    struct Upgraded(#[serial(serde)] Bed, u16);
+
     let (old, value) = (Records::<Old>::new(version(1)), Old(Home { home: Some(1) }, 2));
     let (row, folder) = (old.encode(&value).unwrap(), Folder::new());
     let mut recorder = Recorder::create(folder.join("a"), version(1)).unwrap();
@@ -118,8 +122,15 @@ fn what_a_serde_type_drops_is_refused_or_reported() {
     assert_fails(playback.next().unwrap(), ErrorKind::Incompatible, "a field `home`");
     assert_eq!(records.version_of(&row).unwrap(), 1);
 
+    let upgrading = Records::<Upgraded>::new(version(2));
+    upgrading.learn(old.schema()).unwrap();
+    assert_fails(upgrading.decode(&row), ErrorKind::Incompatible, "a field `home`");
+    let save = version(1).to_vec(&value).unwrap();
+    let changes = version(2).from_bytes::<Upgraded>(&save).unwrap().changes;
+    assert!(changes.iter().any(|it| it.to_string().contains("a field `home`")), "{changes:?}");
+
     let lenient = version(2).removed(&["Home.home"]);
-    let of_save = lenient.from_bytes::<New>(&version(1).to_vec(&value).unwrap()).unwrap().changes;
+    let of_save = lenient.from_bytes::<New>(&save).unwrap().changes;
     assert!(of_save.len() >= 2, "{of_save:?}");
     let (records, mut playback) = readers(lenient);
     assert_eq!(records.decode_with_changes(&row, &[]).unwrap().1, of_save);

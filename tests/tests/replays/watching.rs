@@ -90,7 +90,10 @@ fn a_recorder_that_adds_no_frame_changes_nothing() {
     later().finish().unwrap();
     assert_eq!(fs::read(&path).unwrap(), bytes);
 
-    drop(append(&path, 5..6));
+    let mut recorder = append(&path, 5..5);
+    push(&mut recorder, 5).unwrap();
+    assert!(!Playback::<Frame>::open(&path, OPTIONS).unwrap().is_finished());
+    drop(recorder);
     later().finish().unwrap();
     assert!(Playback::<Frame>::open(&path, OPTIONS).unwrap().is_finished());
     assert_eq!(append(&path, 6..7).last_tick(), Some(6));

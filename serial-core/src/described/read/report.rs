@@ -11,8 +11,7 @@ use crate::cbor::OneLine;
 use crate::described::code::Code;
 use crate::described::fault::{Fault, Outcome, unknown_field};
 use crate::described::table::{Member, Shape};
-use crate::loading::change::Effect;
-use crate::loading::change::UNSEEN;
+use crate::loading::change::{Caveat, Effect, UNSEEN};
 use crate::loading::findings::{self, Note};
 use crate::loading::options::Options;
 use crate::loading::screen::Screen;
@@ -142,6 +141,7 @@ impl<'de> Walk<'de, '_> {
     pub(super) fn drop_text(&mut self, name: &str) {
         let (position, name) = (self.source.position, OneLine(name));
         findings::note(|| Note {
+            caveat: Caveat::None,
             position,
             path: String::new(),
             effect: Effect::Dropped,
@@ -155,7 +155,13 @@ impl<'de> Walk<'de, '_> {
         findings::note(|| {
             let mut path = self.path_to(shape);
             path.extend(member.map(|name| format!(".{}", name.escape_debug())));
-            Note { position: self.source.position, path, effect, text: text.into() }
+            Note {
+                position: self.source.position,
+                path,
+                effect,
+                caveat: Caveat::None,
+                text: text.into(),
+            }
         });
     }
 

@@ -50,6 +50,7 @@ pub struct Plan {
     options: Options,
     serde_work: SerdeWork,
     dating: Dating,
+    converts_serde_types: bool,
 }
 
 /// Every difference between two schemas, those that rule out a [`Plan`] included, and all
@@ -98,7 +99,19 @@ impl Plan {
         let is_identity = link::reachable_steps(&program).all(|step| program.only_passes(step));
         let (stored, current, serde_work) =
             (stored.clone(), current.clone(), SerdeWork::of(&program));
-        Ok(Self { stored, current, program, changes, is_identity, options, serde_work, dating })
+        let converts_serde_types =
+            !program.conversions.is_empty() && stored.nodes().any(|node| node.is_serdes());
+        Ok(Self {
+            stored,
+            current,
+            program,
+            changes,
+            is_identity,
+            options,
+            serde_work,
+            dating,
+            converts_serde_types,
+        })
     }
 
     /// Whether the stored bytes decode as they are, as after a rename or a new last variant.
@@ -196,6 +209,7 @@ impl Plan {
             Handover::new(self.serde_work == SerdeWork::HandsOver, self.dating, is_for_load);
         let mut machine = Machine::new(graphs, &self.program, handover, limits);
         machine.handover.open(is_for_load);
+        machine.reports_serde = is_for_load && self.converts_serde_types;
         let (mut failure, mut rest) = (None, old);
         let written = Writer::fill_in(context, out, |writer| {
             writer.allow_levels(limits);

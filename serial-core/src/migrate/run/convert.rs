@@ -100,10 +100,13 @@ impl<'p> Machine<'p> {
         writer: &mut Writer<'_>,
     ) -> Result<(), Failed> {
         let context = writer.__context();
+        let watched = self.reports_serde.then(|| self.current.node(conversion.to.node));
         let call = |hook: Hook<Convert>, context: Context<'_>, writer: &mut Writer<'_>| {
             let read = DecodeState::run_in(context, former, self.limits, |reader| {
                 let function = hook.get()?;
-                marks.read(reader, |it| writer.in_manner(OF_FUNCTIONS, |to| function(it, to)))?;
+                let run =
+                    |it: &mut Reader<'_, '_>| writer.in_manner(OF_FUNCTIONS, |to| function(it, to));
+                marks.read_former(watched, reader, run)?;
                 reader.expect_end()
             });
             // The writer keeps its first error, so one from writing stands.

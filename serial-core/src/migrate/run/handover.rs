@@ -166,6 +166,15 @@ mod without_serde {
             read(reader)
         }
 
+        pub(crate) fn read_former<'de, 'r>(
+            self,
+            _: Option<crate::schema::Node<'_>>,
+            reader: &mut Reader<'de, 'r>,
+            read: impl FnOnce(&mut Reader<'de, 'r>) -> Result<(), Failed>,
+        ) -> Result<(), Failed> {
+            read(reader)
+        }
+
         #[cfg(feature = "save")]
         pub(crate) fn of_payload(self) -> Self {
             self

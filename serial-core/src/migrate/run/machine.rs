@@ -24,6 +24,8 @@ pub(crate) struct Machine<'p> {
     /// Bytes to reuse for whatever is unpacked or converted next.
     pub(crate) spare: Vec<u8>,
     pub(crate) handover: Handover,
+    /// Whether a load wants to know what serde types drop on their way into a conversion.
+    pub(crate) reports_serde: bool,
     callers: Vec<Call<'p>>,
     pub(crate) most_callers: usize,
     /// Each is the length of the input that is left from there.
@@ -184,6 +186,7 @@ impl<'p> Machine<'p> {
             packings_left: Self::MOST_PACKINGS,
             spare: Vec::new(),
             handover,
+            reports_serde: false,
             callers: Vec::new(),
             most_callers: (graphs.iter().map(|it| it.most_open(limits, Self::CALLS_PER_LEVEL)))
                 .fold(0, usize::saturating_add),
