@@ -43,6 +43,7 @@ pages! {
 pub mod formats {
     pages! {
         change: "formats/change.md", "Deltas with no check, whose numbers go as differences.";
+        columns: "formats/columns.md", "Payloads that are compressed field by field.";
         described: "formats/described.md", "serde values that describe themselves.";
         digest: "formats/digest.md", "The hash that `digest` gives.";
         packet: "formats/packet.md", "Handshakes, datagrams, frames and patches.";

@@ -78,9 +78,9 @@ impl Store {
                 self.look(|view| session.note_unread(view, &file));
             }
             let remark = "another tab or process has changed the slot meanwhile, so part of this may be done";
-            outcome.map_err(|error| match error.kind() {
-                ErrorKind::NotFound if attempt > 0 => error.with_remark(remark),
-                _ => error,
+            outcome.map_err(|error| match attempt > 0 && error.kind() == ErrorKind::NotFound {
+                true => error.with_remark(remark),
+                false => error,
             })?;
         }
         let why = "another tab or process keeps changing this slot";
