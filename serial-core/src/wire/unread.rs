@@ -25,6 +25,7 @@ pub(crate) struct UnreadField<'de> {
     pub(crate) position: usize,
     pub(crate) verdict: Verdict,
     /// Whether the type names it, or a `Typed` value has decided about it.
+    #[cfg_attr(not(feature = "std"), allow(dead_code))]
     pub(crate) is_vetted: bool,
 }
 

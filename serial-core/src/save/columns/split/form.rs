@@ -15,7 +15,7 @@ pub(super) enum Form<'a> {
     Text,
     Members(Vec<Part<'a>>),
     /// The same for a field that may be left out, and what follows it. All ways to it are one place.
-    #[cfg_attr(not(feature = "serde"), allow(dead_code))]
+    #[cfg_attr(not(all(feature = "serde", feature = "std")), allow(dead_code))]
     Turn(Vec<Part<'a>>),
     Option(usize),
     Array(u64, usize),
@@ -28,13 +28,13 @@ pub(super) enum Form<'a> {
     /// Each value must be looked at to tell its form.
     Inspected(Inspection),
     /// The later elements of the enclosing `Seq` have this form.
-    #[cfg_attr(not(feature = "serde"), allow(dead_code))]
+    #[cfg_attr(not(all(feature = "serde", feature = "std")), allow(dead_code))]
     Then(usize),
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Inspection {
-    #[cfg(feature = "serde")]
+    #[cfg(all(feature = "serde", feature = "std"))]
     Described,
     /// The bit-packed node of this index.
     Packed(usize),
@@ -49,7 +49,7 @@ pub(super) struct Part<'a> {
 /// What a part adds to the path of its fields.
 #[derive(Clone)]
 pub(super) enum Name<'a> {
-    #[cfg_attr(not(feature = "serde"), allow(dead_code))]
+    #[cfg_attr(not(all(feature = "serde", feature = "std")), allow(dead_code))]
     None,
     Text(Cow<'a, str>),
     Position(usize),
@@ -98,9 +98,9 @@ fn of_node<'a>(node: Node<'a>, add: &mut dyn FnMut(Form<'a>) -> usize) -> Form<'
                 .map_or(Form::Inspected(Inspection::Packed(node.index())), Form::Numbers)
         }
         Kind::Varint(_) => Form::Varint,
-        #[cfg(feature = "serde")]
+        #[cfg(all(feature = "serde", feature = "std"))]
         Kind::Described => Form::Inspected(Inspection::Described),
-        #[cfg(not(feature = "serde"))]
+        #[cfg(not(all(feature = "serde", feature = "std")))]
         Kind::Described => Form::Text,
         Kind::String | Kind::Cbor => Form::Text,
         Kind::Option => Form::Option(child(0)),

@@ -21,7 +21,7 @@ pub(super) struct Question<'a> {
     pub(super) at: usize,
     pub(super) bytes: &'a [u8],
     /// No window would show more of the value.
-    #[cfg_attr(not(feature = "serde"), allow(dead_code))]
+    #[cfg_attr(not(all(feature = "serde", feature = "std")), allow(dead_code))]
     pub(super) is_final: bool,
 }
 
@@ -47,14 +47,14 @@ impl Inspector {
                     Some(tag)
                 })
             }
-            #[cfg(feature = "serde")]
+            #[cfg(all(feature = "serde", feature = "std"))]
             Inspection::Described => described(known, question, compiled),
         }
     }
 }
 
 /// Tag 0 takes a value whole, as a text.
-#[cfg(feature = "serde")]
+#[cfg(all(feature = "serde", feature = "std"))]
 fn described(
     known: &mut BTreeMap<Vec<u8>, u8>,
     &Question { at, bytes, is_final }: &Question<'_>,

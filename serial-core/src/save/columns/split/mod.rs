@@ -3,7 +3,7 @@
 //! Nothing here can fail. Bytes that it cannot follow go in groups that have no tables.
 
 mod compile;
-#[cfg(feature = "serde")]
+#[cfg(all(feature = "serde", feature = "std"))]
 mod described;
 mod form;
 mod inspect;
