@@ -14,7 +14,7 @@ pub(crate) trait Table {
 
     fn entries(&self) -> impl ExactSizeIterator<Item = (&Self::Key, &Self::Value)>;
 
-    fn find(&self, key: &Self::Key) -> Option<&Self::Value>;
+    fn find(&self, key: &Self::Key) -> Option<(&Self::Key, &Self::Value)>;
 
     fn edit<R>(&mut self, key: &Self::Key, edit: impl FnOnce(&mut Self::Value) -> R) -> Option<R>;
 
@@ -50,8 +50,8 @@ macro_rules! like_map_and_set {
                 self.iter()
             }
 
-            fn find(&self, key: &K) -> Option<&V> {
-                self.get(key)
+            fn find(&self, key: &K) -> Option<(&K, &V)> {
+                self.get_key_value(key)
             }
 
             fn edit<R>(&mut self, key: &K, edit: impl FnOnce(&mut V) -> R) -> Option<R> {
@@ -81,8 +81,8 @@ macro_rules! like_map_and_set {
                 self.iter().map(|key| (key, &()))
             }
 
-            fn find(&self, key: &K) -> Option<&()> {
-                self.contains(key).then_some(&())
+            fn find(&self, key: &K) -> Option<(&K, &())> {
+                self.get(key).map(|member| (member, &()))
             }
 
             fn edit<R>(&mut self, key: &K, edit: impl FnOnce(&mut ()) -> R) -> Option<R> {

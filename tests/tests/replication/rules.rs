@@ -1,7 +1,8 @@
 //! What a game can count on, one rule at a time.
 
 use std::cell::Cell;
-use std::collections::{BTreeMap, HashMap, VecDeque};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::hash::{Hash, Hasher};
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 
@@ -283,4 +284,35 @@ fn one_late_acknowledgement_does_not_slow_every_later_repair() {
     pair.world.insert(1, 6);
     pair.send();
     assert_eq!((0..20).map(|_| pair.step()).collect::<String>(), "~1");
+}
+
+#[test]
+fn a_key_that_is_equal_and_has_other_bytes_is_sent() {
+    /// Its equality leaves out the count.
+    #[derive(Serialize, Deserialize, Clone, Debug, Eq)]
+    struct Stack(u8, u8);
+    impl PartialEq for Stack {
+        fn eq(&self, other: &Self) -> bool {
+            self.0 == other.0
+        }
+    }
+    impl Hash for Stack {
+        fn hash<H: Hasher>(&self, hasher: &mut H) {
+            self.0.hash(hasher);
+        }
+    }
+    type Bag = (HashSet<Stack>, HashMap<Stack, u8>);
+
+    let bag = |count| ([Stack(1, count), Stack(2, 0)].into(), [(Stack(1, count), 7)].into());
+    let mut server = Replicator::<Stack, Bag>::new(NET);
+    let (mut peer, mut client) = (server.peer(0), Replica::<Stack, Bag>::new(NET, 0));
+    for (of_key, in_bag) in [(0, 5), (0, 9), (1, 9)] {
+        let world = HashMap::from([(Stack(3, of_key), bag(in_bag))]);
+        assert!(server.update(0, &world).is_empty());
+        for datagram in server.datagrams(&mut peer, 1200, |_, _| Some(1)) {
+            client.receive(datagram).unwrap();
+        }
+        peer.acknowledge(&client.acknowledgement()).unwrap();
+        assert_eq!(serial::digest(&client).unwrap(), serial::digest(&world).unwrap());
+    }
 }

@@ -6,7 +6,7 @@
 pub(crate) mod array;
 mod baseline;
 pub(super) mod change;
-mod compare;
+pub(super) mod compare;
 mod difference;
 mod leaf;
 mod members;

@@ -2,6 +2,7 @@
 
 use alloc::collections::{BTreeMap, BTreeSet};
 
+use super::compare::same_bytes;
 use super::members::mark_opened;
 use super::method::{Codec, Method};
 use crate::error::Cause;
@@ -12,11 +13,25 @@ use crate::{Context, DeserializeOwned, Failed, Reader, Serialize, Writer};
 
 const MISSING: &str = "the patch names a key that does not exist";
 
-pub(crate) fn same<C: Table, M: Method<C::Value>>(old: &C, new: &C, context: Context<'_>) -> bool {
+/// The value of `key`. A key that is equal and has other bytes is another one, or the receiver would keep the old.
+#[inline]
+fn counterpart<'a, C: Table<Key: Serialize>>(
+    map: &'a C,
+    key: &C::Key,
+    context: Context<'_>,
+) -> Option<&'a C::Value> {
+    map.find(key).filter(|(own, _)| same_bytes(*own, key, context)).map(|(_, value)| value)
+}
+
+pub(crate) fn same<C: Table<Key: Serialize>, M: Method<C::Value>>(
+    old: &C,
+    new: &C,
+    context: Context<'_>,
+) -> bool {
     old.entries().len() == new.entries().len()
-        && new
-            .entries()
-            .all(|(key, new)| old.find(key).is_some_and(|old| M::same(old, new, context)))
+        && new.entries().all(|(key, new)| {
+            counterpart(old, key, context).is_some_and(|old| M::same(old, new, context))
+        })
 }
 
 pub(crate) fn write_change<C: Table<Key: Serialize>, A: Codec<C::Value>, M: Method<C::Value>>(
@@ -30,7 +45,7 @@ pub(crate) fn write_change<C: Table<Key: Serialize>, A: Codec<C::Value>, M: Meth
     }
     let (mut changed, mut added, context) = (0, 0, writer.__context());
     for (key, new) in new.entries() {
-        match old.find(key) {
+        match counterpart(old, key, context) {
             Some(old) => changed += usize::from(!M::same(old, new, context)),
             None => added += 1,
         }
@@ -40,18 +55,21 @@ pub(crate) fn write_change<C: Table<Key: Serialize>, A: Codec<C::Value>, M: Meth
         writer.write_varint(count as u64);
     }
     writer.enter(C::HEAP_COST.of(added))?;
-    for (key, _) in old.entries().filter(|(key, _)| new.find(key).is_none()).take(removed) {
+    for (key, _) in
+        old.entries().filter(|(key, _)| counterpart(new, key, context).is_none()).take(removed)
+    {
         writer.write(key)?;
     }
     let entries = || new.entries().enumerate();
-    let pairs = entries().filter_map(|(index, (key, new))| Some((index, key, old.find(key)?, new)));
+    let pairs = entries()
+        .filter_map(|(index, (key, new))| Some((index, key, counterpart(old, key, context)?, new)));
     for (index, key, old, new) in
         pairs.filter(|(.., old, new)| !M::same(old, new, context)).take(changed)
     {
         (writer.write(key).and_then(|()| M::write_change(old, new, writer)))
             .map_err(|Failed| writer.trace_item(index))?;
     }
-    let additions = entries().filter(|(_, (key, _))| old.find(key).is_none());
+    let additions = entries().filter(|(_, (key, _))| counterpart(old, key, context).is_none());
     for (index, (key, value)) in additions.take(added) {
         (writer.write(key).and_then(|()| A::serialize(value, writer)))
             .map_err(|Failed| writer.trace_item(index))?;

@@ -15,6 +15,7 @@ use super::pool::{Handle, Pool};
 use super::settings::Replication;
 use super::version::Version;
 use crate::error::{Error, ErrorKind, Result};
+use crate::packet::delta::compare::same_bytes;
 use crate::{Decoder, Delta, DeserializeOwned, Encoder, Serialize};
 
 /// The updates for which a version is kept once it has been replaced.
@@ -134,7 +135,11 @@ where
         }
         let (mut refused, mut position) = (Vec::new(), 0);
         let mut take = |this: &mut Self, key: &K, value: &T| {
-            let outcome = this.slot_for(key, position).and_then(|slot| {
+            let outcome = this.slot_for(key, position).and_then(|mut slot| {
+                if this.is_other_entity(slot, key) {
+                    this.vacate(slot);
+                    slot = this.slot_for(key, position)?;
+                }
                 position += 1;
                 this.set(slot, value)
             });
@@ -241,6 +246,12 @@ where
             None => self.order.push(slot),
         }
         Ok(slot)
+    }
+
+    /// Whether `key` has other bytes than the equal one in `slot`, which a change could not tell a client.
+    fn is_other_entity(&self, slot: u32, key: &K) -> bool {
+        let entity = self.slots[slot as usize].entity.as_ref();
+        entity.is_some_and(|it| it.seen != self.updates && !same_bytes(&it.key, key, &[]))
     }
 
     fn occupy(&mut self, key: &K) -> Result<u32> {
