@@ -60,6 +60,9 @@ pub(crate) enum Suspicion {
     DefaultUnused,
     /// A field gets its value without the attribute that was to give it one.
     Bypassed,
+    /// A step with this `before` came with a field and gets its `default`, whose unit a later step changes.
+    #[cfg(feature = "std")]
+    DefaultEdited { before: u32 },
     /// Stored data misses a conversion that it got in a later release.
     #[cfg(feature = "std")]
     Unconverted,
@@ -202,6 +205,13 @@ impl Display for Suspicion {
                 f,
                 "is rounded to today's grid before its `upgrade` with `before = {before}` has changed its \
                  unit; convert it with `migrate` from the stored type instead"
+            ),
+            #[cfg(feature = "std")]
+            Self::DefaultEdited { before } => write!(
+                f,
+                "gets today's `default` ahead of an `upgrade` with `before = {before}`, and later steps \
+                 cannot tell that from what this one sets; if it reads or sets the field, work the field \
+                 out with `migrate(fields = ..)` instead"
             ),
             Self::AdapterChanged { .. } => f.write_str("was written by another adapter"),
             Self::LeftOut => f.write_str(

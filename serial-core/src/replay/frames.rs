@@ -90,6 +90,11 @@ impl Frames {
         self.blocks.len
     }
 
+    /// That of the block that was unpacked last.
+    pub(super) fn version(&self) -> Option<u32> {
+        self.edition.as_ref().map(|(_, edition)| edition.version())
+    }
+
     /// Reads the end of the file.
     pub fn extent(&mut self) -> Result<Extent> {
         let (last, len) = (self.blocks.last_sound()?, self.blocks.len);

@@ -79,6 +79,10 @@ impl<T: DeserializeOwned> Playback<T> {
     pub fn seek(&mut self, tick: u64) -> Result<Option<u64>> {
         self.player.next_number = Some(0);
         let found = self.player.frames.seek(tick);
+        self.player.version = match found {
+            Ok(Some(_)) => self.player.frames.version(),
+            _ => self.player.first_version,
+        };
         self.player.catch_up().and(found).map_err(|error| self.player.naming_file(error))
     }
 
@@ -87,9 +91,10 @@ impl<T: DeserializeOwned> Playback<T> {
         self.player.is_keyframe
     }
 
-    /// The version of the game that recorded the latest frame, or at first the one that began the file.
+    /// The version of the game that recorded the latest frame, or the one that a seek has gone to.
+    /// At first it is the one that began the file.
     pub fn version(&self) -> Option<u32> {
-        self.player.loader.as_ref().map(|(edition, _)| edition.version())
+        self.player.version
     }
 
     /// What was migrated or dropped in the frames so far, as
@@ -140,6 +145,8 @@ struct Player {
     next_number: Option<u64>,
     is_keyframe: bool,
     changes: Vec<Change>,
+    version: Option<u32>,
+    first_version: Option<u32>,
 }
 
 type Decode<'a> = &'a mut dyn FnMut(&Loader, &Frame<'_>, &mut Vec<Change>) -> Result<()>;
@@ -154,7 +161,19 @@ impl Player {
         }
         let (extent, next_number) = (frames.extent()?, Some(0));
         let (path, is_keyframe) = (None, false);
-        Ok(Self { frames, current, path, extent, loader, next_number, is_keyframe, changes })
+        let version = loader.as_ref().map(|(edition, _)| edition.version());
+        Ok(Self {
+            frames,
+            current,
+            path,
+            extent,
+            loader,
+            next_number,
+            is_keyframe,
+            changes,
+            version,
+            first_version: version,
+        })
     }
 
     /// Reads the end of the file again if that has been found elsewhere.
@@ -170,6 +189,7 @@ impl Player {
     fn play(&mut self, decode: Decode<'_>) -> Result<Option<u64>> {
         while let Some(frame) = self.frames.next_frame()? {
             let Frame { tick, number, is_keyframe, edition, .. } = frame;
+            self.version = Some(edition.version());
             let is_new = self.loader.as_ref().is_none_or(|(known, _)| !Arc::ptr_eq(known, edition));
             let (known, loader) = (self.loader)
                 .get_or_insert_with(|| (edition.clone(), Loader::new(self.current, HOLDER)));

@@ -284,3 +284,28 @@ fn so_does_the_name_of_a_variant() {
     first().with::<Removed>("2", 2).fails::<Again>(3, "Again.Axe reused");
     first().passes::<Again>(2);
 }
+
+#[test]
+fn a_step_that_may_set_a_new_field_to_its_later_default_fails() {
+    types! {
+        struct First { hp: u32 }
+        #[serial(upgrade(before = 2, with = |it: Self| Self { floor: it.hp / 10, ..it }))]
+        struct Second { hp: u32, #[serial(default)] floor: u32 }
+        #[serial(upgrade(before = 2, with = |it: Self| Self { floor: it.hp / 10, ..it }))]
+        struct Third {
+            hp: u32,
+            #[serial(default = 1, upgrade(before = 3, with = |floor| floor + 1))]
+            floor: u32,
+        }
+        #[serial(upgrade(before = 2, with = |it: Self| Self { floor: it.hp / 10, ..it }))]
+        struct Elsewhere {
+            #[serial(upgrade(before = 3, with = |hp| hp * 2))]
+            hp: u32,
+            #[serial(default)]
+            floor: u32,
+        }
+    }
+    let shipped = Shipped::new().with::<First>("1", 1).with::<Second>("2", 2);
+    shipped.fails::<Third>(3, "Third.floor edited before 2");
+    shipped.passes::<Elsewhere>(3);
+}

@@ -109,3 +109,14 @@ fn the_end_plays_after_all_the_start_is_lost() {
     let played: Vec<_> = from_bytes(&bytes).unwrap().filter_map(|it| checked(it).ok()).collect();
     assert!(played.ends_with(&Vec::from_iter(50..60)), "{played:?}");
 }
+
+#[test]
+fn a_seek_tells_the_version_that_it_has_gone_to() {
+    let (_folder, path) = scratch();
+    drop(append(&path, 5..15));
+    let mut later = Recorder::append(&path, OPTIONS.version(2)).unwrap();
+    push(&mut later, 20).and_then(|()| later.finish()).unwrap();
+    let mut playback = Playback::<Frame>::open(&path, OPTIONS.version(2)).unwrap();
+    let versions = [20, 10, 20, 0].map(|tick| playback.seek(tick).map(|_| playback.version()));
+    assert_eq!(versions.map(Result::unwrap), [2, 1, 2, 1].map(Some));
+}

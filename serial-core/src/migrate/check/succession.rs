@@ -84,6 +84,9 @@ pub(crate) fn changes(
     for next in all.iter().filter(|&it| may_follow(all, own, it)) {
         let first = Planner::between(&own.schema, &next.schema, options)?.fates();
         let second = Planner::between(&next.schema, current, options)?.fates();
+        if let Some((old, new)) = own.schema.version.zip(next.schema.version) {
+            suspects.extend(direct.edited_defaults(current, [old, new], &second));
+        }
         for (stored, fate) in
             fates.iter().flat_map(|(stored, all)| all.iter().map(move |it| (stored, it)))
         {
@@ -221,6 +224,42 @@ impl<'g> Planner<'g> {
             }
         }
         fates
+    }
+
+    /// The fields that came in the version `new` with a step around them, and have a later step.
+    ///
+    /// That one passes over a value which equals the `default`, even if the first has worked it out.
+    fn edited_defaults(
+        &mut self,
+        current: &'g Graph,
+        [old, new]: [u32; 2],
+        onward: &Fates<'_>,
+    ) -> Vec<((Id, Label<'g>), Suspicion)> {
+        let steps = |member: Member<'g>| member.hints().upgrades.iter().map(|step| step.before);
+        let mut edited = BTreeMap::new();
+        for (_, member) in current.members() {
+            if let Some(before) = steps(member).find(|&before| old < before && before <= new) {
+                edited.extend(self.types_in(member.declared()).into_iter().map(|it| (it, before)));
+            }
+        }
+        let mut found = Vec::new();
+        for id in self.reached() {
+            let owner = self.routines[id].current.map(|it| it.bare().index());
+            let Some(&before) = owner.and_then(|owner| edited.get(&owner)) else { continue };
+            for pairing in self.routines[id].pairings.clone() {
+                let Pairing::Filled { current: field } = pairing else { continue };
+                let has_shipped =
+                    onward.values().flatten().any(|it| it.goal == Some(field.identity()));
+                let inside = self.types_in(field.declared());
+                let parts = inside.into_iter().flat_map(|it| current.node(it).members());
+                let changes_later = parts.chain([field]).flat_map(steps).any(|it| it > new);
+                // An empty option has no unit.
+                if has_shipped && changes_later && field.hints().default.is_some() {
+                    found.push(((id, Label::Member(field)), Suspicion::DefaultEdited { before }));
+                }
+            }
+        }
+        found
     }
 
     fn conversions_in(&mut self, callee: Id) -> Fate<'g> {

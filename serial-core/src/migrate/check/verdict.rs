@@ -82,6 +82,9 @@ fn key_of(Change { path, caveat, .. }: &Change, recorded: &Graph) -> String {
         Caveat::Suspect(Suspicion::LeftOut) => format!("{path} left out"),
         Caveat::Suspect(Suspicion::Tied { before }) => format!("{path} upgraded before {before}"),
         Caveat::Suspect(Suspicion::DefaultUnused) => format!("{path} without default"),
+        Caveat::Suspect(Suspicion::DefaultEdited { before }) => {
+            format!("{path} edited before {before}")
+        }
         Caveat::Suspect(Suspicion::Bypassed) => format!("{path} bypassed"),
         Caveat::Suspect(Suspicion::RoundedFirst { before }) => {
             format!("{path} rounded before {before}")
