@@ -18,7 +18,7 @@ pub fn run(input: &[u8]) {
     let value = decoded.unwrap_or_else(|| input.into());
     let store = Mutex::new(BTreeMap::from([("a.sav".into(), value.clone())]));
     let slots = Slots::in_storage(store, OPTIONS);
-    let file = slots.bytes("a").unwrap();
+    let file = slots.file_bytes("a.sav").unwrap();
     assert!(value.ends_with(&file) && [0, 16].contains(&(value.len() - file.len())));
     assert_eq!(slots.list().unwrap().len(), 1);
 }
