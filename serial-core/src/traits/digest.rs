@@ -84,8 +84,12 @@ struct Sum<A> {
     /// Where the one that is being written starts.
     start: usize,
     /// Has taken that one in so far, if it has overflowed the window.
-    long: Option<A>,
+    long: Option<Placed<A>>,
 }
+
+/// XXH3's sums lie 24 bytes past a multiple of 32 in its hasher. Across two cache lines, they take three times as long.
+#[repr(C, align(32))]
+struct Placed<A>(u64, A);
 
 impl<A: Algorithm> Sum<A> {
     /// Up to here the window is sure to have room for the start of another.
@@ -101,7 +105,7 @@ impl<A: Algorithm> Sum<A> {
 
     fn overflow(&mut self, bytes: &[u8]) {
         let bytes = self.settle(bytes);
-        self.long.get_or_insert_with(A::start).write(bytes);
+        self.long.get_or_insert_with(|| Placed(0, A::start())).1.write(bytes);
     }
 
     /// Hashes all that is left. The last message ends with `bytes`.
@@ -110,7 +114,7 @@ impl<A: Algorithm> Sum<A> {
         let last = self.settle(bytes);
         let hash = match &mut self.long {
             None => A::of(last),
-            Some(hasher) => {
+            Some(Placed(_, hasher)) => {
                 hasher.write(last);
                 hasher.finish()
             }
