@@ -96,13 +96,27 @@ impl Marks {
     ) -> Result<(), Failed> {
         Self { is_watched: to.is_some(), ..self }.read(reader, read)?;
         #[cfg(feature = "save")]
-        to.inspect(|to| crate::loading::findings::note_unread(reader, || alloc::format!("{to}")));
+        to.inspect(|&to| note_unread(to, reader));
         Ok(())
     }
 
     #[cfg(feature = "save")]
     pub(crate) fn of_payload(self) -> Self {
         Self { is_payload: true, ..self }
+    }
+}
+
+#[cfg(feature = "save")]
+fn note_unread(to: Node<'_>, reader: &mut Reader<'_, '_>) {
+    use crate::loading::change::Change;
+    use crate::loading::current;
+    use crate::loading::findings::{self, Note};
+    use crate::wire::unread::Verdict;
+
+    let fields = reader.unread().iter().flat_map(|unread| &unread.fields);
+    for field in fields.filter(|field| field.verdict != Verdict::Unseen) {
+        let change = Change::ignored_by_serde(field, alloc::format!("{to}"));
+        findings::note(|| Note::of(change.judged(field, current::options().unwrap_or_default())));
     }
 }
 

@@ -144,16 +144,18 @@ impl Change {
             }
             Verdict::Ignored | Verdict::Undecided => (Effect::Ignored, "ignored"),
         };
-        let caveat = Caveat::None;
-        #[cfg(feature = "std")]
-        let caveat = match super::current::options().unwrap_or_default() {
-            options if options.owners_of_removed(field.name).next().is_some() => caveat,
-            options if field.is_vetted || options.ignores_unknown_fields() => caveat,
-            _ => Caveat::Unexcused,
-        };
         let field = field.name.escape_debug();
         let text = alloc::format!("holds a field `{field}` that its serde type lacks, {fate}");
-        Self { path, effect, caveat, text }
+        Self { path, effect, caveat: Caveat::None, text }
+    }
+
+    /// The same change, marked if neither its type nor the `options` say that `field` may be dropped.
+    #[cfg(all(feature = "save", feature = "serde", feature = "std"))]
+    pub(crate) fn judged(self, field: &UnreadField<'_>, options: super::options::Options) -> Self {
+        let is_excused = field.is_vetted
+            || options.ignores_unknown_fields()
+            || options.owners_of_removed(field.name).next().is_some();
+        if is_excused { self } else { Self { caveat: Caveat::Unexcused, ..self } }
     }
 
     /// The same change, in a value that is the field `name` of the struct `root`.

@@ -21,7 +21,7 @@ pub(crate) struct Note {
 }
 
 impl Note {
-    fn of(Change { path, effect, caveat, text }: Change) -> Self {
+    pub(crate) fn of(Change { path, effect, caveat, text }: Change) -> Self {
         let caveat = if caveat == Caveat::Unexcused { caveat } else { Caveat::None };
         Self { position: None, path, effect, caveat, text }
     }
@@ -64,15 +64,6 @@ pub(crate) fn note(make: impl FnOnce() -> Note) {
 /// Adds the changes of a plan that could only be made once the data was at hand.
 pub(crate) fn note_all<'c>(changes: impl Iterator<Item = &'c Change>) {
     with_notes(|notes| notes.extend(changes.cloned().map(Note::of)));
-}
-
-/// Adds the fields that serde types have passed over in the CBOR of a value that is being converted.
-#[cfg(feature = "save")]
-pub(crate) fn note_unread(reader: &mut crate::Reader<'_, '_>, path: impl Fn() -> String) {
-    let fields = reader.unread().iter().flat_map(|unread| &unread.fields);
-    for field in fields.filter(|field| field.verdict != crate::wire::unread::Verdict::Unseen) {
-        note(|| Note::of(Change::ignored_by_serde(field, path())));
-    }
 }
 
 /// Moves the notes on values of the payload to `changes`. `locate` gives the path to a position.

@@ -25,7 +25,7 @@ pub(crate) struct UnreadField<'de> {
     pub(crate) position: usize,
     pub(crate) verdict: Verdict,
     /// Whether the type names it, or a `Typed` value has decided about it.
-    #[cfg_attr(not(feature = "std"), allow(dead_code))]
+    #[cfg_attr(not(all(feature = "save", feature = "std")), allow(dead_code))]
     pub(crate) is_vetted: bool,
 }
 

@@ -181,7 +181,10 @@ fn report_serde(
     let schema = core::cell::LazyCell::new(schema);
     let locate = |position| Change::path_at(&schema, payload, position, limits);
     for field in reader.unread().iter().flat_map(|unread| &unread.fields) {
-        changes.push(Change::ignored_by_serde(field, locate(field.position)));
+        let change = Change::ignored_by_serde(field, locate(field.position));
+        #[cfg(feature = "std")]
+        let change = change.judged(field, current::options().unwrap_or_default());
+        changes.push(change);
     }
     #[cfg(feature = "std")]
     crate::loading::findings::take_inner(changes, locate);
