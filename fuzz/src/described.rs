@@ -68,7 +68,9 @@ fn decode<T: DeserializeOwned>(message: &[u8], room: usize) -> Option<Described<
 fn recode<T: Serialize + DeserializeOwned>(message: &[u8], room: usize) {
     let Some(value) = decode::<T>(message, room) else { return };
     let first = serial::to_vec(&value).expect("a decoded value encodes");
-    let again: Described<T> = Decoder::new().limits(ROOMY).from_bytes(&first).expect("it decodes");
+    // Only the stack bounds a value that has come from `Typed`, and this one no longer says so.
+    let decoder = Decoder::new().limits(ROOMY.with_nesting(2 * first.len() as u32));
+    let again: Described<T> = decoder.from_bytes(&first).expect("it decodes");
     assert_eq!(serial::to_vec(&again).expect("it encodes again"), first);
 }
 
