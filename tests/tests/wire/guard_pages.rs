@@ -60,8 +60,10 @@ fn so_is_a_run_of_strings() {
         // SAFETY: each is initialised text. None is changed, grown or dropped.
         let string = |at: usize| unsafe { String::from_raw_parts(start.add(at), len, len) };
         let strings = (0..100).map(|index| string(index % 2 * (end - len - gap)));
-        let strings = std::mem::ManuallyDrop::new(strings.collect::<Vec<_>>());
-        assert_eq!(serial::to_vec(&*strings).unwrap(), serial::to_vec(&strings.to_vec()).unwrap());
+        let strings: Vec<_> = strings.collect();
+        let [in_place, of_copy] = [&strings, &strings.clone()].map(serial::to_vec);
+        strings.into_iter().for_each(std::mem::forget);
+        assert_eq!(in_place.unwrap(), of_copy.unwrap());
     }
 }
 
