@@ -167,6 +167,10 @@ fn writers_of_one_path_take_turns_and_a_reader_always_finds_a_whole_save() {
         while !writers.iter().all(|writer| writer.is_finished()) {
             let loaded: Game = save::read(path).unwrap();
             assert_eq!(loaded, game(loaded.turn));
+            if cfg!(windows) {
+                // Wine replaces no open file, and a write waits only a second for a gap between reads.
+                thread::sleep(std::time::Duration::from_millis(20));
+            }
         }
     });
     assert_eq!(folder.names(), ["a.sav", "a.sav.bak1", "a.sav.bak2"]);
