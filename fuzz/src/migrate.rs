@@ -136,7 +136,11 @@ fn models(seed: &[u8]) -> (Model, Model) {
 fn check_against_reference(seed: &[u8], bytes: &[u8]) {
     let (old, new) = &models(seed);
     let (stored, current) = (old.graph(), new.graph());
-    let plan = Plan::new(&stored, &current, Options::new()).expect("the change is allowed");
+    let plan = match Plan::new(&stored, &current, Options::new()) {
+        // A random tuple of bytes and an empty array has the schema of a `Patch`.
+        Err(error) if error.to_string().contains("is a patch") => return,
+        plan => plan.expect("the change is allowed"),
+    };
     let outcome = apply(&plan, bytes);
     let Ok(value) = Value::from_bytes(stored.root(), bytes, &LIMITS) else { return };
     // It fails to encode if keys have become equal.
