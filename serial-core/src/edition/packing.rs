@@ -15,10 +15,6 @@ use crate::wire::varint;
 /// No fewer bytes are worth a compressor's time.
 pub(crate) const LEAST_COMPRESSED: usize = 256;
 
-pub(crate) fn put_number(number: u64, out: &mut Vec<u8>) {
-    out.extend_from_slice(varint::encode(number.into(), &mut [0; varint::MAX_WIDE_LEN]));
-}
-
 pub(crate) fn take_number(input: &mut &[u8]) -> Option<u64> {
     let (number, len) = varint::decode(input).ok()?;
     *input = &input[len..];
@@ -46,9 +42,9 @@ pub(crate) fn pack<'g>(
     }
     let pays = !stored.is_empty() && stored.len() < len - len / 16;
     out.push(if pays { method.code() as u8 } else { 0 });
-    put_number(len as u64, out);
+    varint::put(out, len as u64);
     if pays {
-        put_number(stored.len() as u64, out);
+        varint::put(out, stored.len() as u64);
     }
     append(out, if pays { &stored } else { message })
 }

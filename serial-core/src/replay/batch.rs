@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::format::{Header, Kind};
-use crate::edition::packing::{self, malformed, put_number, take_number};
+use crate::edition::packing::{self, malformed, take_number};
 use crate::error::{Cause, Result};
 use crate::limits::Limits;
 use crate::save::Compression;
@@ -92,7 +92,7 @@ impl Batch {
             last_tick = *tick;
         }
         let (mut index, mut body) = (Vec::new(), Vec::new());
-        runs.as_flattened().iter().for_each(|&number| put_number(number, &mut index));
+        runs.as_flattened().iter().for_each(|&number| varint::put(&mut index, number));
         let of_index = || Cow::Owned(Current::of::<Run>().graph().repeated(runs.len()));
         packing::pack(&index, &of_index, method, &mut body)?;
         self.pack_values(schema, method, &mut body)?;

@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use crate::edition::packing::{put_number, take_number};
+use crate::edition::packing::take_number;
 use crate::error::{Error, ErrorKind, REPLAY_MAGIC as MAGIC, Result, SAVE_MAGIC};
 use crate::wire::varint;
 
@@ -113,7 +113,7 @@ impl Header {
             self.frames,
             body.len() as u64,
         ] {
-            put_number(number, &mut checked);
+            varint::put(&mut checked, number);
         }
         for part in [&mark, &crc32fast::hash(&checked).to_le_bytes(), &checked[..], body] {
             out.extend_from_slice(part);

@@ -72,3 +72,14 @@ pub(crate) fn encode(mut value: u128, buffer: &mut [u8; MAX_WIDE_LEN]) -> &[u8] 
     }
     used
 }
+
+/// Adds `number` to the end of `out`.
+#[cfg(any(feature = "save", feature = "replicate"))]
+#[inline]
+pub(crate) fn put(out: &mut alloc::vec::Vec<u8>, number: u64) {
+    if number < 0x80 {
+        out.push(number as u8);
+    } else {
+        out.extend_from_slice(encode(number.into(), &mut [0; MAX_WIDE_LEN]));
+    }
+}

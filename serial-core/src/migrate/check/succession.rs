@@ -253,7 +253,7 @@ impl<'g> Planner<'g> {
                 let inside = self.types_in(field.declared());
                 let parts = inside.into_iter().flat_map(|it| current.node(it).members());
                 let changes_later = parts.chain([field]).flat_map(steps).any(|it| it > new);
-                // An empty option has no unit.
+                // An option with no `default` starts empty, and so has no unit.
                 if has_shipped && changes_later && field.hints().default.is_some() {
                     found.push(((id, Label::Member(field)), Suspicion::DefaultEdited { before }));
                 }

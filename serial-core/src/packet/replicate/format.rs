@@ -52,13 +52,7 @@ pub(super) enum Form {
 
 /// A record up to its entity. `next` is the slot after that of the record before, or 0.
 pub(super) fn write_head(slot: u32, next: u32, form: Form, sequence: u64, out: &mut Vec<u8>) {
-    let mut put = |mut number: u64| {
-        while number >= 0x80 {
-            out.push(number as u8 | 0x80);
-            number >>= 7;
-        }
-        out.push(number as u8);
-    };
+    let mut put = |number| varint::put(out, number);
     put(varint::zigzag(i128::from(slot) - i128::from(next)) as u64);
     match form {
         Form::Empty => put(0),

@@ -1,9 +1,5 @@
 //! The numbers that stand for each choice in a group's outline.
 
-use alloc::vec::Vec;
-
-use crate::wire::varint;
-
 pub(super) mod step {
     pub(crate) const END: u8 = 0;
     pub(crate) const ROW: u8 = 1;
@@ -39,13 +35,4 @@ pub(super) mod plane {
     pub(crate) const SHARED: u8 = 0x00;
     pub(crate) const RAW: u8 = 0x20;
     pub(crate) const COMPRESSED: u8 = 0x40;
-}
-
-#[inline]
-pub(super) fn put(out: &mut Vec<u8>, number: u64) {
-    if number < 0x80 {
-        out.push(number as u8);
-    } else {
-        out.extend_from_slice(varint::encode(number.into(), &mut [0; varint::MAX_WIDE_LEN]));
-    }
 }

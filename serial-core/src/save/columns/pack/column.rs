@@ -5,9 +5,10 @@ use alloc::vec::Vec;
 use super::dictionary::{Dictionary, mix};
 use super::plane::Planes;
 use super::repeats::Care;
-use crate::save::columns::codes::{method, put};
+use crate::save::columns::codes::method;
 use crate::save::columns::rows::{self, Sheet, Slot};
 use crate::save::columns::word::{Word, combine, converted, reduced};
+use crate::wire::varint::put;
 
 /// How many values a choice of method looks at.
 const SAMPLES: usize = 32;

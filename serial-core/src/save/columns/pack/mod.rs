@@ -13,7 +13,7 @@ use dictionary::mix;
 use plane::{Mark, Planes};
 use repeats::Care;
 
-use super::codes::{WHOLE_ROWS, put};
+use super::codes::WHOLE_ROWS;
 use super::rows::{Sheet, Slot};
 use super::split::{Column, Field, Group, Table, Taken};
 use super::steps::Step;
@@ -22,6 +22,7 @@ use super::{most_bytes, most_in_tables};
 use crate::error::Result;
 use crate::save::format::block::Compressor;
 use crate::save::write::pieces::reserve;
+use crate::wire::varint::put;
 
 /// A table of fewer rows keeps them whole.
 const LEAST_ROWS: usize = 8;

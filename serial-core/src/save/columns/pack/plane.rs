@@ -4,11 +4,12 @@ use alloc::vec::Vec;
 
 use super::repeats::{Care, FRACTION, Finder, Histogram};
 use crate::save::columns::bits::{self, packed_len};
-use crate::save::columns::codes::{plane, put};
+use crate::save::columns::codes::plane;
 use crate::save::columns::palette;
 use crate::save::columns::word::reduced;
 use crate::save::format::block::Compressor;
 use crate::save::format::compression::Repeats;
+use crate::wire::varint::put;
 
 /// A shorter plane goes to the shared block as it is.
 const LEAST_PACKED: usize = 24;

@@ -5,9 +5,9 @@ use alloc::vec::Vec;
 use super::dictionary::{Dictionary, mix};
 use super::plane::Planes;
 use super::repeats::Care;
-use crate::save::columns::codes::put;
 use crate::save::columns::split::Span;
 use crate::save::columns::word::converted;
+use crate::wire::varint::put;
 
 /// A key holds this much of the start of a text.
 const KEY: usize = 32;

@@ -4,8 +4,9 @@ use alloc::vec;
 use alloc::vec::Vec;
 
 use super::tables::Tables;
-use crate::save::columns::codes::{put, step as code};
+use crate::save::columns::codes::step as code;
 use crate::save::columns::steps::{At, Place, Program, Step};
+use crate::wire::varint::put;
 
 /// Writes them to `out`, and gives the steps that it has kept, in their new order.
 pub(super) fn write(
