@@ -6,9 +6,8 @@ use core::cell::RefCell;
 use core::hash::Hasher;
 use core::mem::take;
 
-use twox_hash::xxhash3_64::{self, DEFAULT_SECRET_LENGTH, RawHasher, SecretBuffer};
-
 use super::Serialize;
+pub(crate) use super::xxh3::Xxh3;
 use crate::error::{Failed, Result};
 use crate::schema::fingerprint::mix;
 use crate::unchecked::put;
@@ -25,18 +24,16 @@ pub(crate) trait Algorithm: Hasher {
 }
 
 /// That of a digest.
-pub(crate) type Xxh3 = RawHasher<&'static [u8; DEFAULT_SECRET_LENGTH]>;
-
 impl Algorithm for Xxh3 {
     const IS_CANONICAL: bool = true;
 
     fn start() -> Self {
-        Self::new(SecretBuffer::default())
+        Self::new()
     }
 
     #[inline(always)]
     fn of(bytes: &[u8]) -> u64 {
-        xxhash3_64::Hasher::oneshot(bytes)
+        Self::of_whole(bytes)
     }
 }
 
@@ -78,34 +75,31 @@ const ENTRY_PIECE: usize = 1 << 10;
 /// other pieces would stall the processor for each.
 struct Sum<A> {
     total: u64,
-    /// Where those start and end. Each starts at a multiple of 16, so its padding is that of its own.
-    waiting: [(u16, u16); 16],
+    /// Where those end.
+    waiting: [u16; 32],
     count: usize,
-    /// Where the one that is being written starts.
-    start: usize,
-    /// Has taken that one in so far, if it has overflowed the window.
-    long: Option<Placed<A>>,
+    /// Has taken in the one that is being written, if that has overflowed the window.
+    long: Option<A>,
 }
-
-/// XXH3's sums lie 24 bytes past a multiple of 32 in its hasher. Across two cache lines, they take three times as long.
-#[repr(C, align(32))]
-struct Placed<A>(u64, A);
 
 impl<A: Algorithm> Sum<A> {
     /// Up to here the window is sure to have room for the start of another.
-    const WAITING_BYTES: usize = ENTRY_PIECE - MAX_ROOM - 16;
+    const WAITING_BYTES: usize = ENTRY_PIECE - MAX_ROOM;
 
     /// Takes in the start of a window, and gives what follows the messages that have waited in it.
     fn settle<'b>(&mut self, bytes: &'b [u8]) -> &'b [u8] {
-        for &(start, end) in &self.waiting[..take(&mut self.count)] {
-            self.total = self.total.wrapping_add(A::of(&bytes[start.into()..end.into()]));
+        let (mut total, mut start) = (self.total, 0);
+        for &end in &self.waiting[..take(&mut self.count)] {
+            total = total.wrapping_add(A::of(&bytes[start..end.into()]));
+            start = end.into();
         }
-        &bytes[take(&mut self.start)..]
+        self.total = total;
+        &bytes[start..]
     }
 
     fn overflow(&mut self, bytes: &[u8]) {
         let bytes = self.settle(bytes);
-        self.long.get_or_insert_with(|| Placed(0, A::start())).1.write(bytes);
+        self.long.get_or_insert_with(A::start).write(bytes);
     }
 
     /// Hashes all that is left. The last message ends with `bytes`.
@@ -114,7 +108,7 @@ impl<A: Algorithm> Sum<A> {
         let last = self.settle(bytes);
         let hash = match &mut self.long {
             None => A::of(last),
-            Some(Placed(_, hasher)) => {
+            Some(hasher) => {
                 hasher.write(last);
                 hasher.finish()
             }
@@ -129,8 +123,7 @@ impl<A: Algorithm> Sum<A> {
         if end > Self::WAITING_BYTES || self.long.is_some() {
             return false;
         }
-        *place = (self.start as u16, end as u16);
-        (self.count, self.start) = (self.count + 1, end.next_multiple_of(16));
+        (*place, self.count) = (end as u16, self.count + 1);
         true
     }
 }
@@ -142,8 +135,7 @@ fn sum<A: Algorithm, const PIECE: usize, I: Iterator>(
     items: I,
     mut write: impl FnMut(&mut Writer<'_>, I::Item) -> Result<(), Failed>,
 ) -> Result<u64> {
-    let sum =
-        RefCell::new(Sum::<A> { total: 0, waiting: [(0, 0); _], count: 0, start: 0, long: None });
+    let sum = RefCell::new(Sum::<A> { total: 0, waiting: [0; _], count: 0, long: None });
     let mut overflow = |bytes: &[u8]| {
         sum.borrow_mut().overflow(bytes);
         Ok(())
@@ -156,9 +148,7 @@ fn sum<A: Algorithm, const PIECE: usize, I: Iterator>(
         if write(&mut writer, item).is_err() {
             return writer.finish(Err(Failed)).map(|_| 0);
         }
-        if PIECE == ENTRY_PIECE && sum.borrow_mut().hold(writer.position()) {
-            writer.pad(16);
-        } else {
+        if PIECE != ENTRY_PIECE || !sum.borrow_mut().hold(writer.start_another()) {
             sum.borrow_mut().flush(writer.restart());
         }
     }

@@ -16,6 +16,8 @@ pub(crate) mod sequence;
 #[cfg(feature = "alloc")]
 #[forbid(unsafe_code)]
 pub(crate) mod table;
+#[forbid(unsafe_code)]
+mod xxh3;
 
 pub use bits::Bits;
 pub(crate) use makeup::Nature;

@@ -60,15 +60,17 @@ impl Floats {
 
 /// Whether no word of `bytes` could be a NaN or a negative zero, or the top half of a wide one.
 pub(crate) fn are_canonical(bytes: &[u8]) -> bool {
-    // Sums and masks that set the top bit, which every processor can do in vectors.
-    let oddness = |word: &[u8; 4]| {
-        let bits = u32::from_le_bytes(*word);
-        let magnitude = bits & u32::MAX >> 1;
-        magnitude.wrapping_add(0x007f_ffff) | bits & magnitude.wrapping_sub(1)
-    };
-    with_vectors(
+    const INFINITY: u32 = f32::INFINITY.to_bits();
+    // As integers, a negative zero is the least of all, and the NaNs of each sign lie past its infinity.
+    let (least, greatest, greatest_unsigned) = with_vectors(
         bytes,
         #[inline(always)]
-        |bytes| bytes.as_chunks().0.iter().map(oddness).fold(0, |any, one| any | one) >> 31 == 0,
-    )
+        |bytes| {
+            let words = bytes.as_chunks().0.iter().map(|word| u32::from_le_bytes(*word));
+            words.fold((0, 0, 0), |(least, greatest, unsigned), word| {
+                ((word as i32).min(least), (word as i32).max(greatest), word.max(unsigned))
+            })
+        },
+    );
+    least != i32::MIN && greatest <= INFINITY as i32 && greatest_unsigned <= INFINITY | 1 << 31
 }

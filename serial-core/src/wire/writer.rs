@@ -304,6 +304,12 @@ impl<'w> Writer<'w> {
         self.window.restart()
     }
 
+    /// See [`Window::start_another`].
+    #[inline(always)]
+    pub(crate) fn start_another(&mut self) -> usize {
+        self.window.start_another()
+    }
+
     /// Runs `write` one level deeper. An encoder that can reach itself again, other than through
     /// this library's pointers and collections, must do so in here.
     #[inline]

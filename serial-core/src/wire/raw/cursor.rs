@@ -209,17 +209,6 @@ impl Writer<'_> {
         }
     }
 
-    /// Writes zeros up to a multiple of `alignment`, which is at most 16. It may write past them.
-    #[inline(always)]
-    pub(crate) fn pad(&mut self, alignment: usize) {
-        // SAFETY: each cursor is used at once, and the room is reserved first.
-        unsafe {
-            let at = self.reserve(self.cursor(), alignment.min(size_of::<copy::Sink>()));
-            let at = self.put_padding(at, alignment, false);
-            self.park(at);
-        }
-    }
-
     /// Turns masked copies on for the first of `count` values that take `least` bytes or more, and
     /// gives how many that is. If it is not all, [`stop_masking`](Self::stop_masking) must follow them.
     ///

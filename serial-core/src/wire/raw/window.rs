@@ -223,6 +223,16 @@ impl<'w> Window<'w> {
         unsafe { core::slice::from_raw_parts(self.start.as_ptr(), len) }
     }
 
+    /// As [`restart`](Self::restart), but those bytes stay in the window. It gives how many they are.
+    #[inline(always)]
+    pub(in crate::wire) fn start_another(&mut self) -> usize {
+        assert!(self.storage.is_empty());
+        let len = self.next.addr().get() - self.start.addr().get();
+        // With no storage, the position matters only to the padding.
+        self.settled = len.wrapping_neg() % MAX_ROOM;
+        len
+    }
+
     #[inline(always)]
     pub(crate) fn position(&self) -> usize {
         self.position_of(self.next.addr().get())
