@@ -119,3 +119,10 @@ impl Code {
 pub(super) fn most_open(levels: u32) -> u32 {
     levels.saturating_mul(2).saturating_add(2)
 }
+
+/// How many more for a value that was saved with a schema, and so counted only its pointers and collections.
+///
+/// In all, that is as many as a walk of such a value by its schema allows.
+pub(super) fn most_excess(levels: u32) -> u32 {
+    levels.saturating_mul(14).saturating_add(254)
+}

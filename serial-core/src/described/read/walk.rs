@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::described::code::{Code, most_open};
+use crate::described::code::{Code, most_excess, most_open};
 use crate::described::fault::{Fault, Outcome, unknown_field};
 use crate::described::table::{Asker, Member, Place, Shape, Table, Type, pick};
 use crate::error::{Cause, Error, Failed};
@@ -33,6 +33,9 @@ pub(in crate::described) struct Walk<'de, 't> {
     wrappers: u32,
     /// What holds once they are used up.
     depth: Depth,
+    /// How many containers may be open past `levels`, as long as the stack has `room`.
+    excess: u32,
+    room: Depth,
     /// The data is from an earlier version, and no type that hides what it drops is open.
     pub(super) is_screening: bool,
     /// Forged input can hold any number of names, and the path of each costs a search.
@@ -62,8 +65,9 @@ impl<'de, 't> Walk<'de, 't> {
             options,
             levels,
             wrappers: levels.saturating_mul(2),
-            // A value with a schema of its own counted its levels in another way when it was saved.
-            depth: if source.root.is_compact { depth.loosened() } else { depth },
+            depth,
+            excess: if source.root.is_compact { most_excess(depth.levels_left()) } else { 0 },
+            room: depth.loosened(),
             is_screening: options.is_from_earlier_version(),
             notes_left: 128,
             has_ignored: false,
@@ -127,7 +131,8 @@ impl<'de, 't> Walk<'de, 't> {
     #[cold]
     #[inline(never)]
     fn go_beyond(&mut self) -> Outcome {
-        let Err(cause) = self.depth.check_beyond() else { return Ok(()) };
+        let bound = if self.levels.wrapping_neg() <= self.excess { self.room } else { self.depth };
+        let Err(cause) = bound.check_beyond() else { return Ok(()) };
         self.ascend();
         Err(self.fail(Error::from(cause).into()))
     }

@@ -121,6 +121,19 @@ fn recursion_ends_at_the_nesting_limit_in_both_directions() {
 }
 
 #[test]
+fn the_mark_of_a_typed_value_does_not_lift_the_nesting_limit() {
+    // A list that holds itself, in the compact form.
+    let lists =
+        |depth: usize| message(&format!("00 00 00 01 03 01 31 31 {}00", "01 ".repeat(depth - 1)));
+    let shallow = Decoder::new().limits(Limits::DEFAULT.with_nesting(2));
+    shallow.from_bytes::<Described<IgnoredAny>>(&lists(2 * 16 + 256)).unwrap();
+    assert_says(
+        shallow.from_bytes::<Described<IgnoredAny>>(&lists(2 * 16 + 257)),
+        &["nesting limit of 2"],
+    );
+}
+
+#[test]
 fn a_value_is_refused_as_soon_as_it_is_too_large() {
     let small = super::FIRST.limits(Limits::SAVE.with_size(4096));
     let large = vec![7u64; 1 << 16];
