@@ -10,7 +10,7 @@ use std::sync::{Mutex, RwLock};
 
 use super::emplace::{self, Take};
 use super::proof::CopyIn;
-use super::{DecodedPart, Decoding, EncodedPart, Encoding, put, sequence};
+use super::{DecodedPart, Decoding, EncodedPart, Encoding, put, put_many, sequence};
 use crate::traits::{Makeup, Nature, for_each_tuple};
 use crate::wire::raw::Cursor;
 use crate::wire::{Float, Floats, Site};
@@ -100,9 +100,9 @@ impl Serialize for str {
 impl<T: Serialize> Serialize for [T] {
     made_of!(T::__MAKEUP);
 
-    // SAFETY: `put::slice` takes that room, and restores the rest.
+    // SAFETY: `put_many::slice` takes that room, and restores the rest.
     const __ENCODING: Encoding<Self> =
-        unsafe { Encoding::of_parts(put::slice_room(T::__WIRE_SIZE), false) };
+        unsafe { Encoding::of_parts(put_many::slice_room(T::__WIRE_SIZE), false) };
 
     #[inline]
     unsafe fn __encode<const DIGEST: bool>(
@@ -111,7 +111,7 @@ impl<T: Serialize> Serialize for [T] {
         writer: &mut Writer<'_>,
     ) -> Result<Cursor, Failed> {
         // SAFETY: `at` has the `slice_room`.
-        unsafe { put::slice::<_, DIGEST>(self, at, writer) }
+        unsafe { put_many::slice::<_, DIGEST>(self, at, writer) }
     }
 }
 
@@ -132,8 +132,8 @@ impl<T: Serialize, const N: usize> Serialize for [T; N] {
         writer: &mut Writer<'_>,
     ) -> Result<Cursor, Failed> {
         if const { Self::__ENCODING.is_split() } {
-            // SAFETY: `at` is current, and `put::elements` reserves for itself.
-            return unsafe { put::elements::<_, DIGEST>(self, at, writer) };
+            // SAFETY: `at` is current, and `put_many::elements` reserves for itself.
+            return unsafe { put_many::elements::<_, DIGEST>(self, at, writer) };
         }
         for (index, item) in self.iter().enumerate() {
             // SAFETY: the array's room is that of all its elements.

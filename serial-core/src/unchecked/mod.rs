@@ -16,6 +16,7 @@ pub(crate) mod heap;
 mod pattern;
 mod proof;
 pub(crate) mod put;
+mod put_many;
 pub(crate) mod sequence;
 mod shuffle;
 
