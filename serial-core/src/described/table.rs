@@ -95,6 +95,8 @@ pub(crate) struct Shape {
     pub(super) visited: Cell<(Asker, Service)>,
     /// The name of the type that was last asked whether it hides what it drops.
     pub(super) screened: Cell<usize>,
+    /// A read has dropped a field of it, or taken two variants for one, so keys that hold it may become equal.
+    pub(super) merges: Cell<bool>,
 }
 
 /// How a visitor from serde's derive is served, if it lists every stored name.
@@ -132,6 +134,7 @@ impl Shape {
             members,
             name,
             outer: 0,
+            merges: Cell::new(false),
             turns: Box::default(),
             item: WireSize::VARIABLE,
             shortcut: Cell::new((TypeId::of::<()>(), Shortcut::None)),
@@ -172,11 +175,14 @@ pub(crate) struct Table {
     pub(crate) root: Type,
     /// A struct with no fields.
     pub(super) nothing: Shape,
+    /// Some shape [`merges`](Shape::merges).
+    pub(super) may_merge: Cell<bool>,
 }
 
 impl Table {
     pub(super) fn new(shapes: Vec<Shape>, names: Vec<Range<usize>>, root: Type) -> Self {
-        Self { shapes, names, root, nothing: Shape::new(Code::Struct, 0, Box::default()) }
+        let nothing = Shape::new(Code::Struct, 0, Box::default());
+        Self { shapes, names, root, nothing, may_merge: Cell::new(false) }
     }
 
     #[inline]

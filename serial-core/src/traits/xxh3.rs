@@ -42,12 +42,12 @@ pub(crate) struct Xxh3 {
 }
 
 impl Xxh3 {
-    pub(super) fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self { sums: Sums { lanes: FIRST_SUMS, stripes: 0 }, len: 0, held: [0; _], held_len: 0 }
     }
 
     #[inline(always)]
-    pub(super) fn of_whole(bytes: &[u8]) -> u64 {
+    pub(crate) fn of_whole(bytes: &[u8]) -> u64 {
         xxhash3_64::Hasher::oneshot(bytes)
     }
 }

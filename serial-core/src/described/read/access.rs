@@ -213,8 +213,7 @@ impl<'de, 't> Variant<'_, 'de, 't> {
             return Err(Fault::misfit(parted_names(walk.name(variant.name))));
         }
         let name = known.unwrap_or(walk.name(variant.name));
-        // A map looks at it, to see whether two of its keys have become one.
-        variant.key.set(key_of(name));
+        walk.set_key(self.shape, variant, key_of(name));
         walk.charged(name)
     }
 
@@ -272,7 +271,10 @@ impl<'de> EnumAccess<'de> for Variant<'_, 'de, '_> {
     #[inline(always)]
     fn variant<K: Deserialize<'de>>(self) -> Outcome<(K, Self)> {
         if self.is_numbered {
-            return self.walk.numbered(self.member(), self.names).map(|key| (key, self));
+            return self
+                .walk
+                .numbered(self.shape, self.member(), self.names)
+                .map(|key| (key, self));
         }
         // A copy, so that the quick way need not keep it in memory.
         let (key, by_name) =
@@ -335,7 +337,7 @@ impl<'de> EnumAccess<'de> for Bare<'_, 'de, '_> {
 
     #[inline(always)]
     fn variant<K: Deserialize<'de>>(self) -> Outcome<(K, Self)> {
-        self.0.walk.numbered(self.0.member(), self.0.names).map(|key| (key, self))
+        self.0.walk.numbered(self.0.shape, self.0.member(), self.0.names).map(|key| (key, self))
     }
 
     fn variant_seed<S: DeserializeSeed<'de>>(self, seed: S) -> Outcome<(S::Value, Self)> {

@@ -1,21 +1,23 @@
 //! What visitors take keys and values from, whichever way those are stored.
 
 use alloc::boxed::Box;
-use alloc::collections::{BTreeMap, BTreeSet};
+use alloc::collections::BTreeSet;
 use alloc::string::String;
+use alloc::vec::Vec;
 use core::cell::Cell;
 
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, EnumAccess, MapAccess, SeqAccess};
 use serde::de::{VariantAccess, Visitor};
 
 use super::keys::{KeyOf, key_of};
+use super::merged_keys::refuse_merged;
 use super::report::Today;
 use super::scalar::Scalar;
 use super::walk::Walk;
 use crate::described::code::Code;
 use crate::described::fault::{Fault, Outcome};
 use crate::described::table::{Asker, Member, Place, Shape, Type};
-use crate::wire::{HeapCost, varint};
+use crate::wire::HeapCost;
 
 type Name = &'static str;
 
@@ -56,8 +58,6 @@ pub(super) struct Entries<'a, 'de, 't> {
     /// The visitor of a struct is told each field by its number.
     is_numbered: bool,
     due: Option<Due>,
-    /// For each of today's variants that has been a key, by its number, the stored one that gave it.
-    variants: BTreeMap<u32, usize>,
     /// The latest key that was stored as a value, with its bytes.
     key: (Type, &'de [u8]),
     key_of: KeyOf<'de>,
@@ -83,7 +83,6 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
             step: 0,
             is_numbered: false,
             due: None,
-            variants: BTreeMap::new(),
             key: (shape.first, &[]),
             key_of: |_| None,
             has_hinted: Cell::new(false),
@@ -184,13 +183,19 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
         visitor: V,
     ) -> Outcome<V::Value> {
         self.walk.descend()?;
+        let (start, count) = (self.walk.remaining(), self.left);
         let outcome = visitor.visit_map(&mut self);
         self.walk.ascend();
-        if self.left == 0 && self.due.is_none() && (outcome.is_ok() || self.index > 0) {
+        let may_merge = self.today.fields.is_none() && self.walk.source.table.may_merge.get();
+        let is_done = self.left == 0 && self.due.is_none();
+        if is_done && if outcome.is_ok() { !may_merge } else { self.index > 0 } {
             return outcome;
         }
         match outcome {
-            Ok(value) => self.finish().map(|()| value),
+            Ok(value) => {
+                self.finish()?;
+                if may_merge { self.check_keys(start, count).map(|()| value) } else { Ok(value) }
+            }
             Err(fault) => Err(self.refused(fault, asker)),
         }
     }
@@ -368,29 +373,29 @@ impl<'a, 'de, 't> Entries<'a, 'de, 't> {
         };
         self.index += 1;
         self.charge::<T>()?;
-        let key = take(self.walk, ty.at(Place::Key)).map_err(|fault| self.blame_key(fault))?;
-        if ty.code == Code::Enum {
-            self.check_variant(self.walk.shape(ty))?;
-        }
-        Ok(Some(key))
+        take(self.walk, ty.at(Place::Key)).map(Some).map_err(|fault| self.blame_key(fault))
     }
 
-    /// Refuses the latest key if it has become equal to another, as the map would keep only one.
+    /// Goes through the `count` entries at `start` again, to see whether two keys have become equal.
+    #[cold]
     #[inline(never)]
-    fn check_variant(&mut self, keys: &Shape) -> Outcome {
-        let Ok((tag, _)) = varint::decode(self.key.1) else { return Ok(()) };
-        let position = tag as usize;
-        // One that is noted has become the unit with `#[serde(other)]`.
-        let is_unit = |it: &&Member| it.ty.code == Code::Bare || it.is_noted.get();
-        let variant = keys.members.get(position).filter(is_unit);
-        match variant.and_then(|it| it.key.get()) {
-            Some(number) if *self.variants.entry(number).or_insert(position) != position => {
-                let message = "an alias or `other` makes this key equal to an earlier one, and the map \
-                               would drop a value; keep both variants, and merge them after the load";
-                Err(self.blame_key(Fault::misfit(message)))
+    fn check_keys(&mut self, start: &'de [u8], count: usize) -> Outcome {
+        let layout = match self.layout {
+            _ if count < 2 || !self.walk.may_merge(self.shape.first, &mut 32) => return Ok(()),
+            Layout::Map | Layout::Pairs(_) => Layout::Map,
+            Layout::Record => Layout::Record,
+            Layout::Struct | Layout::Sparse | Layout::Variant => return Ok(()),
+        };
+        self.walk.reader.seek(start);
+        let mut again = Entries::new(self.walk, self.shape, (layout, count), self.today);
+        let mut keys = Vec::new();
+        while let Some((key, value)) = again.advance()?.zip(again.due.take()) {
+            if key.code != Code::Name {
+                keys.push(again.walk.hash_key(key, count - again.left - 1)?);
             }
-            _ => Ok(()),
+            again.walk.skip(value.ty)?;
         }
+        refuse_merged(self.walk, keys)
     }
 
     /// The members of a struct are not on the heap, but each takes time.
@@ -496,7 +501,10 @@ impl<'de> MapAccess<'de> for Entries<'_, 'de, '_> {
             let field = &self.shape.members[position];
             (self.left, self.index) = (self.left - 1, self.index + 1);
             self.due = Some(Due { ty: field.ty, field: Some(position as u32) });
-            return self.walk.numbered(field, self.today.fields.unwrap_or_default()).map(Some);
+            return self
+                .walk
+                .numbered(self.shape, field, self.today.fields.unwrap_or_default())
+                .map(Some);
         }
         self.key_of = key_of::<T>;
         self.key(Walk::take)

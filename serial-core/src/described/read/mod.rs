@@ -6,6 +6,7 @@ mod deserializer;
 mod entries;
 mod expand;
 mod keys;
+mod merged_keys;
 mod outline;
 mod report;
 mod scalar;

@@ -105,6 +105,7 @@ impl<'de> Walk<'de, '_> {
         if member.is_some_and(|member| member.is_noted.replace(true)) {
             return Ok(());
         }
+        self.note_merging(shape);
         let effect = self.excuse(shape, field, today);
         let mut names = [self.name(shape.name), today.name, short_name(today.path)].into_iter();
         let owner = names.find(|name| !name.is_empty()).unwrap_or_default();
@@ -131,6 +132,7 @@ impl<'de> Walk<'de, '_> {
     #[cold]
     pub(super) fn drop_variant(&mut self, shape: &Shape, variant: &Member) {
         if !variant.is_noted.replace(true) {
+            self.note_merging(shape);
             let (name, text) = (self.name(variant.name), "removed, and loads as another variant");
             self.note(shape, Some(name), Effect::Dropped, text);
         }

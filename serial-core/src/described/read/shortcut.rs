@@ -57,19 +57,25 @@ impl<'de> Walk<'de, '_> {
     #[inline(always)]
     pub(super) fn numbered<K: Deserialize<'de>>(
         &self,
+        shape: &Shape,
         member: &Member,
         names: &[Name],
     ) -> Outcome<K> {
         match member.key.get() {
             Some(number) => K::deserialize(U64Deserializer::new(number.into())),
-            None => self.find_number(member, names),
+            None => self.find_number(shape, member, names),
         }
     }
 
     /// Aliases stand among the `names`, so only the visitor's own key shows which number is right.
     #[cold]
     #[inline(never)]
-    fn find_number<K: Deserialize<'de>>(&self, member: &Member, names: &[Name]) -> Outcome<K> {
+    fn find_number<K: Deserialize<'de>>(
+        &self,
+        shape: &Shape,
+        member: &Member,
+        names: &[Name],
+    ) -> Outcome<K> {
         let name = self.name(member.name);
         let key = K::deserialize(BorrowedStrDeserializer::<Fault>::new(name))?;
         let gives_key = |&number: &u32| {
@@ -78,7 +84,8 @@ impl<'de> Walk<'de, '_> {
         };
         let position = names.iter().position(|listed| *listed == name);
         let highest = position.filter(|_| is_derived_key(type_name::<K>()));
-        member.key.set(highest.and_then(|highest| (0..=highest as u32).rev().find(gives_key)));
+        let number = highest.and_then(|highest| (0..=highest as u32).rev().find(gives_key));
+        self.set_key(shape, member, number);
         Ok(key)
     }
 }

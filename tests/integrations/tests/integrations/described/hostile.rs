@@ -124,7 +124,7 @@ fn recursion_ends_at_the_nesting_limit_in_both_directions() {
 fn the_mark_of_a_typed_value_does_not_lift_the_nesting_limit() {
     // A list that holds itself, in the compact form.
     let lists =
-        |depth: usize| message(&format!("00 00 00 01 03 01 31 31 {}00", "01 ".repeat(depth - 1)));
+        |depth: usize| message(&format!("00 00 00 01 01 31 31 {}00", "01 ".repeat(depth - 1)));
     let shallow = Decoder::new().limits(Limits::DEFAULT.with_nesting(2));
     shallow.from_bytes::<Described<IgnoredAny>>(&lists(2 * 16 + 256)).unwrap();
     assert_says(

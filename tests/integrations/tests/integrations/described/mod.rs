@@ -7,6 +7,7 @@ mod erased;
 mod first_release;
 mod golden;
 mod hostile;
+mod merged_keys;
 mod migration;
 mod moves;
 mod oracle;
