@@ -125,7 +125,8 @@ impl<T: Schema + ?Sized> Records<T> {
     where
         T: DeserializeOwned,
     {
-        self.load(row, context, &mut Vec::new())
+        let Some(known) = self.table.schema_of(row) else { return Err(refusal(row)) };
+        self.load(known, row, context, &mut Vec::new())
     }
 
     /// As [`decode_with_context`](Self::decode_with_context), with what was migrated or dropped, as
@@ -134,9 +135,9 @@ impl<T: Schema + ?Sized> Records<T> {
     where
         T: DeserializeOwned,
     {
-        let mut found = Vec::new();
-        let value = self.load(row, context, &mut found)?;
-        let planned = self.table.known(row)?.loader.planned_changes();
+        let (known, mut found) = (self.table.known(row)?, Vec::new());
+        let value = self.load(known, row, context, &mut found)?;
+        let planned = known.loader.planned_changes();
         found.retain(|change| !planned.contains(change));
         Ok((value, [planned, &found].concat()))
     }
@@ -151,12 +152,17 @@ impl<T: Schema + ?Sized> Records<T> {
     }
 
     #[inline]
-    fn load(&self, row: &[u8], context: Context<'_>, found: &mut Vec<Change>) -> Result<T>
+    fn load(
+        &self,
+        known: &Known,
+        row: &[u8],
+        context: Context<'_>,
+        found: &mut Vec<Change>,
+    ) -> Result<T>
     where
         T: DeserializeOwned,
     {
         // A slice is kept out of a `Result`, which would be moved in pieces that stall the processor.
-        let Some(known) = self.table.schema_of(row) else { return Err(refusal(row)) };
         let unpacked;
         let value = if is_packed(row) {
             unpacked = self.table.value_of(row)?;
