@@ -104,7 +104,7 @@ pub(crate) type Shares = Vec<(Vec<alloc::string::String>, f64)>;
 ///
 /// What fields share, such as a block that was compressed as one, is divided in proportion.
 pub(crate) fn shares(schema: &Graph, message: &[u8], method: Compression) -> Result<Shares> {
-    let mut packer = Packer::new(Compressor::new(method)?);
+    let mut packer = Packer::for_save(Compressor::new(method)?);
     let (mut splitter, mut group) = (Splitter::naming(schema, message.len()), Group::default());
     let (mut sums, mut out) = (alloc::collections::BTreeMap::new(), Vec::new());
     while let Some(window) = splitter.window() {

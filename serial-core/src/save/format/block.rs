@@ -10,12 +10,14 @@ pub(crate) struct Compressor {
     is_lz4: bool,
     codec: Box<dyn Codec>,
     scratch: Buffer,
+    /// The bytes that may still get a long search, which is some thirty times slower.
+    pub(crate) patience: usize,
 }
 
 impl Compressor {
     pub(crate) fn new(method: Compression) -> Result<Self> {
         let is_lz4 = matches!(method, Compression::Lz4 | Compression::Columns);
-        Ok(Self { is_lz4, codec: method.required_codec()?, scratch: Buffer::new() })
+        Ok(Self { is_lz4, codec: method.required_codec()?, scratch: Buffer::new(), patience: 0 })
     }
 
     /// Whether it gives the commoner bytes shorter codes, as well as finding repeats.
@@ -53,7 +55,13 @@ impl Compressor {
             self.scratch.clear();
             self.scratch.reserve_exact(room).and_then(|()| self.scratch.resize(room, 0)).ok()?;
         }
-        let len = call(&mut *self.codec, block, &mut self.scratch)?;
+        let len = match self.patience.checked_sub(block.len()) {
+            Some(left) => {
+                self.patience = left;
+                self.codec.compress_thoroughly(block, &mut self.scratch)?
+            }
+            None => call(&mut *self.codec, block, &mut self.scratch)?,
+        };
         (len < block.len()).then(|| &self.scratch[..len])
     }
 

@@ -118,6 +118,11 @@ pub(crate) trait Codec {
         self.compress(block, out)
     }
 
+    /// The same with a long search, if the method has one.
+    fn compress_thoroughly(&mut self, block: &[u8], out: &mut [u8]) -> Option<usize> {
+        self.compress(block, out)
+    }
+
     fn decompress(&mut self, stored: &[u8], out: &mut [u8]) -> Option<usize>;
 
     /// Decompresses as much as it can of a block that is cut short or damaged.
@@ -186,6 +191,7 @@ struct Zstd {
 #[cfg(feature = "zstd")]
 impl Zstd {
     const LEVEL: i32 = 3;
+    const THOROUGH_LEVEL: i32 = 15;
 
     fn new() -> Result<Self> {
         use zstd::zstd_safe::{CCtx, DCtx};
@@ -217,6 +223,10 @@ impl Codec for Zstd {
             self.compressor.set_parameter(parameter).ok()?;
         }
         self.compressor.compress2(out, block).ok()
+    }
+
+    fn compress_thoroughly(&mut self, block: &[u8], out: &mut [u8]) -> Option<usize> {
+        self.compressor.compress(out, block, Self::THOROUGH_LEVEL).ok()
     }
 
     fn decompress(&mut self, stored: &[u8], out: &mut [u8]) -> Option<usize> {

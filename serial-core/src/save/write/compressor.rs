@@ -94,7 +94,7 @@ fn in_groups<E: From<Error>>(
 ) -> Result<(), E> {
     let hire = || {
         columns::check_room(payload.len() / Splitter::groups_in(payload.len()))?;
-        let packer = Packer::new(Compressor::new(method)?);
+        let packer = Packer::for_save(Compressor::new(method)?);
         Ok(GroupWorker { payload, packer, group: Group::default() })
     };
     let splitter = Splitter::new(schema, payload.len());

@@ -113,6 +113,6 @@ fn a_scene_in_columns_is_smaller_than_with_bincode_and_zlib() {
         .to_vec(&Described(&scene))
         .unwrap();
     println!("{} bytes, against {theirs}", save.len());
-    assert!(save.len() < theirs);
+    assert!(save.len() <= theirs * 9 / 10);
     assert_eq!(FIRST.from_bytes::<Described<Scene>>(&save).unwrap().value.0.run(5), scene.run(5));
 }

@@ -30,6 +30,12 @@ const LEAST_ROWS: usize = 8;
 /// A group of up to this many bytes is always compressed both ways. A longer one is first guessed at.
 const ALWAYS_BOTH: usize = 32 << 10;
 
+/// A save whose first group has this many steps is largely names and outline, which repay a long search.
+const MANY_STEPS: usize = 128;
+
+/// The bytes that get one. They take a millisecond or two.
+const PATIENCE: usize = 32 << 10;
+
 /// The bytes that a field has added to a group.
 struct Share {
     field: Field,
@@ -42,17 +48,31 @@ pub(crate) struct Packer {
     shares: Vec<Share>,
     /// The bytes of the last group's shared block, before and after it was compressed.
     shared_lens: (usize, usize),
+    /// The next group is the first of a save. Rows and replays are written too often to be patient.
+    starts_save: bool,
 }
 
 impl Packer {
     pub(crate) fn new(compressor: Compressor) -> Self {
-        Self { planes: Planes::new(compressor), shares: Vec::new(), shared_lens: (0, 0) }
+        Self {
+            planes: Planes::new(compressor),
+            shares: Vec::new(),
+            shared_lens: (0, 0),
+            starts_save: false,
+        }
+    }
+
+    pub(crate) fn for_save(compressor: Compressor) -> Self {
+        Self { starts_save: true, ..Self::new(compressor) }
     }
 
     /// Appends `group`, which was split from `window`, to `out`.
     pub(crate) fn pack(&mut self, group: &Group, window: &[u8], out: &mut Vec<u8>) -> Result<()> {
         let (bytes, start) = (&window[..group.len], out.len());
         self.shares.clear();
+        if core::mem::take(&mut self.starts_save) && group.steps.len() >= MANY_STEPS {
+            self.planes.compressor.patience = PATIENCE;
+        }
         let in_columns = !group.outline.is_empty() && self.tables(group, window, out)?;
         let len = out.len() - start;
         if in_columns && !self.may_do_better_whole(bytes, len) {

@@ -14,6 +14,9 @@ use crate::wire::varint::put;
 /// A shorter plane goes to the shared block as it is.
 const LEAST_PACKED: usize = 24;
 
+/// So does a shorter one than this, unless packing saves over a quarter.
+const LEAST_DENSE: usize = 128;
+
 /// A plane that is to be compressed gets a block of its own from this length on.
 const LEAST_ALONE: usize = 600;
 
@@ -223,8 +226,7 @@ impl Planes {
         }
         // LZ4 is slow where it gains little, and a Huffman code is not.
         let is_promising = likely < tight_len - tight_len / if has_entropy { 64 } else { 7 };
-        if is_promising && codes.len() < LEAST_ALONE || len < 4 * LEAST_PACKED && tight.width() > 5
-        {
+        if is_promising && codes.len() < LEAST_ALONE || len < LEAST_DENSE && tight.width() > 5 {
             parts.outline.extend_from_slice(head);
             parts.shared.extend_from_slice(codes);
             parts.cost += head.len() + likely;
