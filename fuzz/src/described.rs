@@ -46,17 +46,27 @@ enum Event {
     },
 }
 
+/// Two of the stored keys may be one of these.
+#[derive(Deserialize, PartialEq, Eq, PartialOrd, Ord)]
+enum Merging {
+    #[serde(alias = "Then")]
+    Wait(u8),
+    #[serde(other)]
+    Halt,
+}
+
 pub fn run(input: &[u8]) {
     let Some((selector, _, [content])) = input::split(input) else { return };
     let message = serial::to_vec(&content[..]).expect("bytes encode");
     // Opening a value holds it in three forms.
     let room = 4 * LIMITS.memory_for(message.len()) + WALK_ROOM;
-    match selector % 6 {
+    match selector % 7 {
         0 => recode::<Vec<Unit>>(&message, room),
         1 => recode::<Vec<Event>>(&message, room),
         2 => recode::<serde_json::Value>(&message, room),
         3 => drop(decode::<IgnoredAny>(&message, room)),
         4 => derive(&message, room),
+        5 => drop(decode::<BTreeMap<(Option<Merging>, Vec<Merging>), IgnoredAny>>(&message, room)),
         _ => dump(&message, room),
     }
 }
@@ -116,7 +126,24 @@ pub fn seed(selector: u8, rng: &mut Rng) -> Vec<u8> {
         0 => Event::Rest,
         len => Event::Say { text: "a".into(), rest: [("key"[..len].into(), 1)].into() },
     };
-    let message = match (selector % 6, rng.below(3)) {
+    let message = match (selector % 7, rng.below(3)) {
+        (5, _) => {
+            #[derive(Serialize, PartialEq, Eq, PartialOrd, Ord)]
+            enum Stored {
+                Wait(u8),
+                Then(u8),
+                Halt,
+                Gone,
+            }
+            let mut part = || match rng.below(4) {
+                0 => Stored::Wait(rng.below(2) as u8),
+                1 => Stored::Then(0),
+                2 => Stored::Halt,
+                _ => Stored::Gone,
+            };
+            let entries = (0..4).map(|value| ((Some(part()), vec![part()]), value));
+            serial::to_vec(&Described(BTreeMap::from_iter(entries)))
+        }
         (0 | 4, _) | (2.., 0) => {
             serial::to_vec(&Described(Vec::from_iter((0..3).map(|_| unit(rng)))))
         }
