@@ -8,7 +8,8 @@ use core::hash::Hasher;
 
 use twox_hash::xxhash3_64::{self, DEFAULT_SECRET_LENGTH, RawHasher, SecretBuffer};
 
-use crate::wire::raw::processor::with_vectors;
+use crate::wire::FLOAT_RUN;
+use crate::wire::raw::processor::{prefetch, with_widest_vectors};
 
 const STRIPE: usize = 64;
 /// The stripes from one scramble to the next.
@@ -103,7 +104,7 @@ struct Sums {
 impl Sums {
     /// Takes in the whole stripes of `bytes`.
     fn take(&mut self, bytes: &[u8]) {
-        with_vectors(
+        with_widest_vectors(
             self,
             #[inline(always)]
             |Self { lanes, stripes: done }| {
@@ -127,17 +128,20 @@ impl Sums {
 /// Adds `stripes`. The key of each starts a word further into `keys`.
 #[inline(always)]
 fn accumulated(mut lanes: Lanes, stripes: &[[u8; STRIPE]], keys: &[u8]) -> Lanes {
+    // With sums of their own, the two additions of a stripe need not wait for each other.
+    let mut words = Lanes::default();
     for (stripe, key) in stripes.iter().zip(keys.as_chunks::<8>().0.windows(lanes.len())) {
         // Without this the compiler makes its vectors across stripes, at half the speed.
         core::hint::black_box(());
+        prefetch(stripe.as_ptr().wrapping_add(FLOAT_RUN));
         let (stripe, key) = (words_of(stripe), words_of(key.as_flattened()));
         for at in 0..lanes.len() {
             let keyed = stripe[at] ^ key[at];
-            let product = (keyed & 0xffff_ffff) * (keyed >> 32);
-            lanes[at] = lanes[at].wrapping_add(product.wrapping_add(stripe[at ^ 1]));
+            lanes[at] = lanes[at].wrapping_add((keyed & 0xffff_ffff) * (keyed >> 32));
+            words[at] = words[at].wrapping_add(stripe[at]);
         }
     }
-    lanes
+    from_fn(|at| lanes[at].wrapping_add(words[at ^ 1]))
 }
 
 #[inline(always)]

@@ -6,7 +6,7 @@ use core::ops::Deref;
 
 use super::put::{field, heap_cost_of, long, memory_of, value};
 use crate::wire::raw::{Cursor, MAX_ROOM, copy};
-use crate::wire::{Floats, HeapCost, WireSize, are_canonical};
+use crate::wire::{FLOAT_RUN, Floats, HeapCost, WireSize, are_canonical};
 use crate::{Failed, Serialize, Writer};
 
 /// The room that lets a short sequence of this size go out with no check.
@@ -81,7 +81,7 @@ pub(super) unsafe fn elements<T: Serialize, const DIGEST: bool>(
     } && size_of_val(items) > MAX_ROOM
     {
         // A digest takes most floats as they lie. Each run is still in the cache when it is hashed.
-        for run in items.chunks((16usize << 10).div_ceil(size_of::<T>().max(1))) {
+        for run in items.chunks(FLOAT_RUN.div_ceil(size_of::<T>().max(1))) {
             // SAFETY: the elements copy out, and each call gives a current cursor.
             at = unsafe {
                 let bytes = memory_of(run);

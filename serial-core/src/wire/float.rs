@@ -1,7 +1,7 @@
 //! The one form of floats that a digest takes to be equal.
 
 use super::Manner;
-use super::raw::processor::with_vectors;
+use super::raw::processor::with_widest_vectors;
 
 pub(crate) trait Float: Sized {
     /// Positive zero for either zero, and one NaN for any.
@@ -58,11 +58,14 @@ impl Floats {
     }
 }
 
+/// The bytes of a long sequence that a digest checks and then hashes, while it fetches the next as many.
+pub(crate) const FLOAT_RUN: usize = 12 << 10;
+
 /// Whether no word of `bytes` could be a NaN or a negative zero, or the top half of a wide one.
 pub(crate) fn are_canonical(bytes: &[u8]) -> bool {
     const INFINITY: u32 = f32::INFINITY.to_bits();
     // As integers, a negative zero is the least of all, and the NaNs of each sign lie past its infinity.
-    let (least, greatest, greatest_unsigned) = with_vectors(
+    let (least, greatest, greatest_unsigned) = with_widest_vectors(
         bytes,
         #[inline(always)]
         |bytes| {

@@ -45,7 +45,7 @@ pub use context::Context;
 pub(crate) use context::Unfinished;
 pub(crate) use decode_state::DecodeState;
 pub(crate) use depth::Depth;
-pub(crate) use float::{Float, Floats, are_canonical};
+pub(crate) use float::{FLOAT_RUN, Float, Floats, are_canonical};
 pub(crate) use heap_cost::HeapCost;
 pub(crate) use manner::Manner;
 pub(crate) use raw::{Clock, Growable, Staging, Window};

@@ -185,6 +185,32 @@ pub(crate) fn with_vectors<O, R>(out: O, work: impl FnOnce(O) -> R) -> R {
     work(out)
 }
 
+/// As [`with_vectors`], with 64 bytes on a processor that is recent enough for those not to slow its clock.
+#[inline(always)]
+pub(crate) fn with_widest_vectors<O, R>(out: O, work: impl FnOnce(O) -> R) -> R {
+    #[cfg(all(target_arch = "x86_64", feature = "std", not(debug_assertions)))]
+    if super::copy::has_masks() && std::is_x86_feature_detected!("avx512vbmi2") {
+        #[target_feature(enable = "avx512vbmi2")]
+        fn widely<O, R>(out: O, work: impl FnOnce(O) -> R) -> R {
+            work(out)
+        }
+        // SAFETY: the processor has just been found to have that feature.
+        return unsafe { widely(out, work) };
+    }
+    with_vectors(out, work)
+}
+
+/// Starts to bring `place` into the cache. Any address will do.
+#[inline(always)]
+#[cfg_attr(not(all(target_arch = "x86_64", target_feature = "sse")), allow(unused_variables))]
+pub(crate) fn prefetch(place: *const u8) {
+    #[cfg(all(target_arch = "x86_64", target_feature = "sse"))]
+    // SAFETY: SSE is enabled, and this is only a hint, which reads nothing and cannot fault.
+    unsafe {
+        core::arch::x86_64::_mm_prefetch(place.cast(), core::arch::x86_64::_MM_HINT_T0);
+    }
+}
+
 /// Replaces each of 64 `codes`, which are below 16, with its entry, unless that takes a plain loop.
 #[cfg(feature = "save")]
 #[inline(always)]
