@@ -1,7 +1,6 @@
-//! XXH3 of bytes that come in pieces.
+//! The parts of XXH3 for which twox-hash is not fast enough.
 //!
-//! twox-hash has this too, and hashes all that comes whole. But without LTO its loop for pieces keeps the
-//! sums in memory, and takes three times as long.
+//! Without LTO, its loop for bytes that come in pieces keeps the sums in memory, and takes three times as long.
 
 use core::array::from_fn;
 use core::hash::Hasher;
@@ -49,7 +48,14 @@ impl Xxh3 {
 
     #[inline(always)]
     pub(crate) fn of_whole(bytes: &[u8]) -> u64 {
-        xxhash3_64::Hasher::oneshot(bytes)
+        let (len, keys) = (bytes.len(), secret().as_chunks().0);
+        if !(17..=64).contains(&len) {
+            return xxhash3_64::Hasher::oneshot(bytes);
+        }
+        // Most entries of a map are this long, and a call would add half to their time.
+        let fold = |start: usize, key: usize| folded(words_of(&bytes[start..]), &keys[key]);
+        let inner = if len > 32 { fold(16, 2).wrapping_add(fold(len - 32, 3)) } else { 0 };
+        merged(len as u64, inner.wrapping_add(fold(0, 0)).wrapping_add(fold(len - 16, 1)))
     }
 }
 
@@ -84,14 +90,23 @@ impl Hasher for Xxh3 {
         let last = core::slice::from_ref(&rotated.as_chunks().0[HELD / STRIPE - 1]);
         let lanes = accumulated(sums.lanes, last, &secret()[DEFAULT_SECRET_LENGTH - STRIPE - 7..]);
 
-        let key = words_of(&secret()[11..]);
-        let merged = (0..4).fold(self.len.wrapping_mul(PRIME64_1), |merged, pair| {
-            let [low, high] = from_fn(|at| u128::from(lanes[2 * pair + at] ^ key[2 * pair + at]));
-            merged.wrapping_add((low * high) as u64 ^ ((low * high) >> 64) as u64)
-        });
-        let mixed = (merged ^ merged >> 37).wrapping_mul(0x1656_6791_9e37_79f9);
-        mixed ^ mixed >> 32
+        let pairs = lanes.as_chunks().0.iter().zip(secret()[11..].as_chunks().0);
+        merged(self.len, pairs.map(|(pair, key)| folded(*pair, key)).fold(0, u64::wrapping_add))
     }
+}
+
+#[inline(always)]
+fn folded([low, high]: [u64; 2], key: &[u8; 16]) -> u64 {
+    let key: [u64; 2] = words_of(key);
+    let product = u128::from(low ^ key[0]) * u128::from(high ^ key[1]);
+    product as u64 ^ (product >> 64) as u64
+}
+
+#[inline(always)]
+fn merged(len: u64, folds: u64) -> u64 {
+    let sum = len.wrapping_mul(PRIME64_1).wrapping_add(folds);
+    let mixed = (sum ^ sum >> 37).wrapping_mul(0x1656_6791_9e37_79f9);
+    mixed ^ mixed >> 32
 }
 
 #[derive(Clone, Copy)]
@@ -115,7 +130,7 @@ impl Sums {
                     *lanes = accumulated(*lanes, stripes, &secret()[8 * *done..]);
                     *done = (*done + stripes.len()) % BLOCK;
                     if *done == 0 {
-                        let key = words_of(&secret()[DEFAULT_SECRET_LENGTH - STRIPE..]);
+                        let key: Lanes = words_of(&secret()[DEFAULT_SECRET_LENGTH - STRIPE..]);
                         let mixed = |at: usize| lanes[at] ^ lanes[at] >> 47 ^ key[at];
                         *lanes = from_fn(|at| mixed(at).wrapping_mul(PRIME32_1));
                     }
@@ -134,7 +149,7 @@ fn accumulated(mut lanes: Lanes, stripes: &[[u8; STRIPE]], keys: &[u8]) -> Lanes
         // Without this the compiler makes its vectors across stripes, at half the speed.
         core::hint::black_box(());
         prefetch(stripe.as_ptr().wrapping_add(FLOAT_RUN));
-        let (stripe, key) = (words_of(stripe), words_of(key.as_flattened()));
+        let (stripe, key): (Lanes, Lanes) = (words_of(stripe), words_of(key.as_flattened()));
         for at in 0..lanes.len() {
             let keyed = stripe[at] ^ key[at];
             lanes[at] = lanes[at].wrapping_add((keyed & 0xffff_ffff) * (keyed >> 32));
@@ -150,7 +165,7 @@ fn secret() -> &'static [u8; DEFAULT_SECRET_LENGTH] {
 }
 
 #[inline(always)]
-fn words_of(bytes: &[u8]) -> Lanes {
+fn words_of<const N: usize>(bytes: &[u8]) -> [u64; N] {
     from_fn(|at| u64::from_le_bytes(bytes.as_chunks().0[at]))
 }
 
@@ -164,6 +179,7 @@ mod tests {
         let input: [u8; 3200] = from_fn(|_| random.u8(..));
         for len in (0..input.len()).step_by(if cfg!(miri) { 257 } else { 1 }) {
             let expected = xxhash3_64::Hasher::oneshot(&input[..len]);
+            assert_eq!(Xxh3::of_whole(&input[..len]), expected, "{len} bytes");
             for longest in [3 + len / 50, 300, input.len()] {
                 let (mut hasher, mut rest) = (Xxh3::new(), &input[..len]);
                 while !rest.is_empty() {
