@@ -8,7 +8,7 @@ use crate::types::hash::hash_tables;
 use crate::with::{each::map_values, max_len::by_len, sorted::sorted_tables};
 
 hash_tables! {
-    IndexMap, IndexSet, indexed, try_reserve_exact;
+    IndexMap, IndexSet, indexed, try_reserve_exact, drain(..);
     swap_remove_entry, |map| map.pop();
     swap_take, |set| set.pop()
 }

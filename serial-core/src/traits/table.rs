@@ -34,10 +34,13 @@ pub(crate) trait Table {
 
 /// Implements [`Table`] for a map and a set with the methods of the standard library's, apart from
 /// those that are named.
+///
+/// The last entry of a hash table is drained. Removing it would leave the tombstones of the others, which
+/// `clear` skips in an empty table, and the table would have to grow to hold the same entries again.
 macro_rules! like_map_and_set {
     (
         $map:ident, $set:ident, K: [$($key:tt)+] $(, $s:ident: [$($hasher:tt)+])?;
-        $heap_cost:ident $(, $reserve:ident)?;
+        $heap_cost:ident $(, $reserve:ident, drain $all:tt)?;
         $take_entry:ident, |$entries:ident| $any_entry:expr;
         $take_member:ident, |$members:ident| $any_member:expr
     ) => {
@@ -63,6 +66,9 @@ macro_rules! like_map_and_set {
             }
 
             fn take_entry(&mut self, key: &K) -> Option<(K, V)> {
+                $(if self.len() == 1 && self.contains_key(key) {
+                    return self.drain $all.next();
+                })?
                 self.$take_entry(key)
             }
 
@@ -94,6 +100,9 @@ macro_rules! like_map_and_set {
             }
 
             fn take_entry(&mut self, key: &K) -> Option<(K, ())> {
+                $(if self.len() == 1 && self.contains(key) {
+                    return self.drain $all.next().map(|key| (key, ()));
+                })?
                 self.$take_member(key).map(|key| (key, ()))
             }
 

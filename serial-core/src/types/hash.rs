@@ -142,7 +142,7 @@ fn restock<T: Table>(
 macro_rules! hash_tables {
     ($map:ident, $set:ident) => {
         $crate::types::hash::hash_tables! {
-            $map, $set, sparse, try_reserve;
+            $map, $set, sparse, try_reserve, drain();
             remove_entry, |map| map.extract_if(|_, _| true).next();
             take, |set| set.extract_if(|_| true).next()
         }

@@ -185,6 +185,17 @@ fn the_keys_of_maps_and_sets_are_reused() {
 }
 
 #[test]
+fn a_full_hash_table_takes_its_entries_again_without_growing() {
+    let keys = || (0..448).map(|key| format!("{key:03}"));
+    let mut map = HashMap::<_, _>::from_iter(keys().zip(0u16..));
+    let mut set = HashSet::<_>::from_iter(keys());
+    let (capacities, bytes) = ([map.capacity(), set.capacity()], [encode(&map), encode(&set)]);
+    serial::from_bytes_into(&mut map, &bytes[0]).unwrap();
+    serial::from_bytes_into(&mut set, &bytes[1]).unwrap();
+    assert_eq!([map.capacity(), set.capacity()], capacities);
+}
+
+#[test]
 fn a_duplicate_key_is_refused_even_if_the_map_holds_it() {
     let bytes = [2, 1, 10, 1, 20];
     let entries = [(1u8, 0u8), (2, 0)];

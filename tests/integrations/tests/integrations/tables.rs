@@ -87,6 +87,24 @@ fn entries<C: FromIterator<(String, String)>>(keys: &str) -> C {
 }
 
 #[test]
+fn a_full_table_takes_its_entries_again_without_growing() {
+    fn allocations<T: serial::Serialize + serial::DeserializeOwned>(make: impl Fn() -> T) -> usize {
+        let (mut table, bytes) = (make(), serial::to_vec(&make()).unwrap());
+        // Another table warms the scratch arena.
+        serial::from_bytes_into(&mut make(), &bytes).unwrap();
+        heap::measure(|| serial::from_bytes_into(&mut table, &bytes).unwrap()).1.calls
+    }
+    let keys = || (0..448).map(|key| format!("{key:03}"));
+    let counts = [
+        allocations(|| hashbrown::HashMap::<_, _>::from_iter(keys().zip(0u16..))),
+        allocations(|| hashbrown::HashSet::<_>::from_iter(keys())),
+        allocations(|| IndexMap::<_, _>::from_iter(keys().zip(0u16..))),
+        allocations(|| IndexSet::<_>::from_iter(keys())),
+    ];
+    assert_eq!(counts, [0; 4]);
+}
+
+#[test]
 fn an_index_map_takes_the_stored_order_when_decoded_in_place() {
     let mut map: IndexMap<_, _> = entries("abc");
     let mut set: IndexSet<String> = map.keys().cloned().collect();
